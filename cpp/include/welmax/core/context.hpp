@@ -1,0 +1,87 @@
+// The resources of one job: its threads, their scratch memory, its memory limit, and a way to
+// watch or stop it. All of the engine's parallelism goes through `parallel_for`.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include "welmax/core/memory.hpp"
+
+namespace welmax {
+
+/// The threads that OpenMP would use; 1 in a build without it.
+int default_threads();
+bool has_openmp();
+
+class Context {
+ public:
+  /// Told the share of the current loop that is done, some twenty times a second, on the calling
+  /// thread. An exception that it throws stops the job.
+  using Watcher = std::function<void(double)>;
+  using Task = std::function<void(count task, int thread)>;
+  using RangeTask = std::function<void(count begin, count end, int thread)>;
+
+  explicit Context(int threads = default_threads(), Watcher watcher = {});
+
+  int threads() const { return threads_; }
+
+  /// Runs tasks 0 to `tasks` - 1, started in order. The first exception ends the loop and is
+  /// thrown again here.
+  void parallel_for(count tasks, const Task& body);
+
+  /// The same over [0, size), cut into ranges of `grain`.
+  void parallel_ranges(count size, count grain, const RangeTask& body);
+
+  /// Lets a long task be stopped. Call it every few milliseconds.
+  void checkpoint(int thread);
+
+  /// Words private to a thread. They are zero, and whoever uses them leaves them zero.
+  word* scratch(int thread, count words);
+
+  /// The bytes that the job's samples may take; by default, most of what is free at first asking.
+  count memory_limit();
+  void set_memory_limit(count bytes) { memory_limit_ = bytes; }
+
+  /// Throws MemoryLimitError if `bytes` for `purpose` exceed the limit; `remedy` ends the message.
+  void require_memory(count bytes, const char* purpose, const char* remedy);
+
+ private:
+  int threads_;
+  Watcher watcher_;
+  std::chrono::steady_clock::time_point next_report_;
+  std::atomic<bool> stopping_{false};
+  double share_done_ = 0;
+  std::atomic<count> memory_limit_{0};
+  std::vector<Array<word>> scratch_;
+};
+
+/// One T for each thread, made at first use and kept apart in memory.
+template <class T>
+class PerThread {
+ public:
+  explicit PerThread(const Context& context)
+      : slots_(static_cast<std::size_t>(context.threads())) {}
+
+  template <class... Arguments>
+  T& get(int thread, Arguments&&... arguments) {
+    auto& slot = slots_[static_cast<std::size_t>(thread)].value;
+    return slot ? *slot : slot.emplace(std::forward<Arguments>(arguments)...);
+  }
+
+  template <class Visit>
+  void for_each(Visit visit) {
+    for (Slot& slot : slots_)
+      if (slot.value) visit(*slot.value);
+  }
+
+ private:
+  struct alignas(128) Slot {
+    std::optional<T> value;
+  };
+  std::vector<Slot> slots_;
+};
+
+}  // namespace welmax

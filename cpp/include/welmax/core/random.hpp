@@ -1,0 +1,51 @@
+// Counter-based randomness: every draw is a pure function of a key and an index, so a sample can
+// be made again on any thread or machine. The mixer is SplitMix64's (Steele, Lea and Flood, 2014).
+#pragma once
+
+#include "welmax/core/types.hpp"
+
+namespace welmax {
+
+inline constexpr word golden_step = 0x9e3779b97f4a7c15ULL;
+
+constexpr word mix(word bits) {
+  bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9ULL;
+  bits = (bits ^ (bits >> 27)) * 0x94d049bb133111ebULL;
+  return bits ^ (bits >> 31);
+}
+
+/// The index-th draw under `key`. It serves in turn as the key of further draws.
+constexpr word draw(word key, word index) { return mix(key + (index + 1) * golden_step); }
+
+/// A whole number in [0, bound), from the upper half of `bits`.
+constexpr std::uint32_t below(word bits, std::uint32_t bound) {
+  return static_cast<std::uint32_t>(((bits >> 32) * bound) >> 32);
+}
+
+/// A real number strictly between 0 and 1.
+constexpr double unit_interval(word bits) {
+  return (static_cast<double>(bits >> 12) + 0.5) * 0x1p-52;
+}
+
+/// An endless sequence of independent worlds, numbered from 0. Different streams are independent.
+class Worlds {
+ public:
+  Worlds(word seed, word stream) : key_(draw(draw(0, seed), stream)) {}
+
+  /// The key under which node v's live arcs are `draw(key, v)`.
+  word arc_key(count sample) const { return draw(key_, 3 * sample); }
+  /// The key under which item i's noise is `draw(key, i)`.
+  word noise_key(count sample) const { return draw(key_, 3 * sample + 1); }
+
+  node root(count sample, node num_nodes) const {
+    // All 64 bits take part: 32 would favour some nodes by 1% on a graph of 40 million.
+    const word bits = draw(key_, 3 * sample + 2);
+    const word carry = ((bits & 0xffffffffULL) * num_nodes) >> 32;
+    return static_cast<node>(((bits >> 32) * num_nodes + carry) >> 32);
+  }
+
+ private:
+  word key_;
+};
+
+}  // namespace welmax

@@ -1,0 +1,37 @@
+// Who is seeded with what.
+#pragma once
+
+#include "welmax/core/node_index.hpp"
+#include "welmax/diffusion/catalog.hpp"
+
+namespace welmax {
+
+struct Seed {
+  node at;
+  ItemSet items;
+};
+
+/// A node may appear more than once.
+using Allocation = std::vector<Seed>;
+
+/// Several allocations, for looking up by node.
+class SeedTable {
+ public:
+  /// Checks that the nodes and items exist.
+  SeedTable(Span<const Allocation> allocations, node num_nodes, const Catalog& catalog);
+
+  /// The nodes that any allocation seeds.
+  const NodeIndex& nodes() const { return nodes_; }
+  /// What each allocation gives to v, which must be one of `nodes`.
+  Span<const ItemSet> at(node v) const { return {&items_[nodes_.rank(v) * width_], width_}; }
+  /// The items that any allocation seeds.
+  ItemSet items() const { return all_; }
+
+ private:
+  std::size_t width_;
+  NodeIndex nodes_;
+  std::vector<ItemSet> items_;
+  ItemSet all_ = 0;
+};
+
+}  // namespace welmax

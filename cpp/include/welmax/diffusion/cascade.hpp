@@ -1,0 +1,75 @@
+// The utility-driven independent cascade (UIC) in one world, on the whole graph or in a sketch.
+// Rounds are synchronous: everything that reaches a node in a round is desired before it chooses.
+// A node passes on what it holds, and does so again each time that grows.
+#pragma once
+
+#include "welmax/diffusion/allocation.hpp"
+#include "welmax/sampling/sketch.hpp"
+
+namespace welmax {
+
+class Cascade {
+ public:
+  /// `state` is two zero words for each node. The cascade stays in it until `clear`.
+  ///
+  /// send(senders, round) must call `tell` for each live arc out of the senders, who are the nodes
+  /// whose holdings grew in that round. Seeds choose in round 0.
+  template <class Send>
+  void run(word* state, Span<const Seed> seeds, const Tastes& tastes, Send send) {
+    state_ = state;
+    for (const Seed& seed : seeds) offer(seed.at, seed.items);
+    for (unsigned round = 0; !choosing_.empty(); ++round) {
+      senders_.clear();
+      for (const node v : choosing_) {
+        const ItemSet chosen = tastes.choose(desired(v), held(v));
+        if (chosen == held(v)) continue;
+        state_[2 * count{v} + 1] = chosen;
+        senders_.push_back(v);
+      }
+      choosing_.clear();
+      send(Span<const node>(senders_), round);
+    }
+  }
+
+  /// The bundle that the root of `sketch` ends with. The seeds are in its local numbers.
+  ItemSet root_bundle(const Sketch& sketch, Span<const Seed> seeds, const Tastes& tastes) {
+    run(room_for(sketch_state_, 2 * sketch.nodes.size()), seeds, tastes,
+        [&](Span<const node> senders, unsigned) {
+          for (const node u : senders)
+            for (const node v : sketch.told_by(u)) tell(u, v);
+        });
+    const ItemSet bundle = held(0);
+    clear();
+    return bundle;
+  }
+
+  void tell(node sender, node receiver) { offer(receiver, held(sender)); }
+  void prefetch_node(node v) const { prefetch(state_ + 2 * count{v}); }
+
+  ItemSet desired(node v) const { return state_[2 * count{v}]; }
+  ItemSet held(node v) const { return state_[2 * count{v} + 1]; }
+  /// The nodes that desire anything.
+  Span<const node> informed() const { return informed_; }
+
+  void clear() {
+    for (const node v : informed_) state_[2 * count{v}] = state_[2 * count{v} + 1] = 0;
+    informed_.clear();
+  }
+
+ private:
+  void offer(node v, ItemSet items) {
+    const ItemSet before = desired(v);
+    if ((items & ~before) == 0) return;
+    if (before == 0) informed_.push_back(v);
+    state_[2 * count{v}] = before | items;
+    choosing_.push_back(v);
+  }
+
+  word* state_ = nullptr;
+  std::vector<word> sketch_state_;
+  std::vector<node> informed_;
+  std::vector<node> choosing_;
+  std::vector<node> senders_;
+};
+
+}  // namespace welmax

@@ -1,0 +1,112 @@
+// Items, the bundles that can be adopted, and how a user chooses among them in one noise world.
+#pragma once
+
+#include <array>
+#include <unordered_map>
+
+#include "welmax/core/random.hpp"
+#include "welmax/diffusion/noise.hpp"
+
+namespace welmax {
+
+/// Bit i stands for item i.
+using ItemSet = word;
+
+inline constexpr unsigned max_items = 64;
+/// Utilities this close are tied.
+inline constexpr double tie_tolerance = 1e-9;
+
+struct Item {
+  double utility;  ///< value minus price
+  Noise noise;
+};
+
+/// Two or more items that can be held together.
+struct Bundle {
+  ItemSet items;
+  double utility;  ///< value minus prices
+};
+
+class Catalog {
+ public:
+  /// A bundle that is not listed is never adopted.
+  Catalog(std::vector<Item> items, std::vector<Bundle> bundles);
+
+  unsigned size() const { return static_cast<unsigned>(items_.size()); }
+  ItemSet all_items() const { return ~ItemSet{0} >> (max_items - size()); }
+  const Item& item(unsigned index) const { return items_[index]; }
+  const std::vector<Bundle>& bundles() const { return bundles_; }
+  bool has_noise() const { return noisy_ != 0; }
+  ItemSet noisy_items() const { return noisy_; }
+
+  /// Calls visit(bundle) on each listed bundle that contains `held` and lies inside `desired`.
+  template <class Visit>
+  void for_each_bundle(ItemSet desired, ItemSet held, Visit visit) const {
+    const ItemSet open = desired & ~held;
+    if (bundles_.size() > 32 && popcount(open) + 4 < bit_width(bundles_.size())) {
+      for (ItemSet added = open;; added = (added - 1) & open) {
+        if (const Bundle* bundle = find(held | added)) visit(*bundle);
+        if (added == 0) return;
+      }
+    }
+    for (const Bundle& bundle : bundles_)
+      if ((bundle.items & ~open) == held) visit(bundle);
+  }
+
+  const Bundle* find(ItemSet items) const;
+
+  /// E[max over bundles of max(0, utility)], by quasi-Monte Carlo where there is noise.
+  double expected_best_utility() const;
+
+ private:
+  std::vector<Item> items_;
+  std::vector<Bundle> bundles_;
+  std::unordered_map<ItemSet, std::size_t> position_;
+  ItemSet noisy_ = 0;
+};
+
+/// The utilities of one noise world, which all users share.
+class Tastes {
+ public:
+  explicit Tastes(const Catalog& catalog) : catalog_(&catalog) {}
+
+  /// Enters the world with this noise key. Only `items` may be asked about afterwards.
+  void draw_world(word noise_key, ItemSet items) {
+    for_each_bit(items & catalog_->noisy_items(), [&](unsigned item) {
+      noise_[item] = catalog_->item(item).noise.quantile(unit_interval(draw(noise_key, item)));
+    });
+  }
+  void set_noise(unsigned item, double noise) { noise_[item] = noise; }
+  double noise(unsigned item) const { return noise_[item]; }
+
+  double item_utility(unsigned item) const { return catalog_->item(item).utility + noise_[item]; }
+  double utility(const Bundle& bundle) const;
+  /// Of nothing, an item or a listed bundle.
+  double utility(ItemSet held) const;
+
+  /// The best bundle inside `desired` that contains `held`. Ties go to the larger bundle, then to
+  /// the one with the lowest item on which they differ.
+  ItemSet choose(ItemSet desired, ItemSet held) const {
+    if ((desired & (desired - 1)) != 0) return choose_among_several(desired, held);
+    return desired != 0 && item_utility(lowest_bit(desired)) >= -tie_tolerance ? desired : held;
+  }
+
+  /// The highest utility inside `desired` of a bundle that contains `held`.
+  double best_utility(ItemSet desired, ItemSet held = 0) const;
+
+  /// Those of `items` that would be adopted alone.
+  ItemSet adoptable(ItemSet items) const;
+
+  /// Whether nobody can come to hold two of `items`.
+  bool exclusive(ItemSet items) const;
+
+ private:
+  template <class Visit>
+  void for_each_option(ItemSet desired, ItemSet held, Visit visit) const;
+  ItemSet choose_among_several(ItemSet desired, ItemSet held) const;
+
+  const Catalog* catalog_;
+  std::array<double, max_items> noise_{};
+};
+
+}  // namespace welmax

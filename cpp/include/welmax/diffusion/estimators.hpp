@@ -1,0 +1,47 @@
+// Two unbiased estimators of welfare, and the record of a single cascade. Every allocation is
+// scored in the same worlds, so differences between them are far more precise than each alone.
+#pragma once
+
+#include "welmax/diffusion/allocation.hpp"
+#include "welmax/diffusion/scores.hpp"
+#include "welmax/sampling/network.hpp"
+
+namespace welmax {
+
+/// Samples begin to end - 1 of a stream.
+struct SampleRange {
+  Worlds worlds;
+  count begin;
+  count end;
+};
+
+/// Runs the cascade over the whole graph. A sample costs the nodes that the seeds reach.
+Scores score_forward(const Network& network, const Catalog& catalog,
+                     Span<const Allocation> allocations, const SampleRange& samples,
+                     Context& context);
+
+/// Finds one random node's bundle from its sketch, and counts it n times. A sample costs the
+/// nodes that reach that one.
+Scores score_reverse(const Network& network, const Catalog& catalog,
+                     Span<const Allocation> allocations, const SampleRange& samples,
+                     Context& context);
+
+struct Adoption {
+  node at;
+  unsigned item;
+  unsigned round;
+  /// The neighbour who first told it of the item, or `no_node` if it was seeded with it.
+  node told_by;
+};
+
+struct Trace {
+  std::vector<Adoption> adoptions;
+  std::vector<double> noise;
+  double welfare = 0;
+};
+
+/// The cascade in world `sample` of `score_forward`.
+Trace trace_cascade(const Network& network, const Catalog& catalog, const Allocation& allocation,
+                    const Worlds& worlds, count sample, Context& context);
+
+}  // namespace welmax

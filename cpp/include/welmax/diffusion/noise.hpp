@@ -1,0 +1,44 @@
+// The distribution of an item's noise, given by its quantile function: one uniform draw makes one
+// value, so worlds can be stratified or conditioned without knowing the distribution.
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "welmax/core/types.hpp"
+
+namespace welmax {
+
+class Noise {
+ public:
+  /// Always zero.
+  Noise() = default;
+  /// N(0, sigma^2), conditioned on lying within +-bound.
+  static Noise normal(double sigma, double bound = HUGE_VAL);
+  static Noise uniform(double half_width);
+  /// Increasing `values`, with the probability of each or a smaller one. `bounded` is false where
+  /// the table stands in for a distribution that has no largest value.
+  static Noise discrete(std::vector<double> values, std::vector<double> cumulative,
+                        bool bounded = true);
+
+  bool is_zero() const { return kind_ == Kind::zero; }
+  bool is_bounded() const { return std::isfinite(bound_); }
+  /// For a share between 0 and 1.
+  double quantile(double share) const;
+  /// P(noise < value).
+  double share_below(double value) const;
+  /// E[max(0, shift + noise)].
+  double mean_positive_part(double shift) const;
+
+ private:
+  enum class Kind : std::uint8_t { zero, normal, uniform, discrete };
+
+  Kind kind_ = Kind::zero;
+  double scale_ = 0;
+  double bound_ = 0;
+  double cut_tail_ = 0;
+  std::vector<double> values_;
+  std::vector<double> cumulative_;
+};
+
+}  // namespace welmax

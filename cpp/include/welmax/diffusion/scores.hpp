@@ -1,0 +1,73 @@
+// Means and variances of what several allocations achieve in the same worlds.
+#pragma once
+
+#include <vector>
+
+#include "welmax/diffusion/catalog.hpp"
+
+namespace welmax {
+
+/// A running mean and sum of squared deviations (Welford; Chan, Golub and LeVeque).
+struct Tally {
+  count samples = 0;
+  double mean = 0;
+  double squares = 0;
+
+  void add(double value) { merge({1, value, 0}); }
+
+  void merge(const Tally& other) {
+    if (other.samples == 0) return;
+    const double gap = other.mean - mean;
+    const double share =
+        static_cast<double>(other.samples) / static_cast<double>(samples + other.samples);
+    squares += other.squares + gap * gap * share * static_cast<double>(samples);
+    mean += gap * share;
+    samples += other.samples;
+  }
+
+  double standard_error() const {
+    const auto size = static_cast<double>(samples);
+    return samples < 2 ? HUGE_VAL : std::sqrt(squares / (size - 1) / size);
+  }
+};
+
+class Scores {
+ public:
+  Scores(std::size_t allocations, unsigned items);
+
+  const Tally& welfare(std::size_t allocation) const { return tallies_.at(allocation * width()); }
+  /// Nodes that adopt anything.
+  const Tally& reach(std::size_t allocation) const { return tallies_.at(allocation * width() + 1); }
+  const Tally& adopters(std::size_t allocation, unsigned item) const {
+    return tallies_.at(allocation * width() + 2 + item);
+  }
+  /// The welfare of `allocation` minus that of `other`, world by world.
+  const Tally& lead(std::size_t allocation, std::size_t other) const {
+    return tallies_.at(allocation * width() + 2 + items_ + other);
+  }
+
+  count samples() const { return samples_; }
+  /// Nodes visited: a measure of cost that does not depend on the machine.
+  count work() const { return work_; }
+
+  // Recording one world. What is not recorded counts as zero once `close` is called.
+  void record_welfare(Span<const double> of_each);
+  void record_reach(std::size_t allocation, double nodes);
+  void record_adopters(std::size_t allocation, unsigned item, double nodes);
+  void record_work(count visits) { work_ += visits; }
+  void close(count samples);
+
+  /// Adds other worlds. Merging in a fixed order keeps the sums independent of the threads.
+  void merge(const Scores& other);
+
+ private:
+  std::size_t width() const { return 2 + items_ + allocations_; }
+
+  std::size_t allocations_;
+  unsigned items_;
+  std::vector<Tally> tallies_;
+  count samples_ = 0;
+  count work_ = 0;
+};
+
+}  // namespace welmax

@@ -1,0 +1,28 @@
+// R-MAT (Chakrabarti, Zhan and Faloutsos, 2004) with Graph500's quadrant weights 0.57, 0.19, 0.19
+// and 0.05. Edge e is a pure function of the seed and e. Node ids are shuffled, or the hubs would
+// share cache lines as they do in no real graph.
+#pragma once
+
+#include "welmax/core/context.hpp"
+#include "welmax/graph/edge_list.hpp"
+
+namespace welmax {
+
+class Rmat {
+ public:
+  Rmat(count num_nodes, word seed);
+
+  Edge edge(count index) const;
+  /// The first `num_edges` edges. Some repeat, and some are self loops.
+  EdgeList edges(count num_edges, Context& context) const;
+
+ private:
+  node shuffled(node v) const;
+
+  count num_nodes_;
+  unsigned levels_;
+  word edge_key_;
+  word shuffle_key_;
+};
+
+}  // namespace welmax

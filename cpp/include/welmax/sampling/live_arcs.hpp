@@ -1,0 +1,77 @@
+// Draws the live arcs at a node without a coin per arc.
+//
+// Give an arc of probability p the rate -ln(1 - p) and throw a Poisson number of darts at the
+// node's arcs, each landing in proportion to the rates. An arc is hit at least once with
+// probability exactly p, independently of the others. So the work follows the live arcs and not
+// the degree, and darts need not be distinct: a repeat only tells a node what it already knows.
+//
+// Many nodes are drawn together, in stages with prefetches between, to overlap their cache misses.
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "welmax/core/random.hpp"
+#include "welmax/graph/graph.hpp"
+
+namespace welmax {
+
+/// Nodes whose live arcs are wanted. Node i is in the world with key keys[lanes[i]], and is
+/// skipped unless active[lanes[i]] has all its bits set.
+struct ArcRequest {
+  static constexpr std::size_t capacity = 256;
+
+  const node* nodes;
+  const std::uint8_t* lanes;
+  std::size_t size;
+  const word* keys;
+  const std::uint32_t* active;
+};
+
+/// The answer, in buffers that are reused: for a < size, a live arc joins the request's node
+/// number owners[a] and neighbours[a]. An arc may repeat, and may join a node to itself.
+struct LiveDraw {
+  std::size_t size = 0;
+  std::vector<std::uint32_t> owners;
+  std::vector<node> neighbours;
+  // The sampler's own.
+  std::array<word, ArcRequest::capacity> node_keys{};
+  std::vector<word> keys;
+  std::vector<word> slots;
+};
+
+class LiveArcs {
+ public:
+  /// A sampler of each node's in-arcs. For out-arcs, pass the transposed graph.
+  static std::unique_ptr<const LiveArcs> of(const Graph& graph, Context& context);
+  /// The bytes that `of` allocates.
+  static count bytes_for(const Graph& graph);
+
+  LiveArcs(const LiveArcs&) = delete;
+  LiveArcs& operator=(const LiveArcs&) = delete;
+  virtual ~LiveArcs() = default;
+
+  virtual void draw_live(const ArcRequest& request, LiveDraw& live) const = 0;
+
+  /// Where `draw_live` first reads for each node. Prefetch a node well before asking for its arcs.
+  struct Records {
+    const char* base = nullptr;
+    std::size_t stride = 0;
+
+    void prefetch(node v) const { welmax::prefetch(base + v * stride); }
+  };
+  Records records() const { return records_; }
+
+ protected:
+  LiveArcs() = default;
+
+  template <class Record>
+  void set_node_records(const Record* records) {
+    records_ = {reinterpret_cast<const char*>(records), sizeof(Record)};
+  }
+
+ private:
+  Records records_;
+};
+
+}  // namespace welmax

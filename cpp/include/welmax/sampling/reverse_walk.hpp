@@ -1,0 +1,103 @@
+// Breadth-first search against the live arcs, from the roots of up to 256 samples at once, each in
+// a lane of its own. Walking together gives the prefetcher a whole level's worth of independent
+// misses, even though most samples are tiny.
+//
+// Visits are remembered in a small hash table rather than in an array over all nodes. It stays in
+// cache, which spares one of three misses per node, and a thread needs no memory per node.
+#pragma once
+
+#include <array>
+
+#include "welmax/core/node_index.hpp"
+#include "welmax/sampling/live_arcs.hpp"
+
+namespace welmax {
+
+inline constexpr unsigned max_lanes = 256;
+using LaneFlags = std::array<bool, max_lanes>;
+
+/// One thread's walker. What it reports is valid until the next walk.
+class ReverseWalk {
+ public:
+  /// A live arc between two visits of one lane, by their numbers.
+  struct Arc {
+    std::uint32_t source;
+    std::uint32_t target;
+  };
+
+  ReverseWalk(const LiveArcs& in_arcs, node num_nodes, Context& context, int thread,
+              bool keep_arcs = false);
+
+  /// Calls batch(first, size) over [begin, end), with fewer lanes where samples have been large.
+  /// A sample is the same in any batch.
+  template <class Batch>
+  void for_each_batch(count begin, count end, Batch batch) {
+    while (begin < end) {
+      const auto size = static_cast<unsigned>(std::min<count>(good_width_, end - begin));
+      batch(begin, size);
+      begin += size;
+    }
+  }
+
+  /// Walks samples first to first + size - 1, in lanes 0 to size - 1. Each visit to a `marked` node
+  /// calls meet(lane, node, depth); if that returns true the lane finishes this depth and stops.
+  template <class Meet>
+  void run(const Worlds& worlds, count first, unsigned size, const NodeIndex& marked, Meet meet) {
+    start(worlds, first, size);
+    for (unsigned depth = 0; level_begin_ < num_visits_; ++depth) {
+      if (marked.size() != 0) {
+        for (std::size_t visit = level_begin_; visit < num_visits_; ++visit)
+          if (marked.contains(nodes_[visit]) && meet(unsigned{lanes_[visit]}, nodes_[visit], depth))
+            active_[lanes_[visit]] = 0;
+      }
+      expand_level();
+    }
+    adapt_width();
+  }
+
+  /// The visits of all lanes, by increasing depth; the first of each lane is its root.
+  Span<const node> nodes() const { return {nodes_.data(), num_visits_}; }
+  Span<const std::uint8_t> lanes() const { return {lanes_.data(), num_visits_}; }
+  /// Every live arc into an expanded node, if they are kept. Some repeat, and some are loops.
+  Span<const Arc> arcs() const { return {arcs_.data(), num_arcs_}; }
+
+ private:
+  void start(const Worlds& worlds, count first, unsigned size);
+  void expand_level();
+  template <bool keep_arcs>
+  void visit_neighbours(std::size_t first_owner);
+  void rebuild_table(std::size_t visits);
+  void adapt_width();
+
+  const LiveArcs& in_arcs_;
+  node num_nodes_;
+  Context& context_;
+  int thread_;
+  bool keep_arcs_;
+
+  unsigned width_ = 0;
+  unsigned good_width_ = 16;
+  double mean_size_ = 1;
+  std::array<word, max_lanes> keys_{};
+  std::array<std::uint32_t, max_lanes> active_{};
+
+  std::vector<node> nodes_;
+  std::vector<std::uint8_t> lanes_;
+  std::vector<Arc> arcs_;
+  std::size_t level_begin_ = 0;
+  std::size_t num_visits_ = 0;
+  std::size_t num_arcs_ = 0;
+  std::size_t next_checkpoint_ = 0;
+  LiveDraw live_;
+
+  /// An entry is, from the top: epoch, lane, node. One of an earlier epoch counts as empty.
+  Array<word> table_;
+  Array<std::uint32_t> visit_of_entry_;
+  unsigned table_bits_ = 0;
+  word epoch_ = 0;
+};
+
+/// Samples per task: whole batches, and few enough to keep every thread busy to the end.
+count sample_grain(count samples, const Context& context);
+
+}  // namespace welmax

@@ -1,0 +1,26 @@
+// Greedy weighted maximum coverage (NodeSelection, Algorithm 5), within 1 - 1/e of the optimum.
+//
+// An inverted index of every set would cost more than drawing them. Only a shortlist of the best
+// nodes gets one, and lazy greedy runs on it for as long as its best beats every node left out.
+// Gains only fall, so the result is exactly that of plain greedy, with ties to the lowest node.
+#pragma once
+
+#include "welmax/selection/rr_pool.hpp"
+
+namespace welmax {
+
+struct Cover {
+  /// In the order chosen.
+  std::vector<node> seeds;
+  /// The weight that each prefix of the seeds covers, from the empty one on.
+  std::vector<count> covered{0};
+  /// No k nodes cover more: the least, over prefixes, of the prefix's weight plus the k largest
+  /// gains after it (Tang, Tang, Xiao and Yuan, 2018). Only if it was asked for.
+  count upper_bound = ~count{0};
+};
+
+/// Chooses k nodes that are not `barred`, or all of those if they are fewer.
+Cover greedy_cover(const RRPool& pool, count k, Span<const node> barred, Context& context,
+                   bool with_bound = false);
+
+}  // namespace welmax

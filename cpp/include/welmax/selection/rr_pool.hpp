@@ -1,0 +1,61 @@
+// A growing collection of RR sets, kept as the walk made them: 5 bytes for each member, in no
+// order, and with no inverted index, which selection builds for the few nodes that need one.
+// A set of weight 0 counts toward the size, but its members are not kept.
+#pragma once
+
+#include "welmax/sampling/network.hpp"
+#include "welmax/selection/set_rules.hpp"
+
+namespace welmax {
+
+/// The sets of one batch: members[i] is in set lanes[i].
+struct SetBatch {
+  Span<const node> members;
+  const std::uint8_t* lanes;
+  /// By lane; null where every weight is 1.
+  const std::uint32_t* weights;
+  unsigned width;
+
+  std::uint32_t weight(unsigned lane) const { return weights == nullptr ? 1 : weights[lane]; }
+};
+
+class RRPool {
+ public:
+  /// `network` must outlive the pool.
+  RRPool(const Network& network, std::shared_ptr<const SetRule> rule, const Worlds& worlds)
+      : network_(network), rule_(std::move(rule)), worlds_(worlds) {}
+
+  /// Draws the samples from size() up to `samples`. If it throws, the pool is still whole.
+  void grow(count samples, Context& context);
+
+  count size() const { return size_; }
+  node num_nodes() const { return network_.num_nodes(); }
+  const std::vector<SetBatch>& batches() const { return batches_; }
+  std::uint32_t unit() const { return rule_->unit(); }
+  /// What the fixed seeds earn over all samples, in weight units.
+  count settled() const { return settled_; }
+  /// Nodes visited, in sets that were kept or not.
+  count visits() const { return visits_; }
+  count bytes() const { return bytes_; }
+
+ private:
+  void draw_wave(count samples, Context& context);
+
+  const Network& network_;
+  std::shared_ptr<const SetRule> rule_;
+  Worlds worlds_;
+  std::vector<SetBatch> batches_;
+  /// One for each thread.
+  std::vector<Arena> arenas_;
+  count size_ = 0;
+  count settled_ = 0;
+  count visits_ = 0;
+  count bytes_ = 0;
+};
+
+/// How many of the first `samples` RR sets hold one of `seeds`. Each walk stops at its first seed,
+/// and nothing is stored.
+count count_reached(const Network& network, Span<const node> seeds, const Worlds& worlds,
+                    count samples, Context& context);
+
+}  // namespace welmax

@@ -1,0 +1,73 @@
+// The kinds of reverse reachable (RR) set. A rule walks a batch of samples and gives each a weight:
+// what is gained if a new seed is among the nodes it visited.
+#pragma once
+
+#include "welmax/diffusion/allocation.hpp"
+#include "welmax/sampling/reverse_walk.hpp"
+
+namespace welmax {
+
+/// Weights are whole numbers, so that their sums do not depend on the order of adding.
+struct BatchWeights {
+  std::array<std::uint32_t, max_lanes> gain{};
+  /// What the fixed seeds earn in the batch, in the same units.
+  count settled = 0;
+};
+
+class SetRule {
+ public:
+  SetRule() = default;
+  SetRule(const SetRule&) = delete;
+  SetRule& operator=(const SetRule&) = delete;
+  virtual ~SetRule() = default;
+
+  virtual BatchWeights walk(ReverseWalk& walk, const Worlds& worlds, count first,
+                            unsigned size) const = 0;
+  /// The weight that stands for 1.
+  virtual std::uint32_t unit() const = 0;
+};
+
+/// Marginal RR sets (Banerjee, Chen and Lakshmanan, Algorithm 3): a set that meets a fixed seed
+/// weighs 0, and any other 1. With no fixed seeds they are plain RR sets.
+class MarginalSets final : public SetRule {
+ public:
+  MarginalSets(node num_nodes, Span<const node> fixed) : fixed_(num_nodes, fixed) {}
+
+  BatchWeights walk(ReverseWalk& walk, const Worlds& worlds, count first,
+                    unsigned size) const override;
+  std::uint32_t unit() const override { return 1; }
+
+ private:
+  NodeIndex fixed_;
+};
+
+/// Weighted RR sets (Definition 2) for one item under pure competition. The walk ends with the
+/// first depth at which a fixed seed adopts, and the weight is what the root gains by holding the
+/// item instead. For a superior item, n * scale() * the mean covered weight is an unbiased estimate
+/// of marginal welfare; for any other, a world in which the root would lose counts as 0.
+///
+/// Only worlds in which the item is adopted are drawn, and `scale` makes up for it, so an item that
+/// is rarely wanted needs no more samples than one that always is.
+class WelfareSets final : public SetRule {
+ public:
+  WelfareSets(node num_nodes, Catalog catalog, unsigned item, const Allocation& fixed);
+
+  BatchWeights walk(ReverseWalk& walk, const Worlds& worlds, count first,
+                    unsigned size) const override;
+  std::uint32_t unit() const override { return 1U << 20; }
+
+  /// The welfare that a weight of 1 stands for; 0 if the item can add none.
+  double scale() const { return top_utility_ * (1 - share_refused_); }
+
+ private:
+  double item_utility(double share_of_adopting_worlds) const;
+  std::uint32_t weight_of(double utility) const;
+
+  Catalog catalog_;
+  unsigned item_;
+  SeedTable fixed_;
+  double share_refused_ = 0;
+  double top_utility_ = 0;
+};
+
+}  // namespace welmax

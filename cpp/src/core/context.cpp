@@ -1,0 +1,122 @@
+#include "welmax/core/context.hpp"
+
+#include <exception>
+#include <iomanip>
+#include <sstream>
+
+#ifdef _OPENMP
+#include <omp.h>
+#include <pthread.h>
+#endif
+
+namespace welmax {
+namespace {
+
+constexpr std::chrono::milliseconds report_interval{50};
+
+/// Unwinds the other threads' tasks once one has failed.
+struct Stopped : std::exception {};
+
+#ifdef _OPENMP
+void run_team(int size, const std::function<void(int)>& member) {
+#ifndef KMP_VERSION_MAJOR
+  // A child of fork() would wait for ever on libgomp's idle threads, which it does not inherit.
+  // LLVM's runtime sees to this itself.
+  [[maybe_unused]] static const int registered =
+      pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
+#endif
+#pragma omp parallel num_threads(size)
+  member(omp_get_thread_num());
+}
+#else
+void run_team(int, const std::function<void(int)>& member) { member(0); }
+#endif
+
+std::string readable_bytes(count bytes) {
+  const bool large = bytes >= bit(30);
+  std::ostringstream text;
+  text << std::fixed << std::setprecision(1)
+       << static_cast<double>(bytes) / (large ? 0x1p30 : 0x1p20) << (large ? " GiB" : " MiB");
+  return text.str();
+}
+
+}  // namespace
+
+#ifdef _OPENMP
+int default_threads() { return omp_get_max_threads(); }
+bool has_openmp() { return true; }
+#else
+int default_threads() { return 1; }
+bool has_openmp() { return false; }
+#endif
+
+Context::Context(int threads, Watcher watcher)
+    : threads_(threads),
+      watcher_(std::move(watcher)),
+      next_report_(std::chrono::steady_clock::now() + report_interval) {
+  if (threads < 1) throw InputError("threads must be at least 1");
+  scratch_.resize(static_cast<std::size_t>(threads));
+}
+
+void Context::parallel_for(count tasks, const Task& body) {
+  std::atomic<count> next{0};
+  std::exception_ptr failure;
+  const auto work = [&](int thread) {
+    try {
+      for (count task = next++; task < tasks; task = next++) {
+        if (thread == 0) share_done_ = static_cast<double>(task) / static_cast<double>(tasks);
+        checkpoint(thread);
+        body(task, thread);
+      }
+    } catch (...) {
+      if (!stopping_.exchange(true)) failure = std::current_exception();
+    }
+  };
+  if (tasks > 1 && threads_ > 1) {
+    run_team(threads_, work);
+  } else {
+    work(0);
+  }
+  if (!failure) return;
+  stopping_ = false;
+  // The tasks that were cut short have left their scratch dirty.
+  std::fill(scratch_.begin(), scratch_.end(), Array<word>());
+  std::rethrow_exception(failure);
+}
+
+void Context::parallel_ranges(count size, count grain, const RangeTask& body) {
+  parallel_for(ceil_div(size, grain), [&](count task, int thread) {
+    body(task * grain, std::min(size, (task + 1) * grain), thread);
+  });
+}
+
+void Context::checkpoint(int thread) {
+  if (stopping_.load(std::memory_order_relaxed)) throw Stopped();
+  if (thread != 0 || !watcher_) return;
+  const auto now = std::chrono::steady_clock::now();
+  if (now < next_report_) return;
+  next_report_ = now + report_interval;
+  watcher_(share_done_);
+}
+
+word* Context::scratch(int thread, count words) {
+  Array<word>& own = scratch_[static_cast<std::size_t>(thread)];
+  if (own.size() < words) own = Array<word>(words);
+  return own.data();
+}
+
+count Context::memory_limit() {
+  if (memory_limit_ == 0) memory_limit_ = available_memory() / 10 * 9;
+  return memory_limit_;
+}
+
+void Context::require_memory(count bytes, const char* purpose, const char* remedy) {
+  // Asking the system takes longer than a small job does.
+  if (memory_limit_ == 0 && bytes < bit(25)) return;
+  if (bytes <= memory_limit()) return;
+  throw MemoryLimitError(std::string(purpose) + " would need about " + readable_bytes(bytes) +
+                         " of memory, and " + readable_bytes(memory_limit()) + " is available; " +
+                         remedy);
+}
+
+}  // namespace welmax

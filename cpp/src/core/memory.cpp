@@ -1,0 +1,99 @@
+#include "welmax/core/memory.hpp"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstdlib>
+#include <fstream>
+#include <new>
+#include <optional>
+#include <sstream>
+#include <string>
+
+namespace welmax {
+namespace {
+
+constexpr std::size_t huge_page = std::size_t{2} << 20;
+
+char* align_up(void* address, std::size_t alignment) {
+  const std::size_t excess = reinterpret_cast<std::uintptr_t>(address) % alignment;
+  return static_cast<char*>(address) + (alignment - excess) % alignment;
+}
+
+/// The number after `name` in a file of "name number" lines, or its first word if `name` is empty.
+std::optional<count> read_number(const std::string& path, const std::string& name = "") {
+  std::ifstream file(path);
+  for (std::string line; std::getline(file, line);) {
+    if (line.rfind(name, 0) != 0) continue;
+    count value = 0;
+    if (std::istringstream(line.substr(name.size())) >> value) return value;
+  }
+  return std::nullopt;
+}
+
+struct CgroupFiles {
+  const char* controller;
+  const char* mount;
+  const char* limit;
+  const char* usage;
+  const char* unreclaimable;
+};
+
+/// The least room in this process's cgroup and its ancestors. File cache counts as free.
+count cgroup_room(const CgroupFiles& files) {
+  count room = ~count{0};
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    const std::size_t found = line.find(files.controller);
+    if (found == std::string::npos) continue;
+    std::string group = line.substr(line.find(':', found + 1) + 1) + "/";
+    while (!group.empty()) {
+      group.erase(group.rfind('/'));
+      const std::string folder = files.mount + group + "/";
+      if (const auto limit = read_number(folder + files.limit)) {
+        const count used = read_number(folder + "memory.stat", files.unreclaimable)
+                               .value_or(read_number(folder + files.usage).value_or(0));
+        room = std::min(room, *limit - std::min(*limit, used));
+      }
+    }
+  }
+  return room;
+}
+
+}  // namespace
+
+std::shared_ptr<void> allocate_zeroed(std::size_t bytes) {
+  if (bytes < huge_page / 4) {
+    void* memory = std::calloc(std::max<std::size_t>(bytes, 1), 1);
+    if (memory == nullptr) throw std::bad_alloc();
+    return {memory, [](void* block) { std::free(block); }};
+  }
+  const std::size_t mapped = (ceil_div(bytes, huge_page) + 1) * huge_page;
+  void* base = mmap(nullptr, mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
+  if (base == MAP_FAILED) throw std::bad_alloc();
+#ifdef MADV_HUGEPAGE
+  madvise(base, mapped, MADV_HUGEPAGE);
+#endif
+  return {align_up(base, huge_page), [base, mapped](void*) { munmap(base, mapped); }};
+}
+
+void release_pages(void* begin, void* end) {
+  // Whole huge pages only: splitting one costs more than it frees.
+  char* first = align_up(begin, huge_page);
+  const std::ptrdiff_t length = static_cast<char*>(end) - first;
+  if (length < static_cast<std::ptrdiff_t>(huge_page)) return;
+  madvise(first, static_cast<std::size_t>(length) / huge_page * huge_page, MADV_DONTNEED);
+}
+
+count available_memory() {
+  const auto installed =
+      static_cast<count>(sysconf(_SC_PHYS_PAGES)) * static_cast<count>(sysconf(_SC_PAGESIZE));
+  const count machine =
+      read_number("/proc/meminfo", "MemAvailable:").value_or(installed / 1024) * 1024;
+  return std::min({machine,
+                   cgroup_room({"::", "/sys/fs/cgroup", "memory.max", "memory.current", "anon "}),
+                   cgroup_room({":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes",
+                                "memory.usage_in_bytes", "total_rss "})});
+}
+
+}  // namespace welmax

@@ -1,0 +1,30 @@
+// Scores a range of samples in blocks whose size does not depend on the threads, merged in order,
+// so that the rounding does not depend on them either.
+#pragma once
+
+#include "welmax/diffusion/estimators.hpp"
+
+namespace welmax {
+
+/// score(begin, end, thread, scores) records the samples of one block.
+template <class Score>
+Scores score_in_blocks(const Scores& blank, const SampleRange& samples, count block_size,
+                       Context& context, Score score) {
+  const count wave = 1024 * block_size;
+  Scores total = blank;
+  for (count first = samples.begin; first < samples.end; first += wave) {
+    const count size = std::min(wave, samples.end - first);
+    std::vector<std::optional<Scores>> parts(ceil_div(size, block_size));
+    context.parallel_ranges(size, block_size, [&](count begin, count end, int thread) {
+      Scores part = blank;
+      score(first + begin, first + end, thread, part);
+      part.close(end - begin);
+      parts[begin / block_size] = std::move(part);
+    });
+    for (const auto& part : parts)
+      if (part) total.merge(*part);
+  }
+  return total;
+}
+
+}  // namespace welmax

@@ -1,0 +1,148 @@
+#include "blocks.hpp"
+#include "welmax/diffusion/cascade.hpp"
+
+namespace welmax {
+namespace {
+
+/// One thread's cascades over the whole graph.
+class ForwardRun {
+ public:
+  ForwardRun(const LiveArcs& out_arcs, node num_nodes, const Catalog& catalog, Context& context,
+             int thread)
+      : tastes(catalog),
+        out_arcs_(out_arcs),
+        context_(context),
+        thread_(thread),
+        state_(context.scratch(thread, 2 * count{num_nodes})) {}
+
+  /// on_round(senders, round) follows each round's choices; on_arc(u, v) precedes each telling.
+  template <class OnRound, class OnArc>
+  void run(const Allocation& allocation, word arc_key, OnRound on_round, OnArc on_arc) {
+    static constexpr std::array<std::uint8_t, ArcRequest::capacity> one_lane{};
+    static constexpr std::uint32_t active = ~0U;
+    cascade.run(state_, allocation, tastes, [&](Span<const node> senders, unsigned round) {
+      on_round(senders, round);
+      for (std::size_t begin = 0; begin < senders.size(); begin += ArcRequest::capacity) {
+        const Span<const node> some(&senders[begin],
+                                    std::min(ArcRequest::capacity, senders.size() - begin));
+        for (const node u : some) out_arcs_.records().prefetch(u);
+        out_arcs_.draw_live({some.data(), one_lane.data(), some.size(), &arc_key, &active}, live_);
+        const Span<const node> told(live_.neighbours.data(), live_.size);
+        for (const node v : told) cascade.prefetch_node(v);
+        for (std::size_t arc = 0; arc < told.size(); ++arc) {
+          on_arc(some[live_.owners[arc]], told[arc]);
+          cascade.tell(some[live_.owners[arc]], told[arc]);
+        }
+        if (++draws_ % 256 == 0) context_.checkpoint(thread_);
+      }
+    });
+  }
+
+  struct Totals {
+    double welfare = 0;
+    count reach = 0;
+    std::array<count, max_items> adopters{};
+  };
+
+  /// Adds up the finished cascade and clears it.
+  Totals finish() {
+    Totals totals;
+    // Neighbours in the list mostly hold the same bundle, so it is priced once for each run.
+    ItemSet bundle = 0;
+    count holders = 0;
+    const auto settle = [&] {
+      if (bundle == 0) return;
+      totals.welfare += static_cast<double>(holders) * tastes.utility(bundle);
+      totals.reach += holders;
+      for_each_bit(bundle, [&](unsigned item) { totals.adopters[item] += holders; });
+    };
+    for (const node v : cascade.informed()) {
+      if (cascade.held(v) != bundle) {
+        settle();
+        bundle = cascade.held(v);
+        holders = 0;
+      }
+      ++holders;
+    }
+    settle();
+    cascade.clear();
+    return totals;
+  }
+
+  Tastes tastes;
+  Cascade cascade;
+
+ private:
+  const LiveArcs& out_arcs_;
+  Context& context_;
+  int thread_;
+  word* state_;
+  LiveDraw live_;
+  count draws_ = 0;
+};
+
+}  // namespace
+
+Scores score_forward(const Network& network, const Catalog& catalog,
+                     Span<const Allocation> allocations, const SampleRange& samples,
+                     Context& context) {
+  const ItemSet items = SeedTable(allocations, network.num_nodes(), catalog).items();
+  const LiveArcs& out_arcs = network.out_arcs(context);
+  PerThread<ForwardRun> runs(context);
+  const auto score = [&](count begin, count end, int thread, Scores& scores) {
+    ForwardRun& run = runs.get(thread, out_arcs, network.num_nodes(), catalog, context, thread);
+    std::vector<double> welfare(allocations.size());
+    for (count sample = begin; sample < end; ++sample) {
+      run.tastes.draw_world(samples.worlds.noise_key(sample), items);
+      for (std::size_t column = 0; column < allocations.size(); ++column) {
+        run.run(
+            allocations[column], samples.worlds.arc_key(sample), [](Span<const node>, unsigned) {},
+            [](node, node) {});
+        scores.record_work(run.cascade.informed().size());
+        const ForwardRun::Totals totals = run.finish();
+        welfare[column] = totals.welfare;
+        scores.record_reach(column, static_cast<double>(totals.reach));
+        for_each_bit(items, [&](unsigned item) {
+          scores.record_adopters(column, item, static_cast<double>(totals.adopters[item]));
+        });
+      }
+      scores.record_welfare(welfare);
+    }
+  };
+  return score_in_blocks(Scores(allocations.size(), catalog.size()), samples, 16, context, score);
+}
+
+Trace trace_cascade(const Network& network, const Catalog& catalog, const Allocation& allocation,
+                    const Worlds& worlds, count sample, Context& context) {
+  const SeedTable checked({&allocation, 1}, network.num_nodes(), catalog);
+  const LiveArcs& out_arcs = network.out_arcs(context);
+  Trace trace;
+  context.parallel_for(1, [&](count, int thread) {
+    ForwardRun run(out_arcs, network.num_nodes(), catalog, context, thread);
+    run.tastes.draw_world(worlds.noise_key(sample), catalog.all_items());
+    const auto pair = [](node v, unsigned item) { return count{v} * max_items + item; };
+    std::unordered_map<count, node> teller;
+    std::unordered_map<node, ItemSet> recorded;
+    const auto on_round = [&](Span<const node> adopters, unsigned round) {
+      for (const node v : adopters) {
+        const ItemSet held = run.cascade.held(v);
+        for_each_bit(held & ~std::exchange(recorded[v], held), [&](unsigned item) {
+          const auto told = teller.find(pair(v, item));
+          trace.adoptions.push_back(
+              {v, item, round, told == teller.end() ? no_node : told->second});
+        });
+      }
+    };
+    const auto on_arc = [&](node u, node v) {
+      for_each_bit(run.cascade.held(u) & ~run.cascade.desired(v),
+                   [&](unsigned item) { teller.emplace(pair(v, item), u); });
+    };
+    run.run(allocation, worlds.arc_key(sample), on_round, on_arc);
+    for (unsigned item = 0; item < catalog.size(); ++item)
+      trace.noise.push_back(run.tastes.noise(item));
+    trace.welfare = run.finish().welfare;
+  });
+  return trace;
+}
+
+}  // namespace welmax

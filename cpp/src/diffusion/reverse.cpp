@@ -1,0 +1,139 @@
+// Where no two of the items in play can be held together, the root takes the best item among the
+// nearest seeds that adopt at all, and the walk stops at their depth. Only the other worlds need
+// the sketch.
+#include "blocks.hpp"
+#include "welmax/diffusion/cascade.hpp"
+
+namespace welmax {
+namespace {
+
+/// What one lane has met of one allocation.
+struct Encounter {
+  ItemSet anywhere = 0;
+  ItemSet nearest = 0;  ///< the adoptable items at the least depth that has any
+  unsigned depth = 0;
+};
+
+/// One thread's reverse samples.
+class ReverseRun {
+ public:
+  ReverseRun(const LiveArcs& in_arcs, node num_nodes, const Catalog& catalog,
+             const SeedTable& seeds, std::size_t width, Context& context, int thread)
+      : seeds_(seeds),
+        width_(width),
+        num_nodes_(num_nodes),
+        walk_(in_arcs, num_nodes, context, thread, has_bundle_within(catalog, seeds.items())),
+        tastes_(max_lanes, Tastes(catalog)),
+        encounters_(max_lanes * width),
+        welfare_(width) {}
+
+  void score(const Worlds& worlds, count begin, count end, Scores& scores) {
+    walk_.for_each_batch(begin, end, [&](count first, unsigned size) {
+      met_ = {};
+      walk_.run(worlds, first, size, seeds_.nodes(), [&](unsigned lane, node v, unsigned depth) {
+        if (!met_[lane]) enter_world(lane, worlds.noise_key(first + lane));
+        return meet(lane, v, depth);
+      });
+      scores.record_work(walk_.nodes().size());
+      LaneFlags tangled{};
+      for (unsigned lane = 0; lane < size; ++lane) {
+        if (!met_[lane] || exclusive_[lane]) continue;
+        for (const Encounter& encounter : encounters(lane))
+          tangled[lane] = tangled[lane] || needs_sketch(lane, encounter);
+      }
+      if (tangled != LaneFlags{}) cutter_.load(walk_);
+      for (unsigned lane = 0; lane < size; ++lane)
+        if (met_[lane]) record(lane, tangled[lane], scores);
+    });
+  }
+
+ private:
+  static bool has_bundle_within(const Catalog& catalog, ItemSet items) {
+    return std::any_of(catalog.bundles().begin(), catalog.bundles().end(),
+                       [&](const Bundle& bundle) { return (bundle.items & ~items) == 0; });
+  }
+
+  Span<Encounter> encounters(unsigned lane) { return {&encounters_[lane * width_], width_}; }
+
+  bool needs_sketch(unsigned lane, const Encounter& encounter) const {
+    return (encounter.anywhere & (encounter.anywhere - 1)) != 0 &&
+           !tastes_[lane].exclusive(encounter.anywhere);
+  }
+
+  void enter_world(unsigned lane, word noise_key) {
+    met_[lane] = true;
+    tastes_[lane].draw_world(noise_key, seeds_.items());
+    exclusive_[lane] = tastes_[lane].exclusive(seeds_.items());
+    for (Encounter& encounter : encounters(lane)) encounter = {};
+  }
+
+  /// Returns whether the root's bundle is now settled under every allocation.
+  bool meet(unsigned lane, node v, unsigned depth) {
+    bool settled = exclusive_[lane];
+    const Span<const ItemSet> given = seeds_.at(v);
+    for (std::size_t column = 0; column < width_; ++column) {
+      Encounter& encounter = encounters(lane)[column];
+      encounter.anywhere |= given[column];
+      if (encounter.nearest == 0) encounter.depth = depth;
+      if (encounter.depth == depth) encounter.nearest |= tastes_[lane].adoptable(given[column]);
+      settled = settled && encounter.nearest != 0;
+    }
+    return settled;
+  }
+
+  void record(unsigned lane, bool tangled, Scores& scores) {
+    const Tastes& tastes = tastes_[lane];
+    const Sketch sketch = tangled ? cutter_.cut(lane) : Sketch{};
+    for (std::size_t column = 0; column < width_; ++column) {
+      const Encounter& encounter = encounters(lane)[column];
+      const ItemSet bundle = tangled && needs_sketch(lane, encounter)
+                                 ? cascade_.root_bundle(sketch, local_seeds(sketch, column), tastes)
+                                 : tastes.choose(encounter.nearest, 0);
+      welfare_[column] = num_nodes_ * tastes.utility(bundle);
+      if (bundle != 0) scores.record_reach(column, num_nodes_);
+      for_each_bit(bundle,
+                   [&](unsigned item) { scores.record_adopters(column, item, num_nodes_); });
+    }
+    scores.record_welfare(welfare_);
+  }
+
+  const Allocation& local_seeds(const Sketch& sketch, std::size_t column) {
+    local_seeds_.clear();
+    for (node local = 0; local < sketch.nodes.size(); ++local)
+      if (seeds_.nodes().contains(sketch.nodes[local]))
+        local_seeds_.push_back({local, seeds_.at(sketch.nodes[local])[column]});
+    return local_seeds_;
+  }
+
+  const SeedTable& seeds_;
+  std::size_t width_;
+  node num_nodes_;
+  ReverseWalk walk_;
+  SketchCutter cutter_;
+  Cascade cascade_;
+  std::vector<Tastes> tastes_;
+  std::vector<Encounter> encounters_;
+  std::vector<double> welfare_;
+  Allocation local_seeds_;
+  LaneFlags met_{};
+  LaneFlags exclusive_{};
+};
+
+}  // namespace
+
+Scores score_reverse(const Network& network, const Catalog& catalog,
+                     Span<const Allocation> allocations, const SampleRange& samples,
+                     Context& context) {
+  const SeedTable seeds(allocations, network.num_nodes(), catalog);
+  const LiveArcs& in_arcs = network.in_arcs(context);
+  PerThread<ReverseRun> runs(context);
+  const auto score = [&](count begin, count end, int thread, Scores& scores) {
+    if (seeds.items() == 0) return;
+    ReverseRun& run = runs.get(thread, in_arcs, network.num_nodes(), catalog, seeds,
+                               allocations.size(), context, thread);
+    run.score(samples.worlds, begin, end, scores);
+  };
+  return score_in_blocks(Scores(allocations.size(), catalog.size()), samples, 512, context, score);
+}
+
+}  // namespace welmax

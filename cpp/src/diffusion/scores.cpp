@@ -1,0 +1,39 @@
+#include "welmax/diffusion/scores.hpp"
+
+namespace welmax {
+
+Scores::Scores(std::size_t allocations, unsigned items)
+    : allocations_(allocations), items_(items), tallies_(allocations * width()) {}
+
+void Scores::record_welfare(Span<const double> of_each) {
+  for (std::size_t allocation = 0; allocation < allocations_; ++allocation) {
+    Tally* row = &tallies_[allocation * width()];
+    row[0].add(of_each[allocation]);
+    for (std::size_t other = 0; other < allocations_; ++other)
+      if (of_each[allocation] != of_each[other])
+        row[2 + items_ + other].add(of_each[allocation] - of_each[other]);
+  }
+}
+
+void Scores::record_reach(std::size_t allocation, double nodes) {
+  tallies_[allocation * width() + 1].add(nodes);
+}
+
+void Scores::record_adopters(std::size_t allocation, unsigned item, double nodes) {
+  tallies_[allocation * width() + 2 + item].add(nodes);
+}
+
+void Scores::close(count samples) {
+  samples_ = samples;
+  for (Tally& tally : tallies_) tally.merge({samples - tally.samples, 0, 0});
+}
+
+void Scores::merge(const Scores& other) {
+  if (other.allocations_ != allocations_ || other.items_ != items_)
+    throw InputError("only scores of the same allocations can be merged");
+  for (std::size_t at = 0; at < tallies_.size(); ++at) tallies_[at].merge(other.tallies_[at]);
+  samples_ += other.samples_;
+  work_ += other.work_;
+}
+
+}  // namespace welmax

@@ -1,0 +1,233 @@
+#include "welmax/graph/builder.hpp"
+
+#include <array>
+#include <cmath>
+#include <cstring>
+#include <numeric>
+
+#include "welmax/core/random.hpp"
+
+namespace welmax {
+namespace {
+
+// An arc's key holds, from the top: target, source, and 1 if it only mirrors a listed edge.
+struct PlainArc {
+  word key;
+};
+struct WeightedArc {
+  word key;
+  double weight;
+};
+
+/// Stable LSD radix sort by the low `bits` of the key. Returns whichever array holds the result.
+template <class Arc>
+Arc* radix_sort(Arc* arcs, Arc* spare, std::size_t size, unsigned bits) {
+  const unsigned widest = size < 2048 ? 8 : 12;
+  const auto width = static_cast<unsigned>(ceil_div(bits, ceil_div(bits, widest)));
+  const word mask = bit(width) - 1;
+  std::vector<std::size_t> cursors(mask + 1);
+  for (unsigned shift = 0; shift < bits; shift += width) {
+    std::fill(cursors.begin(), cursors.end(), 0);
+    for (std::size_t at = 0; at < size; ++at) ++cursors[(arcs[at].key >> shift) & mask];
+    std::exclusive_scan(cursors.begin(), cursors.end(), cursors.begin(), std::size_t{0});
+    for (std::size_t at = 0; at < size; ++at)
+      spare[cursors[(arcs[at].key >> shift) & mask]++] = arcs[at];
+    std::swap(arcs, spare);
+  }
+  return arcs;
+}
+
+template <class Arc>
+class Builder {
+  static constexpr bool weighted = std::is_same_v<Arc, WeightedArc>;
+
+ public:
+  Builder(node num_nodes, count num_edges, const BuildOptions& options, Context& context)
+      : options_(options), context_(context), num_nodes_(num_nodes) {
+    const unsigned node_bits = bit_width(num_nodes - 1);
+    const unsigned bucket_bits = std::min({node_bits, bit_width(num_edges >> 15), 9U});
+    target_shift_ = node_bits + 1;
+    bucket_shift_ = target_shift_ + node_bits - bucket_bits;
+    bucket_begin_.resize(bit(bucket_bits) + 1);
+    bucket_kept_.resize(bit(bucket_bits));
+  }
+
+  BuiltGraph build(EdgeList& edges) {
+    deal_into_buckets(edges);
+    offsets_ = Array<count>(count{num_nodes_} + 1);
+    sources_ = Array<node>(arcs_.size());
+    weights_ = Array<double>(weighted ? arcs_.size() : 0);
+    PerThread<std::vector<Arc>> spare(context_);
+    PerThread<BuildReport> reports(context_);
+    context_.parallel_for(bucket_kept_.size(), [&](count bucket, int thread) {
+      merge_bucket(bucket, spare.get(thread), reports.get(thread));
+    });
+    reports.for_each([&](const BuildReport& part) {
+      report_.repeats += part.repeats;
+      report_.both_ways += part.both_ways;
+    });
+    std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
+    close_gaps(sources_);
+    if (weighted) close_gaps(weights_);
+    return {with_probabilities(), report_};
+  }
+
+ private:
+  template <class Visit>
+  void for_each_arc(const EdgeList::Block& block, Visit visit) const {
+    for (std::size_t at = 0; at < block.size; ++at) {
+      const auto [u, v] = block.edges[at];
+      if (std::max(u, v) >= num_nodes_) throw InputError("an edge names a node outside the graph");
+      if (u == v) continue;
+      Arc arc{};
+      if constexpr (weighted) arc.weight = block.weights[at];
+      arc.key = word{v} << target_shift_ | word{u} << 1;
+      visit(arc);
+      if (options_.directed) continue;
+      arc.key = word{u} << target_shift_ | word{v} << 1 | 1;
+      visit(arc);
+    }
+  }
+
+  void deal_into_buckets(EdgeList& edges) {
+    auto& blocks = edges.blocks();
+    std::vector<std::vector<count>> cursors(blocks.size(), std::vector<count>(bucket_kept_.size()));
+    context_.parallel_for(blocks.size(), [&](count block, int) {
+      count* sizes = cursors[block].data();
+      for_each_arc(blocks[block], [&](const Arc& arc) { ++sizes[arc.key >> bucket_shift_]; });
+    });
+    count total = 0;
+    for (std::size_t bucket = 0; bucket < bucket_kept_.size(); ++bucket) {
+      for (auto& cursor : cursors) total += std::exchange(cursor[bucket], total);
+      bucket_begin_[bucket + 1] = total;
+    }
+    report_.self_loops = edges.size() - total / (options_.directed ? 1 : 2);
+    arcs_ = Array<Arc>(total);
+    context_.parallel_for(blocks.size(), [&](count block, int) {
+      count* next = cursors[block].data();
+      for_each_arc(blocks[block],
+                   [&](const Arc& arc) { arcs_[next[arc.key >> bucket_shift_]++] = arc; });
+      blocks[block] = {};
+    });
+  }
+
+  /// Sorts a bucket and writes each distinct arc once, from the bucket's own start.
+  void merge_bucket(count bucket, std::vector<Arc>& spare, BuildReport& report) {
+    const count begin = bucket_begin_[bucket];
+    const count size = bucket_begin_[bucket + 1] - begin;
+    Arc* own = arcs_.data() + begin;
+    const Arc* sorted = radix_sort(own, room_for(spare, size), size, bucket_shift_);
+    count next = begin;
+    word kept = ~word{0};
+    word previous = kept;
+    for (const Arc& arc : Span(sorted, size)) {
+      const bool mirror = (arc.key & 1) != 0;
+      const auto u = static_cast<node>((arc.key & (bit(target_shift_) - 1)) >> 1);
+      const auto v = static_cast<node>(arc.key >> target_shift_);
+      if (arc.key == kept) {
+        report.repeats += mirror ? 0 : 1;
+        if constexpr (weighted) weights_[next - 1] = combined(weights_[next - 1], arc.weight);
+      } else if (arc.key >> 1 == kept >> 1) {
+        report.both_ways += arc.key != previous && u < v ? 1 : 0;
+      } else {
+        kept = arc.key;
+        if constexpr (weighted) weights_[next] = arc.weight;
+        sources_[next++] = u;
+        ++offsets_[count{v} + 1];
+      }
+      previous = arc.key;
+    }
+    bucket_kept_[bucket] = next - begin;
+    release_pages(own, own + size);
+  }
+
+  double combined(double first, double second) const {
+    if (options_.weighting == Weighting::proportional) return first + second;
+    return std::min(1.0, first + second * (1 - first));
+  }
+
+  template <class T>
+  void close_gaps(Array<T>& values) const {
+    T* next = values.data();
+    for (std::size_t bucket = 0; bucket < bucket_kept_.size(); ++bucket) {
+      const T* kept = values.data() + bucket_begin_[bucket];
+      if (kept != next) std::memmove(next, kept, bucket_kept_[bucket] * sizeof(T));
+      next += bucket_kept_[bucket];
+    }
+    release_pages(next, values.end());
+    values = values.prefix(offsets_[num_nodes_]);
+  }
+
+  Graph with_probabilities() {
+    if (options_.weighting == Weighting::weighted_cascade)
+      return {offsets_, sources_, ProbabilityRule::weighted_cascade, 0, {}};
+    if (options_.weighting == Weighting::constant)
+      return {offsets_, sources_, ProbabilityRule::constant, options_.constant, {}};
+    if (options_.weighting == Weighting::trivalency) weights_ = Array<double>(sources_.size());
+    context_.parallel_ranges(num_nodes_, node_grain, [&](count begin, count end, int) {
+      for (count v = begin; v < end; ++v) {
+        if (options_.weighting == Weighting::trivalency) draw_trivalency(v);
+        if (options_.weighting == Weighting::proportional) normalise(v);
+      }
+    });
+    return {offsets_, sources_, ProbabilityRule::per_arc, 0, weights_};
+  }
+
+  void draw_trivalency(count v) {
+    constexpr std::array<double, 3> levels{0.1, 0.01, 0.001};
+    for (count arc = offsets_[v]; arc < offsets_[v + 1]; ++arc)
+      weights_[arc] = levels[below(draw(draw(0, v), sources_[arc]), 3)];
+  }
+
+  void normalise(count v) {
+    const Span<double> row(weights_.data() + offsets_[v], offsets_[v + 1] - offsets_[v]);
+    const double total = std::accumulate(row.begin(), row.end(), 0.0);
+    if (!std::isfinite(total)) throw InputError("the weights are too large to add up");
+    if (total == 0) return;
+    for (double& weight : row) weight /= total;
+  }
+
+  BuildOptions options_;
+  Context& context_;
+  node num_nodes_;
+  unsigned target_shift_;
+  unsigned bucket_shift_;
+  std::vector<count> bucket_begin_;
+  std::vector<count> bucket_kept_;
+  Array<Arc> arcs_;
+  Array<count> offsets_;
+  Array<node> sources_;
+  Array<double> weights_;
+  BuildReport report_;
+};
+
+template <class Arc>
+BuiltGraph build_with(EdgeList& edges, count num_nodes, const BuildOptions& options,
+                      Context& context) {
+  const count arcs = edges.size() * (options.directed ? 1 : 2);
+  context.require_memory((arcs + 2 * num_nodes) * sizeof(Arc), "building the graph",
+                         "use a machine with more, or a smaller graph");
+  return Builder<Arc>(static_cast<node>(num_nodes), edges.size(), options, context).build(edges);
+}
+
+}  // namespace
+
+BuiltGraph build_graph(EdgeList edges, count num_nodes, const BuildOptions& options,
+                       Context& context) {
+  if (num_nodes == 0) throw InputError("the graph is empty: it has no nodes");
+  if (num_nodes > max_nodes) throw InputError("a graph can have at most 2,147,483,648 nodes");
+  if (!(options.constant >= 0 && options.constant <= 1))
+    throw InputError("probability must be between 0 and 1");
+  if (options.weighting != Weighting::weights && options.weighting != Weighting::proportional) {
+    edges.drop_weights();
+    return build_with<PlainArc>(edges, num_nodes, options, context);
+  }
+  if (!edges.weighted()) throw InputError("the edges have no weights");
+  const double highest = options.weighting == Weighting::weights ? 1 : HUGE_VAL;
+  for (const EdgeList::Block& block : edges.blocks())
+    for (const double weight : Span(block.weights.data(), block.size))
+      if (!(weight >= 0 && weight <= highest)) throw InputError("a weight is out of range");
+  return build_with<WeightedArc>(edges, num_nodes, options, context);
+}
+
+}  // namespace welmax

@@ -1,0 +1,208 @@
+#include "row_reader.hpp"
+
+#include <cstring>
+
+namespace welmax {
+namespace {
+
+bool is_control(char c) { return static_cast<unsigned char>(c) < ' ' && c != '\t'; }
+
+/// A short, printable quotation that is cut between characters.
+std::string quoted(std::string_view text) {
+  std::size_t length = std::min<std::size_t>(text.size(), 60);
+  while (length > 0 && length < text.size() && (text[length] & 0xc0) == 0x80) --length;
+  std::string shown(text.substr(0, length));
+  std::replace_if(shown.begin(), shown.end(), is_control, '?');
+  return "'" + shown + (length < text.size() ? "...'" : "'");
+}
+
+/// Reads a plain integer of up to nine digits, the first eight at once. Ten bytes must be readable.
+bool take_digits(const char*& at, std::int64_t& value) {
+  static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
+  word bytes = 0;
+  std::memcpy(&bytes, at, sizeof bytes);
+  bytes ^= 0x3030303030303030ULL;
+  const word not_digits = ((bytes + 0x0606060606060606ULL) | bytes) & 0xf0f0f0f0f0f0f0f0ULL;
+  const unsigned digits = not_digits == 0 ? 8 : lowest_bit(not_digits) / 8;
+  if (digits == 0 || (*at == '0' && digits > 1)) return false;
+  bytes <<= 64 - 8 * digits;
+  bytes = (bytes * 10 + (bytes >> 8)) & 0x00ff00ff00ff00ffULL;
+  bytes = (bytes * 100 + (bytes >> 16)) & 0x0000ffff0000ffffULL;
+  value = static_cast<std::int64_t>((bytes * 10000 + (bytes >> 32)) & 0xffffffffULL);
+  at += digits;
+  if (*at >= '0' && *at <= '9') value = 10 * value + (*at++ - '0');
+  return true;
+}
+
+class RowReader {
+ public:
+  RowReader(const Dialect& dialect, LabelTable& labels, ParsedRows& rows)
+      : dialect_(dialect),
+        labels_(labels),
+        rows_(rows),
+        summary_(rows.summary),
+        splitter_(dialect),
+        needed_(1 + std::max({dialect.source, dialect.target, dialect.weight.value_or(0)})) {}
+
+  void read(const char* at, const char* end) {
+    const bool plain = dialect_.source == 0 && dialect_.target == 1 && dialect_.columns <= 3 &&
+                       dialect_.weight.value_or(2) == 2 && !dialect_.dictionary_key &&
+                       dialect_.header.find_first_of("0123456789") != 0;
+    while (at != end) {
+      const char* stop = plain && end - at > 64 ? read_plain_row(at) : nullptr;
+      if (stop == nullptr) {
+        stop = splitter_.row_end(at, end);
+        read_row({at, static_cast<std::size_t>(stop - at)}, stop != end);
+      }
+      if (stop == end) break;
+      ++summary_.lines;
+      at = stop + (*stop == '\r' && stop + 1 != end && stop[1] == '\n' ? 2 : 1);
+    }
+  }
+
+ private:
+  bool separates(char c) const {
+    return c == dialect_.delimiter || (c == '\t' && dialect_.delimiter == ' ');
+  }
+
+  /// The usual row: two integers and perhaps a number. Returns its end, or null for any other row.
+  const char* read_plain_row(const char* at) {
+    const char* const limit = at + 64;
+    std::int64_t source = 0;
+    std::int64_t target = 0;
+    if (!take_digits(at, source) || !separates(*at)) return nullptr;
+    if (!take_digits(++at, target)) return nullptr;
+    std::string_view third;
+    if (dialect_.columns == 3) {
+      if (!separates(*at++)) return nullptr;
+      const char* begin = at;
+      while (at != limit && *at > '*' && *at < '\x7f' && *at != dialect_.delimiter) ++at;
+      third = {begin, static_cast<std::size_t>(at - begin)};
+      if (third.empty()) return nullptr;
+    }
+    if (*at != '\n' && *at != '\r') return nullptr;
+    if (dialect_.weight) add_weight(third);
+    add_edge(integer_label(source), integer_label(target));
+    return at;
+  }
+
+  void read_row(std::string_view row, bool terminated) {
+    if (row.size() > max_row_bytes)
+      throw InputError("the row is longer than the limit of 1 MiB; is a quote not closed?");
+    const std::string_view text = trimmed(row);
+    if (text.empty() || text == dialect_.header) return;
+    if (is_comment(text)) {
+      ++summary_.comments;
+      return;
+    }
+    const std::vector<std::string_view>& fields = splitter_.split(row);
+    if (fields.empty()) return;
+    check_width(fields, text, terminated);
+    if (dialect_.weight) add_weight(weight_text(fields[*dialect_.weight]));
+    const node source = label(fields[dialect_.source]);
+    add_edge(source, label(fields[dialect_.target]));
+    for (std::size_t at = 0; at < row.size(); ++at)
+      if (row[at] == '\n' || (row[at] == '\r' && row.substr(at + 1, 1) != "\n")) ++summary_.lines;
+  }
+
+  bool is_comment(std::string_view text) {
+    const auto is_mark = [&](char c) {
+      return dialect_.comment_marks.find(c) != std::string::npos;
+    };
+    if (!is_mark(text[0])) return false;
+    if (!dialect_.marked_labels || text.size() < 2 || text[1] == ' ' || text[1] == '\t' ||
+        is_mark(text[1]) || splitter_.split(text).size() != dialect_.columns)
+      return true;
+    ++summary_.marked_rows;
+    return false;
+  }
+
+  void check_width(const std::vector<std::string_view>& fields, std::string_view row,
+                   bool terminated) const {
+    std::size_t width = fields.size();
+    while (width > dialect_.columns && fields[width - 1].empty()) --width;
+    // A last row that is short and has no line end is what a truncated file looks like.
+    const std::size_t least = dialect_.ragged && terminated ? needed_ : dialect_.columns;
+    if (width >= least && width <= dialect_.columns) return;
+    std::string message = "expected " + std::to_string(dialect_.columns) + " fields, found " +
+                          std::to_string(width) + " in " + quoted(row);
+    if (width > dialect_.columns) message += "; put a label that holds the delimiter in quotes";
+    if (width < dialect_.columns && !terminated) message += "; is the file truncated?";
+    throw InputError(message);
+  }
+
+  std::string_view weight_text(std::string_view field) const {
+    if (!dialect_.dictionary_key) return field;
+    if (const auto value = dictionary_value(field, *dialect_.dictionary_key)) return *value;
+    throw InputError("no " + quoted(*dialect_.dictionary_key) + " in " + quoted(field));
+  }
+
+  void add_weight(std::string_view text) {
+    if (text.empty()) throw InputError("the weight is missing");
+    const double weight = parse_real(text, dialect_.decimal_comma).value_or(NAN);
+    if (!std::isfinite(weight))
+      throw InputError("the weight " + quoted(text) + " is not a finite number");
+    if (weight < dialect_.lowest_weight || weight > dialect_.highest_weight)
+      throw InputError("the weight " + quoted(text) +
+                       (dialect_.highest_weight == 1 ? " is not a probability between 0 and 1"
+                                                     : " is negative"));
+    if ((weight < 0 || weight > 1) && summary_.first_improbable_line == 0)
+      summary_.first_improbable_line = summary_.lines + 1;
+    summary_.lowest_weight = std::min(summary_.lowest_weight, weight);
+    summary_.highest_weight = std::max(summary_.highest_weight, weight);
+    rows_.weights.push_back(weight);
+  }
+
+  node label(std::string_view text) {
+    if (const auto value = plain_integer(text)) return integer_label(*value);
+    if (dialect_.whole_floats && text.find_first_of(".,eE") != std::string_view::npos) {
+      const double value = parse_real(text, dialect_.decimal_comma).value_or(NAN);
+      if (std::abs(value) < 0x1p53 && value == std::floor(value))
+        return integer_label(static_cast<std::int64_t>(value));
+    }
+    if (text.empty()) throw InputError("a node's label is missing");
+    if (dialect_.highest_index) throw InputError(quoted(text) + " is not a node's number");
+    if (std::any_of(text.begin(), text.end(), is_control))
+      throw InputError("the label " + quoted(text) +
+                       " holds a line break or a control character; is a quote not closed, or is "
+                       "the file binary?");
+    if (summary_.first_text_label_line == 0) summary_.first_text_label_line = summary_.lines + 1;
+    return labels_.text(text);
+  }
+
+  node integer_label(std::int64_t value) {
+    if (dialect_.highest_index && static_cast<count>(value) - 1 >= *dialect_.highest_index)
+      throw InputError("node " + std::to_string(value) + " is outside the declared range, 1 to " +
+                       std::to_string(*dialect_.highest_index));
+    return labels_.integer(value);
+  }
+
+  void add_edge(node source, node target) {
+    rows_.edges.push_back({source, target});
+    ++summary_.rows;
+  }
+
+  const Dialect& dialect_;
+  LabelTable& labels_;
+  ParsedRows& rows_;
+  TextSummary& summary_;
+  RowSplitter splitter_;
+  std::size_t needed_;
+};
+
+}  // namespace
+
+void read_rows(std::string_view text, const Dialect& dialect, LabelTable& labels,
+               ParsedRows& rows) {
+  rows.edges.clear();
+  rows.weights.clear();
+  rows.summary = {};
+  rows.error.clear();
+  try {
+    RowReader(dialect, labels, rows).read(text.data(), text.data() + text.size());
+  } catch (const InputError& error) {
+    rows.error = error.what();
+  }
+}
+
+}  // namespace welmax

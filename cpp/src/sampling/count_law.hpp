@@ -1,0 +1,81 @@
+// A Poisson distribution as a table in one cache line. Counts up to 3, which are nearly all, take
+// one comparison of four steps. A large mean is drawn as a sum of small pieces.
+#pragma once
+
+#include <array>
+#include <cmath>
+
+#include "welmax/core/random.hpp"
+
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
+namespace welmax {
+
+class alignas(64) CountLaw {
+ public:
+  /// What `quick` returns when only `exact` can tell.
+  static constexpr std::uint32_t many = 4;
+
+  static CountLaw poisson(double mean) {
+    CountLaw law;
+    const auto pieces = static_cast<std::uint32_t>(std::max(1.0, std::ceil(mean / largest_piece)));
+    const double piece = mean / pieces;
+    law.more_pieces_ = pieces - 1;
+    double mass = std::exp(-piece);
+    double cumulative = 0;
+    for (std::size_t value = 0; value + 1 < law.steps_.size(); ++value) {
+      cumulative += mass;
+      mass *= piece / static_cast<double>(value + 1);
+      law.steps_[value] = static_cast<std::int32_t>(std::llround(cumulative * 0x1p31) - 1);
+    }
+    return law;
+  }
+
+  static CountLaw always_one() {
+    CountLaw law;
+    law.steps_[0] = -1;
+    return law;
+  }
+
+  /// The count if it is below `many`. Both draws use the upper bits of `key`.
+  std::uint32_t quick(word key) const {
+#ifdef __SSE2__
+    const __m128i steps = _mm_load_si128(reinterpret_cast<const __m128i*>(steps_.data()));
+    const __m128i passed = _mm_cmpgt_epi32(_mm_set1_epi32(place(key)), steps);
+    return popcount(static_cast<unsigned>(_mm_movemask_ps(_mm_castsi128_ps(passed)))) |
+           more_pieces_ * many;
+#else
+    std::uint32_t value = 0;
+    for (std::size_t step = 0; step < many; ++step) value += place(key) > steps_[step] ? 1U : 0U;
+    return value | more_pieces_ * many;
+#endif
+  }
+
+  count exact(word key) const {
+    count total = piece(key);
+    for (word more = 0; more < more_pieces_; ++more) total += piece(draw(~key, more));
+    return total;
+  }
+
+ private:
+  /// Up to this mean, the mass beyond the table is below the steps' resolution.
+  static constexpr double largest_piece = 1.4;
+
+  CountLaw() { steps_.fill(INT32_MAX); }
+
+  static std::int32_t place(word bits) { return static_cast<std::int32_t>(bits >> 33); }
+
+  std::uint32_t piece(word bits) const {
+    std::uint32_t value = 0;
+    for (const std::int32_t step : steps_) value += place(bits) > step ? 1U : 0U;
+    return value;
+  }
+
+  /// The count is above i if the key's upper 31 bits are above steps_[i].
+  std::array<std::int32_t, 15> steps_{};
+  std::uint32_t more_pieces_ = 0;
+};
+
+}  // namespace welmax

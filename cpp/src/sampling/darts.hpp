@@ -1,0 +1,116 @@
+// What the two samplers of live arcs share.
+#pragma once
+
+#include <array>
+#include <cstring>
+
+#include "count_law.hpp"
+#include "welmax/core/vector_path.hpp"
+#include "welmax/sampling/live_arcs.hpp"
+
+namespace welmax {
+
+/// Above this probability an arc gets a coin of its own: darts would land on it too often.
+inline constexpr double strong_probability = 0.5;
+
+inline double dart_rate(double probability) { return -std::log1p(-probability); }
+
+/// A dart's board is a run of slots, packed in a word: its width above its first slot.
+inline constexpr unsigned slot_bits = 36;
+constexpr word board(count first, count width) { return first | width << slot_bits; }
+
+inline void require_board(count first, count width) {
+  if (first >= bit(slot_bits) || width >= bit(64 - slot_bits))
+    throw InputError("sampling is limited to 2^36 arcs, and to 2^28 at any one node");
+}
+
+std::unique_ptr<const LiveArcs> even_arcs(const Graph& graph, Context& context);
+std::unique_ptr<const LiveArcs> uneven_arcs(const Graph& graph, Context& context);
+
+/// The darts of one request. Every stage is a short loop over flat arrays, so the compiler can
+/// vectorise it and a mispredicted branch in one does not stall the loads of another.
+class Darts {
+ public:
+  Darts(const ArcRequest& request, LiveDraw& live)
+      : live_(live), node_keys_(live.node_keys.data()) {
+    reserve(0);
+    const auto [nodes, lanes, size, world_keys, active] = request;
+    word* __restrict keys = node_keys_;
+    for (std::size_t i = 0; i < size; ++i) keys[i] = world_keys[lanes[i]];
+    for (std::size_t i = 0; i < size; ++i) keys[i] = draw(keys[i], nodes[i]);
+  }
+
+  word key_of(std::size_t owner) const { return node_keys_[owner]; }
+
+  /// Adds a Poisson number of darts at one board.
+  void add_random(std::uint32_t owner, const CountLaw& law, std::uint32_t active, word at) {
+    const word key = key_of(owner);
+    count number = law.quick(key) & active;
+    if (__builtin_expect(number >= CountLaw::many, 0)) number = law.exact(key);
+    add(owner, key, number, at, 0);
+  }
+
+  /// Adds darts with the first draws under `key`. Each board is `stride` after the one before.
+  void add(std::uint32_t owner, word key, count number, word at, word stride) {
+    // Writing a few darts whatever their number spares an unpredictable branch.
+    using Words = word __attribute__((vector_size(32)));
+    const Words keys = key + Words{1, 2, 3, 4} * golden_step;
+    const Words boards = at + Words{0, 1, 2, 3} * stride;
+    std::memcpy(keys_ + size_, &keys, sizeof keys);
+    std::memcpy(slots_ + size_, &boards, sizeof boards);
+    std::fill_n(owners_ + size_, usual, owner);
+    if (__builtin_expect(number > usual, 0)) {
+      reserve(size_ + number);
+      for (count dart = usual; dart < number; ++dart) {
+        keys_[size_ + dart] = key + (dart + 1) * golden_step;
+        slots_[size_ + dart] = at + dart * stride;
+        owners_[size_ + dart] = owner;
+      }
+    }
+    size_ += number;
+  }
+
+  /// Lands every dart on a slot of `table`, and takes its neighbour from read(slot, random bits).
+  template <class Slot, class Read>
+  void land(const Slot* table, Read read) {
+    const std::size_t size = live_.size = size_;
+    word* __restrict keys = keys_;
+    word* __restrict slots = slots_;
+    for (std::size_t dart = 0; dart < size; ++dart) {
+      keys[dart] = mix(keys[dart]);
+      const auto width = static_cast<std::uint32_t>(slots[dart] >> slot_bits);
+      slots[dart] = (slots[dart] & (bit(slot_bits) - 1)) + below(keys[dart], width);
+    }
+    for (std::size_t dart = 0; dart < size; ++dart) prefetch(table + slots[dart]);
+    node* neighbours = live_.neighbours.data();
+    for (std::size_t dart = 0; dart < size; ++dart)
+      neighbours[dart] = read(table[slots[dart]], keys[dart]);
+  }
+
+ private:
+  static constexpr std::size_t usual = 4;
+
+  void reserve(std::size_t darts) {
+    const std::size_t size = darts + 2 * usual * (ArcRequest::capacity + 1);
+    if (live_.keys.size() < size) grow(live_, size + size / 2);
+    keys_ = live_.keys.data();
+    slots_ = live_.slots.data();
+    owners_ = live_.owners.data();
+  }
+
+  [[gnu::noinline]] static void grow(LiveDraw& live, std::size_t size) {
+    live.owners.resize(size);
+    live.neighbours.resize(size);
+    live.slots.resize(size);
+    live.keys.resize(size);
+  }
+
+  LiveDraw& live_;
+  word* node_keys_;
+  word* keys_ = nullptr;
+  word* slots_ = nullptr;
+  std::uint32_t* owners_ = nullptr;
+  std::size_t size_ = 0;
+};
+
+}  // namespace welmax

@@ -1,0 +1,32 @@
+#include "welmax/sampling/sketch.hpp"
+
+#include <numeric>
+
+namespace welmax {
+
+void SketchCutter::load(const ReverseWalk& walk) {
+  const Span<const std::uint8_t> lanes = walk.lanes();
+  starts_.fill(0);
+  for (const std::uint8_t lane : lanes) ++starts_[lane + 1U];
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+  node* nodes = room_for(nodes_, lanes.size());
+  std::uint32_t* places = room_for(places_, lanes.size());
+  auto next = starts_;
+  for (std::size_t visit = 0; visit < lanes.size(); ++visit)
+    nodes[places[visit] = next[lanes[visit]]++] = walk.nodes()[visit];
+
+  // Shifted by one, the row cursors end up as the offsets.
+  offsets_.assign(lanes.size() + 2, 0);
+  for (const ReverseWalk::Arc& arc : walk.arcs()) ++offsets_[places[arc.source] + 2];
+  std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
+  node* targets = room_for(targets_, walk.arcs().size());
+  for (const ReverseWalk::Arc& arc : walk.arcs())
+    targets[offsets_[places[arc.source] + 1]++] = places[arc.target] - starts_[lanes[arc.target]];
+}
+
+Sketch SketchCutter::cut(unsigned lane) const {
+  const std::uint32_t begin = starts_[lane];
+  return {{&nodes_[begin], starts_[lane + 1] - begin}, &offsets_[begin], targets_.data()};
+}
+
+}  // namespace welmax

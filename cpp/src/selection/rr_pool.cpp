@@ -1,0 +1,112 @@
+#include "welmax/selection/rr_pool.hpp"
+
+namespace welmax {
+namespace {
+
+/// Selection needs up to a quarter as much again, as a rule, as the sets themselves.
+void require_room(count set_bytes, Context& context) {
+  context.require_memory(set_bytes + set_bytes / 4, "the samples",
+                         "a larger epsilon or smaller budgets need fewer");
+}
+
+/// One thread's walker, and the batches that it has kept.
+struct SetWriter {
+  SetWriter(const LiveArcs& in_arcs, node num_nodes, Context& context, int thread)
+      : walk(in_arcs, num_nodes, context, thread) {}
+
+  /// Returns the bytes taken.
+  count keep(const BatchWeights& weights, unsigned width, bool weighted, Arena& arena) {
+    settled += weights.settled;
+    visits += walk.nodes().size();
+    Span<const node> members = walk.nodes();
+    const std::uint8_t* lanes = walk.lanes().data();
+    const std::uint32_t* gains = weights.gain.data();
+    if (std::count(gains, gains + width, 0U) != 0) {
+      node* own_members = room_for(kept_members, members.size());
+      std::uint8_t* own_lanes = room_for(kept_lanes, members.size());
+      std::size_t kept = 0;
+      for (std::size_t visit = 0; visit < members.size(); ++visit) {
+        own_members[kept] = members[visit];
+        own_lanes[kept] = lanes[visit];
+        kept += gains[lanes[visit]] != 0 ? 1 : 0;
+      }
+      members = {own_members, kept};
+      lanes = own_lanes;
+    }
+    if (members.empty()) return 0;
+    batches.push_back({{arena.copy(members.data(), members.size()), members.size()},
+                       arena.copy(lanes, members.size()),
+                       weighted ? arena.copy(gains, width) : nullptr,
+                       width});
+    return 5 * members.size() + (weighted ? 5 : 1) * count{width} + 2 * sizeof(SetBatch);
+  }
+
+  ReverseWalk walk;
+  std::vector<node> kept_members;
+  std::vector<std::uint8_t> kept_lanes;
+  std::vector<SetBatch> batches;
+  count settled = 0;
+  count visits = 0;
+};
+
+}  // namespace
+
+void RRPool::grow(count samples, Context& context) {
+  // A first wave tells how large the sets are, so hopeless work is refused before it is done.
+  constexpr count first_wave = 1 << 16;
+  if (size_ < first_wave && samples > 4 * first_wave) draw_wave(first_wave, context);
+  if (samples <= size_) return;
+  if (size_ >= first_wave) {
+    const double growth = static_cast<double>(samples) / static_cast<double>(size_);
+    require_room(static_cast<count>(std::min(static_cast<double>(bytes_) * growth, 0x1p62)),
+                 context);
+  }
+  draw_wave(samples, context);
+}
+
+void RRPool::draw_wave(count samples, Context& context) {
+  arenas_.resize(std::max(arenas_.size(), static_cast<std::size_t>(context.threads())));
+  const LiveArcs& in_arcs = network_.in_arcs(context);
+  PerThread<SetWriter> writers(context);
+  std::atomic<count> bytes{bytes_};
+  const count added = samples - size_;
+  const bool weighted = rule_->unit() != 1;
+  context.parallel_ranges(
+      added, sample_grain(added, context), [&](count begin, count end, int thread) {
+        SetWriter& writer = writers.get(thread, in_arcs, num_nodes(), context, thread);
+        writer.walk.for_each_batch(size_ + begin, size_ + end, [&](count first, unsigned size) {
+          const BatchWeights weights = rule_->walk(writer.walk, worlds_, first, size);
+          Arena& arena = arenas_[static_cast<std::size_t>(thread)];
+          require_room(bytes += writer.keep(weights, size, weighted, arena), context);
+        });
+      });
+  // Which thread drew which set is left to chance: nothing depends on the sets' order.
+  writers.for_each([&](SetWriter& writer) {
+    batches_.insert(batches_.end(), writer.batches.begin(), writer.batches.end());
+    settled_ += writer.settled;
+    visits_ += writer.visits;
+  });
+  bytes_ = bytes;
+  size_ = samples;
+}
+
+count count_reached(const Network& network, Span<const node> seeds, const Worlds& worlds,
+                    count samples, Context& context) {
+  if (seeds.empty()) return 0;
+  const MarginalSets rule(network.num_nodes(), seeds);
+  const LiveArcs& in_arcs = network.in_arcs(context);
+  PerThread<ReverseWalk> walks(context);
+  std::atomic<count> reached{0};
+  context.parallel_ranges(
+      samples, sample_grain(samples, context), [&](count begin, count end, int thread) {
+        ReverseWalk& walk = walks.get(thread, in_arcs, network.num_nodes(), context, thread);
+        count hits = 0;
+        walk.for_each_batch(begin, end, [&](count first, unsigned size) {
+          hits += rule.walk(walk, worlds, first, size).settled;
+        });
+        reached += hits;
+      });
+  return reached;
+}
+
+}  // namespace welmax

@@ -1,0 +1,47 @@
+#include "check.hpp"
+#include "welmax/core/node_index.hpp"
+#include "welmax/core/random.hpp"
+
+using namespace welmax;
+using namespace welmax::testing;
+
+TEST(parallel_ranges_cover_every_index_once) {
+  Context context(3);
+  std::vector<int> visits(1000);
+  context.parallel_ranges(visits.size(), 7, [&](count begin, count end, int) {
+    for (count at = begin; at < end; ++at) ++visits[at];
+  });
+  CHECK(visits == std::vector<int>(1000, 1));
+}
+
+TEST(an_exception_leaves_the_loop_and_the_context_stays_usable) {
+  Context context(3);
+  CHECK(error_of([&] {
+          context.parallel_for(bit(50), [&](count task, int thread) {
+            context.scratch(thread, 1)[0] = 1;
+            if (task == 99) throw InputError("ninety-nine");
+          });
+        }) == "ninety-nine");
+  std::atomic<word> dirt{0};
+  context.parallel_for(100, [&](count, int thread) { dirt += context.scratch(thread, 1)[0]; });
+  CHECK(dirt == 0);
+}
+
+TEST(a_watcher_can_stop_a_loop) {
+  Context context(2, [](double) { throw InputError("stop"); });
+  CHECK(error_of([&] { context.parallel_for(bit(60), [](count, int) {}); }) == "stop");
+}
+
+TEST(node_index_ranks_in_node_order) {
+  const NodeIndex index(200, std::vector<node>{199, 3, 64, 3});
+  CHECK(index.members() == std::vector<node>{3, 64, 199});
+  CHECK(index.rank(199) == 2 && index.contains(64) && !index.contains(63));
+  CHECK(!error_of([] { return NodeIndex(5, std::vector<node>{5}); }).empty());
+}
+
+TEST(roots_are_uniform) {
+  const Worlds worlds(0, 0);
+  std::vector<count> hits(7);
+  for (count sample = 0; sample < 700000; ++sample) ++hits[worlds.root(sample, 7)];
+  for (const count found : hits) CHECK(plausible(found, 700000, 1.0 / 7));
+}

@@ -1,0 +1,59 @@
+#include "check.hpp"
+#include "welmax/diffusion/estimators.hpp"
+
+using namespace welmax;
+using namespace welmax::testing;
+
+TEST(ties_go_to_the_larger_bundle_then_the_earlier_item) {
+  const Catalog catalog({{1, {}}, {1, {}}, {1 + 1e-10, {}}, {0, {}}}, {{0b0110, 1}, {0b0101, 1}});
+  const Tastes tastes(catalog);
+  CHECK(tastes.choose(0b0011, 0) == 0b0001);
+  CHECK(tastes.choose(0b0111, 0) == 0b0101);
+  CHECK(tastes.choose(0b0111, 0b0010) == 0b0110);
+  CHECK(tastes.choose(0b1000, 0) == 0b1000);
+  CHECK(tastes.choose(0b1001, 0b1000) == 0b1000);
+}
+
+TEST(quantiles_invert_the_distribution) {
+  for (const Noise& noise : {Noise::normal(2), Noise::normal(1, 0.4), Noise::uniform(3)})
+    for (const double share : {1e-9, 0.01, 0.3, 0.5, 0.9, 1 - 1e-6})
+      CHECK(std::abs(noise.share_below(noise.quantile(share)) - share) < 1e-9);
+  CHECK(std::abs(Noise::normal(1).quantile(0.975) - 1.959963985) < 1e-8);
+}
+
+TEST(a_node_remembers_what_it_desired) {
+  // Item 1 is refused alone at node 2, and is taken two rounds later with item 0.
+  const Network network(graph_of(4, {{0, 1}, {1, 2}, {2, 3}}, {true, Weighting::constant, 1}));
+  const Catalog catalog({{1, {}}, {-1, {}}}, {{0b11, 5}});
+  Context context(1);
+  const Trace trace = trace_cascade(network, catalog, {{0, 0b01}, {2, 0b10}}, {0, 0}, 0, context);
+  CHECK(trace.welfare == 1 + 1 + 5 + 5);
+  const Adoption late = trace.adoptions.at(3);
+  CHECK(late.at == 2 && late.item == 1 && late.round == 2 && late.told_by == no_node);
+}
+
+TEST(the_estimators_agree_and_ignore_the_threads) {
+  const Network network(random_graph(500, 4000));
+  const Catalog catalog({{1, Noise::normal(1)}, {-0.2, Noise::uniform(1)}, {0.8, {}}},
+                        {{0b011, 2}, {0b101, 1.2}});
+  std::vector<Allocation> allocations(2);
+  for (node v = 0; v < 90; ++v) allocations[0].push_back({v, 1 + v % 7});
+  allocations[1].assign(allocations[0].begin(), allocations[0].begin() + 60);
+  Context one(1);
+  Context three(3);
+  const SampleRange cascades{{1, 0}, 0, 6000};
+  const SampleRange sketches{{2, 0}, 0, 60000};
+  const Scores forward = score_forward(network, catalog, allocations, cascades, one);
+  const Scores reverse = score_reverse(network, catalog, allocations, sketches, one);
+  const auto close = [](const Tally& a, const Tally& b) {
+    return a.mean > 0 &&
+           std::abs(a.mean - b.mean) < 4 * std::hypot(a.standard_error(), b.standard_error());
+  };
+  CHECK(close(forward.welfare(0), reverse.welfare(0)));
+  CHECK(close(forward.adopters(1, 1), reverse.adopters(1, 1)));
+  CHECK(close(forward.lead(0, 1), reverse.lead(0, 1)));
+  CHECK(forward.welfare(1).squares ==
+        score_forward(network, catalog, allocations, cascades, three).welfare(1).squares);
+  CHECK(reverse.welfare(1).squares ==
+        score_reverse(network, catalog, allocations, sketches, three).welfare(1).squares);
+}

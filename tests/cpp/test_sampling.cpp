@@ -1,0 +1,115 @@
+#include <map>
+#include <set>
+
+#include "check.hpp"
+#include "welmax/core/vector_path.hpp"
+#include "welmax/sampling/sketch.hpp"
+
+using namespace welmax;
+using namespace welmax::testing;
+
+namespace {
+
+std::set<node> live_sources(const LiveArcs& arcs, node v, word key, LiveDraw& live) {
+  const std::uint8_t lane = 0;
+  const std::uint32_t active = ~0U;
+  arcs.draw_live({&v, &lane, 1, &key, &active}, live);
+  std::set<node> sources(live.neighbours.data(), live.neighbours.data() + live.size);
+  sources.erase(v);
+  return sources;
+}
+
+/// Each arc into node 0 of a star is live at its own rate, and independently of the next.
+void check_star(node degree, const BuildOptions& options, const std::vector<double>& weights = {}) {
+  std::vector<Edge> edges;
+  for (node u = 1; u <= degree; ++u) edges.push_back({u, 0});
+  const Graph graph = graph_of(degree + 1, edges, options, weights);
+  Context context(1);
+  const auto arcs = LiveArcs::of(graph, context);
+  constexpr count trials = 40000;
+  std::vector<count> alone(degree + 1);
+  std::vector<count> with_next(degree + 1);
+  LiveDraw live;
+  for (count trial = 0; trial < trials; ++trial) {
+    const std::set<node> sources = live_sources(*arcs, 0, draw(degree, trial), live);
+    for (const node u : sources) {
+      ++alone[u];
+      with_next[u] += sources.count(u + 1);
+    }
+  }
+  for (node u = 1; u <= degree; ++u) {
+    const double p = graph.probability(u - 1, 0);
+    CHECK(plausible(alone[u], trials, p));
+    if (u < degree) CHECK(plausible(with_next[u], trials, p * graph.probability(u, 0)));
+  }
+}
+
+using ArcSet = std::set<std::pair<node, node>>;
+
+/// One sample by a plain search: each node's depth, and the live arcs.
+std::pair<std::map<node, unsigned>, ArcSet> plain_walk(const LiveArcs& arcs, node root, word key) {
+  std::map<node, unsigned> depths{{root, 0}};
+  ArcSet found;
+  LiveDraw live;
+  std::vector<node> queue{root};
+  for (std::size_t next = 0; next < queue.size(); ++next) {
+    const node v = queue[next];
+    for (const node u : live_sources(arcs, v, key, live)) {
+      found.emplace(u, v);
+      if (depths.emplace(u, depths[v] + 1).second) queue.push_back(u);
+    }
+  }
+  return {depths, found};
+}
+
+void check_sketches(const Graph& graph, count samples) {
+  Context context(1);
+  const auto arcs = LiveArcs::of(graph, context);
+  const Worlds worlds(3, 0);
+  ReverseWalk walk(*arcs, graph.num_nodes(), context, 0, true);
+  SketchCutter cutter;
+  walk.for_each_batch(0, samples, [&](count first, unsigned size) {
+    walk.run(worlds, first, size, {}, [](unsigned, node, unsigned) { return false; });
+    cutter.load(walk);
+    for (unsigned lane = 0; lane < size; ++lane) {
+      const auto [depths, expected] = plain_walk(
+          *arcs, worlds.root(first + lane, graph.num_nodes()), worlds.arc_key(first + lane));
+      const Sketch sketch = cutter.cut(lane);
+      CHECK(sketch.nodes.size() == depths.size());
+      ArcSet found;
+      for (node u = 0; u < sketch.nodes.size(); ++u) {
+        CHECK(depths.at(sketch.nodes[u]) >= (u == 0 ? 0 : depths.at(sketch.nodes[u - 1])));
+        for (const node v : sketch.told_by(u))
+          if (u != v) found.emplace(sketch.nodes[u], sketch.nodes[v]);
+      }
+      CHECK(found == expected);
+    }
+  });
+}
+
+}  // namespace
+
+TEST(weighted_cascade_arcs_are_independent_coins) {
+  for (const node degree : {1U, 2U, 3U, 12U}) check_star(degree, {});
+}
+
+TEST(constant_arcs_are_independent_coins) {
+  for (const double p : {0.0, 0.05, 0.5, 0.7, 1.0}) check_star(30, {true, Weighting::constant, p});
+}
+
+TEST(uneven_arcs_are_independent_coins) {
+  const BuildOptions weights{true, Weighting::weights};
+  check_star(12, weights, {0.3, 1, 0, 0.02, 0.5, 0.51, 0.9, 0.04, 0.45, 0.6, 0.7, 0.1});
+  check_star(2, weights, {0.05, 0.2});
+  check_star(1, weights, {0.005});
+}
+
+TEST(batched_sketches_equal_plain_searches_on_every_vector_path) {
+  for (const VectorPath path : {VectorPath::portable, VectorPath::avx2, VectorPath::avx512}) {
+    if (path > best_vector_path()) break;
+    set_vector_path(path);
+    check_sketches(random_graph(2000, 20000), 3000);
+    check_sketches(random_graph(2000, 20000, {false, Weighting::trivalency}), 200);
+    check_sketches(random_graph(3000, 20000, {true, Weighting::constant, 0.6}), 40);
+  }
+}
