@@ -1,0 +1,76 @@
+#include "bindings.hpp"
+#include "welmax/diffusion/estimators.hpp"
+
+namespace welmax::bindings {
+namespace {
+
+Catalog make_catalog(const std::vector<std::pair<double, Noise>>& items,
+                     const std::vector<std::pair<ItemSet, double>>& bundles) {
+  std::vector<Item> own_items;
+  own_items.reserve(items.size());
+  for (const auto& [utility, noise] : items) own_items.push_back({utility, noise});
+  std::vector<Bundle> own_bundles;
+  own_bundles.reserve(bundles.size());
+  for (const auto& [members, utility] : bundles) own_bundles.push_back({members, utility});
+  return {std::move(own_items), std::move(own_bundles)};
+}
+
+template <auto score>
+Scores score_range(const Network& network, const Catalog& catalog,
+                   const std::vector<Allocation>& allocations, const Worlds& worlds, count begin,
+                   count end, Context& context) {
+  return score(network, catalog, allocations, {worlds, begin, end}, context);
+}
+
+}  // namespace
+
+void bind_diffusion(py::module_& module) {
+  module.attr("MAX_ITEMS") = max_items;
+  module.attr("TIE_TOLERANCE") = tie_tolerance;
+  py::class_<Noise>(module, "Noise")
+      .def(py::init<>())
+      .def_static("normal", &Noise::normal)
+      .def_static("uniform", &Noise::uniform)
+      .def_static("discrete", &Noise::discrete)
+      .def("mean_positive_part", &Noise::mean_positive_part);
+
+  py::class_<Catalog>(module, "Catalog")
+      .def(py::init(&make_catalog))
+      .def("expected_best_utility", &Catalog::expected_best_utility, WithoutGil());
+
+  py::class_<Seed>(module, "Seed")
+      .def(py::init<node, ItemSet>())
+      .def_readonly("at", &Seed::at)
+      .def_readonly("items", &Seed::items);
+
+  py::class_<Tally>(module, "Tally")
+      .def_readonly("samples", &Tally::samples)
+      .def_readonly("mean", &Tally::mean)
+      .def_property_readonly("stderr", &Tally::standard_error);
+
+  py::class_<Scores>(module, "Scores")
+      .def("welfare", &Scores::welfare)
+      .def("reach", &Scores::reach)
+      .def("adopters", &Scores::adopters)
+      .def("lead", &Scores::lead)
+      .def("merge", &Scores::merge)
+      .def_property_readonly("samples", &Scores::samples)
+      .def_property_readonly("work", &Scores::work);
+  module.def("score_forward", &score_range<score_forward>, WithoutGil());
+  module.def("score_reverse", &score_range<score_reverse>, WithoutGil());
+
+  module.attr("NO_NODE") = no_node;
+  py::class_<Trace>(module, "Trace")
+      .def_property_readonly("adoptions",
+                             [](const Trace& trace) {
+                               static_assert(sizeof(Adoption) == 4 * sizeof(node));
+                               return py::array_t<node>(
+                                   {trace.adoptions.size(), std::size_t{4}},
+                                   reinterpret_cast<const node*>(trace.adoptions.data()));
+                             })
+      .def_readonly("noise", &Trace::noise)
+      .def_readonly("welfare", &Trace::welfare);
+  module.def("trace_cascade", &trace_cascade, WithoutGil());
+}
+
+}  // namespace welmax::bindings

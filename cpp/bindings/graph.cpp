@@ -1,0 +1,84 @@
+#include "bindings.hpp"
+#include "welmax/graph/saved_graph.hpp"
+#include "welmax/sampling/network.hpp"
+
+namespace welmax::bindings {
+namespace {
+
+py::object label_of(const Labels& labels, count v) {
+  if (v >= labels.size()) throw py::index_error();
+  if (v < labels.integers.size()) return py::int_(labels.integers[v]);
+  const std::string_view text = labels.text(v - labels.integers.size());
+  return py::reinterpret_steal<py::object>(
+      PyUnicode_DecodeUTF8(text.data(), static_cast<py::ssize_t>(text.size()), "replace"));
+}
+
+/// The bytes of a Python buffer, which stays alive and unchanged in size while they are in use.
+Array<const char> borrow(const py::buffer& buffer) {
+  const std::shared_ptr<py::buffer_info> view(new py::buffer_info(buffer.request()),
+                                              [](py::buffer_info* released) {
+                                                const py::gil_scoped_acquire gil;
+                                                delete released;
+                                              });
+  const Array<const char> bytes(static_cast<const char*>(view->ptr),
+                                static_cast<std::size_t>(view->size * view->itemsize), view);
+  const bool aligned = reinterpret_cast<std::uintptr_t>(view->ptr) % 8 == 0;
+  return aligned ? bytes : Array<const char>::copy_of(bytes);
+}
+
+void save(const Network& network, const Labels& labels, const std::string& notes,
+          const py::function& write, Context& context) {
+  const py::gil_scoped_release released;
+  const auto write_bytes = [&](Span<const char> bytes) {
+    const py::gil_scoped_acquire gil;
+    write(py::memoryview::from_memory(bytes.data(), static_cast<py::ssize_t>(bytes.size())));
+  };
+  save_graph({network.graph(), labels, notes}, write_bytes, context);
+}
+
+}  // namespace
+
+void bind_graph(py::module_& module) {
+  py::class_<Labels>(module, "Labels")
+      .def("__len__", &Labels::size)
+      .def("at",
+           [](const Labels& labels, const Vector<node>& nodes) {
+             py::list found;
+             for (const node v : span_of(nodes)) found.append(label_of(labels, v));
+             return found;
+           })
+      .def_property_readonly("integers",
+                             [](const Labels& labels) { return view_of(labels.integers); })
+      .def("find_integer", py::overload_cast<std::int64_t>(&Labels::find, py::const_))
+      .def("find_text", py::overload_cast<std::string_view>(&Labels::find, py::const_));
+
+  py::class_<Network>(module, "Network")
+      .def_property_readonly("num_nodes", &Network::num_nodes)
+      .def_property_readonly("num_arcs", [](const Network& own) { return own.graph().num_arcs(); })
+      .def_property_readonly("out_arcs_bytes", &Network::out_arcs_bytes)
+      .def_property_readonly("offsets",
+                             [](const Network& own) { return view_of(own.graph().offsets); })
+      .def_property_readonly("sources",
+                             [](const Network& own) { return view_of(own.graph().sources); })
+      .def("probabilities",
+           [](const Network& own, Context& context) {
+             return view_of(arc_probabilities(own.graph(), context));
+           })
+      .def(
+          "max_out_strength",
+          [](const Network& own, Context& context) {
+            return max_out_strength(own.graph(), context);
+          },
+          WithoutGil());
+
+  py::class_<SavedGraph>(module, "SavedGraph")
+      .def(py::init([](const py::buffer& buffer) { return SavedGraph(borrow(buffer)); }))
+      .def("network",
+           [](const SavedGraph& own) { return std::make_unique<Network>(own.contents().graph); })
+      .def("labels", [](const SavedGraph& own) { return own.contents().labels; })
+      .def("notes", [](const SavedGraph& own) { return py::bytes(own.contents().notes); })
+      .def("verify", &SavedGraph::verify, WithoutGil());
+  module.def("save_graph", &save);
+}
+
+}  // namespace welmax::bindings

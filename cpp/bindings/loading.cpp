@@ -1,0 +1,143 @@
+#include "bindings.hpp"
+#include "welmax/graph/builder.hpp"
+#include "welmax/graph/rmat.hpp"
+#include "welmax/graph/text_parser.hpp"
+#include "welmax/sampling/network.hpp"
+
+namespace welmax::bindings {
+namespace {
+
+/// Edges and labels on their way to a graph.
+struct Collector {
+  LabelTable labels;
+  EdgeList edges;
+
+  py::array_t<node> number_integers(const Vector<std::int64_t>& values) {
+    py::array_t<node> numbers(values.size());
+    node* next = numbers.mutable_data();
+    for (const std::int64_t label : span_of(values)) *next++ = labels.integer(label);
+    return numbers;
+  }
+
+  py::array_t<node> number_labels(const py::list& values) {
+    py::array_t<node> numbers(static_cast<py::ssize_t>(values.size()));
+    node* next = numbers.mutable_data();
+    for (const py::handle label : values)
+      *next++ = py::isinstance<py::str>(label) ? labels.text(label.cast<std::string_view>())
+                                               : labels.integer(label.cast<std::int64_t>());
+    return numbers;
+  }
+
+  void add_edges(const Vector<node>& sources, const Vector<node>& targets,
+                 const std::optional<Vector<double>>& weights) {
+    if (targets.size() != sources.size() || (weights && weights->size() != sources.size()))
+      throw InputError("the edges' arrays differ in length");
+    std::vector<Edge> batch(static_cast<std::size_t>(sources.size()));
+    for (std::size_t at = 0; at < batch.size(); ++at)
+      batch[at] = {sources.data()[at], targets.data()[at]};
+    edges.append(batch, weights ? span_of(*weights) : Span<const double>());
+  }
+
+  std::tuple<std::unique_ptr<Network>, Labels, BuildReport> build(bool directed,
+                                                                  Weighting weighting,
+                                                                  double constant, bool one_kind,
+                                                                  Context& context) {
+    Labels sorted = labels.finish(edges, one_kind, context);
+    BuiltGraph built = build_graph(std::exchange(edges, {}), sorted.size(),
+                                   {directed, weighting, constant}, context);
+    return {std::make_unique<Network>(std::move(built.graph)), std::move(sorted), built.report};
+  }
+
+  void add_rmat(count num_nodes, count num_edges, word seed, Context& context) {
+    edges = Rmat(num_nodes, seed).edges(num_edges, context);
+    if (num_nodes > LabelTable::small_limit)
+      throw InputError("a generated graph can have at most 134,217,728 nodes");
+    for (count v = 0; v < num_nodes; ++v) labels.integer(static_cast<std::int64_t>(v));
+  }
+};
+
+void bind_text(py::module_& module) {
+  module.attr("MAX_ROW_BYTES") = max_row_bytes;
+  py::class_<Dialect>(module, "Dialect")
+      .def(py::init<>())
+      .def_readwrite("delimiter", &Dialect::delimiter)
+      .def_readwrite("decimal_comma", &Dialect::decimal_comma)
+      .def_readwrite("columns", &Dialect::columns)
+      .def_readwrite("ragged", &Dialect::ragged)
+      .def_readwrite("source", &Dialect::source)
+      .def_readwrite("target", &Dialect::target)
+      .def_readwrite("weight", &Dialect::weight)
+      .def_readwrite("dictionary_key", &Dialect::dictionary_key)
+      .def_readwrite("comment_marks", &Dialect::comment_marks)
+      .def_readwrite("marked_labels", &Dialect::marked_labels)
+      .def_readwrite("header", &Dialect::header)
+      .def_readwrite("whole_floats", &Dialect::whole_floats)
+      .def_readwrite("highest_index", &Dialect::highest_index)
+      .def_readwrite("lowest_weight", &Dialect::lowest_weight)
+      .def_readwrite("highest_weight", &Dialect::highest_weight)
+      .def_readwrite("only_probabilities", &Dialect::only_probabilities)
+      .def("row_length",
+           [](const Dialect& dialect, std::string_view text, std::size_t start) {
+             const char* begin = text.data() + std::min(start, text.size());
+             return RowSplitter(dialect).row_end(begin, text.data() + text.size()) - begin;
+           })
+      .def("split", [](const Dialect& dialect, std::string_view row) {
+        RowSplitter splitter(dialect);
+        return py::cast(splitter.split(row));
+      });
+
+  py::class_<TextSummary>(module, "TextSummary")
+      .def_readonly("lines", &TextSummary::lines)
+      .def_readonly("rows", &TextSummary::rows)
+      .def_readonly("comments", &TextSummary::comments)
+      .def_readonly("marked_rows", &TextSummary::marked_rows)
+      .def_readonly("first_text_label_line", &TextSummary::first_text_label_line)
+      .def_readonly("first_improbable_line", &TextSummary::first_improbable_line)
+      .def_readonly("lowest_weight", &TextSummary::lowest_weight)
+      .def_readonly("highest_weight", &TextSummary::highest_weight);
+
+  py::class_<TextParser>(module, "TextParser")
+      .def(py::init([](const Dialect& dialect, count lines_before, Collector& collector) {
+             return std::make_unique<TextParser>(dialect, lines_before, collector.labels,
+                                                 collector.edges);
+           }),
+           py::keep_alive<1, 4>())
+      .def("feed", &TextParser::feed, WithoutGil())
+      .def("finish", &TextParser::finish, WithoutGil());
+}
+
+}  // namespace
+
+void bind_loading(py::module_& module) {
+  module.attr("MAX_NODES") = max_nodes;
+  module.attr("SMALL_LABELS") = LabelTable::small_limit;
+  py::enum_<Weighting>(module, "Weighting")
+      .value("weighted_cascade", Weighting::weighted_cascade)
+      .value("constant", Weighting::constant)
+      .value("trivalency", Weighting::trivalency)
+      .value("weights", Weighting::weights)
+      .value("proportional", Weighting::proportional);
+
+  py::class_<BuildReport>(module, "BuildReport")
+      .def_readonly("self_loops", &BuildReport::self_loops)
+      .def_readonly("repeats", &BuildReport::repeats)
+      .def_readonly("both_ways", &BuildReport::both_ways);
+
+  py::class_<LabelTable::Census>(module, "Census")
+      .def_readonly("integers", &LabelTable::Census::integers)
+      .def_readonly("texts", &LabelTable::Census::texts)
+      .def_readonly("lowest", &LabelTable::Census::lowest)
+      .def_readonly("highest", &LabelTable::Census::highest);
+
+  py::class_<Collector>(module, "Collector")
+      .def(py::init<>())
+      .def("number_integers", &Collector::number_integers)
+      .def("number_labels", &Collector::number_labels)
+      .def("add_edges", &Collector::add_edges)
+      .def("add_rmat", &Collector::add_rmat, WithoutGil())
+      .def("census", [](const Collector& own) { return own.labels.census(); })
+      .def("build", &Collector::build, WithoutGil());
+  bind_text(module);
+}
+
+}  // namespace welmax::bindings

@@ -1,0 +1,58 @@
+#include <cstring>
+
+#include "bindings.hpp"
+#include "welmax/core/context.hpp"
+#include "welmax/core/random.hpp"
+#include "welmax/core/vector_path.hpp"
+
+namespace welmax::bindings {
+namespace {
+
+void raise(const char* error_class, const char* message) {
+  // A message may quote bytes of a file that are not UTF-8.
+  const auto text = py::reinterpret_steal<py::object>(
+      PyUnicode_DecodeUTF8(message, static_cast<py::ssize_t>(std::strlen(message)), "replace"));
+  py::set_error(py::module_::import("welmax.errors").attr(error_class), text);
+}
+
+void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param)
+  try {
+    if (thrown) std::rethrow_exception(thrown);
+  } catch (const InputError& error) {
+    raise("InputError", error.what());
+  } catch (const MemoryLimitError& error) {
+    raise("MemoryLimitError", error.what());
+  } catch (const std::bad_alloc&) {
+    raise("MemoryLimitError", "the system refused to allocate more memory");
+  }
+}
+
+std::unique_ptr<Context> make_context(int threads, const py::object& on_progress) {
+  // The context is only ever destroyed by Python, with the GIL held.
+  return std::make_unique<Context>(threads, [on_progress](double share) {
+    const py::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    if (!on_progress.is_none()) on_progress(share);
+  });
+}
+
+}  // namespace
+
+PYBIND11_MODULE(_core, module) {
+  py::register_local_exception_translator(translate);
+  module.attr("HAS_OPENMP") = has_openmp();
+  module.def("vector_path", [] { return name_of(vector_path()); });
+  module.def("set_vector_path",
+             [](std::string_view name) { set_vector_path(vector_path_named(name)); });
+  py::class_<Context>(module, "Context")
+      .def(py::init(&make_context))
+      .def("require_memory", &Context::require_memory)
+      .def_property("memory_limit", &Context::memory_limit, &Context::set_memory_limit);
+  py::class_<Worlds>(module, "Worlds").def(py::init<word, word>());
+  bind_graph(module);
+  bind_loading(module);
+  bind_diffusion(module);
+  bind_selection(module);
+}
+
+}  // namespace welmax::bindings

@@ -1,0 +1,42 @@
+#include "bindings.hpp"
+#include "welmax/selection/greedy_cover.hpp"
+
+namespace welmax::bindings {
+
+void bind_selection(py::module_& module) {
+  using Nodes = const std::vector<node>&;
+  const py::class_<SetRule, std::shared_ptr<SetRule>> rule(module, "SetRule");
+  py::class_<MarginalSets, SetRule, std::shared_ptr<MarginalSets>>(module, "MarginalSets")
+      .def(py::init<node, Nodes>());
+  py::class_<WelfareSets, SetRule, std::shared_ptr<WelfareSets>>(module, "WelfareSets")
+      .def(py::init<node, Catalog, unsigned, const Allocation&>())
+      .def_property_readonly("scale", &WelfareSets::scale);
+
+  py::class_<Cover>(module, "Cover")
+      .def_readonly("seeds", &Cover::seeds)
+      .def_readonly("covered", &Cover::covered)
+      .def_readonly("upper_bound", &Cover::upper_bound);
+
+  py::class_<RRPool>(module, "RRPool")
+      .def(py::init<const Network&, std::shared_ptr<SetRule>, const Worlds&>(),
+           py::keep_alive<1, 2>())
+      .def("grow", &RRPool::grow, WithoutGil())
+      .def(
+          "greedy",
+          [](const RRPool& pool, count k, Nodes barred, bool with_bound, Context& context) {
+            return greedy_cover(pool, k, barred, context, with_bound);
+          },
+          WithoutGil())
+      .def_property_readonly("size", &RRPool::size)
+      .def_property_readonly("unit", &RRPool::unit)
+      .def_property_readonly("settled", &RRPool::settled)
+      .def_property_readonly("visits", &RRPool::visits);
+
+  module.def(
+      "count_reached",
+      [](const Network& network, Nodes seeds, const Worlds& worlds, count samples,
+         Context& context) { return count_reached(network, seeds, worlds, samples, context); },
+      WithoutGil());
+}
+
+}  // namespace welmax::bindings

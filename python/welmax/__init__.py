@@ -1,0 +1,38 @@
+"""Choose whom to seed with which item so that a social network's welfare is highest.
+
+The names in `__all__` are the public interface; every module but `presets` is private.
+"""
+
+from . import presets
+from .catalog import Catalog, Item
+from .errors import WelmaxError, WelmaxWarning
+from .evaluation import evaluate, simulate
+from .graph import Graph
+from .influence import select_seeds
+from .noise import Normal, Uniform
+from .readers import read_graph
+from .results import Cascade, Estimate, Evaluation, Result, SeedSelection
+from .solving import solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Cascade",
+    "Catalog",
+    "Estimate",
+    "Evaluation",
+    "Graph",
+    "Item",
+    "Normal",
+    "Result",
+    "SeedSelection",
+    "Uniform",
+    "WelmaxError",
+    "WelmaxWarning",
+    "evaluate",
+    "presets",
+    "read_graph",
+    "select_seeds",
+    "simulate",
+    "solve",
+]

@@ -1,0 +1,220 @@
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+HAS_OPENMP: bool
+MAX_ITEMS: int
+MAX_NODES: int
+MAX_ROW_BYTES: int
+NO_NODE: int
+SMALL_LABELS: int
+TIE_TOLERANCE: float
+
+def vector_path() -> str: ...
+def set_vector_path(name: str, /) -> None: ...
+
+class Context:
+    memory_limit: int
+    def __init__(self, threads: int, on_progress: Callable[[float], None] | None, /) -> None: ...
+    def require_memory(self, size: int, purpose: str, remedy: str, /) -> None: ...
+
+class Worlds:
+    def __init__(self, seed: int, stream: int, /) -> None: ...
+
+# Graph
+
+class Labels:
+    integers: np.ndarray
+    def __len__(self) -> int: ...
+    def at(self, nodes: np.ndarray, /) -> list[int | str]: ...
+    def find_integer(self, label: int, /) -> int | None: ...
+    def find_text(self, label: str, /) -> int | None: ...
+
+class Network:
+    num_nodes: int
+    num_arcs: int
+    out_arcs_bytes: int
+    offsets: np.ndarray
+    sources: np.ndarray
+    def probabilities(self, context: Context, /) -> np.ndarray: ...
+    def max_out_strength(self, context: Context, /) -> float: ...
+
+class SavedGraph:
+    def __init__(self, contents: Any, /) -> None: ...
+    def network(self) -> Network: ...
+    def labels(self) -> Labels: ...
+    def notes(self) -> bytes: ...
+    def verify(self, context: Context, /) -> None: ...
+
+def save_graph(
+    network: Network, labels: Labels, notes: str, write: Callable[[Any], Any], context: Context, /
+) -> None: ...
+
+# Loading
+
+class Weighting:
+    weighted_cascade: ClassVar[Weighting]
+    constant: ClassVar[Weighting]
+    trivalency: ClassVar[Weighting]
+    weights: ClassVar[Weighting]
+    proportional: ClassVar[Weighting]
+
+class BuildReport:
+    self_loops: int
+    repeats: int
+    both_ways: int
+
+class Census:
+    integers: int
+    texts: int
+    lowest: int
+    highest: int
+
+class Collector:
+    def number_integers(self, labels: np.ndarray, /) -> np.ndarray: ...
+    def number_labels(self, labels: list[int | str], /) -> np.ndarray: ...
+    def add_edges(
+        self, sources: np.ndarray, targets: np.ndarray, weights: np.ndarray | None, /
+    ) -> None: ...
+    def add_rmat(self, nodes: int, edges: int, seed: int, context: Context, /) -> None: ...
+    def census(self) -> Census: ...
+    def build(
+        self,
+        directed: bool,
+        weighting: Weighting,
+        constant: float,
+        one_kind: bool,
+        context: Context,
+        /,
+    ) -> tuple[Network, Labels, BuildReport]: ...
+
+class Dialect:
+    delimiter: str
+    decimal_comma: bool
+    columns: int
+    ragged: bool
+    source: int
+    target: int
+    weight: int | None
+    dictionary_key: str | None
+    comment_marks: str
+    marked_labels: bool
+    header: str
+    whole_floats: bool
+    highest_index: int | None
+    lowest_weight: float
+    highest_weight: float
+    only_probabilities: bool
+    def row_length(self, text: bytes, start: int, /) -> int: ...
+    def split(self, row: str, /) -> list[str]: ...
+
+class TextSummary:
+    lines: int
+    rows: int
+    comments: int
+    marked_rows: int
+    first_text_label_line: int
+    first_improbable_line: int
+    lowest_weight: float
+    highest_weight: float
+
+class TextParser:
+    def __init__(self, dialect: Dialect, lines_before: int, collector: Collector, /) -> None: ...
+    def feed(self, chunk: bytes, context: Context, /) -> None: ...
+    def finish(self, context: Context, /) -> TextSummary: ...
+
+# Diffusion
+
+class Noise:
+    @staticmethod
+    def normal(sigma: float, bound: float, /) -> Noise: ...
+    @staticmethod
+    def uniform(half_width: float, /) -> Noise: ...
+    @staticmethod
+    def discrete(values: list[float], cumulative: list[float], bounded: bool, /) -> Noise: ...
+    def mean_positive_part(self, shift: float, /) -> float: ...
+
+class Catalog:
+    def __init__(
+        self, items: Sequence[tuple[float, Noise]], bundles: Sequence[tuple[int, float]], /
+    ) -> None: ...
+    def expected_best_utility(self) -> float: ...
+
+class Seed:
+    at: int
+    items: int
+    def __init__(self, at: int, items: int, /) -> None: ...
+
+class Tally:
+    samples: int
+    mean: float
+    stderr: float
+
+class Scores:
+    samples: int
+    work: int
+    def welfare(self, allocation: int, /) -> Tally: ...
+    def reach(self, allocation: int, /) -> Tally: ...
+    def adopters(self, allocation: int, item: int, /) -> Tally: ...
+    def lead(self, allocation: int, other: int, /) -> Tally: ...
+    def merge(self, other: Scores, /) -> None: ...
+
+def score_forward(
+    network: Network,
+    catalog: Catalog,
+    allocations: list[list[Seed]],
+    worlds: Worlds,
+    begin: int,
+    end: int,
+    context: Context,
+    /,
+) -> Scores: ...
+
+score_reverse = score_forward
+
+class Trace:
+    adoptions: np.ndarray
+    noise: list[float]
+    welfare: float
+
+def trace_cascade(
+    network: Network,
+    catalog: Catalog,
+    seeds: list[Seed],
+    worlds: Worlds,
+    sample: int,
+    context: Context,
+    /,
+) -> Trace: ...
+
+# Selection
+
+class SetRule: ...
+
+class MarginalSets(SetRule):
+    def __init__(self, num_nodes: int, fixed: list[int], /) -> None: ...
+
+class WelfareSets(SetRule):
+    scale: float
+    def __init__(
+        self, num_nodes: int, catalog: Catalog, item: int, fixed: list[Seed], /
+    ) -> None: ...
+
+class Cover:
+    seeds: list[int]
+    covered: list[int]
+    upper_bound: int
+
+class RRPool:
+    size: int
+    unit: int
+    settled: int
+    visits: int
+    def __init__(self, network: Network, rule: SetRule, worlds: Worlds, /) -> None: ...
+    def grow(self, samples: int, context: Context, /) -> None: ...
+    def greedy(self, k: int, barred: list[int], with_bound: bool, context: Context, /) -> Cover: ...
+
+def count_reached(
+    network: Network, seeds: list[int], worlds: Worlds, samples: int, context: Context, /
+) -> int: ...

@@ -1,0 +1,174 @@
+"""Graphs from objects in memory. None of the other libraries is imported here."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from . import checks, columns, labels
+from .assembly import Assembly, Parts
+from .errors import InputError, InputTypeError, about
+from .run import Run
+
+
+def _column(values: Any, name: str, of: str = "node labels") -> Any:
+    """A list or a flat array. A list stays one, or NumPy would turn [1, "a"] into strings."""
+    if not hasattr(values, "__array__"):
+        return checks.listed(values, name, of)
+    array = np.asarray(values)
+    if array.ndim != 1:
+        raise InputError(f"{name} must be one-dimensional, not of shape {array.shape}")
+    return array
+
+
+def _require(value: Any, attribute: str, kind: str) -> None:
+    if not hasattr(value, attribute):
+        raise InputTypeError(f"expected {kind}, not a {type(value).__name__}")
+
+
+def from_edges(
+    sources: Any, targets: Any, probability: Any, directed: bool, nodes: Any, weights: Any
+) -> Parts:
+    directed = checks.flag(directed, "directed")
+    name = "weights"
+    if isinstance(probability, np.ndarray) and probability.ndim == 0:
+        probability = probability.item()
+    if not (probability is None or isinstance(probability, str | numbers.Number | np.generic)):
+        if weights is not None:
+            raise InputError("give weights or a probability for each edge, not both")
+        name, weights, probability = "probability", probability, "weights"
+    given = {"sources": _column(sources, "sources"), "targets": _column(targets, "targets")}
+    assembly = Assembly(probability, Run())
+    if weights is not None:
+        given[name] = _column(weights, name, "numbers")
+        if not assembly.accepts_weights(f"the {name} array"):
+            raise InputError(f"weights would be ignored with probability={probability!r}")
+    if len({len(column) for column in given.values()}) > 1:
+        lengths = ", ".join(f"{key} {len(column):,}" for key, column in given.items())
+        raise InputError(
+            f"there must be one of each for every edge, but the lengths are: {lengths}"
+        )
+    assembly.add_edges(*given.values())
+    if nodes is not None:
+        nodes = nodes if isinstance(nodes, range) and nodes.step == 1 else _column(nodes, "nodes")
+        with about("nodes"):
+            assembly.add_nodes(nodes)
+    return assembly.finish(directed)
+
+
+def add_attributed_edges(
+    assembly: Assembly,
+    sources: Any,
+    targets: Any,
+    attributes: Mapping[str, Sequence[Any]],
+    weight: Any,
+) -> None:
+    """Add edges whose attributes are given by name, each with None where an edge lacks it."""
+    names = list(attributes)
+    numeric = [
+        all(value is None or isinstance(value, numbers.Real) for value in values[:1000])
+        for values in attributes.values()
+    ]
+    weights = None
+    if len(sources) == 0:
+        assembly.accepts_weights("the weights")
+        weights = []
+    elif (chosen := columns.choose_weight(names, numeric, (), weight, assembly)) is not None:
+        weights = list(attributes[names[chosen]])
+        if None in weights:
+            at = weights.index(None)
+            edge = f"{checks.shown(sources[at])} -> {checks.shown(targets[at])}"
+            raise InputError(
+                f"the edge {edge} has no {names[chosen]!r}, and others do; "
+                "pass weight=False to use none"
+            )
+    assembly.add_edges(sources, targets, weights)
+
+
+def add_distinct_nodes(assembly: Assembly, nodes: Any, name: str) -> None:
+    with about(name):
+        numbered = labels.number(assembly.collector, nodes)
+        _, first, counts = np.unique(numbered, return_index=True, return_counts=True)
+        if (counts > 1).any():
+            raise InputError(
+                f"two nodes have the label {checks.shown(nodes[first[counts.argmax()]])}"
+            )
+
+
+def from_networkx(graph: Any, probability: Any, weight: Any) -> Parts:
+    _require(graph, "is_multigraph", "a networkx graph")
+    assembly = Assembly(probability, Run())
+    add_distinct_nodes(assembly, list(graph), "the graph's nodes")
+    edges = list(graph.edges(data=True))
+    keys = dict.fromkeys(key for _, _, data in edges for key in data)
+    attributes = {str(key): [data.get(key) for _, _, data in edges] for key in keys}
+    sources, targets = [edge[0] for edge in edges], [edge[1] for edge in edges]
+    add_attributed_edges(assembly, sources, targets, attributes, weight)
+    return assembly.finish(graph.is_directed())
+
+
+def from_igraph(graph: Any, probability: Any, weight: Any) -> Parts:
+    _require(graph, "get_edgelist", "an igraph graph")
+    assembly = Assembly(probability, Run())
+    named = "name" in graph.vs.attributes()
+    nodes = np.array(graph.vs["name"], dtype=object) if named else np.arange(graph.vcount())
+    add_distinct_nodes(assembly, nodes, "the vertices' names")
+    ends = np.array(graph.get_edgelist(), dtype=np.int64).reshape(-1, 2)
+    attributes = {name: graph.es[name] for name in graph.es.attributes()}
+    add_attributed_edges(assembly, nodes[ends[:, 0]], nodes[ends[:, 1]], attributes, weight)
+    return assembly.finish(graph.is_directed())
+
+
+def from_matrix(matrix: Any, probability: Any, directed: bool, given_labels: Any) -> Parts:
+    directed = checks.flag(directed, "directed")
+    _require(matrix, "shape", "a SciPy sparse matrix or a NumPy array")
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(
+            f"the matrix must be square, not of shape {matrix.shape}; "
+            "for an array of edges use Graph.from_edges(edges[:, 0], edges[:, 1])"
+        )
+    if hasattr(matrix, "tocoo"):
+        entries = matrix.tocoo(copy=True)
+        entries.sum_duplicates()
+        entries.eliminate_zeros()
+        rows, cols, values = entries.row, entries.col, entries.data
+    else:
+        rows, cols = np.nonzero(np.asarray(matrix))
+        values = np.asarray(matrix)[rows, cols]
+    assembly = Assembly(probability, Run())
+    if given_labels is None:
+        assembly.add_declared_nodes(0, matrix.shape[0])
+    else:
+        nodes = np.array(_column(given_labels, "labels"), dtype=object)
+        if nodes.shape != matrix.shape[:1]:
+            raise InputError(f"there are {len(nodes):,} labels for {matrix.shape[0]:,} rows")
+        add_distinct_nodes(assembly, nodes, "labels")
+        rows, cols = nodes[rows], nodes[cols]
+    if values.dtype != bool or assembly.needs_weights:
+        assembly.accepts_weights("the matrix")
+    assembly.add_edges(rows, cols, values)
+    return assembly.finish(directed)
+
+
+def from_pandas(
+    frame: Any, probability: Any, directed: bool, source: Any, target: Any, weight: Any
+) -> Parts:
+    directed = checks.flag(directed, "directed")
+    _require(frame, "columns", "a pandas DataFrame")
+    assembly = Assembly(probability, Run())
+    unnamed = list(frame.columns) == list(range(frame.shape[1]))
+    names = None if unnamed else [str(name) for name in frame.columns]
+    numeric = [getattr(kind, "kind", "O") in "iuf" for kind in frame.dtypes]
+    chosen = columns.choose(names, numeric, columns.Wanted(source, target, weight), assembly)
+    values = []
+    for position in (at for at in chosen if at is not None):
+        column = frame.iloc[:, position]
+        if (missing := column.isna()).any():
+            row = checks.shown(frame.index[missing.to_numpy().argmax()])
+            raise InputError(f"{columns.describe(names, position)} has no value in row {row}")
+        values.append(column.to_numpy())
+    assembly.add_edges(*values)
+    return assembly.finish(directed)

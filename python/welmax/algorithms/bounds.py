@@ -1,0 +1,39 @@
+"""Sample sizes and confidence bounds. `log_odds` is ln(1 / the probability of failing)."""
+
+from __future__ import annotations
+
+import math
+
+GREEDY_RATIO = 1 - 1 / math.e
+# New seeds that add less than this share of what the fixed ones achieve are only resolved to
+# epsilon times that share. The guarantee on the total is unharmed, and the work stays bounded.
+NEGLIGIBLE_SHARE = 0.05
+
+
+def log_choose(n: int, k: int) -> float:
+    """ln of the number of seed sets. Beyond n / 2, smaller sets are the more numerous."""
+    k = min(k, n // 2)
+    return math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
+
+
+def lambda_star(n: int, k: int, epsilon: float, log_odds: float) -> float:
+    """Samples times OPT that greedy needs (Banerjee, Chen and Lakshmanan, Equation 6)."""
+    alpha = math.sqrt(log_odds + math.log(2))
+    beta = math.sqrt(GREEDY_RATIO * (log_choose(n, k) + log_odds + math.log(2)))
+    return 2 * n * (GREEDY_RATIO * alpha + beta) ** 2 / epsilon / epsilon
+
+
+def lambda_prime(n: int, k: int, epsilon: float, log_odds: float) -> float:
+    """Samples times x that it takes to test whether OPT is at least x (Equation 7)."""
+    return (2 + 2 * epsilon / 3) * (log_choose(n, k) + log_odds) * n / epsilon / epsilon
+
+
+def mean_at_least(total: float, log_odds: float) -> float:
+    """A lower bound on the mean of a sum of [0, 1] terms (Tang et al. 2018, Lemma 4.2)."""
+    root = math.sqrt(total + 2 * log_odds / 9) - math.sqrt(log_odds / 2)
+    return max(0.0, max(0.0, root) ** 2 - log_odds / 18)
+
+
+def mean_at_most(total: float, log_odds: float) -> float:
+    """An upper bound on the mean of a sum of [0, 1] terms (Tang et al. 2018, Lemma 4.3)."""
+    return (math.sqrt(total + log_odds / 2) + math.sqrt(log_odds / 2)) ** 2

@@ -1,0 +1,71 @@
+"""PRIMA+ (Banerjee, Chen and Lakshmanan, Algorithm 4): IMM for several budgets at once.
+
+It returns one order whose prefix of each budget's length is within 1 - 1/e - ε of the best that
+so many seeds can add. With one budget it is IMM (Tang, Shi and Xiao, 2015); on weighted sets it
+is SupGRD's Algorithm 6. Expected time O((k + ell)(n + m) log n / ε²).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+from ..pools import Order, Pool, Sets
+from ..problem import Accuracy, Problem
+from ..run import Run, Stream
+from .bounds import NEGLIGIBLE_SHARE, lambda_prime, lambda_star
+
+# Weights lie in [0, 1], so the optimum can be below one node.
+_SMALLEST_GUESS = 2**-10
+
+
+def prima(sets: Sets, budgets: Iterable[int], accuracy: Accuracy) -> Order:
+    sizes = sorted({k for k in budgets if k}, reverse=True)
+    if not sizes:
+        return Order([], [0.0], 0.0, 0)
+    with sets.run.phase("selecting"):
+        samples = _samples_needed(sets, sizes, accuracy)
+        # The search's samples decided how many to draw, so they cannot be used again.
+        pool = Pool(sets, Stream.SELECT)
+        pool.grow(samples or 2**16)
+        return pool.select(sizes[0], barred=() if samples else sets.fixed)
+
+
+def _samples_needed(sets: Sets, sizes: list[int], accuracy: Accuracy) -> float | None:
+    """The most that any budget needs, or None if sampling is futile."""
+    n, epsilon = sets.num_nodes, accuracy.epsilon
+    slack = math.sqrt(2) * epsilon
+    log_odds = accuracy.log_odds + math.log(2 * len(sizes))
+    log_odds_per_guess = log_odds + math.log(math.log2(n / _SMALLEST_GUESS))
+    pool = Pool(sets, Stream.SEARCH)
+    guess, needed = n / 2, 0.0
+    for k in sizes:
+        while True:
+            samples = lambda_prime(n, k, slack, log_odds_per_guess) / guess
+            if sets.is_futile(samples, epsilon):
+                return None
+            pool.grow(samples)
+            lower_bound = max(pool.gain(k), NEGLIGIBLE_SHARE * pool.settled) / (1 + slack)
+            if lower_bound >= guess or guess <= _SMALLEST_GUESS:
+                break
+            guess /= 2
+        needed = max(needed, lambda_star(n, k, epsilon, log_odds) / max(lower_bound, guess))
+    return needed
+
+
+def spread_order(problem: Problem, budgets: Iterable[int], run: Run) -> Order:
+    """The order by spread beyond the fixed seeds. Their own nodes come last."""
+    fixed = problem.fixed_nodes
+    sizes = [min(k, problem.graph.num_nodes) for k in budgets]
+    order = prima(Sets(problem.graph, run, fixed), sizes, problem.accuracy)
+    return order._replace(
+        seeds=order.seeds + fixed if len(order.seeds) < max(sizes) else order.seeds
+    )
+
+
+def take(problem: Problem, order: list[int], item: int, start: int = 0) -> list[int]:
+    """The item's budget of nodes from `start` on, going round again if the graph runs out."""
+    start %= len(order)
+    own = set(problem.fixed.get(item, ()))
+    nodes = [node for node in order[start:] + order[:start] if node not in own]
+    return nodes[: problem.budgets[item]]

@@ -1,0 +1,54 @@
+"""SupGRD (Banerjee, Chen and Lakshmanan, Section 5.3): IMM on weighted RR sets, for one item.
+
+If that item is superior and nobody can hold two items, welfare is monotone and submodular in its
+seeds, and the answer reaches 1 - 1/e - ε of the optimum (Theorem 5).
+"""
+
+from __future__ import annotations
+
+import math
+
+from .. import _core
+from ..errors import InputError, warn
+from ..pools import Sets
+from ..problem import Choice, Problem, engine_seeds
+from ..run import Run
+from .prima import prima
+
+
+def supgrd(problem: Problem, run: Run) -> Choice:
+    if len(problem.open_budgets) > 1:
+        names = ", ".join(repr(problem.catalog.names[item]) for item in problem.open_budgets)
+        raise InputError(
+            f"supgrd chooses seeds for one item, but {names} have budgets; "
+            "give the others fixed seeds, or use another algorithm"
+        )
+    (item,) = problem.open_budgets
+    obstacle = unmet_condition(problem, item)
+    if obstacle:
+        warn(f"supgrd has no guarantee here: {obstacle}")
+    seeds = by_welfare(problem, item, run)
+    return Choice({item: seeds}, None if obstacle else problem.accuracy.ratio)
+
+
+def by_welfare(problem: Problem, item: int, run: Run) -> list[int]:
+    graph, fixed = problem.graph, problem.fixed
+    rule = _core.WelfareSets(graph.num_nodes, problem.catalog._engine, item, engine_seeds(fixed))
+    # An item that adds nothing anywhere gives no weights to go by, so spread decides.
+    weighted = rule if rule.scale > 0 else None
+    sets = Sets(graph, run, problem.fixed_nodes, weighted, barred=fixed.get(item, []))
+    return prima(sets, [problem.budgets[item]], problem.accuracy).seeds
+
+
+def unmet_condition(problem: Problem, item: int) -> str | None:
+    catalog = problem.catalog
+    name = catalog.names[item]
+    if any(math.isinf(noise.highest) for noise in catalog._noises):
+        return (
+            "the noise is unbounded, so no item is superior; bound it, as in Normal(1, bound=0.4)"
+        )
+    if catalog.superior_item != name:
+        return f"{name!r} is not superior: its lowest utility must beat every other item's highest"
+    if catalog.relation != "exclusive":
+        return "a bundle can be adopted, so the competition is not pure"
+    return None

@@ -1,0 +1,113 @@
+"""What each command does. Its docstring is its line in --help."""
+
+from __future__ import annotations
+
+import json
+from argparse import Namespace
+from collections.abc import Callable
+from contextlib import nullcontext
+from typing import Any
+
+from .. import evaluation, influence, presets, solving
+from ..allocation_files import read_allocation, to_csv
+from ..errors import InputError
+from ..files import atomic_output
+from ..generation import rmat_graph
+from ..results import Result
+from ..run import Run
+from . import inputs
+from .inputs import pick, run_options
+
+# In these presets, j is already placed on the most influential nodes.
+_RIVAL_SEEDS = {"c5": 50, "c6": 50}
+
+
+def _publish(
+    arguments: Namespace, work: Callable[[], Any], kinds: tuple[str, ...] = (".json",)
+) -> None:
+    """Do the work and print its result. The output file is opened first, so as to fail early."""
+    path = arguments.output
+    if path is not None and not path.lower().endswith(kinds):
+        raise InputError(f"--output must end in {' or '.join(kinds)}, not {path!r}")
+    with nullcontext() if path is None else atomic_output(path) as file:
+        result = work()
+        document = json.dumps(result.to_dict(), indent=2) + "\n"
+        if file is not None:
+            file.write(to_csv(result) if path.lower().endswith(".csv") else document.encode())
+    print(document.rstrip() if arguments.json else result)
+
+
+def _solver_options(arguments: Namespace) -> dict[str, Any]:
+    return {**run_options(arguments), **pick(arguments, "algorithm", "epsilon", "ell")}
+
+
+def solve(arguments: Namespace) -> None:
+    """Choose seeds for each item, for the most welfare."""
+
+    def work() -> Result:
+        campaign = inputs.load_campaign(arguments.campaign, arguments.preset)
+        if arguments.fixed is not None:
+            inputs.add_fixed(campaign, read_allocation(arguments.fixed))
+        rivals = 0 if campaign.fixed else _RIVAL_SEEDS.get(arguments.preset, 0)
+        if rivals:
+            campaign.fixed["j"] = []
+        inputs.apply_budgets(campaign, arguments.budget or [])
+        graph = inputs.load_graph(arguments)
+        arguments.seed = Run(arguments.seed).seed
+        if rivals:
+            k = min(rivals, graph.num_nodes)
+            inputs.tell(f"{arguments.preset} fixes j on the top {k} seeds; --fixed gives others")
+            campaign.fixed["j"] = influence.select_seeds(graph, k, **run_options(arguments)).seeds
+        options = _solver_options(arguments)
+        return solving.solve(
+            graph, campaign.catalog, campaign.budgets, fixed=campaign.fixed, **options
+        )
+
+    _publish(arguments, work, (".json", ".csv"))
+
+
+def evaluate(arguments: Namespace) -> None:
+    """Estimate the welfare of an allocation, with the campaign's own seeds."""
+
+    def work() -> Any:
+        files = [arguments.campaign, arguments.allocation_file, arguments.allocation]
+        if arguments.preset is not None and sum(path is not None for path in files) == 1:
+            files.insert(0, None)  # the only file is the allocation
+        campaign = inputs.load_campaign(files[0], arguments.preset)
+        for path in filter(None, files[1:]):
+            inputs.add_fixed(campaign, read_allocation(path))
+        if not campaign.fixed and not any(files[1:]):
+            raise InputError(
+                "there are no seeds; name an allocation file, or put seeds in the campaign"
+            )
+        options = {**run_options(arguments), **pick(arguments, "method", "samples", "rel_error")}
+        return evaluation.evaluate(
+            inputs.load_graph(arguments), campaign.catalog, campaign.fixed, **options
+        )
+
+    _publish(arguments, work)
+
+
+def seeds(arguments: Namespace) -> None:
+    """Choose the k most influential nodes, for one item."""
+
+    def work() -> Any:
+        budgets = [inputs.whole_number(k, "-k") for flag in arguments.k for k in flag.split(",")]
+        options = {**run_options(arguments), **pick(arguments, "fixed", "epsilon", "ell", "rule")}
+        return influence.select_seeds(inputs.load_graph(arguments), budgets, **options)
+
+    _publish(arguments, work)
+
+
+def demo(arguments: Namespace) -> None:
+    """Solve a campaign on a built-in generated network."""
+
+    def work() -> Result:
+        graph = rmat_graph(20_000, 60_000, Run(1, arguments.threads), directed=False)
+        inputs.tell(
+            f"a generated network of {graph.num_nodes:,} nodes and {graph.num_edges:,} arcs; "
+            "a and b compete, c is only wanted beside a, and each gets 10 seeds"
+        )
+        return solving.solve(graph, presets.catalog("mixed"), 10, **_solver_options(arguments))
+
+    _publish(arguments, work, (".json", ".csv"))

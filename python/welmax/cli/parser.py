@@ -1,0 +1,176 @@
+"""The commands and their flags."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from .. import __version__, _core, presets
+from ..algorithms import ALGORITHMS
+from ..influence import RULES
+from ..run import default_threads
+from ..scoring import METHODS
+from . import commands
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"welmax: error: {message} (see '{self.prog} --help')\n")
+
+
+class _CommandParser(_Parser):
+    """Lets optional positional arguments follow flags, which argparse alone does not."""
+
+    _parsing = False
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        if self._parsing:
+            return super().parse_known_args(args, namespace)
+        self._parsing = True
+        try:
+            return self.parse_known_intermixed_args(args, namespace)
+        finally:
+            self._parsing = False
+
+
+def _number_or_name(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _column(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
+
+
+def _graph_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("graph", metavar="GRAPH", help="a graph file, or - for standard input")
+    add = parser.add_argument_group(
+        "reading the graph (each is worked out if not given)"
+    ).add_argument
+    direction = parser.add_mutually_exclusive_group().add_argument
+    direction(
+        "--undirected",
+        dest="directed",
+        action="store_false",
+        default=None,
+        help="each edge is two arcs",
+    )
+    direction("--directed", action="store_true", default=None, help="each row is one arc")
+    add(
+        "--probability",
+        type=_number_or_name,
+        metavar="P",
+        help="a number, weighted-cascade, trivalency, weights or proportional",
+    )
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row is no edge")
+    for role in ("source", "target", "weight"):
+        add(f"--{role}", type=_column, metavar="COLUMN", help="a name, or a position from 0")
+    add(
+        "--no-weight",
+        dest="weight",
+        action="store_false",
+        default=None,
+        help="use no column as weights",
+    )
+    add("--delimiter", help="one character, or tab, space, comma or semicolon")
+    add("--comment", metavar="MARKS", help="the characters that start a comment line")
+    add("--encoding", help="such as utf-8, utf-16 or cp1250")
+
+
+def _catalog_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("campaign", nargs="?", metavar="CAMPAIGN", help="a campaign file, in TOML")
+    parser.add_argument("--preset", help=f"in place of a campaign file: {', '.join(presets.NAMES)}")
+
+
+def _accuracy_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--epsilon", type=float, default=0.1, help="the guarantee's slack (0.1)")
+    parser.add_argument(
+        "--ell", type=float, default=1, help="it fails with probability 1/n^ell (1)"
+    )
+
+
+def _run_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("running").add_argument
+    add("--seed", type=int, help="repeats a run; fresh by default")
+    add("--threads", type=int, help="all available cores by default")
+    add("--max-memory", metavar="SIZE", help="such as 8GiB; most of what is free by default")
+    add("--progress", action=argparse.BooleanOptionalAction, help="shown on a terminal by default")
+
+
+def _output_flags(parser: argparse.ArgumentParser, kinds: str = ".json") -> None:
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    parser.add_argument("--output", metavar="FILE", help=f"also write the result to a {kinds} file")
+
+
+def _solver_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--algorithm", default="auto", help=", ".join(ALGORITHMS))
+    _accuracy_flags(parser)
+    _output_flags(parser, ".json or .csv")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="welmax", description="Seed items in a social network for the most welfare."
+    )
+    threads = (
+        f"{default_threads()} threads" if _core.HAS_OPENMP else "1 thread: built without OpenMP"
+    )
+    parser.add_argument(
+        "--version",
+        action="version",
+        version=f"welmax {__version__} ({threads}, {_core.vector_path()})",
+    )
+    subparsers = parser.add_subparsers(
+        required=True, metavar="COMMAND", parser_class=_CommandParser
+    )
+
+    def command(run: Callable[[argparse.Namespace], None], *groups: Any) -> Any:
+        own = subparsers.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
+        own.set_defaults(command=run)
+        for add_flags in (*groups, _run_flags):
+            add_flags(own)
+        return own.add_argument
+
+    add = command(commands.solve, _graph_flags, _catalog_flags, _solver_flags)
+    add(
+        "--budget",
+        action="append",
+        metavar="N|ITEM=N",
+        help="for all items without fixed seeds, or for one; repeatable; overrides the campaign",
+    )
+    add("--fixed", metavar="FILE", help="an allocation that is already in place")
+
+    add = command(commands.evaluate, _graph_flags, _catalog_flags, _output_flags)
+    add("allocation_file", nargs="?", metavar="ALLOCATION", help="a .json, .csv or .toml file")
+    add("--allocation", metavar="FILE", help="the same as ALLOCATION")
+    add("--method", default="auto", help=", ".join(METHODS))
+    add("--samples", type=int, help="draw exactly this many")
+    add("--rel-error", type=float, default=0.01, help="or sample to this precision (0.01)")
+
+    add = command(commands.seeds, _graph_flags, _accuracy_flags, _output_flags)
+    add(
+        "-k",
+        "--k",
+        "--budget",
+        action="append",
+        required=True,
+        help="the number of seeds; several, as in 10,50, each get the guarantee",
+    )
+    add(
+        "--fixed",
+        action="append",
+        default=[],
+        metavar="NODE",
+        help="a node that is already a seed; may be repeated",
+    )
+    add("--rule", default="imm", help=", ".join(RULES))
+
+    command(commands.demo, _solver_flags)
+    return parser

@@ -1,0 +1,163 @@
+"""Which columns of a table hold the source, the target and the weight."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from . import checks
+from .assembly import Assembly
+from .errors import InputError
+
+_NAMES = {
+    "source": ("source", "src", "from", "sender", "origin", "start", "u"),
+    "target": (
+        "target",
+        "dst",
+        "tgt",
+        "dest",
+        "destination",
+        "to",
+        "receiver",
+        "recipient",
+        "end",
+        "v",
+    ),
+    "weight": ("probability", "prob", "p", "weight", "weights", "edgeweight", "w"),
+}
+_ROW_NUMBER_NAMES = ("", "id", "index", "edge", "edgeid", "key", "unnamed0", "row", "no")
+
+
+class Wanted(NamedTuple):
+    """The user's choices: a name, a position from 0, or None to guess. No weight is False."""
+
+    source: Any = None
+    target: Any = None
+    weight: Any = None
+
+
+class Columns(NamedTuple):
+    source: int
+    target: int
+    weight: int | None
+
+
+def _folded(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def _known(names: Sequence[str], role: str) -> int | None:
+    """Where a usual name for the role stands, alone or as in FromNodeId."""
+    stems = [
+        re.sub(r"(?<=.)(node|vertex|user)?(id|name|label)?$", "", _folded(n), count=1)
+        for n in names
+    ]
+    return next((stems.index(name) for name in _NAMES[role] if name in stems), None)
+
+
+def is_header(names: Sequence[str], wanted: Wanted) -> bool:
+    """Whether the row names a source and a target, or a column that the user asked for."""
+    folded = [name.casefold() for name in names]
+    asked = [name.strip().casefold() for name in wanted if isinstance(name, str)]
+    if asked and all(name in folded for name in asked):
+        return True
+    return _known(names, "source") is not None and _known(names, "target") is not None
+
+
+def describe(names: Sequence[str] | None, position: int) -> str:
+    if names and names[position]:
+        return f"column {names[position]!r}"
+    ordinals = ("first", "second", "third", "fourth", "fifth")
+    return f"the {ordinals[position]} column" if position < 5 else f"column {position} (from 0)"
+
+
+def _asked(choice: Any, role: str, names: Sequence[str] | None, width: int) -> int | None:
+    if choice is None or (choice is False and role == "weight"):
+        return None
+    if not isinstance(choice, str):
+        return checks.whole(
+            choice, f"{role} (a column's name, or its position from 0)", 0, width - 1
+        )
+    if names is None:
+        raise InputError(
+            f"{role}={choice!r} names a column, but no header was found; "
+            "pass header=True, or the column's position from 0"
+        )
+    for spell in (str, lambda name: name.strip().casefold()):
+        matches = [at for at, name in enumerate(names) if spell(name) == spell(choice)]
+        if len(matches) > 1:
+            raise InputError(f"several columns are named {choice!r}; give {role}= a position")
+        if matches:
+            return matches[0]
+    return names.index(checks.one_of(choice, names, f"{role} column"))
+
+
+def choose_ends(names: Sequence[str] | None, width: int, wanted: Wanted) -> tuple[int, int]:
+    ends = [
+        _asked(wanted.source, "source", names, width),
+        _asked(wanted.target, "target", names, width),
+    ]
+    weight = _asked(wanted.weight, "weight", names, width)
+    taken = [at for at in (*ends, weight) if at is not None]
+    if len(set(taken)) < len(taken):
+        raise InputError("source, target and weight must be different columns")
+    for side, role in enumerate(("source", "target")):
+        known = _known(names or (), role)
+        if ends[side] is None and known is not None and known not in taken:
+            ends[side] = known
+            taken.append(known)
+    free = [at for at in range(width) if at not in taken]
+    if names:
+        # Weights and row numbers are the last resort for a node's label.
+        free.sort(
+            key=lambda at: (at == _known(names, "weight"), _folded(names[at]) in _ROW_NUMBER_NAMES)
+        )
+    if len(free) < ends.count(None):
+        raise InputError("an edge needs two columns, a source and a target")
+    spare = iter(sorted(free[: ends.count(None)]))
+    source, target = (next(spare) if end is None else end for end in ends)
+    return source, target
+
+
+def choose_weight(
+    names: Sequence[str] | None,
+    numeric: Sequence[bool],
+    ends: Sequence[int],
+    choice: Any,
+    assembly: Assembly,
+) -> int | None:
+    """The column whose weights are to be read, if any."""
+    weight = _asked(choice, "weight", names, len(numeric))
+    if weight is not None and not (assembly.rule is None or assembly.needs_weights):
+        raise InputError(f"weight={choice!r} would be ignored with probability={assembly.rule!r}")
+    others = [at for at in range(len(numeric)) if at not in ends]
+    if choice is None and names is None:
+        weight = next((at for at in others[:1] if numeric[at] or assembly.needs_weights), None)
+    elif choice is None and names is not None:
+        weight = _known(["" if at in ends else name for at, name in enumerate(names)], "weight")
+        plausible = [
+            at for at in others if numeric[at] and _folded(names[at]) not in _ROW_NUMBER_NAMES
+        ]
+        if weight is None and len(plausible) == 1:
+            weight = plausible[0]
+        elif weight is None and plausible and (assembly.rule is None or assembly.needs_weights):
+            listed = ", ".join(repr(names[at]) for at in plausible)
+            unsure = f"any of {listed} could be the weight; name it with weight="
+            if assembly.needs_weights:
+                raise InputError(unsure)
+            assembly.doubt(f"{unsure}, or pass weight=False; none is used")
+    if unused := [describe(names, at) for at in others if at != weight]:
+        assembly.note(f"not used: {', '.join(unused[:8])}{' and more' * (len(unused) > 8)}")
+    if weight is None or not assembly.accepts_weights(describe(names, weight)):
+        return None
+    return weight
+
+
+def choose(
+    names: Sequence[str] | None, numeric: Sequence[bool], wanted: Wanted, assembly: Assembly
+) -> Columns:
+    ends = choose_ends(names, len(numeric), wanted)
+    if names or ends != (0, 1):
+        assembly.note(f"arcs run from {describe(names, ends[0])} to {describe(names, ends[1])}")
+    return Columns(*ends, choose_weight(names, numeric, ends, wanted.weight, assembly))

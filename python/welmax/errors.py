@@ -1,0 +1,77 @@
+"""The errors and the warning. Each error is also the built-in one that Python users expect."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import FrameType
+from typing import Any
+
+
+class WelmaxError(Exception):
+    """The base of every error that welmax raises."""
+
+
+class WelmaxWarning(UserWarning):
+    """The work went ahead, but the input or the result deserves a look."""
+
+
+class InputError(WelmaxError, ValueError):
+    """An argument or a file's contents are wrong."""
+
+
+class InputTypeError(InputError, TypeError):
+    """An argument is of the wrong type."""
+
+
+class FileError(WelmaxError, OSError):
+    """A file cannot be read or written."""
+
+
+class MissingFileError(FileError, FileNotFoundError):
+    """A file or its folder does not exist."""
+
+
+class MissingDependencyError(WelmaxError, ImportError):
+    """An optional package is needed and is not installed."""
+
+
+class MemoryLimitError(WelmaxError, MemoryError):
+    """The work does not fit in the memory that it may use."""
+
+
+def warn(message: str) -> None:
+    """Issue a WelmaxWarning that points at the user's own line."""
+    package = os.path.dirname(__file__)
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, WelmaxWarning, stacklevel=level)
+
+
+@contextmanager
+def about(subject: str) -> Iterator[None]:
+    """Put the name of a file or an argument before the message of an error about it."""
+    try:
+        yield
+    except InputError as error:
+        joint = ", " if str(error).startswith("line ") else ": "
+        raise type(error)(f"{subject}{joint}{error}") from None
+    except WelmaxError:
+        raise
+    except OSError as error:
+        kind = MissingFileError if isinstance(error, FileNotFoundError) else FileError
+        raise kind(f"{subject}: {error.strerror or error}") from None
+
+
+def optional_import(module: str, purpose: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        package = module.partition(".")[0]
+        raise MissingDependencyError(f"{purpose} needs {package}: pip install {package}") from None

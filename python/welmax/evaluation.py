@@ -1,0 +1,146 @@
+"""What an allocation achieves: on average, and in one cascade."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from . import _core, checks
+from .catalog import Catalog
+from .errors import InputError, warn
+from .graph import Graph
+from .labels import Label
+from .problem import Placement, engine_seeds, placement_of
+from .results import Adoption, Cascade, Estimate, Evaluation
+from .run import Run, Stream
+from .scoring import METHODS, Sampler, Scorer, precision
+
+DEFAULT_REL_ERROR = 0.01
+
+
+def evaluate(
+    graph: Graph,
+    catalog: Catalog,
+    allocation: Mapping[str, Iterable[Label]],
+    *,
+    method: str = "auto",
+    samples: int | None = None,
+    rel_error: float = DEFAULT_REL_ERROR,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+    max_memory: int | str | None = None,
+) -> Evaluation:
+    """Estimate an allocation's expected welfare, adopters per item, and reach.
+
+    Parameters
+    ----------
+    allocation : mapping
+        From item names to the labels of all their seeds.
+    method : {"auto", "forward", "reverse"}
+        Forward runs whole cascades. Reverse finds the bundles of random nodes, which is far
+        cheaper unless the seeds reach a tiny share of the graph. Both are unbiased.
+    samples : int, optional
+        Draw exactly this many, in place of meeting `rel_error`.
+    rel_error : float
+        Sample until the welfare's 95% interval is within this share of it.
+    seed, threads, progress, max_memory
+        As in `solve`.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["u"], ["v"], probability=1)
+    >>> catalog = Catalog.from_utilities({"i": 4, "j": 3})
+    >>> evaluate(graph, catalog, {"i": ["u"], "j": ["v"]}).welfare.mean
+    7.0
+    """
+    run = Run(seed, threads, progress, max_memory)
+    checks.one_of(method, METHODS, "method")
+    if checks.positive(rel_error, "rel_error") >= 1:
+        raise InputError(f"rel_error is a share, so must be below 1, not {rel_error}")
+    if samples is not None and rel_error != DEFAULT_REL_ERROR:
+        raise InputError("give samples or rel_error, not both")
+    samples = None if samples is None else checks.whole(samples, "samples", 2)
+    placement = placement_of(graph, catalog, allocation, "allocation")
+    if samples is None:
+        return assess(graph, catalog, placement, run, rel_error, method)
+    with run.phase("evaluating"):
+        sampler = Scorer(graph, catalog, [placement], run, Stream.SCORE).exactly(samples, method)
+    return evaluation_of(sampler, 0, catalog, run)
+
+
+def assess(
+    graph: Graph,
+    catalog: Catalog,
+    placement: Placement,
+    run: Run,
+    rel_error: float = DEFAULT_REL_ERROR,
+    method: str = "auto",
+) -> Evaluation:
+    with run.phase("evaluating"):
+        scorer = Scorer(graph, catalog, [placement], run, Stream.SCORE)
+        sampler, precise = scorer.until(precision(rel_error), method)
+    evaluation = evaluation_of(sampler, 0, catalog, run)
+    # Adopters without welfare are no rare event missed: their utility is 0.
+    if not precise and (evaluation.welfare.mean > 0 or evaluation.reach.mean == 0):
+        warn(
+            f"after {evaluation.welfare.samples:,} samples the welfare is {evaluation.welfare}, "
+            f"short of ±{100 * rel_error:g}%: adoption is rare or samples are costly; "
+            "evaluate(..., samples=) draws more"
+        )
+    return evaluation
+
+
+def evaluation_of(sampler: Sampler, column: int, catalog: Catalog, run: Run) -> Evaluation:
+    scores = sampler.scores
+    adoptions = {
+        name: estimate_of(scores.adopters(column, item)) for item, name in enumerate(catalog.names)
+    }
+    welfare, reach = estimate_of(scores.welfare(column)), estimate_of(scores.reach(column))
+    return Evaluation(welfare, adoptions, reach, sampler.method, run.seed)
+
+
+def estimate_of(tally: _core.Tally) -> Estimate:
+    return Estimate(tally.mean, tally.stderr, tally.samples)
+
+
+def simulate(
+    graph: Graph,
+    catalog: Catalog,
+    allocation: Mapping[str, Iterable[Label]],
+    *,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+    max_memory: int | str | None = None,
+) -> Cascade:
+    """Run one cascade, and record who took what, in which round, told by whom.
+
+    With one `seed`, different allocations meet the same live arcs and the same noise.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["u"], ["v"], probability=1)
+    >>> simulate(graph, Catalog.from_utilities({"i": 4}), {"i": ["u"]}).events[1]
+    Adoption(node='v', item='i', round=1, told_by='u')
+    """
+    run = Run(seed, threads, progress, max_memory)
+    seeds = engine_seeds(placement_of(graph, catalog, allocation, "allocation"))
+    with run.phase("simulating"):
+        trace = _core.trace_cascade(
+            graph._network, catalog._engine, seeds, run.worlds(Stream.SCORE), 0, run.context
+        )
+    nodes, items, rounds, tellers = trace.adoptions.T
+    seeded = tellers == _core.NO_NODE
+    tellers[seeded] = nodes[seeded]
+    names = catalog.names
+    events = [
+        Adoption(node, names[item], when, None if teller == node else teller)
+        for node, item, when, teller in zip(
+            graph._labels_of(nodes),
+            items.tolist(),
+            rounds.tolist(),
+            graph._labels_of(tellers),
+            strict=True,
+        )
+    ]
+    return Cascade(events, trace.welfare, dict(zip(names, trace.noise, strict=True)), run.seed)

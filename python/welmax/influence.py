@@ -1,0 +1,90 @@
+"""Classic influence maximization: one item, and the most nodes reached."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterable
+
+from . import checks
+from .algorithms.opim import opim
+from .algorithms.prima import prima
+from .catalog import Catalog
+from .errors import InputError, warn
+from .evaluation import assess
+from .graph import Graph
+from .labels import Label
+from .pools import Sets
+from .problem import Accuracy
+from .results import Estimate, SeedSelection
+from .run import Run, Stream
+
+RULES = ("imm", "opim")
+
+
+def select_seeds(
+    graph: Graph,
+    k: int | Iterable[int],
+    *,
+    fixed: Iterable[Label] = (),
+    epsilon: float = 0.1,
+    ell: float = 1,
+    rule: str = "imm",
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+    max_memory: int | str | None = None,
+) -> SeedSelection:
+    """Choose k seeds whose spread is within 1 - 1/e - `epsilon` of the best.
+
+    Parameters
+    ----------
+    k : int or list of int
+        With several budgets (PRIMA+), the prefix of each length has the guarantee.
+    fixed : iterable of labels
+        Seeds that are already placed. The new ones are chosen for what they add.
+    rule : {"imm", "opim"}
+        OPIM-C's rule stops as soon as the guarantee is proved. It is many times faster than IMM's,
+        its seeds are a few percent worse, and its `spread` is a rougher estimate.
+    epsilon, ell, seed, threads, progress, max_memory
+        As in `solve`.
+
+    Examples
+    --------
+    >>> select_seeds(Graph.from_edges([1, 1, 2], [2, 3, 4], probability=0.5), 1).seeds
+    [1]
+    """
+    started = time.perf_counter()
+    run = Run(seed, threads, progress, max_memory)
+    n = checks.instance(graph, Graph, "graph").num_nodes
+    sizes = checks.listed(k, "k", "budgets") if isinstance(k, Iterable) else [k]
+    budgets = {checks.budget(size, "the budget k", n) for size in sizes}
+    if not budgets:
+        raise InputError("k must hold at least one budget")
+    if checks.one_of(rule, RULES, "rule") == "opim" and len(budgets) > 1:
+        raise InputError("rule='opim' takes one budget; for several, use rule='imm'")
+    accuracy = Accuracy.checked(epsilon, ell, n)
+    sets = Sets(graph, run, graph._nodes_of(() if fixed is None else fixed, "fixed"))
+
+    largest = max(budgets)
+    if rule == "opim" and largest:
+        order = opim(sets, largest, accuracy)
+        spread = _rough_spread(sets, order.seeds, order.samples)
+    else:
+        order = prima(sets, budgets, accuracy)
+        one_item = Catalog.from_utilities({"item": 1})
+        spread = assess(graph, one_item, {0: sets.fixed + order.seeds}, run).reach
+    if len(order.seeds) < largest:
+        warn(
+            f"only {len(order.seeds):,} of {largest:,} seeds were chosen: all other nodes are fixed"
+        )
+    timings = {**run.timings, "total": time.perf_counter() - started}
+    return SeedSelection(graph._labels_of(order.seeds), spread, order.samples, run.seed, timings)
+
+
+def _rough_spread(sets: Sets, seeds: list[int], samples: int) -> Estimate:
+    """On as many fresh samples as chose the seeds: ±1% would cost more than the choice did."""
+    with sets.run.phase("evaluating"):
+        share = sets.count_reached(sets.fixed + seeds, samples, Stream.SCORE) / samples
+    error = math.sqrt(share * (1 - share) / (samples - 1))
+    return Estimate(sets.num_nodes * share, sets.num_nodes * error, samples)

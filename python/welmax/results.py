@@ -1,0 +1,205 @@
+"""What the calls return. Each is plain data that prints readably and turns into a dict."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any, NamedTuple
+
+from . import checks
+from .errors import InputError, optional_import
+from .labels import Label
+
+
+def table(rows: Sequence[Sequence[str]], align: str) -> list[str]:
+    """Lines of aligned columns; `align` has a < or a > for each."""
+    widths = [max(len(row[at]) for row in rows) for at in range(len(align))]
+    return [
+        "  ".join(
+            f"{cell:{side}{width}}" for cell, side, width in zip(row, align, widths, strict=True)
+        ).rstrip()
+        for row in rows
+    ]
+
+
+def _first_few(labels: Sequence[Label], limit: int = 5) -> str:
+    return ", ".join([*map(repr, labels[:limit]), *["..."] * (len(labels) > limit)])
+
+
+class _Data:
+    def to_dict(self) -> dict[str, Any]:
+        """The attributes by name, in types that `json` can write."""
+        fields: Any = self
+        return asdict(fields)
+
+
+@dataclass(frozen=True)
+class Estimate(_Data):
+    """A mean over samples that had no part in choosing the seeds."""
+
+    mean: float
+    stderr: float
+    samples: int
+
+    def interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """The two-sided confidence interval, by the normal approximation."""
+        from statistics import NormalDist
+
+        if not 0 < checks.real(confidence, "confidence") < 1:
+            raise InputError(f"confidence must lie strictly between 0 and 1, not {confidence}")
+        margin = -NormalDist().inv_cdf((1 - confidence) / 2) * self.stderr
+        return self.mean - margin, self.mean + margin
+
+    def __float__(self) -> float:
+        return self.mean
+
+    def __str__(self) -> str:
+        """The mean and the 95% margin, to the digits that the margin supports."""
+        margin = self.interval()[1] - self.mean
+        if margin <= 1e-9 * abs(self.mean):
+            return f"{self.mean:,.10g} ± 0"
+        digits = max(0, 1 - math.floor(math.log10(margin)))
+        return f"{self.mean:,.{digits}f} ± {margin:,.{digits}f}"
+
+
+@dataclass(frozen=True)
+class Evaluation(_Data):
+    """The expected outcome of an allocation. `reach` counts the nodes that adopt anything."""
+
+    welfare: Estimate
+    adoptions: dict[str, Estimate]
+    reach: Estimate
+    method: str
+    seed: int
+
+    def __str__(self) -> str:
+        rows = [("item", "adopters"), *((name, str(n)) for name, n in self.adoptions.items())]
+        return "\n".join(
+            [
+                f"Welfare {self.welfare} (95% interval), with {self.reach} adopters",
+                *table(rows, "<>"),
+                f"{self.welfare.samples:,} {self.method} samples, seed {self.seed}",
+            ]
+        )
+
+
+@dataclass(frozen=True)
+class Result(_Data):
+    """An allocation and what it achieves.
+
+    Attributes
+    ----------
+    allocation : dict
+        From each item that had a budget to the labels of its new seeds.
+    fixed : dict
+        The seeds that were already placed. The estimates count these and the new ones alike.
+    welfare, reach : Estimate
+    adoptions : dict
+        From each item to the estimate of its adopters.
+    guarantee : float or None
+        The share of the optimum that the algorithm's theorem proves, if its conditions hold.
+    certificate : Certificate or None
+    notes : list of str
+        What else there is to know about the answer, such as budget left unused.
+    timings : dict
+        Seconds by phase, and in ``"total"``.
+    """
+
+    allocation: dict[str, list[Label]]
+    fixed: dict[str, list[Label]]
+    welfare: Estimate
+    adoptions: dict[str, Estimate]
+    reach: Estimate
+    guarantee: float | None
+    certificate: None
+    algorithm: str
+    seed: int
+    notes: list[str]
+    timings: dict[str, float] = field(compare=False)
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each new seed: its item, and its node."""
+        rows = [(item, node) for item, nodes in self.allocation.items() for node in nodes]
+        return optional_import("pandas", "to_frame").DataFrame(rows, columns=["item", "node"])
+
+    def __str__(self) -> str:
+        rows = [("item", "seeds", "adopters", "first seeds")]
+        for name, adopters in self.adoptions.items():
+            seeds = self.allocation.get(name, [])
+            fixed = f" + {len(self.fixed[name]):,} fixed" if name in self.fixed else ""
+            rows.append((name, f"{len(seeds):,}{fixed}", str(adopters), _first_few(seeds)))
+        lines = [
+            f"Welfare {self.welfare} (95% interval), by {self.algorithm}",
+            *table(rows, "<>><"),
+        ]
+        if self.guarantee is not None:
+            lines.append(f"Guarantee: at least {self.guarantee:.1%} of the optimum, by theorem.")
+        lines += [f"Note: {note}." for note in self.notes]
+        return "\n".join([*lines, f"Seed {self.seed}, {self.timings['total']:.2f} s"])
+
+
+@dataclass(frozen=True)
+class SeedSelection(_Data):
+    """Seeds in the order chosen.
+
+    `spread` is the expected number of nodes reached by them and the fixed seeds together, and
+    `samples` the number of RR sets that they were chosen on.
+    """
+
+    seeds: list[Label]
+    spread: Estimate
+    samples: int
+    seed: int
+    timings: dict[str, float] = field(compare=False)
+
+    def __str__(self) -> str:
+        return (
+            f"Spread {self.spread} (95% interval), from {checks.counted(len(self.seeds), 'seed')} "
+            f"chosen on {self.samples:,} samples, seed {self.seed}\n"
+            + _first_few(self.seeds, len(self.seeds))
+        )
+
+
+class Adoption(NamedTuple):
+    """`node` took `item` in `round`, having heard of it from `told_by`; None if it was seeded."""
+
+    node: Label
+    item: str
+    round: int
+    told_by: Label | None
+
+
+@dataclass(frozen=True)
+class Cascade(_Data):
+    """One run of the diffusion. Seeds choose in round 0; `noise` is each item's in this world."""
+
+    events: list[Adoption]
+    welfare: float
+    noise: dict[str, float]
+    seed: int
+
+    @property
+    def holdings(self) -> dict[Label, set[str]]:
+        """What each adopter holds at the end."""
+        held: dict[Label, set[str]] = {}
+        for event in self.events:
+            held.setdefault(event.node, set()).add(event.item)
+        return held
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**super().to_dict(), "events": [event._asdict() for event in self.events]}
+
+    def to_frame(self) -> Any:
+        """The events as a pandas DataFrame."""
+        pandas = optional_import("pandas", "to_frame")
+        # As objects, or integer labels beside a None would become floats.
+        frame = pandas.DataFrame(self.events, columns=Adoption._fields, dtype=object)
+        return frame.assign(**frame.drop(columns="told_by").infer_objects())
+
+    def __str__(self) -> str:
+        rounds = self.events[-1].round + 1 if self.events else 0
+        return (
+            f"Welfare {self.welfare:,.6g}: {checks.counted(len(self.holdings), 'adopter')} "
+            f"in {checks.counted(rounds, 'round')}, seed {self.seed}"
+        )

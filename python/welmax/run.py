@@ -1,0 +1,108 @@
+"""What one call works with: its seed, threads, memory limit, progress line and timings."""
+
+from __future__ import annotations
+
+import enum
+import os
+import re
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from . import _core, checks
+from .errors import InputError, warn
+from .progress import ProgressLine, is_watched
+
+MAX_THREADS = 1024
+
+
+class Stream(enum.IntEnum):
+    """Independent sequences of worlds. Samples that choose seeds never score them."""
+
+    SCORE = 0
+    SEARCH = 1
+    SELECT = 2
+    VALIDATE = 3
+    COMPARE = 4
+
+
+def default_threads() -> int:
+    if not _core.HAS_OPENMP:
+        return 1
+    asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    if asked.isdecimal() and int(asked) > 0:
+        return min(int(asked), MAX_THREADS)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def memory_bytes(size: int | float | str) -> int:
+    """Bytes from a number, or from a text such as "8GiB" or "500 MB"."""
+    if not isinstance(size, str):
+        return max(1, min(int(checks.positive(size, "max_memory")), 2**62))
+    match = re.fullmatch(r"\s*(\d+\.?\d*)\s*(?:([kmgt])(b|ib)?|b)?\s*", size.lower())
+    if not match:
+        raise InputError(f"max_memory must be a number of bytes or like '8GiB', not {size!r}")
+    power = " kmgt".index(match[2] or " ")
+    return memory_bytes(float(match[1]) * (1000 if match[3] == "b" else 1024) ** power)
+
+
+class _Reporter:
+    """Kept apart from the run, which the engine's callback would otherwise keep alive for ever."""
+
+    def __init__(self, line: ProgressLine | None) -> None:
+        self.line = line
+        self.phase = ""
+
+    def __call__(self, share: float) -> None:
+        if self.line is not None:
+            self.line.show(f"{self.phase}, {share:.0%} of this step")
+
+
+class Run:
+    def __init__(
+        self,
+        seed: int | None = None,
+        threads: int | None = None,
+        progress: bool | None = None,
+        max_memory: int | float | str | None = None,
+    ) -> None:
+        # 48 bits survive a trip through JSON in any language.
+        fresh = int.from_bytes(os.urandom(6), "little")
+        self.seed = fresh if seed is None else checks.whole(seed, "seed", 0, 2**64 - 1)
+        self.threads = default_threads()
+        if threads is not None:
+            self.threads = checks.whole(threads, "threads", 1, MAX_THREADS)
+        if self.threads > 1 and not _core.HAS_OPENMP:
+            warn("this build of welmax has no OpenMP, so it runs on one thread")
+        shown = is_watched() if progress is None else checks.flag(progress, "progress")
+        self._reporter = _Reporter(ProgressLine(0 if progress else 1) if shown else None)
+        self.context = _core.Context(self.threads, self._reporter)
+        if max_memory is not None:
+            self.context.memory_limit = memory_bytes(max_memory)
+        self.timings: dict[str, float] = {}
+
+    def worlds(self, stream: int) -> _core.Worlds:
+        return _core.Worlds(self.seed, stream)
+
+    def report(self, detail: str) -> None:
+        if self._reporter.line is not None:
+            self._reporter.line.show(f"{self._reporter.phase}, {detail}")
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        """Time a step and name it on the progress line. A step inside another counts as that."""
+        if self._reporter.phase:
+            yield
+            return
+        self._reporter.phase = name
+        self.report("starting")
+        started = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.timings[name] = self.timings.get(name, 0.0) + time.perf_counter() - started
+            self._reporter.phase = ""
+            if self._reporter.line is not None:
+                self._reporter.line.clear()

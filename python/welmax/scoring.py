@@ -1,0 +1,174 @@
+"""Estimates welfare on common worlds: picks the estimator, and samples until the goal is met."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from . import _core
+from .catalog import Catalog
+from .graph import Graph
+from .problem import Placement, Problem, combined, engine_seeds, items_by_node
+from .run import Run, Stream
+
+METHODS = ("auto", "forward", "reverse")
+Z_95 = 1.96
+
+
+class Goal(NamedTuple):
+    # The factor by which the samples must still grow; at most 1 when the goal is met.
+    shortfall: Callable[[_core.Scores], float]
+    # Scales the work after which the goal is given up.
+    patience: float = 1
+
+
+def _growth(error: float, allowed: float) -> float:
+    return (error / allowed) ** 2 if allowed > 1e-100 * error else math.inf
+
+
+def precision(rel_error: float, columns: int = 1) -> Goal:
+    """Every welfare's 95% interval is within ±rel_error of it."""
+
+    def shortfall(scores: _core.Scores) -> float:
+        tallies = [scores.welfare(column) for column in range(columns)]
+        growths = [_growth(Z_95 * t.stderr, rel_error * t.mean) for t in tallies if t.mean > 0]
+        return max(growths, default=math.inf)
+
+    return Goal(shortfall, max(1, _growth(0.01, rel_error)))
+
+
+def leader(scores: _core.Scores, columns: int) -> int:
+    """The first of the best."""
+    best = 0
+    for column in range(1, columns):
+        if scores.lead(column, best).mean > _core.TIE_TOLERANCE:
+            best = column
+    return best
+
+
+def decision(columns: int, indifference: float = 0.005) -> Goal:
+    """The leader is clearly ahead of each other allocation, or it hardly matters."""
+
+    def shortfall(scores: _core.Scores) -> float:
+        best = leader(scores, columns)
+        negligible = indifference * scores.welfare(best).mean
+        leads = [scores.lead(best, other) for other in range(columns) if other != best]
+        return max(_growth(lead.stderr, max(lead.mean / 3.5, negligible / 2)) for lead in leads)
+
+    return Goal(shortfall, 0.25)
+
+
+class Sampler:
+    """The growing scores of some allocations under one estimator."""
+
+    def __init__(self, scorer: Scorer, method: str, samples: int) -> None:
+        self.method = method
+        self._scorer = scorer
+        self.scores = scorer.draw(method, 0, samples)
+
+    def grow(self, samples: float) -> None:
+        if samples > self.scores.samples:
+            self.scores.merge(
+                self._scorer.draw(self.method, self.scores.samples, math.ceil(samples))
+            )
+
+    @property
+    def unit_cost(self) -> float:
+        """In visited nodes; starting a sample costs about two."""
+        return 2 + self.scores.work / self.scores.samples
+
+    def samples_needed(self, goal: Goal) -> float:
+        # Fewer could miss a rare cascade altogether, and so claim a false precision.
+        least = 512 if self.method == "forward" else 4096
+        floor = max(least, min(20_000, 200_000 / self.unit_cost))
+        return max(floor, self.scores.samples * goal.shortfall(self.scores))
+
+    def cost(self, goal: Goal) -> float:
+        return self.samples_needed(goal) * self.unit_cost
+
+
+class Scorer:
+    def __init__(
+        self, graph: Graph, catalog: Catalog, placements: Sequence[Placement], run: Run, stream: int
+    ) -> None:
+        self._network = graph._verified(run).network
+        self._catalog = catalog
+        self._placements = placements
+        self._seeds = [engine_seeds(placement) for placement in placements]
+        self._run = run
+        self._worlds = run.worlds(stream)
+
+    def draw(self, method: str, begin: int, end: int) -> _core.Scores:
+        score = _core.score_forward if method == "forward" else _core.score_reverse
+        return score(
+            self._network,
+            self._catalog._engine,
+            self._seeds,
+            self._worlds,
+            begin,
+            end,
+            self._run.context,
+        )
+
+    def exactly(self, samples: int, method: str) -> Sampler:
+        """A forward sample says more than a reverse one, so it is preferred while affordable."""
+        if method == "auto":
+            reach = self._reverse_pilot().scores.reach(0).mean
+            affordable = samples * reach + self._network.num_arcs < 5e8
+            method = "forward" if affordable and self._forward_fits() else "reverse"
+        return Sampler(self, method, samples)
+
+    def until(self, goal: Goal, method: str = "auto") -> tuple[Sampler, bool]:
+        """The scores, and whether they meet the goal. Cost is counted in nodes, never in time."""
+        if not self._anyone_can_adopt():
+            return Sampler(self, "reverse" if method == "auto" else method, 64), True
+        sampler = self._cheaper(goal) if method == "auto" else Sampler(self, method, 512)
+        allowance = goal.patience * (2e8 + 10 * self._network.num_arcs)
+        while (needed := sampler.samples_needed(goal)) > sampler.scores.samples:
+            drawn = sampler.scores.samples
+            # With no adoption seen there is no telling how long it would take, so stop sooner.
+            affordable = allowance / sampler.unit_cost / (20 if needed == math.inf else 1)
+            if drawn >= 0.99 * affordable:
+                return sampler, goal.shortfall(sampler.scores) <= 1
+            sampler.grow(min(1.05 * needed, 8 * drawn, affordable))
+        return sampler, True
+
+    def _cheaper(self, goal: Goal) -> Sampler:
+        reverse = self._reverse_pilot()
+        arcs = self._network.num_arcs
+        # A pilot that saw no adoption says little; it may go on while it costs less than out-arcs.
+        while (
+            reverse.cost(goal) == math.inf and reverse.scores.samples * reverse.unit_cost < arcs / 4
+        ):
+            reverse.grow(4 * reverse.scores.samples)
+        if reverse.cost(goal) <= 3 * arcs or not self._forward_fits():
+            return reverse
+        forward = Sampler(self, "forward", 64)
+        tiny = self._network.num_nodes + arcs < 200
+        return forward if tiny or forward.cost(goal) <= reverse.cost(goal) else reverse
+
+    def _reverse_pilot(self) -> Sampler:
+        pilot = Sampler(self, "reverse", 1024)
+        while pilot.scores.samples < 8192 and pilot.scores.work < 100_000:
+            pilot.grow(2 * pilot.scores.samples)
+        return pilot
+
+    def _forward_fits(self) -> bool:
+        size = self._network.out_arcs_bytes
+        return size < 2**20 or size < self._run.context.memory_limit / 2
+
+    def _anyone_can_adopt(self) -> bool:
+        offers = {items for placed in self._placements for items in items_by_node(placed).values()}
+        return any(self._catalog._can_adopt(items) for items in offers)
+
+
+def best_of(problem: Problem, candidates: Sequence[Placement], run: Run) -> int:
+    """Which new seeds give the most welfare beside the fixed ones. A tie goes to the earlier."""
+    if all(candidate == candidates[0] for candidate in candidates):
+        return 0
+    whole = [combined(problem.fixed, candidate) for candidate in candidates]
+    with run.phase("comparing"):
+        scorer = Scorer(problem.graph, problem.catalog, whole, run, Stream.COMPARE)
+        sampler, _ = scorer.until(decision(len(whole)))
+    return leader(sampler.scores, len(whole))

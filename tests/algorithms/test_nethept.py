@@ -1,0 +1,53 @@
+"""Against figures from an independent implementation, on NetHEPT with weighted cascade."""
+
+import pytest
+
+import welmax as wm
+
+
+def solved(graph, preset, budgets, algorithm, **options):
+    catalog = wm.presets.catalog(preset)
+    budgets = dict(zip(catalog.names, budgets, strict=False))
+    return wm.solve(graph, catalog, budgets, algorithm=algorithm, seed=0, **options)
+
+
+@pytest.mark.parametrize(
+    ("preset", "budgets", "maxgrd", "seqgrd_nm"),
+    [
+        ("c1", [50, 50], 1048, 1628),
+        ("c2", [50, 50], 1048, 1297),
+        ("c3", [50, 50], 1048, 1750),
+        ("c4", [50, 100], None, 2296),
+        ("blocking", [40] * 3, 1664, 1648),
+        ("blocking", [500, 300, 300], 7919, 7765),
+        ("lastfm", [10] * 4, 2184, 5028),
+        ("lastfm", [40] * 4, 5841, 12334),
+        ("complements", [50, 50], 41, None),
+        ("mixed", [30] * 3, 822, 1244),
+    ],
+)
+def test_reference_welfare(nethept, preset, budgets, maxgrd, seqgrd_nm):
+    for algorithm, expected in (("maxgrd", maxgrd), ("seqgrd-nm", seqgrd_nm)):
+        if expected:
+            found = solved(nethept, preset, budgets, algorithm).welfare.mean
+            assert found == pytest.approx(expected, rel=0.03)
+
+
+def test_supgrd_beats_seqgrd_nm_on_c6(nethept):
+    top = wm.select_seeds(nethept, 50, seed=0)
+    assert top.spread.mean == pytest.approx(965, rel=0.02)
+    sup, seq = (
+        solved(nethept, "c6", [50], name, fixed={"j": top.seeds})
+        for name in ("supgrd", "seqgrd-nm")
+    )
+    assert sup.welfare.mean > 1.1 * seq.welfare.mean
+
+
+def test_the_marginal_check_pays_on_blocking(nethept):
+    def welfare(algorithm):
+        allocation = solved(nethept, "blocking", [500, 300, 300], algorithm).allocation
+        return wm.evaluate(
+            nethept, wm.presets.catalog("blocking"), allocation, rel_error=0.002, seed=1
+        ).welfare
+
+    assert welfare("seqgrd").interval()[0] > 1.01 * welfare("seqgrd-nm").interval()[1]

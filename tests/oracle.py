@@ -1,0 +1,169 @@
+"""The model written out slowly and plainly, with exact enumeration. It shares no engine code."""
+
+import itertools
+import math
+import random
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from scipy import stats
+
+import welmax as wm
+
+TOLERANCE = 1e-9
+NOTHING = frozenset()
+
+
+def subsets(things, largest=None):
+    things = list(things)
+    sizes = range(min(len(things), len(things) if largest is None else largest) + 1)
+    return [frozenset(part) for size in sizes for part in itertools.combinations(things, size)]
+
+
+def choose(desired, held, utility, names):
+    options = [bundle for bundle in utility if held <= bundle <= desired]
+    best = max(utility[bundle] for bundle in options)
+    tied = [bundle for bundle in options if utility[bundle] >= best - TOLERANCE]
+    return max(tied, key=lambda bundle: (len(bundle), [name in bundle for name in names]))
+
+
+def diffuse(nodes, live_arcs, allocation, utility, names):
+    """What every node holds at the end."""
+    desired = {v: frozenset(i for i, seeds in allocation.items() if v in seeds) for v in nodes}
+    held = dict.fromkeys(nodes, NOTHING)
+    while True:
+        after = {
+            v: choose(desired[v], held[v], utility, names) if desired[v] else NOTHING for v in nodes
+        }
+        if after == held:
+            return held
+        held = after
+        for u, v in live_arcs:
+            desired[v] |= held[u]
+
+
+@dataclass
+class Outcome:
+    welfare: float = 0
+    reach: float = 0
+    adoptions: dict = field(default_factory=dict)
+
+
+@dataclass
+class Instance:
+    """Nodes 0 to size - 1. An item's noise is plus or minus its `swing`, with equal chances."""
+
+    size: int
+    arcs: dict
+    utilities: dict
+    swings: dict = field(default_factory=dict)
+
+    @cached_property
+    def names(self):
+        return [key for key in self.utilities if isinstance(key, str)]
+
+    @cached_property
+    def graph(self):
+        sources, targets = [u for u, _ in self.arcs], [v for _, v in self.arcs]
+        probability = list(self.arcs.values())
+        return wm.Graph.from_edges(
+            sources, targets, probability=probability, nodes=range(self.size)
+        )
+
+    @cached_property
+    def catalog(self):
+        noise = {name: two_point(swing) for name, swing in self.swings.items()}
+        return wm.Catalog.from_utilities(self.utilities, noise)
+
+    @cached_property
+    def arc_worlds(self):
+        outcomes = [[(arc, p), (None, 1 - p)] for arc, p in self.arcs.items()]
+        worlds = itertools.product(*([o for o in pair if o[1] > 0] for pair in outcomes))
+        return [([a for a, _ in world if a], math.prod(p for _, p in world)) for world in worlds]
+
+    @cached_property
+    def noise_worlds(self):
+        worlds = []
+        for signs in itertools.product((-1, 1), repeat=len(self.swings)):
+            noise = {
+                name: sign * self.swings[name]
+                for name, sign in zip(self.swings, signs, strict=True)
+            }
+            utility = {NOTHING: 0}
+            for key, value in self.utilities.items():
+                bundle = frozenset([key] if isinstance(key, str) else key)
+                utility[bundle] = value + sum(noise.get(name, 0) for name in bundle)
+            worlds.append(utility)
+        return worlds
+
+    def exact(self, *allocations):
+        """The expected outcome of the allocations together."""
+        seeds = {
+            name: {v for part in allocations for v in part.get(name, ())} for name in self.names
+        }
+        outcome = Outcome(adoptions=dict.fromkeys(self.names, 0))
+        for live, chance in self.arc_worlds:
+            for utility in self.noise_worlds:
+                share = chance / len(self.noise_worlds)
+                for bundle in diffuse(range(self.size), live, seeds, utility, self.names).values():
+                    outcome.welfare += share * utility[bundle]
+                    outcome.reach += share * bool(bundle)
+                    for name in bundle:
+                        outcome.adoptions[name] += share
+        return outcome
+
+    def optimum(self, budgets, fixed=None):
+        choices = itertools.product(*(subsets(range(self.size), size) for size in budgets.values()))
+        return max(
+            self.exact(dict(zip(budgets, seeds, strict=True)), fixed or {}).welfare
+            for seeds in choices
+        )
+
+
+_TWO_POINT = {}
+
+
+def two_point(swing):
+    if swing not in _TWO_POINT:
+        _TWO_POINT[swing] = stats.rv_discrete(values=([-swing, swing], [0.5, 0.5]))()
+    return _TWO_POINT[swing]
+
+
+KINDS = ("exclusive", "competing", "complementary", "mixed")
+
+
+def random_utilities(rng, kind, names):
+    """Halves of whole numbers, so that ties are common."""
+    lowest = 0 if kind in ("exclusive", "competing") else -2
+    single = {name: rng.randint(lowest, 5) / 2 for name in names}
+    utilities = dict(single)
+    pair_effect = {pair: rng.randint(0, 4) / 2 for pair in itertools.combinations(names, 2)}
+    for size in range(2, len(names) + 1) if kind != "exclusive" else ():
+        for bundle in itertools.combinations(names, size):
+            total = sum(single[name] for name in bundle)
+            effect = sum(pair_effect[pair] for pair in itertools.combinations(bundle, 2))
+            if kind != "mixed":
+                utilities[bundle] = total + (effect if kind == "complementary" else -effect)
+            elif rng.random() < 0.7:
+                utilities[bundle] = total + rng.randint(-4, 4) / 2
+    return utilities
+
+
+def random_instance(seed, kind=None, size=5, items=3, uncertain=4, noisy=1):
+    rng = random.Random(seed)
+    pairs = rng.sample(list(itertools.permutations(range(size), 2)), size + 2)
+    arcs = {
+        pair: rng.choice([0.2, 0.5, 0.8]) if at < uncertain else 1 for at, pair in enumerate(pairs)
+    }
+    names = "abcd"[:items]
+    swings = {name: rng.choice([0.5, 1]) for name in rng.sample(names, noisy)}
+    return Instance(size, arcs, random_utilities(rng, kind or KINDS[seed % 4], names), swings)
+
+
+def random_allocation(instance, seed):
+    rng = random.Random(seed)
+    return {name: rng.sample(range(instance.size), rng.randint(1, 2)) for name in instance.names}
+
+
+def agrees(estimate, exact, sigmas=4.5):
+    return abs(estimate.mean - exact) <= sigmas * estimate.stderr + 1e-9
