@@ -1,0 +1,51 @@
+"""What the Python benchmarks share."""
+
+from __future__ import annotations
+
+import argparse
+import statistics
+import time
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import welmax as wm
+
+
+class Timed(NamedTuple):
+    seconds: float
+    results: list[Any]
+
+
+def race(contestants: Mapping[str, Callable[[int], Any]], repeats: int) -> dict[str, Timed]:
+    """Median times. Contestants take turns, so that a busy spell on the machine slows them all."""
+    times: dict[str, list[float]] = {name: [] for name in contestants}
+    results: dict[str, list[Any]] = {name: [] for name in contestants}
+    for repeat in range(repeats):
+        for name, work in contestants.items():
+            started = time.perf_counter()
+            results[name].append(work(repeat))
+            times[name].append(time.perf_counter() - started)
+    return {name: Timed(statistics.median(times[name]), results[name]) for name in contestants}
+
+
+def graph_parser(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("graph", help="any file that welmax reads")
+    parser.add_argument("--undirected", dest="directed", action="store_false", default=None)
+    parser.add_argument("--repeats", type=int, default=5)
+    return parser
+
+
+def load(arguments: argparse.Namespace) -> wm.Graph:
+    graph = wm.read_graph(arguments.graph, directed=arguments.directed)
+    print(f"{arguments.graph}: {graph.num_nodes:,} nodes, {graph.num_edges:,} arcs", flush=True)
+    return graph
+
+
+def mean_spread(graph: wm.Graph, seed_sets: list[list[Any]]) -> float:
+    """Scored on common worlds, to about ±0.3% each."""
+    catalog = wm.Catalog.from_utilities({"item": 1})
+    return statistics.mean(
+        wm.evaluate(graph, catalog, {"item": seeds}, rel_error=0.003, seed=10**6).reach.mean
+        for seeds in seed_sets
+    )
