@@ -4,6 +4,7 @@ project(welmax LANGUAGES CXX)
 option(WELMAX_PYTHON "Build the Python extension" ${SKBUILD})
 option(WELMAX_TESTS "Build the C++ tests" OFF)
 option(WELMAX_BENCHMARKS "Build the C++ benchmarks" OFF)
+option(WELMAX_FUZZ "Build everything under ASan and UBSan, with the libFuzzer target (Clang)" OFF)
 option(WELMAX_WERROR "Treat warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -18,6 +19,11 @@ add_compile_options(-Wall -Wextra -Wconversion -Wshadow $<$<BOOL:${WELMAX_WERROR
 add_compile_options(-ffp-contract=off)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_compile_options(-mpopcnt)
+endif()
+
+if(WELMAX_FUZZ)
+  add_compile_options(-O1 -g1 -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined,fuzzer-no-link)
 endif()
 
 file(GLOB_RECURSE engine_sources CONFIGURE_DEPENDS cpp/src/*.cpp)

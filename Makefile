@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 CPP_FILES := $(shell find cpp tests bench -name '*.[ch]pp')
 
-.PHONY: demo test lint format bench install clean
+.PHONY: demo test lint format bench fuzz install clean
 
 demo: install
 	$(BIN)/welmax demo
@@ -29,6 +29,17 @@ format: $(VENV)/.extra-lint
 
 bench: install
 	build/dev/bench/welmax_bench
+
+# The C++ tests, then the readers' fuzzer, under ASan and UBSan. Needs Clang.
+FUZZ_SECONDS ?= 600
+fuzz: $(VENV)/.tools
+	$(BIN)/cmake -S . -B build/fuzz -G Ninja -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=Debug \
+	    -DWELMAX_TESTS=ON -DWELMAX_FUZZ=ON
+	$(BIN)/cmake --build build/fuzz
+	build/fuzz/tests/cpp/welmax_tests
+	mkdir -p build/fuzz/corpus
+	cd build/fuzz && tests/cpp/welmax_fuzz corpus -max_total_time=$(FUZZ_SECONDS) -max_len=600 \
+	    -len_control=0 -verbosity=0 -print_final_stats=1
 
 # One incremental build gives the package, the C++ tests and the benchmarks.
 install: $(VENV)/.tools

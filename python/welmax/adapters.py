@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import checks, columns, labels
-from .assembly import Assembly, Parts
+from .assembly import Assembly, Parts, Place, numbered
 from .errors import InputError, InputTypeError, about
 from .run import Run
 
@@ -51,7 +51,7 @@ def from_edges(
         raise InputError(
             f"there must be one of each for every edge, but the lengths are: {lengths}"
         )
-    assembly.add_edges(*given.values())
+    assembly.add_edges(given["sources"], given["targets"], given.get(name))
     if nodes is not None:
         nodes = nodes if isinstance(nodes, range) and nodes.step == 1 else _column(nodes, "nodes")
         with about("nodes"):
@@ -65,6 +65,7 @@ def add_attributed_edges(
     targets: Any,
     attributes: Mapping[str, Sequence[Any]],
     weight: Any,
+    place: Place | None = None,
 ) -> None:
     """Add edges whose attributes are given by name, each with None where an edge lacks it."""
     names = list(attributes)
@@ -78,14 +79,15 @@ def add_attributed_edges(
         weights = []
     elif (chosen := columns.choose_weight(names, numeric, (), weight, assembly)) is not None:
         weights = list(attributes[names[chosen]])
-        if None in weights:
-            at = weights.index(None)
-            edge = f"{checks.shown(sources[at])} -> {checks.shown(targets[at])}"
-            raise InputError(
-                f"the edge {edge} has no {names[chosen]!r}, and others do; "
-                "pass weight=False to use none"
-            )
-    assembly.add_edges(sources, targets, weights)
+        for at, value in enumerate(weights):
+            if not isinstance(value, numbers.Real):
+                edge = f"{checks.shown(sources[at])} -> {checks.shown(targets[at])}"
+                raise InputError(
+                    f"{f'{place(at)}: ' if place else ''}the edge {edge} has "
+                    f"{checks.shown(value)} for its {names[chosen]!r}, not a number; "
+                    "pass weight=False to use no weights"
+                )
+    assembly.add_edges(sources, targets, weights, place)
 
 
 def add_distinct_nodes(assembly: Assembly, nodes: Any, name: str) -> None:
@@ -149,7 +151,7 @@ def from_matrix(matrix: Any, probability: Any, directed: bool, given_labels: Any
         rows, cols = nodes[rows], nodes[cols]
     if values.dtype != bool or assembly.needs_weights:
         assembly.accepts_weights("the matrix")
-    assembly.add_edges(rows, cols, values)
+    assembly.add_edges(rows, cols, values, lambda at: f"[{rows[at]}, {cols[at]}]")
     return assembly.finish(directed)
 
 
@@ -170,5 +172,5 @@ def from_pandas(
             row = checks.shown(frame.index[missing.to_numpy().argmax()])
             raise InputError(f"{columns.describe(names, position)} has no value in row {row}")
         values.append(column.to_numpy())
-    assembly.add_edges(*values)
+    assembly.add_edges(values[0], values[1], values[2] if values[2:] else None, numbered("row"))
     return assembly.finish(directed)

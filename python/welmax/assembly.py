@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -20,6 +21,13 @@ RULES = {
     "proportional": "each weight over the sum of its target's in-weights",
 }
 BATCH = 1 << 20
+
+# Says where an edge came from, given its position among those being added.
+Place = Callable[[int], str]
+
+
+def numbered(noun: str, first: int = 0) -> Place:
+    return lambda position: f"{noun} {first + position}"
 
 
 class Parts(NamedTuple):
@@ -87,19 +95,24 @@ class Assembly:
                 np.arange(part.start, part.stop) if isinstance(part, range) else part,
             )
 
-    def add_declared_nodes(self, first: int, size: int) -> None:
-        """Add nodes that a file only counts, refusing a count that cannot be held."""
-        if size > _core.MAX_NODES:
-            raise InputError(f"it declares {size:,} nodes; the limit is {_core.MAX_NODES:,}")
-        hashed = max(0, size - _core.SMALL_LABELS)
+    def require_room_for(self, nodes: int, bytes_each: int) -> None:
+        """Refuse a declared number of nodes that cannot be held, before trying to."""
+        if nodes > _core.MAX_NODES:
+            raise InputError(f"it declares {nodes:,} nodes; the limit is {_core.MAX_NODES:,}")
         self.run.context.require_memory(
-            32 * size + 100 * hashed, f"the {size:,} declared nodes", "is that count right?"
+            nodes * bytes_each, f"the {nodes:,} declared nodes", "is that count right?"
         )
+
+    def add_declared_nodes(self, first: int, size: int) -> None:
+        self.require_room_for(size, 32 if size < _core.SMALL_LABELS else 130)
         self.add_nodes(range(first, first + size))
 
-    def add_edges(self, sources: Any, targets: Any, weights: Any = None, first: int = 0) -> None:
-        """Add edges from lists or arrays. Messages count edges from `first`."""
-        values = None if self.weights is None else self._checked(weights, self.weights, first)
+    def add_edges(
+        self, sources: Any, targets: Any, weights: Any = None, place: Place | None = None
+    ) -> None:
+        """Add edges from lists or arrays."""
+        place = place or numbered("edge")
+        values = None if self.weights is None else self._checked(weights, self.weights, place)
         for start in range(0, len(sources), BATCH):
             part = slice(start, start + BATCH)
             with about("sources"):
@@ -108,7 +121,7 @@ class Assembly:
                 heads = labels.number(self.collector, targets[part])
             self.collector.add_edges(tails, heads, None if values is None else values[part])
 
-    def _checked(self, given: Any, seen: Weights, first: int) -> np.ndarray:
+    def _checked(self, given: Any, seen: Weights, place: Place) -> np.ndarray:
         try:
             if np.iscomplexobj(given):
                 raise TypeError("they are complex")
@@ -121,11 +134,11 @@ class Assembly:
             wanted = "a probability between 0 and 1" if highest == 1 else "a finite number"
             wanted += " that is not negative" if self.rule == "proportional" else ""
             raise InputError(
-                f"{seen.name} is {weights[bad[0]]} at edge {first + bad[0]}, and must be {wanted}"
+                f"{seen.name} is {weights[bad[0]]} at {place(bad[0])}, and must be {wanted}"
             )
         improbable = np.flatnonzero((weights < 0) | (weights > 1))
-        place = f"edge {first + improbable[0]}" if improbable.size else ""
-        seen.include(weights.min(initial=math.inf), weights.max(initial=-math.inf), place)
+        first = place(improbable[0]) if improbable.size else ""
+        seen.include(weights.min(initial=math.inf), weights.max(initial=-math.inf), first)
         return weights
 
     def finish(self, directed: bool, one_kind: bool = False) -> Parts:

@@ -152,21 +152,22 @@ class Graph:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the .wmg format, which `read_graph` opens at once at any size."""
         with atomic_output(path) as file:
-            self._write(file)
+            self._write(file, Run())
 
-    def _write(self, file: BinaryIO) -> None:
-        network, own_labels, notes = self._verified()
-        _core.save_graph(network, own_labels, "\n".join(notes), file.write, Run().context)
+    def _write(self, file: BinaryIO, run: Run) -> None:
+        network, own_labels, notes = self._verified(run)
+        with run.phase("saving"):
+            _core.save_graph(network, own_labels, "\n".join(notes), file.write, run.context)
 
     @classmethod
     def _from_saved(cls, contents: Any, name: str) -> Graph:
-        with about(name):
-            saved = _core.SavedGraph(contents)
+        saved = _core.SavedGraph(contents)
         notes = saved.notes().decode(errors="replace").split("\n")
         graph = cls(Parts(saved.network(), saved.labels(), tuple(filter(None, notes))))
-        graph._unverified = saved, name
         if len(contents) <= _VERIFY_AT_ONCE:
-            graph._verified()
+            saved.verify(Run().context)
+        else:
+            graph._unverified = saved, name
         return graph
 
     def _verified(self, run: Run | None = None) -> Parts:
@@ -194,9 +195,13 @@ class Graph:
 
     def __reduce__(self) -> tuple[Any, ...]:
         contents = io.BytesIO()
-        self._write(contents)
+        self._write(contents, Run())
         return type(self)._from_saved, (contents.getvalue(), "the pickled graph")
 
+    def _size(self) -> str:
+        return (
+            f"{checks.counted(self.num_nodes, 'node')} and {checks.counted(self.num_edges, 'arc')}"
+        )
+
     def __repr__(self) -> str:
-        nodes, arcs = checks.counted(self.num_nodes, "node"), checks.counted(self.num_edges, "arc")
-        return f"<Graph with {nodes} and {arcs}>"
+        return f"<Graph with {self._size()}>"

@@ -33,13 +33,17 @@ def as_label(value: Any) -> Label:
     return int(float(value))
 
 
+def from_text(text: str) -> Label:
+    """An int if the text is the one usual spelling of it: not 007, +7 or -0."""
+    return int(text) if _PLAIN_INTEGER.fullmatch(text) and int(text) in _INT64 else text
+
+
 def find(labels: _core.Labels, value: Any) -> int:
     """The node with this label or, failing that, with its other spelling: 17 for "17"."""
     label = as_label(value)
-    text = str(label)
-    integral = _PLAIN_INTEGER.fullmatch(text) and int(text) in _INT64
-    as_integer = labels.find_integer(int(text)) if integral else None
-    as_text = labels.find_text(text)
+    spelled = from_text(str(label))
+    as_integer = labels.find_integer(spelled) if isinstance(spelled, int) else None
+    as_text = labels.find_text(str(label))
     for node in (as_text, as_integer) if isinstance(label, str) else (as_integer, as_text):
         if node is not None:
             return node

@@ -99,13 +99,39 @@ def seeds(arguments: Namespace) -> None:
     _publish(arguments, work)
 
 
+def info(arguments: Namespace) -> None:
+    """Say what a graph file holds, and how it was read."""
+    graph = inputs.load_graph(arguments)
+    first = graph._labels_of(range(min(5, graph.num_nodes)))
+    if arguments.json:
+        print(
+            json.dumps(
+                {"num_nodes": graph.num_nodes, "num_edges": graph.num_edges, "notes": graph.notes},
+                indent=2,
+            )
+        )
+        return
+    print(f"{graph._size()}; the first labels are {', '.join(map(repr, first))}")
+    print(*(f"- {note}" for note in graph.notes), sep="\n")
+
+
+def convert(arguments: Namespace) -> None:
+    """Save a graph in the .wmg format, which opens at once at any size."""
+    if not arguments.output.lower().endswith(".wmg"):
+        raise InputError(f"the output must end in .wmg, not {arguments.output!r}")
+    with atomic_output(arguments.output) as file:
+        graph = inputs.load_graph(arguments)
+        graph._write(file, Run(None, arguments.threads, arguments.progress))
+    print(f"{arguments.output}: {graph._size()}")
+
+
 def demo(arguments: Namespace) -> None:
     """Solve a campaign on a built-in generated network."""
 
     def work() -> Result:
         graph = rmat_graph(20_000, 60_000, Run(1, arguments.threads), directed=False)
         inputs.tell(
-            f"a generated network of {graph.num_nodes:,} nodes and {graph.num_edges:,} arcs; "
+            f"a generated network of {graph._size()}; "
             "a and b compete, c is only wanted beside a, and each gets 10 seeds"
         )
         return solving.solve(graph, presets.catalog("mixed"), 10, **_solver_options(arguments))

@@ -23,6 +23,10 @@ _READING = (
     "delimiter",
     "comment",
     "encoding",
+    "format",
+    "threads",
+    "progress",
+    "max_memory",
 )
 
 

@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 from .. import __version__, _core, presets
 from ..algorithms import ALGORITHMS
 from ..influence import RULES
+from ..readers import formats
 from ..run import default_threads
 from ..scoring import METHODS
 from . import commands
@@ -82,6 +83,7 @@ def _graph_flags(parser: argparse.ArgumentParser) -> None:
     add("--delimiter", help="one character, or tab, space, comma or semicolon")
     add("--comment", metavar="MARKS", help="the characters that start a comment line")
     add("--encoding", help="such as utf-8, utf-16 or cp1250")
+    add("--format", help=", ".join(formats.OPTIONS))
 
 
 def _catalog_flags(parser: argparse.ArgumentParser) -> None:
@@ -96,9 +98,10 @@ def _accuracy_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _run_flags(parser: argparse.ArgumentParser) -> None:
+def _run_flags(parser: argparse.ArgumentParser, seeded: bool) -> None:
     add = parser.add_argument_group("running").add_argument
-    add("--seed", type=int, help="repeats a run; fresh by default")
+    if seeded:
+        add("--seed", type=int, help="repeats a run; fresh by default")
     add("--threads", type=int, help="all available cores by default")
     add("--max-memory", metavar="SIZE", help="such as 8GiB; most of what is free by default")
     add("--progress", action=argparse.BooleanOptionalAction, help="shown on a terminal by default")
@@ -131,11 +134,14 @@ def build_parser() -> argparse.ArgumentParser:
         required=True, metavar="COMMAND", parser_class=_CommandParser
     )
 
-    def command(run: Callable[[argparse.Namespace], None], *groups: Any) -> Any:
+    def command(
+        run: Callable[[argparse.Namespace], None], *groups: Any, seeded: bool = True
+    ) -> Any:
         own = subparsers.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
         own.set_defaults(command=run)
-        for add_flags in (*groups, _run_flags):
+        for add_flags in groups:
             add_flags(own)
+        _run_flags(own, seeded)
         return own.add_argument
 
     add = command(commands.solve, _graph_flags, _catalog_flags, _solver_flags)
@@ -171,6 +177,12 @@ def build_parser() -> argparse.ArgumentParser:
         help="a node that is already a seed; may be repeated",
     )
     add("--rule", default="imm", help=", ".join(RULES))
+
+    add = command(commands.info, _graph_flags, seeded=False)
+    add("--json", action="store_true", help="print JSON")
+
+    add = command(commands.convert, _graph_flags, seeded=False)
+    add("output", metavar="OUTPUT.wmg", help="the file to write")
 
     command(commands.demo, _solver_flags)
     return parser

@@ -1,0 +1,82 @@
+import csv
+import json
+
+import pytest
+
+import welmax as wm
+
+AWKWARD = [
+    "007",
+    "7",
+    "=1+1",
+    "-x",
+    "+1",
+    "@me",
+    "1e5",
+    "3-4",
+    "MAR1",
+    "TRUE",
+    "'q",
+    "a,b",
+    "Zoë",
+    "1" * 18,
+]
+
+
+def test_convert_then_info(shell, graph, tmp_path):
+    saved = tmp_path / "g.wmg"
+    assert shell.run("convert", graph, saved, "--undirected")[0] == 0
+    assert shell.json("info", saved) == shell.json("info", graph, "--undirected")
+    assert "5 nodes and 8 arcs" in shell.run("info", saved)[1]
+    assert ".wmg" in shell.error("convert", graph, graph)
+
+
+def test_labels_in_csv_stay_text_and_come_back_the_same(shell, write, tmp_path):
+    graph, output = tmp_path / "g.wmg", tmp_path / "seeds.csv"
+    wm.Graph.from_edges([], [], nodes=[*AWKWARD, " padded ", -12]).save(graph)
+    campaign = write('[items."=item"]\nvalue = 1\nbudget = 16', "c.toml")
+    shell.json("solve", graph, campaign, "--output", output, "--algorithm", "seqgrd-nm")
+    with output.open(encoding="utf-8-sig", newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert {row["item"] for row in rows} == {"'=item"}
+    assert {row["node"] for row in rows if row["node"][0] != "'"} == {"7", "-12", "a,b", "Zoë"}
+    assert shell.json("evaluate", graph, campaign, output)["welfare"]["mean"] == 16
+
+
+@pytest.mark.parametrize(
+    ("contents", "name"),
+    [
+        ("My seeds;;\r\n\r\nNote;NODE;Item\r\nx; 17 ;rock\r\n;;\r\n".encode("utf-16"), "a.csv"),
+        ("item\tnode\rrock\t17", "a.txt"),
+        ("\ufeff" + json.dumps({"rock": ["17"]}), "a.json"),
+        (json.dumps({"allocation": {"rock": []}, "fixed": {"rock": [17]}}), "result"),
+        ("rock = [17]", "a.toml"),
+    ],
+)
+@pytest.mark.parametrize("edges", ["17 18\n", "17 x\n"])
+def test_allocation_files_find_their_nodes(shell, write, contents, name, edges):
+    found = shell.json("evaluate", write(edges), "--preset", "lastfm", write(contents, name))
+    assert found["adoptions"]["rock"]["mean"] == 2
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_campaign_encodings(shell, write, encoding):
+    campaign = write('[items."café"]\r\nvalue = 2\r\nseeds = ["é"]\r\n'.encode(encoding), "c.toml")
+    assert shell.json("evaluate", write("é x\n"), campaign)["adoptions"]["café"]["mean"] == 2
+
+
+@pytest.mark.parametrize(
+    ("contents", "name", "message"),
+    [
+        ("item,node\nrock\n", "a.csv", "a.csv, line 2: expected an item and a node"),
+        ("item,node\nrock,u,v\n", "a.csv", "line 2"),
+        ("rock,u\n", "a.csv", "no header"),
+        ('{"rock": ["u"], "rock": []}', "a.json", "'rock' is repeated"),
+        ('{"rock": [\n"u"', "a.json", "line 2"),
+        ('{"rock": [null]}', "a.json", "item 'rock': a node's label"),
+        ("[1]", "a.json", "must map"),
+        ('{"rok": ["u"]}', "a.json", "did you mean 'rock'"),
+    ],
+)
+def test_bad_allocation_files(shell, graph, write, contents, name, message):
+    assert message in shell.error("evaluate", graph, "--preset", "lastfm", write(contents, name))

@@ -1,0 +1,80 @@
+#include <set>
+
+#include "check.hpp"
+#include "parsing.hpp"
+#include "welmax/core/random.hpp"
+
+using namespace welmax;
+using namespace welmax::testing;
+
+namespace {
+
+Dialect weighted_csv() {
+  Dialect dialect;
+  dialect.delimiter = ',';
+  dialect.columns = 4;
+  dialect.weight = 2;
+  return dialect;
+}
+
+std::string long_text(bool quotes) {
+  std::string text;
+  for (word row = 0; row < 60000; ++row) {
+    const auto label = [&](word which) {
+      return std::to_string(draw(row, which) >> (30 + row % 30));
+    };
+    text += label(0) + "," + label(1) + ",0.5," + (quotes ? "\"a\r\n\"\"b,\"" : "x");
+    text += std::array{"\n", "\r\n", "\r"}[row % 3];
+  }
+  return text;
+}
+
+}  // namespace
+
+TEST(every_chunk_size_gives_the_same_graph) {
+  Context context(2);
+  const std::string text =
+      "# a \"comment\r\n\"x,\"\"y\",7,0.25,\"two\nlines\"\r\r\n007,7,1e-1,\n7,z,1,z";
+  const std::string whole = parse_outcome(text, weighted_csv(), text.size(), context);
+  const SavedGraph saved(Array<const char>::copy_of(whole));
+  CHECK(saved.contents().notes == "3 5 2" && saved.contents().labels.text(2) == "x,\"y");
+  for (std::size_t chunk = 1; chunk < text.size(); ++chunk)
+    CHECK(parse_outcome(text, weighted_csv(), chunk, context) == whole);
+}
+
+TEST(threads_and_pieces_keep_the_rows_and_their_line_numbers) {
+  Context one(1);
+  Context three(3);
+  for (const bool quotes : {false, true}) {
+    const std::string text = long_text(quotes);
+    const std::string expected = parse_outcome(text, weighted_csv(), 61, one);
+    CHECK(expected[0] == '\x89' && parse_outcome(text, weighted_csv(), 700001, three) == expected);
+    const std::string line = quotes ? "line 120001: " : "line 60001: ";
+    CHECK(parse_outcome(text + "1,2\n" + text + "3\n", weighted_csv(), bit(30), three)
+              .rfind(line, 0) == 0);
+  }
+}
+
+TEST(an_endless_row_is_refused) {
+  Context context(1);
+  const std::string text = "1 2\n" + std::string(2 * max_row_bytes, 'x');
+  CHECK(parse_outcome(text, {}, 50000, context).rfind("line 2: the row is longer", 0) == 0);
+}
+
+TEST(the_builder_and_the_transpose_match_sets_of_pairs) {
+  const Rmat rmat(3001, 1);
+  std::set<std::pair<node, node>> expected;
+  for (count index = 0; index < 100000; ++index)
+    if (const auto [u, v] = rmat.edge(index); u != v) expected.emplace(u, v);
+  const Graph graph = random_graph(3001, 100000);
+  Context context(3);
+  const Graph turned = transposed(graph, context);
+  CHECK(turned.num_arcs() == expected.size());
+  auto next = expected.begin();
+  for (node u = 0; u < 3001; ++u) {
+    for (count arc = turned.offsets[u]; arc < turned.offsets[u + 1]; ++arc, ++next) {
+      CHECK(*next == std::pair(u, turned.sources[arc]));
+      CHECK(turned.probabilities[arc] == 1.0 / graph.in_degree(next->second));
+    }
+  }
+}
