@@ -13,6 +13,16 @@ py::object label_of(const Labels& labels, count v) {
       PyUnicode_DecodeUTF8(text.data(), static_cast<py::ssize_t>(text.size()), "replace"));
 }
 
+py::list beyond_ascii(const Labels& labels, std::size_t limit) {
+  py::list found;
+  for (count index = 0; index < labels.text_ends.size() && found.size() < limit; ++index) {
+    const std::string_view text = labels.text(index);
+    if (std::any_of(text.begin(), text.end(), [](char c) { return (c & 0x80) != 0; }))
+      found.append(label_of(labels, labels.integers.size() + index));
+  }
+  return found;
+}
+
 /// The bytes of a Python buffer, which stays alive and unchanged in size while they are in use.
 Array<const char> borrow(const py::buffer& buffer) {
   const std::shared_ptr<py::buffer_info> view(new py::buffer_info(buffer.request()),
@@ -49,6 +59,7 @@ void bind_graph(py::module_& module) {
            })
       .def_property_readonly("integers",
                              [](const Labels& labels) { return view_of(labels.integers); })
+      .def("beyond_ascii", &beyond_ascii)
       .def("find_integer", py::overload_cast<std::int64_t>(&Labels::find, py::const_))
       .def("find_text", py::overload_cast<std::string_view>(&Labels::find, py::const_));
 

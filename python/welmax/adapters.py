@@ -161,6 +161,12 @@ def from_pandas(
     directed = checks.flag(directed, "directed")
     _require(frame, "columns", "a pandas DataFrame")
     assembly = Assembly(probability, Run())
+    square = frame.shape[1] >= 3 and list(frame.columns) == list(frame.index)
+    if square and source is None and all(frame.iat[at, at] == 0 for at in range(len(frame))):
+        raise InputError(
+            "this looks like an adjacency matrix; use Graph.from_scipy(frame.to_numpy(), "
+            "labels=frame.index), or confirm the columns with source= and target="
+        )
     unnamed = list(frame.columns) == list(range(frame.shape[1]))
     names = None if unnamed else [str(name) for name in frame.columns]
     numeric = [getattr(kind, "kind", "O") in "iuf" for kind in frame.dtypes]

@@ -150,6 +150,10 @@ class Assembly:
             network, own_labels, report = self.collector.build(
                 directed, getattr(_core.Weighting, name), constant, one_kind, self.run.context
             )
+        if one_kind and (alike := labels.look_alikes(own_labels)):
+            self.doubt(
+                f"the labels {alike[0]!a} and {alike[1]!a} look alike, and are different nodes"
+            )
         self.note("directed" if directed else "undirected: each edge is two arcs")
         if report.self_loops:
             self.note(f"dropped {counted(report.self_loops, 'self loop')}, keeping the nodes")

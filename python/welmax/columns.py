@@ -26,6 +26,11 @@ _NAMES = {
     ),
     "weight": ("probability", "prob", "p", "weight", "weights", "edgeweight", "w"),
 }
+_NODE_WORDS = re.compile(
+    "node|vertex|user|person|id|name|v|x|col|column|ego|alter|follow(er|ee|ed|ing)|friend|"
+    "calle[re]|author|actor|cit(ing|ed)|parent|child|head|tail|character|influencer"
+)
+_TIME_NAMES = ("date", "time", "timestamp", "datetime", "year")
 _ROW_NUMBER_NAMES = ("", "id", "index", "edge", "edgeid", "key", "unnamed0", "row", "no")
 
 
@@ -65,6 +70,25 @@ def is_header(names: Sequence[str], wanted: Wanted) -> bool:
     return _known(names, "source") is not None and _known(names, "target") is not None
 
 
+def _are_twins(names: Sequence[str]) -> re.Match[str] | None:
+    """Like "person1, person2" or "gene_a, gene_b"."""
+    return re.fullmatch(r"(.{3,}?)[1a]\n\1[2b]", "\n".join(names[:2]).lower())
+
+
+def sounds_like_header(names: Sequence[str], cells: Sequence[str]) -> bool:
+    """Whether the row has the words that people name nodes' columns with, and no cell has them."""
+    stems = [re.sub(r"(?<=.)(id|name)?[0-9]?$", "", _folded(name), count=1) for name in names]
+    words = [
+        stem
+        for stem, name in zip(stems, names, strict=True)
+        if _NODE_WORDS.fullmatch(stem) and len(name) > 1
+    ]
+    if len(words) < 2 and (twins := _are_twins(names)):
+        words = [_folded(twins[1])] * 2
+    alike = re.compile(rf"({'|'.join(words)})(id|name)?([0-9]*|[a-z])")
+    return len(words) >= 2 and not any(alike.fullmatch(_folded(cell)) for cell in cells)
+
+
 def describe(names: Sequence[str] | None, position: int) -> str:
     if names and names[position]:
         return f"column {names[position]!r}"
@@ -102,19 +126,22 @@ def choose_ends(names: Sequence[str] | None, width: int, wanted: Wanted) -> tupl
     taken = [at for at in (*ends, weight) if at is not None]
     if len(set(taken)) < len(taken):
         raise InputError("source, target and weight must be different columns")
-    for side, role in enumerate(("source", "target")):
-        known = _known(names or (), role)
-        if ends[side] is None and known is not None and known not in taken:
-            ends[side] = known
-            taken.append(known)
     free = [at for at in range(width) if at not in taken]
     if names:
-        # Weights and row numbers are the last resort for a node's label.
-        free.sort(
-            key=lambda at: (at == _known(names, "weight"), _folded(names[at]) in _ROW_NUMBER_NAMES)
-        )
+        # Row numbers and times are the last resort for a node's label, and weights are none.
+        free = [at for at in free if len(names[at]) == 1 or at != _known(names, "weight")]
+        free.sort(key=lambda at: _folded(names[at]) in _ROW_NUMBER_NAMES + _TIME_NAMES)
+        known = [_known(names, role) for role in ("source", "target")]
+        # A lone "origin", or "start" and "end" after "user1" and "user2", describe the edge.
+        paired = (None not in known or taken) and not _are_twins([names[at] for at in free])
+        for side, at in enumerate(known):
+            if ends[side] is None and at is not None and at in (free if paired else free[:2]):
+                ends[side] = at
+        free = [at for at in free if at not in ends]
     if len(free) < ends.count(None):
-        raise InputError("an edge needs two columns, a source and a target")
+        raise InputError(
+            "an edge needs two columns, a source and a target; source= and target= name them"
+        )
     spare = iter(sorted(free[: ends.count(None)]))
     source, target = (next(spare) if end is None else end for end in ends)
     return source, target

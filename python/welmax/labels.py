@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 import re
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,15 @@ def find(labels: _core.Labels, value: Any) -> int:
         if node is not None:
             return node
     raise InputError(f"node {checks.shown(label)} is not in the graph")
+
+
+def look_alikes(labels: _core.Labels) -> tuple[str, str] | None:
+    """Two labels that differ only in how Unicode spells them, as with a no-break space."""
+    for label in labels.beyond_ascii(100_000):
+        plain = unicodedata.normalize("NFKC", label)
+        if plain != label and labels.find_text(plain) is not None:
+            return label, plain
+    return None
 
 
 def number(collector: _core.Collector, values: Any) -> np.ndarray:

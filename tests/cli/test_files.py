@@ -80,3 +80,14 @@ def test_campaign_encodings(shell, write, encoding):
 )
 def test_bad_allocation_files(shell, graph, write, contents, name, message):
     assert message in shell.error("evaluate", graph, "--preset", "lastfm", write(contents, name))
+
+
+def test_an_input_is_never_overwritten(shell, write):
+    graph = write("a,b\nb,c\n", "graph.csv")
+    assert "an input" in shell.error(
+        "solve", graph, "--preset", "c1", "--budget", 1, "--output", graph
+    )
+
+
+def test_a_forgotten_budget_is_pointed_out(shell, graph):
+    assert "'j' has neither" in shell.run("solve", graph, "--preset", "c1", "--budget", "i=1")[2]

@@ -26,11 +26,15 @@ RING = "".join(f"{v} {(v + 1) % 40}\n" for v in range(40))
         "1 2 {'weight': 0.5}\n2 3 {'a': 'x, y', 'weight': np.float64(0.25)}\n",
         "1,2,{'n': [1, 2], 'p': 0.5}\n2,3,{'p': 0.25, 'n': []}\n",
         "Source,Target,Weight\n1,2,0.5\n2,3,0.25\n",
+        '"V1" "V2" "V3"\n"7" 1 2 0.5\n"4" 2 3 0.25\n',
+        ",0,1,2\n0,1,2,0.5\n1,2,3,0.25\n",
+        "1\t\t2\t\t0.5\n2\t\t3\t\t0.25\n",
+        "user1,user2,start,end,p\n1,2,2001,2005,0.5\n2,3,2002,2006,0.25\n",
         'WEIGHT,Note,to,From\n0.5,"two\nlines",2,1\n0.25,,3,2\n',
         "source,target,weight,note\n1,2,0.5\n2,3,0.25,x\n",
         "source,target,weight,,\n1,2,0.5,,\n2,3,0.25,,\n,,,,\n",
         "My network,,\nMade in 2020,,\n,,\nsource,target,p\n1,2,0.5\n2,3,0.25\n",
-        "A title, with commas, and more, and more\n\nfollower;followed;influence\n1;2;0,5\n2;3;0,25\n",
+        "A title, with, many, commas\n\nfollower;followed;influence\n1;2;0,5\n2;3;0,25\n",
         ",a,b,prob\n0,1,2,0.5\n1,2,3,0.25\n",
         '"from" "to" "weight"\n"1" 1 2 0.5\n"2" 2 3 0.25\n',
         "# target source weight\n2 1 0.5\n3 2 0.25\n",
@@ -59,6 +63,13 @@ def test_the_same_graph_as_people_write_it(read, text):
         ("from to\nto be\n", [("from", "to"), ("to", "be")]),
         ("node1,node2\nnode3,node4\n", [("node1", "node2"), ("node3", "node4")]),
         ("gene_a,gene_b\nTP53,MDM2\n", [("TP53", "MDM2")]),
+        ('"V1" "V2"\n"1" "a" "b"\n"2" "b" "c"\n', [("a", "b"), ("b", "c")]),
+        ("Exported,2020-01-01\nSource,Target\nann,bo\n", [("ann", "bo")]),
+        ("node1,node2,origin\nann,bo,web\n", [("ann", "bo")]),
+        ("caller,callee,source\nann,bo,web\n", [("ann", "bo")]),
+        ("date,follower,followee\n2020-01-01,ann,bo\n", [("ann", "bo")]),
+        ("id1,id2\nann,bo\n", [("ann", "bo")]),
+        ("v1 v2\nv3 v4\n", [("v1", "v2"), ("v3", "v4")]),
         ("NA,null\n", [("NA", "null")]),
         ("-9223372036854775808 9223372036854775807\n", [(-(2**63), 2**63 - 1)]),
         ("134217727 134217728\n", [(2**27 - 1, 2**27)]),
@@ -105,6 +116,7 @@ def test_options_override_each_guess(read, text, options, arcs):
         ("1 2\n2 3\n3 1\n", {}, 3, 3),
         ("1000000 2\n1 2\n2 3\n", {}, 4, 3),
         ("2 1\n", {}, 2, 1),
+        ("4 6\n0 1\n1 2\n2 3\n", {}, 4, 3),
     ],
 )
 def test_a_first_line_of_counts_is_told_from_an_edge(read, text, options, nodes, arcs):
@@ -142,7 +154,11 @@ def test_a_file_may_declare_its_direction(read, text, arcs):
         ("from,to,calls,minutes\n1,2,0.1,0.2\n", "'calls', 'minutes' could be the weight"),
         (RING + "3 x7\n", "first is on line 41"),
         ("a,#b\n#b,c\n", "1 row starting with #"),
-        ("Character,Friend\na,b\nb,c\nc,a\n", "header=True"),
+        ("Who,Whom\na,b\nb,c\nc,a\n", "header=True"),
+        ("40 440\n" + RING * 10 + RING[:-30], "is it truncated"),
+        ("5 3\na b\nb c\nc d\n", "taken as the counts"),
+        ("source,target\nann,bo\n% Club,bo\n", "1 line starting with # or % could be edges"),
+        ("Ann Lee,Bo\nAnn\xa0Lee,Cy\n", "look alike"),
         ("a,b;c\nd,e;f\n", "delimiter= settles"),
     ],
 )
@@ -162,7 +178,8 @@ def test_doubts_are_warned_of_and_noted(read, text, message):
         ("7\n0 1\n1 2\n", {}, "line 1: expected 2 fields"),
         ("0 1\n1 2 0.5\n2 3 0.5\n", {}, "line 1: expected 3 fields"),
         (RING * 2000 + "1 2 3\n", {}, "line 80001: expected 2 fields, found 3"),
-        ("a b\nb c\nAnn Lee c\n", {}, "line 3: .*in quotes"),
+        ("a b\nb c\nAnn Lee c\n", {}, "line 3: .*quote labels"),
+("a,b\nb,c\nLee, Ann,c\n", {}, "line 3: .*in quotes"),
         ("a,b\nc,\n", {}, "line 2: a node's label is missing"),
         ("from,to,note\n1,2,x\n3,4", {}, "line 3: .*truncated"),
         ("0 1 0.5\n1 2 abc\n", {}, "line 2: the weight 'abc' is not a finite number"),
@@ -177,6 +194,17 @@ def test_doubts_are_warned_of_and_noted(read, text, message):
         ('a,b\nb,"c\nc,d\n', {}, "line 2: a quote is not closed"),
         ("a b\nb c\x01d\n", {}, "line 2: .*control character"),
         ("1:2\n", {}, "delimiter="),
+        ("a,b,NA\nb,c,0.5\nc,a,0.2\n", {}, "line 1: the weight 'NA'"),
+        ("from,to,strength\na,b,NA\nb,c,0.5\n", {}, "line 2: the weight 'NA'"),
+        ("source,weight\na,0.5\n", {}, "two columns"),
+        ("Ann Lee Bo Ray {'weight': 0.5}\n", {}, "line 1: .*which words"),
+        ("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", {}, "line 1: .*which words"),
+        ("a -> b\nb -> c\n", {}, "which words"),
+        (",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n", {}, "adjacency matrix"),
+        ("0 1 1 0\n1 0 0 0\n1 0 0 1\n0 0 1 0\n", {}, "adjacency matrix"),
+        ("from,to\n1,2\n2,3\n#REF!,3\n", {}, "line 4: .*spreadsheet's error"),
+        ("from,to\n1.23457E+17,5\n", {}, "line 2: .*rounded"),
+        ("from,to,Type\n" + "1,2,Directed\n" * 400 + "2,3,Undirected\n", {}, "line 402: .*mixes"),
         ("% bip unweighted\n1 1\n", {}, "bipartite"),
         ("Source,Target,Type\n1,2,Directed\n2,3,Undirected\n", {}, "mixes directed and undirected"),
         ("0 1\n" + "x" * 2**21, {}, "line 2: .*1 MiB"),
@@ -194,6 +222,10 @@ def test_doubts_are_warned_of_and_noted(read, text, message):
 def test_bad_files_are_refused_with_the_cause(read, text, options, message):
     with refused(message):
         read(text, **options)
+
+
+def test_declared_counts_settle_a_doubtful_first_row(read):
+    assert read("# Nodes: 4 Edges: 3\n3 2\n2 1\n1 0\n").num_edges == 3
 
 
 def test_a_missing_file(tmp_path):

@@ -13,7 +13,10 @@ from helpers import arcs_of, doubted, noted, refused
 
 WEIGHTED = {(1, 2): 0.5, (2, 3): 0.25}
 BOTH_WAYS = {**WEIGHTED, (2, 1): 0.5, (3, 2): 0.25}
-PAJEK = '*Network x\n*Vertices 4\n1 "A b" 0.1 0.2\n2 c\n3 "d"\n4 e\n*Arcs\n1 2 0.5 c Blue\n*Edges\n2 3 0.25\n'
+PAJEK = (
+    '*Network x\n*Vertices 4\n1 "A b" 0.1 0.2\n2 c\n3 "d"\n4 e\n*Arcs\n1 2 0.5 c Blue\n'
+    "*Edges\n2 3 0.25\n"
+)
 GML = """Creator "x"
 graph [ # a comment
   node [ id 1 label "same" graphics [ x 1.0 ] ] node [ id 2 label "same" ]
@@ -145,6 +148,15 @@ def test_networkx_both_ways():
     assert wm.Graph.from_networkx(nx.empty_graph(3)).num_nodes == 3
 
 
+@pytest.mark.parametrize("suffix", ["graphml", "gml", "net"])
+def test_files_that_igraph_wrote_keep_their_names(tmp_path, suffix):
+    theirs = igraph.Graph.TupleList(
+        [("a", "b", 0.5), ("b", "c", 0.25)], directed=True, weights=True
+    )
+    theirs.write(str(tmp_path / f"g.{suffix}"))
+    assert arcs_of(wm.read_graph(tmp_path / f"g.{suffix}")) == {("a", "b"): 0.5, ("b", "c"): 0.25}
+
+
 def test_igraph():
     theirs = igraph.Graph([(1, 2), (2, 3)], directed=True, edge_attrs={"weight": [0.5, 0.25]})
     assert arcs_of(wm.Graph.from_igraph(theirs)) == WEIGHTED
@@ -196,6 +208,7 @@ def test_pandas():
             "'a' has no value in row 1",
         ),
         (lambda: wm.Graph.from_pandas(pd.DataFrame({"a": [1]})), "two columns"),
+        (lambda: wm.Graph.from_pandas(nx.to_pandas_adjacency(nx.path_graph(4))), "from_scipy"),
     ],
 )
 def test_bad_objects_are_refused(make, message):

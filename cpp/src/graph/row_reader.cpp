@@ -7,6 +7,14 @@ namespace {
 
 bool is_control(char c) { return static_cast<unsigned char>(c) < ' ' && c != '\t'; }
 
+bool is_spreadsheet_error(std::string_view text) {
+  constexpr std::array<std::string_view, 8> errors{"#N/A",   "#REF!", "#DIV/0!", "#VALUE!",
+                                                   "#NAME?", "#NUM!", "#NULL!",  "#SPILL!"};
+  return text[0] == '#' && std::any_of(errors.begin(), errors.end(), [&](std::string_view error) {
+           return text.substr(0, error.size()) == error;
+         });
+}
+
 /// A short, printable quotation that is cut between characters.
 std::string quoted(std::string_view text) {
   std::size_t length = std::min<std::size_t>(text.size(), 60);
@@ -47,6 +55,7 @@ class RowReader {
   void read(const char* at, const char* end) {
     const bool plain = dialect_.source == 0 && dialect_.target == 1 && dialect_.columns <= 3 &&
                        dialect_.weight.value_or(2) == 2 && !dialect_.dictionary_key &&
+                       !dialect_.direction_column &&
                        dialect_.header.find_first_of("0123456789") != 0;
     while (at != end) {
       const char* stop = plain && end - at > 64 ? read_plain_row(at) : nullptr;
@@ -98,6 +107,7 @@ class RowReader {
     const std::vector<std::string_view>& fields = splitter_.split(row);
     if (fields.empty()) return;
     check_width(fields, text, terminated);
+    if (dialect_.direction_column) check_direction(fields);
     if (dialect_.weight) add_weight(weight_text(fields[*dialect_.weight]));
     const node source = label(fields[dialect_.source]);
     add_edge(source, label(fields[dialect_.target]));
@@ -109,12 +119,23 @@ class RowReader {
     const auto is_mark = [&](char c) {
       return dialect_.comment_marks.find(c) != std::string::npos;
     };
-    if (!is_mark(text[0])) return false;
-    if (!dialect_.marked_labels || text.size() < 2 || text[1] == ' ' || text[1] == '\t' ||
-        is_mark(text[1]) || splitter_.split(text).size() != dialect_.columns)
-      return true;
-    ++summary_.marked_rows;
-    return false;
+    if (!is_mark(text[0]) || is_spreadsheet_error(text)) return false;
+    if (!dialect_.marked_labels || std::count(text.begin(), text.end(), '"') % 2 != 0) return true;
+    const bool spaced = text.size() < 2 || text[1] == ' ' || text[1] == '\t' || is_mark(text[1]);
+    if (splitter_.split(text).size() != dialect_.columns) return true;
+    summary_.edge_like_comments += spaced && dialect_.delimiter != ' ' ? 1 : 0;
+    summary_.marked_rows += spaced ? 0 : 1;
+    return spaced;
+  }
+
+  void check_direction(const std::vector<std::string_view>& fields) const {
+    const auto [column, directed] = *dialect_.direction_column;
+    const char initial =
+        column < fields.size() && !fields[column].empty() ? fields[column][0] : ' ';
+    if ((initial | 0x20) == (directed ? 'u' : 'd'))
+      throw InputError(
+          "the file mixes directed and undirected edges; choose with directed=True or "
+          "directed=False");
   }
 
   void check_width(const std::vector<std::string_view>& fields, std::string_view row,
@@ -126,7 +147,8 @@ class RowReader {
     if (width >= least && width <= dialect_.columns) return;
     std::string message = "expected " + std::to_string(dialect_.columns) + " fields, found " +
                           std::to_string(width) + " in " + quoted(row);
-    if (width > dialect_.columns) message += "; put a label that holds the delimiter in quotes";
+    if (width > dialect_.columns)
+      message += "; a row is one edge, with a label that holds the delimiter in quotes";
     if (width < dialect_.columns && !terminated) message += "; is the file truncated?";
     throw InputError(message);
   }
@@ -161,6 +183,8 @@ class RowReader {
         return integer_label(static_cast<std::int64_t>(value));
     }
     if (text.empty()) throw InputError("a node's label is missing");
+    if (is_spreadsheet_error(text))
+      throw InputError(quoted(text) + " is a spreadsheet's error, not a label");
     if (dialect_.highest_index) throw InputError(quoted(text) + " is not a node's number");
     if (std::any_of(text.begin(), text.end(), is_control))
       throw InputError("the label " + quoted(text) +

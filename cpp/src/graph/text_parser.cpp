@@ -19,6 +19,7 @@ void TextSummary::extend(const TextSummary& next) {
   rows += next.rows;
   comments += next.comments;
   marked_rows += next.marked_rows;
+  edge_like_comments += next.edge_like_comments;
   lowest_weight = std::min(lowest_weight, next.lowest_weight);
   highest_weight = std::max(highest_weight, next.highest_weight);
 }

@@ -10,7 +10,7 @@ from typing import Any
 
 from .. import evaluation, influence, presets, solving
 from ..allocation_files import read_allocation, to_csv
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..files import atomic_output
 from ..generation import rmat_graph
 from ..results import Result
@@ -29,6 +29,7 @@ def _publish(
     path = arguments.output
     if path is not None and not path.lower().endswith(kinds):
         raise InputError(f"--output must end in {' or '.join(kinds)}, not {path!r}")
+    inputs.refuse_overwriting(arguments)
     with nullcontext() if path is None else atomic_output(path) as file:
         result = work()
         document = json.dumps(result.to_dict(), indent=2) + "\n"
@@ -52,6 +53,11 @@ def solve(arguments: Namespace) -> None:
         if rivals:
             campaign.fixed["j"] = []
         inputs.apply_budgets(campaign, arguments.budget or [])
+        for name in campaign.catalog.names:
+            if name not in campaign.budgets and name not in campaign.fixed:
+                warn(
+                    f"item {name!r} has neither a budget nor seeds; if that is meant, give it 0"
+                )
         graph = inputs.load_graph(arguments)
         arguments.seed = Run(arguments.seed).seed
         if rivals:

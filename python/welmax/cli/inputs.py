@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from argparse import Namespace
 from typing import Any
@@ -40,6 +41,19 @@ def run_options(arguments: Namespace) -> dict[str, Any]:
 
 def tell(message: str) -> None:
     print(f"welmax: {message}", file=sys.stderr)
+
+
+def refuse_overwriting(arguments: Namespace) -> None:
+    if arguments.output is None or not os.path.exists(arguments.output):
+        return
+    for name in ("graph", "campaign", "fixed", "allocation", "allocation_file"):
+        path = getattr(arguments, name, None)
+        if (
+            isinstance(path, str)
+            and os.path.exists(path)
+            and os.path.samefile(path, arguments.output)
+        ):
+            raise InputError(f"--output would overwrite {path}, which is an input")
 
 
 def load_graph(arguments: Namespace) -> Graph:

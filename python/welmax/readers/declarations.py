@@ -72,22 +72,31 @@ def settle_counts(
         seen <= n <= 2 * census.highest + 10 and census.highest <= n if numbered else n == seen
     )
     nodes_near = nodes_match or (seen >= 20 and abs(n - seen) <= max(2, seen / 50))
-    edges_match = m == rows or (rows >= 10 and 2 * m == rows)
+    edges_match = m == rows or (rows >= 10 and 2 * m == rows) or (beyond and m == 2 * rows > n)
     edges_near = abs(m - rows) <= max(2, rows / 20) and (rows >= 10 or (beyond and m >= n - 1 > 1))
     claim = f"line {row.line} is taken as the counts, {_sizes(n, m)}"
     if nodes_near and (edges_match or edges_near):
         exact = nodes_match and edges_match
-        assembly.note(claim + ("" if exact else f", though the file holds {_sizes(seen, rows)}"))
+        cut_short = not edges_match and m > rows + max(2, rows / 1000)
+        report = assembly.doubt if cut_short else assembly.note
+        report(
+            claim
+            + ("" if exact else f", though the file holds {_sizes(seen, rows)}")
+            + "; is it truncated?" * cut_short
+        )
         if exact and n > seen:
             add_numbered_nodes(n, census, assembly)
         return True
     oversized = (
         numbered and n >= seen >= 10 and min(n - 1, m - 1) >= census.highest and m > max(n, rows)
     )
-    if must_be_counts or oversized or (not could_be_edge and n >= seen):
+    only_numbers = census.integers == 0 and m == rows
+    if must_be_counts or oversized or only_numbers or (not could_be_edge and n >= seen):
         assembly.doubt(
-            f"{claim}, but the file holds {_sizes(seen, rows)}; is it truncated?"
-            + " If that line is an edge, pass header=False" * (could_be_edge and not must_be_counts)
+            f"{claim}, but the file holds {_sizes(seen, rows)}"
+            + "; is it truncated?" * (m > rows)
+            + " (if that line is an edge, pass header=False)"
+            * (could_be_edge and not must_be_counts)
         )
         return True
     if could_be_edge and rows >= 10 and (edges_match or (beyond and n == seen)):

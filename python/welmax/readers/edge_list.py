@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Iterable
 
 from .. import _core, columns
 from ..assembly import Assembly, Parts
-from ..checks import counted
-from ..errors import InputError
 from .declarations import Declared, settle_counts
-from .head import Head, is_integer, is_number, mostly, read_head
+from .head import Head, is_integer, is_missing, is_number, mostly, read_head
 from .layout import Layout, find_layout
 from .options import Options
+from .review import review_all_rows, review_first_rows
 from .streams import Stream
 
 
@@ -21,19 +19,23 @@ def read_edge_list(text: Stream, options: Options, assembly: Assembly) -> Parts:
     head = read_head(text, options.delimiter, options.comment, assembly.doubt)
     layout = find_layout(head, options, assembly)
     dialect = _dialect(head, layout, options, assembly)
-    declared = Declared.in_comments([c for c in head.comments if c.line < head.rows[0].line])
+    review_first_rows(layout, dialect, options, assembly)
+    declared = Declared.in_comments(head.preamble)
     if options.directed is None and declared.directed is None:
-        declared.directed = _direction_by_type_column(layout, assembly)
+        declared.directed = _direction_by_type_column(layout, dialect)
 
     rows = 0
     if layout.body:
         text.skip(layout.body[0].start)
         summary = parse_rows(text, dialect, layout.body[0].line - 1, assembly)
         rows = summary.rows
-        _review(summary, options, assembly)
+        review_all_rows(summary, options, assembly)
     if (first := layout.counts) is not None:
         could_be_edge = len(first.fields) == layout.width
-        if not settle_counts(first, rows, bool(options.header), could_be_edge, assembly):
+        vouched_for = could_be_edge and declared.edges == rows + 1 and not options.header
+        if vouched_for or not settle_counts(
+            first, rows, bool(options.header), could_be_edge, assembly
+        ):
             line = first.text.encode() + b"\n"
             rows += parse_rows([line], dialect, first.line - 1, assembly).rows
     census = assembly.collector.census()
@@ -72,17 +74,11 @@ def _dialect(head: Head, layout: Layout, options: Options, assembly: Assembly) -
         _choose_from_dictionaries(dialect, sample, options, assembly)
     else:
         dialect.dictionary_key = None
-        # One number makes a column numeric, so that a bad weight is an error and not a label.
-        numeric = [any(is_number(row[at]) for row in sample) for at in range(layout.width)]
-        if layout.names is not None:
-            numeric = [
-                all(is_number(row[at] or "0") for row in sample) and n
-                for at, n in enumerate(numeric)
-            ]
+        numeric = [
+            _holds_weights([row[at] for row in sample], layout) for at in range(layout.width)
+        ]
         chosen = columns.choose(layout.names, numeric, options.wanted, assembly)
         dialect.source, dialect.target, dialect.weight = chosen
-        if chosen.weight is not None:
-            _refuse_grouped_digits(layout, chosen.weight, assembly)
 
     ends = [[row[dialect.source], row[dialect.target]] for row in sample]
     dialect.marked_labels = options.comment is None and not mostly(
@@ -98,6 +94,13 @@ def _dialect(head: Head, layout: Layout, options: Options, assembly: Assembly) -
     if plain_pairs and dialect.delimiter == "\t" and options.delimiter is None:
         dialect.delimiter = " "  # rows added by hand further down may have spaces
     return dialect
+
+
+def _holds_weights(cells: list[str], layout: Layout) -> bool:
+    """Generously, so that a bad weight is an error and not a reason to drop them all."""
+    numbers = sum(map(is_number, cells))
+    words = sum(not is_missing(cell) for cell in cells) - numbers
+    return numbers > 0 and (layout.names is None or numbers >= words)
 
 
 def _choose_from_dictionaries(
@@ -116,48 +119,11 @@ def _choose_from_dictionaries(
         dialect.weight, dialect.dictionary_key = 2, keys[chosen]
 
 
-def _refuse_grouped_digits(layout: Layout, column: int, assembly: Assembly) -> None:
-    """1,234 beside 987 may be a count with a thousands separator, or a decimal."""
-    cells = [(row.line, row.fields[column]) for row in layout.body if column < len(row.fields)]
-    marked = [(line, cell) for line, cell in cells if not is_integer(cell)]
-    grouped = all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell) for _, cell in marked)
-    if assembly.rule == "proportional" and grouped and 0 < len(marked) < len(cells):
-        raise InputError(
-            f"line {marked[0][0]}: the weight {marked[0][1]!r} may have a decimal comma or a "
-            "thousands separator; save the file without separators, or with decimal points"
-        )
-
-
-def _direction_by_type_column(layout: Layout, assembly: Assembly) -> bool | None:
-    """Gephi says Directed or Undirected in every row."""
+def _direction_by_type_column(layout: Layout, dialect: _core.Dialect) -> bool | None:
+    """Gephi says Directed or Undirected in every row. The parser sees that all agree."""
     for at, name in enumerate(layout.names or ()):
-        kinds = Counter(row.fields[at].lower() for row in layout.body if at < len(row.fields))
-        if name.lower() == "type" and kinds and set(kinds) <= {"directed", "undirected"}:
-            if len(kinds) > 1:
-                raise InputError(
-                    f"column {name!r} mixes directed and undirected edges; "
-                    "choose with directed=True or directed=False"
-                )
-            assembly.note(f"column {name!r} gives the direction, going by the first rows")
-            return "directed" in kinds
+        kind = "".join(layout.body[0].fields[at : at + 1]).lower() if layout.body else ""
+        if name.lower() == "type" and kind in ("directed", "undirected"):
+            dialect.direction_column = at, kind == "directed"
+            return kind == "directed"
     return None
-
-
-def _review(summary: _core.TextSummary, options: Options, assembly: Assembly) -> None:
-    if summary.comments:
-        assembly.note(f"skipped {counted(summary.comments, 'comment line')} among the edges")
-    if summary.marked_rows and options.comment is None:
-        assembly.doubt(
-            f"{counted(summary.marked_rows, 'row')} starting with # or % could be comments, and "
-            "are read as edges; comment='#%' skips them, and comment='' confirms them"
-        )
-    census = assembly.collector.census()
-    if census.texts and census.integers:
-        mixture = (
-            f"all labels are text, as {census.texts:,} of them are not plain integers "
-            f"(the first is on line {summary.first_text_label_line})"
-        )
-        if census.integers >= 4 * census.texts:
-            assembly.doubt(f"{mixture}; is that line damaged?")
-        else:
-            assembly.note(mixture)

@@ -79,6 +79,8 @@ def text_format(text: Stream, name: str) -> str:
     if start.startswith("version https://git-lfs"):
         raise InputError("this is a Git LFS pointer, not the data; fetch them with 'git lfs pull'")
     suffix = os.path.splitext(name.lower())[1]
+    if suffix in (".lgl", ".adjlist"):
+        raise InputError(f"{suffix} adjacency lists are not read; save the graph as an edge list")
     if suffix == ".metis" or (suffix == ".graph" and looks_like_metis(start)):
         return "metis"
     if suffix == ".mtx" and re.match(r"(\s|%.*\n)*(\d+)[ \t]+\2[ \t]+\d+[ \t]*\n", start):

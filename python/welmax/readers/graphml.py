@@ -1,7 +1,11 @@
-"""GraphML, through the standard library's streaming XML parser. Nodes go by their ids."""
+"""GraphML, through the standard library's streaming XML parser.
+
+Nodes go by their ids, unless those are only igraph's n0, n1, ... and the nodes have names.
+"""
 
 from __future__ import annotations
 
+import re
 from typing import Any
 from xml.parsers import expat
 
@@ -24,6 +28,7 @@ class _Reader:
         self.graphs = 0
         self.directed = True
         self._key_names: dict[str, str] = {}
+        self._name_key: str | None = None
         self._defaults: dict[str, Any] = {}
         self._open: list[tuple[str, dict[str, str]]] = []
         self._text: list[str] = []
@@ -49,6 +54,8 @@ class _Reader:
             self.directed = attributes.get("edgedefault") != "undirected"
         elif tag == "key" and attributes.get("for", "all") in ("edge", "all"):
             self._key_names[attributes["id"]] = attributes.get("attr.name", attributes["id"])
+        elif tag == "key" and attributes.get("attr.name") == "name":
+            self._name_key = attributes["id"]
         elif tag == "node":
             self.records.add_node(attributes["id"], None, line)
         elif tag == "edge":
@@ -66,6 +73,9 @@ class _Reader:
         if tag == "data" and parent == "edge" and value:
             key = attributes["key"]
             self._edge[self._key_names.get(key, key)] = number_or_text(value)
+        elif tag == "data" and parent == "node" and attributes["key"] == self._name_key:
+            if re.fullmatch(r"n\d+", parents["id"]):
+                self.records.name_node(parents["id"], value)
         elif tag == "default" and parent == "key" and parents["id"] in self._key_names:
             self._defaults[self._key_names[parents["id"]]] = number_or_text(value)
 

@@ -30,6 +30,10 @@ def is_integer(text: str) -> bool:
     return re.fullmatch(r"[-+]?[0-9]+", text) is not None
 
 
+def is_missing(text: str) -> bool:
+    return text.lower() in ("", "na", "n/a", "#n/a", "null", "none", "-", "?")
+
+
 class Row(NamedTuple):
     line: int
     start: int
@@ -64,7 +68,13 @@ class Head:
             raw = data[start:stop].decode()
             row = Row(line, start, end, raw.strip(_BLANKS), self.split(raw))
             spaced = row.text[1:2] in f" \t{marks}"
-            if row.text and row.text[0] in marks and (spaced or not marked_labels):
+            error_cell = re.match(r"#(N/A|[A-Z/0]+[!?])", row.text)
+            if (
+                row.text
+                and row.text[0] in marks
+                and (spaced or not marked_labels)
+                and not error_cell
+            ):
                 self.comments.append(row)
             elif row.fields:
                 self.rows.append(row)
@@ -77,6 +87,11 @@ class Head:
             return self.dialect.split(text)
         except InputError:
             return [text]  # the parser will refuse it, with its line
+
+    @property
+    def preamble(self) -> list[Row]:
+        """The comments before the first row."""
+        return [row for row in self.comments if not self.rows or row.line < self.rows[0].line]
 
     @property
     def usual_rows(self) -> list[list[str]]:
@@ -114,8 +129,10 @@ def _blanks_win(blanks: Head, explicit: Head) -> bool:
     ):
         return False
     if _has_integer_ends(blanks):
+        aligned = not _has_integer_ends(explicit)  # by runs of tabs, which leave empty fields
         return (
             delimiter != "\t"
+            or aligned
             or blanks.width > explicit.width
             or blanks.agreement > explicit.agreement
         )
@@ -126,6 +143,8 @@ def _blanks_win(blanks: Head, explicit: Head) -> bool:
 
     if delimiter != "\t" and mostly(two_labels_then_values, blanks.usual_rows):
         return True
+    if all(re.search(r" \{.*\}$", row.text) and row.text[0] == "(" for row in blanks.rows):
+        return True  # networkx's rows, with tuples for labels
     # A few labels that hold a comma do not make it the delimiter.
     return _split_share(explicit) < 0.5 and blanks.agreement > 0.8
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from .. import columns
 from ..assembly import Assembly
 from ..errors import InputError
-from .head import Head, Row, is_integer, is_number
+from .head import Head, Row, is_integer, is_missing, is_number
 from .options import Options
 
 _MAX_TITLE_ROWS = 20
@@ -32,13 +32,22 @@ def find_layout(head: Head, options: Options, assembly: Assembly) -> Layout:
         first = head.rows[0]
         raise InputError(
             f"line {first.line}: expected a source and a target, found {first.text[:60]!r}; "
-            "if the fields are separated by something unusual, name it with delimiter="
+            + (
+                "is a quote not closed?"
+                if '"' in first.text
+                else "delimiter= names an unusual separator"
+            )
         )
     rows = [row for row in head.rows if not (row.line == 1 and row.text.strip('"')[:4] == "sep=")]
+    if options.source is None and _is_matrix(rows, head.width):
+        raise InputError(
+            "this looks like an adjacency matrix, not an edge list; load it as an array for "
+            "Graph.from_scipy, or confirm the columns with source= and target="
+        )
     if options.header is False:
         return Layout(rows, head.width)
 
-    header_at, first_edge = _find_header(head, rows, options)
+    header_at, first_edge = _find_header(rows, head.width, options)
     for row in rows[: first_edge if header_at is None else header_at]:
         assembly.note(f"line {row.line} is taken as a title: {row.text[:60]!r}")
     layout = Layout(rows[first_edge:], head.width)
@@ -46,8 +55,13 @@ def find_layout(head: Head, options: Options, assembly: Assembly) -> Layout:
         layout.header = rows[header_at]
         assembly.note(f"line {layout.header.line} is taken as the header")
         _name_columns(layout, layout.header.fields)
-    elif layout.body and _counts_in(layout.body[0]) and (len(layout.body) > 1 or options.header):
+    elif _could_be_counts(layout.body[0]) and (len(layout.body) > 1 or options.header):
         layout.counts, *layout.body = layout.body
+    elif len(rows[0].fields) == 1 and is_integer(rows[0].text):
+        raise InputError(
+            f"line {rows[0].line}: expected {head.width} fields, found 1 in {rows[0].text!r}; "
+            "if it is a count, header=True skips it"
+        )
     elif first_edge == 0:
         _question_first_row(rows, assembly)
     if layout.names is None:
@@ -55,50 +69,73 @@ def find_layout(head: Head, options: Options, assembly: Assembly) -> Layout:
     return layout
 
 
-def _counts_in(row: Row) -> bool:
+def _is_matrix(rows: list[Row], width: int) -> bool:
+    if width < 4 or any(len(row.fields) != width for row in rows):
+        return False
+    names, labelled = rows[0].fields[1:], [row.fields[0] for row in rows[1:]]
+    if len(labelled) >= 3 and names[: len(labelled)] == labelled:
+        return True
+    diagonal = [row.fields[at] for at, row in enumerate(rows[:width])]
+    square = len(rows) == width or 20 <= len(rows) < width
+    return square and all(re.fullmatch(r"0([.,]0+(e\+00)?)?", cell) for cell in diagonal)
+
+
+def _could_be_counts(row: Row) -> bool:
     """Whether it reads "n m", or "n n m" as in a matrix."""
     numbers = re.split(r"[ \t,;|]+", row.text.rstrip(",;|"))
-    plain = all(re.fullmatch(r"0|[1-9][0-9]{0,18}", number) for number in numbers)
+    plain = numbers[0] != "0" and all(re.fullmatch(r"0|[1-9][0-9]{0,18}", n) for n in numbers)
     return plain and (len(numbers) == 2 or (len(numbers) == 3 and numbers[0] == numbers[1]))
 
 
-def _find_header(head: Head, rows: list[Row], options: Options) -> tuple[int | None, int]:
+def _find_header(rows: list[Row], width: int, options: Options) -> tuple[int | None, int]:
     """The header's place among the rows, if there is one, and the first edge's."""
     leading = rows[:_MAX_TITLE_ROWS]
-    numeric = _numeric_columns(rows, head.width)
     for at, row in enumerate(leading):
-        if columns.is_header(row.fields, options.wanted) and _can_be_header(at, rows, head.width):
+        if columns.is_header(row.fields, options.wanted) and _can_be_header(at, rows, width):
             return at, at + 1
     # Words above columns of numbers are titles, and the last may be a header.
+    numeric = _numeric_columns(rows, width)
     first_edge = 0
-    while first_edge < len(leading) - 1 and _is_wordy(rows[first_edge], numeric, head.width):
+    while first_edge < len(leading) - 1 and _is_wordy(rows[first_edge:], numeric):
         first_edge += 1
     above = rows[first_edge - 1].fields if first_edge else []
-    if len(above) == head.width and sum(map(bool, above)) >= 2:
-        return first_edge - 1, first_edge
-    if (
-        options.header
-        and not _counts_in(rows[first_edge])
-        and not (first_edge and all(numeric[:2]))
+    if sum(map(bool, above)) >= 2 and (
+        len(above) == width or _has_row_names(above, rows[first_edge:])
     ):
-        return first_edge, first_edge + 1
-    if first_edge + 1 < len(rows) and _are_twin_names(rows[first_edge:]):
+        return first_edge - 1, first_edge
+    first, *body = rows[first_edge:]
+    demanded = (
+        options.header and not _could_be_counts(first) and not (first_edge and all(numeric[:2]))
+    )
+    # pandas numbers the columns that have no names, and leaves the index's name empty.
+    by_pandas = first.fields == ["", *map(str, range(width - 1))]
+    by_r = first.text.startswith('"') and _has_row_names(first.fields, body)
+    wordy = columns.sounds_like_header(
+        first.fields, [field for row in body for field in row.fields]
+    )
+    if demanded or (body and (by_pandas or by_r or wordy)):
         return first_edge, first_edge + 1
     return None, first_edge
 
 
+def _recur(fields: list[str], rows: list[Row]) -> bool:
+    """Whether the first two fields come back as labels, as names of columns do not."""
+    labels = {field for row in rows if row.fields != fields for field in row.fields[:2]}
+    return any(field in labels for field in fields[:2] if field)
+
+
 def _can_be_header(at: int, rows: list[Row], width: int) -> bool:
     """Nodes can be called "from" and "to", or "u" and "v", too."""
-    names = rows[at].fields
-    filled = [row for row in rows[:at] if sum(map(bool, row.fields)) == width]
-    if len(filled) > 2 or len(names) < 2 or any(map(is_number, names)):
+    names, body = rows[at].fields, rows[at + 1 :]
+    filled = [row.fields for row in rows[:at] if sum(map(bool, row.fields)) == width]
+    if len(filled) > 3 or len(names) < 2 or any(map(is_number, names)):
         return False
-    labels = {field for row in rows[at + 1 :] if row.fields != names for field in row.fields[:2]}
-    if not all(map(is_number, labels)) and (
-        filled or {name.lower() for name in names} == {"u", "v"}
-    ):
-        return not filled and all(len(label) > 1 for label in labels) and not labels & set(names)
-    return not labels.intersection(filter(None, names[:2]))
+    if {name.lower() for name in names} == {"u", "v"}:
+        labels = [field for row in rows if row.fields != names for field in row.fields]
+        return not any(len(label) == 1 and label.isalpha() for label in labels) and not _recur(
+            names, body
+        )
+    return not any(_recur(fields, body) for fields in [names, *filled])
 
 
 def _numeric_columns(rows: list[Row], width: int) -> list[bool]:
@@ -108,45 +145,48 @@ def _numeric_columns(rows: list[Row], width: int) -> list[bool]:
     return [sum(is_number(fields[at]) for fields in body) > 0.9 * len(body) for at in range(width)]
 
 
-def _is_wordy(row: Row, numeric: list[bool], width: int) -> bool:
-    """Whether the row cannot be an edge, and does not look like a damaged one either."""
-    fields = row.fields
+def _is_wordy(rows: list[Row], numeric: list[bool]) -> bool:
+    """Whether the first row cannot be an edge, and does not look like a damaged one either."""
+    fields, width = rows[0].fields, len(numeric)
     if all(numeric[:2]):
-        ends = fields[:2] if len(fields) == width else fields[:1]
-        return not any(map(is_number, ends))
+        return not any(map(is_number, fields[:2] if len(fields) == width else fields[:1]))
     if sum(map(bool, fields)) == 1:
-        return len(fields) == width > 2 or " " in row.text
-    words = [not is_number(field) for field, number in zip(fields, numeric, strict=False) if number]
-    return len(fields) == width and bool(words) and all(words) and not any(map(is_number, fields))
+        return len(fields) == width > 2 or " " in rows[0].text
+    above_numbers = [field for field, number in zip(fields, numeric, strict=False) if number]
+    named = any(not is_missing(field) for field in above_numbers) or (numeric[0] and not fields[0])
+    return (
+        len(fields) == width
+        and named
+        and not any(map(is_number, fields))
+        and not _recur(fields, rows[1:])
+    )
 
 
-def _are_twin_names(rows: list[Row]) -> bool:
-    """Like "person1,person2" or "gene_a,gene_b", above labels that are spelled otherwise."""
-    twins = re.fullmatch(r"(.{3,}?)[1a]\n\1[2b]", "\n".join(rows[0].fields[:2]).lower())
-    later = (field.lower() for row in rows[1:] for field in row.fields[:2])
-    return twins is not None and not any(field.startswith(twins[1]) for field in later)
+def _has_row_names(names: list[str], body: list[Row]) -> bool:
+    """R writes a name before each row, quoted or counting from 1, and nothing above them."""
+    first = [row.fields[0] for row in body]
+    counting = first == [str(at + 1) for at in range(len(first))]
+    quoted = len(set(first)) == len(first) and all(row.text.startswith('"') for row in body)
+    return (
+        len(names) > 1
+        and {len(row.fields) for row in body} == {len(names) + 1}
+        and (counting or quoted)
+    )
 
 
 def _name_columns(layout: Layout, names: list[str]) -> None:
-    widths = Counter(len(row.fields) for row in layout.body)
-    row_numbers = [row.fields[0] for row in layout.body]
-    if set(widths) == {len(names) + 1} and row_numbers == [
-        str(at + 1) for at in range(len(row_numbers))
-    ]:
-        names = ["", *names]  # R writes no name above its row numbers
-    layout.names, layout.width = names, len(names)
-    if (
-        layout.body
-        and min(widths) > len(names)
-        and all(is_number(row.fields[-1]) for row in layout.body)
-    ):
-        layout.width = min(widths)
-        layout.names = names + [""] * (layout.width - len(names))
+    if len(names) > 1:
+        layout.names = ["", *names] if _has_row_names(names, layout.body) else names
+        narrowest = min((len(row.fields) for row in layout.body), default=0)
+        # A last column of numbers may lack a name. One of words would be a label, split.
+        if all(is_number(row.fields[-1]) for row in layout.body):
+            layout.names = layout.names + [""] * (narrowest - len(layout.names))
+        layout.width = len(layout.names)
 
 
 def _names_in_comments(head: Head, options: Options) -> list[str] | None:
     """As in SNAP's "# FromNodeId ToNodeId"."""
-    for comment in reversed([row for row in head.comments if row.line < head.rows[0].line]):
+    for comment in reversed(head.preamble):
         names = head.split(comment.text.lstrip(head.dialect.comment_marks + " \t"))
         if len(names) == head.width and columns.is_header(names, options.wanted):
             return names
@@ -155,15 +195,10 @@ def _names_in_comments(head: Head, options: Options) -> list[str] | None:
 
 def _question_first_row(rows: list[Row], assembly: Assembly) -> None:
     """Words above words may be a header, if they are the only ones that never come back."""
-    first = rows[0].fields[:2]
     seen = Counter(field for row in rows for field in row.fields[:2])
     lonely = [all(seen[field] == 1 for field in row.fields[:2]) for row in rows]
-    if (
-        len(rows) >= 4
-        and lonely[0]
-        and sum(lonely[1:]) <= len(rows) / 10
-        and not any(map(is_integer, first))
-    ):
+    unique = len(rows) >= 4 and lonely[0] and sum(lonely[1:]) <= len(rows) / 10
+    if unique and not any(map(is_integer, rows[0].fields[:2])):
         assembly.doubt(
             f"line {rows[0].line} ({rows[0].text[:60]!r}) is read as an edge, but its labels "
             "appear nowhere near it; pass header=True if it names the columns, or header=False"

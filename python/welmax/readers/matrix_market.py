@@ -46,4 +46,6 @@ def read_matrix_market(text: Stream, options: Options, assembly: Assembly) -> Pa
             f"line {sizes.line} declares {declared:,} entries, but the file holds {rows:,}"
             + "; is it truncated?" * (rows < declared)
         )
+    if "symmetric" in kinds and options.directed:
+        assembly.note("directed=True keeps only the listed half of this symmetric matrix")
     return assembly.finish(options.is_directed("symmetric" not in kinds))

@@ -23,6 +23,9 @@ class Records:
             raise InputError(f"line {line}: node {key!r} is declared twice")
         self._names[key] = name
 
+    def name_node(self, key: str, name: str) -> None:
+        self._names[key] = name
+
     def add_edge(
         self, source: str, target: str, directed: bool, attributes: Mapping[str, Any], line: int
     ) -> None:

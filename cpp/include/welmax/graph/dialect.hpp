@@ -27,6 +27,8 @@ struct Dialect {
   /// If set, the third column is a Python dictionary that runs to the end of the line, and the
   /// weight is under this key.
   std::optional<std::string> dictionary_key;
+  /// If set, a column that says Directed or Undirected, and whether all rows must say the first.
+  std::optional<std::pair<std::size_t, bool>> direction_column;
 
   /// A line that starts with one of these is a comment...
   std::string comment_marks = "#%";

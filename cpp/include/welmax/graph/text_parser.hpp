@@ -15,6 +15,8 @@ struct TextSummary {
   count comments = 0;
   /// Rows that start with a comment mark and were read as edges.
   count marked_rows = 0;
+  /// Comments that have as many delimited fields as an edge with text labels would.
+  count edge_like_comments = 0;
   count first_text_label_line = 0;
   /// The first weight outside [0, 1].
   count first_improbable_line = 0;
