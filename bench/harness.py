@@ -6,6 +6,7 @@ import argparse
 import statistics
 import time
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import welmax as wm
@@ -49,3 +50,9 @@ def mean_spread(graph: wm.Graph, seed_sets: list[list[Any]]) -> float:
         wm.evaluate(graph, catalog, {"item": seeds}, rel_error=0.003, seed=10**6).reach.mean
         for seeds in seed_sets
     )
+
+
+def peak_memory() -> int:
+    """The most bytes that this process has had resident, mapped files included. Linux only."""
+    status = Path("/proc/self/status").read_text()
+    return 1024 * int(status.partition("VmHWM:")[2].split()[0])

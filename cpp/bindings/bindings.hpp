@@ -35,5 +35,7 @@ void bind_graph(py::module_& module);
 void bind_loading(py::module_& module);
 void bind_diffusion(py::module_& module);
 void bind_selection(py::module_& module);
+void bind_search(py::module_& module);
+void bind_certificate(py::module_& module);
 
 }  // namespace welmax::bindings

@@ -32,6 +32,7 @@ void bind_diffusion(py::module_& module) {
       .def_static("normal", &Noise::normal)
       .def_static("uniform", &Noise::uniform)
       .def_static("discrete", &Noise::discrete)
+      .def("quantile", &Noise::quantile)
       .def("mean_positive_part", &Noise::mean_positive_part);
 
   py::class_<Catalog>(module, "Catalog")

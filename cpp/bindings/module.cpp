@@ -53,6 +53,8 @@ PYBIND11_MODULE(_core, module) {
   bind_loading(module);
   bind_diffusion(module);
   bind_selection(module);
+  bind_search(module);
+  bind_certificate(module);
 }
 
 }  // namespace welmax::bindings

@@ -27,6 +27,7 @@ void bind_selection(py::module_& module) {
             return greedy_cover(pool, k, barred, context, with_bound);
           },
           WithoutGil())
+      .def("best_alone", &best_alone, WithoutGil())
       .def_property_readonly("size", &RRPool::size)
       .def_property_readonly("unit", &RRPool::unit)
       .def_property_readonly("settled", &RRPool::settled)

@@ -5,13 +5,14 @@ The names in `__all__` are the public interface; every module but `presets` is p
 
 from . import presets
 from .catalog import Catalog, Item
+from .certification import certify
 from .errors import WelmaxError, WelmaxWarning
 from .evaluation import evaluate, simulate
 from .graph import Graph
 from .influence import select_seeds
 from .noise import Normal, Uniform
 from .readers import read_graph
-from .results import Cascade, Estimate, Evaluation, Result, SeedSelection
+from .results import Cascade, Certificate, Estimate, Evaluation, Result, SeedSelection
 from .solving import solve
 
 __version__ = "0.1.0"
@@ -19,6 +20,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Cascade",
     "Catalog",
+    "Certificate",
     "Estimate",
     "Evaluation",
     "Graph",
@@ -29,6 +31,7 @@ __all__ = [
     "Uniform",
     "WelmaxError",
     "WelmaxWarning",
+    "certify",
     "evaluate",
     "presets",
     "read_graph",

@@ -28,6 +28,7 @@ class Labels:
     integers: np.ndarray
     def __len__(self) -> int: ...
     def at(self, nodes: np.ndarray, /) -> list[int | str]: ...
+    def beyond_ascii(self, limit: int, /) -> list[str]: ...
     def find_integer(self, label: int, /) -> int | None: ...
     def find_text(self, label: str, /) -> int | None: ...
 
@@ -98,6 +99,7 @@ class Dialect:
     target: int
     weight: int | None
     dictionary_key: str | None
+    direction_column: tuple[int, bool] | None
     comment_marks: str
     marked_labels: bool
     header: str
@@ -114,6 +116,7 @@ class TextSummary:
     rows: int
     comments: int
     marked_rows: int
+    edge_like_comments: int
     first_text_label_line: int
     first_improbable_line: int
     lowest_weight: float
@@ -133,6 +136,7 @@ class Noise:
     def uniform(half_width: float, /) -> Noise: ...
     @staticmethod
     def discrete(values: list[float], cumulative: list[float], bounded: bool, /) -> Noise: ...
+    def quantile(self, share: float, /) -> float: ...
     def mean_positive_part(self, shift: float, /) -> float: ...
 
 class Catalog:
@@ -213,8 +217,63 @@ class RRPool:
     visits: int
     def __init__(self, network: Network, rule: SetRule, worlds: Worlds, /) -> None: ...
     def grow(self, samples: int, context: Context, /) -> None: ...
+    def best_alone(self, k: int, context: Context, /) -> list[int]: ...
     def greedy(self, k: int, barred: list[int], with_bound: bool, context: Context, /) -> Cover: ...
 
 def count_reached(
     network: Network, seeds: list[int], worlds: Worlds, samples: int, context: Context, /
 ) -> int: ...
+
+# Search
+
+class WelfareModel:
+    candidates: list[int]
+    total: int
+    unit: float
+    work: int
+    def __init__(
+        self,
+        network: Network,
+        catalog: Catalog,
+        candidates: list[int],
+        fixed: list[Seed],
+        items: int,
+        worlds: Worlds,
+        samples: int,
+        context: Context,
+        /,
+    ) -> None: ...
+    def gains(self, candidates: Any, items: Any, context: Context, /) -> np.ndarray: ...
+    def apply(self, candidates: Any, items: Any, context: Context, /) -> None: ...
+    def mean_worth(self, offered: int, /) -> int: ...
+
+# Certificate
+
+class BoundRequest:
+    def __init__(
+        self, budgets: list[int], fixed: list[Seed], incumbent: list[Seed], candidates: list[int], /
+    ) -> None: ...
+
+class SampleBound:
+    total: float
+    highest: float
+
+def bound_on_samples(
+    network: Network,
+    catalog: Catalog,
+    request: BoundRequest,
+    worlds: Worlds,
+    samples: int,
+    context: Context,
+    /,
+) -> SampleBound: ...
+def capped_welfare(
+    network: Network,
+    catalog: Catalog,
+    seeds: list[Seed],
+    worlds: Worlds,
+    samples: int,
+    cap: float,
+    context: Context,
+    /,
+) -> Tally: ...

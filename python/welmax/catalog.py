@@ -219,6 +219,11 @@ class Catalog:
             for item, noise in enumerate(self._noises)
         ]
 
+    @property
+    def _is_supermodular(self) -> bool:
+        """As complementary items are; but also a single item, and items whose values just add."""
+        return relations.is_supermodular(self._utilities, len(self._items))
+
     def _can_adopt(self, offered: int) -> bool:
         """Whether a user who is offered these items takes any, in some world."""
         return any(

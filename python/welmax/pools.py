@@ -92,6 +92,9 @@ class Pool:
         gains = [self._in_nodes(weight) for weight in cover.covered]
         return Order(cover.seeds, gains, self._in_nodes(cover.upper_bound), self.size)
 
+    def best_alone(self, k: int) -> list[int]:
+        return self._engine.best_alone(k, self.sets.run.context)
+
     def gain(self, k: int) -> float:
         """What greedy's first k seeds add. Greedy's prefixes are greedy, so an order is reused."""
         if self._last is None or self._last.samples != self.size or len(self._last.seeds) < k:

@@ -12,6 +12,7 @@ from .catalog import Catalog
 from .errors import InputError, about
 from .graph import Graph
 from .labels import Label
+from .results import Certificate
 
 # From an item's position to its seeds' node numbers.
 Placement = dict[int, list[int]]
@@ -114,3 +115,4 @@ class Choice:
     placement: Placement
     guarantee: float | None = None
     notes: list[str] = field(default_factory=list)
+    certificate: Certificate | None = None

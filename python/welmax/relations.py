@@ -19,11 +19,14 @@ def relation(utilities: Mapping[int, float], noises: Sequence[CompiledNoise]) ->
     """`utilities` holds every item and listed bundle."""
     if not any(_can_form(bundle, utilities, noises) for bundle in utilities if bundle & bundle - 1):
         return "exclusive"
-    lowest, highest = _interactions(utilities, len(noises))
-    if highest <= TIE_TOLERANCE:
+    if _interactions(utilities, len(noises))[1] <= TIE_TOLERANCE:
         return "competing"
-    complete = len(utilities) == 2 ** len(noises) - 1
-    return "complementary" if complete and lowest >= -TIE_TOLERANCE else "mixed"
+    return "complementary" if is_supermodular(utilities, len(noises)) else "mixed"
+
+
+def is_supermodular(utilities: Mapping[int, float], num_items: int) -> bool:
+    complete = len(utilities) == 2**num_items - 1
+    return complete and _interactions(utilities, num_items)[0] >= -TIE_TOLERANCE
 
 
 def highest_utility(items: int, utility: float, noises: Sequence[CompiledNoise]) -> float:

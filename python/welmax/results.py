@@ -85,6 +85,31 @@ class Evaluation(_Data):
 
 
 @dataclass(frozen=True)
+class Certificate(_Data):
+    """With probability `confidence`, the allocation has at least `ratio` of the optimum's welfare.
+
+    That is because no allocation within the budgets has more than `upper_bound`, and this one has
+    at least `lower_bound`. The true ratio is usually higher.
+    """
+
+    ratio: float
+    upper_bound: float
+    lower_bound: float
+    confidence: float
+
+    def __str__(self) -> str:
+        # Each figure is rounded so that the sentence stays true.
+        digits = min(6, max(0, math.ceil(-math.log10(1 - self.confidence)) - 2))
+        sure = math.floor(self.confidence * 10 ** (digits + 2) + 1e-6) / 10**digits
+        places = max(0, 3 - math.floor(math.log10(self.upper_bound))) if self.upper_bound > 0 else 0
+        bound = math.ceil(self.upper_bound * 10**places) / 10**places
+        return (
+            f"Certified: at least {math.floor(1000 * self.ratio) / 10:g}% of the best possible welfare. "
+            f"With {sure:.{digits}f}% confidence,\nno allocation within the budgets exceeds {bound:,.{places}f}."
+        )
+
+
+@dataclass(frozen=True)
 class Result(_Data):
     """An allocation and what it achieves.
 
@@ -100,6 +125,7 @@ class Result(_Data):
     guarantee : float or None
         The share of the optimum that the algorithm's theorem proves, if its conditions hold.
     certificate : Certificate or None
+        From ``"auto"``; `certify` gives one for any allocation.
     notes : list of str
         What else there is to know about the answer, such as budget left unused.
     timings : dict
@@ -112,7 +138,7 @@ class Result(_Data):
     adoptions: dict[str, Estimate]
     reach: Estimate
     guarantee: float | None
-    certificate: None
+    certificate: Certificate | None
     algorithm: str
     seed: int
     notes: list[str]
@@ -135,6 +161,8 @@ class Result(_Data):
         ]
         if self.guarantee is not None:
             lines.append(f"Guarantee: at least {self.guarantee:.1%} of the optimum, by theorem.")
+        if self.certificate is not None:
+            lines.append(str(self.certificate))
         lines += [f"Note: {note}." for note in self.notes]
         return "\n".join([*lines, f"Seed {self.seed}, {self.timings['total']:.2f} s"])
 

@@ -24,6 +24,9 @@ class Stream(enum.IntEnum):
     SELECT = 2
     VALIDATE = 3
     COMPARE = 4
+    SKETCH = 5
+    UPPER_BOUND = 6
+    LOWER_BOUND = 7
 
 
 def default_threads() -> int:

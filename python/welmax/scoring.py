@@ -47,7 +47,7 @@ def leader(scores: _core.Scores, columns: int) -> int:
     return best
 
 
-def decision(columns: int, indifference: float = 0.005) -> Goal:
+def decision(columns: int, indifference: float) -> Goal:
     """The leader is clearly ahead of each other allocation, or it hardly matters."""
 
     def shortfall(scores: _core.Scores) -> float:
@@ -124,7 +124,8 @@ class Scorer:
         if not self._anyone_can_adopt():
             return Sampler(self, "reverse" if method == "auto" else method, 64), True
         sampler = self._cheaper(goal) if method == "auto" else Sampler(self, method, 512)
-        allowance = goal.patience * (2e8 + 10 * self._network.num_arcs)
+        arcs = self._network.num_arcs
+        allowance = goal.patience * min(2e7 + 2000 * arcs, 2e8 + 10 * arcs)
         while (needed := sampler.samples_needed(goal)) > sampler.scores.samples:
             drawn = sampler.scores.samples
             # With no adoption seen there is no telling how long it would take, so stop sooner.
@@ -133,6 +134,15 @@ class Scorer:
                 return sampler, goal.shortfall(sampler.scores) <= 1
             sampler.grow(min(1.05 * needed, 8 * drawn, affordable))
         return sampler, True
+
+    def pilot(self, rel_error: float, limit: int) -> Sampler:
+        """Reverse samples for a rough idea of the welfare, its variance and its cost."""
+        sampler = self._reverse_pilot()
+        while precision(rel_error).shortfall(sampler.scores) > 1 and sampler.scores.samples < limit:
+            if sampler.scores.work > 1e7 + self._network.num_arcs:
+                break
+            sampler.grow(2 * sampler.scores.samples)
+        return sampler
 
     def _cheaper(self, goal: Goal) -> Sampler:
         reverse = self._reverse_pilot()
@@ -163,12 +173,14 @@ class Scorer:
         return any(self._catalog._can_adopt(items) for items in offers)
 
 
-def best_of(problem: Problem, candidates: Sequence[Placement], run: Run) -> int:
+def best_of(
+    problem: Problem, candidates: Sequence[Placement], run: Run, indifference: float = 0.005
+) -> int:
     """Which new seeds give the most welfare beside the fixed ones. A tie goes to the earlier."""
     if all(candidate == candidates[0] for candidate in candidates):
         return 0
     whole = [combined(problem.fixed, candidate) for candidate in candidates]
     with run.phase("comparing"):
         scorer = Scorer(problem.graph, problem.catalog, whole, run, Stream.COMPARE)
-        sampler, _ = scorer.until(decision(len(whole)))
+        sampler, _ = scorer.until(decision(len(whole), indifference))
     return leader(sampler.scores, len(whole))

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 
 from . import checks
 from .algorithms import ALGORITHMS
+from .algorithms.certificate import certificate_for
 from .catalog import Catalog
 from .evaluation import assess
 from .graph import Graph
@@ -39,8 +40,9 @@ def solve(
     fixed : mapping, optional
         Seeds that are already placed, from item names to labels.
     algorithm : str
-        ``"auto"``, ``"seqgrd"``, ``"seqgrd-nm"``, ``"maxgrd"``, ``"seqgrd-or-maxgrd"`` or
-        ``"supgrd"``.
+        ``"auto"`` optimises welfare itself and certifies its answer. The published algorithms are
+        ``"seqgrd"``, ``"seqgrd-nm"``, ``"maxgrd"``, ``"seqgrd-or-maxgrd"``, ``"supgrd"`` and
+        ``"bundlegrd"``.
     epsilon : float
         The slack in the guarantee. Halving it takes four times the samples.
     ell : float
@@ -67,7 +69,11 @@ def solve(
     run = Run(seed, threads, progress, max_memory)
     choose = ALGORITHMS[checks.one_of(algorithm, ALGORITHMS, "algorithm")]
     problem = Problem.checked(graph, catalog, budgets, fixed, epsilon, ell)
-    choice = choose(problem, run) if problem.open_budgets else Choice({}, guarantee=1.0)
+    if problem.open_budgets:
+        choice = choose(problem, run)
+    else:
+        certificate = certificate_for(problem, {}, None, run) if algorithm == "auto" else None
+        choice = Choice({}, guarantee=1.0, certificate=certificate)
     placement = {item: choice.placement.get(item, []) for item in problem.budgets}
     outcome = assess(graph, catalog, combined(problem.fixed, placement), run)
     return Result(
@@ -77,7 +83,7 @@ def solve(
         adoptions=outcome.adoptions,
         reach=outcome.reach,
         guarantee=choice.guarantee,
-        certificate=None,
+        certificate=choice.certificate,
         algorithm=algorithm,
         seed=run.seed,
         notes=choice.notes,

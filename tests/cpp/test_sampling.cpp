@@ -75,12 +75,13 @@ void check_sketches(const Graph& graph, count samples) {
       const auto [depths, expected] = plain_walk(
           *arcs, worlds.root(first + lane, graph.num_nodes()), worlds.arc_key(first + lane));
       const Sketch sketch = cutter.cut(lane);
-      CHECK(sketch.nodes.size() == depths.size());
+      const Span<const node> nodes = cutter.nodes(lane);
+      CHECK(nodes.size() == depths.size());
       ArcSet found;
-      for (node u = 0; u < sketch.nodes.size(); ++u) {
-        CHECK(depths.at(sketch.nodes[u]) >= (u == 0 ? 0 : depths.at(sketch.nodes[u - 1])));
+      for (node u = 0; u < nodes.size(); ++u) {
+        CHECK(depths.at(nodes[u]) >= (u == 0 ? 0 : depths.at(nodes[u - 1])));
         for (const node v : sketch.told_by(u))
-          if (u != v) found.emplace(sketch.nodes[u], sketch.nodes[v]);
+          if (u != v) found.emplace(nodes[u], nodes[v]);
       }
       CHECK(found == expected);
     }

@@ -179,7 +179,7 @@ def test_doubts_are_warned_of_and_noted(read, text, message):
         ("0 1\n1 2 0.5\n2 3 0.5\n", {}, "line 1: expected 3 fields"),
         (RING * 2000 + "1 2 3\n", {}, "line 80001: expected 2 fields, found 3"),
         ("a b\nb c\nAnn Lee c\n", {}, "line 3: .*quote labels"),
-("a,b\nb,c\nLee, Ann,c\n", {}, "line 3: .*in quotes"),
+        ("a,b\nb,c\nLee, Ann,c\n", {}, "line 3: .*in quotes"),
         ("a,b\nc,\n", {}, "line 2: a node's label is missing"),
         ("from,to,note\n1,2,x\n3,4", {}, "line 3: .*truncated"),
         ("0 1 0.5\n1 2 abc\n", {}, "line 2: the weight 'abc' is not a finite number"),

@@ -2,23 +2,14 @@
 
 #include <algorithm>
 
+#include "welmax/diffusion/noise_grid.hpp"
+
 namespace welmax {
 namespace {
 
 bool wins_tie(ItemSet challenger, ItemSet holder) {
   if (popcount(challenger) != popcount(holder)) return popcount(challenger) > popcount(holder);
   return challenger != holder && (challenger & bit(lowest_bit(challenger ^ holder))) != 0;
-}
-
-/// The fractional parts of the primes' square roots: their multiples fill the cube evenly.
-std::vector<double> richtmyer_steps(unsigned dimensions) {
-  std::vector<double> steps;
-  for (unsigned number = 2; steps.size() < dimensions; ++number) {
-    unsigned divisor = 2;
-    while (number % divisor != 0) ++divisor;
-    if (divisor == number) steps.push_back(std::fmod(std::sqrt(number), 1.0));
-  }
-  return steps;
 }
 
 }  // namespace
@@ -53,13 +44,10 @@ double Catalog::expected_best_utility() const {
   Tastes tastes(*this);
   if (!has_noise()) return tastes.best_utility(all_items());
   const count worlds = std::clamp<count>(bit(24) / (bundles_.size() + 1), 512, bit(14));
-  const std::vector<double> steps = richtmyer_steps(size());
+  const NoiseGrid grid(*this, 0);
   double total = 0;
   for (count world = 0; world < worlds; ++world) {
-    for (unsigned index = 0; index < size(); ++index) {
-      const double place = static_cast<double>(world) * steps[index] + 0.5 * steps[index];
-      tastes.set_noise(index, items_[index].noise.quantile(place - std::floor(place)));
-    }
+    grid.enter(world, all_items(), tastes);
     total += tastes.best_utility(all_items());
   }
   double best = total / static_cast<double>(worlds);

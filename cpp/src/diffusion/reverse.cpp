@@ -18,9 +18,10 @@ struct Encounter {
 class ReverseRun {
  public:
   ReverseRun(const LiveArcs& in_arcs, node num_nodes, const Catalog& catalog,
-             const SeedTable& seeds, std::size_t width, Context& context, int thread)
+             const SeedTable& seeds, std::size_t width, double cap, Context& context, int thread)
       : seeds_(seeds),
         width_(width),
+        cap_(cap),
         num_nodes_(num_nodes),
         walk_(in_arcs, num_nodes, context, thread, has_bundle_within(catalog, seeds.items())),
         tastes_(max_lanes, Tastes(catalog)),
@@ -86,10 +87,12 @@ class ReverseRun {
     const Sketch sketch = tangled ? cutter_.cut(lane) : Sketch{};
     for (std::size_t column = 0; column < width_; ++column) {
       const Encounter& encounter = encounters(lane)[column];
-      const ItemSet bundle = tangled && needs_sketch(lane, encounter)
-                                 ? cascade_.root_bundle(sketch, local_seeds(sketch, column), tastes)
-                                 : tastes.choose(encounter.nearest, 0);
-      welfare_[column] = num_nodes_ * tastes.utility(bundle);
+      const ItemSet bundle =
+          tangled && needs_sketch(lane, encounter)
+              ? cascade_.root_bundle(sketch, local_seeds(cutter_.nodes(lane), column), tastes,
+                                     [](ItemSet, unsigned) { return false; })
+              : tastes.choose(encounter.nearest, 0);
+      welfare_[column] = num_nodes_ * std::min(cap_, tastes.utility(bundle));
       if (bundle != 0) scores.record_reach(column, num_nodes_);
       for_each_bit(bundle,
                    [&](unsigned item) { scores.record_adopters(column, item, num_nodes_); });
@@ -97,16 +100,17 @@ class ReverseRun {
     scores.record_welfare(welfare_);
   }
 
-  const Allocation& local_seeds(const Sketch& sketch, std::size_t column) {
+  const Allocation& local_seeds(Span<const node> nodes, std::size_t column) {
     local_seeds_.clear();
-    for (node local = 0; local < sketch.nodes.size(); ++local)
-      if (seeds_.nodes().contains(sketch.nodes[local]))
-        local_seeds_.push_back({local, seeds_.at(sketch.nodes[local])[column]});
+    for (node local = 0; local < nodes.size(); ++local)
+      if (seeds_.nodes().contains(nodes[local]))
+        local_seeds_.push_back({local, seeds_.at(nodes[local])[column]});
     return local_seeds_;
   }
 
   const SeedTable& seeds_;
   std::size_t width_;
+  double cap_;
   node num_nodes_;
   ReverseWalk walk_;
   SketchCutter cutter_;
@@ -124,13 +128,19 @@ class ReverseRun {
 Scores score_reverse(const Network& network, const Catalog& catalog,
                      Span<const Allocation> allocations, const SampleRange& samples,
                      Context& context) {
+  return score_reverse_capped(network, catalog, allocations, samples, HUGE_VAL, context);
+}
+
+Scores score_reverse_capped(const Network& network, const Catalog& catalog,
+                            Span<const Allocation> allocations, const SampleRange& samples,
+                            double cap, Context& context) {
   const SeedTable seeds(allocations, network.num_nodes(), catalog);
   const LiveArcs& in_arcs = network.in_arcs(context);
   PerThread<ReverseRun> runs(context);
   const auto score = [&](count begin, count end, int thread, Scores& scores) {
     if (seeds.items() == 0) return;
     ReverseRun& run = runs.get(thread, in_arcs, network.num_nodes(), catalog, seeds,
-                               allocations.size(), context, thread);
+                               allocations.size(), cap, context, thread);
     run.score(samples.worlds, begin, end, scores);
   };
   return score_in_blocks(Scores(allocations.size(), catalog.size()), samples, 512, context, score);

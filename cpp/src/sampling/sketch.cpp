@@ -26,7 +26,7 @@ void SketchCutter::load(const ReverseWalk& walk) {
 
 Sketch SketchCutter::cut(unsigned lane) const {
   const std::uint32_t begin = starts_[lane];
-  return {{&nodes_[begin], starts_[lane + 1] - begin}, &offsets_[begin], targets_.data()};
+  return {starts_[lane + 1] - begin, &offsets_[begin], targets_.data()};
 }
 
 }  // namespace welmax

@@ -18,6 +18,12 @@ struct Offer {
   }
 };
 
+/// Enough buckets that a random one counts for less than a node in 1 of 4,000 sets.
+unsigned first_bucket_bits(const RRPool& pool, const OpenSets& sets) {
+  const count mean_size = sets.members / std::max<count>(pool.size(), 1) + 1;
+  return bit_width(std::min(sets.members / 2, 4096 * mean_size));
+}
+
 class Greedy {
  public:
   Greedy(const RRPool& pool, count k, bool with_bound, Context& context)
@@ -26,11 +32,8 @@ class Greedy {
   Cover run(Span<const node> barred_nodes) {
     std::vector<node> barred(barred_nodes.begin(), barred_nodes.end());
     std::sort(barred.begin(), barred.end());
-    // Enough buckets that a random one counts for less than a node in 1 of 4,000 sets.
-    const count mean_size = sets_.members / std::max<count>(pool_.size(), 1) + 1;
-    unsigned bucket_bits = bit_width(std::min(sets_.members / 2, 4096 * mean_size));
+    unsigned bucket_bits = first_bucket_bits(pool_, sets_);
     for (count size = 4 * k_ + 256; cover_.seeds.size() < k_; size *= 4, bucket_bits += 2) {
-      bucket_bits = std::min(bucket_bits, bit_width(pool_.num_nodes() - 1));
       Shortlist shortlist(sets_, pool_.num_nodes(), bucket_bits, size, context_);
       choose_from(shortlist, barred);
       if (shortlist.cutoff() == 0) break;
@@ -119,6 +122,21 @@ class Greedy {
 Cover greedy_cover(const RRPool& pool, count k, Span<const node> barred, Context& context,
                    bool with_bound) {
   return Greedy(pool, std::min<count>(k, pool.num_nodes()), with_bound, context).run(barred);
+}
+
+std::vector<node> best_alone(const RRPool& pool, count k, Context& context) {
+  OpenSets sets(pool);
+  Shortlist shortlist(sets, pool.num_nodes(), first_bucket_bits(pool, sets) + 3, 2 * k + 1,
+                      context);
+  std::vector<Offer> offers;
+  for (count place = 0; place < shortlist.places(); ++place)
+    if (const count gain = shortlist.gain(place))
+      offers.push_back({gain, static_cast<std::uint32_t>(place), 0});
+  std::sort(offers.rbegin(), offers.rend());
+  std::vector<node> best;
+  for (const Offer& offer : Span(offers.data(), std::min<count>(k, offers.size())))
+    best.push_back(shortlist.node_at(offer.place));
+  return best;
 }
 
 }  // namespace welmax

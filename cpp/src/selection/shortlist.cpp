@@ -20,8 +20,8 @@ OpenSets::OpenSets(const RRPool& pool) : batches(pool.batches()) {
 Shortlist::Shortlist(OpenSets& sets, node num_nodes, unsigned bucket_bits, count size,
                      Context& context)
     : sets_(sets),
-      bucket_bits_(bucket_bits),
-      nodes_per_bucket_(ceil_div(num_nodes, bit(bucket_bits))) {
+      bucket_bits_(std::min(bucket_bits, bit_width(num_nodes - 1))),
+      nodes_per_bucket_(ceil_div(num_nodes, bit(bucket_bits_))) {
   choose_buckets(size, context);
   const count share = sets.members / static_cast<count>(context.threads()) + 1;
   const count part_members =

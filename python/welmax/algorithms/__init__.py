@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from ..problem import Choice, Problem
 from ..run import Run
-from . import auto, maxgrd, seqgrd, supgrd
+from . import auto, bundlegrd, maxgrd, seqgrd, supgrd
 
 ALGORITHMS: dict[str, Callable[[Problem, Run], Choice]] = {
     "auto": auto.auto,
@@ -15,4 +15,5 @@ ALGORITHMS: dict[str, Callable[[Problem, Run], Choice]] = {
     "maxgrd": maxgrd.maxgrd,
     "seqgrd-or-maxgrd": maxgrd.seqgrd_or_maxgrd,
     "supgrd": supgrd.supgrd,
+    "bundlegrd": bundlegrd.bundlegrd,
 }

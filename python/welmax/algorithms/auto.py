@@ -1,20 +1,137 @@
-"""The default: the best of the paper's algorithms that apply."""
+"""The default: local search on welfare itself, over sketches, from several starting points.
+
+It takes any catalog and any fixed seeds. It has no theorem; its certificate says how good it is.
+"""
 
 from __future__ import annotations
 
-from ..problem import Choice, Problem
+import numpy as np
+
+from .. import checks
+from ..problem import Choice, Placement, Problem
+from ..relations import members
 from ..run import Run
 from ..scoring import best_of
-from .maxgrd import maxgrd
-from .seqgrd import seqgrd
-from .supgrd import supgrd, unmet_condition
+from . import local_search
+from .bundlegrd import bundled
+from .candidates import Rankings, rank_nodes
+from .certificate import certificate_for
+from .prima import take
+from .seating import Seating
+from .seqgrd import in_sequence
+
+# Sketches as a share of the RR sets that PRIMA+ found to be enough.
+SKETCHES_PER_SET = 0.5
+# Work is counted in sketches looked at. Large problems gain next to nothing from many starts, so
+# the search stops at this multiple of what greedy took; small ones gain much, and get a minimum.
+_WORK_PER_GREEDY = 1.7
+_LEAST_WORK = 1.5e6
+_MOST_SHAKES = 24
 
 
 def auto(problem: Problem, run: Run) -> Choice:
-    choices = [seqgrd(problem, run), maxgrd(problem, run)]
-    first, *others = problem.open_budgets
-    if not others and unmet_condition(problem, first) is None:
-        choices.insert(0, supgrd(problem, run))
-    best = best_of(problem, [choice.placement for choice in choices], run)
-    guarantees = [choice.guarantee for choice in choices if choice.guarantee is not None]
-    return Choice(choices[best].placement, max(guarantees, default=None))
+    rankings = rank_nodes(problem, run)
+    with run.phase("searching"):
+        finalists = _search(problem, rankings, run)
+    # The search has had its pick of its own samples' luck, so fresh ones decide.
+    placement = finalists[best_of(problem, finalists, run, indifference=0.003)]
+    ranks = {
+        node: rank
+        for rank, node in reversed(list(enumerate(rankings.plain.seeds + rankings.alone)))
+    }
+    placement = {
+        item: sorted(nodes, key=lambda node: ranks.get(node, len(ranks)))
+        for item, nodes in placement.items()
+    }
+    certificate = certificate_for(problem, placement, rankings, run)
+    return Choice(placement, notes=_unused_budgets(problem, placement), certificate=certificate)
+
+
+def _search(problem: Problem, rankings: Rankings, run: Run) -> list[Placement]:
+    """The best allocation found, and the best of the paper's unless it is far behind."""
+    starts = _starting_points(problem, rankings)
+    nodes = rankings.nodes(sum(problem.budgets.values()), times_alone=2)
+    nodes.update(node for start in starts for seeds in start.values() for node in seeds)
+    samples = min(rankings.marginal.samples, 3 * rankings.plain.samples)
+    seating = Seating(problem, nodes, max(8192, int(SKETCHES_PER_SET * samples)), run)
+    moves = _moves(problem, seating)
+
+    def noted() -> tuple[int, np.ndarray]:
+        return seating.welfare, seating.items.copy()
+
+    local_search.fill(seating, moves)
+    greedy_work = seating.work
+    found, baselines = [noted()], []
+    for start in starts:
+        seating.reset(seating.items_of(start))
+        baselines.append(noted())
+    work_limit = max(_LEAST_WORK, seating.work + (_WORK_PER_GREEDY - 1) * greedy_work)
+    for _, items in sorted(found + baselines, key=lambda state: -state[0]):
+        seating.reset(items)
+        local_search.improve(seating, moves, work_limit)
+        found.append(noted())
+        if seating.work >= work_limit:
+            break
+    best = max(found, key=lambda state: state[0])
+    rng = np.random.default_rng(run.seed)
+    for _ in range(_MOST_SHAKES):
+        if seating.work >= _LEAST_WORK:
+            break
+        seating.reset(best[1])
+        local_search.shake(seating, moves, rng)
+        local_search.improve(seating, moves, work_limit)
+        best = max(best, noted(), key=lambda state: state[0])
+
+    rival = max(baselines, key=lambda state: state[0])
+    finalists = []
+    for _, items in [best, rival] if 0.97 * best[0] <= rival[0] else [best]:
+        seating.reset(items)
+        local_search.drop_idle_seeds(seating)
+        finalists.append(seating.placement_of(seating.items))
+    return finalists
+
+
+def _starting_points(problem: Problem, rankings: Rankings) -> list[Placement]:
+    """SeqGRD-NM's, bundleGRD's and MaxGRD's answers; also as if there were no fixed seeds."""
+    utilities, budgets = problem.catalog._truncated_utilities, problem.open_budgets
+    starts: list[Placement] = []
+    for order in (rankings.marginal, rankings.plain):
+        nodes = list(dict.fromkeys(order.seeds + problem.fixed_nodes))
+        best = max(budgets, key=lambda item: utilities[item] * order.gains[: budgets[item] + 1][-1])
+        for start in (
+            in_sequence(problem, nodes, None),
+            bundled(problem, nodes),
+            {best: take(problem, nodes, best)},
+        ):
+            starts += [start] * (start not in starts)
+    return starts
+
+
+def _moves(problem: Problem, seating: Seating) -> list[int]:
+    """What may be given to a node in one step: an item, or a bundle that beats its parts."""
+    singles = [1 << item for item in problem.open_budgets]
+    utilities = problem.catalog._utilities
+    surplus = {
+        bundle: (utility - sum(max(0, utilities[1 << item]) for item in members(bundle)))
+        / bundle.bit_count()
+        for bundle, utility in utilities.items()
+        if not bundle & ~seating.in_play and (bundle & sum(singles)).bit_count() > 1
+    }
+    # Noise can favour a bundle that is only as good as its parts, so the averages decide.
+    promising = sorted(surplus, key=lambda bundle: -surplus[bundle])[: 4 + 2 * len(singles)]
+    bundles = [
+        bundle & sum(singles)
+        for bundle in promising
+        if seating.mean_worth(bundle)
+        > sum(seating.mean_worth(1 << item) for item in members(bundle)) + 64
+    ]
+    return singles + list(dict.fromkeys(bundles))
+
+
+def _unused_budgets(problem: Problem, placement: Placement) -> list[str]:
+    return [
+        f"{problem.catalog.names[item]!r} leaves {checks.counted(budget - len(placement[item]), 'seed')} "
+        f"of its {budget:,} unused: no place was found where another would raise welfare"
+        for item, budget in problem.open_budgets.items()
+        if len(placement[item]) < budget
+    ]

@@ -37,3 +37,13 @@ def mean_at_least(total: float, log_odds: float) -> float:
 def mean_at_most(total: float, log_odds: float) -> float:
     """An upper bound on the mean of a sum of [0, 1] terms (Tang et al. 2018, Lemma 4.3)."""
     return (math.sqrt(total + log_odds / 2) + math.sqrt(log_odds / 2)) ** 2
+
+
+def mean_at_least_bernstein(
+    mean: float, stderr: float, samples: int, highest: float, log_odds: float
+) -> float:
+    """The empirical Bernstein bound on terms in [0, highest] (Maurer and Pontil 2009, Theorem 4)."""
+    log_odds += math.log(2)
+    return max(
+        0.0, mean - stderr * math.sqrt(2 * log_odds) - 7 * highest * log_odds / (3 * (samples - 1))
+    )

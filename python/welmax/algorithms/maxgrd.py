@@ -17,10 +17,10 @@ def maxgrd(problem: Problem, run: Run) -> Choice:
     order = spread_order(problem, problem.budgets.values(), run)
     applies = not problem.fixed and problem.catalog.relation in ("exclusive", "competing")
     guarantee = problem.accuracy.ratio / len(problem.catalog.items) if applies else None
-    return Choice(best_single_item(problem, order, run), guarantee)
+    return Choice(_best_single_item(problem, order, run), guarantee)
 
 
-def best_single_item(problem: Problem, order: Order, run: Run) -> Placement:
+def _best_single_item(problem: Problem, order: Order, run: Run) -> Placement:
     budgets = problem.open_budgets
     if problem.fixed:
         candidates = [{item: take(problem, order.seeds, item)} for item in budgets]

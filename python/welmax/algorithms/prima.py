@@ -20,15 +20,22 @@ _SMALLEST_GUESS = 2**-10
 
 
 def prima(sets: Sets, budgets: Iterable[int], accuracy: Accuracy) -> Order:
-    sizes = sorted({k for k in budgets if k}, reverse=True)
+    sizes = [k for k in budgets if k]
     if not sizes:
         return Order([], [0.0], 0.0, 0)
     with sets.run.phase("selecting"):
-        samples = _samples_needed(sets, sizes, accuracy)
-        # The search's samples decided how many to draw, so they cannot be used again.
-        pool = Pool(sets, Stream.SELECT)
-        pool.grow(samples or 2**16)
-        return pool.select(sizes[0], barred=() if samples else sets.fixed)
+        pool, barred = final_pool(sets, sizes, accuracy)
+        return pool.select(max(sizes), barred)
+
+
+def final_pool(sets: Sets, budgets: Iterable[int], accuracy: Accuracy) -> tuple[Pool, list[int]]:
+    """Enough samples for every budget, and the nodes that must not be chosen on them."""
+    sizes = sorted({min(k, sets.num_nodes) for k in budgets}, reverse=True)
+    samples = _samples_needed(sets, sizes, accuracy)
+    # The search's samples decided how many to draw, so they cannot be used again.
+    pool = Pool(sets, Stream.SELECT)
+    pool.grow(samples or 2**16)
+    return pool, [] if samples else sets.fixed
 
 
 def _samples_needed(sets: Sets, sizes: list[int], accuracy: Accuracy) -> float | None:

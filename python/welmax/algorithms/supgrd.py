@@ -24,14 +24,14 @@ def supgrd(problem: Problem, run: Run) -> Choice:
             "give the others fixed seeds, or use another algorithm"
         )
     (item,) = problem.open_budgets
-    obstacle = unmet_condition(problem, item)
+    obstacle = _unmet_condition(problem, item)
     if obstacle:
         warn(f"supgrd has no guarantee here: {obstacle}")
-    seeds = by_welfare(problem, item, run)
+    seeds = _by_welfare(problem, item, run)
     return Choice({item: seeds}, None if obstacle else problem.accuracy.ratio)
 
 
-def by_welfare(problem: Problem, item: int, run: Run) -> list[int]:
+def _by_welfare(problem: Problem, item: int, run: Run) -> list[int]:
     graph, fixed = problem.graph, problem.fixed
     rule = _core.WelfareSets(graph.num_nodes, problem.catalog._engine, item, engine_seeds(fixed))
     # An item that adds nothing anywhere gives no weights to go by, so spread decides.
@@ -40,7 +40,7 @@ def by_welfare(problem: Problem, item: int, run: Run) -> list[int]:
     return prima(sets, [problem.budgets[item]], problem.accuracy).seeds
 
 
-def unmet_condition(problem: Problem, item: int) -> str | None:
+def _unmet_condition(problem: Problem, item: int) -> str | None:
     catalog = problem.catalog
     name = catalog.names[item]
     if any(math.isinf(noise.highest) for noise in catalog._noises):

@@ -55,9 +55,7 @@ def solve(arguments: Namespace) -> None:
         inputs.apply_budgets(campaign, arguments.budget or [])
         for name in campaign.catalog.names:
             if name not in campaign.budgets and name not in campaign.fixed:
-                warn(
-                    f"item {name!r} has neither a budget nor seeds; if that is meant, give it 0"
-                )
+                warn(f"item {name!r} has neither a budget nor seeds; if that is meant, give it 0")
         graph = inputs.load_graph(arguments)
         arguments.seed = Run(arguments.seed).seed
         if rivals:

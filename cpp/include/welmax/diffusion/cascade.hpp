@@ -14,8 +14,8 @@ class Cascade {
   ///
   /// send(senders, round) must call `tell` for each live arc out of the senders, who are the nodes
   /// whose holdings grew in that round. Seeds choose in round 0.
-  template <class Send>
-  void run(word* state, Span<const Seed> seeds, const Tastes& tastes, Send send) {
+  template <class Chooser, class Send>
+  void run(word* state, Span<const Seed> seeds, const Chooser& tastes, Send send) {
     state_ = state;
     for (const Seed& seed : seeds) offer(seed.at, seed.items);
     for (unsigned round = 0; !choosing_.empty(); ++round) {
@@ -32,13 +32,18 @@ class Cascade {
   }
 
   /// The bundle that the root of `sketch` ends with. The seeds are in its local numbers.
-  ItemSet root_bundle(const Sketch& sketch, Span<const Seed> seeds, const Tastes& tastes) {
-    run(room_for(sketch_state_, 2 * sketch.nodes.size()), seeds, tastes,
-        [&](Span<const node> senders, unsigned) {
+  /// on_change(bundle, round) hears of each that the root takes, and ends the run by returning
+  /// true.
+  template <class Chooser, class OnChange>
+  ItemSet root_bundle(const Sketch& sketch, Span<const Seed> seeds, const Chooser& tastes,
+                      OnChange on_change) {
+    ItemSet bundle = 0;
+    run(room_for(sketch_state_, 2 * count{sketch.size}), seeds, tastes,
+        [&](Span<const node> senders, unsigned round) {
+          if (held(0) != bundle && on_change(bundle = held(0), round)) return;
           for (const node u : senders)
             for (const node v : sketch.told_by(u)) tell(u, v);
         });
-    const ItemSet bundle = held(0);
     clear();
     return bundle;
   }

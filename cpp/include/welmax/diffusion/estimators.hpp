@@ -26,6 +26,11 @@ Scores score_reverse(const Network& network, const Catalog& catalog,
                      Span<const Allocation> allocations, const SampleRange& samples,
                      Context& context);
 
+/// The same with each user's utility capped, for confidence bounds that need bounded terms.
+Scores score_reverse_capped(const Network& network, const Catalog& catalog,
+                            Span<const Allocation> allocations, const SampleRange& samples,
+                            double cap, Context& context);
+
 struct Adoption {
   node at;
   unsigned item;

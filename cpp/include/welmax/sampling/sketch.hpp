@@ -8,8 +8,7 @@ namespace welmax {
 
 /// Nodes are numbered locally, by increasing distance to the root, which is 0.
 struct Sketch {
-  /// The graph's number for each local node.
-  Span<const node> nodes;
+  node size;
   /// Local node u tells targets[offsets[u]] to targets[offsets[u + 1] - 1].
   const std::uint32_t* offsets;
   const node* targets;
@@ -27,6 +26,10 @@ class SketchCutter {
 
   /// Valid until the next `load`.
   Sketch cut(unsigned lane) const;
+  /// The graph's number for each of the sketch's nodes.
+  Span<const node> nodes(unsigned lane) const {
+    return {&nodes_[starts_[lane]], starts_[lane + 1] - starts_[lane]};
+  }
 
  private:
   /// Where each lane starts in `nodes_`.

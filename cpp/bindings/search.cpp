@@ -1,0 +1,51 @@
+#include "bindings.hpp"
+#include "welmax/search/welfare_model.hpp"
+
+namespace welmax::bindings {
+namespace {
+
+std::vector<Seed> changes_of(const Vector<node>& candidates, const Vector<ItemSet>& items) {
+  if (candidates.size() != items.size()) throw InputError("the changes' arrays differ in length");
+  std::vector<Seed> changes(static_cast<std::size_t>(items.size()));
+  for (std::size_t at = 0; at < changes.size(); ++at)
+    changes[at] = {candidates.data()[at], items.data()[at]};
+  return changes;
+}
+
+}  // namespace
+
+void bind_search(py::module_& module) {
+  py::class_<WelfareModel>(module, "WelfareModel")
+      .def(py::init([](const Network& network, const Catalog& catalog,
+                       const std::vector<node>& candidates, const Allocation& fixed, ItemSet items,
+                       const Worlds& worlds, count samples, Context& context) {
+        const py::gil_scoped_release released;
+        return std::make_unique<WelfareModel>(network, catalog, candidates, fixed, items, worlds,
+                                              samples, context);
+      }))
+      .def("gains",
+           [](WelfareModel& model, const Vector<node>& candidates, const Vector<ItemSet>& items,
+              Context& context) {
+             const std::vector<Seed> changes = changes_of(candidates, items);
+             std::vector<Worth> gains;
+             {
+               const py::gil_scoped_release released;
+               gains = model.gains(changes, context);
+             }
+             return py::array_t<Worth>(static_cast<py::ssize_t>(gains.size()), gains.data());
+           })
+      .def("apply",
+           [](WelfareModel& model, const Vector<node>& candidates, const Vector<ItemSet>& items,
+              Context& context) {
+             const std::vector<Seed> changes = changes_of(candidates, items);
+             const py::gil_scoped_release released;
+             model.apply(changes, context);
+           })
+      .def("mean_worth", &WelfareModel::mean_worth)
+      .def_property_readonly("candidates", &WelfareModel::candidates)
+      .def_property_readonly("total", &WelfareModel::total)
+      .def_property_readonly("unit", &WelfareModel::unit)
+      .def_property_readonly("work", &WelfareModel::work);
+}
+
+}  // namespace welmax::bindings

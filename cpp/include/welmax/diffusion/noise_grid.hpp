@@ -1,0 +1,35 @@
+// Noise worlds that fill the space more evenly than random ones, for integrating the noise out:
+// multiples of the primes' square roots, modulo 1 (Richtmyer), under a random shift.
+#pragma once
+
+#include "welmax/diffusion/catalog.hpp"
+
+namespace welmax {
+
+class NoiseGrid {
+ public:
+  /// Grids with different keys are shifted independently.
+  NoiseGrid(const Catalog& catalog, word key) : catalog_(catalog), key_(key) {
+    for (unsigned number = 2; steps_.size() < catalog.size(); ++number) {
+      unsigned divisor = 2;
+      while (number % divisor != 0) ++divisor;
+      if (divisor == number)
+        steps_.push_back(static_cast<word>(std::fmod(std::sqrt(number), 1.0) * 0x1p64));
+    }
+  }
+
+  /// Puts `tastes` in the grid's world number `index`, as far as `items` go.
+  void enter(count index, ItemSet items, Tastes& tastes) const {
+    for_each_bit(items & catalog_.noisy_items(), [&](unsigned item) {
+      const double share = unit_interval(draw(key_, item) + index * steps_[item]);
+      tastes.set_noise(item, catalog_.item(item).noise.quantile(share));
+    });
+  }
+
+ private:
+  const Catalog& catalog_;
+  word key_;
+  std::vector<word> steps_;
+};
+
+}  // namespace welmax

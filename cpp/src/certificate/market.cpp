@@ -1,0 +1,87 @@
+#include "market.hpp"
+
+#include <numeric>
+
+namespace welmax {
+namespace {
+
+/// The bits of `items` that lie in `kept`, moved down side by side.
+ItemSet packed(ItemSet items, ItemSet kept) {
+  ItemSet result = 0;
+  for_each_bit(items & kept,
+               [&](unsigned item) { result |= bit(popcount(kept & (bit(item) - 1))); });
+  return result;
+}
+
+ItemSet items_in_play(const Catalog& catalog, const BoundRequest& request) {
+  if (request.budgets.size() != catalog.size()) throw InputError("each item needs a budget");
+  ItemSet items = 0;
+  for (unsigned item = 0; item < catalog.size(); ++item)
+    if (request.budgets[item] != 0) items |= bit(item);
+  for (const Seed& seed : request.fixed) items |= seed.items;
+  return items & catalog.all_items();
+}
+
+Catalog restricted(const Catalog& whole, ItemSet kept) {
+  std::vector<Item> items;
+  for_each_bit(kept, [&](unsigned item) { items.push_back(whole.item(item)); });
+  std::vector<Bundle> bundles;
+  for (const Bundle& bundle : whole.bundles())
+    if ((bundle.items & ~kept) == 0)
+      bundles.push_back({packed(bundle.items, kept), bundle.utility});
+  return {std::move(items), std::move(bundles)};
+}
+
+}  // namespace
+
+Market::Market(node num_nodes, const Catalog& whole, const BoundRequest& request)
+    : catalog(restricted(whole, items_in_play(whole, request))) {
+  const ItemSet kept = items_in_play(whole, request);
+  for_each_bit(kept, [&](unsigned item) {
+    if (request.budgets[item] != 0) open |= packed(bit(item), kept);
+    budgets.push_back(request.budgets[item]);
+  });
+  std::vector<node> nodes = request.candidates;
+  for (const Allocation* seeds : {&request.fixed, &request.incumbent})
+    for (const Seed& seed : *seeds) nodes.push_back(seed.at);
+  candidates = NodeIndex(num_nodes, nodes);
+  if (candidates.size() >= bit(28)) throw InputError("there are too many seeds to certify");
+  fixed.resize(candidates.size());
+  incumbent.resize(candidates.size());
+  for (const Seed& seed : request.fixed)
+    fixed[candidates.rank(seed.at)] |= packed(seed.items, kept);
+  for (const Seed& seed : request.incumbent)
+    incumbent[candidates.rank(seed.at)] |= packed(seed.items, kept) & open;
+}
+
+void for_each_part(const Buyers& buyers, Context& context,
+                   const std::function<void(count, std::size_t, std::size_t)>& work) {
+  // The first buyers are the commonest and so the smallest, so the cuts go by stalls.
+  const auto cut = [&](count part) {
+    if (part == market_parts) return buyers.size();
+    const count stalls = buyers.stalls.size() * part / market_parts;
+    const auto found = std::lower_bound(buyers.offsets.begin(), buyers.offsets.end() - 1, stalls);
+    return static_cast<std::size_t>(found - buyers.offsets.begin());
+  };
+  context.parallel_for(market_parts,
+                       [&](count part, int) { work(part, cut(part), cut(part + 1)); });
+}
+
+double dual_value(const Market& market, const Prices& prices,
+                  const std::vector<double>& outsiders) {
+  const unsigned items = market.catalog.size();
+  double total = prices.surplus;
+  for (unsigned item = 0; item < items; ++item) {
+    std::vector<double> takings;
+    for (const std::vector<double>* collected : {&prices.collected, &outsiders})
+      for (std::size_t at = item; at < collected->size(); at += items)
+        takings.push_back((*collected)[at]);
+    const auto last = takings.begin() + static_cast<std::ptrdiff_t>(
+                                            std::min<count>(market.budgets[item], takings.size()));
+    std::partial_sort(takings.begin(), last, takings.end(), std::greater<>());
+    total = std::accumulate(takings.begin(), last, total);
+  }
+  return total;
+}
+
+}  // namespace welmax

@@ -1,0 +1,117 @@
+#include "welmax/search/pruned_sketches.hpp"
+
+namespace welmax {
+namespace {
+
+/// One thread's walks.
+class Pruner {
+ public:
+  Pruner(const LiveArcs& in_arcs, node num_nodes, const NodeIndex& candidates, unsigned role_limit,
+         Context& context, int thread)
+      : alone(candidates.size()),
+        candidates_(candidates),
+        role_limit_(role_limit),
+        walk_(in_arcs, num_nodes, context, thread, true) {}
+
+  /// Returns the bytes that it has added.
+  count draw(const Worlds& worlds, count begin, count end, Arena& arena,
+             std::vector<PrunedSketch>& kept) {
+    bytes_ = 0;
+    walk_.for_each_batch(begin, end, [&](count first, unsigned size) {
+      for (unsigned lane = 0; lane < size; ++lane) roles_[lane].clear();
+      walk_.run(worlds, first, size, candidates_, [&](unsigned lane, node v, unsigned depth) {
+        if (roles_[lane].size() < role_limit_)
+          roles_[lane].push_back({candidates_.rank(v), 0, depth});
+        return roles_[lane].size() == role_limit_;
+      });
+      cutter_.load(walk_);
+      for (unsigned lane = 0; lane < size; ++lane) {
+        if (roles_[lane].size() == 1) ++alone[roles_[lane][0].candidate];
+        if (roles_[lane].size() > 1) kept.push_back(prune(lane, arena));
+      }
+    });
+    return bytes_;
+  }
+
+  std::vector<count> alone;
+
+ private:
+  PrunedSketch prune(unsigned lane, Arena& arena) {
+    const Sketch whole = cutter_.cut(lane);
+    const Span<const node> nodes = cutter_.nodes(lane);
+    std::vector<Role>& roles = roles_[lane];
+    renumbered_.assign(whole.size, no_node);
+    order_.clear();
+    const auto number = [&](node old) {
+      if (renumbered_[old] == no_node) {
+        renumbered_[old] = static_cast<node>(order_.size());
+        order_.push_back(old);
+      }
+      return renumbered_[old];
+    };
+    number(0);
+    // The walk met the candidates in the order in which the sketch numbers them.
+    node old = 0;
+    for (Role& role : roles) {
+      while (nodes[old] != candidates_.members()[role.candidate]) ++old;
+      role.local = number(old);
+    }
+    offsets_.assign(1, 0);
+    targets_.clear();
+    for (std::size_t next = 0; next < order_.size(); ++next) {
+      // The root's own arcs stay: what it passes on can free an item that then comes back to it.
+      node previous = order_[next];
+      for (const node v : whole.told_by(order_[next]))
+        if (v != order_[next] && v != std::exchange(previous, v)) targets_.push_back(number(v));
+      offsets_.push_back(static_cast<std::uint32_t>(targets_.size()));
+    }
+    // The search adds 40 bytes for each sketch and 12 for each role.
+    bytes_ +=
+        4 * (offsets_.size() + targets_.size()) + 24 * roles.size() + 2 * sizeof(PrunedSketch) + 40;
+    const Role* own_roles = arena.copy(roles.data(), roles.size());
+    return {{static_cast<node>(order_.size()), arena.copy(offsets_.data(), offsets_.size()),
+             arena.copy(targets_.data(), targets_.size())},
+            {own_roles, roles.size()}};
+  }
+
+  const NodeIndex& candidates_;
+  unsigned role_limit_;
+  ReverseWalk walk_;
+  SketchCutter cutter_;
+  std::array<std::vector<Role>, max_lanes> roles_;
+  std::vector<node> renumbered_;
+  std::vector<node> order_;
+  std::vector<std::uint32_t> offsets_;
+  std::vector<node> targets_;
+  count bytes_ = 0;
+};
+
+}  // namespace
+
+PrunedSketches::PrunedSketches(const Network& network, const NodeIndex& candidates,
+                               const Worlds& worlds, count samples, Context& context,
+                               unsigned role_limit)
+    : alone(candidates.size()), arenas_(static_cast<std::size_t>(context.threads())) {
+  const LiveArcs& in_arcs = network.in_arcs(context);
+  const count grain = sample_grain(samples, context);
+  std::vector<std::vector<PrunedSketch>> parts(ceil_div(samples, grain));
+  PerThread<Pruner> pruners(context);
+  std::atomic<count> bytes{0};
+  context.parallel_ranges(samples, grain, [&](count begin, count end, int thread) {
+    Pruner& pruner =
+        pruners.get(thread, in_arcs, network.num_nodes(), candidates, role_limit, context, thread);
+    bytes += pruner.draw(worlds, begin, end, arenas_[static_cast<std::size_t>(thread)],
+                         parts[begin / grain]);
+    context.require_memory(bytes, "the sketches", "a larger epsilon or smaller budgets need fewer");
+  });
+  for (auto& part : parts) {
+    shared.insert(shared.end(), part.begin(), part.end());
+    part = {};
+  }
+  pruners.for_each([&](const Pruner& pruner) {
+    for (std::size_t candidate = 0; candidate < alone.size(); ++candidate)
+      alone[candidate] += pruner.alone[candidate];
+  });
+}
+
+}  // namespace welmax

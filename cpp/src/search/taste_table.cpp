@@ -1,0 +1,75 @@
+#include "welmax/search/taste_table.hpp"
+
+#include <algorithm>
+
+#include "welmax/diffusion/noise_grid.hpp"
+
+namespace welmax {
+
+TasteTable::TasteTable(const Catalog& catalog, ItemSet items, word key)
+    : catalog_(catalog), items_(items) {
+  const count noisy_worlds = catalog.bundles().size() > 2048 ? 256 : 2048;
+  tastes_.assign((items & catalog.noisy_items()) != 0 ? noisy_worlds : 1, Tastes(catalog));
+  const NoiseGrid grid(catalog, key);
+  double highest = 0;
+  for (std::size_t world = 0; world < size(); ++world) {
+    grid.enter(world, items, tastes_[world]);
+    highest = std::max(highest, tastes_[world].best_utility(items));
+    exclusive_.push_back(tastes_[world].exclusive(items) ? 1 : 0);
+  }
+  if (highest > tie_tolerance) unit_ = highest * 0x1p-24;
+  if (bit_width(items) <= 4) tabulate();
+}
+
+void TasteTable::tabulate() {
+  bits_ = std::max(1U, bit_width(items_));
+  outlooks_.resize(size() << bits_);
+  choices_.resize(size() << 2 * bits_);
+  for (std::size_t world = 0; world < size(); ++world) {
+    for (ItemSet set = 0; set < bit(bits_); ++set) {
+      if ((set & ~items_) != 0) continue;
+      Outlook& outlook = outlooks_[(world << bits_) + set];
+      outlook.depths_suffice = depths_suffice_in(world, set);
+      if (popcount(set) > 1 && catalog_.find(set) == nullptr) continue;
+      outlook.worth = static_cast<std::int32_t>(worth_of(world, set));
+      outlook.wanted = static_cast<std::uint8_t>(wanted_by(world, set));
+      for (ItemSet desired = set; desired < bit(bits_); desired = (desired + 1) | set)
+        choices_[((world << bits_) + desired) << bits_ | set] =
+            static_cast<std::uint8_t>(tastes_[world].choose(desired & items_, set));
+    }
+  }
+}
+
+Worth TasteTable::mean_worth(ItemSet offered) const {
+  Worth total = 0;
+  for (std::size_t index = 0; index < size(); ++index) {
+    const World world(*this, index);
+    total += world.worth(world.choose(offered, 0));
+  }
+  return total / static_cast<Worth>(size());
+}
+
+Worth TasteTable::worth_of(std::size_t world, ItemSet held) const {
+  return static_cast<Worth>(std::max(0.0, tastes_[world].utility(held)) / unit_);
+}
+
+ItemSet TasteTable::wanted_by(std::size_t world, ItemSet held) const {
+  if (held == 0) return items_;
+  if (exclusive_[world] != 0) return 0;
+  const Tastes& tastes = tastes_[world];
+  const double good_enough = tastes.utility(held) - 2 * tie_tolerance;
+  ItemSet wanted = 0;
+  catalog_.for_each_bundle(items_, held, [&](const Bundle& bundle) {
+    if (tastes.utility(bundle) >= good_enough) wanted |= bundle.items;
+  });
+  return wanted & ~held;
+}
+
+bool TasteTable::depths_suffice_in(std::size_t world, ItemSet present) const {
+  if (exclusive_[world] != 0 || popcount(present) < 2) return true;
+  const Tastes& tastes = tastes_[world];
+  return (popcount(present) == 2 && tastes.adoptable(present) == present) ||
+         tastes.exclusive(present);
+}
+
+}  // namespace welmax

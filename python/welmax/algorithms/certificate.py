@@ -1,0 +1,111 @@
+"""Confidence bounds on the optimum and on an allocation. docs/certificate.md has the proof."""
+
+from __future__ import annotations
+
+import math
+
+from .. import _core
+from ..problem import Placement, Problem, combined, engine_seeds
+from ..relations import members
+from ..results import Certificate
+from ..run import Run, Stream
+from ..scoring import Sampler, Scorer
+from .bounds import mean_at_least_bernstein, mean_at_most
+from .candidates import MOST_TIMES_ALONE, Rankings
+
+# The relative margins of the two confidence bounds, as shares of epsilon.
+_UPPER_MARGIN = 0.12
+_LOWER_MARGIN = 0.08
+# Either bound may take this many times the samples that ranked the nodes, and at least so many.
+_MOST_SAMPLES = 4
+_LEAST_SAMPLES = 200_000
+
+
+def certificate_for(
+    problem: Problem, placement: Placement, rankings: Rankings | None, run: Run
+) -> Certificate:
+    """With no rankings there is no budget, and the allocation is the only one."""
+    log_odds = problem.accuracy.log_odds + math.log(2)
+    # Rounding must never turn a chance of failing into none.
+    confidence = min(1 - math.exp(-problem.accuracy.log_odds), math.nextafter(1, 0))
+    in_play = sum(1 << item for item in {*problem.open_budgets, *problem.fixed})
+    if not problem.catalog._can_adopt(in_play):
+        return Certificate(1.0, 0.0, 0.0, confidence)
+    whole = combined(problem.fixed, placement)
+    limit = max(_LEAST_SAMPLES, _MOST_SAMPLES * rankings.marginal.samples if rankings else 0)
+    with run.phase("certifying"):
+        # The sample sizes are set on samples of their own, as the bounds require.
+        pilot = Scorer(problem.graph, problem.catalog, [whole], run, Stream.COMPARE).pilot(
+            0.1, limit // 16
+        )
+        lower = _lower_bound(problem, whole, pilot, limit, log_odds, run)
+        upper = _upper_bound(problem, placement, rankings, pilot, limit, log_odds, run)
+    ratio = min(1.0, lower / upper) if rankings and upper > 0 else 1.0
+    return Certificate(ratio, max(upper, lower), lower, confidence)
+
+
+def _upper_bound(
+    problem: Problem,
+    placement: Placement,
+    rankings: Rankings | None,
+    pilot: Sampler,
+    limit: int,
+    log_odds: float,
+    run: Run,
+) -> float:
+    catalog, n = problem.catalog, problem.graph.num_nodes
+    margin = _UPPER_MARGIN * problem.accuracy.epsilon
+    share = pilot.scores.welfare(0).mean / (n * catalog.u_max) if catalog.u_max > 0 else 0
+    wanted = 2 * log_odds / margin**2 / share if share > 0 else limit
+    # Too few samples for each seed would let the bound profit from their luck.
+    samples = int(min(limit, max(wanted, rankings.marginal.samples / 2 if rankings else 0)))
+    request = _core.BoundRequest(
+        [problem.budgets.get(item, 0) for item in range(len(catalog.items))],
+        engine_seeds(problem.fixed),
+        engine_seeds(placement),
+        sorted(rankings.nodes(sum(problem.budgets.values()), MOST_TIMES_ALONE)) if rankings else [],
+    )
+    bound = _core.bound_on_samples(
+        problem.graph._network,
+        catalog._engine,
+        request,
+        run.worlds(Stream.UPPER_BOUND),
+        samples,
+        run.context,
+    )
+    if bound.highest <= 0:
+        return 0.0
+    return n * bound.highest * min(1, mean_at_most(bound.total / bound.highest, log_odds) / samples)
+
+
+def _lower_bound(
+    problem: Problem, whole: Placement, pilot: Sampler, limit: int, log_odds: float, run: Run
+) -> float:
+    catalog, n = problem.catalog, problem.graph.num_nodes
+    seen = pilot.scores.welfare(0)
+    if seen.mean <= 0:
+        return 0.0
+    # Capping each user's utility can only lower the mean, and gives the terms a range.
+    top = [noise.engine.quantile(1 - 1e-4) for noise in catalog._noises]
+    seeded = sum(1 << item for item in whole)
+    cap = max(
+        utility + sum(top[item] for item in members(items))
+        for items, utility in catalog._utilities.items()
+        if not items & ~seeded
+    )
+    margin = _LOWER_MARGIN * problem.accuracy.epsilon * seen.mean
+    wanted = max(
+        2 * log_odds * seen.samples * (seen.stderr / margin) ** 2, 7 * log_odds * n * cap / margin
+    )
+    affordable = (2e8 + 10 * problem.graph.num_edges) / pilot.unit_cost
+    samples = int(max(1024, min(wanted, limit, affordable)))
+    tally = _core.capped_welfare(
+        problem.graph._network,
+        catalog._engine,
+        engine_seeds(whole),
+        run.worlds(Stream.LOWER_BOUND),
+        samples,
+        cap,
+        run.context,
+    )
+    return mean_at_least_bernstein(tally.mean, tally.stderr, samples, n * max(cap, 0), log_odds)

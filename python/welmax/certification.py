@@ -1,0 +1,63 @@
+"""How near the optimum any allocation is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from .algorithms.candidates import rank_nodes
+from .algorithms.certificate import certificate_for
+from .catalog import Catalog
+from .checks import counted
+from .errors import InputError
+from .graph import Graph
+from .labels import Label
+from .problem import Problem, placement_of
+from .results import Certificate
+from .run import Run
+
+
+def certify(
+    graph: Graph,
+    catalog: Catalog,
+    allocation: Mapping[str, Iterable[Label]],
+    budgets: int | Mapping[str, int],
+    *,
+    fixed: Mapping[str, Iterable[Label]] | None = None,
+    epsilon: float = 0.1,
+    ell: float = 1,
+    seed: int | None = None,
+    threads: int | None = None,
+    progress: bool | None = None,
+    max_memory: int | str | None = None,
+) -> Certificate:
+    """Bound the welfare of the best allocation within the budgets, and prove a share of it.
+
+    Parameters
+    ----------
+    allocation : mapping
+        From item names to the labels of their new seeds, which must be within the budgets.
+    epsilon : float
+        Sampling costs the ratio about a fifth of this. Halving it takes four times as long.
+    budgets, fixed, ell, seed, threads, progress, max_memory
+        As in `solve`.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["u", "v"], ["v", "w"], probability=1)
+    >>> certificate = certify(graph, Catalog.from_utilities({"i": 1}), {"i": ["v"]}, 1, seed=0)
+    >>> round(certificate.upper_bound), round(certificate.ratio, 1)
+    (3, 0.7)
+    """
+    run = Run(seed, threads, progress, max_memory)
+    problem = Problem.checked(graph, catalog, budgets, fixed, epsilon, ell)
+    placement = {}
+    for item, nodes in placement_of(graph, catalog, allocation, "allocation").items():
+        placed = set(problem.fixed.get(item, ()))
+        placement[item] = [node for node in nodes if node not in placed]
+        if len(placement[item]) > problem.budgets.get(item, 0):
+            raise InputError(
+                f"the allocation gives {catalog.names[item]!r} {counted(len(placement[item]), 'new seed')}, "
+                f"but its budget is {problem.budgets.get(item, 0):,}"
+            )
+    rankings = rank_nodes(problem, run) if problem.open_budgets else None
+    return certificate_for(problem, placement, rankings, run)

@@ -1,0 +1,79 @@
+#include "check.hpp"
+#include "welmax/certificate/upper_bound.hpp"
+#include "welmax/diffusion/estimators.hpp"
+#include "welmax/search/welfare_model.hpp"
+
+using namespace welmax;
+using namespace welmax::testing;
+
+namespace {
+
+/// Small whole utilities, so that ties are common, and about half of the bundles.
+Catalog random_catalog(word key, unsigned size, const Noise& noise = {}) {
+  std::vector<Item> items;
+  std::vector<Bundle> bundles;
+  for (ItemSet set = 1; set < bit(size); ++set) {
+    const double utility = below(draw(key, set), 4 + popcount(set)) - 1.0;
+    if (popcount(set) == 1) items.push_back({utility, noise});
+    if (popcount(set) > 1 && below(draw(~key, set), 2) == 0) bundles.push_back({set, utility});
+  }
+  return {items, bundles};
+}
+
+std::vector<node> first_nodes(node size) {
+  std::vector<node> nodes(size);
+  for (node v = 0; v < size; ++v) nodes[v] = v;
+  return nodes;
+}
+
+double sampled_welfare(const Network& network, const Catalog& catalog, const Allocation& seeds,
+                       count samples, Context& context) {
+  return score_reverse(network, catalog, {&seeds, 1}, {{1, 0}, 0, samples}, context)
+      .welfare(0)
+      .mean;
+}
+
+}  // namespace
+
+TEST(the_model_equals_whole_sketches_and_its_gains_come_true) {
+  const Network network(random_graph(40, 200));
+  Context context(2);
+  for (word key = 0; key < 120; ++key) {
+    const auto items = static_cast<unsigned>(2 + key % 4);
+    const bool noisy = key % 3 == 0;
+    const Catalog catalog = random_catalog(key, items, noisy ? Noise::uniform(1.5) : Noise());
+    const Allocation fixed{{3, 1}};
+    WelfareModel model(network, catalog, first_nodes(20), fixed, catalog.all_items(), {1, 0}, 1500,
+                       context, 99);
+    Allocation seeds(20);
+    for (node v = 0; v < 20; ++v) seeds[v] = {v, 0};
+    for (word step = 0; step < 25; ++step) {
+      const word bits = draw(key, 100 + step);
+      const Seed change{below(bits, 20), bits & (bits >> 8) & catalog.all_items()};
+      const Worth expected = model.total() + model.gains({&change, 1}, context)[0];
+      model.apply({&change, 1}, context);
+      CHECK(model.total() == expected);
+      seeds[change.at] = change;
+    }
+    seeds.push_back(fixed[0]);
+    const double whole = sampled_welfare(network, catalog, seeds, 1500, context);
+    const double modelled = static_cast<double>(model.total()) * model.unit();
+    CHECK(std::abs(modelled - whole) <= (noisy ? 0.15 * whole + 2 : 1e-4));
+  }
+}
+
+TEST(no_allocation_beats_the_bound_on_its_own_samples) {
+  const Network network(random_graph(7, 25));
+  Context context(2);
+  for (word key = 0; key < 40; ++key) {
+    const Catalog catalog = random_catalog(key, 2);
+    const BoundRequest request{{1, 2}, Allocation(key % 2, {5, 1}), {{0, 1}}, first_nodes(key % 8)};
+    const double bound = bound_on_samples(network, catalog, request, {1, 0}, 300, context).total;
+    for (node choice = 0; choice < 8 * 8 * 8; ++choice) {
+      Allocation seeds = request.fixed;
+      for (const Seed seed : {Seed{choice % 8, 1}, Seed{choice / 8 % 8, 2}, Seed{choice / 64, 2}})
+        if (seed.at < 7) seeds.push_back(seed);
+      CHECK(sampled_welfare(network, catalog, seeds, 300, context) * 300 / 7 <= bound + 1e-9);
+    }
+  }
+}
