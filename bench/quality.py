@@ -9,7 +9,7 @@ import statistics
 import warnings
 
 import welmax as wm
-from harness import graph_parser, load, race
+from harness import graph_parser, load, print_row, race
 
 CONFIGURATIONS = [
     ("c1", [50, 50]),
@@ -52,12 +52,17 @@ def report(graph: wm.Graph, name: str, sizes: list[int], worlds: int, repeats: i
     best = max(welfare, key=welfare.__getitem__)
     certified = statistics.median(result.certificate.ratio for result in timed["auto"].results)
     base = timed["seqgrd-nm"].seconds
-    print(
-        f"| {name} {' '.join(map(str, sizes))} | {ours:,.1f} | {ours / welfare['seqgrd-nm'] - 1:+.1%} "
-        f"| {ours / welfare[best] - 1:+.2%} ({best}) | {certified:.3f} | {timed['auto'].seconds:.2f} s "
-        f"| {timed['auto'].seconds / base:.1f} | {timed['seqgrd'].seconds / base:.2f} |",
-        flush=True,
-    )
+    cells = [
+        f"{name} {' '.join(map(str, sizes))}",
+        f"{ours:,.1f}",
+        f"{ours / welfare['seqgrd-nm'] - 1:+.1%}",
+        f"{ours / welfare[best] - 1:+.2%} ({best})",
+        f"{certified:.3f}",
+        f"{timed['auto'].seconds:.2f} s",
+        f"{timed['auto'].seconds / base:.1f}",
+        f"{timed['seqgrd'].seconds / base:.2f}",
+    ]
+    print_row(*cells)
 
 
 def main() -> None:

@@ -4,8 +4,6 @@ from pathlib import Path
 import pytest
 
 import welmax as wm
-from welmax.generation import rmat_graph
-from welmax.run import Run
 
 DATA = Path(os.environ.get("WELMAX_DATA", Path(__file__).parents[2] / "shared" / "data"))
 
@@ -26,7 +24,7 @@ def nethept(data):
 @pytest.fixture(scope="session")
 def network():
     """A skewed graph, large enough for every parallel loop to have several tasks."""
-    return rmat_graph(6000, 20_000, Run(7), directed=False)
+    return wm.generate(6000, 20_000, directed=False, seed=7)
 
 
 @pytest.fixture

@@ -13,6 +13,12 @@ namespace py = pybind11;
 
 using WithoutGil = py::call_guard<py::gil_scoped_release>;
 
+template <class Work>
+auto without_gil(Work work) {
+  const py::gil_scoped_release released;
+  return work();
+}
+
 template <class T>
 using Vector = py::array_t<T, py::array::c_style | py::array::forcecast>;
 

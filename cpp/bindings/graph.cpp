@@ -75,12 +75,7 @@ void bind_graph(py::module_& module) {
            [](const Network& own, Context& context) {
              return view_of(arc_probabilities(own.graph(), context));
            })
-      .def(
-          "max_out_strength",
-          [](const Network& own, Context& context) {
-            return max_out_strength(own.graph(), context);
-          },
-          WithoutGil());
+      .def("max_out_strength", &Network::max_out_strength, WithoutGil());
 
   py::class_<SavedGraph>(module, "SavedGraph")
       .def(py::init([](const py::buffer& buffer) { return SavedGraph(borrow(buffer)); }))

@@ -49,9 +49,8 @@ struct Collector {
   }
 
   void add_rmat(count num_nodes, count num_edges, word seed, Context& context) {
+    if (num_nodes > LabelTable::small_limit) throw InputError("too many nodes to generate");
     edges = Rmat(num_nodes, seed).edges(num_edges, context);
-    if (num_nodes > LabelTable::small_limit)
-      throw InputError("a generated graph can have at most 134,217,728 nodes");
     for (count v = 0; v < num_nodes; ++v) labels.integer(static_cast<std::int64_t>(v));
   }
 };
@@ -139,6 +138,9 @@ void bind_loading(py::module_& module) {
       .def("add_rmat", &Collector::add_rmat, WithoutGil())
       .def("census", [](const Collector& own) { return own.labels.census(); })
       .def("build", &Collector::build, WithoutGil());
+  module.def("rmat_text", [](count nodes, word seed, count begin, count end, Context& context) {
+    return py::bytes(without_gil([&] { return Rmat(nodes, seed).text(begin, end, context); }));
+  });
   bind_text(module);
 }
 

@@ -7,7 +7,10 @@ void bind_selection(py::module_& module) {
   using Nodes = const std::vector<node>&;
   const py::class_<SetRule, std::shared_ptr<SetRule>> rule(module, "SetRule");
   py::class_<MarginalSets, SetRule, std::shared_ptr<MarginalSets>>(module, "MarginalSets")
-      .def(py::init<node, Nodes>());
+      .def(py::init<node, Nodes>())
+      .def(py::init<node, Nodes, count, bool>());
+  py::class_<SentinelSets, SetRule, std::shared_ptr<SentinelSets>>(module, "SentinelSets")
+      .def(py::init<node, Nodes, Nodes>());
   py::class_<WelfareSets, SetRule, std::shared_ptr<WelfareSets>>(module, "WelfareSets")
       .def(py::init<node, Catalog, unsigned, const Allocation&>())
       .def_property_readonly("scale", &WelfareSets::scale);
@@ -31,12 +34,14 @@ void bind_selection(py::module_& module) {
       .def_property_readonly("size", &RRPool::size)
       .def_property_readonly("unit", &RRPool::unit)
       .def_property_readonly("settled", &RRPool::settled)
+      .def_property_readonly("guarded", &RRPool::guarded)
+      .def_property_readonly("kept", &RRPool::kept)
       .def_property_readonly("visits", &RRPool::visits);
 
   module.def(
       "count_reached",
-      [](const Network& network, Nodes seeds, const Worlds& worlds, count samples,
-         Context& context) { return count_reached(network, seeds, worlds, samples, context); },
+      [](const Network& network, Nodes seeds, const Worlds& worlds, count begin, count end,
+         Context& context) { return count_reached(network, seeds, {worlds, begin, end}, context); },
       WithoutGil());
 }
 

@@ -8,6 +8,7 @@ from .catalog import Catalog, Item
 from .certification import certify
 from .errors import WelmaxError, WelmaxWarning
 from .evaluation import evaluate, simulate
+from .generation import generate
 from .graph import Graph
 from .influence import select_seeds
 from .noise import Normal, Uniform
@@ -33,6 +34,7 @@ __all__ = [
     "WelmaxWarning",
     "certify",
     "evaluate",
+    "generate",
     "presets",
     "read_graph",
     "select_seeds",

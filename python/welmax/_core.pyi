@@ -90,6 +90,8 @@ class Collector:
         /,
     ) -> tuple[Network, Labels, BuildReport]: ...
 
+def rmat_text(nodes: int, seed: int, begin: int, end: int, context: Context, /) -> bytes: ...
+
 class Dialect:
     delimiter: str
     decimal_comma: bool
@@ -197,7 +199,12 @@ def trace_cascade(
 class SetRule: ...
 
 class MarginalSets(SetRule):
-    def __init__(self, num_nodes: int, fixed: list[int], /) -> None: ...
+    def __init__(
+        self, num_nodes: int, fixed: list[int], large: int = 0, only_large: bool = False, /
+    ) -> None: ...
+
+class SentinelSets(SetRule):
+    def __init__(self, num_nodes: int, fixed: list[int], sentinels: list[int], /) -> None: ...
 
 class WelfareSets(SetRule):
     scale: float
@@ -214,6 +221,8 @@ class RRPool:
     size: int
     unit: int
     settled: int
+    guarded: int
+    kept: int
     visits: int
     def __init__(self, network: Network, rule: SetRule, worlds: Worlds, /) -> None: ...
     def grow(self, samples: int, context: Context, /) -> None: ...
@@ -221,7 +230,7 @@ class RRPool:
     def greedy(self, k: int, barred: list[int], with_bound: bool, context: Context, /) -> Cover: ...
 
 def count_reached(
-    network: Network, seeds: list[int], worlds: Worlds, samples: int, context: Context, /
+    network: Network, seeds: list[int], worlds: Worlds, begin: int, end: int, context: Context, /
 ) -> int: ...
 
 # Search

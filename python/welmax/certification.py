@@ -56,7 +56,8 @@ def certify(
         placement[item] = [node for node in nodes if node not in placed]
         if len(placement[item]) > problem.budgets.get(item, 0):
             raise InputError(
-                f"the allocation gives {catalog.names[item]!r} {counted(len(placement[item]), 'new seed')}, "
+                f"the allocation gives {catalog.names[item]!r} "
+                f"{counted(len(placement[item]), 'new seed')}, "
                 f"but its budget is {problem.budgets.get(item, 0):,}"
             )
     rankings = rank_nodes(problem, run) if problem.open_budgets else None

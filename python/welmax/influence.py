@@ -85,6 +85,6 @@ def select_seeds(
 def _rough_spread(sets: Sets, seeds: list[int], samples: int) -> Estimate:
     """On as many fresh samples as chose the seeds: ±1% would cost more than the choice did."""
     with sets.run.phase("evaluating"):
-        share = sets.count_reached(sets.fixed + seeds, samples, Stream.SCORE) / samples
+        share = sets.count_reached(sets.fixed + seeds, Stream.SCORE, 0, samples) / samples
     error = math.sqrt(share * (1 - share) / (samples - 1))
     return Estimate(sets.num_nodes * share, sets.num_nodes * error, samples)

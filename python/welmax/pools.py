@@ -5,9 +5,9 @@ Values are in nodes: n times the mean weight of the sets concerned.
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 from . import _core
@@ -26,6 +26,9 @@ class Order(NamedTuple):
     upper_bound: float
     samples: int
 
+    def gain(self, k: int) -> float:
+        return self.gains[min(k, len(self.seeds))]
+
 
 class Sets:
     """A kind of RR set on a graph, with the nodes that may not be chosen."""
@@ -43,14 +46,28 @@ class Sets:
         self.num_nodes = graph.num_nodes
         self.run = run
         self.fixed = list(fixed)
+        self.weighted = rule is not None
         self.rule = rule or _core.MarginalSets(self.num_nodes, self.fixed)
         self.barred = self.fixed if barred is None else barred
+        # New seeds that head every order.
+        self.sentinels: list[int] = []
 
-    def count_reached(self, seeds: Sequence[int], samples: int, stream: int) -> int:
-        """How many plain RR sets the seeds meet."""
-        return _core.count_reached(
-            self.network, list(seeds), self.run.worlds(stream), samples, self.run.context
-        )
+    def under(self, rule: _core.SetRule) -> Sets:
+        other = copy.copy(self)
+        other.rule = rule
+        return other
+
+    def behind(self, sentinels: list[int]) -> Sets:
+        if not sentinels:
+            return self
+        other = self.under(_core.SentinelSets(self.num_nodes, self.fixed, sentinels))
+        other.sentinels = sentinels
+        return other
+
+    def count_reached(self, seeds: Sequence[int], stream: int, begin: int, end: int) -> int:
+        """How many of a range of plain RR sets the seeds meet."""
+        worlds = self.run.worlds(stream)
+        return _core.count_reached(self.network, list(seeds), worlds, begin, end, self.run.context)
 
     def is_futile(self, samples: float, epsilon: float) -> bool:
         """Whether to spare this many samples because any free nodes are within ε of the best.
@@ -58,11 +75,9 @@ class Sets:
         That holds if no node tells more than ε others on average. It is just where RR sets are
         weakest: nodes differ so little that telling them apart takes billions.
         """
-        return samples > 2**20 and self._max_out_strength <= epsilon
-
-    @cached_property
-    def _max_out_strength(self) -> float:
-        return self.network.max_out_strength(self.run.context)
+        # Finding out takes a pass over the arcs, which must cost less than the samples would.
+        costly = samples > max(2**20, self.network.num_arcs / 16)
+        return costly and self.network.max_out_strength(self.run.context) <= epsilon
 
 
 class Pool:
@@ -81,16 +96,28 @@ class Pool:
         return self._engine.size
 
     @property
+    def kept(self) -> int:
+        """The sets whose weight is not 0."""
+        return self._engine.kept
+
+    @property
     def settled(self) -> float:
         """What the fixed seeds achieve alone."""
         return self._in_nodes(self._engine.settled)
 
     def select(self, k: int, barred: Sequence[int] = (), with_bound: bool = False) -> Order:
-        cover = self._engine.greedy(
-            k, [*self.sets.barred, *barred], with_bound, self.sets.run.context
+        """The sentinels, if there are any, and then k seeds."""
+        sentinels = self.sets.sentinels
+        barred = [*self.sets.barred, *barred, *sentinels]
+        cover = self._engine.greedy(k, barred, with_bound, self.sets.run.context)
+        ahead = self._engine.guarded
+        # The sentinels' worth is only known together, and is booked to the last of them.
+        gains = [0.0] * len(sentinels) + [
+            self._in_nodes(ahead + weight) for weight in cover.covered
+        ]
+        return Order(
+            sentinels + cover.seeds, gains, self._in_nodes(ahead + cover.upper_bound), self.size
         )
-        gains = [self._in_nodes(weight) for weight in cover.covered]
-        return Order(cover.seeds, gains, self._in_nodes(cover.upper_bound), self.size)
 
     def best_alone(self, k: int) -> list[int]:
         return self._engine.best_alone(k, self.sets.run.context)
@@ -99,7 +126,7 @@ class Pool:
         """What greedy's first k seeds add. Greedy's prefixes are greedy, so an order is reused."""
         if self._last is None or self._last.samples != self.size or len(self._last.seeds) < k:
             self._last = self.select(k)
-        return self._last.gains[: k + 1][-1]
+        return self._last.gain(k)
 
     def _in_nodes(self, weight: int) -> float:
         return weight * self.sets.num_nodes / (self._engine.unit * self.size)

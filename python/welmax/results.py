@@ -104,8 +104,9 @@ class Certificate(_Data):
         places = max(0, 3 - math.floor(math.log10(self.upper_bound))) if self.upper_bound > 0 else 0
         bound = math.ceil(self.upper_bound * 10**places) / 10**places
         return (
-            f"Certified: at least {math.floor(1000 * self.ratio) / 10:g}% of the best possible welfare. "
-            f"With {sure:.{digits}f}% confidence,\nno allocation within the budgets exceeds {bound:,.{places}f}."
+            f"Certified: at least {math.floor(1000 * self.ratio) / 10:g}% of the best possible "
+            f"welfare. With {sure:.{digits}f}% confidence,\n"
+            f"no allocation within the budgets exceeds {bound:,.{places}f}."
         )
 
 

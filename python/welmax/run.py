@@ -27,6 +27,7 @@ class Stream(enum.IntEnum):
     SKETCH = 5
     UPPER_BOUND = 6
     LOWER_BOUND = 7
+    SENTINELS = 8
 
 
 def default_threads() -> int:

@@ -159,9 +159,9 @@ class Scorer:
         return forward if tiny or forward.cost(goal) <= reverse.cost(goal) else reverse
 
     def _reverse_pilot(self) -> Sampler:
-        pilot = Sampler(self, "reverse", 1024)
+        pilot = Sampler(self, "reverse", 128)
         while pilot.scores.samples < 8192 and pilot.scores.work < 100_000:
-            pilot.grow(2 * pilot.scores.samples)
+            pilot.grow(4 * pilot.scores.samples)
         return pilot
 
     def _forward_fits(self) -> bool:

@@ -77,7 +77,7 @@ TEST(the_upper_bound_covers_a_pair_that_greedy_misses) {
   RRPool pool(network, marginal(9), {1, 0});
   pool.grow(9000, context);
   const Cover cover = greedy_cover(pool, 2, {}, context, true);
-  const count best = count_reached(network, std::vector<node>{1, 2}, {1, 0}, 9000, context);
+  const count best = count_reached(network, std::vector<node>{1, 2}, {{1, 0}, 0, 9000}, context);
   CHECK(cover.covered.back() < best && best <= cover.upper_bound);
 }
 

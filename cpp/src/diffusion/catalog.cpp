@@ -105,14 +105,22 @@ ItemSet Tastes::adoptable(ItemSet items) const {
   return wanted;
 }
 
+ItemSet Tastes::wanted(ItemSet held, ItemSet items) const {
+  const double good_enough = utility(held) - 2 * tie_tolerance;
+  ItemSet more = 0;
+  catalog_->for_each_bundle(items | held, held, [&](const Bundle& bundle) {
+    if (utility(bundle) >= good_enough) more |= bundle.items;
+  });
+  return more & ~held;
+}
+
 bool Tastes::exclusive(ItemSet items) const {
-  // The first bundle that anyone takes must match what they held: nothing, or one of its items.
+  // The first bundle that anyone takes must match an item that they held or could have taken.
   const auto tempting = [&](const Bundle& bundle) {
     if ((bundle.items & ~items) != 0) return false;
     double weakest = HUGE_VAL;
-    for_each_bit(bundle.items,
-                 [&](unsigned item) { weakest = std::min(weakest, item_utility(item)); });
-    return utility(bundle) >= std::max(0.0, weakest) - 2 * tie_tolerance;
+    for_each_bit(adoptable(bundle.items), [&](unsigned item) { weakest = std::min(weakest, item_utility(item)); });
+    return utility(bundle) >= (weakest == HUGE_VAL ? 0 : weakest) - 2 * tie_tolerance;
   };
   return std::none_of(catalog_->bundles().begin(), catalog_->bundles().end(), tempting);
 }

@@ -1,6 +1,5 @@
-// Where no two of the items in play can be held together, the root takes the best item among the
-// nearest seeds that adopt at all, and the walk stops at their depth. Only the other worlds need
-// the sketch.
+// In most worlds the root's bundle follows from the depths of the seeds alone, and the walk stops
+// as soon as the root would take nothing more. Only the other worlds need the sketch.
 #include "blocks.hpp"
 #include "welmax/diffusion/cascade.hpp"
 
@@ -10,9 +9,22 @@ namespace {
 /// What one lane has met of one allocation.
 struct Encounter {
   ItemSet anywhere = 0;
-  ItemSet nearest = 0;  ///< the adoptable items at the least depth that has any
+  /// What the root holds if every item comes straight to it: now, and before this depth.
+  ItemSet held = 0;
+  ItemSet held_before = 0;
   unsigned depth = 0;
+  bool settled = false;
 };
+
+/// Whether depths can fail to suffice in any world. With two items, only complements do that.
+bool may_need_sketches(const Catalog& catalog, ItemSet items) {
+  return std::any_of(catalog.bundles().begin(), catalog.bundles().end(), [&](const Bundle& bundle) {
+    if ((bundle.items & ~items) != 0) return false;
+    double parts = 0;
+    for_each_bit(bundle.items, [&](unsigned item) { parts += catalog.item(item).utility; });
+    return popcount(items) > 2 || bundle.utility > parts;
+  });
+}
 
 /// One thread's reverse samples.
 class ReverseRun {
@@ -23,7 +35,8 @@ class ReverseRun {
         width_(width),
         cap_(cap),
         num_nodes_(num_nodes),
-        walk_(in_arcs, num_nodes, context, thread, has_bundle_within(catalog, seeds.items())),
+        keeps_arcs_(may_need_sketches(catalog, seeds.items())),
+walk_(in_arcs, num_nodes, context, thread, keeps_arcs_),
         tastes_(max_lanes, Tastes(catalog)),
         encounters_(max_lanes * width),
         welfare_(width) {}
@@ -38,7 +51,7 @@ class ReverseRun {
       scores.record_work(walk_.nodes().size());
       LaneFlags tangled{};
       for (unsigned lane = 0; lane < size; ++lane) {
-        if (!met_[lane] || exclusive_[lane]) continue;
+        if (!met_[lane] || simple_[lane]) continue;
         for (const Encounter& encounter : encounters(lane))
           tangled[lane] = tangled[lane] || needs_sketch(lane, encounter);
       }
@@ -49,35 +62,37 @@ class ReverseRun {
   }
 
  private:
-  static bool has_bundle_within(const Catalog& catalog, ItemSet items) {
-    return std::any_of(catalog.bundles().begin(), catalog.bundles().end(),
-                       [&](const Bundle& bundle) { return (bundle.items & ~items) == 0; });
-  }
-
   Span<Encounter> encounters(unsigned lane) { return {&encounters_[lane * width_], width_}; }
 
   bool needs_sketch(unsigned lane, const Encounter& encounter) const {
-    return (encounter.anywhere & (encounter.anywhere - 1)) != 0 &&
-           !tastes_[lane].exclusive(encounter.anywhere);
+    return !tastes_[lane].depths_suffice(encounter.anywhere);
   }
 
   void enter_world(unsigned lane, word noise_key) {
+    Tastes& tastes = tastes_[lane];
     met_[lane] = true;
-    tastes_[lane].draw_world(noise_key, seeds_.items());
-    exclusive_[lane] = tastes_[lane].exclusive(seeds_.items());
-    for (Encounter& encounter : encounters(lane)) encounter = {};
+    tastes.draw_world(noise_key, seeds_.items());
+    simple_[lane] = !keeps_arcs_ || tastes.depths_suffice(seeds_.items());
+    for (std::size_t column = 0; column < width_; ++column)
+      encounters(lane)[column] = {0, 0, 0, 0, tastes.adoptable(seeds_.items_of(column)) == 0};
   }
 
   /// Returns whether the root's bundle is now settled under every allocation.
   bool meet(unsigned lane, node v, unsigned depth) {
-    bool settled = exclusive_[lane];
+    const Tastes& tastes = tastes_[lane];
     const Span<const ItemSet> given = seeds_.at(v);
+    bool settled = simple_[lane];
     for (std::size_t column = 0; column < width_; ++column) {
-      Encounter& encounter = encounters(lane)[column];
-      encounter.anywhere |= given[column];
-      if (encounter.nearest == 0) encounter.depth = depth;
-      if (encounter.depth == depth) encounter.nearest |= tastes_[lane].adoptable(given[column]);
-      settled = settled && encounter.nearest != 0;
+      Encounter& own = encounters(lane)[column];
+      if ((given[column] & ~own.anywhere) != 0) {
+        if (std::exchange(own.depth, depth) != depth) own.held_before = own.held;
+        own.anywhere |= given[column];
+        own.held = tastes.choose(own.anywhere, own.held_before);
+        const ItemSet unseen = seeds_.items_of(column) & ~own.anywhere;
+        const ItemSet tempting = own.held == 0 ? tastes.adoptable(unseen) : tastes.wanted(own.held, seeds_.items());
+own.settled = (tempting & unseen) == 0;
+      }
+      settled = settled && own.settled;
     }
     return settled;
   }
@@ -91,7 +106,7 @@ class ReverseRun {
           tangled && needs_sketch(lane, encounter)
               ? cascade_.root_bundle(sketch, local_seeds(cutter_.nodes(lane), column), tastes,
                                      [](ItemSet, unsigned) { return false; })
-              : tastes.choose(encounter.nearest, 0);
+              : encounter.held;
       welfare_[column] = num_nodes_ * std::min(cap_, tastes.utility(bundle));
       if (bundle != 0) scores.record_reach(column, num_nodes_);
       for_each_bit(bundle,
@@ -112,6 +127,7 @@ class ReverseRun {
   std::size_t width_;
   double cap_;
   node num_nodes_;
+  bool keeps_arcs_;
   ReverseWalk walk_;
   SketchCutter cutter_;
   Cascade cascade_;
@@ -120,7 +136,8 @@ class ReverseRun {
   std::vector<double> welfare_;
   Allocation local_seeds_;
   LaneFlags met_{};
-  LaneFlags exclusive_{};
+  /// Depths suffice, whichever seeds are met.
+  LaneFlags simple_{};
 };
 
 }  // namespace

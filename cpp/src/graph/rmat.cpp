@@ -1,5 +1,7 @@
 #include "welmax/graph/rmat.hpp"
 
+#include <charconv>
+
 #include "welmax/core/random.hpp"
 
 namespace welmax {
@@ -11,6 +13,7 @@ Rmat::Rmat(count num_nodes, word seed)
       shuffle_key_(draw(seed, 1)) {
   if (num_nodes < 2 || num_nodes > max_nodes)
     throw InputError("a generated graph has between 2 and 2,147,483,648 nodes");
+  first_label_ = shuffled(0);
 }
 
 Edge Rmat::edge(count index) const {
@@ -43,7 +46,7 @@ node Rmat::shuffled(node v) const {
       id ^= id >> (levels_ / 2 + 1);
     }
   } while (id >= num_nodes_);
-  return static_cast<node>(id);
+  return static_cast<node>(id >= first_label_ ? id - first_label_ : id + num_nodes_ - first_label_);
 }
 
 EdgeList Rmat::edges(count num_edges, Context& context) const {
@@ -59,6 +62,26 @@ EdgeList Rmat::edges(count num_edges, Context& context) const {
     list.append(batch, {});
   }
   return list;
+}
+
+std::string Rmat::text(count begin, count end, Context& context) const {
+  constexpr count grain = 1 << 14;
+  std::vector<std::string> parts(ceil_div(end - begin, grain));
+  context.parallel_ranges(end - begin, grain, [&](count first, count last, int) {
+    std::string lines(22 * (last - first), ' ');
+    char* next = lines.data();
+    for (count at = first; at < last; ++at) {
+      const auto [u, v] = edge(begin + at);
+      next = std::to_chars(std::to_chars(next, next + 10, u).ptr + 1, next + 21, v).ptr;
+      *next++ = '\n';
+    }
+    lines.resize(static_cast<std::size_t>(next - lines.data()));
+    parts[first / grain] = std::move(lines);
+  });
+  std::string whole;
+  whole.reserve(parts.empty() ? 0 : parts.size() * (parts[0].size() + grain));
+  for (const std::string& part : parts) whole += part;
+  return whole;
 }
 
 }  // namespace welmax

@@ -32,6 +32,11 @@ const LiveArcs& Network::out_arcs(Context& context) const {
   });
 }
 
+double Network::max_out_strength(Context& context) const {
+  if (max_out_strength_ < 0) max_out_strength_ = welmax::max_out_strength(graph_, context);
+  return max_out_strength_;
+}
+
 count Network::out_arcs_bytes() const {
   const count transpose = 4 * graph_.num_arcs() + 8 * count{num_nodes()};
   if (graph_.rule == ProbabilityRule::constant) return transpose + LiveArcs::bytes_for(graph_);

@@ -55,21 +55,11 @@ Worth TasteTable::worth_of(std::size_t world, ItemSet held) const {
 
 ItemSet TasteTable::wanted_by(std::size_t world, ItemSet held) const {
   if (held == 0) return items_;
-  if (exclusive_[world] != 0) return 0;
-  const Tastes& tastes = tastes_[world];
-  const double good_enough = tastes.utility(held) - 2 * tie_tolerance;
-  ItemSet wanted = 0;
-  catalog_.for_each_bundle(items_, held, [&](const Bundle& bundle) {
-    if (tastes.utility(bundle) >= good_enough) wanted |= bundle.items;
-  });
-  return wanted & ~held;
+  return exclusive_[world] != 0 ? 0 : tastes_[world].wanted(held, items_);
 }
 
 bool TasteTable::depths_suffice_in(std::size_t world, ItemSet present) const {
-  if (exclusive_[world] != 0 || popcount(present) < 2) return true;
-  const Tastes& tastes = tastes_[world];
-  return (popcount(present) == 2 && tastes.adoptable(present) == present) ||
-         tastes.exclusive(present);
+  return exclusive_[world] != 0 || tastes_[world].depths_suffice(present);
 }
 
 }  // namespace welmax

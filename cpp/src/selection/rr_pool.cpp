@@ -17,11 +17,14 @@ struct SetWriter {
   /// Returns the bytes taken.
   count keep(const BatchWeights& weights, unsigned width, bool weighted, Arena& arena) {
     settled += weights.settled;
+    guarded += weights.guarded;
     visits += walk.nodes().size();
     Span<const node> members = walk.nodes();
     const std::uint8_t* lanes = walk.lanes().data();
     const std::uint32_t* gains = weights.gain.data();
-    if (std::count(gains, gains + width, 0U) != 0) {
+    const auto dropped = static_cast<unsigned>(std::count(gains, gains + width, 0U));
+    sets += width - dropped;
+    if (dropped != 0) {
       node* own_members = room_for(kept_members, members.size());
       std::uint8_t* own_lanes = room_for(kept_lanes, members.size());
       std::size_t kept = 0;
@@ -46,6 +49,8 @@ struct SetWriter {
   std::vector<std::uint8_t> kept_lanes;
   std::vector<SetBatch> batches;
   count settled = 0;
+  count guarded = 0;
+  count sets = 0;
   count visits = 0;
 };
 
@@ -84,14 +89,17 @@ void RRPool::draw_wave(count samples, Context& context) {
   writers.for_each([&](SetWriter& writer) {
     batches_.insert(batches_.end(), writer.batches.begin(), writer.batches.end());
     settled_ += writer.settled;
+    guarded_ += writer.guarded;
+    kept_ += writer.sets;
     visits_ += writer.visits;
   });
   bytes_ = bytes;
   size_ = samples;
 }
 
-count count_reached(const Network& network, Span<const node> seeds, const Worlds& worlds,
-                    count samples, Context& context) {
+count count_reached(const Network& network, Span<const node> seeds, const SampleRange& range,
+                    Context& context) {
+  const count samples = range.end - range.begin;
   if (seeds.empty()) return 0;
   const MarginalSets rule(network.num_nodes(), seeds);
   const LiveArcs& in_arcs = network.in_arcs(context);
@@ -101,9 +109,10 @@ count count_reached(const Network& network, Span<const node> seeds, const Worlds
       samples, sample_grain(samples, context), [&](count begin, count end, int thread) {
         ReverseWalk& walk = walks.get(thread, in_arcs, network.num_nodes(), context, thread);
         count hits = 0;
-        walk.for_each_batch(begin, end, [&](count first, unsigned size) {
-          hits += rule.walk(walk, worlds, first, size).settled;
-        });
+        walk.for_each_batch(range.begin + begin, range.begin + end,
+                            [&](count first, unsigned size) {
+                              hits += rule.walk(walk, range.worlds, first, size).settled;
+                            });
         reached += hits;
       });
   return reached;

@@ -6,10 +6,43 @@ BatchWeights MarginalSets::walk(ReverseWalk& walk, const Worlds& worlds, count f
                                 unsigned size) const {
   BatchWeights weights;
   std::fill_n(weights.gain.begin(), size, 1);
-  walk.run(worlds, first, size, fixed_, [&](unsigned lane, node, unsigned) {
+  const auto meet = [&](unsigned lane, node, unsigned) {
     weights.settled += std::exchange(weights.gain[lane], 0);
     return true;
+  };
+  if (large_ == 0) {
+    walk.run(worlds, first, size, fixed_, meet);
+    return weights;
+  }
+  std::array<count, max_lanes> sizes{};
+  walk.run(worlds, first, size, EveryNode(), [&](unsigned lane, node v, unsigned depth) {
+    return (fixed_.contains(v) && meet(lane, v, depth)) || ++sizes[lane] >= large_;
   });
+  for (unsigned lane = 0; only_large_ && lane < size; ++lane)
+    if (sizes[lane] < large_) weights.gain[lane] = 0;
+  return weights;
+}
+
+SentinelSets::SentinelSets(node num_nodes, Span<const node> fixed, Span<const node> sentinels)
+    : sentinels_(sentinels.begin(), sentinels.end()) {
+  std::vector<node> stops = sentinels_;
+  stops.insert(stops.end(), fixed.begin(), fixed.end());
+  stops_ = NodeIndex(num_nodes, stops);
+}
+
+BatchWeights SentinelSets::walk(ReverseWalk& walk, const Worlds& worlds, count first,
+                                unsigned size) const {
+  BatchWeights weights;
+  std::fill_n(weights.gain.begin(), size, 1);
+  LaneFlags met_fixed{};
+  walk.run(worlds, first, size, stops_, [&](unsigned lane, node v, unsigned) {
+    weights.gain[lane] = 0;
+    if (std::find(sentinels_.begin(), sentinels_.end(), v) == sentinels_.end())
+      met_fixed[lane] = true;
+    return true;
+  });
+  for (unsigned lane = 0; lane < size; ++lane)
+    (met_fixed[lane] ? weights.settled : weights.guarded) += 1 - weights.gain[lane];
   return weights;
 }
 

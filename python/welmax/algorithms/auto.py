@@ -19,9 +19,8 @@ from .certificate import certificate_for
 from .prima import take
 from .seating import Seating
 from .seqgrd import in_sequence
+from .supgrd import by_welfare
 
-# Sketches as a share of the RR sets that PRIMA+ found to be enough.
-SKETCHES_PER_SET = 0.5
 # Work is counted in sketches looked at. Large problems gain next to nothing from many starts, so
 # the search stops at this multiple of what greedy took; small ones gain much, and get a minimum.
 _WORK_PER_GREEDY = 1.7
@@ -50,10 +49,14 @@ def auto(problem: Problem, run: Run) -> Choice:
 def _search(problem: Problem, rankings: Rankings, run: Run) -> list[Placement]:
     """The best allocation found, and the best of the paper's unless it is far behind."""
     starts = _starting_points(problem, rankings)
+    if len(problem.open_budgets) == 1 and problem.fixed:
+        (item,) = problem.open_budgets
+        starts.append({item: by_welfare(problem, item, run)})
     nodes = rankings.nodes(sum(problem.budgets.values()), times_alone=2)
     nodes.update(node for start in starts for seeds in start.values() for node in seeds)
+    # As many sketches as PRIMA+ found to be enough RR sets for these budgets on this graph.
     samples = min(rankings.marginal.samples, 3 * rankings.plain.samples)
-    seating = Seating(problem, nodes, max(8192, int(SKETCHES_PER_SET * samples)), run)
+    seating = Seating(problem, nodes, max(8192, samples), run)
     moves = _moves(problem, seating)
 
     def noted() -> tuple[int, np.ndarray]:
@@ -97,7 +100,7 @@ def _starting_points(problem: Problem, rankings: Rankings) -> list[Placement]:
     starts: list[Placement] = []
     for order in (rankings.marginal, rankings.plain):
         nodes = list(dict.fromkeys(order.seeds + problem.fixed_nodes))
-        best = max(budgets, key=lambda item: utilities[item] * order.gains[: budgets[item] + 1][-1])
+        best = max(budgets, key=lambda item: utilities[item] * order.gain(budgets[item]))
         for start in (
             in_sequence(problem, nodes, None),
             bundled(problem, nodes),
@@ -130,8 +133,9 @@ def _moves(problem: Problem, seating: Seating) -> list[int]:
 
 def _unused_budgets(problem: Problem, placement: Placement) -> list[str]:
     return [
-        f"{problem.catalog.names[item]!r} leaves {checks.counted(budget - len(placement[item]), 'seed')} "
-        f"of its {budget:,} unused: no place was found where another would raise welfare"
+        f"{problem.catalog.names[item]!r} leaves "
+        f"{checks.counted(budget - len(placement[item]), 'seed')} of its {budget:,} unused: "
+        "no place was found where another would raise welfare"
         for item, budget in problem.open_budgets.items()
         if len(placement[item]) < budget
     ]

@@ -42,7 +42,7 @@ def mean_at_most(total: float, log_odds: float) -> float:
 def mean_at_least_bernstein(
     mean: float, stderr: float, samples: int, highest: float, log_odds: float
 ) -> float:
-    """The empirical Bernstein bound on terms in [0, highest] (Maurer and Pontil 2009, Theorem 4)."""
+    """Empirical Bernstein, for terms in [0, highest] (Maurer and Pontil 2009, Theorem 4)."""
     log_odds += math.log(2)
     return max(
         0.0, mean - stderr * math.sqrt(2 * log_odds) - 7 * highest * log_odds / (3 * (samples - 1))

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from .. import _core
 from ..pools import Order, Pool, Sets
 from ..problem import Problem
 from ..run import Run, Stream
-from .prima import final_pool
+from .prima import prima
 
 
 class Rankings(NamedTuple):
@@ -31,16 +32,13 @@ def rank_nodes(problem: Problem, run: Run) -> Rankings:
     graph, budgets = problem.graph, problem.open_budgets.values()
     total = min(sum(budgets), graph.num_nodes)
     depth = 3 * total // 2 + 16
-    with run.phase("ranking"):
-        pool, barred = final_pool(
-            Sets(graph, run, problem.fixed_nodes), [*budgets, total], problem.accuracy
-        )
-        marginal = plain = pool.select(depth, barred)
+    with run.phase("selecting"):
+        sets = Sets(graph, run, problem.fixed_nodes)
+        marginal = plain = prima(sets, [*budgets, total], problem.accuracy, depth)
         if problem.fixed:
-            # Plain sets are more often met, so as many samples as that makes equivalent will do.
-            share = marginal.gains[: total + 1][-1] / max(pool.settled, 1e-9)
-            del pool
-            pool = Pool(Sets(graph, run, []), Stream.SEARCH)
-            pool.grow(marginal.samples * min(1, max(0.05, share)))
-            plain = pool.select(depth)
+            sets = Sets(graph, run, [])
+            plain = prima(sets, [total], problem.accuracy, depth)
+        # A node that is only found deep in giant sets would come too late to matter.
+        pool = Pool(sets.under(_core.MarginalSets(graph.num_nodes, [], 2048, False)), Stream.SEARCH)
+        pool.grow(plain.samples / 4)
         return Rankings(marginal, plain, pool.best_alone(MOST_TIMES_ALONE * total + 32))

@@ -27,7 +27,7 @@ def _best_single_item(problem: Problem, order: Order, run: Run) -> Placement:
         return candidates[best_of(problem, candidates, run)]
     # An item alone reaches all or none, so its noise integrates out.
     utilities = problem.catalog._truncated_utilities
-    best = max(budgets, key=lambda item: utilities[item] * order.gains[budgets[item]])
+    best = max(budgets, key=lambda item: utilities[item] * order.gain(budgets[item]))
     return {best: take(problem, order.seeds, best)}
 
 

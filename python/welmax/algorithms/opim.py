@@ -11,26 +11,38 @@ from ..pools import Order, Pool, Sets
 from ..problem import Accuracy
 from ..run import Stream
 from .bounds import NEGLIGIBLE_SHARE, lambda_star, mean_at_least, mean_at_most
+from .prima import keeps_greedy_ratio
+from .sentinels import with_sentinels
 
 
 def opim(sets: Sets, k: int, accuracy: Accuracy) -> Order:
-    n, epsilon = sets.num_nodes, accuracy.epsilon
-    # With this many samples IMM's analysis applies, however little the seeds add.
-    least_optimum = NEGLIGIBLE_SHARE if sets.fixed else k
-    enough = lambda_star(n, k, epsilon, accuracy.log_odds + math.log(3)) / least_optimum
-    samples = math.ceil(lambda_star(n, k, 1, accuracy.log_odds + math.log(3)) / n)
-    rounds = max(1, math.ceil(math.log2(min(enough, 1e300) / samples)) + 1)
-    log_odds = accuracy.log_odds + math.log(3 * rounds)
-    pool = Pool(sets, Stream.SELECT)
     with sets.run.phase("selecting"):
-        while True:
-            pool.grow(samples)
-            order = pool.select(k, with_bound=True)
-            settled = sets.count_reached(sets.fixed, samples, Stream.VALIDATE)
-            reached = sets.count_reached(sets.fixed + order.seeds, samples, Stream.VALIDATE)
-            ours = mean_at_least(reached - settled, log_odds)
-            best = mean_at_most(order.upper_bound * samples / n, log_odds)
-            proved = ours + epsilon * NEGLIGIBLE_SHARE * settled >= accuracy.ratio * best
-            if proved or samples >= enough or sets.is_futile(samples, epsilon):
-                return order
-            samples *= 2
+        order = _doubling(with_sentinels(sets, k), k, accuracy) or _doubling(sets, k, accuracy)
+    assert order is not None
+    return order
+
+
+def _doubling(sets: Sets, k: int, accuracy: Accuracy) -> Order | None:
+    """None if the sentinels turn out to cost the guarantee."""
+    n, epsilon = sets.num_nodes, accuracy.epsilon
+    log_odds = accuracy.log_odds + math.log(3 if not sets.sentinels else 6)
+    # With `enough` samples IMM's analysis applies, however little the seeds add.
+    enough = lambda_star(n, k, epsilon, log_odds) / (NEGLIGIBLE_SHARE if sets.fixed else k)
+    samples = math.ceil(lambda_star(n, k, 1, log_odds) / n)
+    log_odds += math.log(max(1, math.ceil(math.log2(min(enough, 1e300) / samples)) + 1))
+    pool = Pool(sets, Stream.SELECT)
+    while True:
+        pool.grow(samples)
+        order = pool.select(k, with_bound=True)
+        chosen = order._replace(seeds=order.seeds[:k])
+        best = mean_at_most(order.upper_bound * samples / n, log_odds)
+        slack = epsilon * NEGLIGIBLE_SHARE * pool.settled * samples / n
+        # Seeds do no better on fresh samples than on their own, so hopeless rounds are not checked.
+        if mean_at_least(order.gain(k) * samples / n, log_odds) + slack >= accuracy.ratio * best:
+            settled = sets.count_reached(sets.fixed, Stream.VALIDATE, 0, samples)
+            reached = sets.count_reached(sets.fixed + chosen.seeds, Stream.VALIDATE, 0, samples)
+            if mean_at_least(reached - settled, log_odds) + slack >= accuracy.ratio * best:
+                return chosen
+        if samples >= enough or sets.is_futile(samples, epsilon):
+            return chosen if keeps_greedy_ratio(order, len(sets.sentinels), k) else None
+        samples *= 2

@@ -14,28 +14,40 @@ from ..pools import Order, Pool, Sets
 from ..problem import Accuracy, Problem
 from ..run import Run, Stream
 from .bounds import NEGLIGIBLE_SHARE, lambda_prime, lambda_star
+from .sentinels import with_sentinels
 
 # Weights lie in [0, 1], so the optimum can be below one node.
 _SMALLEST_GUESS = 2**-10
 
 
-def prima(sets: Sets, budgets: Iterable[int], accuracy: Accuracy) -> Order:
-    sizes = [k for k in budgets if k]
+def prima(sets: Sets, budgets: Iterable[int], accuracy: Accuracy, length: int = 0) -> Order:
+    """An order as long as the largest budget, or as `length` if that is more."""
+    sizes = sorted({min(k, sets.num_nodes) for k in budgets if k}, reverse=True)
     if not sizes:
         return Order([], [0.0], 0.0, 0)
+    length = max(length, sizes[0])
     with sets.run.phase("selecting"):
-        pool, barred = final_pool(sets, sizes, accuracy)
-        return pool.select(max(sizes), barred)
+        guarded = with_sentinels(sets, sizes[-1])
+        samples = _samples_needed(guarded, sizes, accuracy)
+        order = _final_order(guarded, samples, length)
+        if not all(keeps_greedy_ratio(order, len(guarded.sentinels), k) for k in sizes):
+            order = _final_order(sets, samples, length)
+    return order._replace(seeds=order.seeds[:length])
 
 
-def final_pool(sets: Sets, budgets: Iterable[int], accuracy: Accuracy) -> tuple[Pool, list[int]]:
-    """Enough samples for every budget, and the nodes that must not be chosen on them."""
-    sizes = sorted({min(k, sets.num_nodes) for k in budgets}, reverse=True)
-    samples = _samples_needed(sets, sizes, accuracy)
+def _final_order(sets: Sets, samples: float | None, length: int) -> Order:
     # The search's samples decided how many to draw, so they cannot be used again.
     pool = Pool(sets, Stream.SELECT)
     pool.grow(samples or 2**16)
-    return pool, [] if samples else sets.fixed
+    return pool.select(length, barred=() if samples else sets.fixed)
+
+
+def keeps_greedy_ratio(order: Order, sentinels: int, k: int) -> bool:
+    """Whether the first k cover 1 - 1/e of the most that k can, though greedy did not pick all.
+
+    That most is at most the sentinels' cover plus e / (e - 1) times what k greedy seeds add to it.
+    """
+    return order.gain(sentinels) / math.e >= order.gain(k + sentinels) - order.gain(k)
 
 
 def _samples_needed(sets: Sets, sizes: list[int], accuracy: Accuracy) -> float | None:

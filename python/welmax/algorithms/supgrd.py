@@ -27,15 +27,15 @@ def supgrd(problem: Problem, run: Run) -> Choice:
     obstacle = _unmet_condition(problem, item)
     if obstacle:
         warn(f"supgrd has no guarantee here: {obstacle}")
-    seeds = _by_welfare(problem, item, run)
+    seeds = by_welfare(problem, item, run)
     return Choice({item: seeds}, None if obstacle else problem.accuracy.ratio)
 
 
-def _by_welfare(problem: Problem, item: int, run: Run) -> list[int]:
+def by_welfare(problem: Problem, item: int, run: Run) -> list[int]:
     graph, fixed = problem.graph, problem.fixed
     rule = _core.WelfareSets(graph.num_nodes, problem.catalog._engine, item, engine_seeds(fixed))
-    # An item that adds nothing anywhere gives no weights to go by, so spread decides.
-    weighted = rule if rule.scale > 0 else None
+    # With no rivals, or an item that adds nothing anywhere, weights say no more than spread.
+    weighted = rule if fixed and rule.scale > 0 else None
     sets = Sets(graph, run, problem.fixed_nodes, weighted, barred=fixed.get(item, []))
     return prima(sets, [problem.budgets[item]], problem.accuracy).seeds
 

@@ -8,11 +8,10 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from typing import Any
 
-from .. import evaluation, influence, presets, solving
+from .. import evaluation, generation, influence, presets, solving
 from ..allocation_files import read_allocation, to_csv
 from ..errors import InputError, warn
 from ..files import atomic_output
-from ..generation import rmat_graph
 from ..results import Result
 from ..run import Run
 from . import inputs
@@ -129,11 +128,38 @@ def convert(arguments: Namespace) -> None:
     print(f"{arguments.output}: {graph._size()}")
 
 
+def generate(arguments: Namespace) -> None:
+    """Write a random graph with a social network's skewed degrees (R-MAT)."""
+    saved = arguments.output.lower().endswith(".wmg")
+    if not saved and (arguments.probability is not None or not arguments.directed):
+        raise InputError(
+            "a text file holds only edges; give --undirected and --probability as it is read"
+        )
+    if arguments.output.lower().endswith((".gz", ".bz2", ".xz", ".zst", ".zip")):
+        raise InputError("generate writes .wmg or plain text, not archives")
+    run = Run(**run_options(arguments))
+    with atomic_output(arguments.output) as file:
+        if saved:
+            options = {
+                **run_options(arguments),
+                **pick(arguments, "directed", "probability"),
+                "seed": run.seed,
+            }
+            graph = generation.generate(arguments.nodes, arguments.edges, **options)
+            graph._write(file, run)
+        else:
+            generation.write_edge_list(file, arguments.nodes, arguments.edges, run)
+    size = graph._size() if saved else f"{int(arguments.edges):,} rows"
+    inputs.tell(f"wrote {size} to {arguments.output}, with seed {run.seed}")
+
+
 def demo(arguments: Namespace) -> None:
     """Solve a campaign on a built-in generated network."""
 
     def work() -> Result:
-        graph = rmat_graph(20_000, 60_000, Run(1, arguments.threads), directed=False)
+        graph = generation.generate(
+            20_000, 60_000, directed=False, seed=1, threads=arguments.threads
+        )
         inputs.tell(
             f"a generated network of {graph._size()}; "
             "a and b compete, c is only wanted beside a, and each gets 10 seeds"

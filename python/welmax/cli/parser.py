@@ -184,5 +184,12 @@ def build_parser() -> argparse.ArgumentParser:
     add = command(commands.convert, _graph_flags, seeded=False)
     add("output", metavar="OUTPUT.wmg", help="the file to write")
 
+    add = command(commands.generate)
+    add("output", metavar="OUTPUT", help="a .wmg file, or else a text edge list")
+    add("--nodes", type=float, required=True, help="such as 4000000 or 4e6")
+    add("--edges", type=float, required=True, help="drawn; a few percent are repeats")
+    add("--undirected", dest="directed", action="store_false", help="each edge is two arcs")
+    add("--probability", type=_number_or_name, metavar="P", help="a number, or trivalency")
+
     command(commands.demo, _solver_flags)
     return parser

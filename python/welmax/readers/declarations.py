@@ -65,7 +65,8 @@ def settle_counts(
     n, m = numbers[0], numbers[-1]
     census = assembly.collector.census()
     seen = census.integers + census.texts
-    numbered = not census.texts and census.lowest >= 0 and census.highest <= 4 * seen + 10
+    dense = census.highest <= 4 * seen + 10 or m == rows >= 10
+    numbered = not census.texts and census.lowest >= 0 and dense
     # With nodes numbered from 0, n is no node's label, which an edge's source usually is.
     beyond = numbered and n > census.highest
     nodes_match = (

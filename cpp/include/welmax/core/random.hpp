@@ -48,4 +48,11 @@ class Worlds {
   word key_;
 };
 
+/// Samples begin to end - 1 of a stream.
+struct SampleRange {
+  Worlds worlds;
+  count begin;
+  count end;
+};
+
 }  // namespace welmax

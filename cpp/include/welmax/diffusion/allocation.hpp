@@ -26,11 +26,13 @@ class SeedTable {
   Span<const ItemSet> at(node v) const { return {&items_[nodes_.rank(v) * width_], width_}; }
   /// The items that any allocation seeds.
   ItemSet items() const { return all_; }
+  ItemSet items_of(std::size_t allocation) const { return by_allocation_[allocation]; }
 
  private:
   std::size_t width_;
   NodeIndex nodes_;
   std::vector<ItemSet> items_;
+  std::vector<ItemSet> by_allocation_;
   ItemSet all_ = 0;
 };
 

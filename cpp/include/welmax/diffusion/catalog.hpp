@@ -100,6 +100,16 @@ class Tastes {
   /// Whether nobody can come to hold two of `items`.
   bool exclusive(ItemSet items) const;
 
+  /// Whether, with these items in a sketch, its root ends as if each came straight to it from its
+  /// nearest seed. That holds if nobody can hold two, and for two that are each adopted alone:
+  /// whoever could stop the second on its way would have the root refuse it too.
+  bool depths_suffice(ItemSet items) const {
+    return popcount(items) < 2 || (popcount(items) == 2 && adoptable(items) == items) || exclusive(items);
+  }
+
+  /// Those of `items` that could make a user who holds something take more.
+  ItemSet wanted(ItemSet held, ItemSet items) const;
+
  private:
   template <class Visit>
   void for_each_option(ItemSet desired, ItemSet held, Visit visit) const;

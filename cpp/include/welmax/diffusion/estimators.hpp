@@ -8,13 +8,6 @@
 
 namespace welmax {
 
-/// Samples begin to end - 1 of a stream.
-struct SampleRange {
-  Worlds worlds;
-  count begin;
-  count end;
-};
-
 /// Runs the cascade over the whole graph. A sample costs the nodes that the seeds reach.
 Scores score_forward(const Network& network, const Catalog& catalog,
                      Span<const Allocation> allocations, const SampleRange& samples,

@@ -1,7 +1,9 @@
 // R-MAT (Chakrabarti, Zhan and Faloutsos, 2004) with Graph500's quadrant weights 0.57, 0.19, 0.19
 // and 0.05. Edge e is a pure function of the seed and e. Node ids are shuffled, or the hubs would
-// share cache lines as they do in no real graph.
+// share cache lines as they do in no real graph. The largest hub stays node 0.
 #pragma once
+
+#include <string>
 
 #include "welmax/core/context.hpp"
 #include "welmax/graph/edge_list.hpp"
@@ -15,6 +17,8 @@ class Rmat {
   Edge edge(count index) const;
   /// The first `num_edges` edges. Some repeat, and some are self loops.
   EdgeList edges(count num_edges, Context& context) const;
+  /// Edges begin to end - 1, a line each.
+  std::string text(count begin, count end, Context& context) const;
 
  private:
   node shuffled(node v) const;
@@ -23,6 +27,7 @@ class Rmat {
   unsigned levels_;
   word edge_key_;
   word shuffle_key_;
+  node first_label_ = 0;
 };
 
 }  // namespace welmax

@@ -20,6 +20,9 @@ class Network {
   const LiveArcs& in_arcs(Context& context) const;
   const LiveArcs& out_arcs(Context& context) const;
 
+  /// The most nodes that any one node is expected to tell directly.
+  double max_out_strength(Context& context) const;
+
   /// The most memory that building `out_arcs` takes.
   count out_arcs_bytes() const;
 
@@ -27,6 +30,7 @@ class Network {
   Graph graph_;
   mutable std::atomic<const LiveArcs*> in_arcs_{nullptr};
   mutable std::atomic<const LiveArcs*> out_arcs_{nullptr};
+  mutable std::atomic<double> max_out_strength_{-1};
 };
 
 }  // namespace welmax

@@ -16,6 +16,12 @@ namespace welmax {
 inline constexpr unsigned max_lanes = 256;
 using LaneFlags = std::array<bool, max_lanes>;
 
+/// Marks all nodes, in place of a NodeIndex.
+struct EveryNode {
+  static bool contains(node) { return true; }
+  static count size() { return max_nodes; }
+};
+
 /// One thread's walker. What it reports is valid until the next walk.
 class ReverseWalk {
  public:
@@ -41,8 +47,8 @@ class ReverseWalk {
 
   /// Walks samples first to first + size - 1, in lanes 0 to size - 1. Each visit to a `marked` node
   /// calls meet(lane, node, depth); if that returns true the lane finishes this depth and stops.
-  template <class Meet>
-  void run(const Worlds& worlds, count first, unsigned size, const NodeIndex& marked, Meet meet) {
+  template <class Meet, class Nodes = NodeIndex>
+  void run(const Worlds& worlds, count first, unsigned size, const Nodes& marked, Meet meet) {
     start(worlds, first, size);
     for (unsigned depth = 0; level_begin_ < num_visits_; ++depth) {
       if (marked.size() != 0) {

@@ -43,9 +43,6 @@ class TasteTable {
     ItemSet wanted(ItemSet held) const {
       return table_.bits_ == 0 ? table_.wanted_by(index_, held) : row_[held].wanted;
     }
-    /// Whether, with these items in a sketch, its root ends as if each came straight to it from its
-    /// nearest seed. That holds if nobody can hold two, and for two that are each adopted alone:
-    /// whoever could stop the second on its way would have the root refuse it too.
     bool depths_suffice(ItemSet present) const {
       return table_.bits_ == 0 ? table_.depths_suffice_in(index_, present)
                                : row_[present].depths_suffice;

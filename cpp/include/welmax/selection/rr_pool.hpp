@@ -34,6 +34,10 @@ class RRPool {
   std::uint32_t unit() const { return rule_->unit(); }
   /// What the fixed seeds earn over all samples, in weight units.
   count settled() const { return settled_; }
+  /// The same for the sentinels.
+  count guarded() const { return guarded_; }
+  /// The sets whose weight is not 0.
+  count kept() const { return kept_; }
   /// Nodes visited, in sets that were kept or not.
   count visits() const { return visits_; }
   count bytes() const { return bytes_; }
@@ -49,13 +53,15 @@ class RRPool {
   std::vector<Arena> arenas_;
   count size_ = 0;
   count settled_ = 0;
+  count guarded_ = 0;
+  count kept_ = 0;
   count visits_ = 0;
   count bytes_ = 0;
 };
 
-/// How many of the first `samples` RR sets hold one of `seeds`. Each walk stops at its first seed,
+/// How many of these RR sets hold one of `seeds`. Each walk stops at its first seed,
 /// and nothing is stored.
-count count_reached(const Network& network, Span<const node> seeds, const Worlds& worlds,
-                    count samples, Context& context);
+count count_reached(const Network& network, Span<const node> seeds, const SampleRange& samples,
+                    Context& context);
 
 }  // namespace welmax

@@ -12,6 +12,8 @@ struct BatchWeights {
   std::array<std::uint32_t, max_lanes> gain{};
   /// What the fixed seeds earn in the batch, in the same units.
   count settled = 0;
+  /// What the sentinels earn.
+  count guarded = 0;
 };
 
 class SetRule {
@@ -32,6 +34,10 @@ class SetRule {
 class MarginalSets final : public SetRule {
  public:
   MarginalSets(node num_nodes, Span<const node> fixed) : fixed_(num_nodes, fixed) {}
+  /// For pilots: a walk ends with the depth at which it has `large` nodes. With `only_large`, all
+  /// other sets weigh 0.
+  MarginalSets(node num_nodes, Span<const node> fixed, count large, bool only_large)
+      : fixed_(num_nodes, fixed), large_(large), only_large_(only_large) {}
 
   BatchWeights walk(ReverseWalk& walk, const Worlds& worlds, count first,
                     unsigned size) const override;
@@ -39,6 +45,23 @@ class MarginalSets final : public SetRule {
 
  private:
   NodeIndex fixed_;
+  count large_ = 0;
+  bool only_large_ = false;
+};
+
+/// Marginal sets that also stop at sentinels: new seeds that were chosen ahead. A set is put down
+/// to the fixed seeds if they are no farther from its root than any sentinel.
+class SentinelSets final : public SetRule {
+ public:
+  SentinelSets(node num_nodes, Span<const node> fixed, Span<const node> sentinels);
+
+  BatchWeights walk(ReverseWalk& walk, const Worlds& worlds, count first,
+                    unsigned size) const override;
+  std::uint32_t unit() const override { return 1; }
+
+ private:
+  std::vector<node> sentinels_;
+  NodeIndex stops_;
 };
 
 /// Weighted RR sets (Definition 2) for one item under pure competition. The walk ends with the

@@ -1,0 +1,86 @@
+"""Builds a large generated graph and runs every algorithm on it: time and peak memory of each.
+
+Each step runs in a process of its own, and its peak counts the pages of the mapped graph.
+"""
+
+from __future__ import annotations
+
+import argparse
+import tempfile
+import time
+from pathlib import Path
+
+import welmax as wm
+from harness import in_own_process, peak_memory
+from welmax.cli import main as command
+
+SIZES = {"orkut": (3_070_000, 124_500_000, False), "twitter": (41_700_000, 1_500_000_000, True)}
+ALGORITHMS = ["seqgrd-nm", "seqgrd", "maxgrd", "supgrd", "auto"]
+
+
+def build(
+    path: Path, text: Path | None, size: tuple[int, int, bool], probability: float | None
+) -> str:
+    nodes, edges, directed = size
+    started = time.perf_counter()
+    if text:
+        graph = wm.read_graph(text, directed=directed, probability=probability)
+    else:
+        graph = wm.generate(nodes, edges, directed=directed, probability=probability, seed=1)
+    seconds = time.perf_counter() - started
+    graph.save(path)
+    source = f"from {text.stat().st_size / 1e9:.1f} GB of text" if text else "generated"
+    return f"| build, {source} | {seconds:.1f} s | {peak_memory() / 2**30:.1f} GiB | {graph.num_edges:,} arcs |"
+
+
+def solve(path: Path, algorithm: str, preset: str, budget: int) -> str:
+    started = time.perf_counter()
+    graph = wm.read_graph(path)
+    fixed = {}
+    if algorithm == "supgrd":
+        preset, fixed = "c6", {"j": wm.select_seeds(graph, budget, rule="opim", seed=0).seeds}
+    result = wm.solve(
+        graph, wm.presets.catalog(preset), budget, fixed=fixed, algorithm=algorithm, seed=0
+    )
+    seconds = time.perf_counter() - started
+    certified = f", certified {result.certificate.ratio:.3f}" if result.certificate else ""
+    phases = ", ".join(
+        f"{name} {own:.1f}" for name, own in result.timings.items() if name != "total"
+    )
+    return (
+        f"| {algorithm}, {preset} | {seconds:.1f} s | {peak_memory() / 2**30:.1f} GiB "
+        f"| {result.welfare}{certified} | {phases} |"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("size", help=f"{', '.join(SIZES)}, or NODES,EDGES")
+    parser.add_argument("--text", action="store_true", help="also build the graph from a text file")
+    parser.add_argument(
+        "--probability", type=float, help="a constant, in place of weighted cascade"
+    )
+    parser.add_argument("--preset", default="c1")
+    parser.add_argument("--budget", type=int, default=50)
+    parser.add_argument("--algorithms", nargs="*", default=ALGORITHMS)
+    parser.add_argument("--keep", type=Path, help="a .wmg to keep the graph in, or to reuse")
+    arguments = parser.parse_args()
+    size = SIZES.get(arguments.size) or (*map(int, arguments.size.split(",")), True)
+    with tempfile.TemporaryDirectory() as folder:
+        path = arguments.keep or Path(folder, "graph.wmg")
+        if not path.exists():
+            print(in_own_process(build, path, None, size, arguments.probability), flush=True)
+        if arguments.text:
+            text = Path(folder, "graph.txt")
+            command(["generate", str(text), f"--nodes={size[0]}", f"--edges={size[1]}", "--seed=1"])
+            print(in_own_process(build, path, text, size, arguments.probability), flush=True)
+            text.unlink()
+        for algorithm in arguments.algorithms:
+            print(
+                in_own_process(solve, path, algorithm, arguments.preset, arguments.budget),
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()
