@@ -32,7 +32,9 @@ class Subsim:
         with self.text.open("wb") as file:
             file.write(f"{nodes} {len(columns[0])}\n".encode())
             table = pyarrow.table(columns, names=list("uvp")[: len(columns)])
-            pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=False, delimiter=" "))
+            pyarrow.csv.write_csv(
+                table, file, pyarrow.csv.WriteOptions(include_header=False, delimiter=" ")
+            )
 
     def run(self, *flags: str) -> str:
         command = [*self._command, *flags]

@@ -17,7 +17,7 @@ from .labels import Label
 from .pools import Sets
 from .problem import Accuracy
 from .results import Estimate, SeedSelection
-from .run import Run, Stream
+from .run import Run
 
 RULES = ("imm", "opim")
 
@@ -68,8 +68,10 @@ def select_seeds(
 
     largest = max(budgets)
     if rule == "opim" and largest:
-        order = opim(sets, largest, accuracy)
-        spread = _rough_spread(sets, order.seeds, order.samples)
+        order, share = opim(sets, largest, accuracy)
+        # From the rule's own check: ±1% would cost more than the choice did.
+        error = math.sqrt(share * (1 - share) / (order.samples - 1))
+        spread = Estimate(n * share, n * error, order.samples)
     else:
         order = prima(sets, budgets, accuracy)
         one_item = Catalog.from_utilities({"item": 1})
@@ -80,11 +82,3 @@ def select_seeds(
         )
     timings = {**run.timings, "total": time.perf_counter() - started}
     return SeedSelection(graph._labels_of(order.seeds), spread, order.samples, run.seed, timings)
-
-
-def _rough_spread(sets: Sets, seeds: list[int], samples: int) -> Estimate:
-    """On as many fresh samples as chose the seeds: ±1% would cost more than the choice did."""
-    with sets.run.phase("evaluating"):
-        share = sets.count_reached(sets.fixed + seeds, Stream.SCORE, 0, samples) / samples
-    error = math.sqrt(share * (1 - share) / (samples - 1))
-    return Estimate(sets.num_nodes * share, sets.num_nodes * error, samples)

@@ -64,10 +64,10 @@ class Sets:
         other.sentinels = sentinels
         return other
 
-    def count_reached(self, seeds: Sequence[int], stream: int, begin: int, end: int) -> int:
-        """How many of a range of plain RR sets the seeds meet."""
+    def count_reached(self, seeds: Sequence[int], stream: int, samples: int) -> int:
+        """How many of so many plain RR sets the seeds meet."""
         worlds = self.run.worlds(stream)
-        return _core.count_reached(self.network, list(seeds), worlds, begin, end, self.run.context)
+        return _core.count_reached(self.network, list(seeds), worlds, 0, samples, self.run.context)
 
     def is_futile(self, samples: float, epsilon: float) -> bool:
         """Whether to spare this many samples because any free nodes are within ε of the best.
@@ -99,6 +99,10 @@ class Pool:
     def kept(self) -> int:
         """The sets whose weight is not 0."""
         return self._engine.kept
+
+    @property
+    def mean_size(self) -> float:
+        return self._engine.visits / self.size
 
     @property
     def settled(self) -> float:

@@ -63,7 +63,7 @@ count cgroup_room(const CgroupFiles& files) {
 }  // namespace
 
 std::shared_ptr<void> allocate_zeroed(std::size_t bytes) {
-  if (bytes < huge_page / 4) {
+  if (bytes <= huge_page) {
     void* memory = std::calloc(std::max<std::size_t>(bytes, 1), 1);
     if (memory == nullptr) throw std::bad_alloc();
     return {memory, [](void* block) { std::free(block); }};

@@ -119,7 +119,8 @@ bool Tastes::exclusive(ItemSet items) const {
   const auto tempting = [&](const Bundle& bundle) {
     if ((bundle.items & ~items) != 0) return false;
     double weakest = HUGE_VAL;
-    for_each_bit(adoptable(bundle.items), [&](unsigned item) { weakest = std::min(weakest, item_utility(item)); });
+    for_each_bit(adoptable(bundle.items),
+                 [&](unsigned item) { weakest = std::min(weakest, item_utility(item)); });
     return utility(bundle) >= (weakest == HUGE_VAL ? 0 : weakest) - 2 * tie_tolerance;
   };
   return std::none_of(catalog_->bundles().begin(), catalog_->bundles().end(), tempting);

@@ -36,7 +36,7 @@ class ReverseRun {
         cap_(cap),
         num_nodes_(num_nodes),
         keeps_arcs_(may_need_sketches(catalog, seeds.items())),
-walk_(in_arcs, num_nodes, context, thread, keeps_arcs_),
+        walk_(in_arcs, num_nodes, context, thread, keeps_arcs_),
         tastes_(max_lanes, Tastes(catalog)),
         encounters_(max_lanes * width),
         welfare_(width) {}
@@ -89,8 +89,9 @@ walk_(in_arcs, num_nodes, context, thread, keeps_arcs_),
         own.anywhere |= given[column];
         own.held = tastes.choose(own.anywhere, own.held_before);
         const ItemSet unseen = seeds_.items_of(column) & ~own.anywhere;
-        const ItemSet tempting = own.held == 0 ? tastes.adoptable(unseen) : tastes.wanted(own.held, seeds_.items());
-own.settled = (tempting & unseen) == 0;
+        const ItemSet tempting =
+            own.held == 0 ? tastes.adoptable(unseen) : tastes.wanted(own.held, seeds_.items());
+        own.settled = (tempting & unseen) == 0;
       }
       settled = settled && own.settled;
     }

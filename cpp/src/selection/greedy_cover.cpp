@@ -14,14 +14,14 @@ struct Offer {
   std::uint32_t counted_at;
 
   bool operator<(const Offer& other) const {
-    return gain != other.gain ? gain < other.gain : place > other.place;
+    return (gain < other.gain) | ((gain == other.gain) & (place > other.place));
   }
 };
 
 /// Enough buckets that a random one counts for less than a node in 1 of 4,000 sets.
 unsigned first_bucket_bits(const RRPool& pool, const OpenSets& sets) {
   const count mean_size = sets.members / std::max<count>(pool.size(), 1) + 1;
-  return bit_width(std::min(sets.members / 2, 4096 * mean_size));
+  return bit_width(std::min(2 * sets.members, 4096 * mean_size));
 }
 
 class Greedy {
@@ -34,7 +34,7 @@ class Greedy {
     std::sort(barred.begin(), barred.end());
     unsigned bucket_bits = first_bucket_bits(pool_, sets_);
     for (count size = 4 * k_ + 256; cover_.seeds.size() < k_; size *= 4, bucket_bits += 2) {
-      Shortlist shortlist(sets_, pool_.num_nodes(), bucket_bits, size, context_);
+      Shortlist shortlist(sets_, bucket_bits, size, context_);
       choose_from(shortlist, barred);
       if (shortlist.cutoff() == 0) break;
     }
@@ -44,16 +44,19 @@ class Greedy {
 
  private:
   void choose_from(Shortlist& shortlist, const std::vector<node>& barred) {
-    queue_ = {};
-    for (count place = 0; place < shortlist.places(); ++place) {
-      const Offer offer = counted(shortlist, place);
-      if (offer.gain > shortlist.cutoff() &&
-          !std::binary_search(barred.begin(), barred.end(), shortlist.node_at(place)))
-        queue_.push(offer);
+    std::vector<Offer> offers;
+    const auto now = static_cast<std::uint32_t>(cover_.seeds.size());
+    for (std::uint32_t place = 0; place < shortlist.places(); ++place) {
+      const count gain = shortlist.first_gain(place);
+      if (gain > shortlist.cutoff() &&
+          (barred.empty() ||
+           !std::binary_search(barred.begin(), barred.end(), shortlist.node_at(place))))
+        offers.push_back({gain, place, now});
     }
+    queue_ = decltype(queue_)({}, std::move(offers));
     while (true) {
       const count left = k_ - cover_.seeds.size();
-      if (with_bound_ && left % ceil_div(k_, 16) == 0) tighten_bound(shortlist);
+      if (with_bound_ && left % ceil_div(k_, 8) == 0) tighten_bound(shortlist);
       const std::optional<Offer> best = left == 0 ? std::nullopt : pop_best(shortlist);
       if (!best) return;
       cover_.seeds.push_back(shortlist.node_at(best->place));
@@ -126,11 +129,10 @@ Cover greedy_cover(const RRPool& pool, count k, Span<const node> barred, Context
 
 std::vector<node> best_alone(const RRPool& pool, count k, Context& context) {
   OpenSets sets(pool);
-  Shortlist shortlist(sets, pool.num_nodes(), first_bucket_bits(pool, sets) + 3, 2 * k + 1,
-                      context);
+  Shortlist shortlist(sets, first_bucket_bits(pool, sets) + 3, 2 * k + 1, context);
   std::vector<Offer> offers;
   for (count place = 0; place < shortlist.places(); ++place)
-    if (const count gain = shortlist.gain(place))
+    if (const count gain = shortlist.first_gain(place))
       offers.push_back({gain, static_cast<std::uint32_t>(place), 0});
   std::sort(offers.rbegin(), offers.rend());
   std::vector<node> best;

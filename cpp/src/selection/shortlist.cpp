@@ -6,7 +6,46 @@
 
 namespace welmax {
 
-OpenSets::OpenSets(const RRPool& pool) : batches(pool.batches()) {
+namespace {
+
+/// A count that about `size` buckets exceed. It need not be exact, so a sample of them is ranked.
+count cutoff_for(Span<const word> counts, count size) {
+  const count stride = std::clamp<count>(size / 32, 1, 16) | 1;
+  // In a skewed table a few counts are the best by far; the bar rises as they are seen.
+  std::vector<count> best;
+  count bar = 0;
+  const count rank = ceil_div(size, stride);
+  const auto raise_bar = [&] {
+    if (best.size() <= rank) return;
+    const auto last = best.begin() + static_cast<std::ptrdiff_t>(rank);
+    std::nth_element(best.begin(), last, best.end(), std::greater<>());
+    bar = *last;
+    best.resize(rank);
+  };
+  for (count bucket = 0; bucket < counts.size(); bucket += stride) {
+    if (counts[bucket] <= bar) continue;
+    best.push_back(counts[bucket]);
+    if (best.size() == 2 * rank) raise_bar();
+  }
+  raise_bar();
+  return bar == 0 ? 0 : bar - 1;
+}
+
+std::vector<word> above(Span<const word> counts, count cutoff) {
+  std::vector<word> bitmap(ceil_div(counts.size(), 64));
+  for (std::size_t at = 0; at < bitmap.size(); ++at) {
+    const word* own = &counts[64 * at];
+    word bits = 0;
+    for (word low = 0, end = std::min<count>(64, counts.size() - 64 * at); low < end; ++low)
+      bits |= word{own[low] > cutoff} << low;
+    bitmap[at] = bits;
+  }
+  return bitmap;
+}
+
+}  // namespace
+
+OpenSets::OpenSets(const RRPool& pool) : batches(pool.batches()), num_nodes(pool.num_nodes()) {
   count sets = 0;
   for (const SetBatch& batch : batches) {
     first_set.push_back(std::exchange(sets, sets + batch.width));
@@ -15,17 +54,31 @@ OpenSets::OpenSets(const RRPool& pool) : batches(pool.batches()) {
       weights.insert(weights.end(), batch.weights, batch.weights + batch.width);
   }
   is_open.assign(sets, 1);
+  if (members != 0 && 4 * members < num_nodes) renumber();
 }
 
-Shortlist::Shortlist(OpenSets& sets, node num_nodes, unsigned bucket_bits, count size,
-                     Context& context)
+void OpenSets::renumber() {
+  for (const SetBatch& batch : batches)
+    renumbered.insert(renumbered.end(), batch.members.begin(), batch.members.end());
+  present = NodeIndex(num_nodes, renumbered);
+  for (node& v : renumbered) v = present.rank(v);
+  const node* next = renumbered.data();
+  for (SetBatch& batch : batches) {
+    batch.members = {next, batch.members.size()};
+    next += batch.members.size();
+  }
+  num_nodes = static_cast<node>(present.size());
+  is_renumbered = true;
+}
+
+Shortlist::Shortlist(OpenSets& sets, unsigned bucket_bits, count size, Context& context)
     : sets_(sets),
-      bucket_bits_(std::min(bucket_bits, bit_width(num_nodes - 1))),
-      nodes_per_bucket_(ceil_div(num_nodes, bit(bucket_bits_))) {
+      bucket_bits_(std::min(bucket_bits, bit_width(sets.num_nodes - 1))),
+      nodes_per_bucket_(ceil_div(sets.num_nodes, bit(bucket_bits_))) {
   choose_buckets(size, context);
   const count share = sets.members / static_cast<count>(context.threads()) + 1;
   const count part_members =
-      std::clamp<count>(8 * places(), std::clamp<count>(share, 1 << 15, 1 << 21), 1 << 29);
+      std::clamp<count>(8 * places(), std::clamp<count>(share, 1 << 14, 1 << 21), 1 << 29);
   count filled = part_members;
   for (std::size_t at = 0; at < sets.batches.size(); ++at) {
     if (filled >= part_members) {
@@ -63,34 +116,17 @@ void Shortlist::choose_buckets(count size, Context& context) {
         table[batch.members[member] & mask] += weights[batch.lanes[member]];
     }
   });
-  word* counts = context.scratch(0, buckets);
-  tables.for_each([&](word* table) {
-    if (table == counts) return;
-    for (count bucket = 0; bucket < buckets; ++bucket)
-      counts[bucket] += std::exchange(table[bucket], 0);
+  std::vector<word*> used;
+  tables.for_each([&](word* table) { used.push_back(table); });
+  if (used.empty()) used.push_back(context.scratch(0, buckets));
+  run_vectorised([&] {
+    for (word* other : Span(used.data() + 1, used.size() - 1))
+      for (count bucket = 0; bucket < buckets; ++bucket)
+        used[0][bucket] += std::exchange(other[bucket], 0);
+    cutoff_ = cutoff_for({used[0], buckets}, size);
+    buckets_ = NodeIndex(above({used[0], buckets}, cutoff_));
+    std::fill_n(used[0], buckets, 0);
   });
-
-  // The size-th largest count, found with a bar that rises as better ones are seen.
-  std::vector<count> best;
-  count bar = 0;
-  const auto raise_bar = [&] {
-    if (best.size() <= size) return;
-    const auto last = best.begin() + static_cast<std::ptrdiff_t>(size);
-    std::nth_element(best.begin(), last, best.end(), std::greater<>());
-    bar = *last;
-    best.resize(size);
-  };
-  for (count bucket = 0; bucket < buckets; ++bucket) {
-    if (counts[bucket] <= bar) continue;
-    best.push_back(counts[bucket]);
-    if (best.size() == 2 * size) raise_bar();
-  }
-  raise_bar();
-  cutoff_ = bar == 0 ? 0 : bar - 1;
-  std::vector<word> chosen(ceil_div(buckets, 64));
-  for (count bucket = 0; bucket < buckets; ++bucket)
-    if (std::exchange(counts[bucket], 0) > cutoff_) chosen[bucket / 64] |= bit(bucket % 64);
-  buckets_ = NodeIndex(std::move(chosen));
 }
 
 void Shortlist::index(Part& part, std::vector<Hit>& hits) const {
@@ -144,6 +180,13 @@ count Shortlist::gain(count place) {
       for (const std::uint32_t set : open) total += sets_.weights[part.first_set + set];
     }
   }
+  return total;
+}
+
+count Shortlist::first_gain(count place) {
+  if (!sets_.weights.empty()) return gain(place);
+  count total = 0;
+  for (const Part& part : parts_) total += part.ends[place] - part.begins[place];
   return total;
 }
 

@@ -13,7 +13,11 @@ namespace welmax {
 struct OpenSets {
   explicit OpenSets(const RRPool& pool);
 
-  const std::vector<SetBatch>& batches;
+  /// Where the sets hold few of the graph's nodes, those are renumbered from 0, in node order.
+  node original(node v) const { return is_renumbered ? present.members()[v] : v; }
+
+  std::vector<SetBatch> batches;
+  node num_nodes;
   /// Batch b's sets are numbered from first_set[b].
   std::vector<count> first_set;
   /// 1 for an open set and 0 for a covered one.
@@ -21,24 +25,34 @@ struct OpenSets {
   /// Empty where every weight is 1.
   std::vector<std::uint32_t> weights;
   count members = 0;
+
+ private:
+  void renumber();
+
+  bool is_renumbered = false;
+  NodeIndex present;
+  std::vector<node> renumbered;
 };
 
 class Shortlist {
  public:
   /// Lists at least the `size` best of 2^bucket_bits buckets.
-  Shortlist(OpenSets& sets, node num_nodes, unsigned bucket_bits, count size, Context& context);
+  Shortlist(OpenSets& sets, unsigned bucket_bits, count size, Context& context);
 
-  /// The listed nodes have places 0 to places() - 1, in node order. Some places hold no node.
+  /// The listed nodes have places 0 to places() - 1, in node order. Some places hold no node,
+  /// and gain nothing.
   count places() const { return buckets_.size() * nodes_per_bucket_; }
   node node_at(count place) const {
-    return static_cast<node>((place / buckets_.size()) << bucket_bits_ |
-                             buckets_.members()[place % buckets_.size()]);
+    return sets_.original(static_cast<node>((place / buckets_.size()) << bucket_bits_ |
+                                            buckets_.members()[place % buckets_.size()]));
   }
   /// No node that is left out gains more.
   count cutoff() const { return cutoff_; }
 
   /// The weight of the open sets that hold the node.
   count gain(count place);
+  /// The same before any set has been covered, and quicker.
+  count first_gain(count place);
   void cover(count place);
 
  private:

@@ -6,7 +6,9 @@ The guarantee is IMM's, usually from far fewer samples; so the seeds are also a 
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
+from .. import _core
 from ..pools import Order, Pool, Sets
 from ..problem import Accuracy
 from ..run import Stream
@@ -14,35 +16,60 @@ from .bounds import NEGLIGIBLE_SHARE, lambda_star, mean_at_least, mean_at_most
 from .prima import keeps_greedy_ratio
 from .sentinels import with_sentinels
 
+# Below this many nodes in the average set, finding sentinels takes longer than it saves.
+_LARGE_MEAN_SIZE = 64
 
-def opim(sets: Sets, k: int, accuracy: Accuracy) -> Order:
+
+class Proved(NamedTuple):
+    order: Order
+    # The share of as many other samples that the fixed and the new seeds reach.
+    reached: float
+
+
+def opim(sets: Sets, k: int, accuracy: Accuracy) -> Proved:
     with sets.run.phase("selecting"):
-        order = _doubling(with_sentinels(sets, k), k, accuracy) or _doubling(sets, k, accuracy)
-    assert order is not None
-    return order
+        samples, mean_size = _first_guess(sets, k, accuracy)
+        guarded = with_sentinels(sets, k) if mean_size > _LARGE_MEAN_SIZE else sets
+        proved = _doubling(guarded, k, samples, accuracy) or _doubling(sets, k, samples, accuracy)
+    assert proved is not None
+    return proved
 
 
-def _doubling(sets: Sets, k: int, accuracy: Accuracy) -> Order | None:
+def _first_guess(sets: Sets, k: int, accuracy: Accuracy) -> tuple[int, float]:
+    """The samples to start from, and their mean size.
+
+    OPIM-C starts as if the seeds reached everyone, and its first rounds fail. The proof holds for
+    any start, so a small pilot says roughly how many they reach.
+    """
+    n = sets.num_nodes
+    least = lambda_star(n, k, 1, accuracy.log_odds + math.log(3)) / n
+    pilot = Pool(sets.under(_core.MarginalSets(n, sets.fixed, 4096, False)), Stream.SEARCH)
+    pilot.grow(least)
+    share = max(pilot.gain(k), NEGLIGIBLE_SHARE * pilot.settled) / n
+    # Measured: the test tends to pass once the seeds cover about this many sets.
+    covered = 2.3 * least * (accuracy.ratio / 0.532) ** 4
+    return math.ceil(max(least, covered / share)), pilot.mean_size
+
+
+def _doubling(sets: Sets, k: int, samples: int, accuracy: Accuracy) -> Proved | None:
     """None if the sentinels turn out to cost the guarantee."""
     n, epsilon = sets.num_nodes, accuracy.epsilon
-    log_odds = accuracy.log_odds + math.log(3 if not sets.sentinels else 6)
+    log_odds = accuracy.log_odds + math.log(6)
     # With `enough` samples IMM's analysis applies, however little the seeds add.
     enough = lambda_star(n, k, epsilon, log_odds) / (NEGLIGIBLE_SHARE if sets.fixed else k)
-    samples = math.ceil(lambda_star(n, k, 1, log_odds) / n)
     log_odds += math.log(max(1, math.ceil(math.log2(min(enough, 1e300) / samples)) + 1))
     pool = Pool(sets, Stream.SELECT)
     while True:
         pool.grow(samples)
         order = pool.select(k, with_bound=True)
-        chosen = order._replace(seeds=order.seeds[:k])
+        settled = sets.count_reached(sets.fixed, Stream.VALIDATE, samples)
+        reached = sets.count_reached(sets.fixed + order.seeds[:k], Stream.VALIDATE, samples)
+        ours = mean_at_least(reached - settled, log_odds) + epsilon * NEGLIGIBLE_SHARE * settled
         best = mean_at_most(order.upper_bound * samples / n, log_odds)
-        slack = epsilon * NEGLIGIBLE_SHARE * pool.settled * samples / n
-        # Seeds do no better on fresh samples than on their own, so hopeless rounds are not checked.
-        if mean_at_least(order.gain(k) * samples / n, log_odds) + slack >= accuracy.ratio * best:
-            settled = sets.count_reached(sets.fixed, Stream.VALIDATE, 0, samples)
-            reached = sets.count_reached(sets.fixed + chosen.seeds, Stream.VALIDATE, 0, samples)
-            if mean_at_least(reached - settled, log_odds) + slack >= accuracy.ratio * best:
-                return chosen
-        if samples >= enough or sets.is_futile(samples, epsilon):
-            return chosen if keeps_greedy_ratio(order, len(sets.sentinels), k) else None
-        samples *= 2
+        if ours < accuracy.ratio * best:
+            if samples < enough and not sets.is_futile(samples, epsilon):
+                samples *= 2
+                continue
+            if not keeps_greedy_ratio(order, len(sets.sentinels), k):
+                return None
+        return Proved(order._replace(seeds=order.seeds[:k]), reached / samples)

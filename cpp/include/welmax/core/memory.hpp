@@ -54,8 +54,7 @@ class alignas(128) Arena {
   T* take(std::size_t size) {
     const std::size_t words = ceil_div(size * sizeof(T), sizeof(word));
     if (arrays_.empty() || used_ + words > arrays_.back().size()) {
-      const std::size_t usual =
-          bit(14 + 2 * static_cast<unsigned>(std::min<std::size_t>(arrays_.size(), 4)));
+      const std::size_t usual = bit(std::min(22U, 12 + static_cast<unsigned>(arrays_.size())));
       arrays_.emplace_back(std::max(words, usual));
       used_ = 0;
     }

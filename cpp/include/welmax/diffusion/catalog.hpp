@@ -104,7 +104,8 @@ class Tastes {
   /// nearest seed. That holds if nobody can hold two, and for two that are each adopted alone:
   /// whoever could stop the second on its way would have the root refuse it too.
   bool depths_suffice(ItemSet items) const {
-    return popcount(items) < 2 || (popcount(items) == 2 && adoptable(items) == items) || exclusive(items);
+    return popcount(items) < 2 || (popcount(items) == 2 && adoptable(items) == items) ||
+           exclusive(items);
   }
 
   /// Those of `items` that could make a user who holds something take more.
