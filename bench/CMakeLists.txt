@@ -1,2 +1,5 @@
 add_executable(welmax_bench engine.cpp)
 target_link_libraries(welmax_bench PRIVATE welmax)
+if(WELMAX_TESTS)
+  add_test(NAME benchmark_runs COMMAND welmax_bench --rmat 500 4000 --seconds 0.002 --repeats 1)
+endif()

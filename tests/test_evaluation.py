@@ -131,9 +131,21 @@ def test_utility_zero_is_adopted_and_a_negative_one_is_not():
 def test_adoption_too_rare_to_see_ends_with_a_warning():
     with doubted("adoption is rare"):
         found = wm.evaluate(
-            PATH, wm.Catalog.from_utilities({"a": -9}, wm.Normal(1)), {"a": [0]}, seed=0
+            PATH,
+            wm.Catalog.from_utilities({"a": -9}, wm.Normal(1)),
+            {"a": [0]},
+            method="forward",
+            seed=0,
         )
     assert found.welfare.mean == 0
+
+
+def test_reverse_sampling_integrates_a_lone_item_s_noise_out():
+    catalog = wm.Catalog.from_utilities({"a": -5}, wm.Normal(1))
+    found = wm.evaluate(PATH, catalog, {"a": [0]}, method="reverse", seed=0)
+    assert found.welfare.mean == pytest.approx(
+        3 * stats.norm.expect(lambda x: x - 5, lb=5), rel=1e-3
+    )
 
 
 def test_a_cascade_converts_to_plain_data():

@@ -91,3 +91,16 @@ def test_an_input_is_never_overwritten(shell, write):
 
 def test_a_forgotten_budget_is_pointed_out(shell, graph):
     assert "'j' has neither" in shell.run("solve", graph, "--preset", "c1", "--budget", "i=1")[2]
+
+
+def test_generated_text_reads_back_as_the_generated_graph(shell, tmp_path):
+    flags = ["--nodes", "3e3", "--edges", 9000, "--seed", 5]
+    for name, threads in (("g.txt", 1), ("g.wmg", 3)):
+        assert shell.run("generate", tmp_path / name, *flags, "--threads", threads)[0] == 0
+    text, saved = (wm.read_graph(tmp_path / name) for name in ("g.txt", "g.wmg"))
+    assert text.labels.tolist() == saved.labels.tolist() == list(range(3000))
+    assert (text.to_scipy() != saved.to_scipy()).nnz == 0
+    assert "only edges" in shell.error("generate", tmp_path / "g.txt", *flags, "--undirected")
+    assert "nodes must be 2 or more" in shell.error(
+        "generate", tmp_path / "h.wmg", "--nodes", 1, "--edges", 1
+    )

@@ -64,8 +64,10 @@ TEST(an_endless_row_is_refused) {
 TEST(the_builder_and_the_transpose_match_sets_of_pairs) {
   const Rmat rmat(3001, 1);
   std::set<std::pair<node, node>> expected;
-  for (count index = 0; index < 100000; ++index)
-    if (const auto [u, v] = rmat.edge(index); u != v) expected.emplace(u, v);
+  std::vector<Edge> edges(100000);
+  rmat.draw_edges(0, edges);
+  for (const auto [u, v] : edges)
+    if (u != v) expected.emplace(u, v);
   const Graph graph = random_graph(3001, 100000);
   Context context(3);
   const Graph turned = transposed(graph, context);

@@ -1,3 +1,5 @@
+#include <sys/mman.h>
+
 #include <map>
 #include <set>
 
@@ -113,4 +115,29 @@ TEST(batched_sketches_equal_plain_searches_on_every_vector_path) {
     check_sketches(random_graph(2000, 20000, {false, Weighting::trivalency}), 200);
     check_sketches(random_graph(3000, 20000, {true, Weighting::constant, 0.6}), 40);
   }
+}
+
+TEST(offsets_past_two_to_the_32_reach_their_own_arcs) {
+  // A thousand hubs hold the first 2^32 arcs. Those pages are never touched, so they cost nothing.
+  constexpr node hubs = 1000;
+  constexpr count hub_degree = bit(32) / hubs + 1;
+  constexpr count arcs = hubs * hub_degree + 2;
+  void* memory = mmap(nullptr, 4 * arcs, PROT_READ | PROT_WRITE,
+                      MAP_PRIVATE | MAP_ANON | MAP_NORESERVE, -1, 0);
+  CHECK(memory != MAP_FAILED);
+  const Array<node> sources(
+      static_cast<node*>(memory), arcs,
+      std::shared_ptr<void>(memory, [](void* own) { munmap(own, 4 * arcs); }));
+  const Array<count> offsets(hubs + 3);
+  for (count v = 0; v <= hubs; ++v) offsets[v] = v * hub_degree;
+  offsets[hubs + 1] = arcs - 1;
+  offsets[hubs + 2] = arcs;
+  sources[arcs - 2] = 21;
+  sources[arcs - 1] = 7;
+  Context context(1);
+  const auto live_arcs =
+      LiveArcs::of({offsets, sources, ProbabilityRule::weighted_cascade, 0, {}}, context);
+  LiveDraw live;
+  CHECK(offsets[hubs] > bit(32) && live_sources(*live_arcs, hubs, 1, live) == std::set<node>{21});
+  CHECK(live_sources(*live_arcs, hubs + 1, 1, live) == std::set<node>{7});
 }

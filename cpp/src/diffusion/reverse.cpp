@@ -1,5 +1,8 @@
 // In most worlds the root's bundle follows from the depths of the seeds alone, and the walk stops
 // as soon as the root would take nothing more. Only the other worlds need the sketch.
+//
+// Much of the variance is the noise on the first item that the walk meets. Which item that is does
+// not depend on the noise, so its luck, which has mean zero, is taken off.
 #include "blocks.hpp"
 #include "welmax/diffusion/cascade.hpp"
 
@@ -14,6 +17,7 @@ struct Encounter {
   ItemSet held_before = 0;
   unsigned depth = 0;
   bool settled = false;
+  unsigned first_item = 0;
 };
 
 /// Whether depths can fail to suffice in any world. With two items, only complements do that.
@@ -39,7 +43,12 @@ class ReverseRun {
         walk_(in_arcs, num_nodes, context, thread, keeps_arcs_),
         tastes_(max_lanes, Tastes(catalog)),
         encounters_(max_lanes * width),
-        welfare_(width) {}
+        welfare_(width) {
+    for_each_bit(seeds.items(), [&](unsigned index) {
+      const Item& item = catalog.item(index);
+      mean_utilities_[index] = item.noise.mean_positive_part(item.utility);
+    });
+  }
 
   void score(const Worlds& worlds, count begin, count end, Scores& scores) {
     walk_.for_each_batch(begin, end, [&](count first, unsigned size) {
@@ -74,7 +83,7 @@ class ReverseRun {
     tastes.draw_world(noise_key, seeds_.items());
     simple_[lane] = !keeps_arcs_ || tastes.depths_suffice(seeds_.items());
     for (std::size_t column = 0; column < width_; ++column)
-      encounters(lane)[column] = {0, 0, 0, 0, tastes.adoptable(seeds_.items_of(column)) == 0};
+      encounters(lane)[column] = {0, 0, 0, 0, seeds_.items_of(column) == 0};
   }
 
   /// Returns whether the root's bundle is now settled under every allocation.
@@ -86,6 +95,7 @@ class ReverseRun {
       Encounter& own = encounters(lane)[column];
       if ((given[column] & ~own.anywhere) != 0) {
         if (std::exchange(own.depth, depth) != depth) own.held_before = own.held;
+        if (own.anywhere == 0) own.first_item = lowest_bit(given[column]);
         own.anywhere |= given[column];
         own.held = tastes.choose(own.anywhere, own.held_before);
         const ItemSet unseen = seeds_.items_of(column) & ~own.anywhere;
@@ -108,12 +118,20 @@ class ReverseRun {
               ? cascade_.root_bundle(sketch, local_seeds(cutter_.nodes(lane), column), tastes,
                                      [](ItemSet, unsigned) { return false; })
               : encounter.held;
-      welfare_[column] = num_nodes_ * std::min(cap_, tastes.utility(bundle));
+      const double utility = tastes.utility(bundle);
+      welfare_[column] = num_nodes_ * (cap_ < HUGE_VAL ? std::min(cap_, utility)
+                                                       : utility - luck(tastes, encounter));
       if (bundle != 0) scores.record_reach(column, num_nodes_);
       for_each_bit(bundle,
                    [&](unsigned item) { scores.record_adopters(column, item, num_nodes_); });
     }
     scores.record_welfare(welfare_);
+  }
+
+  double luck(const Tastes& tastes, const Encounter& encounter) const {
+    if (encounter.anywhere == 0) return 0;
+    return std::max(0.0, tastes.item_utility(encounter.first_item)) -
+           mean_utilities_[encounter.first_item];
   }
 
   const Allocation& local_seeds(Span<const node> nodes, std::size_t column) {
@@ -135,6 +153,7 @@ class ReverseRun {
   std::vector<Tastes> tastes_;
   std::vector<Encounter> encounters_;
   std::vector<double> welfare_;
+  std::array<double, max_items> mean_utilities_{};
   Allocation local_seeds_;
   LaneFlags met_{};
   /// Depths suffice, whichever seeds are met.

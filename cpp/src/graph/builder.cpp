@@ -75,17 +75,23 @@ class Builder {
  private:
   template <class Visit>
   void for_each_arc(const EdgeList::Block& block, Visit visit) const {
-    for (std::size_t at = 0; at < block.size; ++at) {
-      const auto [u, v] = block.edges[at];
-      if (std::max(u, v) >= num_nodes_) throw InputError("an edge names a node outside the graph");
+    // Copies, as the compiler cannot tell that `visit` leaves the members alone.
+    const Span<const Edge> edges(block.edges.data(), block.size);
+    const node num_nodes = num_nodes_;
+    const unsigned shift = target_shift_;
+    const unsigned bucket_shift = bucket_shift_;
+    const bool directed = options_.directed;
+    for (std::size_t at = 0; at < edges.size(); ++at) {
+      const auto [u, v] = edges[at];
+      if (std::max(u, v) >= num_nodes) throw InputError("an edge names a node outside the graph");
       if (u == v) continue;
       Arc arc{};
       if constexpr (weighted) arc.weight = block.weights[at];
-      arc.key = word{v} << target_shift_ | word{u} << 1;
-      visit(arc);
-      if (options_.directed) continue;
-      arc.key = word{u} << target_shift_ | word{v} << 1 | 1;
-      visit(arc);
+      arc.key = word{v} << shift | word{u} << 1;
+      visit(arc, arc.key >> bucket_shift);
+      if (directed) continue;
+      arc.key = word{u} << shift | word{v} << 1 | 1;
+      visit(arc, arc.key >> bucket_shift);
     }
   }
 
@@ -94,7 +100,7 @@ class Builder {
     std::vector<std::vector<count>> cursors(blocks.size(), std::vector<count>(bucket_kept_.size()));
     context_.parallel_for(blocks.size(), [&](count block, int) {
       count* sizes = cursors[block].data();
-      for_each_arc(blocks[block], [&](const Arc& arc) { ++sizes[arc.key >> bucket_shift_]; });
+      for_each_arc(blocks[block], [sizes](const Arc&, count bucket) { ++sizes[bucket]; });
     });
     count total = 0;
     for (std::size_t bucket = 0; bucket < bucket_kept_.size(); ++bucket) {
@@ -105,8 +111,9 @@ class Builder {
     arcs_ = Array<Arc>(total);
     context_.parallel_for(blocks.size(), [&](count block, int) {
       count* next = cursors[block].data();
-      for_each_arc(blocks[block],
-                   [&](const Arc& arc) { arcs_[next[arc.key >> bucket_shift_]++] = arc; });
+      for_each_arc(blocks[block], [next, arcs = arcs_.data()](const Arc& arc, count bucket) {
+        arcs[next[bucket]++] = arc;
+      });
       blocks[block] = {};
     });
   }

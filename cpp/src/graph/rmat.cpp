@@ -1,10 +1,39 @@
 #include "welmax/graph/rmat.hpp"
 
+#include <array>
 #include <charconv>
 
 #include "welmax/core/random.hpp"
+#include "welmax/core/vector_path.hpp"
 
 namespace welmax {
+
+namespace {
+
+/// For each key, a cell of the matrix, with its row above its column: a quadrant for each level.
+void descend(const word* __restrict keys, std::size_t size, unsigned levels,
+             word* __restrict cells) {
+  constexpr word top_left = 57 * 65536 / 100;
+  constexpr word top = 76 * 65536 / 100;
+  constexpr word not_bottom_right = 95 * 65536 / 100;
+  std::fill_n(cells, size, 0);
+  const word kept = (bit(levels) - 1) * (bit(32) + 1);
+  for (unsigned level = 0; level < levels; level += 4) {
+    for (std::size_t at = 0; at < size; ++at) {
+      const word bits = draw(keys[at], level);
+      word cell = cells[at];
+      for (unsigned part = 0; part < 4; ++part) {
+        const word place = (bits >> (16 * part)) & 0xffff;
+        const word row = (top - 1 - place) >> 63;
+        const word column = row ^ (((top_left - 1 - place) ^ (not_bottom_right - 1 - place)) >> 63);
+        cell |= (row << 32 | column) << (level + part);
+      }
+      cells[at] = cell & kept;
+    }
+  }
+}
+
+}  // namespace
 
 Rmat::Rmat(count num_nodes, word seed)
     : num_nodes_(num_nodes),
@@ -16,24 +45,30 @@ Rmat::Rmat(count num_nodes, word seed)
   first_label_ = shuffled(0);
 }
 
-Edge Rmat::edge(count index) const {
-  constexpr word top_left = 57 * 65536 / 100;
-  constexpr word top = 76 * 65536 / 100;
-  constexpr word not_bottom_right = 95 * 65536 / 100;
-  const word key = draw(edge_key_, index);
-  for (word draws = 0;;) {
-    node row = 0;
-    node column = 0;
-    word bits = 0;
-    for (unsigned level = 0; level < levels_; ++level, bits >>= 16) {
-      if (level % 4 == 0) bits = draw(key, draws++);
-      const word place = bits & 0xffff;
-      row = 2 * row + node{place >= top};
-      column = 2 * column +
-               (node{place >= top_left} ^ node{place >= top} ^ node{place >= not_bottom_right});
+void Rmat::draw_edges(count first, Span<Edge> edges) const {
+  constexpr std::size_t batch = 256;
+  std::array<word, batch> keys{};
+  std::array<Edge*, batch> places{};
+  std::array<word, batch> cells{};
+  std::size_t size = 0;
+  for (std::size_t next = 0; next < edges.size() || size != 0;) {
+    for (; size < batch && next < edges.size(); ++size, ++next) {
+      keys[size] = draw(edge_key_, first + next);
+      places[size] = &edges[next];
     }
-    if (row < num_nodes_ && column < num_nodes_) return {shuffled(row), shuffled(column)};
+    run_vectorised([&] { descend(keys.data(), size, levels_, cells.data()); });
+    // A cell outside the graph is drawn again, under another key.
+    std::size_t again = 0;
+    for (std::size_t at = 0; at < size; ++at) {
+      const Edge edge =
+          *places[at] = {static_cast<node>(cells[at] >> 32), static_cast<node>(cells[at])};
+      keys[again] = ~keys[at] * golden_step + 1;
+      places[again] = places[at];
+      again += std::max(edge.source, edge.target) >= num_nodes_ ? 1U : 0U;
+    }
+    size = again;
   }
+  for (Edge& edge : edges) edge = {shuffled(edge.source), shuffled(edge.target)};
 }
 
 node Rmat::shuffled(node v) const {
@@ -57,7 +92,7 @@ EdgeList Rmat::edges(count num_edges, Context& context) const {
     const count first = list.size();
     batch.resize(std::min<count>(num_edges - first, 1 << 20));
     context.parallel_ranges(batch.size(), 1 << 14, [&](count begin, count end, int) {
-      for (count at = begin; at < end; ++at) batch[at] = edge(first + at);
+      draw_edges(first + begin, {&batch[begin], end - begin});
     });
     list.append(batch, {});
   }
@@ -70,8 +105,9 @@ std::string Rmat::text(count begin, count end, Context& context) const {
   context.parallel_ranges(end - begin, grain, [&](count first, count last, int) {
     std::string lines(22 * (last - first), ' ');
     char* next = lines.data();
-    for (count at = first; at < last; ++at) {
-      const auto [u, v] = edge(begin + at);
+    std::vector<Edge> edges(last - first);
+    draw_edges(begin + first, edges);
+    for (const auto [u, v] : edges) {
       next = std::to_chars(std::to_chars(next, next + 10, u).ptr + 1, next + 21, v).ptr;
       *next++ = '\n';
     }

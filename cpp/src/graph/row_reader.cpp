@@ -25,7 +25,7 @@ std::string quoted(std::string_view text) {
 }
 
 /// Reads a plain integer of up to nine digits, the first eight at once. Ten bytes must be readable.
-bool take_digits(const char*& at, std::int64_t& value) {
+[[gnu::always_inline]] inline bool take_digits(const char*& at, std::int64_t& value) {
   static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
   word bytes = 0;
   std::memcpy(&bytes, at, sizeof bytes);

@@ -14,7 +14,8 @@ class Rmat {
  public:
   Rmat(count num_nodes, word seed);
 
-  Edge edge(count index) const;
+  /// Fills `edges` with those numbered from `first`.
+  void draw_edges(count first, Span<Edge> edges) const;
   /// The first `num_edges` edges. Some repeat, and some are self loops.
   EdgeList edges(count num_edges, Context& context) const;
   /// Edges begin to end - 1, a line each.

@@ -1,0 +1,57 @@
+import math
+
+import pytest
+
+import welmax as wm
+from welmax.algorithms import opim, prima
+from welmax.algorithms.sentinels import with_sentinels
+from welmax.pools import Order, Pool, Sets
+from welmax.run import Run
+
+ONE = wm.Catalog.from_utilities({"a": 1})
+
+
+@pytest.fixture(scope="module")
+def dense():
+    return wm.generate(4000, 80_000, probability=0.05, seed=1)
+
+
+def test_sentinels_shrink_giant_sets_and_keep_the_count(dense):
+    plain = Sets(dense, Run(0), [])
+    guarded = with_sentinels(plain, 40)
+    pools = [Pool(sets, 0) for sets in (plain, guarded)]
+    for pool in pools:
+        pool.grow(5000)
+    assert pools[1].mean_size < pools[0].mean_size / 5
+    order = pools[1].select(3)
+    assert order.seeds[: len(guarded.sentinels)] == guarded.sentinels
+    assert order.gains[-1] == pytest.approx(plain.count_reached(order.seeds, 0, 5000) * 4000 / 5000)
+
+
+@pytest.mark.parametrize("rule", ["imm", "opim"])
+@pytest.mark.parametrize("fixed", [[], [3999]])
+def test_seeds_behind_sentinels_are_as_good(dense, rule, fixed, monkeypatch):
+    def spread():
+        seeds = wm.select_seeds(dense, 16, fixed=fixed, rule=rule, epsilon=0.2, seed=0).seeds
+        assert len(set(seeds) - set(fixed)) == 16
+        return wm.evaluate(dense, ONE, {"a": seeds + fixed}, samples=2000, seed=1).reach.mean
+
+    guarded = spread()
+    for module in (prima, opim):
+        monkeypatch.setattr(module, "with_sentinels", lambda sets, _: sets)
+    assert guarded >= 0.98 * spread()
+
+
+def test_sentinels_that_would_cost_the_guarantee_are_dropped(network, monkeypatch):
+    expected = wm.select_seeds(network, 4, epsilon=0.3, seed=0).seeds
+    worthless = (network.to_scipy().sum(axis=1) == 0).nonzero()[0][:3].tolist()
+    monkeypatch.setattr(prima, "with_sentinels", lambda sets, _: sets.behind(worthless))
+    assert wm.select_seeds(network, 4, epsilon=0.3, seed=0).seeds[0] == expected[0]
+
+
+def test_the_check_is_the_stated_inequality():
+    def order(sentinel):
+        return Order([0, 1, 2], [0, sentinel, sentinel + 5, sentinel + 6], math.inf, 1)
+
+    assert prima.keeps_greedy_ratio(order(2.72), 1, 2)
+    assert not prima.keeps_greedy_ratio(order(2.71), 1, 2)

@@ -1,0 +1,78 @@
+"""Each benchmark runs, at a size that measures nothing."""
+
+import os
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+
+import welmax as wm
+
+BENCH = Path(__file__).parents[1] / "bench"
+# Answers as SUBSIM's program does, for machines that do not have it.
+STAND_IN = """#!/bin/sh
+mkdir -p result/seed
+case "$*" in *-func=im*) seq 0 49 > result/seed/seeds; echo '  |Time (sec): 0.01';; esac
+"""
+
+
+@pytest.fixture
+def run(tmp_path):
+    graph = tmp_path / "g.wmg"
+    wm.generate(300, 2000, seed=1).save(graph)
+
+    def run(script, *flags):
+        arguments = [str(graph) if flag == "GRAPH" else str(flag) for flag in flags]
+        done = subprocess.run(
+            [sys.executable, BENCH / script, *arguments], capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    return run
+
+
+def test_quality(run):
+    printed = run(
+        "quality.py",
+        "GRAPH",
+        "--scale=0.04",
+        "--worlds=100",
+        "--repeats=1",
+        "--only",
+        "c6",
+        "mixed",
+    )
+    assert "| c6 2 |" in printed
+    assert "| mixed 1 1 1 |" in printed
+
+
+def test_scaling(run):
+    assert "10 x samples" in run("scaling.py", "--nodes=200", "--epsilon=0.6")
+
+
+def test_scale(run):
+    assert "certified" in run(
+        "scale.py", "300,2000", "--text", "--budget=2", "--algorithms", "supgrd", "auto"
+    )
+
+
+def test_simulation(run):
+    assert "to 1%" in run("simulation.py", "GRAPH", "--worlds=20", "--peer-worlds=5", "--repeats=1")
+
+
+def test_versus_subsim(run, write):
+    program = os.environ.get("WELMAX_SUBSIM")
+    if program is None:
+        program = write(STAND_IN, "subsim")
+        program.chmod(0o755)
+    assert "| uneven | 0.01 |" in run(
+        "versus_subsim.py", "GRAPH", "--subsim", program, "--repeats=1"
+    )
+
+
+@pytest.mark.skipif(not find_spec("pynetim"), reason="PyNetIM comes with the 'bench' extra")
+def test_versus_pynetim(run):
+    assert "welmax, 2 threads" in run("versus_pynetim.py", "GRAPH", "-k", 2, "--repeats=1")
