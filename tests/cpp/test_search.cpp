@@ -65,14 +65,15 @@ TEST(the_model_equals_whole_sketches_and_its_gains_come_true) {
 TEST(no_allocation_beats_the_bound_on_its_own_samples) {
   const Network network(random_graph(7, 25));
   Context context(2);
-  for (word key = 0; key < 40; ++key) {
+  for (word key = 0; key < 90; ++key) {
     const Catalog catalog = random_catalog(key, 2);
-    const BoundRequest request{{1, 2}, Allocation(key % 2, {5, 1}), {{0, 1}}, first_nodes(key % 8)};
+    const BoundRequest request{
+        {key % 3 == 0 ? 0U : 1U, 2}, Allocation(key % 2, {5, 1}), {{0, 1}}, first_nodes(key % 8)};
     const double bound = bound_on_samples(network, catalog, request, {1, 0}, 300, context).total;
     for (node choice = 0; choice < 8 * 8 * 8; ++choice) {
       Allocation seeds = request.fixed;
       for (const Seed seed : {Seed{choice % 8, 1}, Seed{choice / 8 % 8, 2}, Seed{choice / 64, 2}})
-        if (seed.at < 7) seeds.push_back(seed);
+        if (seed.at < 7 && request.budgets[seed.items - 1] != 0) seeds.push_back(seed);
       CHECK(sampled_welfare(network, catalog, seeds, 300, context) * 300 / 7 <= bound + 1e-9);
     }
   }

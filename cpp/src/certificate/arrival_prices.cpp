@@ -7,14 +7,15 @@
 
 #include "arrivals.hpp"
 #include "market.hpp"
+#include "welmax/core/vector_path.hpp"
 
 namespace welmax {
 namespace {
 
-constexpr int rounds = 40;
+constexpr int rounds = 36;
 
 /// By the set of items at a node; the entry for none stays 0.
-using Options = std::array<float, 4>;
+using Options = Quad;
 
 /// The best that a buyer can do from a stall on, by what it has bought before.
 struct Outlook {
@@ -63,7 +64,9 @@ class ArrivalPricing {
     for (int round = 0; round < rounds; ++round) {
       const auto next = static_cast<float>(values_.together * step_size(round, rounds, 0.3, 0.005));
       trade_all(step, next);
-      update_shares(step = next);
+      step = next;
+      // The bound is sensitive to the last levels, so those are found more exactly.
+      for (int pass = 0; pass < (round + 4 < rounds ? 1 : 4); ++pass) update_shares(step);
     }
     trade_all(step, 0);
     return settle();
@@ -102,13 +105,15 @@ class ArrivalPricing {
     return now.with_none;
   }
 
+  bool for_sale(ItemSet set) const { return (set & ~market_.open) == 0; }
+
   /// What it costs to have exactly each set at the stall, fixed items included.
   std::array<double, 4> costs(Stall stall, const Options& prices) const {
     const ItemSet fixed = market_.fixed[stall.candidate()];
-    if (fixed == 0) return {0, prices[1], prices[2], prices[3]};
+    if (fixed == 0 && market_.open == 3) return {0, prices[1], prices[2], prices[3]};
     std::array<double, 4> cost{1e30, 1e30, 1e30, 1e30};
     for (ItemSet set = 0; set < 4; ++set)
-      cost[set | fixed] = std::min<double>(cost[set | fixed], prices[set]);
+      if (for_sale(set)) cost[set | fixed] = std::min<double>(cost[set | fixed], prices[set]);
     return cost;
   }
 
@@ -132,6 +137,7 @@ class ArrivalPricing {
       double best = worth[has];
       ItemSet bought = 0;
       for (ItemSet set = 1; set < 4; ++set) {
+        if (!for_sale(set)) continue;
         const double own = worth[has | set] - prices_[first + at][set];
         bought ^= (bought ^ set) & (ItemSet{0} - ItemSet{own > best + 1e-9});
         best = std::max(best, own);
@@ -141,32 +147,35 @@ class ArrivalPricing {
     }
   }
 
+  void trade(std::size_t begin, std::size_t end, float step, float next_step,
+             std::vector<std::array<double, 4>>& pulls) {
+    static constexpr std::array<Quad, 4> one_of{Quad{}, Quad{0, 1, 0, 0}, Quad{0, 0, 1, 0},
+                                                Quad{0, 0, 0, 1}};
+    std::fill(pulls.begin(), pulls.end(), std::array<double, 4>{});
+    std::vector<Outlook> outlooks;
+    for (std::size_t buyer = begin; buyer < end; ++buyer) {
+      const Span<const Stall> stalls = buyers_.stalls_of(buyer);
+      Quad* prices = prices_.data() + buyers_.offsets[buyer];
+      const std::uint8_t* bought = bought_.data() + buyers_.offsets[buyer];
+      const Quad* shares = shares_.data();
+      for (std::size_t at = 0; at < stalls.size(); ++at)
+        prices[at] += step * (one_of[bought[at]] - shares[stalls[at].candidate()]);
+      plan(buyer, values_, room_for(outlooks, stalls.size()));
+      buy(buyer, outlooks.data());
+      const double weight = buyers_.weights[buyer];
+      for (std::size_t at = 0; at < stalls.size(); ++at) {
+        const Quad next = prices[at] + next_step * one_of[bought[at]];
+        std::array<double, 4>& pull = pulls[stalls[at].candidate()];
+        for (unsigned set = 0; set < 4; ++set) pull[set] += weight * next[set];
+      }
+    }
+  }
+
   /// Takes the last round's step, lets the buyers choose, and adds up what each candidate would
   /// collect after the next step if it were not seeded.
   void trade_all(float step, float next_step) {
     for_each_part(buyers_, context_, [&](count part, std::size_t begin, std::size_t end) {
-      static constexpr std::array<Options, 4> one_of{
-          {{}, {0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}}};
-      std::fill(pulls_[part].begin(), pulls_[part].end(), std::array<double, 4>{});
-      std::vector<Outlook> outlooks;
-      for (std::size_t buyer = begin; buyer < end; ++buyer) {
-        const count first = buyers_.offsets[buyer];
-        const count last = buyers_.offsets[buyer + 1];
-        for (count at = first; at < last; ++at) {
-          const Options share = shares_[buyers_.stalls[at].candidate()];
-          const Options taken = one_of[bought_[at]];
-          for (unsigned set = 0; set < 4; ++set)
-            prices_[at][set] += step * (taken[set] - share[set]);
-        }
-        plan(buyer, values_, room_for(outlooks, last - first));
-        buy(buyer, outlooks.data());
-        const double weight = buyers_.weights[buyer];
-        for (count at = first; at < last; ++at) {
-          std::array<double, 4>& pull = pulls_[part][buyers_.stalls[at].candidate()];
-          for (unsigned set = 0; set < 4; ++set)
-            pull[set] += weight * (prices_[at][set] + double{next_step * one_of[bought_[at]][set]});
-        }
-      }
+      run_vectorised([&] { trade(begin, end, step, next_step, pulls_[part]); });
     });
     for (count part = 1; part < market_parts; ++part)
       for (std::size_t at = 0; at < shares_.size(); ++at)
@@ -176,7 +185,10 @@ class ArrivalPricing {
   /// Takings at a candidate, less the two budgets' levels for the items used.
   std::array<double, 4> net(std::size_t at) const {
     const std::array<double, 4>& pull = pulls_[0][at];
-    return {0, pull[1] - levels_[0], pull[2] - levels_[1], pull[3] - levels_[0] - levels_[1]};
+    std::array<double, 4> left{0, pull[1] - levels_[0], pull[2] - levels_[1],
+                               pull[3] - levels_[0] - levels_[1]};
+    for (ItemSet set = 1; set < 4; ++set) left[set] = for_sale(set) ? left[set] : 0;
+    return left;
   }
 
   void update_shares(double step) {
@@ -194,21 +206,19 @@ class ArrivalPricing {
       return total;
     };
     // The items stand in for each other, so the levels are moved together as well as apart.
-    for (int pass = 0; pass < 2; ++pass) {
-      const double lower = std::min(levels_[0], levels_[1]);
-      const std::array<double, 2> above{levels_[0] - lower, levels_[1] - lower};
-      const auto both_at = [&](double level) {
-        levels_ = {above[0] + level, above[1] + level};
-        return demand(3);
+    const double lower = std::min(levels_[0], levels_[1]);
+    const std::array<double, 2> above{levels_[0] - lower, levels_[1] - lower};
+    const auto both_at = [&](double level) {
+      levels_ = {above[0] + level, above[1] + level};
+      return demand(3);
+    };
+    both_at(clearing_level(market_.budgets[0] + market_.budgets[1], high, both_at));
+    for (unsigned item = 0; item < 2; ++item) {
+      const auto one_at = [&](double level) {
+        levels_[item] = level;
+        return demand(bit(item));
       };
-      both_at(clearing_level(market_.budgets[0] + market_.budgets[1], high, both_at));
-      for (unsigned item = 0; item < 2; ++item) {
-        const auto one_at = [&](double level) {
-          levels_[item] = level;
-          return demand(bit(item));
-        };
-        one_at(clearing_level(market_.budgets[item], high, one_at));
-      }
+      one_at(clearing_level(market_.budgets[item], high, one_at));
     }
   }
 
@@ -223,7 +233,7 @@ class ArrivalPricing {
       return std::max(0.0, plan(buyer, values, outlooks) - surplus);
     };
     const std::array<double, 2> alone{needed(1), needed(2)};
-    const double extra = std::max(0.0, needed(3) - alone[0] - alone[1]) / 2;
+    const double extra = for_sale(3) ? std::max(0.0, needed(3) - alone[0] - alone[1]) / 2 : 0;
     return {static_cast<float>(alone[0] + extra), static_cast<float>(alone[1] + extra)};
   }
 

@@ -20,6 +20,9 @@ struct Market {
   std::vector<ItemSet> incumbent;
 };
 
+/// Prices are handled four at a time.
+using Quad = float __attribute__((vector_size(16)));
+
 /// A candidate in a sample. Tiers are runs of depths: all of one are nearer than all of the next.
 struct Stall {
   /// The tier is in the top four bits.
@@ -73,7 +76,8 @@ double dual_value(const Market& market, const Prices& prices,
                   const std::vector<double>& outsiders = {});
 
 /// One price for each buyer and item, whatever the node: blind to the order of arrival.
-Prices shared_prices(const Market& market, const Buyers& buyers, word key, Context& context);
+Prices shared_prices(const Market& market, const Buyers& buyers, int rounds, word key,
+                     Context& context);
 
 /// Subgradient steps that shrink geometrically.
 inline double step_size(int round, int rounds, double first, double last) {
@@ -92,7 +96,7 @@ template <class Demand>
 double clearing_level(count budget, double high, Demand demand) {
   if (demand(0.0) <= static_cast<double>(budget)) return 0;
   double low = 0;
-  for (int step = 0; step < 20; ++step) {
+  for (int step = 0; step < 16; ++step) {
     const double middle = (low + high) / 2;
     (demand(middle) > static_cast<double>(budget) ? low : high) = middle;
   }

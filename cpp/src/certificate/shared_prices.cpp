@@ -7,12 +7,8 @@
 namespace welmax {
 namespace {
 
-constexpr int rounds = 50;
 /// A price is shared by several candidates, so each must answer it more gently than if alone.
 constexpr double stiffness_per_step = 3;
-
-/// Items are handled four at a time.
-using Quad = float __attribute__((vector_size(16)));
 
 class SharedPricing {
  public:
@@ -31,7 +27,7 @@ class SharedPricing {
                    [&](unsigned item) { shares_[at * quads_ + item / 4][item % 4] = 1; });
   }
 
-  Prices run() {
+  Prices run(int rounds) {
     trade_all(0);
     for (int round = 0; round < rounds && rule_.highest() > 0; ++round) {
       const double step = step_size(round, rounds, 0.2, 0.004);
@@ -147,12 +143,13 @@ std::vector<ItemSet> given_items(const Market& market, const Buyers& buyers) {
   return given;
 }
 
-Prices shared_prices(const Market& market, const Buyers& buyers, word key, Context& context) {
+Prices shared_prices(const Market& market, const Buyers& buyers, int rounds, word key,
+                     Context& context) {
   const Catalog& catalog = market.catalog;
   const bool tabled =
       catalog.size() <= max_tabled_items && (catalog.has_noise() || !catalog.bundles().empty());
   const auto rule = (tabled ? tabled_rule : threshold_rule)(market, buyers, key, context);
-  return SharedPricing(market, buyers, *rule, context).run();
+  return SharedPricing(market, buyers, *rule, context).run(rounds);
 }
 
 }  // namespace welmax

@@ -40,11 +40,15 @@ class TabledRule final : public BuyingRule {
     for (ItemSet given = 0; given < sets; ++given)
       for (ItemSet bought = 0; bought < sets; ++bought)
         values_[given][bought] = best[given | (bought & open_)];
-    for (ItemSet set = 1; set < sets; ++set)
-      for_each_bit(set, [&](unsigned item) {
-        scales_[item] =
-            std::max(scales_[item], static_cast<float>(best[set] - best[set ^ bit(item)]));
-      });
+    for (ItemSet given = 0; given < sets; ++given) {
+      for (ItemSet set = 1; set < sets; ++set) {
+        for_each_bit(set, [&](unsigned item) {
+          const auto added =
+              static_cast<float>(values_[given][set] - values_[given][set ^ bit(item)]);
+          most_added_[given][item] = std::max(most_added_[given][item], added);
+        });
+      }
+    }
     // A buyer that has nothing pays all that the items are worth, shared out where they add up.
     for (ItemSet set = 1; set < sets; ++set) {
       if ((set & ~open_) != 0) continue;
@@ -60,14 +64,17 @@ class TabledRule final : public BuyingRule {
     const ItemSet bought = best_purchase(buyer, prices).second;
     for (unsigned item = 0; item < items; ++item) {
       const float excess = static_cast<float>((bought >> item) & 1) - supply[item];
-      prices[item] = std::max(0.0F, prices[item] + step * scales_[item] * std::max(excess, -1.0F));
+      const float most = most_added_[given_[buyer]][item];
+      prices[item] = std::clamp(prices[item] + step * most * std::max(excess, -1.0F), 0.0F, most);
     }
   }
 
   double surplus(std::size_t buyer, const float* prices) const override {
     return best_purchase(buyer, prices).first;
   }
-  double scale(unsigned item) const override { return scales_[item]; }
+  double scale(unsigned item) const override {
+    return std::max(most_added_[0][item], most_added_[(sets - 1) & ~open_][item]);
+  }
   double highest() const override { return highest_; }
 
  private:
@@ -76,9 +83,9 @@ class TabledRule final : public BuyingRule {
   void start(std::size_t buyer, const float* supply, float* prices) const {
     const float most = *std::max_element(supply, supply + items);
     for (unsigned item = 0; item < items; ++item) {
-      const double share = supply[item] > 1.5F ? 0 : (most > 0.5F || given_[buyer] != 0 ? 0.5 : 1);
-      prices[item] =
-          (given_[buyer] & bit(item)) != 0 ? 0 : static_cast<float>(share * full_prices_[item]);
+      const double share = supply[item] > 1.5F ? 0 : (most > 0.5F ? 0.5 : 1);
+      prices[item] = static_cast<float>(share) * std::min(static_cast<float>(full_prices_[item]),
+                                                          most_added_[given_[buyer]][item]);
     }
   }
 
@@ -103,7 +110,8 @@ class TabledRule final : public BuyingRule {
   ItemSet open_;
   double highest_;
   std::array<std::array<double, sets>, sets> values_{};
-  std::array<float, items> scales_{};
+  /// By what is given. No higher price is of any use.
+  std::array<std::array<float, items>, sets> most_added_{};
   std::array<double, items> full_prices_{};
 };
 

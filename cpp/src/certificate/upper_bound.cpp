@@ -83,12 +83,12 @@ SampleBound bound_on_samples(const Network& network, const Catalog& catalog,
                              const BoundRequest& request, const Worlds& worlds, count samples,
                              Context& context) {
   const Market market(network.num_nodes(), catalog, request);
-  const bool two_open = market.catalog.size() == 2 && market.open == 3;
+  const bool is_pair = market.catalog.size() == 2;
   const Arrivals arrivals =
-      two_open ? Arrivals(market.catalog, worlds.noise_key(0), context) : Arrivals();
+      is_pair ? Arrivals(market.catalog, worlds.noise_key(0), context) : Arrivals();
   const bool ordered = arrivals.order_matters();
   const Buyers buyers(network, market, ordered, worlds, samples, context);
-  Prices prices = shared_prices(market, buyers, worlds.noise_key(0), context);
+  Prices prices = shared_prices(market, buyers, ordered ? 20 : 50, worlds.noise_key(0), context);
   if (ordered) {
     Prices tighter = arrival_prices(market, buyers, prices, arrivals, context);
     if (dual_value(market, tighter) < dual_value(market, prices)) prices = std::move(tighter);

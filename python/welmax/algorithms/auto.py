@@ -24,7 +24,7 @@ from .supgrd import by_welfare
 # Work is counted in sketches looked at. Large problems gain next to nothing from many starts, so
 # the search stops at this multiple of what greedy took; small ones gain much, and get a minimum.
 _WORK_PER_GREEDY = 1.7
-_LEAST_WORK = 1.5e6
+_LEAST_WORK = 1e6
 _MOST_SHAKES = 24
 
 
@@ -33,7 +33,7 @@ def auto(problem: Problem, run: Run) -> Choice:
     with run.phase("searching"):
         finalists = _search(problem, rankings, run)
     # The search has had its pick of its own samples' luck, so fresh ones decide.
-    placement = finalists[best_of(problem, finalists, run, indifference=0.003)]
+    placement = finalists[best_of(problem, finalists, run, indifference=0.004)]
     ranks = {
         node: rank
         for rank, node in reversed(list(enumerate(rankings.plain.seeds + rankings.alone)))
@@ -54,8 +54,8 @@ def _search(problem: Problem, rankings: Rankings, run: Run) -> list[Placement]:
         starts.append({item: by_welfare(problem, item, run)})
     nodes = rankings.nodes(sum(problem.budgets.values()), times_alone=2)
     nodes.update(node for start in starts for seeds in start.values() for node in seeds)
-    # As many sketches as PRIMA+ found to be enough RR sets for these budgets on this graph.
-    samples = min(rankings.marginal.samples, 3 * rankings.plain.samples)
+    # In step with the RR sets that PRIMA+ found to be enough for these budgets on this graph.
+    samples = 2 * min(rankings.marginal.samples, 8 * rankings.plain.samples) // 3
     seating = Seating(problem, nodes, max(8192, samples), run)
     moves = _moves(problem, seating)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from .. import _core
@@ -37,8 +38,10 @@ def rank_nodes(problem: Problem, run: Run) -> Rankings:
         marginal = plain = prima(sets, [*budgets, total], problem.accuracy, depth)
         if problem.fixed:
             sets = Sets(graph, run, [])
-            plain = prima(sets, [total], problem.accuracy, depth)
+            # This order only suggests candidates, so it may be rougher.
+            rough = replace(problem.accuracy, epsilon=min(0.6, 2 * problem.accuracy.epsilon))
+            plain = prima(sets, [total], rough, depth)
         # A node that is only found deep in giant sets would come too late to matter.
         pool = Pool(sets.under(_core.MarginalSets(graph.num_nodes, [], 2048, False)), Stream.SEARCH)
-        pool.grow(plain.samples / 4)
+        pool.grow(plain.samples / (1 if problem.fixed else 4))
         return Rankings(marginal, plain, pool.best_alone(MOST_TIMES_ALONE * total + 32))
