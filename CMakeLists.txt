@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.18...4.1)
 project(welmax LANGUAGES CXX)
 
-option(WELMAX_PYTHON "Build the Python extension" ${SKBUILD})
+option(WELMAX_PYTHON "Build the Python extension, as pip does" OFF)
 option(WELMAX_TESTS "Build the C++ tests" OFF)
 option(WELMAX_BENCHMARKS "Build the C++ benchmarks" OFF)
 option(WELMAX_FUZZ "Build everything under ASan and UBSan, with the libFuzzer target (Clang)" OFF)

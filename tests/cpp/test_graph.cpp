@@ -50,8 +50,9 @@ TEST(threads_and_pieces_keep_the_rows_and_their_line_numbers) {
     const std::string expected = parse_outcome(text, weighted_csv(), 61, one);
     CHECK(expected[0] == '\x89' && parse_outcome(text, weighted_csv(), 700001, three) == expected);
     const std::string line = quotes ? "line 120001: " : "line 60001: ";
-    CHECK(parse_outcome(text + "1,2\n" + text + "3\n", weighted_csv(), bit(30), three)
-              .rfind(line, 0) == 0);
+    std::string damaged = text;
+    damaged.append("1,2\n").append(text).append("3\n");
+    CHECK(parse_outcome(damaged, weighted_csv(), bit(30), three).rfind(line, 0) == 0);
   }
 }
 

@@ -40,7 +40,8 @@ class Cascade {
     ItemSet bundle = 0;
     run(room_for(sketch_state_, 2 * count{sketch.size}), seeds, tastes,
         [&](Span<const node> senders, unsigned round) {
-          if (held(0) != bundle && on_change(bundle = held(0), round)) return;
+          const ItemSet before = std::exchange(bundle, held(0));
+          if (bundle != before && on_change(bundle, round)) return;
           for (const node u : senders)
             for (const node v : sketch.told_by(u)) tell(u, v);
         });

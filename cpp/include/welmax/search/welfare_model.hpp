@@ -26,7 +26,7 @@ class WelfareModel {
 
   /// What each change alone would gain: seeding `at` with `items` in place of its present new
   /// ones. Changes at one candidate are cheaper side by side.
-  std::vector<Worth> gains(Span<const Seed> changes, Context& context);
+  std::vector<Worth> gains(Span<const Seed> asked, Context& context);
   /// Makes all the changes.
   void apply(Span<const Seed> changes, Context& context);
 

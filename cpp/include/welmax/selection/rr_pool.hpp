@@ -61,7 +61,7 @@ class RRPool {
 
 /// How many of these RR sets hold one of `seeds`. Each walk stops at its first seed,
 /// and nothing is stored.
-count count_reached(const Network& network, Span<const node> seeds, const SampleRange& samples,
+count count_reached(const Network& network, Span<const node> seeds, const SampleRange& range,
                     Context& context);
 
 }  // namespace welmax
