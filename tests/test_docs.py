@@ -19,7 +19,12 @@ def blocks(page, language):
 
 @pytest.mark.parametrize("name", sorted(MODULES))
 def test_docstring_examples(name):
-    assert doctest.testmod(importlib.import_module(name), extraglobs=vars(wm)).failed == 0
+    assert (
+        doctest.testmod(
+            importlib.import_module(name), extraglobs={"Catalog": wm.Catalog, "Graph": wm.Graph}
+        ).failed
+        == 0
+    )
 
 
 def test_the_readme_shows_what_its_example_prints(capsys):
