@@ -14,7 +14,7 @@ import welmax as wm
 from harness import in_own_process, peak_memory
 from welmax.cli import main as command
 
-SIZES = {"orkut": (3_070_000, 124_500_000, False), "twitter": (41_700_000, 1_500_000_000, True)}
+SIZES = {"orkut": (3_070_000, 126_600_000, False), "twitter": (41_700_000, 1_500_000_000, True)}
 ALGORITHMS = ["seqgrd-nm", "seqgrd", "maxgrd", "supgrd", "auto"]
 
 

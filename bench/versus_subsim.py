@@ -10,6 +10,7 @@ import re
 import statistics
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +29,7 @@ class Subsim:
     def __init__(self, program: str, folder: Path, nodes: int, columns: list[np.ndarray]) -> None:
         self._command = [str(Path(program).resolve()), f"-dir={folder}", "-gname=graph"]
         self._folder = folder
+        self._last_start = 0.0
         self.text = folder / "graph"
         with self.text.open("wb") as file:
             file.write(f"{nodes} {len(columns[0])}\n".encode())
@@ -43,6 +45,8 @@ class Subsim:
         ).stdout
 
     def select(self, *flags: str) -> tuple[float, list[int]]:
+        time.sleep(max(0, self._last_start + 1 - time.time()))  # its seed is the time in seconds
+        self._last_start = time.time()
         printed = self.run("-func=im", f"-seedsize={K}", *flags)
         (seeds,) = self._folder.glob("result/seed/*")
         chosen = [int(seed) for seed in seeds.read_text().split()]
@@ -111,6 +115,9 @@ def main() -> None:
         if "cascade" in arguments.only:
             compare_selection("weighted cascade", peer, graph("weighted-cascade"), repeats)
         if "constant" in arguments.only:
+            # It crashes on a node without in-arcs here, so those get a self loop, which is inert.
+            bare = np.flatnonzero(np.bincount(arcs.col, minlength=n) == 0)
+            peer = Subsim(arguments.subsim, Path(folder), n, [np.append(end, bare) for end in ends])
             peer.run("-func=format", "-pdist=uniform", f"-pedge={arguments.constant}")
             compare_selection(
                 f"{arguments.constant}, HIST", peer, graph(arguments.constant), repeats, "-hist=1"

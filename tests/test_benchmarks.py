@@ -76,3 +76,7 @@ def test_versus_subsim(run, write):
 @pytest.mark.skipif(not find_spec("pynetim"), reason="PyNetIM comes with the 'bench' extra")
 def test_versus_pynetim(run):
     assert "welmax, 2 threads" in run("versus_pynetim.py", "GRAPH", "-k", 2, "--repeats=1")
+
+
+def test_offsets(run):
+    assert "found the planted node" in run("offsets.py", "--nodes=100")

@@ -148,6 +148,13 @@ def test_reverse_sampling_integrates_a_lone_item_s_noise_out():
     )
 
 
+def test_out_arcs_that_do_not_fit_are_refused_or_avoided(network):
+    with refused("reverse sampling needs no copy", MemoryError):
+        wm.evaluate(network, ONE, {"a": [0]}, method="forward", max_memory="1MiB")
+    assert wm.evaluate(network, ONE, {"a": [0]}, samples=100, max_memory="1MiB").method == "reverse"
+    assert wm.evaluate(network, ONE, {"a": [0]}, samples=100).method == "forward"
+
+
 def test_a_cascade_converts_to_plain_data():
     cascade = wm.simulate(PATH, ONE, {"a": [1]})
     events = json.loads(json.dumps(cascade.to_dict()))["events"]

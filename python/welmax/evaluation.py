@@ -65,7 +65,7 @@ def evaluate(
         return assess(graph, catalog, placement, run, rel_error, method)
     with run.phase("evaluating"):
         sampler = Scorer(graph, catalog, [placement], run, Stream.SCORE).exactly(samples, method)
-    return evaluation_of(sampler, 0, catalog, run)
+    return _evaluation_of(sampler, catalog, run)
 
 
 def assess(
@@ -79,7 +79,7 @@ def assess(
     with run.phase("evaluating"):
         scorer = Scorer(graph, catalog, [placement], run, Stream.SCORE)
         sampler, precise = scorer.until(precision(rel_error), method)
-    evaluation = evaluation_of(sampler, 0, catalog, run)
+    evaluation = _evaluation_of(sampler, catalog, run)
     # Adopters without welfare are no rare event missed: their utility is 0.
     if not precise and (evaluation.welfare.mean > 0 or evaluation.reach.mean == 0):
         warn(
@@ -90,16 +90,16 @@ def assess(
     return evaluation
 
 
-def evaluation_of(sampler: Sampler, column: int, catalog: Catalog, run: Run) -> Evaluation:
+def _evaluation_of(sampler: Sampler, catalog: Catalog, run: Run) -> Evaluation:
     scores = sampler.scores
     adoptions = {
-        name: estimate_of(scores.adopters(column, item)) for item, name in enumerate(catalog.names)
+        name: _estimate_of(scores.adopters(0, item)) for item, name in enumerate(catalog.names)
     }
-    welfare, reach = estimate_of(scores.welfare(column)), estimate_of(scores.reach(column))
+    welfare, reach = _estimate_of(scores.welfare(0)), _estimate_of(scores.reach(0))
     return Evaluation(welfare, adoptions, reach, sampler.method, run.seed)
 
 
-def estimate_of(tally: _core.Tally) -> Estimate:
+def _estimate_of(tally: _core.Tally) -> Estimate:
     return Estimate(tally.mean, tally.stderr, tally.samples)
 
 

@@ -27,13 +27,12 @@ def _growth(error: float, allowed: float) -> float:
     return (error / allowed) ** 2 if allowed > 1e-100 * error else math.inf
 
 
-def precision(rel_error: float, columns: int = 1) -> Goal:
-    """Every welfare's 95% interval is within ±rel_error of it."""
+def precision(rel_error: float) -> Goal:
+    """The welfare's 95% interval is within ±rel_error of it."""
 
     def shortfall(scores: _core.Scores) -> float:
-        tallies = [scores.welfare(column) for column in range(columns)]
-        growths = [_growth(Z_95 * t.stderr, rel_error * t.mean) for t in tallies if t.mean > 0]
-        return max(growths, default=math.inf)
+        welfare = scores.welfare(0)
+        return _growth(Z_95 * welfare.stderr, rel_error * welfare.mean)
 
     return Goal(shortfall, max(1, _growth(0.01, rel_error)))
 
@@ -165,7 +164,7 @@ class Scorer:
         return pilot
 
     def _forward_fits(self) -> bool:
-        size = self._network.out_arcs_bytes
+        size = self._network.out_arcs_bytes + 16 * self._network.num_nodes * self._run.threads
         return size < 2**20 or size < self._run.context.memory_limit / 2
 
     def _anyone_can_adopt(self) -> bool:

@@ -44,6 +44,7 @@ Market::Market(node num_nodes, const Catalog& whole, const BoundRequest& request
   std::vector<node> nodes = request.candidates;
   for (const Allocation* seeds : {&request.fixed, &request.incumbent})
     for (const Seed& seed : *seeds) nodes.push_back(seed.at);
+  if (nodes.empty()) nodes.push_back(0);
   candidates = NodeIndex(num_nodes, nodes);
   if (candidates.size() >= bit(28)) throw InputError("there are too many seeds to certify");
   fixed.resize(candidates.size());
@@ -63,8 +64,9 @@ void for_each_part(const Buyers& buyers, Context& context,
     const auto found = std::lower_bound(buyers.offsets.begin(), buyers.offsets.end() - 1, stalls);
     return static_cast<std::size_t>(found - buyers.offsets.begin());
   };
-  context.parallel_for(market_parts,
-                       [&](count part, int) { work(part, cut(part), cut(part + 1)); });
+  context.parallel_for(
+      market_parts, [&](count part, int) { work(part, cut(part), cut(part + 1)); },
+      buyers.stalls.size() < 30000);
 }
 
 double dual_value(const Market& market, const Prices& prices,

@@ -73,31 +73,35 @@ class SharedPricing {
 
   void update_shares(double stiffness) {
     const std::size_t size = market_.candidates.size();
-    context_.parallel_for(items_, [&](count item, int) {
-      if (market_.budgets[item] == 0) return;
-      // A share is (top - level) * give, within 0 and 1.
-      std::vector<double> tops(size);
-      std::vector<double> gives(size);
-      for (std::size_t at = 0; at < size; ++at) {
-        gives[at] =
-            1 / (stiffness *
-                 std::max(rule_.scale(static_cast<unsigned>(item)), 1e-9 * rule_.highest()) *
-                 buyers_.appearances[at]);
-        tops[at] = shares_[at * quads_ + item / 4][item % 4] / gives[at];
-        for (const auto& part : pulls_) tops[at] += part[at * quads_ + item / 4][item % 4];
-      }
-      const auto share = [&](std::size_t at, double level) {
-        return std::clamp((tops[at] - level) * gives[at], 0.0, 1.0);
-      };
-      const double level = clearing_level(
-          market_.budgets[item], *std::max_element(tops.begin(), tops.end()), [&](double trial) {
-            double total = 0;
-            for (std::size_t at = 0; at < size; ++at) total += share(at, trial);
-            return total;
-          });
-      for (std::size_t at = 0; at < size; ++at)
-        next_shares_[item * size + at] = static_cast<float>(share(at, level));
-    });
+    context_.parallel_for(
+        items_,
+        [&](count item, int) {
+          if (market_.budgets[item] == 0) return;
+          // A share is (top - level) * give, within 0 and 1.
+          std::vector<double> tops(size);
+          std::vector<double> gives(size);
+          for (std::size_t at = 0; at < size; ++at) {
+            gives[at] =
+                1 / (stiffness *
+                     std::max(rule_.scale(static_cast<unsigned>(item)), 1e-9 * rule_.highest()) *
+                     buyers_.appearances[at]);
+            tops[at] = shares_[at * quads_ + item / 4][item % 4] / gives[at];
+            for (const auto& part : pulls_) tops[at] += part[at * quads_ + item / 4][item % 4];
+          }
+          const auto share = [&](std::size_t at, double level) {
+            return std::clamp((tops[at] - level) * gives[at], 0.0, 1.0);
+          };
+          const double level =
+              clearing_level(market_.budgets[item], *std::max_element(tops.begin(), tops.end()),
+                             [&](double trial) {
+                               double total = 0;
+                               for (std::size_t at = 0; at < size; ++at) total += share(at, trial);
+                               return total;
+                             });
+          for (std::size_t at = 0; at < size; ++at)
+            next_shares_[item * size + at] = static_cast<float>(share(at, level));
+        },
+        size * items_ < 20000);
     for (unsigned item = 0; item < items_; ++item)
       for (std::size_t at = 0; at < size; ++at)
         shares_[at * quads_ + item / 4][item % 4] = next_shares_[item * size + at];

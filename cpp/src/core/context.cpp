@@ -58,7 +58,7 @@ Context::Context(int threads, Watcher watcher)
   scratch_.resize(static_cast<std::size_t>(threads));
 }
 
-void Context::parallel_for(count tasks, const Task& body) {
+void Context::parallel_for(count tasks, const Task& body, bool brief) {
   std::atomic<count> next{0};
   std::exception_ptr failure;
   const auto work = [&](int thread) {
@@ -72,7 +72,7 @@ void Context::parallel_for(count tasks, const Task& body) {
       if (!stopping_.exchange(true)) failure = std::current_exception();
     }
   };
-  if (tasks > 1 && threads_ > 1) {
+  if (tasks > 1 && threads_ > 1 && !brief) {
     run_team(threads_, work);
   } else {
     work(0);
@@ -84,10 +84,13 @@ void Context::parallel_for(count tasks, const Task& body) {
   std::rethrow_exception(failure);
 }
 
-void Context::parallel_ranges(count size, count grain, const RangeTask& body) {
-  parallel_for(ceil_div(size, grain), [&](count task, int thread) {
-    body(task * grain, std::min(size, (task + 1) * grain), thread);
-  });
+void Context::parallel_ranges(count size, count grain, const RangeTask& body, bool brief) {
+  parallel_for(
+      ceil_div(size, grain),
+      [&](count task, int thread) {
+        body(task * grain, std::min(size, (task + 1) * grain), thread);
+      },
+      brief);
 }
 
 void Context::checkpoint(int thread) {

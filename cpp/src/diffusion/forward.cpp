@@ -87,6 +87,9 @@ Scores score_forward(const Network& network, const Catalog& catalog,
                      Span<const Allocation> allocations, const SampleRange& samples,
                      Context& context) {
   const ItemSet items = SeedTable(allocations, network.num_nodes(), catalog).items();
+  context.require_memory(network.out_arcs_bytes() + 16 * count{network.num_nodes()} *
+                                                        static_cast<count>(context.threads()),
+                         "forward simulation", "reverse sampling needs no copy of the graph");
   const LiveArcs& out_arcs = network.out_arcs(context);
   PerThread<ForwardRun> runs(context);
   const auto score = [&](count begin, count end, int thread, Scores& scores) {

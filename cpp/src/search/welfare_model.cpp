@@ -6,6 +6,7 @@ namespace welmax {
 namespace {
 
 constexpr count sketches_per_task = 1024;
+constexpr count brief_work = 6000;
 constexpr Seed no_change{no_node, 0};
 
 NodeIndex all_candidates(node num_nodes, Span<const node> candidates, const Allocation& fixed) {
@@ -131,6 +132,7 @@ std::vector<Worth> WelfareModel::gains(Span<const Seed> asked, Context& context)
   std::vector<Seed> changes(asked.size());
   std::transform(asked.begin(), asked.end(), changes.begin(),
                  [&](const Seed& change) { return with_fixed(change); });
+  const count work_before = work_;
   std::vector<Task> tasks;
   std::vector<std::atomic<Worth>> sums(changes.size());
   for (std::size_t begin = 0, end = 0; begin < changes.size(); begin = end) {
@@ -146,21 +148,26 @@ std::vector<Worth> WelfareModel::gains(Span<const Seed> asked, Context& context)
            {&places[first], std::min<count>(sketches_per_task, places.size() - first)}});
   }
   PerThread<Workspace> workspaces(context);
-  context.parallel_for(tasks.size(), [&](count at, int thread) {
-    const auto& [own, places] = tasks[at];
-    Workspace& workspace = workspaces.get(thread);
-    std::vector<Worth> totals(own.size());
-    for (std::size_t next = 0; next < places.size(); ++next) {
-      const std::uint32_t far = places[std::min(next + 16, places.size() - 1)].sketch;
-      prefetch(&outcomes_[far]);
-      prefetch(&sketches_.shared[far]);
-      prefetch(sketches_.shared[places[std::min(next + 6, places.size() - 1)].sketch].roles.data());
-      for (std::size_t which = 0; which < own.size(); ++which)
-        totals[which] += gain(places[next], own[which], workspace);
-    }
-    const auto first = static_cast<std::size_t>(own.data() - changes.data());
-    for (std::size_t which = 0; which < own.size(); ++which) sums[first + which] += totals[which];
-  });
+  context.parallel_for(
+      tasks.size(),
+      [&](count at, int thread) {
+        const auto& [own, places] = tasks[at];
+        Workspace& workspace = workspaces.get(thread);
+        std::vector<Worth> totals(own.size());
+        for (std::size_t next = 0; next < places.size(); ++next) {
+          const std::uint32_t far = places[std::min(next + 16, places.size() - 1)].sketch;
+          prefetch(&outcomes_[far]);
+          prefetch(&sketches_.shared[far]);
+          prefetch(
+              sketches_.shared[places[std::min(next + 6, places.size() - 1)].sketch].roles.data());
+          for (std::size_t which = 0; which < own.size(); ++which)
+            totals[which] += gain(places[next], own[which], workspace);
+        }
+        const auto first = static_cast<std::size_t>(own.data() - changes.data());
+        for (std::size_t which = 0; which < own.size(); ++which)
+          sums[first + which] += totals[which];
+      },
+      work_ - work_before < brief_work);
   return {sums.begin(), sums.end()};
 }
 
@@ -168,19 +175,22 @@ template <class Sketches>
 void WelfareModel::refresh(count size, Sketches sketch_at, Context& context) {
   PerThread<Workspace> workspaces(context);
   std::atomic<Worth> change{0};
-  context.parallel_ranges(size, sketches_per_task / 2, [&](count begin, count end, int thread) {
-    Workspace& workspace = workspaces.get(thread);
-    Worth sum = 0;
-    for (count at = begin; at < end; ++at) {
-      const std::uint32_t far = sketch_at(std::min(at + 12, end - 1));
-      prefetch(&outcomes_[far]);
-      prefetch(&sketches_.shared[far]);
-      prefetch(sketches_.shared[sketch_at(std::min(at + 5, end - 1))].roles.data());
-      const Outcome fresh = outcome(sketch_at(at), no_change, workspace);
-      sum += fresh.worth - std::exchange(outcomes_[sketch_at(at)], fresh).worth;
-    }
-    change += sum;
-  });
+  context.parallel_ranges(
+      size, sketches_per_task / 2,
+      [&](count begin, count end, int thread) {
+        Workspace& workspace = workspaces.get(thread);
+        Worth sum = 0;
+        for (count at = begin; at < end; ++at) {
+          const std::uint32_t far = sketch_at(std::min(at + 12, end - 1));
+          prefetch(&outcomes_[far]);
+          prefetch(&sketches_.shared[far]);
+          prefetch(sketches_.shared[sketch_at(std::min(at + 5, end - 1))].roles.data());
+          const Outcome fresh = outcome(sketch_at(at), no_change, workspace);
+          sum += fresh.worth - std::exchange(outcomes_[sketch_at(at)], fresh).worth;
+        }
+        change += sum;
+      },
+      size < brief_work / 2);
   total_ += change;
   work_ += size;
 }

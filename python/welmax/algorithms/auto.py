@@ -5,6 +5,9 @@ It takes any catalog and any fixed seeds. It has no theorem; its certificate say
 
 from __future__ import annotations
 
+from operator import attrgetter
+from typing import NamedTuple
+
 import numpy as np
 
 from .. import checks
@@ -26,76 +29,81 @@ from .supgrd import by_welfare
 _WORK_PER_GREEDY = 1.7
 _LEAST_WORK = 1e6
 _MOST_SHAKES = 24
+# The engine's whole units are rounded down, by up to one for each item.
+_ROUNDING = 64
+
+
+class _State(NamedTuple):
+    welfare: int
+    items: np.ndarray
+
+    @classmethod
+    def of(cls, seating: Seating) -> _State:
+        return cls(seating.welfare, seating.items.copy())
+
+
+_by_welfare = attrgetter("welfare")
 
 
 def auto(problem: Problem, run: Run) -> Choice:
     rankings = rank_nodes(problem, run)
     with run.phase("searching"):
-        finalists = _search(problem, rankings, run)
+        finalists = _finalists(problem, rankings, run)
     # The search has had its pick of its own samples' luck, so fresh ones decide.
     placement = finalists[best_of(problem, finalists, run, indifference=0.004)]
-    ranks = {
-        node: rank
-        for rank, node in reversed(list(enumerate(rankings.plain.seeds + rankings.alone)))
-    }
-    placement = {
-        item: sorted(nodes, key=lambda node: ranks.get(node, len(ranks)))
-        for item, nodes in placement.items()
-    }
+    placement = {item: rankings.in_order(nodes) for item, nodes in placement.items()}
     certificate = certificate_for(problem, placement, rankings, run)
     return Choice(placement, notes=_unused_budgets(problem, placement), certificate=certificate)
 
 
-def _search(problem: Problem, rankings: Rankings, run: Run) -> list[Placement]:
-    """The best allocation found, and the best of the paper's unless it is far behind."""
-    starts = _starting_points(problem, rankings)
-    if len(problem.open_budgets) == 1 and problem.fixed:
-        (item,) = problem.open_budgets
-        starts.append({item: by_welfare(problem, item, run)})
+def _finalists(problem: Problem, rankings: Rankings, run: Run) -> list[Placement]:
+    """The best allocation found, and the best of the published ones unless it is far behind."""
+    starts = _starting_points(problem, rankings, run)
     nodes = rankings.nodes(sum(problem.budgets.values()), times_alone=2)
     nodes.update(node for start in starts for seeds in start.values() for node in seeds)
     # In step with the RR sets that PRIMA+ found to be enough for these budgets on this graph.
     samples = 2 * min(rankings.marginal.samples, 8 * rankings.plain.samples) // 3
     seating = Seating(problem, nodes, max(8192, samples), run)
-    moves = _moves(problem, seating)
-
-    def noted() -> tuple[int, np.ndarray]:
-        return seating.welfare, seating.items.copy()
-
-    local_search.fill(seating, moves)
-    greedy_work = seating.work
-    found, baselines = [noted()], []
-    for start in starts:
-        seating.reset(seating.items_of(start))
-        baselines.append(noted())
-    work_limit = max(_LEAST_WORK, seating.work + (_WORK_PER_GREEDY - 1) * greedy_work)
-    for _, items in sorted(found + baselines, key=lambda state: -state[0]):
-        seating.reset(items)
-        local_search.improve(seating, moves, work_limit)
-        found.append(noted())
-        if seating.work >= work_limit:
-            break
-    best = max(found, key=lambda state: state[0])
-    rng = np.random.default_rng(run.seed)
-    for _ in range(_MOST_SHAKES):
-        if seating.work >= _LEAST_WORK:
-            break
-        seating.reset(best[1])
-        local_search.shake(seating, moves, rng)
-        local_search.improve(seating, moves, work_limit)
-        best = max(best, noted(), key=lambda state: state[0])
-
-    rival = max(baselines, key=lambda state: state[0])
+    best, rival = _search(
+        seating, _moves(problem, seating), starts, np.random.default_rng(run.seed)
+    )
     finalists = []
-    for _, items in [best, rival] if 0.97 * best[0] <= rival[0] else [best]:
-        seating.reset(items)
+    for state in [best, rival] if 0.97 * best.welfare <= rival.welfare else [best]:
+        seating.reset(state.items)
         local_search.drop_idle_seeds(seating)
         finalists.append(seating.placement_of(seating.items))
     return finalists
 
 
-def _starting_points(problem: Problem, rankings: Rankings) -> list[Placement]:
-    """SeqGRD-NM's, bundleGRD's and MaxGRD's answers; also as if there were no fixed seeds."""
+def _search(
+    seating: Seating, moves: list[int], starts: list[Placement], rng: np.random.Generator
+) -> tuple[_State, _State]:
+    """The best state reached, and the best of the starts as they were."""
+    local_search.fill(seating, moves)
+    best, greedy_work = _State.of(seating), seating.work
+    published = []
+    for start in starts:
+        seating.reset(seating.items_of(start))
+        published.append(_State.of(seating))
+    work_limit = max(_LEAST_WORK, seating.work + (_WORK_PER_GREEDY - 1) * greedy_work)
+    for state in sorted([best, *published], key=_by_welfare, reverse=True):
+        seating.reset(state.items)
+        local_search.improve(seating, moves, work_limit)
+        best = max(best, _State.of(seating), key=_by_welfare)
+        if seating.work >= work_limit:
+            break
+    for _ in range(_MOST_SHAKES):
+        if seating.work >= _LEAST_WORK:
+            break
+        seating.reset(best.items)
+        local_search.shake(seating, moves, rng)
+        local_search.improve(seating, moves, work_limit)
+        best = max(best, _State.of(seating), key=_by_welfare)
+    return best, max(published, key=_by_welfare)
+
+
+def _starting_points(problem: Problem, rankings: Rankings, run: Run) -> list[Placement]:
+    """SeqGRD-NM's, bundleGRD's and MaxGRD's answers, also blind to fixed seeds; and SupGRD's."""
     utilities, budgets = problem.catalog._truncated_utilities, problem.open_budgets
     starts: list[Placement] = []
     for order in (rankings.marginal, rankings.plain):
@@ -107,6 +115,8 @@ def _starting_points(problem: Problem, rankings: Rankings) -> list[Placement]:
             {best: take(problem, nodes, best)},
         ):
             starts += [start] * (start not in starts)
+    if len(budgets) == 1 and problem.fixed:
+        starts.append({item: by_welfare(problem, item, run) for item in budgets})
     return starts
 
 
@@ -126,7 +136,7 @@ def _moves(problem: Problem, seating: Seating) -> list[int]:
         bundle & sum(singles)
         for bundle in promising
         if seating.mean_worth(bundle)
-        > sum(seating.mean_worth(1 << item) for item in members(bundle)) + 64
+        > sum(seating.mean_worth(1 << item) for item in members(bundle)) + _ROUNDING
     ]
     return singles + list(dict.fromkeys(bundles))
 

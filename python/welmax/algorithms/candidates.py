@@ -11,6 +11,9 @@ from ..problem import Problem
 from ..run import Run, Stream
 from .prima import prima
 
+# The most that anyone takes of the ranking by own spread, in times the total budget.
+MOST_TIMES_ALONE = 5
+
 
 class Rankings(NamedTuple):
     # By what a node adds to the fixed seeds and to those before it: SeqGRD's order, continued.
@@ -21,18 +24,26 @@ class Rankings(NamedTuple):
     alone: list[int]
 
     def nodes(self, total_budget: int, times_alone: int) -> set[int]:
-        depth = 3 * total_budget // 2 + 16
+        depth = _depth(total_budget)
         orders = self.marginal.seeds[:depth] + self.plain.seeds[:depth]
         return {*orders, *self.alone[: times_alone * total_budget + 32]}
 
+    def in_order(self, nodes: list[int]) -> list[int]:
+        """The most influential first."""
+        ranks = {
+            node: rank for rank, node in enumerate(dict.fromkeys(self.plain.seeds + self.alone))
+        }
+        return sorted(nodes, key=lambda node: ranks.get(node, len(ranks)))
 
-MOST_TIMES_ALONE = 5
+
+def _depth(total_budget: int) -> int:
+    return 3 * total_budget // 2 + 16
 
 
 def rank_nodes(problem: Problem, run: Run) -> Rankings:
     graph, budgets = problem.graph, problem.open_budgets.values()
     total = min(sum(budgets), graph.num_nodes)
-    depth = 3 * total // 2 + 16
+    depth = _depth(total)
     with run.phase("selecting"):
         sets = Sets(graph, run, problem.fixed_nodes)
         marginal = plain = prima(sets, [*budgets, total], problem.accuracy, depth)

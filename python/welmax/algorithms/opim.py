@@ -45,10 +45,21 @@ def _first_guess(sets: Sets, k: int, accuracy: Accuracy) -> tuple[int, float]:
     least = lambda_star(n, k, 1, accuracy.log_odds + math.log(3)) / n
     pilot = Pool(sets.under(_core.MarginalSets(n, sets.fixed, 4096, False)), Stream.SEARCH)
     pilot.grow(least)
-    share = max(pilot.gain(k), NEGLIGIBLE_SHARE * pilot.settled) / n
-    # Measured: the test tends to pass once the seeds cover about this many sets.
-    covered = 2.3 * least * (accuracy.ratio / 0.532) ** 4
-    return math.ceil(max(least, covered / share)), pilot.mean_size
+    seeds = pilot.select(k).seeds
+    # On their own few samples, any seeds look good.
+    samples = math.ceil(least)
+    while True:
+        settled = sets.count_reached(sets.fixed, Stream.COMPARE, samples)
+        reached = sets.count_reached(sets.fixed + seeds, Stream.COMPARE, samples)
+        hits = max(reached - settled, NEGLIGIBLE_SHARE * settled, 1)
+        if hits >= 30 or samples > 2**15:
+            break
+        samples *= 4
+    # Measured: the test tends to pass once seeds like these cover about this many sets.
+    covered = 1.5 * least * (accuracy.ratio / 0.532) ** 4
+    # Where they reach few nodes, sets are small and nodes differ little: more is cheap, and pays.
+    covered *= 1.6 if hits < 0.03 * samples else 1
+    return math.ceil(max(least, min(covered * samples / hits, 2**20))), pilot.mean_size
 
 
 def _doubling(sets: Sets, k: int, samples: int, accuracy: Accuracy) -> Proved | None:

@@ -12,18 +12,11 @@ from ..allocation_files import Allocation
 from ..campaign import Campaign, read_campaign
 from ..errors import InputError
 from ..graph import Graph
-from ..readers import read_graph
+from ..readers import formats, read_graph
 
 _READING = (
-    "directed",
+    *formats.OPTIONS["edgelist"],
     "probability",
-    "header",
-    "source",
-    "target",
-    "weight",
-    "delimiter",
-    "comment",
-    "encoding",
     "format",
     "threads",
     "progress",

@@ -30,10 +30,13 @@ class Context {
 
   /// Runs tasks 0 to `tasks` - 1, started in order. The first exception ends the loop and is
   /// thrown again here.
-  void parallel_for(count tasks, const Task& body);
+  ///
+  /// A `brief` loop, of well under a millisecond, stays on the calling thread: on a busy machine,
+  /// waiting for the others to be scheduled takes far longer than that.
+  void parallel_for(count tasks, const Task& body, bool brief = false);
 
   /// The same over [0, size), cut into ranges of `grain`.
-  void parallel_ranges(count size, count grain, const RangeTask& body);
+  void parallel_ranges(count size, count grain, const RangeTask& body, bool brief = false);
 
   /// Lets a long task be stopped. Call it every few milliseconds.
   void checkpoint(int thread);
