@@ -30,7 +30,9 @@ class TasteTable {
   class World {
    public:
     World(const TasteTable& table, std::size_t index)
-        : table_(table), index_(index), row_(table.outlooks_.data() + (index << table.bits_)) {}
+        : table_(table),
+          index_(index),
+          row_(table.bits_ == 0 ? nullptr : &table.outlooks_[index << table.bits_]) {}
 
     ItemSet choose(ItemSet desired, ItemSet held) const {
       if (table_.bits_ == 0) return table_.tastes_[index_].choose(desired, held);
