@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18...4.1)
-file(STRINGS python/welmax/__init__.py version_line REGEX "^__version__")
+file(STRINGS python/welmax/_version.py version_line REGEX "^__version__")
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
 project(welmax VERSION ${version} LANGUAGES CXX)
 include(GNUInstallDirs)

@@ -3,6 +3,8 @@ from contextlib import contextmanager
 import pytest
 
 import welmax as wm
+from welmax.io.options import SamplingOptions, declared
+from welmax.sampling.source import SampleSource
 
 
 def arcs_of(graph):
@@ -13,6 +15,12 @@ def arcs_of(graph):
     return {
         (labels[u], labels[v]): p for (u, v), p in zip(ends, entries.data.tolist(), strict=True)
     }
+
+
+def source_of(graph, **options):
+    """What the algorithms draw their samples from."""
+    defaults = {name: option.default for name, option in declared(SamplingOptions).items()}
+    return SampleSource(graph, {**defaults, **options})
 
 
 @contextmanager

@@ -57,7 +57,7 @@ void with_gil(Work work) {
   PyGILState_STATE state = PyGILState_UNLOCKED;
   parking_at_exit([&] { state = PyGILState_Ensure(); });
   const std::unique_ptr<PyGILState_STATE, void (*)(const PyGILState_STATE*)> held(
-      &state, [](const PyGILState_STATE* own) { PyGILState_Release(*own); });
+      &state, [](const PyGILState_STATE* taken) { PyGILState_Release(*taken); });
   parking_at_exit(work);
 }
 

@@ -4,25 +4,24 @@
 namespace welmax::bindings {
 namespace {
 
-// Terms and questions cross to Python as tuples, so that they can be sent to other machines.
-using PlainTerms = std::tuple<double, bool, std::vector<double>>;
+// DualScales and queries cross to Python as tuples, so that they can be sent to other machines.
+using PlainScales = std::tuple<double, bool, std::vector<double>>;
 
-Answer answer(BuyerPool& pool, int kind, const Vector<double>& settings,
-              const Vector<float>& shares, Context& context) {
-  const Question question{static_cast<Question::Kind>(kind), vector_of(settings),
-                          vector_of(shares)};
-  return without_gil([&] { return pool.answer(question, context); });
+DualSums answer(SampleTerms& pool, int kind, const Vector<double>& settings,
+                const Vector<float>& shares, Context& context) {
+  const DualQuery query{static_cast<DualQuery::Kind>(kind), vector_of(settings), vector_of(shares)};
+  return without_gil([&] { return pool.answer(query, context); });
 }
 
 std::pair<double, double> bound(node num_nodes, const Catalog& catalog, const BoundRequest& request,
-                                const PlainTerms& terms, count samples, const py::function& ask,
+                                const PlainScales& terms, count samples, const py::function& ask,
                                 Context& context) {
-  const auto poll = [&](const Question& question) {
-    std::vector<Answer> answers;
+  const auto poll = [&](const DualQuery& query) {
+    std::vector<DualSums> answers;
     with_gil([&] {
-      for (const py::handle own : ask(static_cast<int>(question.kind), array_of(question.settings),
-                                      array_of(question.shares)))
-        answers.push_back(vector_of(own.cast<Vector<std::int64_t>>()));
+      for (const py::handle part :
+           ask(static_cast<int>(query.kind), array_of(query.settings), array_of(query.shares)))
+        answers.push_back(vector_of(part.cast<Vector<std::int64_t>>()));
     });
     return answers;
   };
@@ -38,19 +37,19 @@ std::pair<double, double> bound(node num_nodes, const Catalog& catalog, const Bo
 void bind_certificate(py::module_& module) {
   py::class_<BoundRequest>(module, "BoundRequest")
       .def(py::init<std::vector<count>, Allocation, Allocation, std::vector<node>, Eligibility>());
-  py::class_<BuyerPool>(module, "BuyerPool")
+  py::class_<SampleTerms>(module, "SampleTerms")
       .def(py::init([](const Network& network, const Catalog& catalog, const BoundRequest& request,
                        const SampleRange& samples, Context& context) {
              const ReleasedGil released;
-             return std::make_unique<BuyerPool>(network, catalog, request, samples, context);
+             return std::make_unique<SampleTerms>(network, catalog, request, samples, context);
            }),
            py::keep_alive<1, 2>())
-      .def("terms",
-           [](const BuyerPool& pool) {
-             const Terms terms = pool.terms();
-             return PlainTerms(terms.highest, terms.ordered, terms.scales);
+      .def("scales",
+           [](const SampleTerms& pool) {
+             const DualScales terms = pool.terms();
+             return PlainScales(terms.highest, terms.ordered, terms.scales);
            })
-      .def("answer", [](BuyerPool& pool, int kind, const Vector<double>& settings,
+      .def("answer", [](SampleTerms& pool, int kind, const Vector<double>& settings,
                         const Vector<float>& shares, Context& context) {
         return array_of(answer(pool, kind, settings, shares, context));
       });

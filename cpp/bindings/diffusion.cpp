@@ -67,7 +67,7 @@ void bind_diffusion(py::module_& module) {
       .def("adopters", &Scores::adopters)
       .def("lead", &Scores::lead)
       .def("merge", &Scores::merge)
-      .def(py::pickle([](const Scores& own) { return py::bytes(own.to_bytes()); },
+      .def(py::pickle([](const Scores& self) { return py::bytes(self.to_bytes()); },
                       [](const py::bytes& bytes) { return Scores::from_bytes(bytes); }))
       .def_property_readonly("samples", &Scores::samples)
       .def_property_readonly("work", &Scores::work);

@@ -70,38 +70,39 @@ void bind_graph(py::module_& module) {
       .value("lt", Model::linear_threshold);
   py::class_<Network>(module, "Network")
       .def_property_readonly("num_nodes", &Network::num_nodes)
-      .def_property_readonly("num_arcs", [](const Network& own) { return own.graph().num_arcs(); })
+      .def_property_readonly("num_arcs",
+                             [](const Network& self) { return self.graph().num_arcs(); })
       .def_property_readonly("out_arcs_bytes", &Network::out_arcs_bytes)
       .def_property_readonly("offsets",
-                             [](const Network& own) { return view_of(own.graph().offsets); })
+                             [](const Network& self) { return view_of(self.graph().offsets); })
       .def_property_readonly("sources",
-                             [](const Network& own) { return view_of(own.graph().sources); })
+                             [](const Network& self) { return view_of(self.graph().sources); })
       .def("probabilities",
-           [](const Network& own, Context& context) {
-             return view_of(without_gil([&] { return arc_probabilities(own.graph(), context); }));
+           [](const Network& self, Context& context) {
+             return view_of(without_gil([&] { return arc_probabilities(self.graph(), context); }));
            })
       .def(
           "transposed",
-          [](const Network& own, Context& context) {
-            return Network(transposed(own.graph(), context));
+          [](const Network& self, Context& context) {
+            return Network(transposed(self.graph(), context));
           },
           WithoutGil())
       .def("under",
-           [](const Network& own, Model model, const std::optional<Vector<double>>& weights,
+           [](const Network& self, Model model, const std::optional<Vector<double>>& weights,
               Context& context) {
              const ReleasedGil released;
-             return own.under(
-                 model, weights ? Audience(span_of(*weights), context) : Audience(own.num_nodes()));
+             return self.under(model, weights ? Audience(span_of(*weights), context)
+                                              : Audience(self.num_nodes()));
            })
       .def_property_readonly("total_weight",
-                             [](const Network& own) { return own.audience().total(); })
+                             [](const Network& self) { return self.audience().total(); })
       .def(
-          "prepare", [](const Network& own, Context& context) { own.upstream(context); },
+          "prepare", [](const Network& self, Context& context) { self.upstream(context); },
           WithoutGil())
       .def(
           "first_overweight",
-          [](const Network& own, Context& context) -> std::optional<std::pair<node, double>> {
-            const std::optional<Overweight> found = first_overweight(own.graph(), context);
+          [](const Network& self, Context& context) -> std::optional<std::pair<node, double>> {
+            const std::optional<Overweight> found = first_overweight(self.graph(), context);
             if (!found) return std::nullopt;
             return std::pair(found->at, found->total);
           },
@@ -111,9 +112,9 @@ void bind_graph(py::module_& module) {
   py::class_<SavedGraph>(module, "SavedGraph")
       .def(py::init([](const py::buffer& buffer) { return SavedGraph(borrow(buffer)); }))
       .def("network",
-           [](const SavedGraph& own) { return std::make_unique<Network>(own.contents().graph); })
-      .def("labels", [](const SavedGraph& own) { return own.contents().labels; })
-      .def("notes", [](const SavedGraph& own) { return py::bytes(own.contents().notes); })
+           [](const SavedGraph& self) { return std::make_unique<Network>(self.contents().graph); })
+      .def("labels", [](const SavedGraph& self) { return self.contents().labels; })
+      .def("notes", [](const SavedGraph& self) { return py::bytes(self.contents().notes); })
       .def("verify", &SavedGraph::verify, WithoutGil());
   module.def("save_graph", &save);
 }

@@ -8,16 +8,16 @@ namespace welmax::bindings {
 namespace {
 
 /// Edges and labels on their way to a graph.
-struct Collector {
+struct EdgeCollector {
   LabelTable labels;
   EdgeList edges;
 
   py::array_t<node> number_integers(const Vector<std::int64_t>& values) {
     py::array_t<node> numbers(values.size());
     node* next = numbers.mutable_data();
-    for (std::size_t at = 0; at < span_of(values).size(); ++at) {
-      check_signals(at);
-      next[at] = labels.integer(values.data()[at]);
+    for (std::size_t index = 0; index < span_of(values).size(); ++index) {
+      check_signals(index);
+      next[index] = labels.integer(values.data()[index]);
     }
     return numbers;
   }
@@ -25,11 +25,11 @@ struct Collector {
   py::array_t<node> number_labels(const py::list& values) {
     py::array_t<node> numbers(static_cast<py::ssize_t>(values.size()));
     node* next = numbers.mutable_data();
-    std::size_t at = 0;
+    std::size_t index = 0;
     for (const py::handle label : values) {
-      check_signals(at);
-      next[at++] = py::isinstance<py::str>(label) ? labels.text(label.cast<std::string_view>())
-                                                  : labels.integer(label.cast<std::int64_t>());
+      check_signals(index);
+      next[index++] = py::isinstance<py::str>(label) ? labels.text(label.cast<std::string_view>())
+                                                     : labels.integer(label.cast<std::int64_t>());
     }
     return numbers;
   }
@@ -43,8 +43,8 @@ struct Collector {
     for (std::size_t first = 0; first < from.size(); first += batch.size()) {
       check_signals(0);
       batch.resize(std::min<std::size_t>(from.size() - first, 1 << 22));
-      for (std::size_t at = 0; at < batch.size(); ++at)
-        batch[at] = {from[first + at], targets.data()[first + at]};
+      for (std::size_t index = 0; index < batch.size(); ++index)
+        batch[index] = {from[first + index], targets.data()[first + index]};
       edges.append(batch,
                    weights ? Span(weights->data() + first, batch.size()) : Span<const double>());
     }
@@ -110,7 +110,7 @@ void bind_text(py::module_& module) {
       .def_readonly("highest_weight", &TextSummary::highest_weight);
 
   py::class_<TextParser>(module, "TextParser")
-      .def(py::init([](const Dialect& dialect, count lines_before, Collector& collector) {
+      .def(py::init([](const Dialect& dialect, count lines_before, EdgeCollector& collector) {
              return std::make_unique<TextParser>(dialect, lines_before, collector.labels,
                                                  collector.edges);
            }),
@@ -136,20 +136,20 @@ void bind_loading(py::module_& module) {
       .def_readonly("repeats", &BuildReport::repeats)
       .def_readonly("both_ways", &BuildReport::both_ways);
 
-  py::class_<LabelTable::Census>(module, "Census")
+  py::class_<LabelTable::Census>(module, "LabelCounts")
       .def_readonly("integers", &LabelTable::Census::integers)
       .def_readonly("texts", &LabelTable::Census::texts)
       .def_readonly("lowest", &LabelTable::Census::lowest)
       .def_readonly("highest", &LabelTable::Census::highest);
 
-  py::class_<Collector>(module, "Collector")
+  py::class_<EdgeCollector>(module, "EdgeCollector")
       .def(py::init<>())
-      .def("number_integers", &Collector::number_integers)
-      .def("number_labels", &Collector::number_labels)
-      .def("add_edges", &Collector::add_edges)
-      .def("add_rmat", &Collector::add_rmat, WithoutGil())
-      .def("census", [](const Collector& own) { return own.labels.census(); })
-      .def("build", &Collector::build, WithoutGil());
+      .def("number_integers", &EdgeCollector::number_integers)
+      .def("number_labels", &EdgeCollector::number_labels)
+      .def("add_edges", &EdgeCollector::add_edges)
+      .def("add_rmat", &EdgeCollector::add_rmat, WithoutGil())
+      .def("census", [](const EdgeCollector& self) { return self.labels.census(); })
+      .def("build", &EdgeCollector::build, WithoutGil());
   module.def("rmat_text", [](count nodes, word seed, count begin, count end, Context& context) {
     return py::bytes(without_gil([&] { return Rmat(nodes, seed).text(begin, end, context); }));
   });

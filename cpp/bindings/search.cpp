@@ -7,8 +7,8 @@ namespace {
 std::vector<Seed> changes_of(const Vector<node>& candidates, const Vector<ItemSet>& items) {
   if (candidates.size() != items.size()) throw InputError("the changes' arrays differ in length");
   std::vector<Seed> changes(static_cast<std::size_t>(items.size()));
-  for (std::size_t at = 0; at < changes.size(); ++at)
-    changes[at] = {candidates.data()[at], items.data()[at]};
+  for (std::size_t index = 0; index < changes.size(); ++index)
+    changes[index] = {candidates.data()[index], items.data()[index]};
   return changes;
 }
 

@@ -4,6 +4,42 @@
 #include "welmax/selection/partial_cover.hpp"
 
 namespace welmax::bindings {
+namespace {
+
+/// Sets on other machines, which a Python object asks. Is used with the GIL held.
+class RemoteCoverage final : public Coverage {
+ public:
+  explicit RemoteCoverage(py::object remote) : remote_(std::move(remote)) {}
+
+  std::vector<Listed> list(count size, unsigned tries) override {
+    const auto [nodes, gains, cutoff] =
+        call<std::tuple<std::vector<node>, std::vector<count>, count>>("shortlist", size, tries);
+    cutoff_ = cutoff;
+    std::vector<Listed> listed;
+    for (count place = 0; place < nodes.size(); ++place)
+      if (gains.at(place) > cutoff) listed.push_back({nodes[place], gains[place], place});
+    return listed;
+  }
+  count cutoff() const override { return cutoff_; }
+  Gain recount(count place, count known) override {
+    const auto [gain, is_exact] = call<std::pair<count, bool>>("recount", place, known);
+    return {gain, is_exact};
+  }
+  void cover(count place) override { call<py::object>("cover", place); }
+
+ private:
+  template <class Result, class... Arguments>
+  Result call(const char* method, Arguments... arguments) {
+    py::object result;
+    parking_at_exit([&] { result = remote_.attr(method)(arguments...); });
+    return result.cast<Result>();
+  }
+
+  py::object remote_;
+  count cutoff_ = 0;
+};
+
+}  // namespace
 
 void bind_selection(py::module_& module) {
   using Nodes = const std::vector<node>&;
@@ -24,7 +60,14 @@ void bind_selection(py::module_& module) {
   py::class_<Cover>(module, "Cover")
       .def_readonly("seeds", &Cover::seeds)
       .def_readonly("covered", &Cover::covered)
-      .def_readonly("upper_bound", &Cover::upper_bound);
+      .def_readonly("upper_bound", &Cover::upper_bound)
+      .def(py::pickle(
+          [](const Cover& cover) {
+            return std::tuple(cover.seeds, cover.covered, cover.upper_bound);
+          },
+          [](const std::tuple<std::vector<node>, std::vector<count>, count>& state) {
+            return Cover{std::get<0>(state), std::get<1>(state), std::get<2>(state)};
+          }));
 
   py::class_<RRPool>(module, "RRPool")
       .def(py::init<const Network&, std::shared_ptr<SetRule>, const Worlds&,
@@ -38,30 +81,40 @@ void bind_selection(py::module_& module) {
           },
           WithoutGil())
       .def("balance_exposure", &balance_exposure, WithoutGil())
-      .def("best_alone", &best_alone, WithoutGil())
+      .def("best_alone", py::overload_cast<const RRPool&, count, Context&>(&best_alone),
+           WithoutGil())
       .def_property_readonly("unit", &RRPool::unit)
-      .def_property_readonly("settled", &RRPool::settled)
-      .def_property_readonly("guarded", &RRPool::guarded)
+      .def_property_readonly("fixed_weight", &RRPool::settled)
+      .def_property_readonly("sentinel_weight", &RRPool::guarded)
       .def_property_readonly("kept", &RRPool::kept)
       .def_property_readonly("visits", &RRPool::visits);
 
   py::class_<PartialCover>(module, "PartialCover")
       .def(py::init<const RRPool&>(), py::keep_alive<1, 2>())
       .def("leaders",
-           [](PartialCover& own, count size, unsigned tries, Context& context) {
-             const Leaders found = without_gil([&] { return own.leaders(size, tries, context); });
+           [](PartialCover& self, count size, unsigned tries, Context& context) {
+             const Leaders found = without_gil([&] { return self.leaders(size, tries, context); });
              return std::pair(array_of(found.nodes), found.cutoff);
            })
       .def("list",
-           [](PartialCover& own, const Vector<node>& nodes, Context& context) {
-             without_gil([&] { own.list(span_of(nodes), context); });
+           [](PartialCover& self, const Vector<node>& nodes, Context& context) {
+             without_gil([&] { self.list(span_of(nodes), context); });
            })
       .def("gains",
-           [](PartialCover& own, const Vector<node>& places, unsigned steps) {
-             return array_of(without_gil([&] { return own.gains(span_of(places), steps); }));
+           [](PartialCover& self, const Vector<node>& places, unsigned steps) {
+             return array_of(without_gil([&] { return self.gains(span_of(places), steps); }));
            })
       .def("cover", &PartialCover::cover);
 
+  module.def("greedy_cover", [](const py::object& remote, count k, Nodes barred, bool with_bound,
+                                Context& context) {
+    RemoteCoverage sets(remote);
+    return greedy_cover(sets, k, barred, context, with_bound);
+  });
+  module.def("best_alone", [](const py::object& remote, count k) {
+    RemoteCoverage sets(remote);
+    return best_alone(sets, k);
+  });
   module.def(
       "count_reached",
       [](const Network& network, Nodes seeds, const SampleRange& samples, Context& context) {

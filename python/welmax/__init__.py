@@ -4,21 +4,20 @@ The names in `__all__` are the public interface; every module but `plots` and `p
 """
 
 from . import plots, presets
+from ._version import __version__ as __version__
+from .api.certify import certify
+from .api.compare import compare
+from .api.evaluate import evaluate, simulate
+from .api.learn import learn_catalog
+from .api.select_seeds import select_seeds
+from .api.solve import solve
 from .catalog import Catalog, Item
-from .certification import certify
-from .comparison import compare
 from .errors import WelmaxError, WelmaxWarning
-from .evaluation import evaluate, simulate
-from .generation import generate
 from .graph import Graph
-from .influence import select_seeds
-from .learning import learn_catalog
+from .graph.generation import generate
+from .io.graphs import read_graph
 from .noise import Normal, Uniform
-from .readers import read_graph
 from .results import Cascade, Certificate, Comparison, Estimate, Evaluation, Result, SeedSelection
-from .solving import solve
-
-__version__ = "0.2.0"
 
 __all__ = [
     "Cascade",

@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
@@ -84,20 +84,20 @@ class BuildReport:
     repeats: int
     both_ways: int
 
-class Census:
+class LabelCounts:
     integers: int
     texts: int
     lowest: int
     highest: int
 
-class Collector:
+class EdgeCollector:
     def number_integers(self, labels: np.ndarray, /) -> np.ndarray: ...
     def number_labels(self, labels: list[int | str], /) -> np.ndarray: ...
     def add_edges(
         self, sources: np.ndarray, targets: np.ndarray, weights: np.ndarray | None, /
     ) -> None: ...
     def add_rmat(self, nodes: int, edges: int, seed: int, context: Context, /) -> None: ...
-    def census(self) -> Census: ...
+    def census(self) -> LabelCounts: ...
     def build(
         self,
         directed: bool,
@@ -143,7 +143,9 @@ class TextSummary:
     highest_weight: float
 
 class TextParser:
-    def __init__(self, dialect: Dialect, lines_before: int, collector: Collector, /) -> None: ...
+    def __init__(
+        self, dialect: Dialect, lines_before: int, collector: EdgeCollector, /
+    ) -> None: ...
     def feed(self, chunk: bytes, context: Context, /) -> None: ...
     def finish(self, context: Context, /) -> TextSummary: ...
 
@@ -257,8 +259,8 @@ class Cover:
 
 class RRPool:
     unit: int
-    settled: int
-    guarded: int
+    fixed_weight: int
+    sentinel_weight: int
     kept: int
     visits: int
     def __init__(
@@ -278,6 +280,15 @@ class PartialCover:
     def gains(self, places: np.ndarray, steps: int, /) -> np.ndarray: ...
     def cover(self, place: int, /) -> None: ...
 
+class RemoteCoverage(Protocol):
+    def shortlist(self, size: int, tries: int, /) -> tuple[list[int], list[int], int]: ...
+    def recount(self, place: int, known: int, /) -> tuple[int, bool]: ...
+    def cover(self, place: int, /) -> None: ...
+
+def greedy_cover(
+    sets: RemoteCoverage, k: int, barred: list[int], with_bound: bool, context: Context, /
+) -> Cover: ...
+def best_alone(sets: RemoteCoverage, k: int, /) -> list[int]: ...
 def count_reached(
     network: Network, seeds: list[int], samples: SampleRange, context: Context, /
 ) -> int: ...
@@ -318,7 +329,7 @@ class BoundRequest:
         /,
     ) -> None: ...
 
-class BuyerPool:
+class SampleTerms:
     def __init__(
         self,
         network: Network,
@@ -328,7 +339,7 @@ class BuyerPool:
         context: Context,
         /,
     ) -> None: ...
-    def terms(self) -> tuple[float, bool, list[float]]: ...
+    def scales(self) -> tuple[float, bool, list[float]]: ...
     def answer(
         self, kind: int, settings: np.ndarray, shares: np.ndarray, context: Context, /
     ) -> np.ndarray: ...
@@ -337,7 +348,7 @@ def bound_by_polling(
     num_nodes: int,
     catalog: Catalog,
     request: BoundRequest,
-    terms: tuple[float, bool, list[float]],
+    scales: tuple[float, bool, list[float]],
     samples: int,
     poll: Callable[[int, np.ndarray, np.ndarray], list[np.ndarray]],
     context: Context,

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import importlib
+import inspect
 import os
-import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,11 +13,30 @@ from typing import Any
 
 
 class WelmaxError(Exception):
-    """The base of every error that welmax raises."""
+    """The base of every error that welmax raises.
+
+    Examples
+    --------
+    >>> try:
+    ...     Item("tea", value="4")
+    ... except WelmaxError as error:
+    ...     print(error)
+    item 'tea': value must be a number, not '4'
+    """
 
 
 class WelmaxWarning(UserWarning):
-    """The work went ahead, but the input or the result deserves a look."""
+    """The work went ahead, but the input or the result deserves a look.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as doubts:
+    ...     warnings.simplefilter("always", WelmaxWarning)
+    ...     graph = Graph.from_edges([1], [2], weights=[7])
+    >>> "holds no probabilities" in str(doubts[0].message)
+    True
+    """
 
 
 class InputError(WelmaxError, ValueError):
@@ -51,7 +70,7 @@ class ClusterError(WelmaxError, RuntimeError):
 def warn(message: str) -> None:
     """Issue a WelmaxWarning that points at the user's own line."""
     package = os.path.dirname(__file__)
-    frame: FrameType | None = sys._getframe()
+    frame: FrameType | None = inspect.currentframe()
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1

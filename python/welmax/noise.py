@@ -8,13 +8,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import _core, checks
+from . import _core
+from .base import checks
 from .errors import InputError, InputTypeError
 
 
 @dataclass(frozen=True)
 class Normal:
-    """Normal noise with standard deviation `sigma`, truncated to ±`bound` if one is given."""
+    """Normal noise with standard deviation `sigma`, truncated to ±`bound` if one is given.
+
+    Examples
+    --------
+    >>> Item("tea", 1, noise=Normal(1, bound=2)).noise
+    Normal(sigma=1.0, bound=2.0)
+    """
 
     sigma: float
     bound: float | None = None
@@ -27,7 +34,13 @@ class Normal:
 
 @dataclass(frozen=True)
 class Uniform:
-    """Noise that is uniform on ±`half_width`."""
+    """Noise that is uniform on ±`half_width`.
+
+    Examples
+    --------
+    >>> Catalog.from_utilities({"tea": 0}, Uniform(1)).u_max
+    0.25
+    """
 
     half_width: float
 

@@ -1,10 +1,16 @@
-"""The paper's utility configurations, and two with complements."""
+"""The paper's utility configurations, and two with complements.
+
+Examples
+--------
+>>> [presets.catalog(name).relation for name in presets.NAMES[-2:]]
+['complementary', 'mixed']
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
-from . import checks
+from .base import checks
 from .catalog import Catalog, Item
 from .noise import Normal
 

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
-from . import checks
+from .base import checks
+from .base.views import View
 from .errors import InputError, optional_import
-from .labels import Label
-from .views import View
+from .graph.labels import Label
 
 # From item names to labels.
 Seeds = dict[str, list[Label]]
@@ -40,7 +40,13 @@ class _Shown(_Data):
 
 @dataclass(frozen=True)
 class Estimate(_Data):
-    """A mean over samples that had no part in choosing the seeds."""
+    """A mean over samples that had no part in choosing the seeds.
+
+    Examples
+    --------
+    >>> print(Estimate(mean=100.0, stderr=2.0, samples=5000))
+    100.0 ± 3.9
+    """
 
     mean: float
     stderr: float
@@ -69,7 +75,16 @@ class Estimate(_Data):
 
 @dataclass(frozen=True, repr=False)
 class Evaluation(_Shown):
-    """The expected outcome of an allocation. `reach` counts the nodes that adopt anything."""
+    """The expected outcome of an allocation. `reach` counts the nodes that adopt anything.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["u", "v"], ["v", "w"], probability=1)
+    >>> catalog = Catalog.from_utilities({"i": 2})
+    >>> evaluation = evaluate(graph, catalog, {"i": ["v"]})
+    >>> evaluation.welfare.mean, evaluation.reach.mean
+    (4.0, 2.0)
+    """
 
     welfare: Estimate
     adoptions: dict[str, Estimate]
@@ -92,16 +107,20 @@ class Certificate(_Shown):
 
     That is because no eligible allocation within the budgets has more than `upper_bound`, and this
     one has at least `lower_bound`. The true ratio is usually higher.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["u", "v"], ["v", "w"], probability=1)
+    >>> catalog = Catalog.from_utilities({"i": 2})
+    >>> certificate = solve(graph, catalog, 1, seed=0).certificate
+    >>> certificate.lower_bound <= 6 <= certificate.upper_bound
+    True
     """
 
     ratio: float
     upper_bound: float
     lower_bound: float
     confidence: float
-
-    @property
-    def _percent(self) -> str:
-        return f"{math.floor(1000 * self.ratio) / 10:g}%"
 
     def _view(self) -> View:
         # Each figure is rounded so that the sentence stays true.
@@ -110,7 +129,7 @@ class Certificate(_Shown):
         places = max(0, 3 - math.floor(math.log10(self.upper_bound))) if self.upper_bound > 0 else 0
         bound = math.ceil(self.upper_bound * 10**places) / 10**places
         return View(
-            f"Certified: at least {self._percent} of the best possible welfare.",
+            f"Certified: at least {certified_percent(self)} of the best possible welfare.",
             lines=[
                 f"With {sure:.{digits}f}% confidence, "
                 f"no allocation within the same limits exceeds {bound:,.{places}f}."
@@ -143,6 +162,14 @@ class Result(_Shown):
         The floors that the allocation keeps.
     floor_cost : Estimate or None
         The welfare that they cost, against the best allocation found without them.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["u", "v"], ["v", "w"], probability=1)
+    >>> catalog = Catalog.from_utilities({"i": 2})
+    >>> result = solve(graph, catalog, 1, seed=0)
+    >>> result.allocation, result.welfare.mean
+    ({'i': ['u']}, 6.0)
     """
 
     allocation: dict[str, list[Label]]
@@ -163,13 +190,6 @@ class Result(_Shown):
         """A pandas DataFrame with a row for each new seed: its item, and its node."""
         rows = [(item, node) for item, nodes in self.allocation.items() for node in nodes]
         return optional_import("pandas", "to_frame").DataFrame(rows, columns=["item", "node"])
-
-    @property
-    def _all_seeds(self) -> Seeds:
-        return {
-            name: self.allocation.get(name, []) + self.fixed.get(name, [])
-            for name in self.adoptions
-        }
 
     def _view(self) -> View:
         rows = [("item", "seeds", "adopters", "first seeds")]
@@ -205,6 +225,14 @@ class Comparison(_Shown):
         From each name to its `Result`, whose timings leave out the common scoring.
     differences : dict
         ``differences[a][b]`` estimates a's welfare minus b's, world by world.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["u", "v"], ["v", "w"], probability=1)
+    >>> catalog = Catalog.from_utilities({"i": 2})
+    >>> comparison = compare(graph, catalog, 1, {"mine": {"i": ["w"]}, "paper": "seqgrd"})
+    >>> comparison.best, comparison["mine"].welfare.mean
+    ('paper', 2.0)
     """
 
     results: dict[str, Result]
@@ -228,21 +256,7 @@ class Comparison(_Shown):
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row for each algorithm. `difference` is from the best."""
-        return optional_import("pandas", "to_frame").DataFrame(self._records())
-
-    def _records(self) -> list[dict[str, str | float]]:
-        return [
-            {
-                "algorithm": name,
-                "welfare": result.welfare.mean,
-                "stderr": result.welfare.stderr,
-                "difference": self.differences[name][self.best].mean,
-                "difference_stderr": self.differences[name][self.best].stderr,
-                **{f"adopters_{item}": own.mean for item, own in result.adoptions.items()},
-                "seconds": result.timings["total"],
-            }
-            for name, result in self.results.items()
-        ]
+        return optional_import("pandas", "to_frame").DataFrame(records_of(self))
 
     def _view(self) -> View:
         best = self[self.best]
@@ -271,6 +285,12 @@ class SeedSelection(_Shown):
 
     `spread` is the expected number of nodes reached by them and the fixed seeds together, and
     `samples` the number of RR sets that they were chosen on.
+
+    Examples
+    --------
+    >>> selection = select_seeds(Graph.from_edges(["u"], ["v"], probability=1), 1)
+    >>> selection.seeds, selection.spread.mean
+    (['u'], 2.0)
     """
 
     seeds: list[Label]
@@ -298,7 +318,15 @@ class Adoption(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Cascade(_Shown):
-    """One run of the diffusion. Seeds choose in round 0; `noise` is each item's in this world."""
+    """One run of the diffusion. Seeds choose in round 0; `noise` is each item's in this world.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["u", "v"], ["v", "w"], probability=1)
+    >>> catalog = Catalog.from_utilities({"i": 2})
+    >>> simulate(graph, catalog, {"i": ["v"]}).holdings
+    {'v': {'i'}, 'w': {'i'}}
+    """
 
     events: list[Adoption]
     welfare: float
@@ -329,3 +357,32 @@ class Cascade(_Shown):
             f"Welfare {self.welfare:,.6g}: {checks.counted(len(self.holdings), 'adopter')} "
             f"in {checks.counted(rounds, 'round')}, seed {self.seed}"
         )
+
+
+def certified_percent(certificate: Certificate) -> str:
+    """Rounded down, so that it stays true."""
+    return f"{math.floor(1000 * certificate.ratio) / 10:g}%"
+
+
+def all_seeds(result: Result) -> Seeds:
+    """Each item's new and fixed seeds."""
+    return {
+        name: result.allocation.get(name, []) + result.fixed.get(name, [])
+        for name in result.adoptions
+    }
+
+
+def records_of(comparison: Comparison) -> list[dict[str, str | float]]:
+    """A row for each algorithm."""
+    return [
+        {
+            "algorithm": name,
+            "welfare": result.welfare.mean,
+            "stderr": result.welfare.stderr,
+            "difference": comparison.differences[name][comparison.best].mean,
+            "difference_stderr": comparison.differences[name][comparison.best].stderr,
+            **{f"adopters_{item}": adopters.mean for item, adopters in result.adoptions.items()},
+            "seconds": result.timings["total"],
+        }
+        for name, result in comparison.results.items()
+    ]

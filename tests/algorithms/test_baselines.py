@@ -10,8 +10,10 @@ import welmax as wm
 from helpers import refused
 from oracle import Instance, random_allocation, random_instance, subsets
 from welmax import _core
-from welmax.placements import engine_seeds
-from welmax.run import Run
+from welmax.base.run import Run
+from welmax.catalog import compiled
+from welmax.graph import indexed
+from welmax.sampling.placements import engine_seeds
 
 
 def solved(instance, algorithm, budgets, fixed=None, **options):
@@ -32,7 +34,10 @@ def test_replaying_a_region_equals_running_the_whole_cascade_again(preset):
     catalog, run = wm.presets.catalog(preset), Run(5)
     items = range(len(catalog.names))
     placed = {item: [3 * item, 7, 20 + item] for item in items}
-    engine, worlds = (graph._network, catalog._engine), _core.SampleRange(run.worlds(0), 0, 40)
+    engine, worlds = (
+        (indexed(graph).network(), compiled(catalog).engine),
+        _core.SampleRange(run.worlds(0), 0, 40),
+    )
     every_item = 2 ** len(items) - 1
     gains = _core.forward_gains(
         *engine, engine_seeds(placed), np.arange(60), every_item, worlds, run.context

@@ -1,4 +1,5 @@
 import math
+import random
 
 import pytest
 
@@ -23,6 +24,48 @@ def test_guarantees_hold_against_the_brute_force_optimum(seed):
         assert all(len(set(result.allocation[name])) <= size for name, size in budgets.items())
         welfare = instance.exact(result.allocation, fixed).welfare
         assert (result.guarantee or 0) * optimum <= welfare <= optimum + 1e-9
+
+
+def stars(sizes, seed):
+    """Hubs with certain arcs to their leaves, under shuffled labels; the largest comes first."""
+    labels = iter(random.Random(seed).sample(range(sum(sizes)), sum(sizes)))
+    members = [[next(labels) for _ in range(size)] for size in sizes]
+    arcs = [(hub, leaf) for hub, *leaves in members for leaf in leaves]
+    return wm.Graph.from_edges(*zip(*arcs, strict=True), probability=1), [m[0] for m in members]
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "of_a", "of_b"),
+    [
+        ("auto", [0, 1], [2, 3]),
+        ("seqgrd", [0, 1], [2, 3]),
+        ("seqgrd-nm", [0, 1], [2, 3]),
+        ("seqgrd-or-maxgrd", [0, 1], [2, 3]),
+        ("greedywm", [0, 1], [2, 3]),
+        ("maxgrd", [0, 1], []),
+        ("bundlegrd", [0, 1], [0, 1]),
+        ("balance-c", [0, 1], [0, 1]),
+        ("tcim", [0, 1], [2, 3]),
+        ("round-robin", [0, 2], [1, 3]),
+        ("snake", [0, 3], [1, 2]),
+    ],
+)
+def test_each_algorithm_finds_the_few_good_seeds_among_many(algorithm, of_a, of_b):
+    # On five nodes, any seeds meet a guarantee. Here seeds at random would get 3% of the optimum.
+    graph, hubs = stars([160, 120, 90, 60, 30, *[3] * 40], seed=1)
+    catalog = wm.Catalog.from_utilities({"b": 1.8, "a": 2})
+    options = {"worlds": 2} if algorithm == "greedywm" else {}
+    result = wm.solve(graph, catalog, 2, algorithm=algorithm, seed=0, **options)
+    assert result.allocation == {"a": [hubs[i] for i in of_a], "b": [hubs[i] for i in of_b]}
+    assert result.welfare.mean >= (result.guarantee or 0) * (2 * 280 + 1.8 * 150)
+
+
+def test_supgrd_weighs_a_rivals_territory_by_what_its_users_gain():
+    graph, hubs = stars([160, 120, 90, 60, *[3] * 40], seed=2)
+    catalog = wm.Catalog.from_utilities({"a": 2, "weak": 0.2, "strong": 1.8})
+    fixed = {"strong": hubs[:1], "weak": hubs[1:2]}
+    result = wm.solve(graph, catalog, 2, fixed=fixed, algorithm="supgrd", seed=0)
+    assert (result.allocation, result.guarantee) == ({"a": hubs[1:3]}, pytest.approx(RATIO))
 
 
 @pytest.mark.parametrize("seed", range(16))

@@ -3,11 +3,10 @@ import math
 import pytest
 
 import welmax as wm
+from helpers import source_of
 from welmax.algorithms import opim, prima
 from welmax.algorithms.sentinels import with_sentinels
-from welmax.pools import Order, Pool, Sets
-from welmax.population import Population
-from welmax.run import Run
+from welmax.sampling.rr_sets import RRPool, RRSetSpec, SeedOrder
 
 ONE = wm.Catalog.from_utilities({"a": 1})
 
@@ -18,9 +17,9 @@ def dense():
 
 
 def test_sentinels_shrink_giant_sets_and_keep_the_count(dense):
-    plain = Sets(Population.checked(dense, Run(0)), Run(0), [])
+    plain = RRSetSpec(source_of(dense, seed=0), [])
     guarded = with_sentinels(plain, 40)
-    pools = [Pool(sets, 0) for sets in (plain, guarded)]
+    pools = [RRPool(sets, 0) for sets in (plain, guarded)]
     for pool in pools:
         pool.grow(5000)
     assert pools[1].mean_size < pools[0].mean_size / 5
@@ -52,7 +51,7 @@ def test_sentinels_that_would_cost_the_guarantee_are_dropped(network, monkeypatc
 
 def test_the_check_is_the_stated_inequality():
     def order(sentinel):
-        return Order([0, 1, 2], [0, sentinel, sentinel + 5, sentinel + 6], math.inf, 1)
+        return SeedOrder([0, 1, 2], [0, sentinel, sentinel + 5, sentinel + 6], math.inf, 1)
 
     assert prima.keeps_greedy_ratio(order(2.72), 1, 2)
     assert not prima.keeps_greedy_ratio(order(2.71), 1, 2)

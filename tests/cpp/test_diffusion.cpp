@@ -7,12 +7,12 @@ using namespace welmax::testing;
 
 TEST(ties_go_to_the_larger_bundle_then_the_earlier_item) {
   const Catalog catalog({{1, {}}, {1, {}}, {1 + 1e-10, {}}, {0, {}}}, {{0b0110, 1}, {0b0101, 1}});
-  const Tastes tastes(catalog);
-  CHECK(tastes.choose(0b0011, 0) == 0b0001);
-  CHECK(tastes.choose(0b0111, 0) == 0b0101);
-  CHECK(tastes.choose(0b0111, 0b0010) == 0b0110);
-  CHECK(tastes.choose(0b1000, 0) == 0b1000);
-  CHECK(tastes.choose(0b1001, 0b1000) == 0b1000);
+  const NoiseWorld noise_world(catalog);
+  CHECK(noise_world.choose(0b0011, 0) == 0b0001);
+  CHECK(noise_world.choose(0b0111, 0) == 0b0101);
+  CHECK(noise_world.choose(0b0111, 0b0010) == 0b0110);
+  CHECK(noise_world.choose(0b1000, 0) == 0b1000);
+  CHECK(noise_world.choose(0b1001, 0b1000) == 0b1000);
 }
 
 TEST(quantiles_invert_the_distribution) {

@@ -91,12 +91,12 @@ TEST(the_bound_is_the_same_in_several_pools) {
     const auto items = static_cast<unsigned>(2 + key % 2 * (key % 7));
     const Catalog catalog = random_catalog(key, items, key % 3 == 0 ? Noise::uniform(1) : Noise());
     const BoundRequest request{std::vector<count>(items, 3), {{7, 1}, {9, 2}}, {}, first_nodes(20)};
-    BuyerPool first(network, catalog, request, {{1, 0}, 0, 700}, context);
-    BuyerPool none(network, catalog, request, {{1, 0}, 700, 700}, context);
-    BuyerPool last(network, catalog, request, {{1, 0}, 700, 3000}, context);
-    const auto poll = [&](const Question& question) {
-      return std::vector<Answer>{first.answer(question, context), none.answer(question, context),
-                                 last.answer(question, context)};
+    SampleTerms first(network, catalog, request, {{1, 0}, 0, 700}, context);
+    SampleTerms none(network, catalog, request, {{1, 0}, 700, 700}, context);
+    SampleTerms last(network, catalog, request, {{1, 0}, 700, 3000}, context);
+    const auto poll = [&](const DualQuery& query) {
+      return std::vector<DualSums>{first.answer(query, context), none.answer(query, context),
+                                   last.answer(query, context)};
     };
     CHECK(bound_by_polling(300, catalog, request, none.terms(), 3000, poll, context).total ==
           bound_on_samples(network, catalog, request, {1, 0}, 3000, context).total);

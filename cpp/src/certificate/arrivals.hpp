@@ -5,8 +5,8 @@
 // keeps it. Otherwise nothing is claimed: the root may get the best bundle.
 #pragma once
 
+#include "dual_problem.hpp"
 #include "integration.hpp"
-#include "market.hpp"
 
 namespace welmax {
 
@@ -15,13 +15,13 @@ struct Arrivals {
 
   Arrivals(const Catalog& catalog, word key, Context& context) {
     const auto sum_over = [&](const NoiseGrid& grid, count worlds, std::vector<double>& sums) {
-      Tastes tastes(catalog);
+      NoiseWorld noise_world(catalog);
       for (count world = 0; world < worlds; ++world) {
-        grid.enter(world, 3, tastes);
-        sums[4] += tastes.best_utility(3);
+        grid.enter(world, 3, noise_world);
+        sums[4] += noise_world.best_utility(3);
         for (unsigned item = 0; item < 2; ++item) {
-          sums[item] += tastes.best_utility(bit(item));
-          sums[2 + item] += tastes.best_utility(3, tastes.adoptable(bit(item)));
+          sums[item] += noise_world.best_utility(bit(item));
+          sums[2 + item] += noise_world.best_utility(3, noise_world.adoptable(bit(item)));
         }
       }
     };

@@ -15,13 +15,15 @@ std::vector<double> integrate(const Catalog& catalog, std::size_t size, count wo
   const count grids = catalog.has_noise() ? 8 : 1;
   const count worlds = catalog.has_noise() ? worlds_per_grid : 1;
   std::vector<std::vector<double>> sums(grids, std::vector<double>(size));
-  context.parallel_for(
-      grids, [&](count at, int) { sum_over(NoiseGrid(catalog, draw(key, at)), worlds, sums[at]); });
+  context.parallel_for(grids, [&](count index, int) {
+    sum_over(NoiseGrid(catalog, draw(key, index)), worlds, sums[index]);
+  });
   std::vector<double> means(size);
-  for (std::size_t at = 0; at < size; ++at) {
+  for (std::size_t index = 0; index < size; ++index) {
     Tally tally;
-    for (const std::vector<double>& own : sums) tally.add(own[at] / static_cast<double>(worlds));
-    means[at] = tally.mean + (grids > 1 ? 5 * tally.standard_error() : 0);
+    for (const std::vector<double>& of_grid : sums)
+      tally.add(of_grid[index] / static_cast<double>(worlds));
+    means[index] = tally.mean + (grids > 1 ? 5 * tally.standard_error() : 0);
   }
   return means;
 }
@@ -30,7 +32,7 @@ std::vector<double> integrate(const Catalog& catalog, std::size_t size, count wo
 /// which some noise is in its top 1 / 16,384.
 inline double tail_allowance(const Catalog& catalog) {
   constexpr double share = 0x1p-14;
-  Tastes corner(catalog);
+  NoiseWorld corner(catalog);
   double excess = 0;
   for_each_bit(catalog.noisy_items(), [&](unsigned item) {
     const Noise& noise = catalog.item(item).noise;

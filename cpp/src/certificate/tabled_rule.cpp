@@ -1,5 +1,5 @@
-#include "buying_rules.hpp"
 #include "integration.hpp"
+#include "price_rules.hpp"
 
 namespace welmax {
 namespace {
@@ -10,13 +10,14 @@ constexpr std::size_t max_sets = 1 << max_tabled_items;
 std::vector<double> best_utilities(const Catalog& catalog, word key, Context& context) {
   const ItemSet sets = bit(catalog.size());
   const auto sum_over = [&](const NoiseGrid& grid, count worlds, std::vector<double>& sums) {
-    Tastes tastes(catalog);
+    NoiseWorld noise_world(catalog);
     for (count world = 0; world < worlds; ++world) {
-      grid.enter(world, sets - 1, tastes);
+      grid.enter(world, sets - 1, noise_world);
       std::array<double, max_sets> best{};
       for (unsigned item = 0; item < catalog.size(); ++item)
-        best[bit(item)] = tastes.item_utility(item);
-      for (const Bundle& bundle : catalog.bundles()) best[bundle.items] = tastes.utility(bundle);
+        best[bit(item)] = noise_world.item_utility(item);
+      for (const Bundle& bundle : catalog.bundles())
+        best[bundle.items] = noise_world.utility(bundle);
       for (ItemSet set = 1; set < sets; ++set) {
         for_each_bit(
             set, [&](unsigned item) { best[set] = std::max(best[set], best[set ^ bit(item)]); });
@@ -31,15 +32,15 @@ std::vector<double> best_utilities(const Catalog& catalog, word key, Context& co
 }
 
 template <unsigned items>
-class TabledRule final : public BuyingRule {
+class TabledRule final : public PriceRule {
  public:
-  TabledRule(const Market& market, const Buyers& buyers, word key, Context& context)
-      : given_(given_items(market, buyers)), open_(market.open) {
-    const std::vector<double> best = best_utilities(market.catalog, key, context);
+  TabledRule(const DualProblem& problem, const SampleGroups& groups, word key, Context& context)
+      : given_(given_items(problem, groups)), open_(problem.open) {
+    const std::vector<double> best = best_utilities(problem.catalog, key, context);
     highest_ = *std::max_element(best.begin(), best.end());
     for (ItemSet given = 0; given < sets; ++given)
-      for (ItemSet bought = 0; bought < sets; ++bought)
-        values_[given][bought] = best[given | (bought & open_)];
+      for (ItemSet taken = 0; taken < sets; ++taken)
+        values_[given][taken] = best[given | (taken & open_)];
     for (ItemSet given = 0; given < sets; ++given) {
       for (ItemSet set = 1; set < sets; ++set) {
         for_each_bit(set, [&](unsigned item) {
@@ -49,7 +50,8 @@ class TabledRule final : public BuyingRule {
         });
       }
     }
-    // A buyer that has nothing pays all that the items are worth, shared out where they add up.
+    // A group that has nothing is charged all that the items are worth, shared out where they add
+    // up.
     for (ItemSet set = 1; set < sets; ++set) {
       if ((set & ~open_) != 0) continue;
       double unpaid = best[set];
@@ -59,18 +61,18 @@ class TabledRule final : public BuyingRule {
     }
   }
 
-  void adjust(std::size_t buyer, const float* supply, float step, float* prices) override {
-    if (step == 0) return start(buyer, supply, prices);
-    const ItemSet bought = best_purchase(buyer, prices).second;
+  void adjust(std::size_t group, const float* supply, float step, float* prices) override {
+    if (step == 0) return start(group, supply, prices);
+    const ItemSet taken = best_choice(group, prices).second;
     for (unsigned item = 0; item < items; ++item) {
-      const float excess = static_cast<float>((bought >> item) & 1) - supply[item];
-      const float most = most_added_[given_[buyer]][item];
+      const float excess = static_cast<float>((taken >> item) & 1) - supply[item];
+      const float most = most_added_[given_[group]][item];
       prices[item] = std::clamp(prices[item] + step * most * std::max(excess, -1.0F), 0.0F, most);
     }
   }
 
-  double surplus(std::size_t buyer, const float* prices) const override {
-    return best_purchase(buyer, prices).first;
+  double sample_term(std::size_t group, const float* prices) const override {
+    return best_choice(group, prices).first;
   }
   double scale(unsigned item) const override {
     return std::max(most_added_[0][item], most_added_[(sets - 1) & ~open_][item]);
@@ -80,30 +82,30 @@ class TabledRule final : public BuyingRule {
  private:
   static constexpr ItemSet sets = bit(items);
 
-  void start(std::size_t buyer, const float* supply, float* prices) const {
+  void start(std::size_t group, const float* supply, float* prices) const {
     const float most = *std::max_element(supply, supply + items);
     for (unsigned item = 0; item < items; ++item) {
       const double share = supply[item] > 1.5F ? 0 : (most > 0.5F ? 0.5 : 1);
       prices[item] = static_cast<float>(share) * std::min(static_cast<float>(full_prices_[item]),
-                                                          most_added_[given_[buyer]][item]);
+                                                          most_added_[given_[group]][item]);
     }
   }
 
-  std::pair<double, ItemSet> best_purchase(std::size_t buyer, const float* prices) const {
-    const std::array<double, sets>& values = values_[given_[buyer]];
+  std::pair<double, ItemSet> best_choice(std::size_t group, const float* prices) const {
+    const std::array<double, sets>& values = values_[given_[group]];
     std::array<double, sets> costs;
     costs[0] = 0;
     for (unsigned item = 0; item < items; ++item)
       for (ItemSet set = 0; set < bit(item); ++set)
         costs[bit(item) + set] = costs[set] + prices[item];
     double best = values[0];
-    ItemSet bought = 0;
+    ItemSet taken = 0;
     for (ItemSet set = 1; set < sets; ++set) {
-      const double own = values[set] - costs[set];
-      bought ^= (bought ^ set) & (ItemSet{0} - ItemSet{own > best});
-      best = std::max(best, own);
+      const double net = values[set] - costs[set];
+      taken ^= (taken ^ set) & (ItemSet{0} - ItemSet{net > best});
+      best = std::max(best, net);
     }
-    return {best, bought};
+    return {best, taken};
   }
 
   std::vector<ItemSet> given_;
@@ -116,18 +118,18 @@ class TabledRule final : public BuyingRule {
 };
 
 template <unsigned items = 1>
-std::unique_ptr<BuyingRule> rule_for(const Market& market, const Buyers& buyers, word key,
-                                     Context& context) {
+std::unique_ptr<PriceRule> rule_for(const DualProblem& problem, const SampleGroups& groups,
+                                    word key, Context& context) {
   if constexpr (items < max_tabled_items)
-    if (market.catalog.size() > items) return rule_for<items + 1>(market, buyers, key, context);
-  return std::make_unique<TabledRule<items>>(market, buyers, key, context);
+    if (problem.catalog.size() > items) return rule_for<items + 1>(problem, groups, key, context);
+  return std::make_unique<TabledRule<items>>(problem, groups, key, context);
 }
 
 }  // namespace
 
-std::unique_ptr<BuyingRule> tabled_rule(const Market& market, const Buyers& buyers, word key,
-                                        Context& context) {
-  return rule_for(market, buyers, key, context);
+std::unique_ptr<PriceRule> tabled_rule(const DualProblem& problem, const SampleGroups& groups,
+                                       word key, Context& context) {
+  return rule_for(problem, groups, key, context);
 }
 
 }  // namespace welmax

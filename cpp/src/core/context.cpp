@@ -121,9 +121,9 @@ void Context::watch_until_idle(const std::atomic<int>& busy) {
 }
 
 word* Context::scratch(int thread, count words) {
-  Array<word>& own = scratch_[static_cast<std::size_t>(thread)];
-  if (own.size() < words) own = Array<word>(words);
-  return own.data();
+  Array<word>& array = scratch_[static_cast<std::size_t>(thread)];
+  if (array.size() < words) array = Array<word>(words);
+  return array.data();
 }
 
 count Context::memory_limit() {

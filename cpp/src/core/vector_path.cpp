@@ -39,8 +39,8 @@ void set_vector_path(VectorPath path) {
 std::string_view name_of(VectorPath path) { return names[static_cast<std::size_t>(path)]; }
 
 VectorPath vector_path_named(std::string_view name) {
-  for (std::size_t at = 0; at < names.size(); ++at)
-    if (names[at] == name) return static_cast<VectorPath>(at);
+  for (std::size_t index = 0; index < names.size(); ++index)
+    if (names[index] == name) return static_cast<VectorPath>(index);
   throw InputError("unknown vector path '" + std::string(name) + "': use portable, avx2 or avx512");
 }
 

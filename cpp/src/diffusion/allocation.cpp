@@ -6,12 +6,12 @@ SeedTable::SeedTable(Span<const Allocation> allocations, node num_nodes, const C
     : width_(allocations.size()) {
   std::vector<node> seeded;
   for (const Allocation& allocation : allocations) {
-    ItemSet& own = by_allocation_.emplace_back();
+    ItemSet& items = by_allocation_.emplace_back();
     for (const Seed& seed : allocation) {
       seeded.push_back(seed.at);
-      own |= seed.items;
+      items |= seed.items;
     }
-    all_ |= own;
+    all_ |= items;
   }
   if ((all_ & ~catalog.all_items()) != 0) throw InputError("a seed has an unknown item");
   nodes_ = NodeIndex(num_nodes, seeded);

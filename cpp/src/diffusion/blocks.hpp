@@ -23,9 +23,10 @@ Scores score_in_blocks(const Scores& blank, const SampleRange& samples, count ch
       part.close(end - begin);
       parts[begin / block_size] = std::move(part);
     });
-    for (std::size_t at = 0; at < parts.size(); at += blocks_per_chunk) {
+    for (std::size_t index = 0; index < parts.size(); index += blocks_per_chunk) {
       Scores chunk = blank;
-      for (std::size_t next = at; next < std::min(at + blocks_per_chunk, parts.size()); ++next)
+      for (std::size_t next = index; next < std::min(index + blocks_per_chunk, parts.size());
+           ++next)
         chunk.merge(*parts[next]);
       if (on_chunk) on_chunk(chunk);
       total.merge(chunk);

@@ -41,14 +41,14 @@ const Bundle* Catalog::find(ItemSet items) const {
 }
 
 double Catalog::expected_best_utility() const {
-  Tastes tastes(*this);
-  if (!has_noise()) return tastes.best_utility(all_items());
+  NoiseWorld noise_world(*this);
+  if (!has_noise()) return noise_world.best_utility(all_items());
   const count worlds = std::clamp<count>(bit(24) / (bundles_.size() + 1), 512, bit(14));
   const NoiseGrid grid(*this, 0);
   double total = 0;
   for (count world = 0; world < worlds; ++world) {
-    grid.enter(world, all_items(), tastes);
-    total += tastes.best_utility(all_items());
+    grid.enter(world, all_items(), noise_world);
+    total += noise_world.best_utility(all_items());
   }
   double best = total / static_cast<double>(worlds);
   // An item that is adopted only in the far tail can be missed by every world.
@@ -59,21 +59,21 @@ double Catalog::expected_best_utility() const {
   return best;
 }
 
-double Tastes::utility(const Bundle& bundle) const {
+double NoiseWorld::utility(const Bundle& bundle) const {
   double total = bundle.utility;
   for_each_bit(bundle.items & catalog_->noisy_items(),
                [&](unsigned item) { total += noise_[item]; });
   return total;
 }
 
-double Tastes::utility(ItemSet held) const {
+double NoiseWorld::utility(ItemSet held) const {
   if (held == 0) return 0;
   if ((held & (held - 1)) == 0) return item_utility(lowest_bit(held));
   return utility(*catalog_->find(held));
 }
 
 template <class Visit>
-void Tastes::for_each_option(ItemSet desired, ItemSet held, Visit visit) const {
+void NoiseWorld::for_each_option(ItemSet desired, ItemSet held, Visit visit) const {
   if (held == 0) {
     visit(ItemSet{0}, 0.0);
     for_each_bit(desired, [&](unsigned item) { visit(bit(item), item_utility(item)); });
@@ -84,13 +84,13 @@ void Tastes::for_each_option(ItemSet desired, ItemSet held, Visit visit) const {
                             [&](const Bundle& bundle) { visit(bundle.items, utility(bundle)); });
 }
 
-double Tastes::best_utility(ItemSet desired, ItemSet held) const {
+double NoiseWorld::best_utility(ItemSet desired, ItemSet held) const {
   double best = -HUGE_VAL;
   for_each_option(desired, held, [&](ItemSet, double value) { best = std::max(best, value); });
   return best;
 }
 
-ItemSet Tastes::choose_among_several(ItemSet desired, ItemSet held) const {
+ItemSet NoiseWorld::choose_among_several(ItemSet desired, ItemSet held) const {
   const double good_enough = best_utility(desired, held) - tie_tolerance;
   ItemSet chosen = 0;
   for_each_option(desired, held, [&](ItemSet option, double value) {
@@ -99,13 +99,13 @@ ItemSet Tastes::choose_among_several(ItemSet desired, ItemSet held) const {
   return chosen;
 }
 
-ItemSet Tastes::adoptable(ItemSet items) const {
+ItemSet NoiseWorld::adoptable(ItemSet items) const {
   ItemSet wanted = 0;
   for_each_bit(items, [&](unsigned item) { wanted |= choose(bit(item), 0); });
   return wanted;
 }
 
-ItemSet Tastes::wanted(ItemSet held, ItemSet items) const {
+ItemSet NoiseWorld::wanted(ItemSet held, ItemSet items) const {
   const double good_enough = utility(held) - 2 * tie_tolerance;
   ItemSet more = 0;
   catalog_->for_each_bundle(items | held, held, [&](const Bundle& bundle) {
@@ -114,7 +114,7 @@ ItemSet Tastes::wanted(ItemSet held, ItemSet items) const {
   return more & ~held;
 }
 
-bool Tastes::exclusive(ItemSet items) const {
+bool NoiseWorld::exclusive(ItemSet items) const {
   // The first bundle that anyone takes must match an item that they held or could have taken.
   const auto tempting = [&](const Bundle& bundle) {
     if ((bundle.items & ~items) != 0) return false;

@@ -9,7 +9,7 @@ class ForwardRun {
  public:
   ForwardRun(const Network& network, const LiveArcs& out_arcs, const Catalog& catalog,
              Context& context, int thread)
-      : tastes(catalog),
+      : noise_world(catalog),
         audience_(network.audience()),
         out_arcs_(out_arcs),
         context_(context),
@@ -19,7 +19,7 @@ class ForwardRun {
   /// on_round(senders, round) follows each round's choices; on_arc(u, v) precedes each telling.
   template <class OnRound, class OnArc>
   void run(const Allocation& allocation, word arc_key, OnRound on_round, OnArc on_arc) {
-    cascade.run(state_, allocation, tastes, [&](Span<const node> senders, unsigned round) {
+    cascade.run(state_, allocation, noise_world, [&](Span<const node> senders, unsigned round) {
       on_round(senders, round);
       for (std::size_t begin = 0; begin < senders.size(); begin += ArcRequest::capacity) {
         const Span<const node> some(&senders[begin],
@@ -53,7 +53,7 @@ class ForwardRun {
     double holders = 0;
     const auto settle = [&] {
       if (bundle == 0) return;
-      totals.welfare += holders * tastes.utility(bundle);
+      totals.welfare += holders * noise_world.utility(bundle);
       totals.reach += holders;
       for_each_bit(bundle, [&](unsigned item) { totals.adopters[item] += holders; });
     };
@@ -70,7 +70,7 @@ class ForwardRun {
     return totals;
   }
 
-  Tastes tastes;
+  NoiseWorld noise_world;
   Cascade cascade;
 
  private:
@@ -102,7 +102,7 @@ Scores score_forward(const Network& network, const Catalog& catalog,
     ForwardRun& run = runs.get(thread, network, out_arcs, catalog, context, thread);
     std::vector<double> welfare(allocations.size());
     for (count sample = begin; sample < end; ++sample) {
-      run.tastes.draw_world(samples.worlds.noise_key(sample), items);
+      run.noise_world.draw_world(samples.worlds.noise_key(sample), items);
       for (std::size_t column = 0; column < allocations.size(); ++column) {
         run.run(
             allocations[column], samples.worlds.arc_key(sample), [](Span<const node>, unsigned) {},
@@ -130,7 +130,7 @@ Trace trace_cascade(const Network& network, const Catalog& catalog, const Alloca
   Trace trace;
   context.parallel_for(1, [&](count, int thread) {
     ForwardRun run(network, out_arcs, catalog, context, thread);
-    run.tastes.draw_world(worlds.noise_key(sample), catalog.all_items());
+    run.noise_world.draw_world(worlds.noise_key(sample), catalog.all_items());
     const auto pair = [](node v, unsigned item) { return count{v} * max_items + item; };
     std::unordered_map<count, node> teller;
     std::unordered_map<node, ItemSet> recorded;
@@ -150,7 +150,7 @@ Trace trace_cascade(const Network& network, const Catalog& catalog, const Alloca
     };
     run.run(allocation, worlds.arc_key(sample), on_round, on_arc);
     for (unsigned item = 0; item < catalog.size(); ++item)
-      trace.noise.push_back(run.tastes.noise(item));
+      trace.noise.push_back(run.noise_world.noise(item));
     trace.welfare = run.finish().welfare;
   });
   return trace;

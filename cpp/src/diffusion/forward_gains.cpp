@@ -63,7 +63,7 @@ class Replay {
   Replay(const Network& network, const LiveArcs& out_arcs, const Catalog& catalog, Context& context,
          int thread)
       : audience_(network.audience()),
-        tastes_(catalog),
+        noise_world_(catalog),
         world_(out_arcs, network.num_nodes()),
         context_(context),
         thread_(thread),
@@ -77,17 +77,18 @@ class Replay {
     before_.clear();
     tellings_.resize(1);
     world_.enter(worlds.arc_key(sample));
-    tastes_.draw_world(worlds.noise_key(sample), items);
+    noise_world_.draw_world(worlds.noise_key(sample), items);
     for (const Seed& seed : allocation) note({no_node, seed.at, 0, 0, seed.items});
-    before_.run(state_.data(), allocation, tastes_, [&](Span<const node> senders, unsigned round) {
-      world_.draw(senders);
-      for (const node u : senders) {
-        for (const node v : world_.told_by(u)) {
-          note({u, v, round + 1, 0, before_.held(u)});
-          before_.tell(u, v);
-        }
-      }
-    });
+    before_.run(state_.data(), allocation, noise_world_,
+                [&](Span<const node> senders, unsigned round) {
+                  world_.draw(senders);
+                  for (const node u : senders) {
+                    for (const node v : world_.told_by(u)) {
+                      note({u, v, round + 1, 0, before_.held(u)});
+                      before_.tell(u, v);
+                    }
+                  }
+                });
   }
 
   void draw_ahead(Span<const node> nodes) { world_.draw(nodes); }
@@ -98,16 +99,16 @@ class Replay {
     region_of_[v] = ++regions_;
     for (std::size_t begin = 0, end = 1; begin < end; begin = std::exchange(end, region_.size())) {
       world_.draw({&region_[begin], end - begin});
-      for (std::size_t at = begin; at < end; ++at)
-        for (const node next : world_.told_by(region_[at]))
+      for (std::size_t index = begin; index < end; ++index)
+        for (const node next : world_.told_by(region_[index]))
           if (std::exchange(region_of_[next], regions_) != regions_) region_.push_back(next);
     }
     news_.clear();
     region_weight_ = 0;
     for (const node u : region_) {
       region_weight_ += audience_.weight(u);
-      for (std::uint32_t at = last_heard_[u]; at != 0; at = tellings_[at].earlier) {
-        const Telling& telling = tellings_[at];
+      for (std::uint32_t index = last_heard_[u]; index != 0; index = tellings_[index].earlier) {
+        const Telling& telling = tellings_[index];
         if (telling.from == no_node || region_of_[telling.from] != regions_)
           news_.push_back(telling);
       }
@@ -122,13 +123,14 @@ class Replay {
 
   /// What seeding the node in focus with the item adds.
   double gain(unsigned item) {
-    if (news_.empty()) return region_weight_ * tastes_.utility(tastes_.choose(bit(item), 0));
+    if (news_.empty())
+      return region_weight_ * noise_world_.utility(noise_world_.choose(bit(item), 0));
     auto next = news_.begin();
     seeds_.assign(1, {region_[0], bit(item)});
     for (; next != news_.end() && next->round == 0; ++next)
       seeds_.push_back({next->to, next->items});
     unsigned round = 0;
-    after_.run(&state_[state_.size() / 2], seeds_, tastes_,
+    after_.run(&state_[state_.size() / 2], seeds_, noise_world_,
                [&](Span<const node> senders, unsigned) {
                  for (const node u : senders)
                    for (const node v : world_.told_by(u)) after_.tell(u, v);
@@ -143,7 +145,7 @@ class Replay {
     for (const node v : region_)
       if (after_.held(v) != before_.held(v))
         total += audience_.weight(v) *
-                 (tastes_.utility(after_.held(v)) - tastes_.utility(before_.held(v)));
+                 (noise_world_.utility(after_.held(v)) - noise_world_.utility(before_.held(v)));
     after_.clear();
     return total;
   }
@@ -167,7 +169,7 @@ class Replay {
   }
 
   const Audience& audience_;
-  Tastes tastes_;
+  NoiseWorld noise_world_;
   LiveWorld world_;
   Context& context_;
   int thread_;
@@ -222,10 +224,10 @@ std::vector<double> forward_gains(const Network& network, const Catalog& catalog
     }
   });
   std::vector<double> gains(size);
-  for (count at = 0; at < size; ++at) {
+  for (count index = 0; index < size; ++index) {
     std::int64_t total = 0;
-    sums.for_each([&](const Array<std::int64_t>& own) { total += own[at]; });
-    gains[at] = static_cast<double>(total) * unit / static_cast<double>(worlds);
+    sums.for_each([&](const Array<std::int64_t>& part) { total += part[index]; });
+    gains[index] = static_cast<double>(total) * unit / static_cast<double>(worlds);
   }
   return gains;
 }

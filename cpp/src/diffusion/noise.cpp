@@ -87,9 +87,9 @@ double Noise::share_below(double value) const {
 double Noise::mean_positive_part(double shift) const {
   if (kind_ == Kind::discrete) {
     double mean = 0;
-    for (std::size_t at = 0; at < values_.size(); ++at)
-      mean += std::max(0.0, shift + values_[at]) *
-              (cumulative_[at] - (at == 0 ? 0 : cumulative_[at - 1]));
+    for (std::size_t index = 0; index < values_.size(); ++index)
+      mean += std::max(0.0, shift + values_[index]) *
+              (cumulative_[index] - (index == 0 ? 0 : cumulative_[index - 1]));
     return mean;
   }
   if (std::abs(shift) >= bound_) return std::max(0.0, shift);

@@ -41,7 +41,7 @@ class ReverseRun {
         everyone_(upstream.audience.total()),
         keeps_arcs_(may_need_sketches(catalog, seeds.items())),
         walk_(upstream, context, thread, keeps_arcs_),
-        tastes_(max_lanes, Tastes(catalog)),
+        noise_worlds_(max_lanes, NoiseWorld(catalog)),
         encounters_(max_lanes * width),
         welfare_(width) {
     for_each_bit(seeds.items(), [&](unsigned index) {
@@ -74,62 +74,63 @@ class ReverseRun {
   Span<Encounter> encounters(unsigned lane) { return {&encounters_[lane * width_], width_}; }
 
   bool needs_sketch(unsigned lane, const Encounter& encounter) const {
-    return !tastes_[lane].depths_suffice(encounter.anywhere);
+    return !noise_worlds_[lane].depths_suffice(encounter.anywhere);
   }
 
   void enter_world(unsigned lane, word noise_key) {
-    Tastes& tastes = tastes_[lane];
+    NoiseWorld& noise_world = noise_worlds_[lane];
     met_[lane] = true;
-    tastes.draw_world(noise_key, seeds_.items());
-    simple_[lane] = !keeps_arcs_ || tastes.depths_suffice(seeds_.items());
+    noise_world.draw_world(noise_key, seeds_.items());
+    simple_[lane] = !keeps_arcs_ || noise_world.depths_suffice(seeds_.items());
     for (std::size_t column = 0; column < width_; ++column)
       encounters(lane)[column] = {0, 0, 0, 0, seeds_.items_of(column) == 0};
   }
 
   /// Returns whether the root's bundle is now settled under every allocation.
   bool meet(unsigned lane, node v, unsigned depth) {
-    const Tastes& tastes = tastes_[lane];
+    const NoiseWorld& noise_world = noise_worlds_[lane];
     const Span<const ItemSet> given = seeds_.at(v);
     bool settled = simple_[lane];
     for (std::size_t column = 0; column < width_; ++column) {
-      Encounter& own = encounters(lane)[column];
-      if ((given[column] & ~own.anywhere) != 0) {
-        if (std::exchange(own.depth, depth) != depth) own.held_before = own.held;
-        if (own.anywhere == 0) own.first_item = lowest_bit(given[column]);
-        own.anywhere |= given[column];
-        own.held = tastes.choose(own.anywhere, own.held_before);
-        const ItemSet unseen = seeds_.items_of(column) & ~own.anywhere;
-        const ItemSet tempting =
-            own.held == 0 ? tastes.adoptable(unseen) : tastes.wanted(own.held, seeds_.items());
-        own.settled = (tempting & unseen) == 0;
+      Encounter& encounter = encounters(lane)[column];
+      if ((given[column] & ~encounter.anywhere) != 0) {
+        if (std::exchange(encounter.depth, depth) != depth) encounter.held_before = encounter.held;
+        if (encounter.anywhere == 0) encounter.first_item = lowest_bit(given[column]);
+        encounter.anywhere |= given[column];
+        encounter.held = noise_world.choose(encounter.anywhere, encounter.held_before);
+        const ItemSet unseen = seeds_.items_of(column) & ~encounter.anywhere;
+        const ItemSet tempting = encounter.held == 0
+                                     ? noise_world.adoptable(unseen)
+                                     : noise_world.wanted(encounter.held, seeds_.items());
+        encounter.settled = (tempting & unseen) == 0;
       }
-      settled = settled && own.settled;
+      settled = settled && encounter.settled;
     }
     return settled;
   }
 
   void record(unsigned lane, bool tangled, Scores& scores) {
-    const Tastes& tastes = tastes_[lane];
+    const NoiseWorld& noise_world = noise_worlds_[lane];
     const Sketch sketch = tangled ? cutter_.cut(lane) : Sketch{};
     for (std::size_t column = 0; column < width_; ++column) {
       const Encounter& encounter = encounters(lane)[column];
       const ItemSet bundle =
           tangled && needs_sketch(lane, encounter)
-              ? cascade_.root_bundle(sketch, local_seeds(cutter_.nodes(lane), column), tastes,
+              ? cascade_.root_bundle(sketch, local_seeds(cutter_.nodes(lane), column), noise_world,
                                      [](ItemSet, unsigned) { return false; })
               : encounter.held;
-      const double utility = tastes.utility(bundle);
+      const double utility = noise_world.utility(bundle);
       welfare_[column] = everyone_ * (cap_ < HUGE_VAL ? std::min(cap_, utility)
-                                                      : utility - luck(tastes, encounter));
+                                                      : utility - luck(noise_world, encounter));
       if (bundle != 0) scores.record_reach(column, everyone_);
       for_each_bit(bundle, [&](unsigned item) { scores.record_adopters(column, item, everyone_); });
     }
     scores.record_welfare(welfare_);
   }
 
-  double luck(const Tastes& tastes, const Encounter& encounter) const {
+  double luck(const NoiseWorld& noise_world, const Encounter& encounter) const {
     if (encounter.anywhere == 0) return 0;
-    return std::max(0.0, tastes.item_utility(encounter.first_item)) -
+    return std::max(0.0, noise_world.item_utility(encounter.first_item)) -
            mean_utilities_[encounter.first_item];
   }
 
@@ -149,7 +150,7 @@ class ReverseRun {
   ReverseWalk walk_;
   SketchCutter cutter_;
   Cascade cascade_;
-  std::vector<Tastes> tastes_;
+  std::vector<NoiseWorld> noise_worlds_;
   std::vector<Encounter> encounters_;
   std::vector<double> welfare_;
   std::array<double, max_items> mean_utilities_{};

@@ -33,7 +33,8 @@ void Scores::close(count samples) {
 void Scores::merge(const Scores& other) {
   if (other.allocations_ != allocations_ || other.items_ != items_)
     throw InputError("only scores of the same allocations can be merged");
-  for (std::size_t at = 0; at < tallies_.size(); ++at) tallies_[at].merge(other.tallies_[at]);
+  for (std::size_t index = 0; index < tallies_.size(); ++index)
+    tallies_[index].merge(other.tallies_[index]);
   samples_ += other.samples_;
   work_ += other.work_;
 }

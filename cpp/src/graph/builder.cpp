@@ -28,10 +28,10 @@ Arc* radix_sort(Arc* arcs, Arc* spare, std::size_t size, unsigned bits) {
   std::vector<std::size_t> cursors(mask + 1);
   for (unsigned shift = 0; shift < bits; shift += width) {
     std::fill(cursors.begin(), cursors.end(), 0);
-    for (std::size_t at = 0; at < size; ++at) ++cursors[(arcs[at].key >> shift) & mask];
+    for (std::size_t index = 0; index < size; ++index) ++cursors[(arcs[index].key >> shift) & mask];
     std::exclusive_scan(cursors.begin(), cursors.end(), cursors.begin(), std::size_t{0});
-    for (std::size_t at = 0; at < size; ++at)
-      spare[cursors[(arcs[at].key >> shift) & mask]++] = arcs[at];
+    for (std::size_t index = 0; index < size; ++index)
+      spare[cursors[(arcs[index].key >> shift) & mask]++] = arcs[index];
     std::swap(arcs, spare);
   }
   return arcs;
@@ -81,12 +81,12 @@ class Builder {
     const unsigned shift = target_shift_;
     const unsigned bucket_shift = bucket_shift_;
     const bool directed = options_.directed;
-    for (std::size_t at = 0; at < edges.size(); ++at) {
-      const auto [u, v] = edges[at];
+    for (std::size_t index = 0; index < edges.size(); ++index) {
+      const auto [u, v] = edges[index];
       if (std::max(u, v) >= num_nodes) throw InputError("an edge names a node outside the graph");
       if (u == v) continue;
       Arc arc{};
-      if constexpr (weighted) arc.weight = block.weights[at];
+      if constexpr (weighted) arc.weight = block.weights[index];
       arc.key = word{v} << shift | word{u} << 1;
       visit(arc, arc.key >> bucket_shift);
       if (directed) continue;
@@ -122,8 +122,8 @@ class Builder {
   void merge_bucket(count bucket, std::vector<Arc>& spare, BuildReport& report) {
     const count begin = bucket_begin_[bucket];
     const count size = bucket_begin_[bucket + 1] - begin;
-    Arc* own = arcs_.data() + begin;
-    const Arc* sorted = radix_sort(own, room_for(spare, size), size, bucket_shift_);
+    Arc* unsorted = arcs_.data() + begin;
+    const Arc* sorted = radix_sort(unsorted, room_for(spare, size), size, bucket_shift_);
     count next = begin;
     word kept = ~word{0};
     word previous = kept;
@@ -145,7 +145,7 @@ class Builder {
       previous = arc.key;
     }
     bucket_kept_[bucket] = next - begin;
-    release_pages(own, own + size);
+    release_pages(unsorted, unsorted + size);
   }
 
   double combined(double first, double second) const {

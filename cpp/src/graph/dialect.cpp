@@ -17,13 +17,13 @@ bool is_line_end(char c) { return c == '\n' || c == '\r'; }
 std::size_t find_outermost(std::string_view text, char wanted) {
   int depth = 0;
   char quote = 0;
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    const char c = text[at];
+  for (std::size_t cursor = 0; cursor < text.size(); ++cursor) {
+    const char c = text[cursor];
     if (quote != 0) {
-      if (c == '\\') ++at;
+      if (c == '\\') ++cursor;
       if (c == quote) quote = 0;
     } else if (c == wanted && depth == 0) {
-      return at;
+      return cursor;
     } else if (c == '\'' || c == '"') {
       quote = c;
     } else {
@@ -60,14 +60,14 @@ const char* RowSplitter::row_end(const char* begin, const char* end) const {
       (begin != end && dialect_.comment_marks.find(*begin) != std::string::npos))
     return std::find_if(begin, end, is_line_end);
   bool quote_opens = true;
-  for (const char* at = begin; at != end; ++at) {
-    if (is_line_end(*at)) return at;
-    if (*at == '"' && quote_opens) {
+  for (const char* cursor = begin; cursor != end; ++cursor) {
+    if (is_line_end(*cursor)) return cursor;
+    if (*cursor == '"' && quote_opens) {
       // A doubled quote closes the field and opens it again at once.
-      at = std::find(at + 1, end, '"');
-      if (at == end) break;
-    } else if (!is_padding(*at)) {
-      quote_opens = *at == dialect_.delimiter;
+      cursor = std::find(cursor + 1, end, '"');
+      if (cursor == end) break;
+    } else if (!is_padding(*cursor)) {
+      quote_opens = *cursor == dialect_.delimiter;
     }
   }
   return end;

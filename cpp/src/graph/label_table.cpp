@@ -113,8 +113,8 @@ Labels LabelTable::finish(EdgeList& edges, bool one_kind, Context& context) cons
   const NodeIndex small(small_bitmap());
   const count hashed = next_number_ - small_limit;
   const auto rewrite = [&](auto final_number) {
-    context.parallel_for(edges.blocks().size(), [&](count at, int) {
-      const EdgeList::Block& block = edges.blocks()[at];
+    context.parallel_for(edges.blocks().size(), [&](count index, int) {
+      const EdgeList::Block& block = edges.blocks()[index];
       for (Edge& edge : Span(block.edges.data(), block.size))
         edge = {final_number(edge.source), final_number(edge.target)};
     });

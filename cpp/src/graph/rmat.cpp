@@ -19,16 +19,16 @@ void descend(const word* __restrict keys, std::size_t size, unsigned levels,
   std::fill_n(cells, size, 0);
   const word kept = (bit(levels) - 1) * (bit(32) + 1);
   for (unsigned level = 0; level < levels; level += 4) {
-    for (std::size_t at = 0; at < size; ++at) {
-      const word bits = draw(keys[at], level);
-      word cell = cells[at];
+    for (std::size_t index = 0; index < size; ++index) {
+      const word bits = draw(keys[index], level);
+      word cell = cells[index];
       for (unsigned part = 0; part < 4; ++part) {
         const word place = (bits >> (16 * part)) & 0xffff;
         const word row = (top - 1 - place) >> 63;
         const word column = row ^ (((top_left - 1 - place) ^ (not_bottom_right - 1 - place)) >> 63);
         cell |= (row << 32 | column) << (level + part);
       }
-      cells[at] = cell & kept;
+      cells[index] = cell & kept;
     }
   }
 }
@@ -59,11 +59,11 @@ void Rmat::draw_edges(count first, Span<Edge> edges) const {
     run_vectorised([&] { descend(keys.data(), size, levels_, cells.data()); });
     // A cell outside the graph is drawn again, under another key.
     std::size_t again = 0;
-    for (std::size_t at = 0; at < size; ++at) {
+    for (std::size_t index = 0; index < size; ++index) {
       const Edge edge =
-          *places[at] = {static_cast<node>(cells[at] >> 32), static_cast<node>(cells[at])};
-      keys[again] = ~keys[at] * golden_step + 1;
-      places[again] = places[at];
+          *places[index] = {static_cast<node>(cells[index] >> 32), static_cast<node>(cells[index])};
+      keys[again] = ~keys[index] * golden_step + 1;
+      places[again] = places[index];
       again += std::max(edge.source, edge.target) >= num_nodes_ ? 1U : 0U;
     }
     size = again;

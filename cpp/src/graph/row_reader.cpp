@@ -25,20 +25,20 @@ std::string quoted(std::string_view text) {
 }
 
 /// Reads a plain integer of up to nine digits, the first eight at once. Ten bytes must be readable.
-[[gnu::always_inline]] inline bool take_digits(const char*& at, std::int64_t& value) {
+[[gnu::always_inline]] inline bool take_digits(const char*& index, std::int64_t& value) {
   static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
   word bytes = 0;
-  std::memcpy(&bytes, at, sizeof bytes);
+  std::memcpy(&bytes, index, sizeof bytes);
   bytes ^= 0x3030303030303030ULL;
   const word not_digits = ((bytes + 0x0606060606060606ULL) | bytes) & 0xf0f0f0f0f0f0f0f0ULL;
   const unsigned digits = not_digits == 0 ? 8 : lowest_bit(not_digits) / 8;
-  if (digits == 0 || (*at == '0' && digits > 1)) return false;
+  if (digits == 0 || (*index == '0' && digits > 1)) return false;
   bytes <<= 64 - 8 * digits;
   bytes = (bytes * 10 + (bytes >> 8)) & 0x00ff00ff00ff00ffULL;
   bytes = (bytes * 100 + (bytes >> 16)) & 0x0000ffff0000ffffULL;
   value = static_cast<std::int64_t>((bytes * 10000 + (bytes >> 32)) & 0xffffffffULL);
-  at += digits;
-  if (*at >= '0' && *at <= '9') value = 10 * value + (*at++ - '0');
+  index += digits;
+  if (*index >= '0' && *index <= '9') value = 10 * value + (*index++ - '0');
   return true;
 }
 
@@ -52,20 +52,20 @@ class RowReader {
         splitter_(dialect),
         needed_(1 + std::max({dialect.source, dialect.target, dialect.weight.value_or(0)})) {}
 
-  void read(const char* at, const char* end) {
+  void read(const char* index, const char* end) {
     const bool plain = dialect_.source == 0 && dialect_.target == 1 && dialect_.columns <= 3 &&
                        dialect_.weight.value_or(2) == 2 && !dialect_.dictionary_key &&
                        !dialect_.direction_column &&
                        dialect_.header.find_first_of("0123456789") != 0;
-    while (at != end) {
-      const char* stop = plain && end - at > 64 ? read_plain_row(at) : nullptr;
+    while (index != end) {
+      const char* stop = plain && end - index > 64 ? read_plain_row(index) : nullptr;
       if (stop == nullptr) {
-        stop = splitter_.row_end(at, end);
-        read_row({at, static_cast<std::size_t>(stop - at)}, stop != end);
+        stop = splitter_.row_end(index, end);
+        read_row({index, static_cast<std::size_t>(stop - index)}, stop != end);
       }
       if (stop == end) break;
       ++summary_.lines;
-      at = stop + (*stop == '\r' && stop + 1 != end && stop[1] == '\n' ? 2 : 1);
+      index = stop + (*stop == '\r' && stop + 1 != end && stop[1] == '\n' ? 2 : 1);
     }
   }
 
@@ -75,24 +75,25 @@ class RowReader {
   }
 
   /// The usual row: two integers and perhaps a number. Returns its end, or null for any other row.
-  const char* read_plain_row(const char* at) {
-    const char* const limit = at + 64;
+  const char* read_plain_row(const char* index) {
+    const char* const limit = index + 64;
     std::int64_t source = 0;
     std::int64_t target = 0;
-    if (!take_digits(at, source) || !separates(*at)) return nullptr;
-    if (!take_digits(++at, target)) return nullptr;
+    if (!take_digits(index, source) || !separates(*index)) return nullptr;
+    if (!take_digits(++index, target)) return nullptr;
     std::string_view third;
     if (dialect_.columns == 3) {
-      if (!separates(*at++)) return nullptr;
-      const char* begin = at;
-      while (at != limit && *at > '*' && *at < '\x7f' && *at != dialect_.delimiter) ++at;
-      third = {begin, static_cast<std::size_t>(at - begin)};
+      if (!separates(*index++)) return nullptr;
+      const char* begin = index;
+      while (index != limit && *index > '*' && *index < '\x7f' && *index != dialect_.delimiter)
+        ++index;
+      third = {begin, static_cast<std::size_t>(index - begin)};
       if (third.empty()) return nullptr;
     }
-    if (*at != '\n' && *at != '\r') return nullptr;
+    if (*index != '\n' && *index != '\r') return nullptr;
     if (dialect_.weight) add_weight(third);
     add_edge(integer_label(source), integer_label(target));
-    return at;
+    return index;
   }
 
   void read_row(std::string_view row, bool terminated) {
@@ -111,8 +112,9 @@ class RowReader {
     if (dialect_.weight) add_weight(weight_text(fields[*dialect_.weight]));
     const node source = label(fields[dialect_.source]);
     add_edge(source, label(fields[dialect_.target]));
-    for (std::size_t at = 0; at < row.size(); ++at)
-      if (row[at] == '\n' || (row[at] == '\r' && row.substr(at + 1, 1) != "\n")) ++summary_.lines;
+    for (std::size_t index = 0; index < row.size(); ++index)
+      if (row[index] == '\n' || (row[index] == '\r' && row.substr(index + 1, 1) != "\n"))
+        ++summary_.lines;
   }
 
   bool is_comment(std::string_view text) {

@@ -43,15 +43,15 @@ word checksum(Span<const char> bytes, Context& context) {
   context.parallel_ranges(bytes.size(), 1 << 22, [&](count begin, count end, int) {
     word sum = 0;
     word value = 0;
-    count at = begin;
-    for (; at + 8 <= end; at += 8) {
-      std::memcpy(&value, &bytes[at], 8);
-      sum += draw(value, at / 8);
+    count position = begin;
+    for (; position + 8 <= end; position += 8) {
+      std::memcpy(&value, &bytes[position], 8);
+      sum += draw(value, position / 8);
     }
-    if (at < end) {
+    if (position < end) {
       value = 0;
-      std::memcpy(&value, &bytes[at], end - at);
-      sum += draw(value, at / 8);
+      std::memcpy(&value, &bytes[position], end - position);
+      sum += draw(value, position / 8);
     }
     total += sum;
   });
@@ -156,9 +156,9 @@ void save_graph(const LabelledGraph& saved, const std::function<void(Span<const 
   const auto write_padded = [&](Span<const char> bytes) {
     constexpr std::size_t step = 1 << 26;
     static constexpr std::array<char, alignment> zeros{};
-    for (std::size_t at = 0; at < bytes.size(); at += step) {
+    for (std::size_t position = 0; position < bytes.size(); position += step) {
       context.checkpoint(0);
-      write({&bytes[at], std::min(step, bytes.size() - at)});
+      write({&bytes[position], std::min(step, bytes.size() - position)});
     }
     write({zeros.data(), padded(bytes.size()) - bytes.size()});
   };

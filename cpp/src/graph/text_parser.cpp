@@ -10,8 +10,8 @@ constexpr std::ptrdiff_t piece_bytes = 1 << 18;
 struct alignas(128) TextParser::Piece : ParsedRows {};
 
 void TextSummary::extend(const TextSummary& next) {
-  const auto keep_first = [&](count& own, count other) {
-    if (own == 0 && other != 0) own = lines + other;
+  const auto keep_first = [&](count& first, count other) {
+    if (first == 0 && other != 0) first = lines + other;
   };
   keep_first(first_text_label_line, next.first_text_label_line);
   keep_first(first_improbable_line, next.first_improbable_line);
@@ -62,17 +62,17 @@ std::vector<const char*> TextParser::piece_bounds(std::string_view text, bool la
   const bool quotes = dialect_.delimiter != ' ' && text.find('"') != std::string_view::npos;
   const RowSplitter splitter(dialect_);
   std::vector<const char*> bounds{begin};
-  const char* at = begin;
-  while (at != end) {
-    const char* from = !quotes && end - at > 2 * piece_bytes ? at + piece_bytes : at;
+  const char* index = begin;
+  while (index != end) {
+    const char* from = !quotes && end - index > 2 * piece_bytes ? index + piece_bytes : index;
     const char* stop = splitter.row_end(from, end);
-    if (stop == end && from != at) stop = splitter.row_end(at, end);
+    if (stop == end && from != index) stop = splitter.row_end(index, end);
     if (stop == end) break;
-    at = stop + (*stop == '\r' && stop + 1 != end && stop[1] == '\n' ? 2 : 1);
-    if (at - bounds.back() >= piece_bytes) bounds.push_back(at);
+    index = stop + (*stop == '\r' && stop + 1 != end && stop[1] == '\n' ? 2 : 1);
+    if (index - bounds.back() >= piece_bytes) bounds.push_back(index);
   }
   // An overlong row is passed on, to be refused.
-  bounds.push_back(last || static_cast<std::size_t>(end - at) > max_row_bytes ? end : at);
+  bounds.push_back(last || static_cast<std::size_t>(end - index) > max_row_bytes ? end : index);
   return bounds;
 }
 
@@ -80,9 +80,9 @@ std::vector<const char*> TextParser::piece_bounds(std::string_view text, bool la
 std::size_t TextParser::parse(std::string_view text, bool last, Context& context) {
   const std::vector<const char*> bounds = piece_bounds(text, last);
   const Span<Piece> pieces(room_for(pieces_, bounds.size() - 1), bounds.size() - 1);
-  context.parallel_for(pieces.size(), [&](count at, int) {
-    const auto size = static_cast<std::size_t>(bounds[at + 1] - bounds[at]);
-    read_rows({bounds[at], size}, dialect_, labels_, pieces[at]);
+  context.parallel_for(pieces.size(), [&](count index, int) {
+    const auto size = static_cast<std::size_t>(bounds[index + 1] - bounds[index]);
+    read_rows({bounds[index], size}, dialect_, labels_, pieces[index]);
   });
   for (const Piece& piece : pieces) {
     summary_.extend(piece.summary);

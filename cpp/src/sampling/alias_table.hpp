@@ -29,7 +29,7 @@ inline void fill_alias_table(AliasSlot* slots, std::vector<double>& shares,
   node* stack = room_for(order, size);
   std::size_t small = 0;
   std::size_t large = size;
-  for (node at = 0; at < size; ++at) stack[shares[at] < 1 ? small++ : --large] = at;
+  for (node index = 0; index < size; ++index) stack[shares[index] < 1 ? small++ : --large] = index;
   while (small > 0 && large < size) {
     pulse.beat();
     const node poor = stack[--small];

@@ -10,10 +10,10 @@ namespace welmax {
 Audience::Audience(Span<const double> weights, Context& context) {
   context.require_memory(32 * weights.size(), "the nodes' weights", "give max_memory more");
   Pulse pulse(context);
-  const Array<double> own(weights.size());
+  const Array<double> copied(weights.size());
   for (std::size_t v = 0; v < weights.size(); ++v) {
     pulse.beat();
-    const double weight = own[v] = weights[v];
+    const double weight = copied[v] = weights[v];
     if (!(weight >= 0)) throw InputError("a node's weight is negative");
     total_ += weight;
     size_ += weight > 0 ? 1 : 0;
@@ -25,22 +25,22 @@ Audience::Audience(Span<const double> weights, Context& context) {
   shares.reserve(size_);
   for (node v = 0; v < weights.size(); ++v) {
     pulse.beat();
-    if (own[v] == 0) continue;
+    if (copied[v] == 0) continue;
     slots[shares.size()] = {{v, v}, 0};
-    shares.push_back(own[v] / total_ * size_);
+    shares.push_back(copied[v] / total_ * size_);
   }
   std::vector<node> order;
   fill_alias_table(slots.data(), shares, order, pulse);
-  weights_ = own;
+  weights_ = copied;
   slots_ = slots;
 }
 
 void Audience::draw_roots(const Worlds& worlds, count first, unsigned size, node* roots) const {
-  run_vectorised([&, own = worlds] {
+  run_vectorised([&, stream = worlds] {
     node* __restrict places = roots;
     const node members = size_;
     for (std::size_t lane = 0, end = size; lane < end; ++lane)
-      places[lane] = own.root(first + lane, members);
+      places[lane] = stream.root(first + lane, members);
   });
   if (is_uniform()) return;
   for (unsigned lane = 0; lane < size; ++lane)

@@ -35,10 +35,10 @@ ReverseWalk::ReverseWalk(const Upstream& upstream, Context& context, int thread,
 void ReverseWalk::start(const Worlds& worlds, count first, unsigned size) {
   context_.count_samples(size);
   audience_.draw_roots(worlds, first, size, nodes_.data());
-  run_vectorised([&, own = worlds] {
+  run_vectorised([&, stream = worlds] {
     word* __restrict keys = keys_.data();
     for (std::size_t lane = 0, end = size; lane < end; ++lane)
-      keys[lane] = own.arc_key(first + lane);
+      keys[lane] = stream.arc_key(first + lane);
   });
   for (unsigned lane = 0; lane < size; ++lane) in_arcs_.records().prefetch(nodes_[lane]);
   std::iota(lanes_.begin(), lanes_.begin() + size, std::uint8_t{0});

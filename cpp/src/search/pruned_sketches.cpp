@@ -6,11 +6,11 @@ namespace {
 /// One thread's walks.
 class Pruner {
  public:
-  Pruner(const Upstream& upstream, const NodeIndex& candidates, unsigned role_limit,
+  Pruner(const Upstream& upstream, const NodeIndex& candidates, unsigned visit_limit,
          Context& context, int thread)
       : alone(candidates.size()),
         candidates_(candidates),
-        role_limit_(role_limit),
+        visit_limit_(visit_limit),
         walk_(upstream, context, thread, true) {}
 
   /// Returns the bytes that it has added.
@@ -18,16 +18,16 @@ class Pruner {
              std::vector<PrunedSketch>& kept) {
     bytes_ = 0;
     walk_.for_each_batch(begin, end, [&](count first, unsigned size) {
-      for (unsigned lane = 0; lane < size; ++lane) roles_[lane].clear();
+      for (unsigned lane = 0; lane < size; ++lane) visits_[lane].clear();
       walk_.run(worlds, first, size, candidates_, [&](unsigned lane, node v, unsigned depth) {
-        if (roles_[lane].size() < role_limit_)
-          roles_[lane].push_back({candidates_.rank(v), 0, depth});
-        return roles_[lane].size() == role_limit_;
+        if (visits_[lane].size() < visit_limit_)
+          visits_[lane].push_back({candidates_.rank(v), 0, depth});
+        return visits_[lane].size() == visit_limit_;
       });
       cutter_.load(walk_);
       for (unsigned lane = 0; lane < size; ++lane) {
-        if (roles_[lane].size() == 1) ++alone[roles_[lane][0].candidate];
-        if (roles_[lane].size() > 1) kept.push_back(prune(first + lane, lane, arena));
+        if (visits_[lane].size() == 1) ++alone[visits_[lane][0].candidate];
+        if (visits_[lane].size() > 1) kept.push_back(prune(first + lane, lane, arena));
       }
     });
     return bytes_;
@@ -39,7 +39,7 @@ class Pruner {
   PrunedSketch prune(count sample, unsigned lane, Arena& arena) {
     const Sketch whole = cutter_.cut(lane);
     const Span<const node> nodes = cutter_.nodes(lane);
-    std::vector<Role>& roles = roles_[lane];
+    std::vector<CandidateVisit>& visits = visits_[lane];
     renumbered_.assign(whole.size, no_node);
     order_.clear();
     const auto number = [&](node old) {
@@ -52,9 +52,9 @@ class Pruner {
     number(0);
     // The walk met the candidates in the order in which the sketch numbers them.
     node old = 0;
-    for (Role& role : roles) {
-      while (nodes[old] != candidates_.members()[role.candidate]) ++old;
-      role.local = number(old);
+    for (CandidateVisit& visit : visits) {
+      while (nodes[old] != candidates_.members()[visit.candidate]) ++old;
+      visit.local = number(old);
     }
     offsets_.assign(1, 0);
     targets_.clear();
@@ -65,21 +65,21 @@ class Pruner {
         if (v != order_[next] && v != std::exchange(previous, v)) targets_.push_back(number(v));
       offsets_.push_back(static_cast<std::uint32_t>(targets_.size()));
     }
-    // The search adds 40 bytes for each sketch and 12 for each role.
-    bytes_ +=
-        4 * (offsets_.size() + targets_.size()) + 24 * roles.size() + 2 * sizeof(PrunedSketch) + 40;
-    const Role* own_roles = arena.copy(roles.data(), roles.size());
+    // The search adds 40 bytes for each sketch and 12 for each visit.
+    bytes_ += 4 * (offsets_.size() + targets_.size()) + 24 * visits.size() +
+              2 * sizeof(PrunedSketch) + 40;
+    const CandidateVisit* own_visits = arena.copy(visits.data(), visits.size());
     return {{static_cast<node>(order_.size()), arena.copy(offsets_.data(), offsets_.size()),
              arena.copy(targets_.data(), targets_.size())},
-            {own_roles, roles.size()},
+            {own_visits, visits.size()},
             sample};
   }
 
   const NodeIndex& candidates_;
-  unsigned role_limit_;
+  unsigned visit_limit_;
   ReverseWalk walk_;
   SketchCutter cutter_;
-  std::array<std::vector<Role>, max_lanes> roles_;
+  std::array<std::vector<CandidateVisit>, max_lanes> visits_;
   std::vector<node> renumbered_;
   std::vector<node> order_;
   std::vector<std::uint32_t> offsets_;
@@ -90,7 +90,7 @@ class Pruner {
 }  // namespace
 
 PrunedSketches::PrunedSketches(const Network& network, const NodeIndex& candidates,
-                               const SampleRange& range, Context& context, unsigned role_limit)
+                               const SampleRange& range, Context& context, unsigned visit_limit)
     : alone(candidates.size()), arenas_(static_cast<std::size_t>(context.threads())) {
   const Upstream upstream = network.upstream(context);
   const count samples = range.end - range.begin;
@@ -99,7 +99,7 @@ PrunedSketches::PrunedSketches(const Network& network, const NodeIndex& candidat
   PerThread<Pruner> pruners(context);
   std::atomic<count> bytes{0};
   context.parallel_ranges(samples, grain, [&](count begin, count end, int thread) {
-    Pruner& pruner = pruners.get(thread, upstream, candidates, role_limit, context, thread);
+    Pruner& pruner = pruners.get(thread, upstream, candidates, visit_limit, context, thread);
     bytes += pruner.draw(range.worlds, range.begin + begin, range.begin + end,
                          arenas_[static_cast<std::size_t>(thread)], parts[begin / grain]);
     context.require_memory(bytes, "the sketches", "a larger epsilon or smaller budgets need fewer");

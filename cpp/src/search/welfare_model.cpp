@@ -5,7 +5,9 @@
 namespace welmax {
 namespace {
 
+/// Enough to hide a task's overhead, and few enough to share one candidate among threads.
 constexpr count sketches_per_task = 1024;
+/// Fewer sketches than this take less time than waking the threads does.
 constexpr count brief_work = 6000;
 constexpr Seed no_change{no_node, 0};
 
@@ -26,7 +28,7 @@ WelfareModel::WelfareModel(const Network& network, Catalog catalog, const Search
     : catalog_(std::move(catalog)),
       items_(space.items & catalog_.all_items()),
       counted_(space.counted),
-      tastes_(catalog_, items_, samples.worlds.noise_key(0)),
+      utilities_(catalog_, items_, samples.worlds.noise_key(0)),
       candidates_(all_candidates(network.num_nodes(), space.candidates, space.fixed)),
       sketches_(network, candidates_, samples, context, space.role_limit),
       fixed_(candidates_.size()),
@@ -47,17 +49,17 @@ void WelfareModel::index_sketches(Context& context) {
   // Shifted by one, the row cursors end up as the offsets.
   appearance_offsets_.assign(candidates_.size() + 2, 0);
   for (const PrunedSketch& sketch : sketches_.shared)
-    for (const Role& role : sketch.roles) ++appearance_offsets_[role.candidate + 2];
+    for (const CandidateVisit& visit : sketch.roles) ++appearance_offsets_[visit.candidate + 2];
   std::partial_sum(appearance_offsets_.begin(), appearance_offsets_.end(),
                    appearance_offsets_.begin());
   appearances_ = Array<Appearance>(appearance_offsets_.back());
-  for (std::uint32_t at = 0; at < sketches_.shared.size(); ++at) {
-    if (at % 65536 == 0) context.checkpoint(0);
-    const PrunedSketch& sketch = sketches_.shared[at];
-    outcomes_[at] = {};
-    outcomes_[at].world = static_cast<std::uint16_t>(sketch.sample & (tastes_.size() - 1));
-    for (const Role& role : sketch.roles)
-      appearances_[appearance_offsets_[role.candidate + 1]++] = {at, role.depth};
+  for (std::uint32_t index = 0; index < sketches_.shared.size(); ++index) {
+    if (index % 65536 == 0) context.checkpoint(0);
+    const PrunedSketch& sketch = sketches_.shared[index];
+    outcomes_[index] = {};
+    outcomes_[index].world = static_cast<std::uint16_t>(sketch.sample & (utilities_.size() - 1));
+    for (const CandidateVisit& visit : sketch.roles)
+      appearances_[appearance_offsets_[visit.candidate + 1]++] = {index, visit.depth};
   }
 }
 
@@ -83,17 +85,17 @@ const std::vector<Worth>& WelfareModel::mean_row(ItemSet offered) {
   offered &= items_;
   std::vector<Worth>& row = mean_rows_[offered];
   if (!row.empty()) return row;
-  row.push_back(tastes_.mean_worth(offered));
+  row.push_back(utilities_.mean_worth(offered));
   for_each_bit(counted_,
-               [&](unsigned item) { row.push_back(tastes_.mean_adopters(offered, item)); });
+               [&](unsigned item) { row.push_back(utilities_.mean_adopters(offered, item)); });
   return row;
 }
 
 void WelfareModel::add_lone_gains(const Seed& change, Worth* row) {
   const std::vector<Worth>& before = mean_row(seeded_[change.at]);
   const std::vector<Worth>& after = mean_row(change.items);
-  for (std::size_t at = 0; at < totals_.size(); ++at)
-    row[at] += static_cast<Worth>(sketches_.alone[change.at]) * (after[at] - before[at]);
+  for (std::size_t index = 0; index < totals_.size(); ++index)
+    row[index] += static_cast<Worth>(sketches_.alone[change.at]) * (after[index] - before[index]);
 }
 
 void WelfareModel::add_gain(std::uint32_t sketch, ItemSet held, Worth* row) const {
@@ -108,18 +110,18 @@ void WelfareModel::add_gain(std::uint32_t sketch, ItemSet held, Worth* row) cons
 
 WelfareModel::Outcome WelfareModel::outcome(std::uint32_t sketch, const Seed& change,
                                             Workspace& workspace) const {
-  const PrunedSketch& own = sketches_.shared[sketch];
-  const TasteTable::World world = world_of(sketch);
-  // Each seed is listed by its role's number at first, and by its local one if the cascade runs.
-  Seed* seeds = room_for(workspace.seeds, own.roles.size());
+  const PrunedSketch& pruned = sketches_.shared[sketch];
+  const UtilityTable::World world = world_of(sketch);
+  // Each seed is listed by its visit's number at first, and by its local one if the cascade runs.
+  Seed* seeds = room_for(workspace.seeds, pruned.roles.size());
   std::size_t size = 0;
   Outcome result;
   result.world = outcomes_[sketch].world;
   ItemSet common = ~ItemSet{0};
-  for (node at = 0; at < own.roles.size(); ++at) {
-    const node candidate = own.roles[at].candidate;
+  for (node index = 0; index < pruned.roles.size(); ++index) {
+    const node candidate = pruned.roles[index].candidate;
     const ItemSet items = candidate == change.at ? change.items : seeded_[candidate];
-    seeds[size] = {at, items};
+    seeds[size] = {index, items};
     size += items != 0 ? 1 : 0;
     result.present |= items;
     common &= items != 0 ? items : ~ItemSet{0};
@@ -136,17 +138,17 @@ WelfareModel::Outcome WelfareModel::outcome(std::uint32_t sketch, const Seed& ch
   // Seeds that are all alike send one bundle, and nothing can come of it but itself.
   if (common == result.present || world.depths_suffice(result.present)) {
     ItemSet desired = 0;
-    for (std::size_t at = 0; at < size; ++at) {
-      desired |= seeds[at].items;
-      const std::uint32_t depth = own.roles[seeds[at].at].depth;
-      if (at + 1 < size && own.roles[seeds[at + 1].at].depth == depth) continue;
+    for (std::size_t index = 0; index < size; ++index) {
+      desired |= seeds[index].items;
+      const std::uint32_t depth = pruned.roles[seeds[index].at].depth;
+      if (index + 1 < size && pruned.roles[seeds[index + 1].at].depth == depth) continue;
       const ItemSet bundle = world.choose(desired, result.held);
       if (bundle != result.held && on_change(bundle, depth)) break;
     }
     return result;
   }
-  for (Seed& seed : Span(seeds, size)) seed.at = own.roles[seed.at].local;
-  workspace.cascade.root_bundle(own.arcs, {seeds, size}, world, on_change);
+  for (Seed& seed : Span(seeds, size)) seed.at = pruned.roles[seed.at].local;
+  workspace.cascade.root_bundle(pruned.arcs, {seeds, size}, world, on_change);
   return result;
 }
 
@@ -156,7 +158,7 @@ ItemSet WelfareModel::held_after(Appearance place, const Seed& change, Workspace
   // Nothing from this node can reach the root before the round that equals its depth.
   const bool too_late = now.held != 0 && std::min(place.depth, Outcome::last_round) > now.round;
   if (too_late && (now.wanted & items) == 0) return now.held;
-  const TasteTable::World world = world_of(place.sketch);
+  const UtilityTable::World world = world_of(place.sketch);
   if (now.present == 0) return world.choose(change.items, 0);
   if ((seeded_[change.at] & ~change.items) == 0 && world.depths_suffice(items)) {
     if (too_late || now.held == 0) return world.choose(items, now.held);
@@ -191,22 +193,23 @@ std::vector<Worth> WelfareModel::gains(Span<const Seed> asked, Context& context)
   PerThread<Workspace> workspaces(context);
   context.parallel_for(
       tasks.size(),
-      [&](count at, int thread) {
-        const auto& [own, places] = tasks[at];
+      [&](count index, int thread) {
+        const auto& [tried, places] = tasks[index];
         context.count_samples(places.size());
         Workspace& workspace = workspaces.get(thread);
-        std::vector<Worth> sums(own.size() * width);
+        std::vector<Worth> sums(tried.size() * width);
         for (std::size_t next = 0; next < places.size(); ++next) {
           const std::uint32_t far = places[std::min(next + 16, places.size() - 1)].sketch;
           prefetch(&outcomes_[far]);
           prefetch(&sketches_.shared[far]);
           prefetch(
               sketches_.shared[places[std::min(next + 6, places.size() - 1)].sketch].roles.data());
-          for (std::size_t which = 0; which < own.size(); ++which)
-            add_gain(places[next].sketch, held_after(places[next], own[which], workspace),
+          for (std::size_t which = 0; which < tried.size(); ++which)
+            add_gain(places[next].sketch, held_after(places[next], tried[which], workspace),
                      &sums[which * width]);
         }
-        add_atomically(sums, &rows[static_cast<std::size_t>(own.data() - changes.data()) * width]);
+        add_atomically(sums,
+                       &rows[static_cast<std::size_t>(tried.data() - changes.data()) * width]);
       },
       work < brief_work);
   return rows;
@@ -220,14 +223,14 @@ void WelfareModel::refresh(count size, Sketches sketch_at, Context& context) {
       [&](count begin, count end, int thread) {
         Workspace& workspace = workspaces.get(thread);
         std::vector<Worth> sums(totals_.size());
-        for (count at = begin; at < end; ++at) {
-          const std::uint32_t far = sketch_at(std::min(at + 12, end - 1));
+        for (count index = begin; index < end; ++index) {
+          const std::uint32_t far = sketch_at(std::min(index + 12, end - 1));
           prefetch(&outcomes_[far]);
           prefetch(&sketches_.shared[far]);
-          prefetch(sketches_.shared[sketch_at(std::min(at + 5, end - 1))].roles.data());
-          const Outcome fresh = outcome(sketch_at(at), no_change, workspace);
-          add_gain(sketch_at(at), fresh.held, sums.data());
-          outcomes_[sketch_at(at)] = fresh;
+          prefetch(sketches_.shared[sketch_at(std::min(index + 5, end - 1))].roles.data());
+          const Outcome fresh = outcome(sketch_at(index), no_change, workspace);
+          add_gain(sketch_at(index), fresh.held, sums.data());
+          outcomes_[sketch_at(index)] = fresh;
         }
         add_atomically(sums, totals_.data());
       },
@@ -246,12 +249,13 @@ void WelfareModel::apply(Span<const Seed> changes, Context& context) {
     affected += appearances(candidate).size();
   }
   if (affected > outcomes_.size()) {
-    refresh(outcomes_.size(), [](count at) { return static_cast<std::uint32_t>(at); }, context);
+    refresh(
+        outcomes_.size(), [](count index) { return static_cast<std::uint32_t>(index); }, context);
     return;
   }
   for (const node candidate : changed) {
     const Span<const Appearance> places = appearances(candidate);
-    refresh(places.size(), [&](count at) { return places[at].sketch; }, context);
+    refresh(places.size(), [&](count index) { return places[index].sketch; }, context);
   }
 }
 

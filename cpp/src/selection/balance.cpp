@@ -90,8 +90,8 @@ class Exposure {
     count first = 0;
     for (const SetBatch& batch : pool.batches()) {
       context.checkpoint(0);
-      for (std::size_t at = 0; at < batch.members.size(); ++at)
-        visit(first + batch.lanes[at], batch.members[at]);
+      for (std::size_t index = 0; index < batch.members.size(); ++index)
+        visit(first + batch.lanes[index], batch.members[index]);
       first += batch.width;
     }
   }

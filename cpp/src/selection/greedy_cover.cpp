@@ -7,125 +7,148 @@
 namespace welmax {
 namespace {
 
-struct Offer {
+struct QueueEntry {
   count gain;
-  std::uint32_t place;
+  /// Among the listed nodes.
+  std::uint32_t index;
   /// The number of seeds when the gain was counted.
   std::uint32_t counted_at;
 
-  bool operator<(const Offer& other) const {
-    return (gain < other.gain) | ((gain == other.gain) & (place > other.place));
+  bool operator<(const QueueEntry& other) const {
+    return (gain < other.gain) | ((gain == other.gain) & (index > other.index));
   }
 };
 
-class Greedy {
+class PoolCoverage final : public Coverage {
  public:
-  Greedy(const RRPool& pool, count k, bool with_bound, Context& context)
-      : sets_(pool), k_(k), with_bound_(with_bound), context_(context) {}
+  /// With `finer_bits` more, the first buckets tell more nodes apart.
+  PoolCoverage(const RRPool& pool, unsigned finer_bits, Context& context)
+      : sets_(pool), bucket_bits_(sets_.first_bucket_bits() + finer_bits), context_(context) {}
+
+  std::vector<Listed> list(count size, unsigned tries) override {
+    shortlist_.emplace(sets_, bucket_bits_ + 2 * tries, size, context_);
+    std::vector<Listed> listed;
+    for (count place = 0; place < shortlist_->places(); ++place)
+      if (const count gain = shortlist_->first_gain(place); gain > cutoff())
+        listed.push_back({shortlist_->node_at(place), gain, place});
+    return listed;
+  }
+  count cutoff() const override { return shortlist_->cutoff(); }
+  Gain recount(count place, count) override { return {shortlist_->gain(place), true}; }
+  void cover(count place) override { shortlist_->cover(place); }
+
+ private:
+  OpenSets sets_;
+  unsigned bucket_bits_;
+  Context& context_;
+  std::optional<Shortlist> shortlist_;
+};
+
+class LazyGreedy {
+ public:
+  LazyGreedy(Coverage& sets, count k, bool with_bound, Context& context)
+      : sets_(sets), k_(k), with_bound_(with_bound), pulse_(context) {}
 
   Cover run(Span<const node> barred_nodes) {
     std::vector<node> barred(barred_nodes.begin(), barred_nodes.end());
     std::sort(barred.begin(), barred.end());
-    unsigned bucket_bits = sets_.first_bucket_bits();
-    for (count size = 4 * k_ + 256; k_ != 0; size *= 4, bucket_bits += 2) {
-      Shortlist shortlist(sets_, bucket_bits, size, context_);
-      if (choose_from(shortlist, barred) || shortlist.cutoff() == 0) break;
+    for (unsigned tries = 0; k_ != 0; ++tries) {
+      listed_ = sets_.list((4 * k_ + 256) << 2 * tries, tries);
+      if (choose_among_listed(barred) || sets_.cutoff() == 0) break;
     }
     if (cover_.seeds.size() < k_ || k_ == 0) cover_.upper_bound = cover_.covered.back();
     return std::move(cover_);
   }
 
  private:
-  /// Returns false if the shortlist runs out.
-  bool choose_from(Shortlist& shortlist, const std::vector<node>& barred) {
-    std::vector<Offer> offers;
-    const auto now = static_cast<std::uint32_t>(cover_.seeds.size());
-    for (std::uint32_t place = 0; place < shortlist.places(); ++place) {
-      const count gain = shortlist.first_gain(place);
-      if (gain > shortlist.cutoff() &&
-          (barred.empty() ||
-           !std::binary_search(barred.begin(), barred.end(), shortlist.node_at(place))))
-        offers.push_back({gain, place, now});
-    }
-    queue_ = decltype(queue_)({}, std::move(offers));
-    while (true) {
-      const count left = k_ - cover_.seeds.size();
-      if (with_bound_ && left % ceil_div(k_, 8) == 0 && !tighten_bound(shortlist)) return false;
-      if (left == 0) return true;
-      const std::optional<Offer> best = pop_best(shortlist);
-      if (!best) return false;
-      cover_.seeds.push_back(shortlist.node_at(best->place));
-      cover_.covered.push_back(cover_.covered.back() + best->gain);
-      shortlist.cover(best->place);
-    }
-  }
+  std::uint32_t step() const { return static_cast<std::uint32_t>(cover_.seeds.size()); }
 
-  Offer counted(Shortlist& shortlist, count place) {
-    pulse_.beat();
-    return {shortlist.gain(place), static_cast<std::uint32_t>(place),
-            static_cast<std::uint32_t>(cover_.seeds.size())};
+  /// Returns false if the list runs out.
+  bool choose_among_listed(const std::vector<node>& barred) {
+    std::vector<QueueEntry> entries;
+    for (std::uint32_t index = 0; index < listed_.size(); ++index)
+      if (!std::binary_search(barred.begin(), barred.end(), listed_[index].at))
+        entries.push_back({listed_[index].gain, index, step()});
+    queue_ = decltype(queue_)({}, std::move(entries));
+    while (true) {
+      const count left = k_ - step();
+      if (with_bound_ && left % ceil_div(k_, 8) == 0 && !tighten_bound()) return false;
+      if (left == 0) return true;
+      const std::optional<QueueEntry> best = pop_best();
+      if (!best) return false;
+      cover_.seeds.push_back(listed_[best->index].at);
+      cover_.covered.push_back(cover_.covered.back() + best->gain);
+      sets_.cover(listed_[best->index].place);
+    }
   }
 
   /// The best node, unless one that is left out might be as good.
-  std::optional<Offer> pop_best(Shortlist& shortlist) {
+  std::optional<QueueEntry> pop_best() {
     while (!queue_.empty()) {
-      const Offer top = queue_.top();
+      const QueueEntry top = queue_.top();
       queue_.pop();
-      if (top.counted_at == cover_.seeds.size()) return top;
-      const Offer fresh = counted(shortlist, top.place);
-      if (fresh.gain > shortlist.cutoff()) queue_.push(fresh);
+      if (top.counted_at == step()) return top;
+      pulse_.beat();
+      const auto [gain, is_exact] = sets_.recount(listed_[top.index].place, top.gain);
+      if (gain > sets_.cutoff()) queue_.push({gain, top.index, is_exact ? step() : top.counted_at});
     }
     return std::nullopt;
   }
 
   /// Returns false if that takes nodes that are left out. The bound is exact, and so the same
   /// whatever the shortlists were.
-  bool tighten_bound(Shortlist& shortlist) {
-    std::vector<Offer> best;
+  bool tighten_bound() {
+    std::vector<QueueEntry> best;
     count bound = cover_.covered.back();
     while (best.size() < k_ && bound < cover_.upper_bound) {
-      const std::optional<Offer> next = pop_best(shortlist);
-      if (!next && shortlist.cutoff() != 0) return false;
+      const std::optional<QueueEntry> next = pop_best();
+      if (!next && sets_.cutoff() != 0) return false;
       if (!next) break;
       bound += best.emplace_back(*next).gain;
     }
-    for (const Offer& offer : best) queue_.push(offer);
+    for (const QueueEntry& entry : best) queue_.push(entry);
     cover_.upper_bound = std::min(cover_.upper_bound, bound);
     return true;
   }
 
-  OpenSets sets_;
+  Coverage& sets_;
   count k_;
   bool with_bound_;
-  Context& context_;
+  Pulse pulse_;
   Cover cover_;
-  std::priority_queue<Offer> queue_;
-  Pulse pulse_{context_};
+  std::vector<Coverage::Listed> listed_;
+  std::priority_queue<QueueEntry> queue_;
 };
 
 }  // namespace
 
+Cover greedy_cover(Coverage& sets, count k, Span<const node> barred, Context& context,
+                   bool with_bound) {
+  return LazyGreedy(sets, k, with_bound, context).run(barred);
+}
+
 Cover greedy_cover(const RRPool& pool, count k, Span<const node> barred, Context& context,
                    bool with_bound) {
-  return Greedy(pool, std::min<count>(k, pool.num_nodes()), with_bound, context).run(barred);
+  PoolCoverage sets(pool, 0, context);
+  return greedy_cover(sets, std::min<count>(k, pool.num_nodes()), barred, context, with_bound);
+}
+
+std::vector<node> best_alone(Coverage& sets, count k) {
+  for (unsigned tries = 0;; ++tries) {
+    std::vector<Coverage::Listed> listed = sets.list((2 * k + 64) << 2 * tries, tries);
+    if (listed.size() < k && sets.cutoff() != 0) continue;
+    std::stable_sort(listed.begin(), listed.end(),
+                     [](const auto& one, const auto& other) { return one.gain > other.gain; });
+    std::vector<node> best;
+    for (const auto& entry : Span(listed.data(), std::min<count>(k, listed.size())))
+      best.push_back(entry.at);
+    return best;
+  }
 }
 
 std::vector<node> best_alone(const RRPool& pool, count k, Context& context) {
-  OpenSets sets(pool);
-  unsigned bucket_bits = sets.first_bucket_bits() + 3;
-  for (count size = 2 * k + 64;; size *= 4, bucket_bits += 2) {
-    Shortlist shortlist(sets, bucket_bits, size, context);
-    std::vector<Offer> offers;
-    for (count place = 0; place < shortlist.places(); ++place)
-      if (const count gain = shortlist.first_gain(place); gain > shortlist.cutoff())
-        offers.push_back({gain, static_cast<std::uint32_t>(place), 0});
-    if (offers.size() < k && shortlist.cutoff() != 0) continue;
-    std::sort(offers.rbegin(), offers.rend());
-    std::vector<node> best;
-    for (const Offer& offer : Span(offers.data(), std::min<count>(k, offers.size())))
-      best.push_back(shortlist.node_at(offer.place));
-    return best;
-  }
+  PoolCoverage sets(pool, 3, context);
+  return best_alone(sets, k);
 }
 
 }  // namespace welmax

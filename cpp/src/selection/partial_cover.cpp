@@ -32,20 +32,21 @@ std::vector<count> PartialCover::gains(Span<const node> places, unsigned steps) 
   const std::size_t size = places.size();
   if (steps > std::min<count>(size, 255)) throw InputError("there are too many steps to guess");
   std::vector<count> rows((steps + 1) * size);
-  for (std::size_t at = 0; at < size; ++at) rows[at] = listing(places[at]).gain(places[at]);
+  for (std::size_t index = 0; index < size; ++index)
+    rows[index] = listing(places[index]).gain(places[index]);
   if (steps == 0) return rows;
   for (unsigned step = steps; step-- > 0;)
     listed_->for_each_set(places[step], [&](count set) {
       steps_left_[set] = static_cast<std::uint8_t>(steps - step);
     });
   std::vector<count> lost(steps + 1);
-  for (std::size_t at = 0; at < size; ++at) {
+  for (std::size_t index = 0; index < size; ++index) {
     std::fill(lost.begin(), lost.end(), 0);
-    listed_->for_each_set(places[at], [&](count set) {
+    listed_->for_each_set(places[index], [&](count set) {
       lost[steps_left_[set]] += sets_->weights.empty() ? 1 : sets_->weights[set];
     });
     for (unsigned step = 0; step < steps; ++step)
-      rows[(step + 1) * size + at] = rows[step * size + at] - lost[steps - step];
+      rows[(step + 1) * size + index] = rows[step * size + index] - lost[steps - step];
   }
   for (unsigned step = 0; step < steps; ++step)
     listed_->for_each_set(places[step], [&](count set) { steps_left_[set] = 0; });

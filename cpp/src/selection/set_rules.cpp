@@ -56,9 +56,9 @@ double WhenAdopted::quantile(double share) const {
   return item_.utility + item_.noise.quantile(share_refused_ + (1 - share_refused_) * share);
 }
 
-void WhenAdopted::draw_world(word noise_key, ItemSet others, Tastes& tastes) const {
-  tastes.draw_world(noise_key, others);
-  tastes.set_noise(index_, utility(noise_key) - item_.utility);
+void WhenAdopted::draw_world(word noise_key, ItemSet others, NoiseWorld& noise_world) const {
+  noise_world.draw_world(noise_key, others);
+  noise_world.set_noise(index_, utility(noise_key) - item_.utility);
 }
 
 WelfareSets::WelfareSets(node num_nodes, Catalog catalog, unsigned item, const Allocation& fixed)
@@ -76,12 +76,12 @@ std::uint32_t WelfareSets::weight_of(double utility) const {
 BatchWeights WelfareSets::walk(ReverseWalk& walk, const Worlds& worlds, count first,
                                unsigned size) const {
   std::array<double, max_lanes> rival{};
-  Tastes tastes(catalog_);
+  NoiseWorld noise_world(catalog_);
   walk.run(worlds, first, size, fixed_.nodes(), [&](unsigned lane, node v, unsigned) {
     const ItemSet seeded = fixed_.at(v)[0];
-    own_.draw_world(worlds.noise_key(first + lane), seeded, tastes);
-    const ItemSet adopted = tastes.choose(seeded, 0);
-    rival[lane] = std::max(rival[lane], tastes.utility(adopted));
+    own_.draw_world(worlds.noise_key(first + lane), seeded, noise_world);
+    const ItemSet adopted = noise_world.choose(seeded, 0);
+    rival[lane] = std::max(rival[lane], noise_world.utility(adopted));
     return adopted != 0;
   });
   BatchWeights weights;
@@ -106,15 +106,15 @@ BatchWeights AdopterSets::walk(ReverseWalk& walk, const Worlds& worlds, count fi
   auto& ends = weights.ends.emplace();
   ends.fill(SIZE_MAX);
   std::array<ItemSet, max_lanes> nearest{};
-  Tastes tastes(exclusive_);
+  NoiseWorld noise_world(exclusive_);
   walk.run(worlds, first, size, fixed_.nodes(), [&](unsigned lane, node v, unsigned) {
     const ItemSet seeded = nearest[lane] | fixed_.at(v)[0];
-    own_.draw_world(worlds.noise_key(first + lane), seeded, tastes);
-    const ItemSet adopted = tastes.choose(seeded, 0);
+    own_.draw_world(worlds.noise_key(first + lane), seeded, noise_world);
+    const ItemSet adopted = noise_world.choose(seeded, 0);
     if (adopted == 0) return false;
     weights.settled += std::exchange(nearest[lane], seeded) == 0 ? 1 : 0;
     weights.gain[lane] = adopted == bit(item_) ? 0 : 1;
-    if (tastes.choose(seeded | bit(item_), 0) != bit(item_)) ends[lane] = walk.level_begin();
+    if (noise_world.choose(seeded | bit(item_), 0) != bit(item_)) ends[lane] = walk.level_begin();
     return true;
   });
   return weights;

@@ -33,12 +33,12 @@ count cutoff_for(Span<const word> counts, count size) {
 
 std::vector<word> above(Span<const word> counts, count cutoff) {
   std::vector<word> bitmap(ceil_div(counts.size(), 64));
-  for (std::size_t at = 0; at < bitmap.size(); ++at) {
-    const word* own = &counts[64 * at];
+  for (std::size_t position = 0; position < bitmap.size(); ++position) {
+    const word* run = &counts[64 * position];
     word bits = 0;
-    for (word low = 0, end = std::min<count>(64, counts.size() - 64 * at); low < end; ++low)
-      bits |= word{own[low] > cutoff} << low;
-    bitmap[at] = bits;
+    for (word low = 0, end = std::min<count>(64, counts.size() - 64 * position); low < end; ++low)
+      bits |= word{run[low] > cutoff} << low;
+    bitmap[position] = bits;
   }
   return bitmap;
 }
@@ -94,19 +94,19 @@ void Shortlist::index_all(Context& context) {
   const count part_members =
       std::clamp<count>(8 * places(), std::clamp<count>(share, 1 << 14, 1 << 21), 1 << 29);
   count filled = part_members;
-  for (std::size_t at = 0; at < sets.batches.size(); ++at) {
+  for (std::size_t position = 0; position < sets.batches.size(); ++position) {
     if (filled >= part_members) {
-      parts_.push_back({at, at, sets.first_set[at], {}, {}, {}});
+      parts_.push_back({position, position, sets.first_set[position], {}, {}, {}});
       filled = 0;
     }
-    filled += std::max<count>(sets.batches[at].members.size(), sets.batches[at].width);
+    filled += std::max<count>(sets.batches[position].members.size(), sets.batches[position].width);
     ++parts_.back().end_batch;
   }
   PerThread<std::vector<Hit>> hits(context);
   std::atomic<count> bytes{5 * sets.members};
-  context.parallel_for(parts_.size(), [&](count at, int thread) {
-    index(parts_[at], hits.get(thread));
-    context.require_memory(bytes += 4 * parts_[at].sets.size() + 8 * places(),
+  context.parallel_for(parts_.size(), [&](count position, int thread) {
+    index(parts_[position], hits.get(thread));
+    context.require_memory(bytes += 4 * parts_[position].sets.size() + 8 * places(),
                            "choosing among the samples",
                            "a larger epsilon or smaller budgets need fewer");
   });
@@ -121,9 +121,9 @@ void Shortlist::choose_buckets(count size, Context& context) {
     word* table = tables.get(thread, context.scratch(thread, buckets));
     const auto mask = static_cast<node>(buckets - 1);
     std::array<word, max_lanes> weights{};
-    for (count at = begin; at < end; ++at) {
-      const SetBatch batch = sets_.batches[at];
-      const std::uint8_t* is_open = &sets_.is_open[sets_.first_set[at]];
+    for (count position = begin; position < end; ++position) {
+      const SetBatch batch = sets_.batches[position];
+      const std::uint8_t* is_open = &sets_.is_open[sets_.first_set[position]];
       for (unsigned lane = 0; lane < batch.width; ++lane)
         weights[lane] = word{is_open[lane]} * batch.weight(lane);
       for (std::size_t member = 0; member < batch.members.size(); ++member)
@@ -147,10 +147,10 @@ void Shortlist::index(Part& part, std::vector<Hit>& hits) const {
   const auto mask = static_cast<node>(bit(bucket_bits_) - 1);
   std::size_t found = 0;
   run_vectorised([&] {
-    for (std::size_t at = part.first_batch; at < part.end_batch; ++at) {
-      const SetBatch batch = sets_.batches[at];
-      const std::uint8_t* is_open = &sets_.is_open[sets_.first_set[at]];
-      const auto first = static_cast<std::uint32_t>(sets_.first_set[at] - part.first_set);
+    for (std::size_t position = part.first_batch; position < part.end_batch; ++position) {
+      const SetBatch batch = sets_.batches[position];
+      const std::uint8_t* is_open = &sets_.is_open[sets_.first_set[position]];
+      const auto first = static_cast<std::uint32_t>(sets_.first_set[position] - part.first_set);
       Hit* const start = room_for(hits, found + batch.members.size());
       Hit* next = start + found;
       for (std::size_t member = 0; member < batch.members.size(); ++member) {

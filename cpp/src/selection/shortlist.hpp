@@ -67,8 +67,8 @@ class Shortlist {
   template <class Visit>
   void for_each_set(count place, Visit visit) const {
     for (const Part& part : parts_)
-      for (std::uint32_t at = part.begins[place]; at < part.ends[place]; ++at)
-        visit(part.first_set + part.sets[at]);
+      for (std::uint32_t position = part.begins[place]; position < part.ends[place]; ++position)
+        visit(part.first_set + part.sets[position]);
   }
 
  private:

@@ -5,16 +5,18 @@ For complementary items and no fixed seeds it reaches 1 - 1/e - ε of the optimu
 
 from __future__ import annotations
 
-from ..placements import Placement
-from ..problem import Choice, Problem
-from ..run import Run
-from .prima import spread_order, take
+from ..catalog import compiled
+from ..sampling.placements import Placement
+from .prima import proved_ratio, spread_order, take
+from .problem import Problem, Solution
 
 
-def bundlegrd(problem: Problem, run: Run) -> Choice:
-    order = spread_order(problem, problem.budgets.values(), run)
-    applies = not problem.fixed and problem.catalog._is_supermodular
-    return Choice(bundled(problem, order.seeds), problem.accuracy.ratio if applies else None)
+def bundlegrd(problem: Problem) -> Solution:
+    order = spread_order(problem, problem.budgets.values())
+    applies = not problem.fixed and compiled(problem.catalog).is_supermodular
+    return Solution(
+        bundled(problem, order.seeds), proved_ratio(problem, order) if applies else None
+    )
 
 
 def bundled(problem: Problem, order: list[int]) -> Placement:

@@ -7,19 +7,23 @@ the nodes that each node reaches.
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from .. import _core
-from ..placements import Placement, combined, engine_seeds
-from ..problem import Choice, Problem
-from ..run import Run, Stream
+from ..base.run import Stream
+from ..catalog import compiled
+from ..sampling.placements import Placement, combined, engine_seeds
+from .lazy_queue import LazyQueue
+from .problem import Problem, Solution
 
-_DEFAULT_WORLDS = 5000
+_PAPERS_WORLDS = 5000
 # Each recount also runs the whole cascade, which costs about as much as this many nodes do.
 _RECOUNTED_AT_ONCE = 16
 
 
-def greedywm(problem: Problem, run: Run) -> Choice:
+def greedywm(problem: Problem) -> Solution:
     n, items = problem.graph.num_nodes, list(problem.open_budgets)
     placement: Placement = {item: [] for item in items}
     gains = np.zeros((n, len(items)))
@@ -27,35 +31,41 @@ def greedywm(problem: Problem, run: Run) -> Choice:
     for column, item in enumerate(items):
         is_open[:, column] = problem.eligibility.allows(item, np.arange(n))
         is_open[problem.fixed.get(item, []), column] = False
-    is_fresh = np.zeros(n, bool)
-    first_step = True
-    with run.phase("selecting"):
-        while is_open.any():
-            offers = np.where(is_open, gains, -np.inf)
-            node, column = divmod(int(offers.argmax()), len(items))
-            if not is_fresh[node]:
-                stale = np.flatnonzero(~is_fresh & is_open.any(axis=1))
-                if problem.lazy and not first_step:
-                    best_first = np.argsort(-offers[stale].max(axis=1), kind="stable")
-                    stale = stale[best_first[:_RECOUNTED_AT_ONCE]]
-                gains[stale], is_fresh[stale] = _simulated(problem, placement, stale, run), True
-                continue
-            seeds = placement[items[column]]
-            seeds.append(node)
-            spent = len(seeds) == problem.budgets[items[column]]
-            is_open[slice(None) if spent else node, column] = False
-            is_fresh[:], first_step = False, False
-    return Choice(placement)
+
+    def best_gains(nodes: np.ndarray) -> Iterable[tuple[int, float]]:
+        nodes = nodes[is_open[nodes].any(axis=1)]
+        best = np.where(is_open[nodes], gains[nodes], -np.inf).max(axis=1)
+        return zip(nodes.tolist(), best.tolist(), strict=True)
+
+    def recount(stale: list[int]) -> Iterable[tuple[int, float]]:
+        nodes = np.array(stale)
+        gains[nodes] = _simulated(problem, placement, nodes)
+        return best_gains(nodes)
+
+    with problem.run.phase("selecting"):
+        batch = _RECOUNTED_AT_ONCE if problem.lazy else n
+        everyone = np.flatnonzero(is_open.any(axis=1))
+        first = recount(everyone.tolist()) if everyone.size else ()
+        queue = LazyQueue(first, recount, batch, fill_batch=True)
+        while (node := queue.pop_best()) is not None:
+            column = int(np.where(is_open[node], gains[node], -np.inf).argmax())
+            placement[items[column]].append(node)
+            is_open[node, column], changed = False, np.array([node])
+            if len(placement[items[column]]) == problem.budgets[items[column]]:
+                is_open[:, column], changed = False, everyone
+                queue.clear()
+            queue.add(best_gains(changed), fresh=False)
+    return Solution(placement)
 
 
-def _simulated(problem: Problem, placement: Placement, nodes: np.ndarray, run: Run) -> np.ndarray:
+def _simulated(problem: Problem, placement: Placement, nodes: np.ndarray) -> np.ndarray:
     """What each of the nodes would add with each of the placement's items."""
     return _core.forward_gains(
-        problem.population.network,
-        problem.catalog._engine,
+        problem.source.network,
+        compiled(problem.catalog).engine,
         engine_seeds(combined(problem.fixed, placement)),
         nodes,
         sum(1 << item for item in placement),
-        _core.SampleRange(run.worlds(Stream.SELECT), 0, problem.worlds or _DEFAULT_WORLDS),
-        run.context,
+        _core.SampleRange(problem.run.worlds(Stream.SELECT), 0, problem.worlds or _PAPERS_WORLDS),
+        problem.run.context,
     ).reshape(len(nodes), -1)

@@ -5,37 +5,38 @@ With m competing items and no fixed seeds it reaches (1 - 1/e - ε) / m of the o
 
 from __future__ import annotations
 
-from ..placements import Placement
-from ..pools import Order
-from ..problem import Choice, Problem
-from ..run import Run
-from ..scoring import best_of
-from .prima import spread_order, take
+from ..catalog import compiled
+from ..sampling.placements import Placement
+from ..sampling.rr_sets import SeedOrder
+from .choosing import best_of
+from .prima import proved_ratio, spread_order, take
+from .problem import Problem, Solution
 from .seqgrd import seqgrd
 
 
-def maxgrd(problem: Problem, run: Run) -> Choice:
-    order = spread_order(problem, problem.budgets.values(), run)
+def maxgrd(problem: Problem) -> Solution:
+    order = spread_order(problem, problem.budgets.values())
     applies = not problem.fixed and problem.catalog.relation in ("exclusive", "competing")
-    guarantee = problem.accuracy.ratio / len(problem.catalog.items) if applies else None
-    return Choice(_best_single_item(problem, order, run), guarantee)
+    ratio = proved_ratio(problem, order) if applies else None
+    guarantee = ratio and ratio / len(problem.catalog.items)
+    return Solution(_best_single_item(problem, order), guarantee)
 
 
-def _best_single_item(problem: Problem, order: Order, run: Run) -> Placement:
+def _best_single_item(problem: Problem, order: SeedOrder) -> Placement:
     budgets = problem.open_budgets
     if problem.fixed:
         candidates = [{item: take(problem, order.seeds, item)} for item in budgets]
-        return candidates[best_of(problem, candidates, run)]
+        return candidates[best_of(problem, candidates)]
     # An item alone reaches all or none, so its noise integrates out.
-    utilities = problem.catalog._truncated_utilities
+    utilities = compiled(problem.catalog).truncated_utilities
     best = max(budgets, key=lambda item: utilities[item] * order.gain(budgets[item]))
     return {best: take(problem, order.seeds, best)}
 
 
-def seqgrd_or_maxgrd(problem: Problem, run: Run) -> Choice:
+def seqgrd_or_maxgrd(problem: Problem) -> Solution:
     """The better of the two, which has the better of their guarantees."""
-    choices = [seqgrd(problem, run), maxgrd(problem, run)]
-    best = best_of(problem, [choice.placement for choice in choices], run)
-    guarantees = [choice.guarantee for choice in choices if choice.guarantee is not None]
+    solutions = [seqgrd(problem), maxgrd(problem)]
+    best = best_of(problem, [solution.placement for solution in solutions])
+    guarantees = [solution.guarantee for solution in solutions if solution.guarantee is not None]
     note = f"{('seqgrd', 'maxgrd')[best]} gave this allocation"
-    return Choice(choices[best].placement, max(guarantees, default=None), [note])
+    return Solution(solutions[best].placement, max(guarantees, default=None), [note])

@@ -8,82 +8,102 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from ..pools import Order, Pool, Sets
-from ..problem import Accuracy
-from ..run import Stream
+from ..base.run import Stream
+from ..sampling.rr_sets import RRPool, RRSetSpec, SeedOrder
 from .bounds import NEGLIGIBLE_SHARE, lambda_star, log_choose, mean_at_least, mean_at_most
 from .prima import keeps_greedy_ratio
+from .problem import Accuracy
 from .sentinels import with_sentinels
+from .shortcuts import is_futile, is_hopeless, warn_of_no_proof
 
 # Below this many nodes in the average set, finding sentinels takes longer than it saves.
 _LARGE_MEAN_SIZE = 64
+# The pilot only guesses, so its walks stop at this many nodes, and it is content with this many
+# covered sets or samples.
+_PILOT_SET_SIZE, _PILOT_HITS, _PILOT_SAMPLES = 4096, 30, 2**15
+# Measured at ε = 0.1, where the ratio is 0.532: the test tends to pass once the seeds cover this
+# many times the least samples, and that grows with about the fourth power of the ratio.
+_COVER_TO_PASS, _MEASURED_RATIO = 1.5, 0.532
+# Where seeds reach under this share, sets are small and nodes alike: more is cheap, and pays.
+_SMALL_REACH, _SMALL_REACH_BOOST = 0.03, 1.6
+# A guess that is too high cannot be undone.
+_MOST_FIRST_SAMPLES = 2**20
 
 
 class Proved(NamedTuple):
-    order: Order
+    order: SeedOrder
     # The share of as many other samples that the fixed and the new seeds reach.
     reached: float
 
 
-def opim(sets: Sets, k: int, accuracy: Accuracy) -> Proved:
-    with sets.run.phase("selecting"):
-        samples, mean_size = _first_guess(sets, k, accuracy)
-        guarded = with_sentinels(sets, k) if mean_size > _LARGE_MEAN_SIZE else sets
-        proved = _doubling(guarded, k, samples, accuracy) or _doubling(sets, k, samples, accuracy)
+def opim(spec: RRSetSpec, k: int, accuracy: Accuracy) -> Proved:
+    with spec.run.phase("selecting"):
+        samples, mean_size = _first_guess(spec, k, accuracy)
+        behind_sentinels = with_sentinels(spec, k) if mean_size > _LARGE_MEAN_SIZE else spec
+        proved = _doubling(behind_sentinels, k, samples, accuracy) or _doubling(
+            spec, k, samples, accuracy
+        )
     assert proved is not None
     return proved
 
 
-def _first_guess(sets: Sets, k: int, accuracy: Accuracy) -> tuple[int, float]:
+def _first_guess(spec: RRSetSpec, k: int, accuracy: Accuracy) -> tuple[int, float]:
     """The samples to start from, and their mean size.
 
     OPIM-C starts as if the seeds reached everyone, and its first rounds fail. The proof holds for
     any start, so a small pilot says roughly how many they reach.
     """
-    n = sets.num_nodes
-    least = lambda_star(n, log_choose(sets.num_eligible, k), 1, accuracy.log_odds + math.log(3)) / n
-    pilot = Pool(sets.cut_short(4096), Stream.SEARCH)
+    n = spec.num_nodes
+    least = (
+        lambda_star(n, log_choose(spec.num_eligible, k), 1, accuracy.log_inv_delta + math.log(3))
+        / n
+    )
+    pilot = RRPool(spec.cut_short(_PILOT_SET_SIZE), Stream.SEARCH)
     pilot.grow(least)
     seeds = pilot.select(k).seeds
     # On their own few samples, any seeds look good.
     samples = math.ceil(least)
     while True:
-        settled = sets.count_reached(sets.fixed, Stream.COMPARE, samples)
-        reached = sets.count_reached(sets.fixed + seeds, Stream.COMPARE, samples)
-        hits = max(reached - settled, NEGLIGIBLE_SHARE * settled, 1)
-        if hits >= 30 or samples > 2**15:
+        by_fixed = spec.count_reached(spec.fixed, Stream.COMPARE, samples)
+        reached = spec.count_reached(spec.fixed + seeds, Stream.COMPARE, samples)
+        hits = max(reached - by_fixed, NEGLIGIBLE_SHARE * by_fixed, 1)
+        if hits >= _PILOT_HITS or samples > _PILOT_SAMPLES:
             break
         samples *= 4
-    # Measured: the test tends to pass once seeds like these cover about this many sets.
-    covered = 1.5 * least * (accuracy.ratio / 0.532) ** 4
-    # Where they reach few nodes, sets are small and nodes differ little: more is cheap, and pays.
-    covered *= 1.6 if hits < 0.03 * samples else 1
-    return math.ceil(max(least, min(covered * samples / hits, 2**20))), pilot.mean_size
+    covered = _COVER_TO_PASS * least * (accuracy.ratio / _MEASURED_RATIO) ** 4
+    covered *= _SMALL_REACH_BOOST if hits < _SMALL_REACH * samples else 1
+    return math.ceil(
+        max(least, min(covered * samples / hits, _MOST_FIRST_SAMPLES))
+    ), pilot.mean_size
 
 
-def _doubling(sets: Sets, k: int, samples: int, accuracy: Accuracy) -> Proved | None:
+def _doubling(spec: RRSetSpec, k: int, samples: int, accuracy: Accuracy) -> Proved | None:
     """None if the sentinels turn out to cost the guarantee."""
-    n, epsilon = sets.num_nodes, accuracy.epsilon
-    log_odds = accuracy.log_odds + math.log(6)
+    n, epsilon = spec.num_nodes, accuracy.epsilon
+    log_inv_delta = accuracy.log_inv_delta + math.log(6)
     # With `enough` samples IMM's analysis applies, however little the seeds add.
-    least_gain = NEGLIGIBLE_SHARE if sets.fixed else min(k, sets.num_eligible)
-    if sets.eligible is not None and sets.population.weights is not None:
+    least_gain = NEGLIGIBLE_SHARE if spec.fixed else min(k, spec.num_eligible)
+    if spec.eligible is not None and spec.source.is_weighted:
         least_gain = min(NEGLIGIBLE_SHARE, n / 2**16)
-    enough = lambda_star(n, log_choose(sets.num_eligible, k), epsilon, log_odds) / least_gain
-    log_odds += math.log(max(1, math.ceil(math.log2(min(enough, 1e300) / samples)) + 1))
-    pool = Pool(sets, Stream.SELECT)
+    enough = lambda_star(n, log_choose(spec.num_eligible, k), epsilon, log_inv_delta) / least_gain
+    log_inv_delta += math.log(max(1, math.ceil(math.log2(min(enough, 1e300) / samples)) + 1))
+    pool = RRPool(spec, Stream.SELECT)
     while True:
         pool.grow(samples)
         order = pool.select(k, with_bound=True)
-        settled = sets.count_reached(sets.fixed, Stream.VALIDATE, samples)
-        reached = sets.count_reached(sets.fixed + order.seeds[:k], Stream.VALIDATE, samples)
-        ours = mean_at_least(reached - settled, log_odds) + epsilon * NEGLIGIBLE_SHARE * settled
-        best = mean_at_most(order.upper_bound * samples / n, log_odds)
+        by_fixed = spec.count_reached(spec.fixed, Stream.VALIDATE, samples)
+        reached = spec.count_reached(spec.fixed + order.seeds[:k], Stream.VALIDATE, samples)
+        ours = (
+            mean_at_least(reached - by_fixed, log_inv_delta) + epsilon * NEGLIGIBLE_SHARE * by_fixed
+        )
+        best = mean_at_most(order.upper_bound * samples / n, log_inv_delta)
         if ours < accuracy.ratio * best:
-            spared = sets.is_futile(samples, epsilon) or sets.gives_up(samples, best * n / samples)
-            if samples < enough and not spared:
-                samples *= 2
-                continue
-            if not keeps_greedy_ratio(order, len(sets.sentinels), k):
+            if samples < enough and not is_futile(spec, samples, epsilon):
+                if not is_hopeless(spec, samples, best * n / samples):
+                    samples *= 2
+                    continue
+                warn_of_no_proof()
+                order = order._replace(is_proved=False)
+            if not keeps_greedy_ratio(order, len(spec.sentinels), k):
                 return None
         return Proved(order._replace(seeds=order.seeds[:k]), reached / samples)

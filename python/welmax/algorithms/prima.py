@@ -9,12 +9,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
-from ..pools import Order, Pool, Sets
-from ..problem import Accuracy, Problem
-from ..run import Run, Stream
+from ..base.run import Stream
+from ..sampling.rr_sets import RRPool, RRSetSpec, SeedOrder
 from .bounds import NEGLIGIBLE_SHARE, lambda_prime, lambda_star, log_choose
+from .problem import Accuracy, Problem
 from .sentinels import with_sentinels
+from .shortcuts import is_futile, is_hopeless, warn_of_no_proof
 
 # Weights lie in [0, 1], so the optimum can be below one node.
 _SMALLEST_GUESS = 2**-10
@@ -22,29 +24,38 @@ _SMALLEST_GUESS = 2**-10
 TOKEN_SAMPLES = 2**16
 
 
-def prima(sets: Sets, budgets: Iterable[int], accuracy: Accuracy, length: int = 0) -> Order:
+class SampleSize(NamedTuple):
+    # None if sampling is futile.
+    samples: float | None
+    # False if it is less than the guarantee needs.
+    is_proved: bool = True
+
+
+def prima(
+    spec: RRSetSpec, budgets: Iterable[int], accuracy: Accuracy, length: int = 0
+) -> SeedOrder:
     """An order as long as the largest budget, or as `length` if that is more."""
-    sizes = sorted({min(k, sets.num_eligible) for k in budgets if k}, reverse=True)
+    sizes = sorted({min(k, spec.num_eligible) for k in budgets if k}, reverse=True)
     if not sizes:
-        return Order([], [0.0], 0.0, 0)
+        return SeedOrder([], [0.0], 0.0, 0)
     length = max(length, sizes[0])
-    with sets.run.phase("selecting"):
-        guarded = with_sentinels(sets, sizes[-1])
-        samples = samples_needed(guarded, sizes, accuracy)
-        order = _final_order(guarded, samples, length)
-        if not all(keeps_greedy_ratio(order, len(guarded.sentinels), k) for k in sizes):
-            order = _final_order(sets, samples, length)
-    return order._replace(seeds=order.seeds[:length])
+    with spec.run.phase("selecting"):
+        behind_sentinels = with_sentinels(spec, sizes[-1])
+        samples, is_proved = samples_needed(behind_sentinels, sizes, accuracy)
+        order = _final_order(behind_sentinels, samples, length)
+        if not all(keeps_greedy_ratio(order, len(behind_sentinels.sentinels), k) for k in sizes):
+            order = _final_order(spec, samples, length)
+    return order._replace(seeds=order.seeds[:length], is_proved=is_proved)
 
 
-def _final_order(sets: Sets, samples: float | None, length: int) -> Order:
+def _final_order(spec: RRSetSpec, samples: float | None, length: int) -> SeedOrder:
     # The search's samples decided how many to draw, so they cannot be used again.
-    pool = Pool(sets, Stream.SELECT)
+    pool = RRPool(spec, Stream.SELECT)
     pool.grow(samples or TOKEN_SAMPLES)
-    return pool.select(length, barred=() if samples else sets.fixed)
+    return pool.select(length, barred=() if samples else spec.fixed)
 
 
-def keeps_greedy_ratio(order: Order, sentinels: int, k: int) -> bool:
+def keeps_greedy_ratio(order: SeedOrder, sentinels: int, k: int) -> bool:
     """Whether the first k cover 1 - 1/e of the most that k can, though greedy did not pick all.
 
     That most is at most the sentinels' cover plus e / (e - 1) times what k greedy seeds add to it.
@@ -52,46 +63,54 @@ def keeps_greedy_ratio(order: Order, sentinels: int, k: int) -> bool:
     return order.gain(sentinels) / math.e >= order.gain(k + sentinels) - order.gain(k)
 
 
-def samples_needed(sets: Sets, sizes: list[int], accuracy: Accuracy) -> float | None:
-    """The most that any budget needs, or None if sampling is futile."""
-    n, epsilon = sets.num_nodes, accuracy.epsilon
+def samples_needed(spec: RRSetSpec, sizes: list[int], accuracy: Accuracy) -> SampleSize:
+    """The most that any budget needs."""
+    n, epsilon = spec.num_nodes, accuracy.epsilon
     slack = math.sqrt(2) * epsilon
-    log_odds = accuracy.log_odds + math.log(2 * len(sizes))
-    log_odds_per_guess = log_odds + math.log(math.log2(n / _SMALLEST_GUESS))
-    pool = Pool(sets, Stream.SEARCH)
+    log_inv_delta = accuracy.log_inv_delta + math.log(2 * len(sizes))
+    log_inv_delta_per_guess = log_inv_delta + math.log(math.log2(n / _SMALLEST_GUESS))
+    pool = RRPool(spec, Stream.SEARCH)
     guess, needed = n / 2, 0.0
     for k in sizes:
-        log_sets = log_choose(sets.num_eligible, k)
+        log_sets = log_choose(spec.num_eligible, k)
         while True:
-            samples = lambda_prime(n, log_sets, slack, log_odds_per_guess) / guess
-            if sets.is_futile(samples, epsilon):
-                return None
+            samples = lambda_prime(n, log_sets, slack, log_inv_delta_per_guess) / guess
+            if is_futile(spec, samples, epsilon):
+                return SampleSize(None)
             pool.grow(samples)
-            lower_bound = max(pool.gain(k), NEGLIGIBLE_SHARE * pool.settled) / (1 + slack)
+            lower_bound = max(pool.gain(k), NEGLIGIBLE_SHARE * pool.fixed_value) / (1 + slack)
             if lower_bound >= guess or guess <= _SMALLEST_GUESS:
                 break
-            if sets.gives_up(samples, lower_bound):
-                return max(needed, samples)
+            if is_hopeless(spec, samples, lower_bound):
+                warn_of_no_proof()
+                return SampleSize(max(needed, samples), is_proved=False)
             guess /= 2
-        needed = max(needed, lambda_star(n, log_sets, epsilon, log_odds) / max(lower_bound, guess))
-    return needed
+        needed = max(
+            needed, lambda_star(n, log_sets, epsilon, log_inv_delta) / max(lower_bound, guess)
+        )
+    return SampleSize(needed)
 
 
-def spread_order(problem: Problem, budgets: Iterable[int], run: Run) -> Order:
+def spread_order(problem: Problem, budgets: Iterable[int]) -> SeedOrder:
     """The order by spread beyond the fixed seeds. Their own nodes come last."""
     fixed = problem.fixed_nodes
     sizes = [min(k, problem.graph.num_nodes) for k in budgets]
     eligible = problem.eligibility.of_any(problem.open_budgets)
-    order = prima(Sets(problem.population, run, fixed, eligible), sizes, problem.accuracy)
+    order = prima(RRSetSpec(problem.source, fixed, eligible), sizes, problem.accuracy)
     fixed = problem.eligibility.only_eligible(next(iter(problem.open_budgets)), fixed)
     return order._replace(
         seeds=order.seeds + fixed if len(order.seeds) < max(sizes) else order.seeds
     )
 
 
+def proved_ratio(problem: Problem, order: SeedOrder, factor: float = 1) -> float | None:
+    """`factor` times 1 - 1/e - ε, if the order has the samples that this needs."""
+    return factor * problem.accuracy.ratio if order.is_proved else None
+
+
 def take(problem: Problem, order: list[int], item: int, start: int = 0) -> list[int]:
     """The item's budget of nodes from `start` on, going round again if the graph runs out."""
     start %= len(order)
-    own = set(problem.fixed.get(item, ()))
-    nodes = [node for node in order[start:] + order[:start] if node not in own]
+    placed = set(problem.fixed.get(item, ()))
+    nodes = [node for node in order[start:] + order[:start] if node not in placed]
     return problem.eligibility.only_eligible(item, nodes)[: problem.budgets[item]]

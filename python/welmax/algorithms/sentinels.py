@@ -6,27 +6,35 @@ hubs lie early in most of them. Once those are seeds, such a set need only be co
 
 from __future__ import annotations
 
-from ..pools import Pool, Sets
-from ..run import Stream
+from ..base.run import Stream
+from ..sampling.rr_sets import RRPool, RRSetSpec
 
+# Enough to see giant sets if one root in 300 has one; it takes so many of them to trust a hub.
 _PILOT_SAMPLES = 2048
 _LEAST_EVIDENCE = 6
+# Picked on few samples, sentinels must be a small part of the seeds, one in so many. Each must also
+# lie in one in so many of the large sets.
+_SEEDS_PER_SENTINEL = 8
+# The nodes in a set that is large; and in one so large that even a small budget needs a sentinel.
+_LARGE, _HUGE = 256, 16_384
 
 
-def with_sentinels(sets: Sets, smallest_budget: int) -> Sets:
-    if sets.weighted:
-        return sets
-    # Picked on few samples, sentinels must be a small part of the seeds, or else be a necessity.
-    allowed, large = (smallest_budget // 8, 256) if smallest_budget >= 8 else (1, 16_384)
+def with_sentinels(spec: RRSetSpec, smallest_budget: int) -> RRSetSpec:
+    if spec.weighted:
+        return spec
+    allowed = smallest_budget // _SEEDS_PER_SENTINEL
+    allowed, large = (allowed, _LARGE) if allowed else (1, _HUGE)
     sentinels: list[int] = []
-    while len(sentinels) < allowed and large < sets.num_nodes:
-        pilot = Pool(sets.cut_short(large, True, sentinels), Stream.SENTINELS)
+    while len(sentinels) < allowed and large < spec.num_nodes:
+        pilot = RRPool(spec.cut_short(large, True, sentinels), Stream.SENTINELS)
         pilot.grow(_PILOT_SAMPLES)
         large_sets = pilot.kept
         if large_sets < _LEAST_EVIDENCE:
             break
         best = pilot.select(1)
-        if best.gains[-1] / sets.num_nodes * _PILOT_SAMPLES < max(_LEAST_EVIDENCE, large_sets / 8):
+        if best.gains[-1] / spec.num_nodes * _PILOT_SAMPLES < max(
+            _LEAST_EVIDENCE, large_sets / _SEEDS_PER_SENTINEL
+        ):
             break
         sentinels += best.seeds
-    return sets.behind(sentinels)
+    return spec.behind(sentinels)

@@ -6,23 +6,25 @@ block would lower welfare. Both reach (u_min / u_max)(1 - 1/e - ε) of the optim
 
 from __future__ import annotations
 
-from ..placements import Placement
-from ..problem import Choice, Problem
-from ..run import Run
-from ..scoring import best_of
-from .prima import spread_order, take
+from ..sampling.placements import Placement
+from ..sampling.rr_sets import SeedOrder
+from .choosing import best_of
+from .prima import proved_ratio, spread_order, take
+from .problem import Problem, Solution
 
 
-def seqgrd(problem: Problem, run: Run) -> Choice:
-    return Choice(in_sequence(problem, common_order(problem, run), run), _guarantee(problem))
+def seqgrd(problem: Problem) -> Solution:
+    order = common_order(problem)
+    return Solution(in_sequence(problem, order.seeds, checking=True), _guarantee(problem, order))
 
 
-def seqgrd_nm(problem: Problem, run: Run) -> Choice:
-    return Choice(in_sequence(problem, common_order(problem, run), None), _guarantee(problem))
+def seqgrd_nm(problem: Problem) -> Solution:
+    order = common_order(problem)
+    return Solution(in_sequence(problem, order.seeds, checking=False), _guarantee(problem, order))
 
 
-def in_sequence(problem: Problem, order: list[int], checking: Run | None) -> Placement:
-    """Hand out the order, with marginal checks if there is a run to sample them."""
+def in_sequence(problem: Problem, order: list[int], checking: bool) -> Placement:
+    """Hand out the order, with or without the marginal checks."""
     items = problem.items_best_first
     placed: Placement = {}
     put_off: list[int] = []
@@ -35,7 +37,7 @@ def in_sequence(problem: Problem, order: list[int], checking: Run | None) -> Pla
         trial = with_next_block(item)
         # The last item gets the same block either way.
         moot = item == items[-1] and not put_off
-        if checking is None or moot or best_of(problem, [placed, trial], checking) == 1:
+        if not checking or moot or best_of(problem, [placed, trial]) == 1:
             placed = trial
         else:
             put_off.append(item)
@@ -44,13 +46,13 @@ def in_sequence(problem: Problem, order: list[int], checking: Run | None) -> Pla
     return placed
 
 
-def common_order(problem: Problem, run: Run) -> list[int]:
+def common_order(problem: Problem) -> SeedOrder:
     budgets = problem.budgets.values()
-    return spread_order(problem, [*budgets, sum(budgets)], run).seeds
+    return spread_order(problem, [*budgets, sum(budgets)])
 
 
-def _guarantee(problem: Problem) -> float | None:
+def _guarantee(problem: Problem, order: SeedOrder) -> float | None:
     catalog = problem.catalog
     if catalog.u_min <= 0:
         return None
-    return catalog.u_min / catalog.u_max * problem.accuracy.ratio
+    return proved_ratio(problem, order, catalog.u_min / catalog.u_max)

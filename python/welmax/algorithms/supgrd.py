@@ -10,16 +10,15 @@ import math
 from functools import partial
 
 from .. import _core
-from ..catalog import Catalog
+from ..catalog import Catalog, compiled
 from ..errors import InputError, warn
-from ..placements import Placement, engine_seeds
-from ..pools import Sets
-from ..problem import Choice, Problem
-from ..run import Run
-from .prima import prima
+from ..sampling.placements import Placement, engine_seeds
+from ..sampling.rr_sets import RRSetSpec, SeedOrder
+from .prima import prima, proved_ratio
+from .problem import Problem, Solution
 
 
-def check(problem: Problem) -> None:
+def check_one_item(problem: Problem) -> None:
     if len(problem.open_budgets) > 1:
         names = ", ".join(repr(problem.catalog.names[item]) for item in problem.open_budgets)
         raise InputError(
@@ -28,33 +27,33 @@ def check(problem: Problem) -> None:
         )
 
 
-def supgrd(problem: Problem, run: Run) -> Choice:
+def supgrd(problem: Problem) -> Solution:
     (item,) = problem.open_budgets
     obstacle = _unmet_condition(problem, item)
     if obstacle:
         warn(f"supgrd has no guarantee here: {obstacle}")
-    seeds = by_welfare(problem, item, run)
-    return Choice({item: seeds}, None if obstacle else problem.accuracy.ratio)
+    order = by_welfare(problem, item)
+    return Solution({item: order.seeds}, None if obstacle else proved_ratio(problem, order))
 
 
-def by_welfare(problem: Problem, item: int, run: Run) -> list[int]:
+def by_welfare(problem: Problem, item: int) -> SeedOrder:
     fixed = problem.fixed
     rule = partial(welfare_sets, problem.graph.num_nodes, problem.catalog, item, fixed)
     # With no rivals, or an item that adds nothing anywhere, weights say no more than spread.
     weighted = rule if fixed and rule().scale > 0 else None
-    eligible, own = problem.eligibility.of(item), fixed.get(item, [])
-    sets = Sets(problem.population, run, problem.fixed_nodes, eligible, weighted, barred=own)
-    return prima(sets, [problem.budgets[item]], problem.accuracy).seeds
+    eligible, barred = problem.eligibility.of(item), fixed.get(item, [])
+    spec = RRSetSpec(problem.source, problem.fixed_nodes, eligible, weighted, barred)
+    return prima(spec, [problem.budgets[item]], problem.accuracy)
 
 
 def welfare_sets(n: int, catalog: Catalog, item: int, fixed: Placement) -> _core.WelfareSets:
-    return _core.WelfareSets(n, catalog._engine, item, engine_seeds(fixed))
+    return _core.WelfareSets(n, compiled(catalog).engine, item, engine_seeds(fixed))
 
 
 def _unmet_condition(problem: Problem, item: int) -> str | None:
     catalog = problem.catalog
     name = catalog.names[item]
-    if any(math.isinf(noise.highest) for noise in catalog._noises):
+    if any(math.isinf(noise.highest) for noise in compiled(catalog).noises):
         return (
             "the noise is unbounded, so no item is superior; bound it, as in Normal(1, bound=0.4)"
         )

@@ -10,34 +10,33 @@ from __future__ import annotations
 from functools import partial
 
 from .. import _core
-from ..catalog import Catalog
-from ..placements import Placement, combined, engine_seeds, items_by_node
-from ..pools import Sets
-from ..problem import Choice, Problem
-from ..run import Run
-from ..scoring import best_of
+from ..catalog import Catalog, compiled
+from ..sampling.placements import Placement, combined, engine_seeds, items_by_node
+from ..sampling.rr_sets import RRSetSpec
+from .choosing import best_of
 from .prima import prima
+from .problem import Problem, Solution
 
 
-def tcim(problem: Problem, run: Run) -> Choice:
+def tcim(problem: Problem) -> Solution:
     items = problem.items_best_first
     candidates = []
     for first in range(len(items)):
         placed: Placement = {}
         for item in items[first:] + items[:first]:
-            placed[item] = _most_adopters(problem, item, combined(problem.fixed, placed), run)
+            placed[item] = _most_adopters(problem, item, combined(problem.fixed, placed))
         candidates.append(placed)
-    return Choice(candidates[best_of(problem, candidates, run)])
+    return Solution(candidates[best_of(problem, candidates)])
 
 
-def _most_adopters(problem: Problem, item: int, placed: Placement, run: Run) -> list[int]:
+def _most_adopters(problem: Problem, item: int, placed: Placement) -> list[int]:
     rule = None
     if set(placed) - {item}:
         rule = partial(_adopter_sets, problem.graph.num_nodes, problem.catalog, item, placed)
-    eligible, own = problem.eligibility.of(item), placed.get(item, [])
-    sets = Sets(problem.population, run, sorted(items_by_node(placed)), eligible, rule, barred=own)
-    return prima(sets, [problem.budgets[item]], problem.accuracy).seeds
+    eligible, barred = problem.eligibility.of(item), placed.get(item, [])
+    spec = RRSetSpec(problem.source, sorted(items_by_node(placed)), eligible, rule, barred)
+    return prima(spec, [problem.budgets[item]], problem.accuracy).seeds
 
 
 def _adopter_sets(n: int, catalog: Catalog, item: int, placed: Placement) -> _core.AdopterSets:
-    return _core.AdopterSets(n, catalog._engine, item, engine_seeds(placed))
+    return _core.AdopterSets(n, compiled(catalog).engine, item, engine_seeds(placed))

@@ -8,18 +8,17 @@ from __future__ import annotations
 
 import itertools
 
-from ..placements import Placement
-from ..problem import Choice, Problem
-from ..run import Run
+from ..sampling.placements import Placement
+from .problem import Problem, Solution
 from .seqgrd import common_order
 
 
-def round_robin(problem: Problem, run: Run) -> Choice:
-    return Choice(_in_turns(problem, common_order(problem, run), snaking=False))
+def round_robin(problem: Problem) -> Solution:
+    return Solution(_in_turns(problem, common_order(problem).seeds, snaking=False))
 
 
-def snake(problem: Problem, run: Run) -> Choice:
-    return Choice(_in_turns(problem, common_order(problem, run), snaking=True))
+def snake(problem: Problem) -> Solution:
+    return Solution(_in_turns(problem, common_order(problem).seeds, snaking=True))
 
 
 def _in_turns(problem: Problem, order: list[int], snaking: bool) -> Placement:

@@ -19,6 +19,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments.words, arguments.doubts = words, []
 
     def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+        if str(message) in arguments.doubts:
+            return
         arguments.doubts.append(str(message))
         print(f"welmax: warning: {message}", file=sys.stderr)
 

@@ -7,17 +7,26 @@ from argparse import Namespace
 from contextlib import ExitStack
 from typing import Any
 
-from .. import checks, comparison, evaluation, generation, influence, learning, presets, solving
-from ..algorithms import ALGORITHMS
-from ..allocation_files import read_allocation
-from ..campaign import campaign_text
+from .. import presets
+from ..algorithms.registry import ALGORITHMS
+from ..api.compare import compare as compare_algorithms
+from ..api.evaluate import evaluate as evaluate_allocation
+from ..api.learn import learn_catalog
+from ..api.select_seeds import select_seeds
+from ..api.solve import solve as solve_campaign
+from ..base import checks
+from ..base.files import atomic_output
+from ..base.run import Run
+from ..catalog import Catalog
 from ..errors import InputError, warn
-from ..files import atomic_output
-from ..node_files import read_labels, read_weights
+from ..graph import generation, indexed
+from ..io.allocations import read_allocation
+from ..io.campaigns import Campaign, campaign_text
+from ..io.node_files import read_labels
+from ..io.options import CompareOptions, EvaluateOptions, RunOptions, SelectOptions, SolveOptions
 from ..results import Comparison, Evaluation, Result, SeedSelection
-from ..run import Run
 from . import inputs
-from .inputs import pick, run_options
+from .inputs import call_options, flag_options, pick
 from .publishing import opened, publish
 from .report import Subject
 
@@ -25,12 +34,8 @@ from .report import Subject
 _RIVAL_SEEDS = {"c5": 50, "c6": 50}
 
 
-def _solver_options(arguments: Namespace) -> dict[str, Any]:
-    return {**run_options(arguments), **pick(arguments, "epsilon", "ell", "worlds", "lazy")}
-
-
-def _campaign_arguments(arguments: Namespace, client: Any) -> dict[str, Any]:
-    """What `solve` and `compare` both take."""
+def _campaign_arguments(arguments: Namespace, client: Any, group: type) -> dict[str, Any]:
+    """What `solve` or `compare` takes, given its group of options."""
     campaign = inputs.load_campaign(arguments.campaign, arguments)
     if arguments.fixed is not None:
         inputs.add_fixed(campaign, read_allocation(arguments.fixed))
@@ -38,7 +43,6 @@ def _campaign_arguments(arguments: Namespace, client: Any) -> dict[str, Any]:
     if rivals:
         campaign.fixed["j"] = []
     inputs.apply_budgets(campaign, arguments.budget or [])
-    inputs.apply_limits(campaign, arguments.eligible or [], arguments.min_adopters or [])
     for name in campaign.catalog.names:
         if name not in campaign.budgets and name not in campaign.fixed:
             warn(f"item {name!r} has neither a budget nor seeds; if that is meant, give it 0")
@@ -46,8 +50,12 @@ def _campaign_arguments(arguments: Namespace, client: Any) -> dict[str, Any]:
     if rivals:
         k = min(rivals, graph.num_nodes)
         inputs.tell(f"{arguments.preset} fixes j on the top {k} seeds; --fixed gives others")
-        campaign.fixed["j"] = influence.select_seeds(
-            graph, k, model=campaign.model, client=client, **run_options(arguments)
+        campaign.fixed["j"] = select_seeds(
+            graph,
+            k,
+            model=campaign.options.get("model", "ic"),
+            client=client,
+            **flag_options(arguments, RunOptions),
         ).seeds
     return {
         "graph": graph,
@@ -55,22 +63,19 @@ def _campaign_arguments(arguments: Namespace, client: Any) -> dict[str, Any]:
         "catalog": campaign.catalog,
         "budgets": campaign.budgets,
         "fixed": campaign.fixed,
-        **pick(campaign, "model", "node_weights", "eligible", "min_adopters"),
-        **_solver_options(arguments),
+        **call_options(arguments, campaign, group),
     }
 
 
 def _subject(given: dict[str, Any]) -> Subject:
-    return Subject(
-        given["graph"], given["catalog"], given["model"], given["node_weights"], given["eligible"]
-    )
+    return Subject(given["graph"], given["catalog"], given)
 
 
 def _usual_rivals(given: dict[str, Any]) -> list[str]:
     """Quick ones that can honour the campaign."""
-    if given["min_adopters"]:
+    if given.get("min_adopters"):
         return ["auto"]
-    lists = {id(given["eligible"].get(name)) for name in given["budgets"]}
+    lists = {id(given.get("eligible", {}).get(name)) for name in given["budgets"]}
     return (
         ["auto", "tcim"]
         if len(lists) > 1
@@ -83,8 +88,8 @@ def solve(arguments: Namespace) -> None:
 
     def work(client: Any) -> tuple[Result, Subject]:
         checks.one_of(arguments.algorithm, ALGORITHMS, "algorithm")
-        given = _campaign_arguments(arguments, client)
-        return solving.solve(algorithm=arguments.algorithm, **given), _subject(given)
+        given = _campaign_arguments(arguments, client, SolveOptions)
+        return solve_campaign(algorithm=arguments.algorithm, **given), _subject(given)
 
     publish(arguments, work, (".json", ".csv"))
 
@@ -96,10 +101,9 @@ def compare(arguments: Namespace) -> None:
         names = inputs.comma_separated(arguments.algorithms or [])
         names = [checks.one_of(name, ALGORITHMS, "algorithm") for name in names]
         allocations = {path: read_allocation(path) for path in arguments.allocation or []}
-        options = pick(arguments, "method", "samples", "rel_error")
-        given = _campaign_arguments(arguments, client)
+        given = _campaign_arguments(arguments, client, CompareOptions)
         entries = {**{name: name for name in names or _usual_rivals(given)}, **allocations}
-        return comparison.compare(algorithms=entries, **options, **given), _subject(given)
+        return compare_algorithms(algorithms=entries, **given), _subject(given)
 
     publish(arguments, work, (".json", ".csv"))
 
@@ -110,7 +114,7 @@ def learn(arguments: Namespace) -> None:
     with ExitStack() as stack:
         file = opened(stack, arguments, "output", (".toml",))
         items = inputs.comma_separated(arguments.items)
-        catalog = learning.learn_catalog(
+        catalog = learn_catalog(
             arguments.selections, items, **pick(arguments, "labels", "progress")
         )
         text = campaign_text(catalog, budget)
@@ -133,13 +137,10 @@ def evaluate(arguments: Namespace) -> None:
             raise InputError(
                 "there are no seeds; name an allocation file, or put seeds in the campaign"
             )
-        options = {**run_options(arguments), **pick(arguments, "method", "samples", "rel_error")}
-        options |= pick(campaign, "model", "node_weights")
+        options = call_options(arguments, campaign, EvaluateOptions)
         graph, catalog = inputs.load_graph(arguments, campaign.files), campaign.catalog
-        found = evaluation.evaluate(graph, catalog, campaign.fixed, client=client, **options)
-        return found, Subject(
-            graph, catalog, campaign.model, campaign.node_weights, seeds=campaign.fixed
-        )
+        found = evaluate_allocation(graph, catalog, campaign.fixed, client=client, **options)
+        return found, Subject(graph, catalog, options, campaign.fixed)
 
     publish(arguments, work)
 
@@ -149,14 +150,15 @@ def seeds(arguments: Namespace) -> None:
 
     def work(client: Any) -> tuple[SeedSelection, None]:
         budgets = [inputs.whole_number(k, "-k") for k in inputs.comma_separated(arguments.k)]
-        options = {**run_options(arguments), **pick(arguments, "fixed", "epsilon", "ell", "rule")}
-        options["model"] = arguments.model or "ic"
-        if arguments.node_weights is not None:
-            options["node_weights"] = read_weights(arguments.node_weights)
+        campaign = Campaign(Catalog.from_utilities({"item": 1}))
+        inputs.apply_flags(campaign, arguments, SelectOptions)
+        options = call_options(arguments, campaign, SelectOptions) | pick(
+            arguments, "fixed", "rule"
+        )
         if arguments.eligible is not None:
             options["eligible"] = read_labels(arguments.eligible)
-        graph = inputs.load_graph(arguments, [arguments.node_weights, arguments.eligible])
-        return influence.select_seeds(graph, budgets, client=client, **options), None
+        graph = inputs.load_graph(arguments, [*campaign.files, arguments.eligible])
+        return select_seeds(graph, budgets, client=client, **options), None
 
     publish(arguments, work)
 
@@ -164,7 +166,7 @@ def seeds(arguments: Namespace) -> None:
 def info(arguments: Namespace) -> None:
     """Say what a graph file holds, and how it was read."""
     graph = inputs.load_graph(arguments)
-    first = graph._labels_of(range(min(5, graph.num_nodes)))
+    first = indexed(graph).labels_of(range(min(5, graph.num_nodes)))
     if arguments.json:
         print(
             json.dumps(
@@ -173,7 +175,7 @@ def info(arguments: Namespace) -> None:
             )
         )
         return
-    print(f"{graph._size()}; the first labels are {', '.join(map(repr, first))}")
+    print(f"{indexed(graph).size_in_words}; the first labels are {', '.join(map(repr, first))}")
     print(*(f"- {note}" for note in graph.notes), sep="\n")
 
 
@@ -183,8 +185,8 @@ def convert(arguments: Namespace) -> None:
         raise InputError(f"the output must end in .wmg, not {arguments.output!r}")
     with atomic_output(arguments.output) as file:
         graph = inputs.load_graph(arguments)
-        graph._write(file, Run(None, arguments.threads, arguments.progress))
-    print(f"{arguments.output}: {graph._size()}")
+        indexed(graph).write(file, Run(None, arguments.threads, arguments.progress))
+    print(f"{arguments.output}: {indexed(graph).size_in_words}")
 
 
 def generate(arguments: Namespace) -> None:
@@ -196,19 +198,19 @@ def generate(arguments: Namespace) -> None:
         )
     if arguments.output.lower().endswith((".gz", ".bz2", ".xz", ".zst", ".zip")):
         raise InputError("generate writes .wmg or plain text, not archives")
-    run = Run(**run_options(arguments))
+    run = Run(**flag_options(arguments, RunOptions))
     with atomic_output(arguments.output) as file:
         if saved:
             options = {
-                **run_options(arguments),
+                **flag_options(arguments, RunOptions),
                 **pick(arguments, "directed", "probability"),
                 "seed": run.seed,
             }
             graph = generation.generate(arguments.nodes, arguments.edges, **options)
-            graph._write(file, run)
+            indexed(graph).write(file, run)
         else:
             generation.write_edge_list(file, arguments.nodes, arguments.edges, run)
-    size = graph._size() if saved else f"{int(arguments.edges):,} rows"
+    size = indexed(graph).size_in_words if saved else f"{int(arguments.edges):,} rows"
     inputs.tell(f"wrote {size} to {arguments.output}, with seed {run.seed}")
 
 
@@ -220,11 +222,11 @@ def demo(arguments: Namespace) -> None:
             20_000, 60_000, directed=False, seed=1, threads=arguments.threads
         )
         inputs.tell(
-            f"a generated network of {graph._size()}; "
+            f"a generated network of {indexed(graph).size_in_words}; "
             "a and b compete, c is only wanted beside a, and each gets 10 seeds"
         )
-        catalog, options = presets.catalog("mixed"), _solver_options(arguments)
-        result = solving.solve(graph, catalog, 10, algorithm=arguments.algorithm, **options)
-        return result, Subject(graph, catalog, "ic")
+        catalog, options = presets.catalog("mixed"), flag_options(arguments, SolveOptions)
+        result = solve_campaign(graph, catalog, 10, algorithm=arguments.algorithm, **options)
+        return result, Subject(graph, catalog, {})
 
     publish(arguments, work, (".json", ".csv"))

@@ -9,13 +9,16 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from .. import checks, presets
-from ..allocation_files import Allocation
-from ..campaign import Campaign, read_campaign
+from .. import presets
+from ..base import checks
+from ..catalog import compiled
 from ..errors import ClusterError, InputError, optional_import
 from ..graph import Graph
-from ..node_files import doubt_header, read_labels, read_weights
-from ..readers import formats, read_graph
+from ..io.allocations import Allocation
+from ..io.campaigns import Campaign, read_campaign
+from ..io.graphs import formats, read_graph
+from ..io.node_files import doubt_header
+from ..io.options import Scope, SolveOptions, declared
 
 _READING = (
     *formats.OPTIONS["edgelist"],
@@ -31,8 +34,21 @@ def pick(source: object, *names: str) -> dict[str, Any]:
     return {name: getattr(source, name) for name in names}
 
 
-def run_options(arguments: Namespace) -> dict[str, Any]:
-    return pick(arguments, "seed", "threads", "progress", "max_memory")
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def flag_options(arguments: Namespace, group: type) -> dict[str, Any]:
+    """The values of those options of the group that only a flag can give."""
+    options = declared(group).items()
+    return pick(arguments, *(name for name, option in options if option.kind and not option.scope))
+
+
+def call_options(arguments: Namespace, campaign: Campaign, group: type) -> dict[str, Any]:
+    """All that was said of the group's options, in flags and in the campaign."""
+    names = declared(group)
+    given = {name: value for name, value in campaign.options.items() if name in names}
+    return {**flag_options(arguments, group), **given}
 
 
 def comma_separated(flags: list[str]) -> list[str]:
@@ -79,53 +95,59 @@ def load_campaign(path: str | None, arguments: Namespace) -> Campaign:
         raise InputError("give either a campaign file or --preset NAME")
     campaign = Campaign(presets.catalog(arguments.preset)) if path is None else read_campaign(path)
     refuse_overwriting(arguments.output, campaign.files)
-    campaign.model = arguments.model or campaign.model
-    if arguments.node_weights is not None:
-        campaign.node_weights = read_weights(arguments.node_weights)
-        campaign.files.append(arguments.node_weights)
+    apply_flags(campaign, arguments, SolveOptions)
     return campaign
 
 
-def apply_limits(campaign: Campaign, eligible: list[str], min_adopters: list[str]) -> None:
+def apply_flags(campaign: Campaign, arguments: Namespace, group: type) -> None:
     names = campaign.catalog.names
+    for name, option in declared(group).items():
+        given = getattr(arguments, name, None)
+        if given is None or option.kind is None or not option.scope:
+            continue
+        if not option.scope & Scope.ITEM:
+            campaign.set_option(name, given)
+            continue
+        split = _files_by_item if option.kind.names_file else _numbers_by_item
+        # What is for all items comes first, so that an item's own overrides it.
+        for item, value in sorted(split(given, names, flag_of(name)).items()):
+            campaign.set_option(name, value, item or None)
+
+
+def _files_by_item(flags: list[str], names: tuple[str, ...], option: str) -> dict[str, str]:
+    """Each flag is FILE, which goes under "", or ITEM=FILE."""
     files: dict[str, str] = {}
-    for flag in eligible:
+    for flag in flags:
         name, _, path = (
             ("", "", flag) if os.path.exists(flag) or "=" not in flag else flag.partition("=")
         )
         if (name and checks.one_of(name, names, "item")) in files:
-            raise InputError(f"--eligible is given twice for {name or 'all items'}")
+            raise InputError(f"{option} is given twice for {name or 'all items'}")
         files[name] = path
-        campaign.files.append(path)
-    if "" in files:
-        campaign.eligible = dict.fromkeys(names, read_labels(files.pop("")))
-    campaign.eligible |= {name: read_labels(path) for name, path in files.items()}
-    floors = _by_item(min_adopters, names, "--min-adopters")
-    if "" in floors:
-        campaign.min_adopters = dict.fromkeys(names, floors.pop(""))
-    campaign.min_adopters |= floors
+    return files
 
 
 def add_fixed(campaign: Campaign, allocation: Allocation) -> None:
     for item, seeds in allocation.items():
-        campaign.catalog._position(item)
+        compiled(campaign.catalog).position(item)
         if seeds:
             campaign.fixed.setdefault(item, []).extend(seeds)
 
 
-def _number(text: str, name: str) -> float:
+def _number(text: str, name: str, kind: str) -> float:
     try:
         return float(text)
     except ValueError:
-        kind = "number" if name == "--min-adopters" else "whole number"
         raise InputError(f"{name} must be a {kind}, not {text!r}") from None
 
 
 def whole_number(text: str, name: str) -> int:
-    return checks.whole(_number(text, name), name)
+    return checks.whole(_number(text, name, "whole number"), name)
 
 
-def _by_item(flags: list[str], names: tuple[str, ...], option: str) -> dict[str, float]:
+def _numbers_by_item(
+    flags: list[str], names: tuple[str, ...], option: str, kind: str = "number"
+) -> dict[str, float]:
     """Each flag is N, which goes under "", or ITEM=N, or several of those with commas between."""
     given: dict[str, float] = {}
     for flag in flags:
@@ -134,13 +156,13 @@ def _by_item(flags: list[str], names: tuple[str, ...], option: str) -> dict[str,
             name = name and checks.one_of(name if name in names else name.strip(), names, "item")
             if name in given:
                 raise InputError(f"{option} is given twice for {name or 'all items'}")
-            given[name] = _number(size, option)
+            given[name] = _number(size, option, kind)
     return given
 
 
 def apply_budgets(campaign: Campaign, flags: list[str]) -> None:
     names = campaign.catalog.names
-    sizes = _by_item(flags, names, "--budget")
+    sizes = _numbers_by_item(flags, names, "--budget", "whole number")
     given = {name: checks.whole(size, "--budget") for name, size in sizes.items()}
     if "" in given:
         free = [name for name in names if name not in campaign.fixed]

@@ -6,13 +6,27 @@ import argparse
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from .. import __version__, _core, presets
-from ..algorithms import ALGORITHMS
-from ..influence import RULES
-from ..readers import formats
-from ..run import default_threads
-from ..scoring import METHODS
-from . import commands
+from .. import _core, presets
+from .._version import __version__
+from ..algorithms.registry import ALGORITHMS
+from ..api.select_seeds import RULES
+from ..base.run import default_threads
+from ..io.graphs import formats
+from ..io.options import (
+    AccuracyOptions,
+    DiffusionOptions,
+    FloorOptions,
+    GreedyWMOptions,
+    Kind,
+    LimitOptions,
+    Option,
+    ResourceOptions,
+    RunOptions,
+    Scope,
+    ScoringOptions,
+    declared,
+)
+from . import commands, inputs
 
 
 class _Parser(argparse.ArgumentParser):
@@ -91,24 +105,39 @@ def _catalog_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--preset", help=f"in place of a campaign file: {', '.join(presets.NAMES)}")
 
 
-def _accuracy_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--epsilon", type=float, default=0.1, help="the guarantee's slack (0.1)")
-    parser.add_argument(
-        "--ell", type=float, default=1, help="it fails with probability 1/n^ell (1)"
-    )
+def _option_flags(title: str, *groups: type) -> Callable[[argparse.ArgumentParser], None]:
+    """The flags that follow from the options' declarations."""
+
+    def add_flags(parser: argparse.ArgumentParser) -> None:
+        add = parser.add_argument_group(title).add_argument
+        for group in groups:
+            for name, option in declared(group).items():
+                if option.kind is not None:
+                    add(inputs.flag_of(name), **_flag_settings(option, option.kind))
+
+    return add_flags
 
 
-def _sampling_flags(parser: argparse.ArgumentParser) -> None:
-    _run_flags(parser, seeded=True)
+def _flag_settings(option: Option, kind: Kind) -> dict[str, Any]:
+    settings = {**kind.flag, "help": option.help}
+    if option.scope & Scope.ITEM:
+        metavar = "{0}|ITEM={0}".format(kind.flag["metavar"])
+        return {"action": "append", "metavar": metavar, "help": f"{option.help}; repeatable"}
+    # A flag that is left out must not override the campaign file.
+    if not option.scope:
+        settings["default"] = option.default
+        if option.default:
+            settings["help"] += f" ({option.default})"
+    return settings
 
 
-def _run_flags(parser: argparse.ArgumentParser, seeded: bool = False) -> None:
-    add = parser.add_argument_group("running").add_argument
-    if seeded:
-        add("--seed", type=int, help="repeats a run; fresh by default")
-    add("--threads", type=int, help="all available cores by default")
-    add("--max-memory", metavar="SIZE", help="such as 8GiB; most of what is free by default")
-    add("--progress", action=argparse.BooleanOptionalAction, help="shown on a terminal by default")
+_accuracy_flags = _option_flags("accuracy", AccuracyOptions)
+_diffusion_flags = _option_flags("the diffusion", DiffusionOptions)
+_greedywm_flags = _option_flags("greedywm", GreedyWMOptions)
+_limit_flags = _option_flags("limits", LimitOptions, FloorOptions)
+_run_flags = _option_flags("running", ResourceOptions)
+_sampling_flags = _option_flags("running", RunOptions)
+_scoring_flags = _option_flags("scoring", ScoringOptions)
 
 
 def _output_flags(parser: argparse.ArgumentParser, kinds: str = ".json") -> None:
@@ -122,8 +151,7 @@ def _report_flag(parser: argparse.ArgumentParser) -> None:
 
 def _solver_flags(parser: argparse.ArgumentParser) -> None:
     _accuracy_flags(parser)
-    parser.add_argument("--worlds", type=int, help="greedywm's forward simulations (5000)")
-    parser.add_argument("--lazy", action="store_true", help="greedywm recounts only the leaders")
+    _greedywm_flags(parser)
     _output_flags(parser, ".json or .csv")
     _report_flag(parser)
 
@@ -140,35 +168,16 @@ def _budget_flags(parser: argparse.ArgumentParser) -> None:
         help="for all items without fixed seeds, or for one; repeatable; overrides the campaign",
     )
     parser.add_argument("--fixed", metavar="FILE", help="an allocation that is already in place")
-    parser.add_argument(
-        "--eligible",
-        action="append",
-        metavar="FILE|ITEM=FILE",
-        help="the only nodes to seed, a label on each line; repeatable",
-    )
-    parser.add_argument(
-        "--min-adopters",
-        action="append",
-        metavar="N|ITEM=N",
-        help="the expected adopters that each item, or one, must keep; repeatable",
-    )
+    _limit_flags(parser)
 
 
-def _population_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--model", help="ic, the independent cascade, or lt, linear threshold")
-    parser.add_argument("--node-weights", metavar="FILE", help="a label and a weight on each line")
+def _source_flags(parser: argparse.ArgumentParser) -> None:
+    _diffusion_flags(parser)
     parser.add_argument(
         "--scheduler",
         metavar="ADDRESS",
         help="of a Dask cluster to sample on, or its scheduler file",
     )
-
-
-def _scoring_flags(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("scoring").add_argument
-    add("--method", default="auto", help=", ".join(METHODS))
-    add("--samples", type=int, help="draw exactly this many")
-    add("--rel-error", type=float, default=0.01, help="or sample to this precision (0.01)")
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -188,13 +197,13 @@ def build_parser() -> argparse.ArgumentParser:
     )
 
     def command(run: Callable[[argparse.Namespace], None], *groups: Any) -> Any:
-        own = subparsers.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
-        own.set_defaults(command=run)
+        subparser = subparsers.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
+        subparser.set_defaults(command=run)
         for add_flags in groups:
-            add_flags(own)
-        return own.add_argument
+            add_flags(subparser)
+        return subparser.add_argument
 
-    campaign = (_graph_flags, _catalog_flags, _budget_flags, _population_flags, _solver_flags)
+    campaign = (_graph_flags, _catalog_flags, _budget_flags, _source_flags, _solver_flags)
     command(commands.solve, *campaign, _algorithm_flag, _sampling_flags)
 
     add = command(commands.compare, *campaign, _scoring_flags, _sampling_flags)
@@ -205,7 +214,7 @@ def build_parser() -> argparse.ArgumentParser:
         commands.evaluate,
         _graph_flags,
         _catalog_flags,
-        _population_flags,
+        _source_flags,
         _output_flags,
         _report_flag,
         _scoring_flags,
@@ -217,7 +226,7 @@ def build_parser() -> argparse.ArgumentParser:
     add = command(
         commands.seeds,
         _graph_flags,
-        _population_flags,
+        _source_flags,
         _accuracy_flags,
         _output_flags,
         _sampling_flags,

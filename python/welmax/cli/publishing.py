@@ -10,10 +10,11 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any, BinaryIO
 
-from ..allocation_files import to_csv
+from ..base.files import atomic_output
+from ..base.run import Run
 from ..errors import InputError
-from ..files import atomic_output
-from ..run import Run
+from ..io.allocations import to_csv
+from ..io.options import RunOptions, SolveOptions, declared
 from . import inputs, report
 
 _INPUT_FLAGS = (
@@ -24,9 +25,12 @@ _INPUT_FLAGS = (
     "allocation_file",
     "selections",
     "labels",
-    "eligible",
-    "node_weights",
     "scheduler",
+    *(
+        name
+        for name, option in declared(SolveOptions).items()
+        if option.kind and option.kind.names_file
+    ),
 )
 
 # From a cluster's client, or None, to a result and what a report on it needs.
@@ -61,7 +65,7 @@ def publish(arguments: Namespace, work: Work, kinds: tuple[str, ...] = (".json",
         # The result is safe before any plotting starts.
         result, subject = _answered(arguments, work, kinds)
         if page is not None and subject is not None:
-            options = inputs.run_options(arguments)
+            options = inputs.flag_options(arguments, RunOptions)
             page.write(report.page(result, subject, shlex.join(command), arguments.doubts, options))
 
 

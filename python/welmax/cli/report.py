@@ -5,21 +5,21 @@ from __future__ import annotations
 import io
 import re
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from html import escape
 from importlib.util import find_spec
 from typing import Any, NamedTuple
 
-from .. import __version__, plots
+from .. import plots
+from .._version import __version__
+from ..api.evaluate import simulate
+from ..base.checks import counted
+from ..base.views import View, printable
 from ..catalog import Catalog
-from ..checks import counted
-from ..drawing import figure_size
 from ..errors import warn
-from ..evaluation import simulate
-from ..graph import Graph
-from ..labels import Label
-from ..results import Cascade, Comparison, Evaluation, Result, Seeds
-from ..views import View, printable
+from ..graph import Graph, indexed
+from ..plots.drawing import figure_size
+from ..results import Cascade, Comparison, Evaluation, Result, Seeds, all_seeds
 
 # Cascades need a copy of the graph, and Python objects for their events.
 _MOST_ARCS_TO_SIMULATE = 5_000_000
@@ -48,9 +48,8 @@ class Subject(NamedTuple):
 
     graph: Graph
     catalog: Catalog
-    model: str
-    node_weights: Mapping[str, float] | None = None
-    eligible: Mapping[str, Sequence[Label]] | None = None
+    # The keywords that the call was given.
+    options: Mapping[str, Any]
     # Of an evaluation; a result knows its own.
     seeds: Seeds | None = None
 
@@ -68,7 +67,7 @@ def page(
     run_options: dict[str, Any],
 ) -> bytes:
     shown = result[result.best] if isinstance(result, Comparison) else result
-    seeds = shown._all_seeds if isinstance(shown, Result) else subject.seeds or {}
+    seeds = all_seeds(shown) if isinstance(shown, Result) else subject.seeds or {}
     whose = f" by {result.best}" if isinstance(result, Comparison) else ""
     repeat = f"<pre>{escape(printable(command))}</pre><p>With welmax {__version__}.</p>"
     sections = {
@@ -106,14 +105,19 @@ def _allocation(result: Result | Evaluation, seeds: Seeds) -> View:
 
 
 def _input(subject: Subject) -> View:
-    model = "linear threshold" if subject.model == "lt" else "the independent cascade"
+    model = (
+        "linear threshold" if subject.options.get("model") == "lt" else "the independent cascade"
+    )
     notes = subject.graph.notes
-    if weights := subject.node_weights:
+    if weights := subject.options.get("node_weights"):
         users = counted(sum(weight > 0 for weight in weights.values()), "user")
         notes.append(f"an audience of {users}, of weight {sum(weights.values()):,.10g} in all")
-    for name, labels in (subject.eligible or {}).items():
+    for name, labels in subject.options.get("eligible", {}).items():
         notes.append(f"{name!r} may only be given to {counted(len(set(labels)), 'eligible node')}")
-    return View(f"{subject.graph._size()}, under {model}", lines=[f"- {note}" for note in notes])
+    return View(
+        f"{indexed(subject.graph).size_in_words}, under {model}",
+        lines=[f"- {note}" for note in notes],
+    )
 
 
 def _items(catalog: Catalog) -> View:
@@ -151,14 +155,15 @@ def _figures(
         return
     cascades: list[Cascade] = []
     while (
-        len(cascades) < _MOST_CASCADES and sum(len(own.events) for own in cascades) < _MOST_EVENTS
+        len(cascades) < _MOST_CASCADES
+        and sum(len(cascade.events) for cascade in cascades) < _MOST_EVENTS
     ):
         cascades.append(
             simulate(
                 subject.graph,
                 subject.catalog,
                 seeds,
-                model=subject.model,
+                model=subject.options.get("model", "ic"),
                 **{**run_options, "seed": len(cascades)},
             )
         )
@@ -166,7 +171,7 @@ def _figures(
         "Adoption by round, counting every user as one", 7, plots.adoption_by_round, cascades
     )
     if subject.graph.num_nodes <= _MOST_NODES_TO_DRAW:
-        typical = sorted(cascades, key=lambda own: own.welfare)[len(cascades) // 2]
+        typical = sorted(cascades, key=lambda cascade: cascade.welfare)[len(cascades) // 2]
         caption = "Who holds what after a cascade of median welfare. Seeds are large."
         yield _figure(caption, 12, plots.network, subject.graph, typical)
 

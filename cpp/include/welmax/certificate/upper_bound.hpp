@@ -1,9 +1,12 @@
 // A bound on the welfare that any allocation within the budgets has on a set of samples, by
 // Lagrangian duality. docs/certificate.md has the proof.
 //
-// Each sample is offered seeds at prices, and keeps the best surplus that it can get by buying
-// them. Any allocation's welfare is then at most the surpluses plus the most that the budgets can
-// collect. That holds for all prices; the work is in finding low ones.
+// The constraint that all samples see one allocation is relaxed, with a multiplier, or price, for
+// each sample and item. The dual then has a *sample term* for each sample, which is the most that
+// its root can get less the prices of the seeds that it takes; and a *node term* for each node and
+// item, which is the sum of the prices over the samples that hold the node. No allocation has more
+// welfare than all sample terms plus the largest node terms that the budgets allow. That holds for
+// all prices; the work is in finding good ones.
 //
 // The samples may lie in several pools, of which only sums in whole units are asked. So the bound
 // is the same however they are split.
@@ -33,7 +36,7 @@ struct SampleBound {
 };
 
 /// What follows from the catalog, and so is the same in every pool.
-struct Terms {
+struct DualScales {
   /// No root gets more, in expectation over the noise.
   double highest;
   /// Whether the order of arrival is used.
@@ -42,53 +45,67 @@ struct Terms {
   std::vector<double> scales;
 };
 
-struct Question {
+struct DualQuery {
   enum class Kind : std::uint8_t {
     appearances,
-    trade_shared,
-    settle_shared,
-    trade_by_arrival,
-    settle_by_arrival,
-    leading_outsiders,
-    takings_of_outsiders,
+    step_shared,
+    evaluate_shared,
+    step_by_arrival,
+    evaluate_by_arrival,
+    leading_non_candidates,
+    terms_of_non_candidates,
+    // Their names in release 0.2.
+    trade_shared = step_shared,
+    settle_shared = evaluate_shared,
+    trade_by_arrival = step_by_arrival,
+    settle_by_arrival = evaluate_by_arrival,
+    leading_outsiders = leading_non_candidates,
+    takings_of_outsiders = terms_of_non_candidates,
   };
 
   Kind kind;
   std::vector<double> settings;
-  /// The fractional allocation, where the buyers trade.
+  /// The fractional allocation, for a step.
   std::vector<float> shares;
 };
 
-using Answer = std::vector<std::int64_t>;
+using DualSums = std::vector<std::int64_t>;
 
 /// A range of the samples, with their prices. `network` must outlive it.
-class BuyerPool {
+class SampleTerms {
  public:
-  BuyerPool(const Network& network, const Catalog& catalog, const BoundRequest& request,
-            const SampleRange& samples, Context& context);
-  BuyerPool(const BuyerPool&) = delete;
-  BuyerPool& operator=(const BuyerPool&) = delete;
-  ~BuyerPool();
+  SampleTerms(const Network& network, const Catalog& catalog, const BoundRequest& request,
+              const SampleRange& samples, Context& context);
+  SampleTerms(const SampleTerms&) = delete;
+  SampleTerms& operator=(const SampleTerms&) = delete;
+  ~SampleTerms();
 
-  Terms terms() const;
-  /// The questions must be those of `bound_by_polling`, in its order.
-  Answer answer(const Question& question, Context& context);
+  DualScales terms() const;
+  /// The queries must be those of `bound_by_polling`, in its order.
+  DualSums answer(const DualQuery& query, Context& context);
 
  private:
   struct State;
   std::unique_ptr<State> state_;
 };
 
-/// Puts a question to every pool.
-using Poll = std::function<std::vector<Answer>(const Question&)>;
+/// Puts a query to every pool.
+using Poll = std::function<std::vector<DualSums>(const DualQuery&)>;
 
 /// `samples` is the number in all pools together.
 SampleBound bound_by_polling(node num_nodes, const Catalog& catalog, const BoundRequest& request,
-                             const Terms& terms, count samples, const Poll& poll, Context& context);
+                             const DualScales& terms, count samples, const Poll& poll,
+                             Context& context);
 
 /// The same with one pool, of the first samples of `worlds`.
 SampleBound bound_on_samples(const Network& network, const Catalog& catalog,
                              const BoundRequest& request, const Worlds& worlds, count samples,
                              Context& context);
+
+// Their names in release 0.2.
+using Answer = DualSums;
+using BuyerPool = SampleTerms;
+using Question = DualQuery;
+using Terms = DualScales;
 
 }  // namespace welmax

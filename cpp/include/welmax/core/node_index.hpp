@@ -14,10 +14,11 @@ class NodeIndex {
 
   /// From a bitmap: bit v % 64 of word v / 64 marks node v.
   explicit NodeIndex(std::vector<word> bitmap) : bits_(std::move(bitmap)), before_(bits_.size()) {
-    for (std::size_t at = 0; at < bits_.size(); ++at) {
-      before_[at] = static_cast<node>(members_.size());
-      for_each_bit(bits_[at],
-                   [&](unsigned low) { members_.push_back(static_cast<node>(at * 64 + low)); });
+    for (std::size_t position = 0; position < bits_.size(); ++position) {
+      before_[position] = static_cast<node>(members_.size());
+      for_each_bit(bits_[position], [&](unsigned low) {
+        members_.push_back(static_cast<node>(position * 64 + low));
+      });
     }
   }
 

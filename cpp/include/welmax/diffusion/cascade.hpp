@@ -15,13 +15,13 @@ class Cascade {
   /// send(senders, round) must call `tell` for each live arc out of the senders, who are the nodes
   /// whose holdings grew in that round. Seeds choose in round 0.
   template <class Chooser, class Send>
-  void run(word* state, Span<const Seed> seeds, const Chooser& tastes, Send send) {
+  void run(word* state, Span<const Seed> seeds, const Chooser& noise_world, Send send) {
     state_ = state;
     for (const Seed& seed : seeds) offer(seed.at, seed.items);
     for (unsigned round = 0; !choosing_.empty(); ++round) {
       senders_.clear();
       for (const node v : choosing_) {
-        const ItemSet chosen = tastes.choose(desired(v), held(v));
+        const ItemSet chosen = noise_world.choose(desired(v), held(v));
         if (chosen == held(v)) continue;
         state_[2 * count{v} + 1] = chosen;
         senders_.push_back(v);
@@ -35,10 +35,10 @@ class Cascade {
   /// on_change(bundle, round) hears of each that the root takes, and ends the run by returning
   /// true.
   template <class Chooser, class OnChange>
-  ItemSet root_bundle(const Sketch& sketch, Span<const Seed> seeds, const Chooser& tastes,
+  ItemSet root_bundle(const Sketch& sketch, Span<const Seed> seeds, const Chooser& noise_world,
                       OnChange on_change) {
     ItemSet bundle = 0;
-    run(room_for(sketch_state_, 2 * count{sketch.size}), seeds, tastes,
+    run(room_for(sketch_state_, 2 * count{sketch.size}), seeds, noise_world,
         [&](Span<const node> senders, unsigned round) {
           const ItemSet before = std::exchange(bundle, held(0));
           if (bundle != before && on_change(bundle, round)) return;

@@ -67,9 +67,9 @@ class Catalog {
 };
 
 /// The utilities of one noise world, which all users share.
-class Tastes {
+class NoiseWorld {
  public:
-  explicit Tastes(const Catalog& catalog) : catalog_(&catalog) {}
+  explicit NoiseWorld(const Catalog& catalog) : catalog_(&catalog) {}
 
   /// Enters the world with this noise key. Only `items` may be asked about afterwards.
   void draw_world(word noise_key, ItemSet items) {
@@ -120,5 +120,8 @@ class Tastes {
   const Catalog* catalog_;
   std::array<double, max_items> noise_{};
 };
+
+// Its name in release 0.2.
+using Tastes = NoiseWorld;
 
 }  // namespace welmax

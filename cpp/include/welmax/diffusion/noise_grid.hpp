@@ -18,11 +18,11 @@ class NoiseGrid {
     }
   }
 
-  /// Puts `tastes` in the grid's world number `index`, as far as `items` go.
-  void enter(count index, ItemSet items, Tastes& tastes) const {
+  /// Puts `noise_world` in the grid's world number `index`, as far as `items` go.
+  void enter(count index, ItemSet items, NoiseWorld& noise_world) const {
     for_each_bit(items & catalog_.noisy_items(), [&](unsigned item) {
       const double share = unit_interval(draw(key_, item) + index * steps_[item]);
-      tastes.set_noise(item, catalog_.item(item).noise.quantile(share));
+      noise_world.set_noise(item, catalog_.item(item).noise.quantile(share));
     });
   }
 

@@ -9,17 +9,20 @@
 namespace welmax {
 
 /// A candidate's place in a sketch.
-struct Role {
+struct CandidateVisit {
   /// Its rank among the candidates.
   node candidate;
   node local;
   std::uint32_t depth;
 };
 
+// Its name in release 0.2, which the members that hold or limit visits keep.
+using Role = CandidateVisit;
+
 struct PrunedSketch {
   Sketch arcs;
   /// By increasing depth.
-  Span<const Role> roles;
+  Span<const CandidateVisit> roles;
   count sample;
 };
 
@@ -30,7 +33,7 @@ struct PrunedSketches {
   static constexpr unsigned usual_role_limit = 32;
 
   PrunedSketches(const Network& network, const NodeIndex& candidates, const SampleRange& range,
-                 Context& context, unsigned role_limit = usual_role_limit);
+                 Context& context, unsigned visit_limit = usual_role_limit);
 
   /// Those with several candidates, in the order of their samples.
   std::vector<PrunedSketch> shared;

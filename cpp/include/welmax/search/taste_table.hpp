@@ -1,80 +1,10 @@
-// A fixed set of noise worlds with their choices worked out in advance, since the search asks the
-// same few questions of them hundreds of millions of times.
+// The name and header that UtilityTable has in release 0.2.
 #pragma once
 
-#include "welmax/diffusion/catalog.hpp"
+#include "welmax/search/utility_table.hpp"
 
 namespace welmax {
 
-/// Utility in whole units, so that sums do not depend on their order.
-using Worth = std::int64_t;
-/// Adopters are counted in whole units too.
-inline constexpr Worth one_adopter = 2048;
-
-class TasteTable {
-  struct Outlook {
-    std::int32_t worth = 0;
-    std::uint8_t wanted = 0;
-    bool depths_suffice = false;
-  };
-
- public:
-  /// Only the `items` in play may be asked about. `catalog` must outlive the table.
-  TasteTable(const Catalog& catalog, ItemSet items, word key);
-
-  /// A power of two.
-  std::size_t size() const { return tastes_.size(); }
-  /// The utility of one unit of Worth.
-  double unit() const { return unit_; }
-  /// What a user who is offered these items gets, averaged over the worlds.
-  Worth mean_worth(ItemSet offered) const;
-  /// The share of the worlds in which that user takes the item, where `one_adopter` is all.
-  Worth mean_adopters(ItemSet offered, unsigned item) const;
-
-  class World {
-   public:
-    World(const TasteTable& table, std::size_t index)
-        : table_(table),
-          index_(index),
-          row_(table.bits_ == 0 ? nullptr : &table.outlooks_[index << table.bits_]) {}
-
-    ItemSet choose(ItemSet desired, ItemSet held) const {
-      if (table_.bits_ == 0) return table_.tastes_[index_].choose(desired, held);
-      return table_.choices_[((index_ << table_.bits_) + desired) << table_.bits_ | held];
-    }
-    Worth worth(ItemSet held) const {
-      return table_.bits_ == 0 ? table_.worth_of(index_, held) : row_[held].worth;
-    }
-    /// The items that could make a user who holds these take more.
-    ItemSet wanted(ItemSet held) const {
-      return table_.bits_ == 0 ? table_.wanted_by(index_, held) : row_[held].wanted;
-    }
-    bool depths_suffice(ItemSet present) const {
-      return table_.bits_ == 0 ? table_.depths_suffice_in(index_, present)
-                               : row_[present].depths_suffice;
-    }
-
-   private:
-    const TasteTable& table_;
-    std::size_t index_;
-    const Outlook* row_;
-  };
-
- private:
-  Worth worth_of(std::size_t world, ItemSet held) const;
-  ItemSet wanted_by(std::size_t world, ItemSet held) const;
-  bool depths_suffice_in(std::size_t world, ItemSet present) const;
-  void tabulate();
-
-  const Catalog& catalog_;
-  ItemSet items_;
-  std::vector<Tastes> tastes_;
-  std::vector<std::uint8_t> exclusive_;
-  double unit_ = 1;
-  /// The tables cover all sets of the first `bits_` items; 0 if there are too many for tables.
-  unsigned bits_ = 0;
-  std::vector<std::uint8_t> choices_;
-  std::vector<Outlook> outlooks_;
-};
+using TasteTable = UtilityTable;
 
 }  // namespace welmax

@@ -7,7 +7,7 @@
 
 #include "welmax/diffusion/cascade.hpp"
 #include "welmax/search/pruned_sketches.hpp"
-#include "welmax/search/taste_table.hpp"
+#include "welmax/search/utility_table.hpp"
 
 namespace welmax {
 
@@ -43,7 +43,7 @@ class WelfareModel {
 
   const std::vector<Worth>& totals() const { return totals_; }
   /// The utility of one unit of welfare.
-  double unit() const { return tastes_.unit(); }
+  double unit() const { return utilities_.unit(); }
   /// The row of one user who is offered these items, averaged over the noise.
   const std::vector<Worth>& mean_row(ItemSet offered);
   /// By candidate: the sketches that a change there is tried on.
@@ -77,8 +77,8 @@ class WelfareModel {
   void index_sketches(Context& context);
   Seed with_fixed(const Seed& change) const;
   Outcome outcome(std::uint32_t sketch, const Seed& change, Workspace& workspace) const;
-  TasteTable::World world_of(std::uint32_t sketch) const {
-    return {tastes_, outcomes_[sketch].world};
+  UtilityTable::World world_of(std::uint32_t sketch) const {
+    return {utilities_, outcomes_[sketch].world};
   }
   ItemSet held_after(Appearance place, const Seed& change, Workspace& workspace) const;
   /// Adds to `row` what the sketch's root gains by coming to hold `held`.
@@ -91,7 +91,7 @@ class WelfareModel {
   Catalog catalog_;
   ItemSet items_;
   ItemSet counted_;
-  TasteTable tastes_;
+  UtilityTable utilities_;
   NodeIndex candidates_;
   PrunedSketches sketches_;
   std::vector<count> appearance_offsets_;

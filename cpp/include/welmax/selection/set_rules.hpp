@@ -80,8 +80,8 @@ class WhenAdopted {
   double share() const { return 1 - share_refused_; }
   double quantile(double share) const;
   double utility(word noise_key) const { return quantile(unit_interval(draw(noise_key, index_))); }
-  /// Puts `tastes` in such a world, as far as the item and `others` go.
-  void draw_world(word noise_key, ItemSet others, Tastes& tastes) const;
+  /// Puts `noise_world` in such a world, as far as the item and `others` go.
+  void draw_world(word noise_key, ItemSet others, NoiseWorld& noise_world) const;
 
  private:
   unsigned index_;

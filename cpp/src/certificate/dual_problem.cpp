@@ -1,0 +1,60 @@
+#include "dual_problem.hpp"
+
+namespace welmax {
+namespace {
+
+/// The bits of `items` that lie in `kept`, moved down side by side.
+ItemSet packed(ItemSet items, ItemSet kept) {
+  ItemSet result = 0;
+  for_each_bit(items & kept,
+               [&](unsigned item) { result |= bit(popcount(kept & (bit(item) - 1))); });
+  return result;
+}
+
+ItemSet items_in_play(const Catalog& catalog, const BoundRequest& request) {
+  if (request.budgets.size() != catalog.size()) throw InputError("each item needs a budget");
+  ItemSet items = 0;
+  for (unsigned item = 0; item < catalog.size(); ++item)
+    if (request.budgets[item] != 0) items |= bit(item);
+  for (const Seed& seed : request.fixed) items |= seed.items;
+  return items & catalog.all_items();
+}
+
+Catalog restricted(const Catalog& whole, ItemSet kept) {
+  std::vector<Item> items;
+  for_each_bit(kept, [&](unsigned item) { items.push_back(whole.item(item)); });
+  std::vector<Bundle> bundles;
+  for (const Bundle& bundle : whole.bundles())
+    if ((bundle.items & ~kept) == 0)
+      bundles.push_back({packed(bundle.items, kept), bundle.utility});
+  return {std::move(items), std::move(bundles)};
+}
+
+}  // namespace
+
+DualProblem::DualProblem(node num_nodes, const Catalog& whole, const BoundRequest& request)
+    : catalog(restricted(whole, items_in_play(whole, request))), eligibility(request.eligibility) {
+  const ItemSet kept = items_in_play(whole, request);
+  for_each_bit(kept, [&](unsigned item) {
+    if (request.budgets[item] != 0) open |= packed(bit(item), kept);
+    budgets.push_back(request.budgets[item]);
+    originals.push_back(item);
+  });
+  std::vector<node> nodes = request.candidates;
+  for (const Allocation* seeds : {&request.fixed, &request.incumbent})
+    for (const Seed& seed : *seeds) nodes.push_back(seed.at);
+  if (nodes.empty()) nodes.push_back(0);
+  candidates = NodeIndex(num_nodes, nodes);
+  if (candidates.size() >= bit(28)) throw InputError("there are too many seeds to certify");
+  fixed.resize(candidates.size());
+  incumbent.resize(candidates.size());
+  for (const node v : candidates.members())
+    allowed.push_back(packed(eligibility.items_for(v), kept) & open);
+  for (const Seed& seed : request.fixed)
+    fixed[candidates.rank(seed.at)] |= packed(seed.items, kept);
+  for (const Seed& seed : request.incumbent)
+    incumbent[candidates.rank(seed.at)] |=
+        packed(seed.items, kept) & allowed[candidates.rank(seed.at)];
+}
+
+}  // namespace welmax

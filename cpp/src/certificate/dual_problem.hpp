@@ -1,0 +1,122 @@
+// The dual problem: the items in play, the samples in groups, and the units of their sums.
+#pragma once
+
+#include <cstring>
+
+#include "welmax/certificate/upper_bound.hpp"
+
+namespace welmax {
+
+/// The items that have a budget or fixed seeds, renumbered from 0 in a catalog of their own.
+struct DualProblem {
+  DualProblem(node num_nodes, const Catalog& whole, const BoundRequest& request);
+
+  bool allows(std::size_t candidate, ItemSet items) const {
+    return (items & ~allowed[candidate]) == 0;
+  }
+  /// The items, padded to whole quads.
+  std::size_t row_width() const { return 4 * ceil_div(catalog.size(), 4); }
+
+  Catalog catalog;
+  std::vector<count> budgets;
+  /// The items with a budget.
+  ItemSet open = 0;
+  /// The request's candidates, and all its seeds.
+  NodeIndex candidates;
+  /// By candidate.
+  std::vector<ItemSet> fixed;
+  std::vector<ItemSet> incumbent;
+  std::vector<ItemSet> allowed;
+  /// By item: its number in the whole catalog.
+  std::vector<unsigned> originals;
+  Eligibility eligibility;
+};
+
+/// Prices are handled four at a time.
+using Quad = float __attribute__((vector_size(16)));
+using WideQuad = std::int64_t __attribute__((vector_size(32)));
+
+inline Quad quad_at(const float* first) {
+  Quad quad;
+  std::memcpy(&quad, first, sizeof quad);
+  return quad;
+}
+
+inline void add_quad(std::int64_t* sums, const WideQuad& added) {
+  WideQuad total;
+  std::memcpy(&total, sums, sizeof total);
+  total += added;
+  std::memcpy(sums, &total, sizeof total);
+}
+
+inline void add_to(DualSums& total, const DualSums& part) {
+  if (part.size() != total.size()) throw InputError("the pools' answers differ in length");
+  for (std::size_t index = 0; index < total.size(); ++index) total[index] += part[index];
+}
+
+/// Utility in whole units, so that sums depend neither on the threads nor on the pools. No price
+/// strays beyond a few times the highest utility, so each fits in 32 bits.
+class Units {
+ public:
+  static constexpr count max_samples = bit(33);
+
+  /// A unit is a power of two, so that scaling is exact.
+  explicit Units(double highest)
+      : per_utility_(std::ldexp(1.0, 25 - std::max(std::ilogb(highest), -100))) {}
+
+  std::int64_t near(float value) const { return static_cast<std::int64_t>(value * per_utility_); }
+  std::int64_t at_least(double value) const {
+    return static_cast<std::int64_t>(std::ceil(value * per_utility_));
+  }
+  void add_at_least(std::int64_t* sums, std::int64_t weight, Quad values) const {
+    using WholeQuad = std::int32_t __attribute__((vector_size(16)));
+    const WholeQuad whole =
+        __builtin_convertvector(values * static_cast<float>(per_utility_), WholeQuad);
+    add_quad(sums, weight * __builtin_convertvector(whole + 1, WideQuad));
+  }
+  double utility(std::int64_t units) const { return static_cast<double>(units) / per_utility_; }
+
+ private:
+  double per_utility_;
+};
+
+/// A candidate in a sample. Tiers are runs of depths: all of one are nearer than all of the next.
+struct Member {
+  /// The tier is in the top four bits.
+  std::uint32_t packed;
+
+  node candidate() const { return packed & ((1U << 28) - 1); }
+  unsigned tier() const { return packed >> 28; }
+};
+
+/// The samples, as far as candidates go. Those that are alike in that are kept once.
+struct SampleGroups {
+  /// A walk stops at the depth where it has met this many candidates. It is then `unfinished`, and
+  /// whatever lies behind it counts as seeded already.
+  static constexpr unsigned member_limit = 32;
+
+  /// Unless `ordered`, every member is in tier 0.
+  SampleGroups(const Network& network, const DualProblem& problem, bool ordered,
+               const SampleRange& range, Context& context);
+
+  std::size_t size() const { return weights.size(); }
+  bool unfinished(std::size_t group) const { return members_of(group).size() >= member_limit; }
+  /// By increasing tier.
+  Span<const Member> members_of(std::size_t group) const {
+    return {members.data() + offsets[group], offsets[group + 1] - offsets[group]};
+  }
+
+  /// What add(first group, end, sums) adds to `size` sums, over all the groups.
+  DualSums sum(std::size_t size, Context& context,
+               const std::function<void(std::size_t, std::size_t, std::int64_t*)>& add) const;
+  /// By candidate: the samples that hold it.
+  DualSums appearances(std::size_t candidates, Context& context) const;
+
+  std::vector<Member> members;
+  std::vector<count> offsets{0};
+  /// The number of samples that each group stands for. Group 0 is those with no candidate.
+  std::vector<std::int64_t> weights;
+  std::vector<std::uint32_t> group_of_sample;
+};
+
+}  // namespace welmax

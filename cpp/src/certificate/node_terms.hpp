@@ -1,0 +1,66 @@
+// The side of the bound that sees no sample: a fractional allocation that answers the samples'
+// prices, and the largest node terms that the budgets allow.
+#pragma once
+
+#include "dual_problem.hpp"
+
+namespace welmax {
+
+/// Sums over all the samples, wherever they are.
+class AllSamples {
+ public:
+  AllSamples(const DualScales& common, const Poll& poll);
+
+  /// The pools' answers added up, as utilities.
+  std::vector<double> utilities(const DualQuery& query) const;
+
+  const DualScales& scales;
+  /// By candidate: the samples that hold it, plus a trifle so that none is 0.
+  std::vector<double> appearances;
+
+ private:
+  DualSums total(const DualQuery& query) const;
+
+  const Poll& poll_;
+};
+
+/// The dual at some prices.
+struct DualTerms {
+  /// Their sum.
+  double sample_terms = 0;
+  /// [node * items + item].
+  std::vector<double> node_terms;
+};
+
+/// As many of the item's node terms as its budget, the largest first.
+std::vector<double> best_node_terms(const DualProblem& problem, const DualTerms& dual,
+                                    unsigned item);
+
+/// The sample terms, plus the largest node terms that the budgets allow.
+double dual_value(const DualProblem& problem, const DualTerms& dual);
+
+/// One price for each group and item, whatever the node: blind to the order of arrival.
+DualTerms minimise_shared(const DualProblem& problem, const AllSamples& all_samples, int rounds,
+                          Context& context);
+
+/// Goes on from there, for two items, by using the order of arrival.
+DualTerms minimise_by_arrival(const DualProblem& problem, const AllSamples& all_samples);
+
+/// Subgradient steps that shrink geometrically.
+inline double step_size(int round, int rounds, double first, double last) {
+  return first * std::pow(last / first, round / (rounds - 1.0));
+}
+
+/// The least level from 0 up at which seeds_used(level), which falls, is within the budget.
+template <class Demand>
+double budget_multiplier(count budget, double high, Demand seeds_used) {
+  if (seeds_used(0.0) <= static_cast<double>(budget)) return 0;
+  double low = 0;
+  for (int step = 0; step < 16; ++step) {
+    const double middle = (low + high) / 2;
+    (seeds_used(middle) > static_cast<double>(budget) ? low : high) = middle;
+  }
+  return high;
+}
+
+}  // namespace welmax

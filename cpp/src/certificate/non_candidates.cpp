@@ -1,0 +1,103 @@
+#include "non_candidates.hpp"
+
+#include "welmax/sampling/reverse_walk.hpp"
+
+namespace welmax {
+namespace {
+
+/// For each non-candidate in the walk, adds its lane's prices to the row of its bucket.
+void add_batch(const ReverseWalk& walk, const DualProblem& problem,
+               const std::uint32_t* group_of_lane, const std::uint32_t* prices, count buckets,
+               word* table) {
+  const Span<const node> nodes = walk.nodes();
+  const unsigned items = problem.catalog.size();
+  const unsigned* originals = problem.originals.data();
+  const auto row_of = [&](std::size_t visit) {
+    return table + (nodes[visit] & (buckets - 1)) * items;
+  };
+  const bool is_limited = problem.eligibility.is_limited();
+  for (std::size_t visit = 0; visit < nodes.size(); ++visit) {
+    prefetch(row_of(std::min(visit + 16, nodes.size() - 1)));
+    const word is_other = problem.candidates.contains(nodes[visit]) ? 0 : ~word{0};
+    const std::uint32_t* asked = &prices[count{group_of_lane[walk.lanes()[visit]]} * items];
+    word* row = row_of(visit);
+    if (is_limited) {
+      const ItemSet allowed = problem.eligibility.items_for(nodes[visit]) & is_other;
+      for (unsigned item = 0; item < items; ++item)
+        if ((allowed & bit(originals[item])) != 0) row[item] += asked[item];
+    } else {
+      for (unsigned item = 0; item < items; ++item) row[item] += asked[item] & is_other;
+    }
+  }
+}
+
+}  // namespace
+
+NonCandidates::NonCandidates(const Network& network, const DualProblem& problem,
+                             const SampleGroups& groups, const SampleRange& samples,
+                             const std::vector<float>& prices, Units units, Context& context)
+    : items_(problem.catalog.size()),
+      buckets_(bit(
+          std::min(bit_width(network.num_nodes() - 1),
+                   std::max(24 - bit_width(items_), bit_width(problem.candidates.size()) + 3)))),
+      samples_(samples.end - samples.begin),
+      units_(units) {
+  const count size = buckets_ * items_;
+  context.require_memory(8 * size * static_cast<count>(context.threads()), "the certificate",
+                         "fewer threads need less");
+  std::vector<std::uint32_t> asked;
+  for (const float price : prices)
+    asked.push_back(static_cast<std::uint32_t>(units.at_least(price)));
+  std::vector<std::uint8_t> is_free(groups.size(), 1);
+  for (std::size_t index = 0; index < asked.size(); ++index)
+    if (asked[index] != 0) is_free[index / items_] = 0;
+  const Upstream upstream = network.upstream(context);
+  PerThread<ReverseWalk> walks(context);
+  PerThread<Array<word>> tables(context);
+  node_terms_ = tables.get(0, size);
+  const auto walk_again = [&](count begin, count end, int thread) {
+    ReverseWalk& walk = walks.get(thread, upstream, context, thread);
+    walk.for_each_batch(begin, end, [&](count first, unsigned width) {
+      // The largest samples mostly hold several seeds, and then pay nothing.
+      LaneFlags unpriced{};
+      for (unsigned lane = 0; lane < width; ++lane)
+        unpriced[lane] = is_free[groups.group_of_sample[first + lane]] != 0;
+      std::array<unsigned, max_lanes> met{};
+      walk.run(
+          samples.worlds, samples.begin + first, width, problem.candidates,
+          [&](unsigned lane, node, unsigned) { return ++met[lane] >= SampleGroups::member_limit; },
+          &unpriced);
+      add_batch(walk, problem, &groups.group_of_sample[first], asked.data(), buckets_,
+                tables.get(thread, size).data());
+    });
+  };
+  context.parallel_ranges(samples_, sample_grain(samples_, context), walk_again);
+  tables.for_each([&](const Array<word>& table) {
+    if (table.data() == node_terms_.data()) return;
+    for (count index = 0; index < size; ++index) node_terms_[index] += table[index];
+  });
+}
+
+DualSums NonCandidates::leading(Span<const double> bars) const {
+  DualSums buckets;
+  for (count bucket = 0; bucket < buckets_; ++bucket) {
+    bool leads = false;
+    for (unsigned item = 0; item < items_; ++item)
+      leads =
+          leads || units_.utility(static_cast<std::int64_t>(node_terms_[bucket * items_ + item])) >
+                       bars[item] * static_cast<double>(samples_);
+    if (leads) buckets.push_back(static_cast<std::int64_t>(bucket));
+  }
+  return buckets;
+}
+
+DualSums NonCandidates::terms_of(Span<const double> buckets) const {
+  DualSums rows;
+  for (const double bucket : buckets) {
+    const word* row = &node_terms_[static_cast<count>(bucket) % buckets_ * items_];
+    rows.insert(rows.end(), row, row + items_);
+  }
+  return rows;
+}
+
+}  // namespace welmax

@@ -1,0 +1,182 @@
+#include <cstring>
+
+#include "dual_problem.hpp"
+#include "welmax/sampling/reverse_walk.hpp"
+
+namespace welmax {
+namespace {
+
+struct Meeting {
+  node candidate;
+  unsigned depth;
+};
+
+/// The samples of one task that met a candidate.
+struct Found {
+  struct Sample {
+    count number;
+    word hash;
+    std::size_t end;
+  };
+  std::vector<Sample> samples;
+  std::vector<Member> members;
+};
+
+/// One thread's walks.
+class CandidateWalker {
+ public:
+  CandidateWalker(const Upstream& upstream, const DualProblem& problem, bool ordered,
+                  Context& context, int thread)
+      : problem_(problem), ordered_(ordered), walk_(upstream, context, thread) {}
+
+  void find_candidates(const Worlds& worlds, count begin, count end, Found& found) {
+    walk_.for_each_batch(begin, end, [&](count first, unsigned size) {
+      for (unsigned lane = 0; lane < size; ++lane) met_[lane].clear();
+      walk_.run(worlds, first, size, problem_.candidates,
+                [&](unsigned lane, node v, unsigned depth) {
+                  met_[lane].push_back({problem_.candidates.rank(v), depth});
+                  return met_[lane].size() >= SampleGroups::member_limit;
+                });
+      for (unsigned lane = 0; lane < size; ++lane)
+        if (!met_[lane].empty()) record(first + lane, met_[lane], found);
+    });
+  }
+
+ private:
+  void record(count sample, const std::vector<Meeting>& met, Found& found) {
+    keys_.clear();
+    node tier = 0;
+    unsigned depth = met[0].depth;
+    for (const Meeting& meeting : met) {
+      if (ordered_ && std::exchange(depth, meeting.depth) != meeting.depth && tier < 15) ++tier;
+      keys_.push_back(tier << 28 | meeting.candidate);
+    }
+    std::sort(keys_.begin(), keys_.end());
+    word hash = 0;
+    for (const node key : keys_) {
+      hash = draw(hash, key);
+      found.members.push_back({key});
+    }
+    found.samples.push_back({sample, hash, found.members.size()});
+  }
+
+  const DualProblem& problem_;
+  bool ordered_;
+  ReverseWalk walk_;
+  std::array<std::vector<Meeting>, max_lanes> met_;
+  std::vector<node> keys_;
+};
+
+/// Finds a group by its members, adding it if it is new.
+class GroupIndex {
+ public:
+  explicit GroupIndex(SampleGroups& groups) : groups_(groups) { add({}); }
+
+  void prefetch_slot(word hash) const { prefetch(&slots_[(hash >> 32) & (slots_.size() - 1)]); }
+
+  std::uint32_t group_with(Span<const Member> members, word hash) {
+    if (2 * groups_.size() > slots_.size()) grow();
+    for (word place = hash >> 32;; ++place) {
+      word& slot = slots_[place & (slots_.size() - 1)];
+      if (slot == 0) slot = hash >> 32 << 32 | add(members);
+      if (slot >> 32 != hash >> 32) continue;
+      const Span<const Member> known = groups_.members_of(slot & 0xffffffff);
+      if (known.size() == members.size() &&
+          std::memcmp(known.data(), members.data(), sizeof(Member) * members.size()) == 0)
+        return static_cast<std::uint32_t>(slot);
+    }
+  }
+
+ private:
+  word add(Span<const Member> members) {
+    groups_.members.insert(groups_.members.end(), members.begin(), members.end());
+    groups_.offsets.push_back(groups_.members.size());
+    groups_.weights.push_back(0);
+    return groups_.size() - 1;
+  }
+
+  void grow() {
+    std::vector<word> old(2 * slots_.size());
+    old.swap(slots_);
+    for (const word slot : old) {
+      word place = slot >> 32;
+      while (slot != 0 && slots_[place & (slots_.size() - 1)] != 0) ++place;
+      if (slot != 0) slots_[place & (slots_.size() - 1)] = slot;
+    }
+  }
+
+  SampleGroups& groups_;
+  std::vector<word> slots_ = std::vector<word>(1024);
+};
+
+}  // namespace
+
+SampleGroups::SampleGroups(const Network& network, const DualProblem& problem, bool ordered,
+                           const SampleRange& range, Context& context) {
+  const count samples = range.end - range.begin;
+  const auto require_room = [&] {
+    const count items = problem.catalog.size();
+    const count member_bytes = ordered ? 26 : 8;
+    context.require_memory(4 * samples + members.size() * member_bytes + size() * (80 + 12 * items),
+                           "the certificate", "a larger epsilon needs less");
+  };
+  require_room();
+  group_of_sample.resize(samples);
+  const Upstream upstream = network.upstream(context);
+  PerThread<CandidateWalker> walkers(context);
+  GroupIndex known(*this);
+  const count grain = sample_grain(samples, context);
+  for (count first = 0; first < samples; first += 128 * grain) {
+    const count wave = std::min(128 * grain, samples - first);
+    std::vector<Found> parts(ceil_div(wave, grain));
+    context.parallel_ranges(wave, grain, [&](count begin, count end, int thread) {
+      walkers.get(thread, upstream, problem, ordered, context, thread)
+          .find_candidates(range.worlds, range.begin + first + begin, range.begin + first + end,
+                           parts[begin / grain]);
+    });
+    for (const Found& part : parts) {
+      context.checkpoint(0);
+      std::size_t begin = 0;
+      for (std::size_t index = 0; index < part.samples.size(); ++index) {
+        known.prefetch_slot(part.samples[std::min(index + 8, part.samples.size() - 1)].hash);
+        const auto [number, hash, end] = part.samples[index];
+        group_of_sample[number - range.begin] =
+            known.group_with({&part.members[begin], end - begin}, hash);
+        begin = end;
+      }
+    }
+    require_room();
+  }
+  for (const std::uint32_t group : group_of_sample) ++weights[group];
+}
+
+DualSums SampleGroups::sum(
+    std::size_t size, Context& context,
+    const std::function<void(std::size_t, std::size_t, std::int64_t*)>& add) const {
+  // The first groups are the commonest and so the smallest, so the cuts go by members.
+  const count parts = members.size() / 16384 + 1;
+  const auto cut = [&](count part) {
+    if (part == parts) return weights.size();
+    const auto found =
+        std::lower_bound(offsets.begin(), offsets.end() - 1, members.size() * part / parts);
+    return static_cast<std::size_t>(found - offsets.begin());
+  };
+  PerThread<DualSums> sums(context);
+  context.parallel_for(
+      parts,
+      [&](count part, int thread) { add(cut(part), cut(part + 1), sums.get(thread, size).data()); },
+      parts < 3);
+  context.count_samples(group_of_sample.size());
+  DualSums total(size);
+  sums.for_each([&](const DualSums& part) { add_to(total, part); });
+  return total;
+}
+
+DualSums SampleGroups::appearances(std::size_t candidates, Context& context) const {
+  return sum(candidates, context, [&](std::size_t begin, std::size_t end, std::int64_t* sums) {
+    for (std::size_t group = begin; group < end; ++group)
+      for (const Member member : members_of(group)) sums[member.candidate()] += weights[group];
+  });
+}
+
+}  // namespace welmax

@@ -1,0 +1,85 @@
+#include "shared_prices.hpp"
+
+#include <cstring>
+
+#include "welmax/core/vector_path.hpp"
+
+namespace welmax {
+
+std::vector<ItemSet> given_items(const DualProblem& problem, const SampleGroups& groups) {
+  std::vector<ItemSet> given(groups.size());
+  for (std::size_t group = 0; group < groups.size(); ++group) {
+    if (groups.unfinished(group)) given[group] = problem.catalog.all_items();
+    for (const Member member : groups.members_of(group))
+      given[group] |= problem.fixed[member.candidate()];
+  }
+  return given;
+}
+
+SharedPrices::SharedPrices(const DualProblem& problem, const SampleGroups& groups, word key,
+                           Context& context)
+    : problem_(problem),
+      groups_(groups),
+      items_(problem.catalog.size()),
+      prices_(groups.size() * items_) {
+  const Catalog& catalog = problem.catalog;
+  const bool tabled =
+      items_ <= max_tabled_items && (catalog.has_noise() || !catalog.bundles().empty());
+  rule_ = (tabled ? tabled_rule : threshold_rule)(problem, groups, key, context);
+}
+
+DualSums SharedPrices::advance(const std::vector<float>& shares, float step, Units units,
+                               Context& context) {
+  return groups_.sum(
+      shares.size(), context, [&](std::size_t begin, std::size_t end, std::int64_t* node_terms) {
+        run_vectorised([&] { advance(begin, end, shares.data(), step, units, node_terms); });
+      });
+}
+
+void SharedPrices::advance(std::size_t begin, std::size_t end, const float* shares, float step,
+                           Units units, std::int64_t* node_terms) {
+  const std::size_t width = problem_.row_width();
+  std::array<float, max_items> supply{};
+  std::array<float, max_items> before{};
+  std::array<std::int64_t, max_items> term{};
+  for (std::size_t group = begin; group < end; ++group) {
+    const Span<const Member> members = groups_.members_of(group);
+    for (std::size_t first = 0; first < width; first += 4) {
+      Quad sum{};
+      for (const Member member : members)
+        sum += quad_at(&shares[member.candidate() * width + first]);
+      std::memcpy(&supply[first], &sum, sizeof sum);
+    }
+    float* prices = &prices_[group * items_];
+    for (unsigned item = 0; item < items_; ++item) before[item] = prices[item];
+    rule_->adjust(group, supply.data(), step, prices);
+    // Answering prices one step further on damps the swing between them and the allocation.
+    for (unsigned item = 0; item < items_; ++item)
+      term[item] = groups_.weights[group] * units.near(2 * prices[item] - before[item]);
+    for (std::size_t first = 0; first < width; first += 4) {
+      const WideQuad quad{term[first], term[first + 1], term[first + 2], term[first + 3]};
+      for (const Member member : members)
+        add_quad(&node_terms[member.candidate() * width + first], quad);
+    }
+  }
+}
+
+DualSums SharedPrices::evaluate(Units units, Context& context) const {
+  const std::size_t last = problem_.candidates.size() * items_;
+  return groups_.sum(last + 1, context,
+                     [&](std::size_t begin, std::size_t end, std::int64_t* sums) {
+                       for (std::size_t group = begin; group < end; ++group) {
+                         const std::int64_t weight = groups_.weights[group];
+                         const float* prices = &prices_[group * items_];
+                         sums[last] += weight * units.at_least(rule_->sample_term(group, prices));
+                         for (unsigned item = 0; item < items_; ++item) {
+                           const std::int64_t paid = weight * units.at_least(prices[item]);
+                           for (const Member member : groups_.members_of(group))
+                             if ((problem_.allowed[member.candidate()] & bit(item)) != 0)
+                               sums[member.candidate() * items_ + item] += paid;
+                         }
+                       }
+                     });
+}
+
+}  // namespace welmax

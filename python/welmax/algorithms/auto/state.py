@@ -1,0 +1,172 @@
+"""An allocation under search: which candidate has which new items, and what changes would gain.
+
+RRSetSpec of items are bit masks, and candidates go by their place in the engine's list.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import _core
+from ...base.run import Stream
+from ...catalog import Catalog, compiled
+from ...catalog.relations import members
+from ...sampling.placements import Placement, engine_seeds, items_by_node
+from ...sampling.shards import ShardContext, total
+from ..problem import Problem
+
+
+class Change(NamedTuple):
+    candidate: int
+    added: int
+    removed: int = 0
+
+
+class SketchShard:
+    def __init__(
+        self,
+        shard: ShardContext,
+        catalog: Catalog,
+        candidates: list[int],
+        fixed: Placement,
+        in_play: int,
+        counted: int,
+        samples: int,
+    ) -> None:
+        self._context = shard.context
+        space = _core.SearchSpace(candidates, engine_seeds(fixed), in_play, counted)
+        sketches = shard.own_samples(Stream.SKETCH, 0, samples)
+        self._model = _core.WelfareModel(
+            shard.network, compiled(catalog).engine, space, sketches, shard.context
+        )
+
+    def costs(self) -> np.ndarray:
+        return np.array(self._model.costs)
+
+    def totals(self) -> np.ndarray:
+        return np.array(self._model.totals)
+
+    def mean_worth(self, offered: int) -> int:
+        return self._model.mean_row(offered)[0]
+
+    def gains(self, candidates: np.ndarray, items: np.ndarray) -> np.ndarray:
+        return self._model.gains(candidates, items, self._context)
+
+    def apply(self, candidates: Sequence[int], items: Sequence[int]) -> None:
+        self._model.apply(candidates, items, self._context)
+
+
+class SearchState:
+    """Figures come as *rows*, in the engine's whole units: the welfare, and then the adopters of
+    each item that has a floor. A row's *merit* is its welfare plus a subsidy for each adopter."""
+
+    def __init__(self, problem: Problem, candidates: Iterable[int], samples: int) -> None:
+        self._budgets = problem.open_budgets
+        self._nodes = np.array(sorted({*candidates, *problem.fixed_nodes}))
+        self.counted = sorted(problem.floors)
+        counted = sum(1 << item for item in self.counted)
+        self._shards = problem.source.backend.create(
+            SketchShard,
+            problem.catalog,
+            self._nodes.tolist(),
+            problem.fixed,
+            problem.in_play,
+            counted,
+            samples,
+        )
+        self._costs = total(self._shards.query(SketchShard.costs))
+        self._totals: np.ndarray | None = None
+        # Sketches looked at so far: a measure of effort that does not depend on the machine.
+        self.work = 0
+        self.samples = samples
+        self.subsidies = np.zeros(len(self.counted), np.int64)
+        # What a candidate cannot be given, as it has it already or is not eligible.
+        self.barred = self.items_of(problem.fixed)
+        for item in self._budgets:
+            self.barred[~problem.eligibility.allows(item, self._nodes)] |= np.uint64(1 << item)
+        self.items = np.zeros_like(self.barred)
+        # The budget that each item has left.
+        self.spare = dict(self._budgets)
+
+    @property
+    def totals(self) -> np.ndarray:
+        if self._totals is None:
+            self._totals = total(self._shards.query(SketchShard.totals))
+        return self._totals
+
+    @property
+    def merit(self) -> int:
+        return int(self._merits(self.totals))
+
+    def _merits(self, rows: np.ndarray) -> np.ndarray:
+        merits: np.ndarray = rows[..., 0]
+        return merits + rows[..., 1:] @ self.subsidies if self.counted else merits
+
+    @property
+    def affordable(self) -> int:
+        return sum(1 << item for item, left in self.spare.items() if left > 0)
+
+    def mean_worth(self, offered: int) -> int:
+        return int(self._shards.query(SketchShard.mean_worth, offered)[0])
+
+    def items_of(self, placement: Placement) -> np.ndarray:
+        offered = items_by_node(placement)
+        items = np.zeros(len(self._nodes), np.uint64)
+        items[np.searchsorted(self._nodes, list(offered))] = np.array(
+            list(offered.values()), np.uint64
+        )
+        return items
+
+    def placement_of(self, items: np.ndarray) -> Placement:
+        return {
+            item: self._nodes[items & np.uint64(1 << item) != 0].tolist() for item in self._budgets
+        }
+
+    def gained_rows(
+        self, candidates: np.ndarray, added: np.ndarray, removed: np.ndarray
+    ) -> np.ndarray:
+        """What each change alone would gain. Those at one candidate should be side by side."""
+        items = self.items[candidates] & ~removed | added
+        self.work += int(self._costs[candidates].sum())
+        rows: np.ndarray = total(self._shards.query(SketchShard.gains, candidates, items))
+        return rows.reshape(-1, 1 + len(self.counted))
+
+    def gains(self, candidates: np.ndarray, added: np.ndarray, removed: np.ndarray) -> np.ndarray:
+        return self._merits(self.gained_rows(candidates, added, removed))
+
+    def gains_of(self, changes: Sequence[Change]) -> list[int]:
+        if not changes:
+            return []
+        candidates, added, removed = np.array(changes, np.uint64).reshape(-1, 3).T
+        gains: list[int] = self.gains(candidates, added, removed).tolist()
+        return gains
+
+    def allows(self, change: Change) -> bool:
+        """Whether the candidate has what is to go and lacks what is to come, budgets aside."""
+        held = int(self.items[change.candidate])
+        has = held | int(self.barred[change.candidate])
+        return held & change.removed == change.removed and not has & change.added
+
+    def make(self, changes: Iterable[Change]) -> None:
+        for candidate, added, removed in changes:
+            items = int(self.items[candidate]) & ~removed | added
+            self.items[candidate] = items
+            self._apply([candidate], [items])
+            for item in members(added | removed):
+                self.spare[item] += 1 if removed >> item & 1 else -1
+
+    def reset(self, items: np.ndarray) -> None:
+        changed = np.flatnonzero(items != self.items)
+        self._apply(changed.tolist(), items[changed].tolist())
+        self.items = items.copy()
+        for item, budget in self._budgets.items():
+            self.spare[item] = budget - int(np.count_nonzero(items & np.uint64(1 << item)))
+
+    def _apply(self, candidates: list[int], items: list[int]) -> None:
+        if candidates:
+            self._shards.update_later(SketchShard.apply, candidates, items)
+            self.work += sum(int(self._costs[candidate]) for candidate in candidates)
+            self._totals = None

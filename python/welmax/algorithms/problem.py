@@ -1,0 +1,184 @@
+"""A checked campaign in the engine's terms: items by position and nodes by number."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..base import checks
+from ..base.run import Run
+from ..catalog import Catalog, compiled
+from ..errors import InputError, about
+from ..graph.arrays import IndexedGraph
+from ..io.options import AccuracyOptions, CertifyOptions
+from ..results import Certificate, Estimate
+from ..sampling.eligibility import Eligibility
+from ..sampling.placements import Placement, items_by_node, placement_of
+from ..sampling.source import SampleSource
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    epsilon: float
+    # ln(1/δ), where δ is the probability that a guarantee fails.
+    log_inv_delta: float
+
+    @classmethod
+    def checked(cls, options: AccuracyOptions, num_nodes: int) -> Accuracy:
+        ell = checks.real(checks.positive(options["ell"], "ell"), "ell", 0, 100)
+        return cls(
+            checks.epsilon(options["epsilon"]), max(ell * math.log(num_nodes), math.log(100))
+        )
+
+    @property
+    def ratio(self) -> float:
+        return 1 - 1 / math.e - self.epsilon
+
+
+@dataclass(frozen=True)
+class Problem:
+    source: SampleSource
+    catalog: Catalog
+    # Only the items that the user gave a budget, 0 included. None is above its eligible nodes.
+    budgets: dict[int, int]
+    fixed: Placement
+    accuracy: Accuracy
+    eligibility: Eligibility
+    # The least expected adopters that an item must keep.
+    floors: dict[int, float]
+    # greedyWM's own.
+    worlds: int | None
+    lazy: bool
+    notes: list[str]
+
+    @classmethod
+    def checked(
+        cls, source: SampleSource, catalog: Catalog, budgets: Any, options: CertifyOptions
+    ) -> Problem:
+        graph, fixed, worlds = source.graph, options["fixed"], options.get("worlds")
+        placed = placement_of(graph, catalog, {} if fixed is None else fixed, "fixed")
+        sizes = _budgets(graph, catalog, budgets, placed)
+        eligibility, notes = Eligibility.checked(graph, catalog, options["eligible"]), []
+        for item, nodes in eligibility.by_item.items():
+            if sizes.get(item, 0) > len(nodes):
+                notes.append(
+                    f"{catalog.names[item]!r} has a budget of {sizes[item]:,}, but only "
+                    f"{checks.counted(len(nodes), 'eligible node')}"
+                )
+                sizes[item] = len(nodes)
+        problem = cls(
+            source,
+            catalog,
+            sizes,
+            {item: nodes for item, nodes in placed.items() if nodes},
+            Accuracy.checked(options, graph.num_nodes),
+            eligibility,
+            {},
+            None if worlds is None else checks.whole(worlds, "worlds", 1, 10**9),
+            checks.flag(options.get("lazy", False), "lazy"),
+            notes,
+        )
+        return replace(problem, floors=problem._checked_floors(options.get("min_adopters")))
+
+    def _checked_floors(self, min_adopters: Any) -> dict[int, float]:
+        floors: dict[int, float] = {}
+        if min_adopters is None:
+            return floors
+        for name, least in checks.mapping(min_adopters, "min_adopters", "items to numbers").items():
+            with about("min_adopters"):
+                item = compiled(self.catalog).position(name)
+                if floor := checks.real(least, f"the floor of {name!r}", 0):
+                    if not self.in_play >> item & 1:
+                        raise InputError(f"{name!r} has neither a budget nor fixed seeds")
+                    floors[item] = floor
+        return floors
+
+    @property
+    def graph(self) -> IndexedGraph:
+        return self.source.graph
+
+    @property
+    def run(self) -> Run:
+        return self.source.run
+
+    @property
+    def special_options(self) -> list[str]:
+        """Those in use that only some algorithms honour."""
+        used = {
+            "worlds": self.worlds,
+            "lazy": self.lazy,
+            "client": not self.source.is_local,
+            "min_adopters": self.floors,
+            "eligible per item": len(self.eligibility.groups(self.open_budgets)) > 1,
+        }
+        return [name for name, value in used.items() if value]
+
+    @property
+    def open_budgets(self) -> dict[int, int]:
+        return {item: size for item, size in self.budgets.items() if size}
+
+    @property
+    def fixed_nodes(self) -> list[int]:
+        return sorted(items_by_node(self.fixed))
+
+    @property
+    def in_play(self) -> int:
+        """The items with a budget or fixed seeds, as a bit mask."""
+        return sum(1 << item for item in {*self.open_budgets, *self.fixed})
+
+    @property
+    def items_best_first(self) -> list[int]:
+        """Those with a budget, by their expected utility with negative values counted as 0."""
+        return sorted(
+            self.open_budgets, key=lambda item: -compiled(self.catalog).truncated_utilities[item]
+        )
+
+    def new_seeds_of(self, allocation: Any) -> Placement:
+        """A user's allocation without the fixed seeds, if it is eligible and within the budgets."""
+        placement = {}
+        for item, nodes in placement_of(self.graph, self.catalog, allocation, "allocation").items():
+            name, placed = self.catalog.names[item], set(self.fixed.get(item, ()))
+            new = placement[item] = [node for node in nodes if node not in placed]
+            if not (allowed := self.eligibility.allows(item, new)).all():
+                (label,) = self.graph.labels_of([new[allowed.argmin()]])
+                raise InputError(f"the allocation gives {name!r} to {label!r}, who is not eligible")
+            if len(new) > self.budgets.get(item, 0):
+                raise InputError(
+                    f"the allocation gives {name!r} {checks.counted(len(new), 'new seed')}, "
+                    f"but its budget is {self.budgets.get(item, 0):,}"
+                )
+        return placement
+
+
+def _budgets(
+    graph: IndexedGraph, catalog: Catalog, budgets: Any, placed: Placement
+) -> dict[int, int]:
+    if not isinstance(budgets, Mapping):
+        each = checks.budget(budgets, "the budget", graph.num_nodes)
+        budgets = {name: each for item, name in enumerate(catalog.names) if item not in placed}
+        if each and not budgets:
+            raise InputError(
+                "every item has fixed seeds, so one budget for the others applies to none; "
+                "to add seeds to an item, give its budget by name"
+            )
+    with about("budgets"):
+        by_position = {
+            compiled(catalog).position(name): checks.budget(
+                size, f"the budget of {name!r}", graph.num_nodes
+            )
+            for name, size in budgets.items()
+        }
+    return dict(sorted(by_position.items()))
+
+
+@dataclass(frozen=True)
+class Solution:
+    """An algorithm's answer: the new seeds, and the ratio that its theorem proves here."""
+
+    placement: Placement
+    guarantee: float | None = None
+    notes: list[str] = field(default_factory=list)
+    certificate: Certificate | None = None
+    floor_cost: Estimate | None = None

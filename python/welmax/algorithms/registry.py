@@ -1,0 +1,58 @@
+"""The registry of algorithms, with what each can honour."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..base import checks
+from ..errors import InputError
+from .auto import auto
+from .balance import balance_c, two_items
+from .bundlegrd import bundlegrd
+from .greedywm import greedywm
+from .maxgrd import maxgrd, seqgrd_or_maxgrd
+from .problem import Problem, Solution
+from .seqgrd import seqgrd, seqgrd_nm
+from .supgrd import check_one_item, supgrd
+from .tcim import tcim
+from .turns import round_robin, snake
+
+
+class Algorithm(NamedTuple):
+    # Unless it is the default, it is given a problem in which some budget is above 0.
+    choose: Callable[[Problem], Solution]
+    # Those of `Problem.special_options` that it honours.
+    options: tuple[str, ...] = ()
+    # Refuses, before any work, a problem of a kind that it cannot solve.
+    check: Callable[[Problem], object] = lambda _: None
+
+
+_PER_ITEM = "eligible per item"
+
+ALGORITHMS = {
+    "auto": Algorithm(auto, ("client", "min_adopters", _PER_ITEM)),
+    "seqgrd": Algorithm(seqgrd, ("client",)),
+    "seqgrd-nm": Algorithm(seqgrd_nm, ("client",)),
+    "maxgrd": Algorithm(maxgrd, ("client",)),
+    "seqgrd-or-maxgrd": Algorithm(seqgrd_or_maxgrd, ("client",)),
+    "supgrd": Algorithm(supgrd, ("client",), check=check_one_item),
+    "bundlegrd": Algorithm(bundlegrd, ("client",)),
+    "greedywm": Algorithm(greedywm, ("worlds", "lazy", _PER_ITEM)),
+    "tcim": Algorithm(tcim, ("client", _PER_ITEM)),
+    "balance-c": Algorithm(balance_c, (_PER_ITEM,), check=two_items),
+    "round-robin": Algorithm(round_robin, ("client",)),
+    "snake": Algorithm(snake, ("client",)),
+}
+
+
+def able_to_solve(name: str, problem: Problem) -> Algorithm:
+    """The named algorithm, or an error that says what it cannot honour."""
+    algorithm = ALGORITHMS[checks.one_of(name, ALGORITHMS, "algorithm")]
+    for option in problem.special_options:
+        if option not in algorithm.options:
+            able = ", ".join(other for other in ALGORITHMS if option in ALGORITHMS[other].options)
+            raise InputError(f"{name} cannot honour {option}; these can: {able}")
+    if problem.open_budgets:
+        algorithm.check(problem)
+    return algorithm

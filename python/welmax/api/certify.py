@@ -1,0 +1,54 @@
+"""How near the optimum any allocation is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+from ..algorithms.auto.candidates import rank_nodes
+from ..algorithms.certificate import certificate_for
+from ..algorithms.problem import Problem
+from ..catalog import Catalog
+from ..graph import Graph
+from ..graph.labels import Label
+from ..io.options import CertifyOptions, takes
+from ..results import Certificate
+from ..sampling.source import SampleSource
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+@takes(CertifyOptions)
+def certify(
+    graph: Graph,
+    catalog: Catalog,
+    allocation: Mapping[str, Iterable[Label]],
+    budgets: int | Mapping[str, int],
+    **options: Unpack[CertifyOptions],
+) -> Certificate:
+    """Bound the welfare of the best allocation within the budgets, and prove a share of it.
+
+    Parameters
+    ----------
+    allocation : mapping
+        From item names to the labels of their new seeds, which must be within the budgets.
+    epsilon : float
+        Sampling costs the ratio about a fifth of this. Halving it takes four times as long.
+    eligible : iterable of labels, or mapping, optional
+        As in `solve`. The bound is then on the best allocation to eligible nodes.
+    budgets, fixed, ell, model, node_weights, seed, threads, progress, max_memory, client
+        As in `solve`.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["u", "v"], ["v", "w"], probability=1)
+    >>> certificate = certify(graph, Catalog.from_utilities({"i": 1}), {"i": ["v"]}, 1, seed=0)
+    >>> round(certificate.upper_bound), round(certificate.ratio, 1)
+    (3, 0.7)
+    """
+    with SampleSource(graph, options) as source:
+        problem = Problem.checked(source, catalog, budgets, options)
+        placement = problem.new_seeds_of(allocation)
+        guide = rank_nodes(problem).guide(problem) if problem.open_budgets else None
+        return certificate_for(problem, placement, guide)

@@ -1,0 +1,183 @@
+"""Several algorithms on one campaign, scored on the same worlds."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ..algorithms.problem import Problem, Solution
+from ..algorithms.registry import ALGORITHMS, Algorithm, able_to_solve
+from ..base import checks
+from ..catalog import Catalog
+from ..errors import InputError, InputTypeError, about, warn
+from ..graph import Graph
+from ..io.options import CompareOptions, DiffusionOptions, LimitOptions, declared, takes
+from ..results import Comparison, Result
+from ..sampling.placements import combined, labelled
+from ..sampling.scoring import estimate_of
+from ..sampling.source import SampleSource
+from .evaluate import Effort, evaluation_of, score
+from .solve import choose, result_of
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+@takes(CompareOptions)
+def compare(
+    graph: Graph,
+    catalog: Catalog,
+    budgets: int | Mapping[str, int],
+    algorithms: Iterable[str | Callable[..., Any]] | Mapping[str, Any],
+    **options: Unpack[CompareOptions],
+) -> Comparison:
+    """Solve a campaign in several ways, and score all the answers on common worlds.
+
+    Each algorithm chooses what `solve` would with the same seed. Differences are taken world by
+    world, so they are far more precise than the welfares themselves.
+
+    Parameters
+    ----------
+    algorithms : list or mapping
+        Names as in `solve`, or functions of your own. A function is called with the graph, the
+        catalog, the budgets and the fixed seeds, the last two by item name, and returns an
+        allocation. It is also given `model`, `node_weights`, `eligible` and `seed` if it takes
+        those keywords. A mapping gives each a name, and may also hold allocations and results.
+    worlds, lazy
+        For ``"greedywm"``, which must be among the algorithms.
+    method, samples, rel_error
+        As in `evaluate`.
+    budgets, fixed, epsilon, ell, model, node_weights, eligible, min_adopters
+        As in `solve`. Every algorithm must be able to honour them.
+    seed, threads, progress, max_memory, client
+        As in `solve`.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["u", "v", "x"], ["v", "w", "w"], probability=1)
+    >>> catalog = Catalog.from_utilities({"i": 10, "j": 1})
+    >>> comparison = compare(graph, catalog, 1, {"paper": "maxgrd", "mine": {"i": ["v"]}})
+    >>> comparison.best, comparison.differences["paper"]["mine"].mean
+    ('paper', 10.0)
+    """
+    effort = Effort.checked(options)
+    with SampleSource(graph, options) as source:
+        problem = Problem.checked(source, catalog, budgets, options)
+        run = source.run
+        entries = _entries(
+            algorithms, _UsersSettings(graph, {**options, "seed": run.seed}), problem
+        )
+        with run.phase("preparing"):  # or the first algorithm would be charged for it
+            source.prepare()
+        solutions, timings = [], []
+        for entry in entries.values():
+            run.timings = {}
+            solutions.append(choose(entry.algorithm, entry.problem))
+            timings.append({**run.timings, "total": sum(run.timings.values())})
+        placements = [combined(problem.fixed, solution.placement) for solution in solutions]
+        running = score(source, catalog, placements, effort)
+    results = {
+        name: result_of(
+            problem,
+            solutions[column],
+            evaluation_of(running, column, catalog, run.seed),
+            name,
+            timings[column],
+        )
+        for column, name in enumerate(entries)
+    }
+    differences = {
+        name: {
+            other: estimate_of(running.scores.lead(column, rival))
+            for rival, other in enumerate(entries)
+        }
+        for column, name in enumerate(entries)
+    }
+    return Comparison(results, differences, running.method, run.seed)
+
+
+class _UsersSettings(NamedTuple):
+    """What a user's own function may be given, as the user gave it."""
+
+    graph: Graph
+    options: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class _Entry:
+    algorithm: Algorithm
+    problem: Problem
+
+
+def _entries(algorithms: Any, settings: _UsersSettings, problem: Problem) -> dict[str, _Entry]:
+    if isinstance(algorithms, Mapping):
+        named = [
+            (checks.instance(key, str, "each name"), entry) for key, entry in algorithms.items()
+        ]
+    else:
+        given = checks.listed(algorithms, "algorithms", "names or functions")
+        named = [(_name_of(entry), entry) for entry in given]
+    entries: dict[str, _Entry] = {}
+    for name, entry in named:
+        if name in entries:
+            raise InputError(f"algorithms holds {name!r} twice")
+        if isinstance(entry, str):
+            tuned = "worlds" in ALGORITHMS[checks.one_of(entry, ALGORITHMS, "algorithm")].options
+            its = problem if tuned else replace(problem, worlds=None, lazy=False)
+            entries[name] = _Entry(able_to_solve(entry, its), its)
+        elif problem.floors:
+            raise InputError(f"{name} cannot honour min_adopters; these can: auto")
+        else:
+            entries[name] = _Entry(_users_own(name, entry, problem, settings), problem)
+    if not entries:
+        raise InputError("algorithms must hold at least one")
+    if (problem.worlds or problem.lazy) and not any(entry == "greedywm" for _, entry in named):
+        raise InputError("worlds and lazy are for greedywm, which is not among the algorithms")
+    return entries
+
+
+def _name_of(entry: Any) -> str:
+    if not isinstance(entry, str) and not callable(entry):
+        raise InputTypeError(
+            f"each algorithm must be a name or a function, not {checks.shown(entry)}; "
+            "give allocations names, in a mapping"
+        )
+    return entry if isinstance(entry, str) else getattr(entry, "__name__", type(entry).__name__)
+
+
+def _users_own(name: str, entry: Any, problem: Problem, settings: _UsersSettings) -> Algorithm:
+    def checked(allocation: Any) -> Solution:
+        with about(name):
+            seeds = allocation.allocation if isinstance(allocation, Result) else allocation
+            return Solution(problem.new_seeds_of(seeds))
+
+    def call(problem: Problem) -> Solution:
+        catalog = problem.catalog
+        budgets = {catalog.names[item]: size for item, size in problem.budgets.items()}
+        fixed = labelled(problem.graph, catalog, problem.fixed)
+        with problem.run.phase("selecting"):
+            return checked(entry(settings.graph, catalog, budgets, fixed, **keywords))
+
+    if not callable(entry):
+        ready = checked(entry)
+        return Algorithm(lambda *_: ready)
+    shaping = {**declared(DiffusionOptions), "eligible": declared(LimitOptions)["eligible"]}
+    keywords = {key: settings.options[key] for key in (*shaping, "seed") if _takes(entry, key)}
+    for key, option in shaping.items():
+        given = settings.options[key]
+        is_plain = given is option.default or (isinstance(given, str) and given == option.default)
+        if key not in keywords and not is_plain:
+            warn(
+                f"{name} is scored under {key}, but is not told of it, as it takes no such keyword"
+            )
+    return Algorithm(call)
+
+
+def _takes(function: Callable[..., Any], keyword: str) -> bool:
+    try:
+        inspect.signature(function).bind_partial(None, None, None, None, **{keyword: None})
+    except (TypeError, ValueError):
+        return False
+    return True

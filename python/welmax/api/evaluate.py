@@ -1,0 +1,176 @@
+"""What an allocation achieves: on average, and in one cascade."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from .. import _core
+from ..base import checks
+from ..base.run import Stream
+from ..catalog import Catalog, compiled
+from ..errors import InputError, warn
+from ..graph import Graph
+from ..graph.labels import Label
+from ..io.options import (
+    DEFAULT_REL_ERROR,
+    METHODS,
+    EvaluateOptions,
+    ScoringOptions,
+    SimulateOptions,
+    takes,
+)
+from ..results import Adoption, Cascade, Evaluation
+from ..sampling.placements import Placement, engine_seeds, placement_of
+from ..sampling.scoring import RunningScores, Scorer, estimate_of
+from ..sampling.source import SampleSource
+from ..sampling.stopping import StoppingRule, all_of, leader, precision
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Effort(NamedTuple):
+    """How to score: by which estimator, and with how many samples or to what precision."""
+
+    method: str
+    samples: int | None
+    rel_error: float
+    # What else the samples must settle.
+    rules: tuple[StoppingRule, ...] = ()
+
+    @classmethod
+    def checked(cls, options: ScoringOptions) -> Effort:
+        method, samples, rel_error = options["method"], options["samples"], options["rel_error"]
+        checks.one_of(method, METHODS, "method")
+        if checks.positive(rel_error, "rel_error") >= 1:
+            raise InputError(f"rel_error is a share, so must be below 1, not {rel_error}")
+        if samples is not None and rel_error != DEFAULT_REL_ERROR:
+            raise InputError("give samples or rel_error, not both")
+        return cls(
+            method, None if samples is None else checks.whole(samples, "samples", 2), rel_error
+        )
+
+
+USUAL_EFFORT = Effort("auto", None, DEFAULT_REL_ERROR)
+
+
+@takes(EvaluateOptions)
+def evaluate(
+    graph: Graph,
+    catalog: Catalog,
+    allocation: Mapping[str, Iterable[Label]],
+    **options: Unpack[EvaluateOptions],
+) -> Evaluation:
+    """Estimate an allocation's expected welfare, adopters per item, and reach.
+
+    Parameters
+    ----------
+    allocation : mapping
+        From item names to the labels of all their seeds.
+    method : {"auto", "forward", "reverse"}
+        Forward runs whole cascades. Reverse finds the bundles of random nodes, which is far
+        cheaper unless the seeds reach a tiny share of the graph. Both are unbiased.
+    samples : int, optional
+        Draw exactly this many, in place of meeting `rel_error`.
+    rel_error : float
+        Sample until the welfare's 95% interval is within this share of it.
+    model, node_weights, seed, threads, progress, max_memory, client
+        As in `solve`.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["u"], ["v"], probability=1)
+    >>> catalog = Catalog.from_utilities({"i": 4, "j": 3})
+    >>> evaluate(graph, catalog, {"i": ["u"], "j": ["v"]}).welfare.mean
+    7.0
+    """
+    effort = Effort.checked(options)
+    with SampleSource(graph, options) as source:
+        placement = placement_of(source.graph, catalog, allocation, "allocation")
+        return assess(source, catalog, placement, effort)
+
+
+def assess(
+    source: SampleSource,
+    catalog: Catalog,
+    placement: Placement,
+    effort: Effort = USUAL_EFFORT,
+) -> Evaluation:
+    return evaluation_of(score(source, catalog, [placement], effort), 0, catalog, source.run.seed)
+
+
+def score(
+    source: SampleSource,
+    catalog: Catalog,
+    placements: Sequence[Placement],
+    effort: Effort,
+) -> RunningScores:
+    """Scores on worlds that chose no seed, with a warning if they fall short of the effort."""
+    with source.run.phase("evaluating"):
+        scorer = Scorer(source, catalog, placements, Stream.SCORE)
+        if effort.samples is not None:
+            return scorer.exactly(effort.samples, effort.method)
+        precise_enough = precision(effort.rel_error, len(placements))
+        running, met = scorer.until(all_of([precise_enough, *effort.rules]), effort.method)
+    precise = met or precise_enough.shortfall(running.scores) <= 1
+    best = evaluation_of(running, leader(running.scores, len(placements)), catalog, source.run.seed)
+    # Adopters without welfare are no rare event missed: their utility is 0.
+    if not precise and (best.welfare.mean > 0 or best.reach.mean == 0):
+        warn(
+            f"after {best.welfare.samples:,} samples the welfare is {best.welfare}, "
+            f"short of ±{100 * effort.rel_error:g}%: adoption is rare or samples are costly; "
+            "evaluate(..., samples=) draws more"
+        )
+    return running
+
+
+def evaluation_of(running: RunningScores, column: int, catalog: Catalog, seed: int) -> Evaluation:
+    scores = running.scores
+    adoptions = {
+        name: estimate_of(scores.adopters(column, item)) for item, name in enumerate(catalog.names)
+    }
+    welfare, reach = estimate_of(scores.welfare(column)), estimate_of(scores.reach(column))
+    return Evaluation(welfare, adoptions, reach, running.method, seed)
+
+
+@takes(SimulateOptions)
+def simulate(
+    graph: Graph,
+    catalog: Catalog,
+    allocation: Mapping[str, Iterable[Label]],
+    **options: Unpack[SimulateOptions],
+) -> Cascade:
+    """Run one cascade, and record who took what, in which round, told by whom.
+
+    With one `seed`, different allocations meet the same live arcs and the same noise. The
+    other options are as in `solve`; `node_weights` bear on the welfare alone.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["u"], ["v"], probability=1)
+    >>> simulate(graph, Catalog.from_utilities({"i": 4}), {"i": ["u"]}).events[1]
+    Adoption(node='v', item='i', round=1, told_by='u')
+    """
+    source = SampleSource(graph, options)
+    network, run = source.network, source.run
+    seeds = engine_seeds(placement_of(source.graph, catalog, allocation, "allocation"))
+    with run.phase("simulating"):
+        trace = _core.trace_cascade(
+            network, compiled(catalog).engine, seeds, run.worlds(Stream.SCORE), 0, run.context
+        )
+    nodes, items, rounds, tellers = trace.adoptions.T
+    seeded = tellers == _core.NO_NODE
+    tellers[seeded] = nodes[seeded]
+    names = catalog.names
+    events = [
+        Adoption(node, names[item], when, None if teller == node else teller)
+        for node, item, when, teller in zip(
+            source.graph.labels_of(nodes),
+            items.tolist(),
+            rounds.tolist(),
+            source.graph.labels_of(tellers),
+            strict=True,
+        )
+    ]
+    return Cascade(events, trace.welfare, dict(zip(names, trace.noise, strict=True)), run.seed)

@@ -1,0 +1,97 @@
+"""Classic influence maximization: one item, and the most nodes reached."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+from ..algorithms.opim import opim
+from ..algorithms.prima import prima
+from ..algorithms.problem import Accuracy
+from ..base import checks
+from ..catalog import Catalog
+from ..errors import InputError, InputTypeError, warn
+from ..graph import Graph
+from ..graph.labels import Label
+from ..io.options import SelectOptions, takes
+from ..results import Estimate, SeedSelection
+from ..sampling.eligibility import eligible_nodes
+from ..sampling.rr_sets import RRSetSpec
+from ..sampling.source import SampleSource
+from .evaluate import assess
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+RULES = ("imm", "opim")
+
+
+@takes(SelectOptions)
+def select_seeds(
+    graph: Graph,
+    k: int | Iterable[int],
+    *,
+    fixed: Iterable[Label] = (),
+    rule: str = "imm",
+    eligible: Iterable[Label] | None = None,
+    **options: Unpack[SelectOptions],
+) -> SeedSelection:
+    """Choose k seeds whose spread is within 1 - 1/e - `epsilon` of the best.
+
+    Parameters
+    ----------
+    k : int or list of int
+        With several budgets (PRIMA+), the prefix of each length has the guarantee.
+    fixed : iterable of labels
+        Seeds that are already placed. The new ones are chosen for what they add.
+    rule : {"imm", "opim"}
+        OPIM-C's rule stops as soon as the guarantee is proved. It is many times faster than IMM's,
+        its seeds are a few percent worse, and its `spread` is a rougher estimate.
+    epsilon, ell, model, node_weights, eligible, seed, threads, progress, max_memory, client
+        As in `solve`.
+
+    Examples
+    --------
+    >>> select_seeds(Graph.from_edges([1, 1, 2], [2, 3, 4], probability=0.5), 1).seeds
+    [1]
+    """
+    started = time.perf_counter()
+    source = SampleSource(graph, options)
+    n, run = graph.num_nodes, source.run
+    sizes = checks.listed(k, "k", "budgets") if isinstance(k, Iterable) else [k]
+    budgets = {checks.budget(size, "the budget k", n) for size in sizes}
+    if not budgets:
+        raise InputError("k must hold at least one budget")
+    if checks.one_of(rule, RULES, "rule") == "opim" and len(budgets) > 1:
+        raise InputError("rule='opim' takes one budget; for several, use rule='imm'")
+    accuracy = Accuracy.checked(options, n)
+    if isinstance(eligible, Mapping):
+        raise InputTypeError("eligible must be a list of node labels, as there is only one item")
+    placed = source.graph.nodes_of(() if fixed is None else fixed, "fixed")
+    spec = RRSetSpec(source, placed, eligible_nodes(source.graph, eligible, "eligible"))
+
+    largest = max(budgets)
+    with source:
+        if rule == "opim" and largest:
+            order, share = opim(spec, largest, accuracy)
+            # From the rule's own check: ±1% would cost more than the choice did.
+            error = math.sqrt(share * (1 - share) / (order.samples - 1))
+            spread = Estimate(
+                source.total_weight * share, source.total_weight * error, order.samples
+            )
+        else:
+            order = prima(spec, budgets, accuracy)
+            one_item = Catalog.from_utilities({"item": 1})
+            spread = assess(source, one_item, {0: spec.fixed + order.seeds}).reach
+    if len(order.seeds) < largest:
+        warn(
+            f"only {len(order.seeds):,} of {largest:,} seeds were chosen: all other nodes are fixed"
+            + " or not eligible" * (eligible is not None)
+        )
+    timings = {**run.timings, "total": time.perf_counter() - started}
+    return SeedSelection(
+        source.graph.labels_of(order.seeds), spread, order.samples, run.seed, timings
+    )

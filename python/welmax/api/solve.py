@@ -1,0 +1,135 @@
+"""The main job: choose whom to seed with which item."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from ..algorithms.problem import Problem, Solution
+from ..algorithms.registry import ALGORITHMS, Algorithm, able_to_solve
+from ..base import checks
+from ..catalog import Catalog
+from ..graph import Graph
+from ..io.options import SolveOptions, takes
+from ..results import Evaluation, Result
+from ..sampling.placements import combined, labelled
+from ..sampling.source import SampleSource
+from ..sampling.stopping import floors_settled
+from .evaluate import USUAL_EFFORT, assess
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+@takes(SolveOptions)
+def solve(
+    graph: Graph,
+    catalog: Catalog,
+    budgets: int | Mapping[str, int],
+    *,
+    algorithm: str = "auto",
+    **options: Unpack[SolveOptions],
+) -> Result:
+    """Choose seeds for each item so that the expected social welfare is as high as possible.
+
+    Parameters
+    ----------
+    budgets : int or mapping
+        The number of new seeds for each named item, or for every item that is not in `fixed`.
+    fixed : mapping, optional
+        Seeds that are already placed, from item names to labels.
+    algorithm : str
+        ``"auto"`` optimises welfare itself and certifies its answer. The published algorithms are
+        ``"seqgrd"``, ``"seqgrd-nm"``, ``"maxgrd"``, ``"seqgrd-or-maxgrd"``, ``"supgrd"`` and
+        ``"bundlegrd"``; the baselines are ``"greedywm"``, ``"tcim"``, ``"balance-c"``,
+        ``"round-robin"`` and ``"snake"``.
+    epsilon : float
+        The slack in the guarantee. Halving it takes four times the samples.
+    ell : float
+        What is proved holds with probability 1 - 1/n^ell, and at least 99%.
+    model : {"ic", "lt"}
+        The independent cascade, or linear threshold: each node keeps at most one in-arc.
+    node_weights : mapping or array, optional
+        How much each user counts in welfare, adopters and reach: by label, where the unlisted
+        count 0, or in the order of `graph.labels`.
+    eligible : iterable of labels, or mapping, optional
+        The only nodes that may be seeded: with any item, or with each named one.
+    min_adopters : mapping, optional
+        The expected adopters that each named item must keep, under ``"auto"``. If no allocation
+        that is found keeps them, the error says how near it came.
+    worlds : int, optional
+        The forward simulations behind each of greedyWM's marginals; 5,000 by default.
+    lazy : bool
+        Lets greedyWM simulate only the pairs that led before. Far faster, but a heuristic.
+    seed : int, optional
+        The same seed gives the same result on any number of threads. By default it is fresh, and
+        the result records it.
+    threads : int, optional
+        By default the cores that this process may use, or ``OMP_NUM_THREADS``.
+    progress : bool, optional
+        By default, shown for long work on a terminal or in a notebook.
+    max_memory : int or str, optional
+        Bytes, or a size such as ``"8GiB"``, that the work may take beyond the graph itself. By
+        default, most of what is free.
+    client : distributed.Client, optional
+        Draw and keep the samples on a Dask cluster's workers, to which `threads` and `max_memory`
+        then apply. The result is the same.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["u", "v", "x"], ["v", "w", "w"], probability=1)
+    >>> catalog = Catalog.from_utilities({"i": 10, "j": 1})
+    >>> solve(graph, catalog, 1, algorithm="maxgrd").allocation
+    {'i': ['u'], 'j': []}
+    """
+    started = time.perf_counter()
+    checks.one_of(algorithm, ALGORITHMS, "algorithm")
+    with SampleSource(graph, options) as source:
+        problem = Problem.checked(source, catalog, budgets, options)
+        solution = choose(able_to_solve(algorithm, problem), problem)
+        effort = USUAL_EFFORT._replace(
+            rules=(floors_settled(problem.floors),) * bool(problem.floors)
+        )
+        outcome = assess(source, catalog, combined(problem.fixed, solution.placement), effort)
+    timings = {**source.run.timings, "total": time.perf_counter() - started}
+    return result_of(problem, solution, outcome, algorithm, timings)
+
+
+def choose(algorithm: Algorithm, problem: Problem) -> Solution:
+    # With nothing to choose, the default still certifies, and checks the floors.
+    if problem.open_budgets or algorithm is ALGORITHMS["auto"]:
+        solution = algorithm.choose(problem)
+    else:
+        solution = Solution({}, guarantee=1.0)
+    return replace(
+        solution,
+        placement={item: solution.placement.get(item, []) for item in problem.budgets},
+        notes=problem.notes + solution.notes,
+    )
+
+
+def result_of(
+    problem: Problem,
+    solution: Solution,
+    outcome: Evaluation,
+    algorithm: str,
+    timings: dict[str, float],
+) -> Result:
+    names = problem.catalog.names
+    return Result(
+        allocation=labelled(problem.graph, problem.catalog, solution.placement),
+        fixed=labelled(problem.graph, problem.catalog, problem.fixed),
+        welfare=outcome.welfare,
+        adoptions=outcome.adoptions,
+        reach=outcome.reach,
+        guarantee=solution.guarantee,
+        certificate=solution.certificate,
+        algorithm=algorithm,
+        seed=outcome.seed,
+        notes=solution.notes,
+        timings=timings,
+        min_adopters={names[item]: least for item, least in problem.floors.items()} or None,
+        floor_cost=solution.floor_cost,
+    )

@@ -1,0 +1,119 @@
+"""Checks of arguments. Each returns the value as a plain Python one, or names the argument."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from ..errors import InputError, InputTypeError
+
+T = TypeVar("T")
+
+
+def shown(value: object) -> str:
+    """A value as it goes in a message: short, and without NumPy's wrapping."""
+    text = repr(value.item() if isinstance(value, np.generic) else value)
+    if "\n" in text:
+        return f"a {type(value).__name__}"
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def real(value: Any, name: str, lowest: float = -math.inf, highest: float = math.inf) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputTypeError(f"{name} must be a number, not {shown(value)}")
+    # Beyond this, squares of welfare overflow.
+    if not abs(value.item() if isinstance(value, np.generic) else cast(float, value)) < 1e100:
+        raise InputError(f"{name} must be a finite number below 1e100 in size, not {shown(value)}")
+    if not lowest <= float(value) <= highest:
+        limits = f"{lowest:g} or more" if highest == math.inf else f"from {lowest:g} to {highest:g}"
+        raise InputError(f"{name} must be {limits}, not {shown(value)}")
+    return float(value)
+
+
+def positive(value: Any, name: str) -> float:
+    number = real(value, name)
+    if number <= 0:
+        raise InputError(f"{name} must be greater than 0, not {shown(value)}")
+    return number
+
+
+def whole(value: Any, name: str, lowest: int = 0, highest: int = 2**62) -> int:
+    if not real(value, name).is_integer():
+        raise InputError(f"{name} must be a whole number, not {shown(value)}")
+    if value < lowest:
+        raise InputError(f"{name} must be {lowest} or more, not {shown(value)}")
+    if value > highest:
+        raise InputError(f"{name} must be at most {highest:,}, not {shown(value)}")
+    return int(value)
+
+
+def budget(value: Any, name: str, num_nodes: int) -> int:
+    number = whole(value, name)
+    if number > num_nodes:
+        raise InputError(
+            f"{name} is {number:,}, but the graph has only {counted(num_nodes, 'node')}"
+        )
+    return number
+
+
+def epsilon(value: Any) -> float:
+    number = real(value, "epsilon")
+    if not 0 < number < 1 - 1 / math.e:
+        raise InputError(f"epsilon must lie strictly between 0 and 1 - 1/e (0.632), not {number}")
+    return number
+
+
+def flag(value: Any, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputTypeError(f"{name} must be True or False, not {shown(value)}")
+    return bool(value)
+
+
+def optional_flag(value: Any, name: str) -> bool | None:
+    return None if value is None else flag(value, name)
+
+
+def instance(value: Any, kind: type[T], name: str) -> T:
+    if not isinstance(value, kind):
+        raise InputTypeError(f"{name} must be a {kind.__name__}, not {shown(value)}")
+    return value
+
+
+def mapping(value: Any, name: str, of: str) -> Mapping[Any, Any]:
+    if not isinstance(value, Mapping):
+        raise InputTypeError(f"{name} must map {of}, not be {shown(value)}")
+    return value
+
+
+def listed(value: Any, name: str, of: str) -> list[Any]:
+    """The elements of a collection. A lone string is a mistake, not a list of letters."""
+    if hasattr(value, "columns"):  # it would yield its columns' names
+        raise InputTypeError(f"{name} must be a list of {of}, not a table; pass one of its columns")
+    scalar = isinstance(value, np.ndarray) and value.ndim == 0
+    if scalar or isinstance(value, str | bytes) or not isinstance(value, Iterable):
+        raise InputTypeError(f"{name} must be a list of {of}, not {shown(value)}")
+    return list(value)
+
+
+def one_of(value: Any, choices: Collection[str], kind: str) -> str:
+    if isinstance(value, str) and value in choices:
+        return str(value)
+    hint = suggestion(value, choices) or "."
+    raise InputError(f"unknown {kind} {shown(value)}{hint} Choose from: {', '.join(choices)}")
+
+
+def suggestion(value: Any, choices: Iterable[str]) -> str:
+    """The end of a sentence that offers the nearest choice, if any is near."""
+    import difflib
+
+    folded = {choice.lower(): choice for choice in choices}
+    near = difflib.get_close_matches(str(value).lower(), folded, n=1)
+    return f"; did you mean {folded[near[0]]!r}?" if near else ""

@@ -1,0 +1,112 @@
+"""What one call works with: its seed, threads, memory limit, progress line and timings."""
+
+from __future__ import annotations
+
+import enum
+import os
+import re
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from .. import _core
+from ..errors import InputError, warn
+from . import checks
+from .progress import ProgressLine, is_watched
+
+MAX_THREADS = 1024
+
+
+class Stream(enum.IntEnum):
+    """Independent sequences of worlds. Samples that choose seeds never score them."""
+
+    SCORE = 0
+    SEARCH = 1
+    SELECT = 2
+    VALIDATE = 3
+    COMPARE = 4
+    SKETCH = 5
+    UPPER_BOUND = 6
+    LOWER_BOUND = 7
+    SENTINELS = 8
+    FLOOR_COST = 9
+    # This one and all after it: one for each check of the floors.
+    FLOORS = 100
+
+
+def default_threads() -> int:
+    if not _core.HAS_OPENMP:
+        return 1
+    asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    if asked.isdecimal() and int(asked) > 0:
+        return min(int(asked), MAX_THREADS)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def memory_bytes(size: int | float | str) -> int:
+    """Bytes from a number, or from a text such as "8GiB" or "500 MB"."""
+    if not isinstance(size, str):
+        return max(1, min(int(checks.positive(size, "max_memory")), 2**62))
+    match = re.fullmatch(r"\s*(\d+\.?\d*)\s*(?:([kmgt])(b|ib)?|b)?\s*", size.lower())
+    if not match:
+        raise InputError(f"max_memory must be a number of bytes or like '8GiB', not {size!r}")
+    power = " kmgt".index(match[2] or " ")
+    return memory_bytes(float(match[1]) * (1000 if match[3] == "b" else 1024) ** power)
+
+
+class Run:
+    def __init__(
+        self,
+        seed: int | None = None,
+        threads: int | None = None,
+        progress: bool | None = None,
+        max_memory: int | float | str | None = None,
+    ) -> None:
+        # 48 bits survive a trip through JSON in any language.
+        fresh = int.from_bytes(os.urandom(6), "little")
+        self.seed = fresh if seed is None else checks.whole(seed, "seed", 0, 2**64 - 1)
+        # As they were asked for; on a cluster they apply to each worker.
+        self.given_threads = (
+            None if threads is None else checks.whole(threads, "threads", 1, MAX_THREADS)
+        )
+        self.given_memory = None if max_memory is None else memory_bytes(max_memory)
+        self.threads = self.given_threads or default_threads()
+        if self.threads > 1 and not _core.HAS_OPENMP:
+            warn("this build of welmax has no OpenMP, so it runs on one thread")
+        shown = is_watched() if progress is None else checks.flag(progress, "progress")
+        self.line = ProgressLine(0 if progress else 1) if shown else None
+        self._phase = ""
+        # The callback must not hold the run, which it would then keep alive for ever.
+        self.context = _core.Context(
+            self.threads, self.line.on_engine if self.line else lambda *_: None
+        )
+        if self.given_memory is not None:
+            self.context.memory_limit = self.given_memory
+        self.timings: dict[str, float] = {}
+
+    def worlds(self, stream: int) -> _core.Worlds:
+        return _core.Worlds(self.seed, stream)
+
+    def count(self, done: float, unit: str) -> None:
+        """Say how much of the current phase's work is done."""
+        if self.line is not None:
+            self.line.count(done, unit)
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        """Name a step on the progress line, and time it. A step inside another counts as that."""
+        outer, started = self._phase, time.perf_counter()
+        try:
+            self._enter(name)
+            yield
+        finally:
+            self._enter(outer)
+            if not outer:
+                self.timings[name] = self.timings.get(name, 0.0) + time.perf_counter() - started
+
+    def _enter(self, name: str) -> None:
+        if self.line is not None and name != self._phase:
+            self.line.enter(name)
+        self._phase = name

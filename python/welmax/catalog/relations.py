@@ -1,0 +1,62 @@
+"""How a catalog's items bear on one another. A set of items is a bit mask here."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from .._core import TIE_TOLERANCE
+from ..noise import CompiledNoise
+
+
+def members(items: int) -> list[int]:
+    return [item for item in range(items.bit_length()) if items >> item & 1]
+
+
+def relation(utilities: Mapping[int, float], noises: Sequence[CompiledNoise]) -> str:
+    """`utilities` holds every item and listed bundle."""
+    if not any(_can_form(bundle, utilities, noises) for bundle in utilities if bundle & bundle - 1):
+        return "exclusive"
+    if _interactions(utilities, len(noises))[1] <= TIE_TOLERANCE:
+        return "competing"
+    return "complementary" if is_supermodular(utilities, len(noises)) else "mixed"
+
+
+def is_supermodular(utilities: Mapping[int, float], num_items: int) -> bool:
+    complete = len(utilities) == 2**num_items - 1
+    return complete and _interactions(utilities, num_items)[0] >= -TIE_TOLERANCE
+
+
+def highest_utility(items: int, utility: float, noises: Sequence[CompiledNoise]) -> float:
+    return utility + sum(noises[item].highest for item in members(items))
+
+
+def _can_form(bundle: int, utilities: Mapping[int, float], noises: Sequence[CompiledNoise]) -> bool:
+    """Whether, in some world, the bundle matches both nothing and one of its items."""
+    return highest_utility(bundle, utilities[bundle], noises) >= -TIE_TOLERANCE and any(
+        highest_utility(bundle ^ 1 << item, utilities[bundle] - utilities[1 << item], noises)
+        >= -TIE_TOLERANCE
+        for item in members(bundle)
+    )
+
+
+def _interactions(utilities: Mapping[int, float], num_items: int) -> tuple[float, float]:
+    """The range of U(T) - U(T-i) - U(T-j) + U(T-i-j); infinite if T is listed and a part is not."""
+    table = sorted({0: 0.0, **utilities}.items())
+    sets = np.array([items for items, _ in table], dtype=np.uint64)
+    values = np.array([utility for _, utility in table])
+    lowest, highest = np.inf, -np.inf
+    for first, second in itertools.combinations(range(num_items), 2):
+        i, j = np.uint64(1 << first), np.uint64(1 << second)
+        whole = sets[sets & (i | j) == i | j]
+        if not whole.size:
+            continue
+        corners = np.stack([whole, whole ^ i, whole ^ j, whole ^ i ^ j])
+        places = np.searchsorted(sets, corners)
+        if (sets[places] != corners).any():
+            return -np.inf, np.inf
+        interaction = np.array([1.0, -1.0, -1.0, 1.0]) @ values[places]
+        lowest, highest = min(lowest, interaction.min()), max(highest, interaction.max())
+    return lowest, highest

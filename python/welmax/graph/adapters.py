@@ -1,0 +1,188 @@
+"""Graphs from objects in memory. None of the other libraries is imported here."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..base import checks
+from ..base.run import Run
+from ..errors import InputError, InputTypeError, about
+from . import columns, labels
+from .arrays import IndexedGraph
+from .builder import GraphBuilder, Place, numbered
+
+
+def _column(values: Any, name: str, of: str = "node labels") -> Any:
+    """A list or a flat array. A list stays one, or NumPy would turn [1, "a"] into strings."""
+    if not hasattr(values, "__array__"):
+        return checks.listed(values, name, of)
+    array = np.asarray(values)
+    if array.ndim != 1:
+        raise InputError(f"{name} must be one-dimensional, not of shape {array.shape}")
+    return array
+
+
+def _require(value: Any, attribute: str, kind: str) -> None:
+    if not hasattr(value, attribute):
+        raise InputTypeError(f"expected {kind}, not a {type(value).__name__}")
+
+
+def from_edges(
+    sources: Any, targets: Any, probability: Any, directed: bool, nodes: Any, weights: Any
+) -> IndexedGraph:
+    directed = checks.flag(directed, "directed")
+    name = "weights"
+    if isinstance(probability, np.ndarray) and probability.ndim == 0:
+        probability = probability.item()
+    if not (probability is None or isinstance(probability, str | numbers.Number | np.generic)):
+        if weights is not None:
+            raise InputError("give weights or a probability for each edge, not both")
+        name, weights, probability = "probability", probability, "weights"
+    given = {"sources": _column(sources, "sources"), "targets": _column(targets, "targets")}
+    builder = GraphBuilder(probability, Run())
+    if weights is not None:
+        given[name] = _column(weights, name, "numbers")
+        if not builder.accepts_weights(f"the {name} array"):
+            raise InputError(f"weights would be ignored with probability={probability!r}")
+    if len({len(column) for column in given.values()}) > 1:
+        lengths = ", ".join(f"{key} {len(column):,}" for key, column in given.items())
+        raise InputError(
+            f"there must be one of each for every edge, but the lengths are: {lengths}"
+        )
+    builder.add_edges(given["sources"], given["targets"], given.get(name))
+    if nodes is not None:
+        nodes = nodes if isinstance(nodes, range) and nodes.step == 1 else _column(nodes, "nodes")
+        with about("nodes"):
+            builder.add_nodes(nodes)
+    return builder.finish(directed)
+
+
+def add_attributed_edges(
+    builder: GraphBuilder,
+    sources: Any,
+    targets: Any,
+    attributes: Mapping[str, Sequence[Any]],
+    weight: Any,
+    place: Place | None = None,
+) -> None:
+    """Add edges whose attributes are given by name, each with None where an edge lacks it."""
+    names = list(attributes)
+    numeric = [
+        all(value is None or isinstance(value, numbers.Real) for value in values[:1000])
+        for values in attributes.values()
+    ]
+    weights = None
+    if len(sources) == 0:
+        builder.accepts_weights("the weights")
+        weights = []
+    elif (chosen := columns.choose_weight(names, numeric, (), weight, builder)) is not None:
+        weights = list(attributes[names[chosen]])
+        for index, value in enumerate(weights):
+            if not isinstance(value, numbers.Real):
+                edge = f"{checks.shown(sources[index])} -> {checks.shown(targets[index])}"
+                raise InputError(
+                    f"{f'{place(index)}: ' if place else ''}the edge {edge} has "
+                    f"{checks.shown(value)} for its {names[chosen]!r}, not a number; "
+                    "pass weight=False to use no weights"
+                )
+    builder.add_edges(sources, targets, weights, place)
+
+
+def add_distinct_nodes(builder: GraphBuilder, nodes: Any, name: str) -> None:
+    with about(name):
+        numbered = labels.number(builder.collector, nodes)
+        _, first, counts = np.unique(numbered, return_index=True, return_counts=True)
+        if (counts > 1).any():
+            raise InputError(
+                f"two nodes have the label {checks.shown(nodes[first[counts.argmax()]])}"
+            )
+
+
+def from_networkx(graph: Any, probability: Any, weight: Any) -> IndexedGraph:
+    _require(graph, "is_multigraph", "a networkx graph")
+    builder = GraphBuilder(probability, Run())
+    add_distinct_nodes(builder, list(graph), "the graph's nodes")
+    edges = list(graph.edges(data=True))
+    keys = dict.fromkeys(key for _, _, data in edges for key in data)
+    attributes = {str(key): [data.get(key) for _, _, data in edges] for key in keys}
+    sources, targets = [edge[0] for edge in edges], [edge[1] for edge in edges]
+    add_attributed_edges(builder, sources, targets, attributes, weight)
+    return builder.finish(graph.is_directed())
+
+
+def from_igraph(graph: Any, probability: Any, weight: Any) -> IndexedGraph:
+    _require(graph, "get_edgelist", "an igraph graph")
+    builder = GraphBuilder(probability, Run())
+    named = "name" in graph.vs.attributes()
+    nodes = np.array(graph.vs["name"], dtype=object) if named else np.arange(graph.vcount())
+    add_distinct_nodes(builder, nodes, "the vertices' names")
+    ends = np.array(graph.get_edgelist(), dtype=np.int64).reshape(-1, 2)
+    attributes = {name: graph.es[name] for name in graph.es.attributes()}
+    add_attributed_edges(builder, nodes[ends[:, 0]], nodes[ends[:, 1]], attributes, weight)
+    return builder.finish(graph.is_directed())
+
+
+def from_matrix(matrix: Any, probability: Any, directed: bool, given_labels: Any) -> IndexedGraph:
+    directed = checks.flag(directed, "directed")
+    _require(matrix, "shape", "a SciPy sparse matrix or a NumPy array")
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(
+            f"the matrix must be square, not of shape {matrix.shape}; "
+            "for an array of edges use Graph.from_edges(edges[:, 0], edges[:, 1])"
+        )
+    if hasattr(matrix, "tocoo"):
+        entries = matrix.tocoo(copy=True)
+        entries.sum_duplicates()
+        entries.eliminate_zeros()
+        rows, cols, values = entries.row, entries.col, entries.data
+    else:
+        rows, cols = np.nonzero(np.asarray(matrix))
+        values = np.asarray(matrix)[rows, cols]
+    builder = GraphBuilder(probability, Run())
+    if given_labels is None:
+        builder.add_declared_nodes(0, matrix.shape[0])
+    else:
+        nodes = np.array(_column(given_labels, "labels"), dtype=object)
+        if nodes.shape != matrix.shape[:1]:
+            raise InputError(f"there are {len(nodes):,} labels for {matrix.shape[0]:,} rows")
+        add_distinct_nodes(builder, nodes, "labels")
+        rows, cols = nodes[rows], nodes[cols]
+    if values.dtype != bool or builder.needs_weights:
+        builder.accepts_weights("the matrix")
+    builder.add_edges(rows, cols, values, lambda index: f"[{rows[index]}, {cols[index]}]")
+    return builder.finish(directed)
+
+
+def from_pandas(
+    frame: Any, probability: Any, directed: bool, source: Any, target: Any, weight: Any
+) -> IndexedGraph:
+    directed = checks.flag(directed, "directed")
+    _require(frame, "columns", "a pandas DataFrame")
+    builder = GraphBuilder(probability, Run())
+    square = frame.shape[1] >= 3 and list(frame.columns) == list(frame.index)
+    if (
+        square
+        and source is None
+        and all(frame.iat[index, index] == 0 for index in range(len(frame)))
+    ):
+        raise InputError(
+            "this looks like an adjacency matrix; use Graph.from_scipy(frame.to_numpy(), "
+            "labels=frame.index), or confirm the columns with source= and target="
+        )
+    unnamed = list(frame.columns) == list(range(frame.shape[1]))
+    names = None if unnamed else [str(name) for name in frame.columns]
+    numeric = [getattr(kind, "kind", "O") in "iuf" for kind in frame.dtypes]
+    chosen = columns.choose(names, numeric, columns.Wanted(source, target, weight), builder)
+    values = []
+    for position in (index for index in chosen if index is not None):
+        column = frame.iloc[:, position]
+        if (missing := column.isna()).any():
+            row = checks.shown(frame.index[missing.to_numpy().argmax()])
+            raise InputError(f"{columns.describe(names, position)} has no value in row {row}")
+        values.append(column.to_numpy())
+    builder.add_edges(values[0], values[1], values[2] if values[2:] else None, numbered("row"))
+    return builder.finish(directed)

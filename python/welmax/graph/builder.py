@@ -1,0 +1,195 @@
+"""From listed edges to the engine's graph: settles the probabilities and keeps the notes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from ..base import checks
+from ..base.checks import counted
+from ..base.run import Run
+from ..errors import InputError, about, warn
+from . import labels
+from .arrays import IndexedGraph
+
+RULES = {
+    "weighted-cascade": "weighted cascade (1 / in-degree)",
+    "trivalency": "trivalency (0.1, 0.01 or 0.001, at random but the same on every load)",
+    "weights": "the weights",
+    "proportional": "each weight over the sum of its target's in-weights",
+}
+BATCH = 1 << 20
+
+# Says where an edge came from, given its position among those being added.
+Place = Callable[[int], str]
+
+
+def numbered(noun: str, first: int = 0) -> Place:
+    return lambda position: f"{noun} {first + position}"
+
+
+@dataclass
+class Weights:
+    """What is known of the weights that came with the edges."""
+
+    name: str
+    lowest: float = math.inf
+    highest: float = -math.inf
+    first_improbable: str = ""
+
+    def include(self, lowest: float, highest: float, first_improbable: str) -> None:
+        self.lowest, self.highest = min(self.lowest, lowest), max(self.highest, highest)
+        self.first_improbable = self.first_improbable or first_improbable
+
+
+class GraphBuilder:
+    def __init__(self, probability: Any, run: Run) -> None:
+        self.rule: str | float | None = None
+        if isinstance(probability, str):
+            self.rule = checks.one_of(probability, RULES, "probability rule")
+        elif probability is not None:
+            self.rule = checks.real(probability, "probability", 0, 1)
+        self.run = run
+        self.collector = _core.EdgeCollector()
+        self.weights: Weights | None = None
+        self._notes: list[str] = []
+
+    @property
+    def needs_weights(self) -> bool:
+        return self.rule in ("weights", "proportional")
+
+    @property
+    def weight_range(self) -> tuple[float, float]:
+        """Outside this, a weight is an error."""
+        return (0 if self.needs_weights else -math.inf, 1 if self.rule == "weights" else math.inf)
+
+    def accepts_weights(self, name: str) -> bool:
+        """Announce that the edges have weights, and learn whether to read them."""
+        if self.rule is None or self.needs_weights:
+            self.weights = self.weights or Weights(name)
+        else:
+            self.note(f"{name} is not used, as another probability was asked for")
+        return self.weights is not None
+
+    def note(self, text: str) -> None:
+        if text not in self._notes:
+            self._notes.append(text)
+
+    def doubt(self, text: str) -> None:
+        self.note(text)
+        warn(text)
+
+    def add_nodes(self, nodes: Any) -> None:
+        for start in range(0, len(nodes), BATCH):
+            part = nodes[start : start + BATCH]
+            labels.number(
+                self.collector,
+                np.arange(part.start, part.stop) if isinstance(part, range) else part,
+            )
+
+    def require_room_for(self, nodes: int, bytes_each: int) -> None:
+        """Refuse a declared number of nodes that cannot be held, before trying to."""
+        if nodes > _core.MAX_NODES:
+            raise InputError(f"it declares {nodes:,} nodes; the limit is {_core.MAX_NODES:,}")
+        self.run.context.require_memory(
+            nodes * bytes_each, f"the {nodes:,} declared nodes", "is that count right?"
+        )
+
+    def add_declared_nodes(self, first: int, size: int) -> None:
+        self.require_room_for(size, 32 if size < _core.SMALL_LABELS else 130)
+        self.add_nodes(range(first, first + size))
+
+    def add_edges(
+        self, sources: Any, targets: Any, weights: Any = None, place: Place | None = None
+    ) -> None:
+        """Add edges from lists or arrays."""
+        place = place or numbered("edge")
+        values = None if self.weights is None else self._checked(weights, self.weights, place)
+        for start in range(0, len(sources), BATCH):
+            part = slice(start, start + BATCH)
+            with about("sources"):
+                tails = labels.number(self.collector, sources[part])
+            with about("targets"):
+                heads = labels.number(self.collector, targets[part])
+            self.collector.add_edges(tails, heads, None if values is None else values[part])
+
+    def _checked(self, given: Any, seen: Weights, place: Place) -> np.ndarray:
+        try:
+            if np.iscomplexobj(given):
+                raise TypeError("they are complex")
+            weights = np.asarray(given, dtype=float)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{seen.name} must hold real numbers: {error}") from None
+        lowest, highest = self.weight_range
+        bad = np.flatnonzero(~(np.isfinite(weights) & (weights >= lowest) & (weights <= highest)))
+        if bad.size:
+            wanted = "a probability between 0 and 1" if highest == 1 else "a finite number"
+            wanted += " that is not negative" if self.rule == "proportional" else ""
+            raise InputError(
+                f"{seen.name} is {weights[bad[0]]} at {place(bad[0])}, and must be {wanted}"
+            )
+        improbable = np.flatnonzero((weights < 0) | (weights > 1))
+        first = place(improbable[0]) if improbable.size else ""
+        seen.include(weights.min(initial=math.inf), weights.max(initial=-math.inf), first)
+        return weights
+
+    def finish(self, directed: bool, one_kind: bool = False) -> IndexedGraph:
+        """With `one_kind`, integer labels become text if any label is text."""
+        rule = self._settled_rule()
+        constant = rule if isinstance(rule, float) else 0.0
+        name = "constant" if isinstance(rule, float) else rule.replace("-", "_")
+        with self.run.phase("building the graph"):
+            network, node_labels, report = self.collector.build(
+                directed, getattr(_core.Weighting, name), constant, one_kind, self.run.context
+            )
+        if one_kind and (alike := labels.look_alikes(node_labels)):
+            self.doubt(
+                f"the labels {alike[0]!a} and {alike[1]!a} look alike, and are different nodes"
+            )
+        self.note("directed" if directed else "undirected: each edge is two arcs")
+        if report.self_loops:
+            self.note(f"dropped {counted(report.self_loops, 'self loop')}, keeping the nodes")
+        if report.repeats:
+            how = {"weights": "as independent chances", "proportional": "by adding their weights"}
+            merged = how.get(name, "so that each counts once")
+            self.note(f"merged {counted(report.repeats, 'repeated arc')} {merged}")
+        if report.both_ways:
+            each = (
+                ", and each direction keeps its own weight"
+                if name in RULES and self.weights
+                else ""
+            )
+            self.note(f"{counted(report.both_ways, 'edge')} listed both ways count once{each}")
+        source = self.weights.name if self.weights and name == "weights" else RULES.get(str(rule))
+        self.note(f"probabilities: {source or f'{constant:g} on every arc'}")
+        return IndexedGraph(network, node_labels, self._notes)
+
+    def _settled_rule(self) -> str | float:
+        weights = self.weights
+        if self.needs_weights and weights is None:
+            raise InputError(f"probability={self.rule!r} needs weights, and the edges have none")
+        if self.rule is not None:
+            return self.rule
+        if weights is None or weights.lowest > weights.highest:
+            return "weighted-cascade"
+        if weights.first_improbable:
+            self.doubt(
+                f"{weights.name} runs from {weights.lowest:g} to {weights.highest:g} (first "
+                f"outside [0, 1] at {weights.first_improbable}), so it holds no probabilities and "
+                "weighted cascade is used; probability='proportional' uses the weights, and "
+                "probability='weighted-cascade' or a constant ignores them"
+            )
+            self.weights = None
+            return "weighted-cascade"
+        if weights.lowest == weights.highest and weights.lowest in (0, 1):
+            self.doubt(
+                f"{weights.name} is all {weights.lowest:g}, so every edge is "
+                f"{'certain' if weights.lowest else 'dead'}; if that is not meant, pass "
+                "probability='weighted-cascade' or a constant"
+            )
+        return "weights"

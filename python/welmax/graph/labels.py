@@ -1,0 +1,94 @@
+"""Between the users' node labels and the engine's node numbers."""
+
+from __future__ import annotations
+
+import numbers
+import re
+import unicodedata
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from ..base import checks
+from ..errors import InputError, InputTypeError
+
+Label = int | str
+
+_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
+_INT64 = range(-(2**63), 2**63)
+
+
+def as_label(value: Any) -> Label:
+    """A plain int or str. Whole floats count as ints: pandas and NumPy often make them so."""
+    if isinstance(value, str):
+        if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
+            raise InputError(f"the label {value!a} is not valid Unicode")
+        return str(value)
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise InputTypeError(f"a node's label must be an int or a str, not {checks.shown(value)}")
+    if isinstance(value, numbers.Integral):
+        return int(value) if int(value) in _INT64 else str(value)
+    # A float with no precision to spare may be another integer, rounded.
+    if not float(value).is_integer() or value + 1 == value:
+        raise InputError(f"a node's label must be an int or a str, not {checks.shown(value)}")
+    return int(float(value))
+
+
+def from_text(text: str) -> Label:
+    """An int if the text is the one usual spelling of it: not 007, +7 or -0."""
+    return int(text) if _PLAIN_INTEGER.fullmatch(text) and int(text) in _INT64 else text
+
+
+def find(labels: _core.Labels, value: Any) -> int:
+    """The node with this label or, failing that, with its other spelling: 17 for "17"."""
+    label = as_label(value)
+    spelled = from_text(str(label))
+    as_integer = labels.find_integer(spelled) if isinstance(spelled, int) else None
+    as_text = labels.find_text(str(label))
+    for node in (as_text, as_integer) if isinstance(label, str) else (as_integer, as_text):
+        if node is not None:
+            return node
+    raise InputError(f"node {checks.shown(label)} is not in the graph")
+
+
+def find_all(labels: _core.Labels, values: Any) -> np.ndarray:
+    """`find` for each of a list or a one-dimensional array. Many integers are found at once."""
+    integers = labels.integers
+    if len(values) > 64 and integers.size:
+        if isinstance(values, list) and set(map(type, values)) == {int}:
+            values = np.array(values) if max(map(abs, values)) in _INT64 else values
+        if isinstance(values, np.ndarray) and values.dtype.kind == "i":
+            nodes = np.searchsorted(integers[:-1], values)
+            if (integers[nodes] == values).all():
+                return nodes.astype(np.uint32)
+    return np.array([find(labels, value) for value in values], np.uint32)
+
+
+def look_alikes(labels: _core.Labels) -> tuple[str, str] | None:
+    """Two labels that differ only in how Unicode spells them, as with a no-break space."""
+    for label in labels.beyond_ascii(100_000):
+        plain = unicodedata.normalize("NFKC", label)
+        if plain != label and labels.find_text(plain) is not None:
+            return label, plain
+    return None
+
+
+def number(collector: _core.EdgeCollector, values: Any) -> np.ndarray:
+    """The collector's provisional numbers for a list or a one-dimensional array of labels."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "iuf":
+        with np.errstate(invalid="ignore"):
+            integers = values.astype(np.int64)
+        exact = values.dtype.kind == "i" or (
+            ((integers == values) & (values + 1 != values) & ((integers < 0) == (values < 0))).all()
+        )
+        if exact:
+            return collector.number_integers(integers)
+    elif isinstance(values, np.ndarray) and values.dtype.kind in "UO":
+        values = values.tolist()
+    if isinstance(values, list) and set(map(type, values)) <= {int, str}:
+        try:
+            return collector.number_labels(values)
+        except RuntimeError:
+            pass  # an int beyond 64 bits or a broken string, which as_label deals with
+    return collector.number_labels([as_label(value) for value in values])

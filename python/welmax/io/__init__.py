@@ -1,0 +1,1 @@
+"""Files as users keep them: graphs, campaigns, allocations, lists of nodes and logs."""

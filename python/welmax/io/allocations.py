@@ -1,0 +1,119 @@
+"""Allocations in files: what `solve` writes as JSON or CSV, and `evaluate` reads back."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ..base import checks
+from ..errors import InputError, about
+from ..graph.labels import Label, as_label
+from ..results import Comparison, Result, records_of
+from .campaigns import parse_toml
+from .decoding import read_text
+
+Allocation = dict[str, list[Label]]
+
+# What a spreadsheet leaves alone: a short integer, or words that are no date, formula or truth.
+_SAFE_CELL = re.compile(
+    r"0|-?[1-9][0-9]{0,10}|(?!(true|false|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+    r"[a-z]*\W*\d.*)$)[^\W\d].*(?<!\s)",
+    re.IGNORECASE,
+)
+
+
+def _protected(label: Label) -> str:
+    """A leading apostrophe keeps 007, 1e5, 3-4 and =A1 as text in a spreadsheet."""
+    return str(label) if _SAFE_CELL.fullmatch(str(label)) else f"'{label}"
+
+
+def to_csv(result: Result | Comparison) -> bytes:
+    """A row for each seed of a result, or for each algorithm of a comparison."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    if isinstance(result, Comparison):
+        records = records_of(result)
+        writer.writerow(records[0])
+        writer.writerows(record.values() for record in records)
+    else:
+        writer.writerow(["item", "node", "fixed"])
+        for allocation, fixed in ((result.allocation, "no"), (result.fixed, "yes")):
+            for item, nodes in allocation.items():
+                writer.writerows((_protected(item), _protected(node), fixed) for node in nodes)
+    # Without a byte-order mark, Excel reads UTF-8 as a legacy code page.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def read_allocation(path: str) -> Allocation:
+    """All the seeds in a file, new and fixed alike."""
+    with about(path):
+        text = read_text(path)
+        if text.lstrip().startswith("{") or path.lower().endswith(".json"):
+            return _from_document(_parse_json(text))
+        if path.lower().endswith(".toml"):
+            return _from_document(parse_toml(text))
+        return _from_csv(text)
+
+
+def _parse_json(text: str) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        table: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in table:
+                raise ValueError(f"the key {key!r} is repeated")
+            table[key] = value
+        return table
+
+    try:
+        return json.loads(text, object_pairs_hook=without_repeats)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"this is not valid JSON: {error}") from None
+
+
+def _from_document(document: Any) -> Allocation:
+    """A whole result, or just names and their seeds."""
+    parts = [checks.mapping(document, "the file", "item names to node labels")]
+    if isinstance(document.get("allocation"), Mapping):
+        parts = [document["allocation"], document.get("fixed") or {}]
+    allocation: Allocation = {}
+    for part in parts:
+        for item, seeds in checks.mapping(part, "fixed", "item names to node labels").items():
+            with about(f"item {item!r}"):
+                labels = map(as_label, checks.listed(seeds, "its seeds", "node labels"))
+                allocation.setdefault(item, []).extend(labels)
+    return allocation
+
+
+def _from_csv(text: str) -> Allocation:
+    for delimiter in ",;\t|":
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        try:
+            for row in reader:
+                names = [cell.strip().lower() for cell in row]
+                if "item" in names and "node" in names:
+                    return _from_rows(reader, names)
+        except csv.Error as error:
+            raise InputError(f"line {reader.line_num}: {error}") from None
+    raise InputError("no header row with the columns 'item' and 'node' was found")
+
+
+def _from_rows(reader: Any, names: list[str]) -> Allocation:
+    allocation: Allocation = {}
+    for row in reader:
+        cells = [cell.strip() for cell in row]
+        if not any(cells) or [cell.lower() for cell in cells] == names:
+            continue
+        named = dict(zip(names, cells, strict=False))
+        if not (named.get("item") and named.get("node")) or any(cells[len(names) :]):
+            raise InputError(f"line {reader.line_num}: expected an item and a node, found {row}")
+        item, node = (row[names.index(key)] for key in ("item", "node"))
+        allocation.setdefault(_unprotected(item), []).append(_unprotected(node))
+    return allocation
+
+
+def _unprotected(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") else cell.strip()

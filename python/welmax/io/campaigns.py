@@ -1,0 +1,151 @@
+"""Campaign files: a catalog with its budgets, fixed seeds and constraints, in TOML."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..base import checks
+from ..catalog import Catalog, Item
+from ..errors import InputError, about
+from ..graph.labels import Label, as_label
+from ..noise import Normal, Uniform
+from .decoding import read_text
+from .options import Scope, campaign_keys
+
+if sys.version_info >= (3, 11):
+    import tomllib
+else:
+    import tomli as tomllib
+
+_CAMPAIGN_OPTIONS, _ITEM_OPTIONS = campaign_keys(Scope.CAMPAIGN), campaign_keys(Scope.ITEM)
+_KEYS = ("items", "bundles", *_CAMPAIGN_OPTIONS)
+_ITEM_KEYS = ("value", "price", "noise", "budget", "seeds", *_ITEM_OPTIONS)
+
+
+@dataclass
+class Campaign:
+    catalog: Catalog
+    budgets: dict[str, int] = field(default_factory=dict)
+    fixed: dict[str, list[Label]] = field(default_factory=dict)
+    # Those that were given, as the calls take them. One that an item can have goes by item.
+    options: dict[str, Any] = field(default_factory=dict)
+    # Those that the options were read from.
+    files: list[str] = field(default_factory=list)
+
+    def set_option(self, name: str, value: Any, item: str | None = None, folder: str = "") -> None:
+        """From a key's or a flag's value: for one item, or for the whole campaign."""
+        option = {**_CAMPAIGN_OPTIONS, **_ITEM_OPTIONS}[name]
+        assert option.kind is not None
+        if option.kind.names_file and isinstance(value, str):
+            value = os.path.join(folder, value)
+            self.files.append(value)
+        value = option.kind.read(value, name)
+        if item is not None:
+            self.options.setdefault(name, {})[item] = value
+        elif option.scope & Scope.ITEM:
+            self.options[name] = dict.fromkeys(self.catalog.names, value)
+        else:
+            self.options[name] = value
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        hint = "; it has curly quotes, which TOML does not take" * ("\u201c" in text)
+        raise InputError(f"this is not valid TOML: {error}{hint}") from None
+
+
+def read_campaign(path: str) -> Campaign:
+    """The files that it names are looked for beside it."""
+    with about(path):
+        document = _table(parse_toml(read_text(path)), _KEYS, required=("items",))
+        entries = checks.mapping(document["items"], "items", "names to tables")
+        items = [_item(name, entry) for name, entry in entries.items()]
+        campaign = Campaign(Catalog(items, _bundles(document.get("bundles", []))))
+        folder = os.path.dirname(path)
+        for key in filter(document.__contains__, _CAMPAIGN_OPTIONS):
+            campaign.set_option(key, document[key], folder=folder)
+        for name, entry in entries.items():
+            with about(f"[items.{name}]"):
+                _add_plans(campaign, name, entry, folder)
+        return campaign
+
+
+def _item(name: str, entry: Any) -> Item:
+    with about(f"[items.{name}]"):
+        for key in _CAMPAIGN_OPTIONS.keys() - _ITEM_OPTIONS.keys():
+            if isinstance(entry, Mapping) and key in entry:
+                raise InputError(f"{key} is for the whole campaign; put it before the first table")
+        _table(entry, _ITEM_KEYS, required=("value",))
+        noise = _noise(entry["noise"]) if "noise" in entry else None
+    return Item(name, entry["value"], entry.get("price", 0), noise)
+
+
+def _add_plans(campaign: Campaign, name: str, entry: Mapping[str, Any], folder: str) -> None:
+    if "budget" in entry:
+        campaign.budgets[name] = checks.whole(entry["budget"], "budget")
+    if seeds := checks.listed(entry.get("seeds", []), "seeds", "node labels"):
+        campaign.fixed[name] = [as_label(seed) for seed in seeds]
+    for key in filter(entry.__contains__, _ITEM_OPTIONS):
+        campaign.set_option(key, entry[key], name, folder)
+
+
+def _table(value: Any, keys: tuple[str, ...], required: tuple[str, ...] = ()) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"expected a table with {', '.join(keys)}, not {checks.shown(value)}")
+    for key in value:
+        checks.one_of(key, keys, "key")
+    for key in required:
+        if key not in value:
+            raise InputError(f"the key {key!r} is missing")
+    return value
+
+
+def _noise(entry: Any) -> Normal | Uniform:
+    with about("noise"):
+        keys = set(_table(entry, ("normal", "bound", "uniform")))
+        if keys == {"uniform"}:
+            return Uniform(entry["uniform"])
+        if keys - {"bound"} == {"normal"}:
+            return Normal(entry["normal"], entry.get("bound"))
+        raise InputError(
+            "write { normal = 1.0 }, { normal = 1.0, bound = 2.0 } or { uniform = 1.0 }"
+        )
+
+
+def _bundles(entries: Any) -> dict[tuple[str, ...], float]:
+    if not isinstance(entries, list):
+        raise InputError("write each bundle under [[bundles]], with double brackets")
+    bundles: dict[tuple[str, ...], float] = {}
+    for number, entry in enumerate(entries, 1):
+        with about(f"[[bundles]] number {number}"):
+            _table(entry, ("items", "value"), required=("items", "value"))
+            names = tuple(map(str, checks.listed(entry["items"], "items", "names")))
+            if names in bundles:
+                raise InputError("it is listed twice")
+            bundles[names] = entry["value"]
+    return bundles
+
+
+def campaign_text(catalog: Catalog, budget: int | None) -> str:
+    """A campaign file for a catalog that has neither prices nor noise, as a learned one."""
+    tables = [
+        f"[items.{_quoted(item.name)}]\nvalue = {item.value!r}\n"
+        + ("" if budget is None else f"budget = {budget}\n")
+        for item in catalog.items
+    ]
+    tables += [
+        f"[[bundles]]\nitems = [{', '.join(map(_quoted, names))}]\nvalue = {value!r}\n"
+        for names, value in catalog.bundles.items()
+    ]
+    return "\n".join(tables)
+
+
+def _quoted(name: str) -> str:
+    return json.dumps(name, ensure_ascii=False).replace("\x7f", "\\u007f")

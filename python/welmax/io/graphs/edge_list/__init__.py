@@ -1,0 +1,134 @@
+"""Text edge lists. The first rows settle the dialect here; the engine parses the rest."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+from .... import _core
+from ....graph import columns
+from ....graph.arrays import IndexedGraph
+from ....graph.builder import GraphBuilder
+from ...streams import Stream
+from ..options import ReadOptions
+from .declarations import Declared, settle_counts
+from .head import Head, is_integer, is_missing, is_number, mostly, read_head
+from .layout import Layout, find_layout
+from .review import review_all_rows, review_first_rows
+
+
+def read_edge_list(text: Stream, options: ReadOptions, builder: GraphBuilder) -> IndexedGraph:
+    head = read_head(text, options.delimiter, options.comment, builder.doubt)
+    layout = find_layout(head, options, builder)
+    dialect = _dialect(head, layout, options, builder)
+    review_first_rows(layout, dialect, options, builder)
+    declared = Declared.in_comments(head.preamble)
+    if options.directed is None and declared.directed is None:
+        declared.directed = _direction_by_type_column(layout, dialect)
+
+    rows = 0
+    if layout.body:
+        text.skip(layout.body[0].start)
+        summary = parse_rows(text, dialect, layout.body[0].line - 1, builder)
+        rows = summary.rows
+        review_all_rows(summary, options, builder)
+    if (first := layout.counts) is not None:
+        could_be_edge = len(first.fields) == layout.width
+        vouched_for = could_be_edge and declared.edges == rows + 1 and not options.header
+        if vouched_for or not settle_counts(
+            first, rows, bool(options.header), could_be_edge, builder
+        ):
+            line = first.text.encode() + b"\n"
+            rows += parse_rows([line], dialect, first.line - 1, builder).rows
+    census = builder.collector.census()
+    declared.compare(census.integers + census.texts, rows, builder)
+    return builder.finish(options.is_directed(declared.directed), one_kind=True)
+
+
+def parse_rows(
+    chunks: Iterable[bytes], dialect: _core.Dialect, lines_before: int, builder: GraphBuilder
+) -> _core.TextSummary:
+    dialect.lowest_weight, dialect.highest_weight = builder.weight_range
+    dialect.only_probabilities = builder.rule is None
+    parser = _core.TextParser(dialect, lines_before, builder.collector)
+    for chunk in chunks:
+        parser.feed(chunk, builder.run.context)
+    summary = parser.finish(builder.run.context)
+    if builder.weights is not None:
+        line = summary.first_improbable_line
+        builder.weights.include(
+            summary.lowest_weight, summary.highest_weight, f"line {line}" * bool(line)
+        )
+    return summary
+
+
+def _dialect(
+    head: Head, layout: Layout, options: ReadOptions, builder: GraphBuilder
+) -> _core.Dialect:
+    dialect = head.dialect
+    dialect.columns = layout.width
+    dialect.decimal_comma = dialect.delimiter != "," or any(
+        '"' in row.text and any(re.fullmatch(r"0,\d+|\d+,(\d{1,2}|\d{4,})", f) for f in row.fields)
+        for row in layout.body
+    )
+    dialect.ragged = layout.header is not None and dialect.delimiter != " "
+    dialect.header = layout.header.text if layout.header else ""
+    sample = [(row.fields + [""] * layout.width)[: layout.width] for row in layout.body]
+    if layout.width == 3 and dialect.dictionary_key is not None:
+        _choose_from_dictionaries(dialect, sample, options, builder)
+    else:
+        dialect.dictionary_key = None
+        numeric = [
+            _holds_weights([row[column] for row in sample], layout)
+            for column in range(layout.width)
+        ]
+        chosen = columns.choose(layout.names, numeric, options.wanted, builder)
+        dialect.source, dialect.target, dialect.weight = chosen
+
+    ends = [[row[dialect.source], row[dialect.target]] for row in sample]
+    dialect.marked_labels = options.comment is None and not mostly(
+        lambda e: all(map(is_integer, e)), ends
+    )
+    labels = [label for pair in ends for label in pair]
+    dialect.whole_floats = all(
+        is_number(v) and float(v.replace(",", ".")).is_integer() for v in labels
+    ) and not any(re.fullmatch(r"\d+[eE]\d+|\d+[.,]000", label) for label in labels)
+    if dialect.whole_floats and not all(map(is_integer, labels)):
+        builder.note("labels such as 3.0 and 1e+05 are read as the integers that they equal")
+    plain_pairs = layout.width == 2 and layout.header is None and dialect.whole_floats
+    if plain_pairs and dialect.delimiter == "\t" and options.delimiter is None:
+        dialect.delimiter = " "  # rows added by hand further down may have spaces
+    return dialect
+
+
+def _holds_weights(cells: list[str], layout: Layout) -> bool:
+    """Generously, so that a bad weight is an error and not a reason to drop them all."""
+    numbers = sum(map(is_number, cells))
+    words = sum(not is_missing(cell) for cell in cells) - numbers
+    return numbers > 0 and (layout.names is None or numbers >= words)
+
+
+def _choose_from_dictionaries(
+    dialect: _core.Dialect, sample: list[list[str]], options: ReadOptions, builder: GraphBuilder
+) -> None:
+    """For networkx's rows, whose keys play the part of column names."""
+    dialect.source, dialect.target = columns.choose_ends(
+        None, 2, options.wanted._replace(weight=None)
+    )
+    entry = re.compile(r"""[{,]\s*['"]([^'"]+)['"]\s*:\s*(?:np\.\w+\()?([^,})]*)""")
+    values = dict(pair for row in reversed(sample) for pair in entry.findall(row[2]))
+    keys = list(values)
+    numeric = [is_number(value.strip()) for value in values.values()]
+    chosen = columns.choose_weight(keys, numeric, (), options.weight, builder)
+    if chosen is not None:
+        dialect.weight, dialect.dictionary_key = 2, keys[chosen]
+
+
+def _direction_by_type_column(layout: Layout, dialect: _core.Dialect) -> bool | None:
+    """Gephi says Directed or Undirected in every row. The parser sees that all agree."""
+    for column, name in enumerate(layout.names or ()):
+        kind = "".join(layout.body[0].fields[column : column + 1]).lower() if layout.body else ""
+        if name.lower() == "type" and kind in ("directed", "undirected"):
+            dialect.direction_column = column, kind == "directed"
+            return kind == "directed"
+    return None

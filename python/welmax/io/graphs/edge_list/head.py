@@ -1,0 +1,197 @@
+"""The first rows of a text file, and the delimiter that they suggest.
+
+Rows are split by the engine's own splitter, so a guess is made on just what the parser will see.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from .... import _core
+from ....errors import InputError
+from ...streams import Stream
+
+MAX_ROWS = 300
+_MAX_PREAMBLE = 1 << 26
+_EXPLICIT_DELIMITERS = "\t;|,"
+_BLANKS = " \t\x1a\xa0\ufeff"
+_NUMBER = re.compile(r"[-+]?(([0-9]+[.,]?[0-9]*|[.,][0-9]+)(e[-+]?[0-9]+)?|nan|inf(inity)?)", re.I)
+_BREAK = re.compile(rb"\r\n|\r|\n")
+
+
+def is_number(text: str) -> bool:
+    return _NUMBER.fullmatch(text) is not None
+
+
+def is_integer(text: str) -> bool:
+    return re.fullmatch(r"[-+]?[0-9]+", text) is not None
+
+
+def is_missing(text: str) -> bool:
+    return text.lower() in ("", "na", "n/a", "#n/a", "null", "none", "-", "?")
+
+
+class Row(NamedTuple):
+    line: int
+    start: int
+    end: int  # of its line end too
+    text: str
+    fields: list[str]
+
+
+class Head:
+    """The first rows under one delimiter, and the comment lines among them."""
+
+    def __init__(
+        self, data: bytes, complete: bool, delimiter: str, marks: str, marked_labels: bool = False
+    ) -> None:
+        self.dialect = _core.Dialect()
+        self.dialect.delimiter = delimiter
+        self.dialect.comment_marks = marks
+        if re.search(
+            rb"(?m)(^|\r)[^#%{\r\n]+[ \t,;|]\{(\}|['\"][^\r\n]*\})[ \t]*(\r|$)", data[:8192]
+        ):
+            self.dialect.dictionary_key = "weight"
+        self.rows: list[Row] = []
+        self.comments: list[Row] = []
+        start, line = 0, 1
+        while start < len(data) and len(self.rows) < MAX_ROWS:
+            stop = start + self.dialect.row_length(data, start)
+            if stop - start > _core.MAX_ROW_BYTES:
+                raise InputError(f"line {line}: the row is longer than the limit of 1 MiB")
+            if stop >= len(data) - 1 and not complete:
+                break
+            end = stop + (2 if data[stop : stop + 2] == b"\r\n" else 1)
+            raw = data[start:stop].decode()
+            row = Row(line, start, end, raw.strip(_BLANKS), self.split(raw))
+            spaced = row.text[1:2] in f" \t{marks}"
+            error_cell = re.match(r"#(N/A|[A-Z/0]+[!?])", row.text)
+            if (
+                row.text
+                and row.text[0] in marks
+                and (spaced or not marked_labels)
+                and not error_cell
+            ):
+                self.comments.append(row)
+            elif row.fields:
+                self.rows.append(row)
+            line += len(_BREAK.findall(data, start, end))
+            start = end
+        self.width, self.agreement = _usual_width(self.rows)
+
+    def split(self, text: str) -> list[str]:
+        try:
+            return self.dialect.split(text)
+        except InputError:
+            return [text]  # the parser will refuse it, with its line
+
+    @property
+    def preamble(self) -> list[Row]:
+        """The comments before the first row."""
+        return [row for row in self.comments if not self.rows or row.line < self.rows[0].line]
+
+    @property
+    def usual_rows(self) -> list[list[str]]:
+        return [row.fields for row in self.rows if len(row.fields) == self.width]
+
+
+def _usual_width(rows: Sequence[Row]) -> tuple[int, float]:
+    """The most common number of fields, and the share of rows that have it."""
+    widths = [len(row.fields) for row in rows]
+    # The first row may be a title or a line of counts, so in a tie the second decides.
+    counts = Counter(width for width in widths[1:] + widths[:1] if width >= 2)
+    width, times = (counts.most_common(1) or [(0, 0)])[0]
+    return width, times / max(1, len(rows))
+
+
+def mostly(test: Callable[[list[str]], bool], rows: Sequence[list[str]]) -> bool:
+    """Whether the rows pass, leaving room for a header or a stray one."""
+    body = rows[1:] or rows
+    return sum(map(test, body)) > len(body) / 2
+
+
+def _has_integer_ends(head: Head) -> bool:
+    return mostly(lambda row: is_integer(row[0]) and is_integer(row[1]), head.usual_rows)
+
+
+def _split_share(head: Head) -> float:
+    return sum(len(row.fields) > 1 for row in head.rows) / max(1, len(head.rows))
+
+
+def _blanks_win(blanks: Head, explicit: Head) -> bool:
+    """For rows like "1 2 0,5" and "1 2<tab>0.5", but not "Node 1,Node 2"."""
+    delimiter = explicit.dialect.delimiter
+    if not blanks.width or (
+        blanks.width == explicit.width and explicit.agreement >= blanks.agreement
+    ):
+        return False
+    if _has_integer_ends(blanks):
+        aligned = not _has_integer_ends(explicit)  # by runs of tabs, which leave empty fields
+        return (
+            delimiter != "\t"
+            or aligned
+            or blanks.width > explicit.width
+            or blanks.agreement > explicit.agreement
+        )
+
+    def two_labels_then_values(row: list[str]) -> bool:
+        values = all(is_number(field) or field.startswith("{") for field in row[2:])
+        return len(row) > 2 and values and delimiter not in row[0] + row[1]
+
+    if delimiter != "\t" and mostly(two_labels_then_values, blanks.usual_rows):
+        return True
+    if all(re.search(r" \{.*\}$", row.text) and row.text[0] == "(" for row in blanks.rows):
+        return True  # networkx's rows, with tuples for labels
+    # A few labels that hold a comma do not make it the delimiter.
+    return _split_share(explicit) < 0.5 and blanks.agreement > 0.8
+
+
+def _likeliest(heads: dict[str, Head], doubt: Callable[[str], None]) -> Head:
+    blanks = heads.pop(" ")
+    # A long title must not hide the delimiter of a short table, so the last rows count too.
+    fitting = [
+        head
+        for head in heads.values()
+        if head.width
+        and (_split_share(head) >= 0.5 or all(len(r.fields) > 1 for r in head.rows[-2:]))
+    ]
+    if not fitting:
+        return blanks
+    fitting.sort(key=lambda head: (-_split_share(head), not _has_integer_ends(head)))
+    best, *others = fitting
+    if _blanks_win(blanks, best):
+        return blanks
+    for other in others:
+        rival = other.dialect.delimiter
+        inside = all(rival in row[0] + row[1] for row in best.usual_rows)
+        if other.agreement >= best.agreement and inside:
+            doubt(
+                f"both {best.dialect.delimiter!r} and {rival!r} split every row; the first is "
+                "taken as the delimiter, and delimiter= settles it"
+            )
+    return best
+
+
+def read_head(
+    text: Stream, delimiter: str | None, comment: str | None, doubt: Callable[[str], None]
+) -> Head:
+    marks = "#%" if comment is None else comment
+    size = 1 << 16
+    while True:
+        data = text.peek(size)
+        complete = len(data) < size
+        if delimiter is None and (hint := re.match(rb'"?sep=([\t;|,])"?[\r\n]', data)):
+            delimiter = hint[1].decode()  # Excel's way of naming it
+        candidates = delimiter or f"{_EXPLICIT_DELIMITERS} "
+        present = [c for c in candidates if c == candidates[-1] or c.encode() in data]
+        heads = {c: Head(data, complete, c, marks) for c in present}
+        if comment is None and not any(
+            head.width and _has_integer_ends(head) for head in heads.values()
+        ):
+            heads = {c: Head(data, complete, c, marks, marked_labels=True) for c in present}
+        if complete or size > _MAX_PREAMBLE or any(len(head.rows) >= 20 for head in heads.values()):
+            return heads[delimiter] if delimiter else _likeliest(heads, doubt)
+        size *= 8

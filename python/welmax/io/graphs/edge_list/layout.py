@@ -1,0 +1,207 @@
+"""What comes before the edges in an edge list: titles, a header, or perhaps a line of counts."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from ....errors import InputError
+from ....graph import columns
+from ....graph.builder import GraphBuilder
+from ..options import ReadOptions
+from .head import Head, Row, is_integer, is_missing, is_number
+
+_MAX_TITLE_ROWS = 20
+
+
+@dataclass
+class Layout:
+    body: list[Row]
+    width: int
+    names: list[str] | None = None
+    header: Row | None = None
+    # Two integers that may be an edge or the numbers of nodes and edges. Only the end will tell.
+    counts: Row | None = None
+
+
+def find_layout(head: Head, options: ReadOptions, builder: GraphBuilder) -> Layout:
+    if not head.rows:
+        raise InputError("the graph is empty: the file has no edges")
+    if not head.width:
+        first = head.rows[0]
+        raise InputError(
+            f"line {first.line}: expected a source and a target, found {first.text[:60]!r}; "
+            + (
+                "is a quote not closed?"
+                if '"' in first.text
+                else "delimiter= names an unusual separator"
+            )
+        )
+    rows = [row for row in head.rows if not (row.line == 1 and row.text.strip('"')[:4] == "sep=")]
+    if options.source is None and _is_matrix(rows, head.width):
+        raise InputError(
+            "this looks like an adjacency matrix, not an edge list; load it as an array for "
+            "Graph.from_scipy, or confirm the columns with source= and target="
+        )
+    if options.header is False:
+        return Layout(rows, head.width)
+
+    header_at, first_edge = _find_header(rows, head.width, options)
+    for row in rows[: first_edge if header_at is None else header_at]:
+        builder.note(f"line {row.line} is taken as a title: {row.text[:60]!r}")
+    layout = Layout(rows[first_edge:], head.width)
+    if header_at is not None:
+        layout.header = rows[header_at]
+        builder.note(f"line {layout.header.line} is taken as the header")
+        _name_columns(layout, layout.header.fields)
+    elif _could_be_counts(layout.body[0]) and (len(layout.body) > 1 or options.header):
+        layout.counts, *layout.body = layout.body
+    elif len(rows[0].fields) == 1 and is_integer(rows[0].text):
+        raise InputError(
+            f"line {rows[0].line}: expected {head.width} fields, found 1 in {rows[0].text!r}; "
+            "if it is a count, header=True skips it"
+        )
+    elif first_edge == 0:
+        _question_first_row(rows, builder)
+    if layout.names is None:
+        layout.names = _names_in_comments(head, options)
+    return layout
+
+
+def _is_matrix(rows: list[Row], width: int) -> bool:
+    if width < 4 or any(len(row.fields) != width for row in rows):
+        return False
+    names, labelled = rows[0].fields[1:], [row.fields[0] for row in rows[1:]]
+    if len(labelled) >= 3 and names[: len(labelled)] == labelled:
+        return True
+    diagonal = [row.fields[index] for index, row in enumerate(rows[:width])]
+    square = len(rows) == width or 20 <= len(rows) < width
+    return square and all(re.fullmatch(r"0([.,]0+(e\+00)?)?", cell) for cell in diagonal)
+
+
+def _could_be_counts(row: Row) -> bool:
+    """Whether it reads "n m", or "n n m" as in a matrix."""
+    numbers = re.split(r"[ \t,;|]+", row.text.rstrip(",;|"))
+    plain = numbers[0] != "0" and all(re.fullmatch(r"0|[1-9][0-9]{0,18}", n) for n in numbers)
+    return plain and (len(numbers) == 2 or (len(numbers) == 3 and numbers[0] == numbers[1]))
+
+
+def _find_header(rows: list[Row], width: int, options: ReadOptions) -> tuple[int | None, int]:
+    """The header's place among the rows, if there is one, and the first edge's."""
+    leading = rows[:_MAX_TITLE_ROWS]
+    for index, row in enumerate(leading):
+        if columns.is_header(row.fields, options.wanted) and _can_be_header(index, rows, width):
+            return index, index + 1
+    # Words above columns of numbers are titles, and the last may be a header.
+    numeric = _numeric_columns(rows, width)
+    first_edge = 0
+    while first_edge < len(leading) - 1 and _is_wordy(rows[first_edge:], numeric):
+        first_edge += 1
+    above = rows[first_edge - 1].fields if first_edge else []
+    if sum(map(bool, above)) >= 2 and (
+        len(above) == width or _has_row_names(above, rows[first_edge:])
+    ):
+        return first_edge - 1, first_edge
+    first, *body = rows[first_edge:]
+    demanded = (
+        options.header and not _could_be_counts(first) and not (first_edge and all(numeric[:2]))
+    )
+    # pandas numbers the columns that have no names, and leaves the index's name empty.
+    by_pandas = first.fields == ["", *map(str, range(width - 1))]
+    by_r = first.text.startswith('"') and _has_row_names(first.fields, body)
+    wordy = columns.sounds_like_header(
+        first.fields, [field for row in body for field in row.fields]
+    )
+    if demanded or (body and (by_pandas or by_r or wordy)):
+        return first_edge, first_edge + 1
+    return None, first_edge
+
+
+def _recur(fields: list[str], rows: list[Row]) -> bool:
+    """Whether the first two fields come back as labels, as names of columns do not."""
+    labels = {field for row in rows if row.fields != fields for field in row.fields[:2]}
+    return any(field in labels for field in fields[:2] if field)
+
+
+def _can_be_header(index: int, rows: list[Row], width: int) -> bool:
+    """Nodes can be called "from" and "to", or "u" and "v", too."""
+    names, body = rows[index].fields, rows[index + 1 :]
+    filled = [row.fields for row in rows[:index] if sum(map(bool, row.fields)) == width]
+    if len(filled) > 3 or len(names) < 2 or any(map(is_number, names)):
+        return False
+    if {name.lower() for name in names} == {"u", "v"}:
+        labels = [field for row in rows if row.fields != names for field in row.fields]
+        return not any(len(label) == 1 and label.isalpha() for label in labels) and not _recur(
+            names, body
+        )
+    return not any(_recur(fields, body) for fields in [names, *filled])
+
+
+def _numeric_columns(rows: list[Row], width: int) -> list[bool]:
+    usual = [row.fields for row in rows if len(row.fields) == width]
+    start = next((index for index, fields in enumerate(usual) if any(map(is_number, fields))), 0)
+    body = usual[start:]
+    return [
+        sum(is_number(fields[index]) for fields in body) > 0.9 * len(body) for index in range(width)
+    ]
+
+
+def _is_wordy(rows: list[Row], numeric: list[bool]) -> bool:
+    """Whether the first row cannot be an edge, and does not look like a damaged one either."""
+    fields, width = rows[0].fields, len(numeric)
+    if all(numeric[:2]):
+        return not any(map(is_number, fields[:2] if len(fields) == width else fields[:1]))
+    if sum(map(bool, fields)) == 1:
+        return len(fields) == width > 2 or " " in rows[0].text
+    above_numbers = [field for field, number in zip(fields, numeric, strict=False) if number]
+    named = any(not is_missing(field) for field in above_numbers) or (numeric[0] and not fields[0])
+    return (
+        len(fields) == width
+        and named
+        and not any(map(is_number, fields))
+        and not _recur(fields, rows[1:])
+    )
+
+
+def _has_row_names(names: list[str], body: list[Row]) -> bool:
+    """R writes a name before each row, quoted or counting from 1, and nothing above them."""
+    first = [row.fields[0] for row in body]
+    counting = first == [str(index + 1) for index in range(len(first))]
+    quoted = len(set(first)) == len(first) and all(row.text.startswith('"') for row in body)
+    return (
+        len(names) > 1
+        and {len(row.fields) for row in body} == {len(names) + 1}
+        and (counting or quoted)
+    )
+
+
+def _name_columns(layout: Layout, names: list[str]) -> None:
+    if len(names) > 1:
+        layout.names = ["", *names] if _has_row_names(names, layout.body) else names
+        narrowest = min((len(row.fields) for row in layout.body), default=0)
+        # A last column of numbers may lack a name. One of words would be a label, split.
+        if all(is_number(row.fields[-1]) for row in layout.body):
+            layout.names = layout.names + [""] * (narrowest - len(layout.names))
+        layout.width = len(layout.names)
+
+
+def _names_in_comments(head: Head, options: ReadOptions) -> list[str] | None:
+    """As in SNAP's "# FromNodeId ToNodeId"."""
+    for comment in reversed(head.preamble):
+        names = head.split(comment.text.lstrip(head.dialect.comment_marks + " \t"))
+        if len(names) == head.width and columns.is_header(names, options.wanted):
+            return names
+    return None
+
+
+def _question_first_row(rows: list[Row], builder: GraphBuilder) -> None:
+    """Words above words may be a header, if they are the only ones that never come back."""
+    seen = Counter(field for row in rows for field in row.fields[:2])
+    lonely = [all(seen[field] == 1 for field in row.fields[:2]) for row in rows]
+    unique = len(rows) >= 4 and lonely[0] and sum(lonely[1:]) <= len(rows) / 10
+    if unique and not any(map(is_integer, rows[0].fields[:2])):
+        builder.doubt(
+            f"line {rows[0].line} ({rows[0].text[:60]!r}) is read as an edge, but its labels "
+            "appear nowhere near it; pass header=True if it names the columns, or header=False"
+        )

@@ -1,0 +1,81 @@
+"""Signs that an edge list parses but does not mean what it seems to."""
+
+from __future__ import annotations
+
+import re
+
+from .... import _core
+from ....base.checks import counted
+from ....errors import InputError
+from ....graph.builder import GraphBuilder
+from ..options import ReadOptions
+from .head import is_integer, is_missing, is_number
+from .layout import Layout
+
+
+def review_first_rows(
+    layout: Layout, dialect: _core.Dialect, options: ReadOptions, builder: GraphBuilder
+) -> None:
+    used = (dialect.source, dialect.target, dialect.weight)
+    full = [row for row in layout.body if len(row.fields) >= layout.width]
+    for row in full:
+        for label in (row.fields[dialect.source], row.fields[dialect.target]):
+            if re.fullmatch(r"\d[.,]\d{1,5}E\+(1[1-9]|[2-9]\d)", label):
+                raise InputError(
+                    f"line {row.line}: the label {label!r} is a long id that a spreadsheet has "
+                    "rounded, so different nodes may look alike; export the ids as text"
+                )
+    if dialect.weight is not None and builder.rule == "proportional":
+        _refuse_grouped_digits([(row.line, row.fields[dialect.weight]) for row in full])
+    if layout.names is None and options.source is None and dialect.delimiter == " ":
+        for row in full:
+            words = not all(map(is_number, row.fields[:2]))
+            spare = [
+                cell
+                for column, cell in enumerate(row.fields)
+                if column not in used and cell[:1] != "{"
+            ]
+            if words and not all(is_number(cell) or is_missing(cell) for cell in spare):
+                raise InputError(
+                    f"line {row.line}: it is unclear which words of {row.text[:60]!r} are the "
+                    "labels; quote labels that hold spaces, or name the columns with source= "
+                    "and target="
+                )
+
+
+def _refuse_grouped_digits(weights: list[tuple[int, str]]) -> None:
+    """1,234 beside 987 may be a count with a thousands separator, or a decimal."""
+    marked = [(line, cell) for line, cell in weights if not is_integer(cell)]
+    grouped = all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", cell) for _, cell in marked)
+    if grouped and 0 < len(marked) < len(weights):
+        raise InputError(
+            f"line {marked[0][0]}: the weight {marked[0][1]!r} may have a decimal comma or a "
+            "thousands separator; save the file without separators, or with decimal points"
+        )
+
+
+def review_all_rows(
+    summary: _core.TextSummary, options: ReadOptions, builder: GraphBuilder
+) -> None:
+    if summary.comments:
+        builder.note(f"skipped {counted(summary.comments, 'comment line')} among the edges")
+    if summary.marked_rows and options.comment is None:
+        builder.doubt(
+            f"{counted(summary.marked_rows, 'row')} starting with # or % could be comments, and "
+            "are read as edges; comment='#%' skips them, and comment='' confirms them"
+        )
+    if summary.edge_like_comments and options.comment is None:
+        builder.doubt(
+            f"{counted(summary.edge_like_comments, 'line')} starting with # or % could be edges, "
+            "and are skipped as comments; comment='' reads them, and comment='#%' confirms them"
+        )
+    census = builder.collector.census()
+    if census.texts and census.integers:
+        mixture = (
+            f"all labels are text, as {census.texts:,} of them are not plain integers "
+            f"(the first is on line {summary.first_text_label_line})"
+        )
+        if census.integers >= 3 * census.texts:
+            builder.doubt(f"{mixture}; is that line damaged?")
+        else:
+            builder.note(mixture)

@@ -1,0 +1,75 @@
+"""GML. networkx's reader is not used: it refuses repeated edges, repeated labels and accents."""
+
+from __future__ import annotations
+
+import html
+import re
+from typing import Any, NamedTuple
+
+from ...errors import InputError
+from ...graph.arrays import IndexedGraph
+from ...graph.builder import GraphBuilder
+from ..decoding import whole_text
+from ..streams import Stream
+from .options import ReadOptions
+from .records import Records, number_or_text
+
+_TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
+
+
+class _Entry(NamedTuple):
+    key: str
+    value: Any  # a text, or a list of entries
+    line: int
+
+
+def _parse(text: str) -> list[_Entry]:
+    stack: list[list[_Entry]] = [[]]
+    key, line = None, 1
+    for token in (match[0] for match in _TOKEN.finditer(text)):
+        if token[0] in "\n#":
+            pass
+        elif key is None and token == "]" and len(stack) > 1:
+            stack.pop()
+        elif token in ("]", '"') or (key is None and not token[0].isalpha() and token[0] != "_"):
+            raise InputError(f"line {line}: {token[:40]!r} is out of place")
+        elif key is None:
+            key = token
+        else:
+            value = [] if token == "[" else html.unescape(token.strip('"'))
+            stack[-1].append(_Entry(key, value, line))
+            stack += [value] if isinstance(value, list) else []
+            key = None
+        line += token.count("\n")
+    if key is not None or len(stack) > 1:
+        raise InputError("the file is truncated: a list is not closed")
+    return stack[0]
+
+
+def _fields(entry: _Entry, *required: str) -> dict[str, str]:
+    inner = entry.value if isinstance(entry.value, list) else []
+    fields = {key: value for key, value, _ in inner if isinstance(value, str)}
+    for key in required:
+        if key not in fields:
+            raise InputError(f"line {entry.line}: the {entry.key} has no {key}")
+    return fields
+
+
+def read_gml(text: Stream, options: ReadOptions, builder: GraphBuilder) -> IndexedGraph:
+    graphs = [e for e in _parse(whole_text(text)) if e.key == "graph" and isinstance(e.value, list)]
+    if len(graphs) != 1:
+        raise InputError(f"the file must hold one graph, and holds {len(graphs)}")
+    directed = _fields(graphs[0]).get("directed", "0") not in ("0", "false")
+    records = Records()
+    for entry in graphs[0].value:
+        if entry.key == "node":
+            node = _fields(entry, "id")
+            records.add_node(node["id"], node.get("label", node.get("name")), entry.line)
+        elif entry.key == "edge":
+            edge = _fields(entry, "source", "target")
+            source, target = edge.pop("source"), edge.pop("target")
+            attributes = {
+                key: number_or_text(value) for key, value in edge.items() if key != "label"
+            }
+            records.add_edge(source, target, directed, attributes, entry.line)
+    return records.finish(options, builder, directed)

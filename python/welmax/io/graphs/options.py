@@ -1,0 +1,62 @@
+"""What the user said about a file. None always means "work it out"."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from ...base import checks
+from ...errors import InputError
+from ...graph.columns import Wanted
+
+_DELIMITER_NAMES = {
+    "\\t": "\t",
+    "tab": "\t",
+    "space": " ",
+    "whitespace": " ",
+    "comma": ",",
+    "semicolon": ";",
+}
+
+
+@dataclass
+class ReadOptions:
+    directed: bool | None = None
+    header: bool | None = None
+    source: Any = None
+    target: Any = None
+    weight: Any = None
+    delimiter: str | None = None
+    comment: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        self.directed = checks.optional_flag(self.directed, "directed")
+        self.header = checks.optional_flag(self.header, "header")
+        for name in ("delimiter", "comment", "encoding"):
+            if getattr(self, name) is not None:
+                checks.instance(getattr(self, name), str, name)
+        if self.delimiter is not None:
+            self.delimiter = _DELIMITER_NAMES.get(self.delimiter, self.delimiter)
+            if len(self.delimiter) != 1 or not self._are_marks(self.delimiter, " \t"):
+                raise InputError(
+                    f"delimiter must be a space, a tab or one ASCII sign, not {self.delimiter!r}"
+                )
+        if self.comment and not self._are_marks(self.comment):
+            raise InputError(f"comment must be ASCII signs, such as '#%', not {self.comment!r}")
+
+    @staticmethod
+    def _are_marks(text: str, or_else: str = "") -> bool:
+        return all(c in or_else or ("!" <= c <= "~" and c != '"' and not c.isdigit()) for c in text)
+
+    @property
+    def wanted(self) -> Wanted:
+        return Wanted(self.source, self.target, self.weight)
+
+    def is_directed(self, declared: bool | None) -> bool:
+        return declared is not False if self.directed is None else self.directed
+
+    def allow_only(self, allowed: tuple[str, ...], format_name: str) -> None:
+        for field in fields(self):
+            if getattr(self, field.name) is not None and field.name not in allowed:
+                raise InputError(f"{field.name}= does not apply to the {format_name} format")

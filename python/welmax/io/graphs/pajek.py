@@ -1,0 +1,89 @@
+"""Pajek networks: *Vertices, then any of *Arcs, *Edges, *Arcslist, *Edgeslist and *Matrix."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from ...errors import InputError
+from ...graph.arrays import IndexedGraph
+from ...graph.builder import GraphBuilder
+from ..decoding import whole_text
+from ..streams import Stream
+from .edge_list.head import is_number
+from .options import ReadOptions
+from .records import Records
+
+_SECTIONS = ("network", "vertices", "arcs", "edges", "arcslist", "edgeslist", "matrix")
+_TOKEN = re.compile(r'"([^"]*)"|(\S+)')
+
+
+def _rows(text: str) -> Iterator[tuple[str, int, list[str]]]:
+    """Each row's section, line and words. A section's own heading starts with its star."""
+    section = ""
+    for line, row in enumerate(text.split("\n"), 1):
+        words = [quoted or plain for quoted, plain in _TOKEN.findall(row)]
+        if not words or row.lstrip().startswith("%"):
+            continue
+        if row.lstrip().startswith("*"):
+            section = words[0][1:].lower()
+            if section in ("partition", "vector", "permutation", "cluster", "hierarchy"):
+                break  # a project file's data about the network
+        if section not in _SECTIONS:
+            raise InputError(
+                f"line {line}: expected a Pajek section such as *Vertices, not {words[0]!r}"
+            )
+        yield section, line, words
+
+
+def _number(word: str, line: int) -> int:
+    if not re.fullmatch(r"[0-9]{1,18}", word):
+        raise InputError(f"line {line}: expected a whole number, found {word!r}")
+    return int(word)
+
+
+def read_pajek(text: Stream, options: ReadOptions, builder: GraphBuilder) -> IndexedGraph:
+    size: int | None = None
+    names: dict[int, tuple[str | None, int]] = {}
+    edges: list[tuple[int, int, bool, str | None, int]] = []
+    matrix: list[tuple[str, int]] = []
+    for section, line, words in _rows(whole_text(text)):
+        if words[0].lower() == "*vertices":
+            if size is not None:
+                raise InputError(f"line {line}: the file holds more than one network")
+            size = _number("".join(words[1:2]), line)
+            builder.require_room_for(size, bytes_each=300)
+        elif words[0].startswith("*") or section == "network":
+            continue
+        elif section == "vertices":
+            if not 1 <= (number := _number(words[0], line)) <= (size or 0) or number in names:
+                raise InputError(f"line {line}: vertex {number} is repeated or beyond the count")
+            names[number] = (words[1] if len(words) > 1 else None, line)
+        elif section == "matrix":
+            matrix += [(word, line) for word in words]
+        elif section.endswith("list"):
+            source, *targets = (_number(word.lstrip("-"), line) for word in words)
+            edges += [(source, target, section == "arcslist", None, line) for target in targets]
+        else:
+            source, target = (_number(word, line) for word in [*words, ""][:2])
+            weight = words[2] if len(words) > 2 and is_number(words[2]) else None
+            edges.append((source, target, section == "arcs", weight, line))
+    if size is None:
+        raise InputError("there is no *Vertices line")
+    if matrix and len(matrix) != size * size:
+        raise InputError(f"the *Matrix has {len(matrix):,} entries, not {size:,} squared")
+    for cell, (word, line) in enumerate(matrix):
+        if not is_number(word):
+            raise InputError(f"line {line}: expected a number, found {word!r}")
+        if float(word.replace(",", ".")):
+            edges.append((cell // size + 1, cell % size + 1, True, word, line))
+
+    records = Records()
+    for number in range(1, size + 1):
+        records.add_node(str(number), *names.get(number, (None, 0)))
+    weighted = any(edge[3] is not None for edge in edges)
+    for source, target, directed, weight, line in edges:
+        # Pajek's default weight is 1.
+        attributes = {"weight": float((weight or "1").replace(",", "."))} if weighted else {}
+        records.add_edge(str(source), str(target), directed, attributes, line)
+    return records.finish(options, builder)

@@ -1,0 +1,210 @@
+"""The keywords that the public calls share. Each is declared here, and nowhere else.
+
+From a declaration follow the call's signature and default, the flag, and the campaign file's key.
+"""
+
+from __future__ import annotations
+
+import argparse
+import enum
+import functools
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, NamedTuple, TypedDict, TypeVar, cast, get_type_hints
+
+from ..base import checks
+from ..errors import InputError, InputTypeError
+from ..graph.labels import Label, as_label
+from .node_files import read_labels, read_weights
+
+MODELS = ("ic", "lt")
+METHODS = ("auto", "forward", "reverse")
+DEFAULT_REL_ERROR = 0.01
+
+Call = TypeVar("Call", bound=Callable[..., Any])
+
+
+class Kind(NamedTuple):
+    """How a value is written outside Python."""
+
+    # For argparse's `add_argument`.
+    flag: Mapping[str, Any]
+    # Checks a flag's or a key's value, given its name, and reads the file if it names one.
+    read: Callable[[Any, str], Any] = lambda value, _: value
+    # Whether text is the path of a file.
+    names_file: bool = False
+
+
+class Scope(enum.Flag):
+    """Where the key may stand in a campaign file."""
+
+    NOWHERE = 0
+    CAMPAIGN = enum.auto()
+    ITEM = enum.auto()
+
+
+@dataclass(frozen=True)
+class Option:
+    default: Any
+    # None where the command line has its own way to say it.
+    kind: Kind | None = None
+    help: str = ""
+    scope: Scope = Scope.NOWHERE
+
+
+def _node_values(value: Any, name: str) -> Mapping[str, float]:
+    if isinstance(value, str):
+        return read_weights(value)
+    return {
+        label: checks.real(weight, f"{name}: the weight of {label!r}", 0)
+        for label, weight in checks.mapping(value, name, "labels").items()
+    }
+
+
+def _node_list(value: Any, name: str) -> Sequence[Label]:
+    if isinstance(value, str):
+        return read_labels(value)
+    if isinstance(value, Mapping):
+        raise InputError(f"{name} is a list or a file's name; for one item, put it in its table")
+    return [as_label(label) for label in checks.listed(value, name, "node labels")]
+
+
+_WHOLE, _REAL, _TEXT = Kind({"type": int}), Kind({"type": float}), Kind({})
+_SIZE = Kind({"metavar": "SIZE"})
+_SWITCH = Kind({"action": "store_true"})
+_YES_OR_NO = Kind({"action": argparse.BooleanOptionalAction})
+_MODEL = Kind({}, lambda value, name: checks.one_of(value, MODELS, name))
+_AMOUNT = Kind({"metavar": "N"}, lambda value, name: checks.real(value, name, 0))
+_NODE_VALUES = Kind({"metavar": "FILE"}, _node_values, names_file=True)
+_NODE_LIST = Kind({"metavar": "FILE"}, _node_list, names_file=True)
+
+
+class ResourceOptions(TypedDict, total=False):
+    threads: Annotated[int | None, Option(None, _WHOLE, "all available cores by default")]
+    progress: Annotated[bool | None, Option(None, _YES_OR_NO, "shown on a terminal by default")]
+    max_memory: Annotated[
+        int | str | None, Option(None, _SIZE, "such as 8GiB; most of what is free by default")
+    ]
+
+
+class RunOptions(ResourceOptions, total=False):
+    seed: Annotated[int | None, Option(None, _WHOLE, "repeats a run; fresh by default")]
+
+
+class DiffusionOptions(TypedDict, total=False):
+    model: Annotated[
+        str,
+        Option(
+            "ic", _MODEL, "ic, the independent cascade, or lt, linear threshold", Scope.CAMPAIGN
+        ),
+    ]
+    node_weights: Annotated[
+        Any, Option(None, _NODE_VALUES, "a label and a weight on each line", Scope.CAMPAIGN)
+    ]
+
+
+class AccuracyOptions(TypedDict, total=False):
+    epsilon: Annotated[float, Option(0.1, _REAL, "the guarantee's slack")]
+    ell: Annotated[float, Option(1, _REAL, "it fails with probability 1/n^ell")]
+
+
+class LimitOptions(TypedDict, total=False):
+    fixed: Annotated[Mapping[str, Iterable[Label]] | None, Option(None)]
+    eligible: Annotated[
+        Iterable[Label] | Mapping[str, Iterable[Label]] | None,
+        Option(
+            None,
+            _NODE_LIST,
+            "the only nodes to seed, a label on each line",
+            Scope.CAMPAIGN | Scope.ITEM,
+        ),
+    ]
+
+
+class FloorOptions(TypedDict, total=False):
+    min_adopters: Annotated[
+        Mapping[str, float] | None,
+        Option(
+            None, _AMOUNT, "the expected adopters that each item, or one, must keep", Scope.ITEM
+        ),
+    ]
+
+
+class GreedyWMOptions(TypedDict, total=False):
+    worlds: Annotated[int | None, Option(None, _WHOLE, "greedywm's forward simulations (5000)")]
+    lazy: Annotated[bool, Option(False, _SWITCH, "greedywm recounts only the leaders")]
+
+
+class ScoringOptions(TypedDict, total=False):
+    method: Annotated[str, Option("auto", _TEXT, ", ".join(METHODS))]
+    samples: Annotated[int | None, Option(None, _WHOLE, "draw exactly this many")]
+    rel_error: Annotated[float, Option(DEFAULT_REL_ERROR, _REAL, "or sample to this precision")]
+
+
+# What each call takes.
+
+
+class SimulateOptions(DiffusionOptions, RunOptions): ...
+
+
+class SamplingOptions(SimulateOptions, total=False):
+    client: Annotated[Any, Option(None)]
+
+
+class EvaluateOptions(ScoringOptions, SamplingOptions): ...
+
+
+class SelectOptions(AccuracyOptions, SamplingOptions): ...
+
+
+class CertifyOptions(LimitOptions, SelectOptions): ...
+
+
+class SolveOptions(CertifyOptions, FloorOptions, GreedyWMOptions): ...
+
+
+class CompareOptions(SolveOptions, ScoringOptions): ...
+
+
+def declared(group: type) -> dict[str, Option]:
+    hints = get_type_hints(group, include_extras=True)
+    return {name: hint.__metadata__[0] for name, hint in hints.items()}
+
+
+def campaign_keys(scope: Scope) -> dict[str, Option]:
+    return {name: option for name, option in declared(SolveOptions).items() if option.scope & scope}
+
+
+def takes(group: type) -> Callable[[Call], Call]:
+    """Gives a function's ``**options`` the group's defaults, and its signature their names."""
+    defaults = {name: option.default for name, option in declared(group).items()}
+    keywords = [
+        inspect.Parameter(
+            name, inspect.Parameter.KEYWORD_ONLY, default=defaults[name], annotation=hint
+        )
+        for name, hint in get_type_hints(group).items()
+    ]
+
+    def decorate(function: Call) -> Call:
+        signature = inspect.signature(function)
+        *written, _ = signature.parameters.values()
+        signature = signature.replace(parameters=[*written, *keywords])
+
+        @functools.wraps(function)
+        def call(*arguments: Any, **given: Any) -> Any:
+            for name in given.keys() - signature.parameters.keys():
+                raise InputTypeError(
+                    f"{function.__name__}() got an unexpected keyword argument {name!r}"
+                    + checks.suggestion(name, signature.parameters)
+                )
+            return function(*arguments, **{**defaults, **given})
+
+        call.__signature__ = signature  # type: ignore[attr-defined]
+        call.__annotations__ = {
+            **{name: parameter.annotation for name, parameter in signature.parameters.items()},
+            "return": signature.return_annotation,
+        }
+        return cast(Call, call)
+
+    return decorate

@@ -1,0 +1,268 @@
+"""Plots of results. They need matplotlib: ``pip install "welmax[plots]"``.
+
+Each draws on `ax`, or on a new pyplot figure, and returns the axes. Error bars are 95% intervals.
+
+Examples
+--------
+>>> result = solve(generate(100, 400, seed=1), presets.catalog("c1"), 2, seed=0)
+>>> plots.adopters(result).get_xlabel()
+'expected adopters'
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..base import checks
+from ..errors import InputError, InputTypeError
+from ..graph import Graph, indexed
+from ..graph.labels import Label
+from ..results import (
+    Cascade,
+    Certificate,
+    Comparison,
+    Evaluation,
+    Result,
+    all_seeds,
+    certified_percent,
+)
+from .drawing import axes_for, colour, legend, line_style, literal, margin, spring_layout
+
+__all__ = [
+    "adopters",
+    "adoption_by_round",
+    "certificate",
+    "network",
+    "welfare",
+    "welfare_by_budget",
+]
+
+_MOST_NODES = 2000
+
+
+def _by_name(results: Any) -> dict[str, Result | Evaluation]:
+    if isinstance(results, Comparison):
+        return dict(results.results)
+    if isinstance(results, Result | Evaluation):
+        results = [results]
+    if not isinstance(results, Mapping):
+        given = checks.listed(results, "results", "results")
+        results = {getattr(result, "algorithm", "allocation"): result for result in given}
+        if len(results) < len(given):
+            raise InputError("two results have one name; give them names, in a mapping")
+    if not results or not all(
+        isinstance(result, Result | Evaluation) for result in results.values()
+    ):
+        raise InputTypeError("expected a Comparison, or one or more Results or Evaluations")
+    return {str(name): result for name, result in results.items()}
+
+
+def _name_rows(ax: Any, names: Sequence[str]) -> None:
+    ax.set_yticks(range(len(names)), map(literal, names))
+    ax.set_ylim(len(names) - 0.4, -0.6)
+
+
+def welfare(
+    results: Comparison | Iterable[Result] | Mapping[str, Result], *, ax: Any = None
+) -> Any:
+    """Welfare by algorithm."""
+    named = _by_name(results)
+    ax = axes_for(ax, rows=len(named))
+    welfares = [result.welfare for result in named.values()]
+    errors = list(map(margin, welfares))
+    bars = ax.barh(range(len(named)), list(map(float, welfares)), 0.7, xerr=errors, color=colour(0))
+    ax.bar_label(bars, [str(estimate).partition(" ")[0] for estimate in welfares], padding=4)
+    _name_rows(ax, list(named))
+    ax.margins(x=0.18)
+    ax.set_xlabel("expected welfare")
+    return ax
+
+
+def welfare_by_budget(results: Mapping[float, Comparison | Result], *, ax: Any = None) -> Any:
+    """A line for each algorithm, from a mapping of budgets to what `compare` or `solve` gave."""
+    lines: dict[str, list[tuple[float, float, float]]] = {}
+    for budget, answer in checks.mapping(results, "results", "budgets to results").items():
+        for name, result in _by_name(answer).items():
+            point = (checks.real(budget, "a budget"), result.welfare.mean, margin(result.welfare))
+            lines.setdefault(name, []).append(point)
+    ax = axes_for(ax)
+    drawn = {
+        name: ax.errorbar(*zip(*sorted(points), strict=True), capsize=3, **line_style(number))
+        for number, (name, points) in enumerate(lines.items())
+    }
+    ax.locator_params(axis="x", integer=True)
+    ax.set(xlabel="budget", ylabel="expected welfare")
+    legend(ax, drawn)
+    return ax
+
+
+def adopters(results: Result | Evaluation | Comparison, *, ax: Any = None) -> Any:
+    """Adopters per item. For a comparison, each algorithm has a bar for each item."""
+    named = _by_name(results)
+    items = list(dict.fromkeys(item for result in named.values() for item in result.adoptions))
+    ax = axes_for(ax, rows=len(items) * (1 + len(named)) / 2)
+    height, drawn = 0.8 / (len(items) if len(named) > 1 else 1), {}
+    for number, item in enumerate(items):
+        rows = [row for row, result in enumerate(named.values()) if item in result.adoptions]
+        counts = [result.adoptions[item] for result in named.values() if item in result.adoptions]
+        places = np.array(rows) - 0.4 + (number + 0.5) * height if len(named) > 1 else [number]
+        errors = list(map(margin, counts))
+        drawn[item] = ax.barh(
+            places, list(map(float, counts)), height, xerr=errors, color=colour(number)
+        )
+    _name_rows(ax, list(named) if len(named) > 1 else items)
+    if len(named) > 1:
+        legend(ax, drawn)
+    ax.set_xlabel("expected adopters")
+    return ax
+
+
+def adoption_by_round(cascades: Cascade | Iterable[Cascade], *, ax: Any = None) -> Any:
+    """Each item's adopters so far, in one cascade from `simulate` or on average over several."""
+    given = (
+        [cascades]
+        if isinstance(cascades, Cascade)
+        else checks.listed(cascades, "cascades", "cascades")
+    )
+    if not given:
+        raise InputError("cascades must hold at least one")
+    events = [
+        event
+        for cascade in given
+        for event in checks.instance(cascade, Cascade, "each cascade").events
+    ]
+    rounds = 1 + max((event.round for event in events), default=0)
+    ax, drawn = axes_for(ax), {}
+    for number, item in enumerate(given[0].noise):
+        when = np.array([event.round for event in events if event.item == item], int)
+        so_far = np.bincount(when, minlength=rounds).cumsum() / len(given)
+        (drawn[item],) = ax.plot(so_far, **line_style(number))
+    ax.locator_params(axis="x", integer=True)
+    ax.set(
+        xlabel="round", ylabel="adopters" + f", mean of {len(given)} cascades" * (len(given) > 1)
+    )
+    ax.set_ylim(bottom=0)
+    legend(ax, drawn)
+    return ax
+
+
+def certificate(result: Result | Certificate, *, ax: Any = None) -> Any:
+    """The welfare that is proved, and the gap in which the optimum lies."""
+    proof = result.certificate if isinstance(result, Result) else result
+    if proof is None:
+        raise InputError(
+            "this result has no certificate; certify(...) gives one for any allocation"
+        )
+    checks.instance(proof, Certificate, "result")
+    ax = axes_for(ax, rows=2)
+    low, high = proof.lower_bound, proof.upper_bound
+    drawn = {
+        f"this allocation: {low:,.5g} at least": ax.barh([0], [low], 0.6, color=colour(0)),
+        f"the optimum: {high:,.5g} at most": ax.barh(
+            [0], [high - low], 0.6, left=low, color=colour(1)
+        ),
+    }
+    ax.set(yticks=[], xlabel="expected welfare", ylim=(-0.5, 0.5))
+    ax.spines["left"].set_visible(False)
+    ax.set_title(
+        f"At least {certified_percent(proof)} of the best possible", loc="left", fontsize="medium"
+    )
+    legend(ax, drawn)
+    return ax
+
+
+def network(
+    graph: Graph,
+    outcome: Result | Cascade | Mapping[str, Iterable[Label]],
+    *,
+    positions: Mapping[Label, Sequence[float]] | None = None,
+    ax: Any = None,
+) -> Any:
+    """A graph of up to 2,000 nodes, coloured by the items that each is given or comes to hold.
+
+    Seeds are drawn large and, if they are few, named. `positions` maps labels to points, in place
+    of the default spring layout.
+    """
+    if checks.instance(graph, Graph, "graph").num_nodes > _MOST_NODES:
+        raise InputError(f"network draws up to {_MOST_NODES:,} nodes, not {graph.num_nodes:,}")
+    names, held, seeds = _holdings(graph, outcome)
+    sources = indexed(graph).network().sources
+    targets = np.repeat(
+        np.arange(graph.num_nodes), np.diff(indexed(graph).network().offsets).astype(int)
+    )
+    points = (
+        spring_layout(graph.num_nodes, sources, targets)
+        if positions is None
+        else _points(graph, positions)
+    )
+    ax = axes_for(ax, rows=12)
+    ends = np.stack([points[sources], points[targets], np.full((len(sources), 2), np.nan)], axis=1)
+    ax.plot(*ends.reshape(-1, 2).T, color="0.85", linewidth=0.5, zorder=0)
+    size = min(30, 6000 / graph.num_nodes)
+    ax.scatter(*points.T, size / 2, color="0.7", linewidths=0)
+    bundles = sorted(set(held.values()), key=lambda bundle: (len(bundle), bundle))
+    drawn = {}
+    for number, bundle in enumerate(bundles):
+        nodes = [node for node, holding in held.items() if holding == bundle]
+        drawn[" + ".join(names[item] for item in bundle)] = ax.scatter(
+            *points[nodes].T,
+            [90 if node in seeds else size for node in nodes],
+            color=colour(
+                bundle[0]
+                if len(bundle) == 1
+                else len(names) + number - sum(len(b) == 1 for b in bundles)
+            ),
+            edgecolors="black",
+            linewidths=[1 if node in seeds else 0 for node in nodes],
+        )
+    for node in sorted(seeds) if len(seeds) <= 20 else ():
+        (label,) = indexed(graph).labels_of([node])
+        ax.annotate(
+            literal(str(label)), points[node], (6, 6), textcoords="offset points", fontsize="small"
+        )
+    ax.set_axis_off()
+    legend(ax, drawn)
+    return ax
+
+
+def _points(graph: Graph, positions: Any) -> np.ndarray:
+    nodes = indexed(graph).find(
+        list(checks.mapping(positions, "positions", "labels to points")), "positions"
+    )
+    points = np.full((graph.num_nodes, 2), np.nan)
+    try:
+        points[nodes] = list(positions.values())
+    except (TypeError, ValueError):
+        raise InputError("each of the positions must be two numbers") from None
+    if (missing := np.flatnonzero(np.isnan(points).any(axis=1))[:1]).size:
+        raise InputError(f"positions lacks node {indexed(graph).labels_of(missing)[0]!r}")
+    return points
+
+
+def _holdings(graph: Graph, outcome: Any) -> tuple[list[str], dict[int, tuple[int, ...]], set[int]]:
+    """The items' names, each coloured node's items by position, and the seeds."""
+    if isinstance(outcome, Cascade):
+        names = list(outcome.noise)
+        holders = {
+            name: [event.node for event in outcome.events if event.item == name] for name in names
+        }
+        seeds = [event.node for event in outcome.events if event.told_by is None]
+    else:
+        holders = (
+            all_seeds(outcome)
+            if isinstance(outcome, Result)
+            else dict(checks.mapping(outcome, "outcome", "items to labels"))
+        )
+        holders = {
+            name: checks.listed(nodes, f"outcome[{name!r}]", "labels")
+            for name, nodes in holders.items()
+        }
+        names, seeds = list(holders), [label for nodes in holders.values() for label in nodes]
+    held: dict[int, tuple[int, ...]] = {}
+    for item, name in enumerate(names):
+        for node in indexed(graph).nodes_of(holders[name], "outcome"):
+            held[node] = (*held.get(node, ()), item)
+    return names, held, set(indexed(graph).nodes_of(seeds, "outcome"))

@@ -1,0 +1,114 @@
+"""What runs on a worker: an actor, which holds one shard of each kind."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ... import _core
+from ...base.run import Run
+from ...errors import ClusterError
+from ...graph import indexed
+from ...graph.arrays import IndexedGraph, MappedFile
+from ...io.graphs import read_graph
+from ..diffusion import Diffusion
+from ..shards import Invocation, ShardContext
+
+# Dask pauses a worker at 80% of its memory limit, and ends it at 95%.
+_SHARE_OF_LIMIT = 0.7
+
+
+class Setup(NamedTuple):
+    file: MappedFile | None
+    diffusion: Diffusion
+    seed: int
+    threads: int | None
+    max_memory: int | None
+
+
+class Command(NamedTuple):
+    key: int
+    # The first with a key makes the shard, later ones call its methods, and None frees it.
+    invocation: Invocation | None
+
+
+class ShardHost:
+    """Its methods take and give pickles, and errors are given, not raised. So whatever is raised
+    on the way is a fault of the worker or the network."""
+
+    def __init__(self) -> None:
+        self._stopped = threading.Event()
+        self._shards: dict[int, Any] = {}
+        self._context: ShardContext | None = None
+        self._progress = [0.0, 0]
+
+    def set_up(self, message: bytes, number: int, num_shards: int, graph: bytes | None) -> bytes:
+        """Gives False if the graph must be sent."""
+        return _attempt(lambda: self._set_up(pickle.loads(message), number, num_shards, graph))
+
+    def run(self, message: bytes) -> bytes:
+        """Gives the last call's answer."""
+        return _attempt(lambda: [self._run(command) for command in pickle.loads(message)][-1])
+
+    async def progress(self) -> list[float]:
+        return self._progress
+
+    async def stop(self) -> None:
+        """A coroutine does not wait for the call in hand, which it ends."""
+        self._stopped.set()
+        self._shards, self._context = {}, None
+
+    def _set_up(self, setup: Setup, number: int, num_shards: int, contents: bytes | None) -> bool:
+        import distributed
+
+        if contents is not None:
+            graph = IndexedGraph.from_saved(contents, "the graph")
+        elif setup.file is None or not os.path.exists(setup.file.path):
+            return False
+        else:
+            graph = indexed(read_graph(setup.file.path, format="wmg", progress=False))
+            if graph.file is None or graph.file.header != setup.file.header:
+                raise ClusterError(
+                    f"its {setup.file.path} is another graph than the one opened here"
+                )
+        worker, stopped, progress = distributed.get_worker(), self._stopped, self._progress
+
+        def on_progress(share: float, samples: int) -> None:
+            progress[:] = share, samples
+            if stopped.is_set():
+                raise ClusterError("the work was called off")
+
+        threads = setup.threads or worker.state.nthreads if _core.HAS_OPENMP else 1
+        run = Run(setup.seed, threads, False)
+        run.context = _core.Context(threads, on_progress)
+        if setup.max_memory is not None:
+            run.context.memory_limit = setup.max_memory
+        elif limit := int(_SHARE_OF_LIMIT * (worker.memory_manager.memory_limit or 0)):
+            run.context.memory_limit = min(limit, run.context.memory_limit)
+        network = setup.diffusion.on(graph, run)
+        self._context = ShardContext(network, setup.seed, run.context, number, num_shards)
+        return True
+
+    def _run(self, command: Command) -> Any:
+        # `stop` may replace these meanwhile, and nothing made here must outlive that.
+        shards, context = self._shards, self._context
+        key, invocation = command
+        if context is None:
+            raise ClusterError("the work was called off")
+        if invocation is None:
+            shards.pop(key, None)
+        elif key in shards:
+            return invocation(shards[key])
+        else:
+            shards[key] = invocation(context)
+        return None
+
+
+def _attempt(work: Callable[[], Any]) -> bytes:
+    try:
+        return pickle.dumps(work(), pickle.HIGHEST_PROTOCOL)
+    except Exception as error:
+        return pickle.dumps(error)

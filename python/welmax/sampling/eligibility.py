@@ -1,0 +1,80 @@
+"""Who may be seeded with what."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from ..catalog import Catalog, compiled
+from ..errors import InputError, about
+from ..graph.arrays import IndexedGraph
+
+# Node numbers in increasing order, or None for all.
+Eligible = np.ndarray | None
+
+
+def eligible_nodes(graph: IndexedGraph, labels: Any, name: str) -> Eligible:
+    if labels is None:
+        return None
+    nodes = np.unique(graph.find(labels, name))
+    if not nodes.size:
+        raise InputError(
+            f"{name} holds no node; for an item that is to get no seeds, give budget 0"
+        )
+    return None if nodes.size == graph.num_nodes else nodes
+
+
+@dataclass(frozen=True)
+class Eligibility:
+    # Items with the same nodes share one array. Anyone may have an item that is not here.
+    by_item: dict[int, np.ndarray] = field(default_factory=dict)
+
+    @classmethod
+    def checked(cls, graph: IndexedGraph, catalog: Catalog, eligible: Any) -> Eligibility:
+        if not isinstance(eligible, Mapping):
+            nodes = eligible_nodes(graph, eligible, "eligible")
+            return cls({} if nodes is None else dict.fromkeys(range(len(catalog.items)), nodes))
+        by_item: dict[int, np.ndarray] = {}
+        for name, labels in eligible.items():
+            with about("eligible"):
+                item = compiled(catalog).position(name)
+            if (nodes := eligible_nodes(graph, labels, f"eligible[{name!r}]")) is not None:
+                same = (known for known in by_item.values() if np.array_equal(known, nodes))
+                by_item[item] = next(same, nodes)
+        return cls(by_item)
+
+    def of(self, item: int) -> Eligible:
+        return self.by_item.get(item)
+
+    def groups(self, items: Iterable[int]) -> list[Eligible]:
+        """The distinct sets of nodes among the items'."""
+        return list({id(nodes): nodes for nodes in map(self.of, items)}.values())
+
+    def of_any(self, items: Iterable[int]) -> Eligible:
+        groups = self.groups(items)
+        if len(groups) == 1:
+            return groups[0]
+        limited = [nodes for nodes in groups if nodes is not None]
+        return np.unique(np.concatenate(limited)) if len(limited) == len(groups) else None
+
+    def allows(self, item: int, nodes: Sequence[int] | np.ndarray) -> np.ndarray:
+        eligible = self.of(item)
+        return np.ones(len(nodes), bool) if eligible is None else np.isin(nodes, eligible)
+
+    def only_eligible(self, item: int, nodes: list[int]) -> list[int]:
+        return [
+            node for node, allowed in zip(nodes, self.allows(item, nodes), strict=True) if allowed
+        ]
+
+    def for_engine(self, items: Sequence[int], num_nodes: int) -> _core.Eligibility:
+        """With the items numbered by their places in `items`."""
+        engine = _core.Eligibility()
+        for nodes in self.groups(items):
+            if nodes is not None:
+                mask = sum(1 << place for place, item in enumerate(items) if self.of(item) is nodes)
+                engine.restrict(mask, _core.NodeIndex(num_nodes, nodes))
+        return engine

@@ -1,0 +1,147 @@
+"""RR sets in shards, and greedy coverage over all of them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _core
+from .eligibility import Eligible
+from .shards import ShardContext, Shards, total
+
+# Can be sent to a worker, as a rule itself cannot.
+MakeRule = Callable[[], _core.SetRule]
+
+# A round trip costs far more than a gain. So it counts at least this many nodes, and also
+# what they would gain after each of the next few seeds, if those come in the order of their bounds.
+_COUNTED_AHEAD = 40
+_STEPS_AHEAD = 12
+
+
+class PoolCounts(NamedTuple):
+    # In whole units: what the fixed seeds and the sentinels earn.
+    fixed_weight: int = 0
+    sentinel_weight: int = 0
+    # The sets whose weight is not 0.
+    kept: int = 0
+    visits: int = 0
+
+
+class RRShard:
+    def __init__(
+        self, shard: ShardContext, make_rule: MakeRule, stream: int, eligible: Eligible
+    ) -> None:
+        self._shard = shard
+        index = None if eligible is None else _core.NodeIndex(shard.network.num_nodes, eligible)
+        self._pool = _core.RRPool(
+            shard.network, make_rule(), _core.Worlds(shard.seed, stream), index
+        )
+        self._cover: _core.PartialCover
+
+    def add(self, begin: int, end: int) -> tuple[int, PoolCounts]:
+        """Returns the weight that stands for 1, too."""
+        self.end_cover()
+        pool = self._pool
+        pool.add(*self._shard.own_range(begin, end), self._shard.context)
+        return pool.unit, PoolCounts(
+            pool.fixed_weight, pool.sentinel_weight, pool.kept, pool.visits
+        )
+
+    # For a shard that holds all the samples.
+
+    def greedy(self, k: int, barred: list[int], with_bound: bool) -> _core.Cover:
+        return self._pool.greedy(k, barred, with_bound, self._shard.context)
+
+    def best_alone(self, k: int) -> list[int]:
+        return self._pool.best_alone(k, self._shard.context)
+
+    def balance_exposure(
+        self, sides: list[_core.Side], eligibility: _core.Eligibility
+    ) -> list[list[int]]:
+        return self._pool.balance_exposure(sides, eligibility, self._shard.context)
+
+    # For one of several.
+
+    def start_cover(self) -> None:
+        self._cover = _core.PartialCover(self._pool)
+
+    def end_cover(self) -> None:
+        self.__dict__.pop("_cover", None)
+
+    def leaders(self, size: int, tries: int) -> tuple[np.ndarray, int]:
+        return self._cover.leaders(size, tries, self._shard.context)
+
+    def list_nodes(self, nodes: np.ndarray) -> None:
+        self._cover.list(nodes, self._shard.context)
+
+    def gains(self, places: np.ndarray, steps: int) -> np.ndarray:
+        return self._cover.gains(places, steps).reshape(steps + 1, len(places))
+
+    def cover(self, place: int) -> None:
+        self._cover.cover(place)
+
+
+class ReachShard:
+    def __init__(self, shard: ShardContext) -> None:
+        self._shard = shard
+
+    def count(self, seeds: list[int], stream: int, samples: int) -> int:
+        shard = self._shard
+        return _core.count_reached(
+            shard.network, seeds, shard.own_samples(stream, 0, samples), shard.context
+        )
+
+
+class ShardedCoverage:
+    """What the engine's lazy greedy asks about sets that lie in several shards.
+
+    Greedy asks for one gain at a time. This answers from a cache, which one round trip fills with
+    the gains that will likely be asked for next.
+    """
+
+    def __init__(self, shards: Shards[RRShard]) -> None:
+        self._shards = shards
+        shards.update_later(RRShard.start_cover)
+
+    def close(self) -> None:
+        self._shards.update_later(RRShard.end_cover)
+
+    def shortlist(self, size: int, tries: int) -> tuple[list[int], list[int], int]:
+        """The leaders of every shard, their gains, and the most that any other node gains."""
+        leaders, cutoffs = zip(*self._shards.query(RRShard.leaders, size, tries), strict=True)
+        nodes = np.unique(np.concatenate(leaders))
+        self._shards.update_later(RRShard.list_nodes, nodes)
+        places = np.arange(len(nodes), dtype=np.uint32)
+        # Gains only fall, so one that is not fresh is a bound.
+        self._gains = total(self._shards.query(RRShard.gains, places, 0))[0].astype(np.int64)
+        self._is_fresh = np.ones(len(nodes), bool)
+        self._ahead = _COUNTED_AHEAD
+        # The places last counted, and the steps that are foreseen: each seed, and the gains after.
+        self._counted = places[:0]
+        self._foreseen: list[tuple[int, np.ndarray]] = []
+        return nodes.tolist(), self._gains.tolist(), sum(cutoffs)
+
+    def recount(self, place: int, known: int) -> tuple[int, bool]:
+        """A gain, and whether it is exact. If not, it is a bound below the `known` one."""
+        while not self._is_fresh[place] and self._gains[place] >= known:
+            self._count_the_best()
+        return int(self._gains[place]), bool(self._is_fresh[place])
+
+    def cover(self, place: int) -> None:
+        self._shards.update_later(RRShard.cover, place)
+        self._gains[place], self._is_fresh[:], self._ahead = 0, False, _COUNTED_AHEAD
+        if self._foreseen and self._foreseen[0][0] == place:
+            self._gains[self._counted] = self._foreseen.pop(0)[1]
+            self._is_fresh[self._counted] = True
+        else:
+            self._foreseen = []
+
+    def _count_the_best(self) -> None:
+        counted = np.argsort(-self._gains, kind="stable")[: self._ahead].astype(np.uint32)
+        steps = min(_STEPS_AHEAD, len(counted))
+        now, *later = total(self._shards.query(RRShard.gains, counted, steps))
+        self._gains[counted], self._is_fresh[counted] = now, True
+        self._counted, self._ahead = counted, 4 * self._ahead
+        self._foreseen = list(zip(counted.tolist(), later, strict=False))

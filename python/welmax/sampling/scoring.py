@@ -1,0 +1,209 @@
+"""Estimates welfare on common worlds: picks the estimator, and samples until the rule is met."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+
+from .. import _core
+from ..catalog import Catalog, compiled
+from ..results import Estimate
+from .placements import Placement, engine_seeds, items_by_node
+from .shards import ShardContext
+from .source import SampleSource
+from .stopping import StoppingRule, precision
+
+# Effort is counted in visited nodes, so that results do not depend on the machine.
+
+# An estimate is taken as it is after some ten seconds' visits and ten passes over the arcs, or on
+# a small graph after a second's and many passes.
+_MOST_VISITS, _MOST_VISITS_PER_ARC = 2e8, 10
+_SMALL_GRAPH_VISITS, _SMALL_GRAPH_VISITS_PER_ARC = 2e7, 2000
+# With no adoption seen there is no telling how long it would take, so it stops this much sooner.
+_BLIND_DISCOUNT = 20
+# Drawing a root and its noise costs about as much as this many visits.
+_START_COST = 2
+# Fewer samples could miss a rare cascade altogether, and so claim a false precision...
+_LEAST_SAMPLES = {"forward": 512, "reverse": 4096}
+# ...so up to this many are drawn while they cost no more than this many visits.
+_CHEAP_SAMPLES, _CHEAP_VISITS = 20_000, 200_000
+# A step aims a little past the need, to spare another; but an early variance is not trusted far.
+_OVERSHOOT, _MOST_GROWTH = 1.05, 8
+# Pilots only choose the estimator, and should cost next to nothing.
+_FORWARD_PILOT, _FIRST_REVERSE_PILOT, _LAST_REVERSE_PILOT = 64, 128, 8192
+_PILOT_VISITS, _LONG_PILOT_VISITS = 100_000, 1e7
+# Forward simulation first turns the graph round, which costs about this many visits an arc.
+_TURNING_COST = 3
+# With a given number of samples, forward ones are drawn if they cost less than this many visits.
+_AFFORDABLE_FORWARD_VISITS = 5e8
+# With fewer nodes and arcs than this, forward samples cost nothing and are often exact.
+_TINY_GRAPH = 200
+# Shards answer chunk by chunk, so more chunks than this are asked for in several goes.
+_CHUNKS_PER_CALL = 2**14
+
+
+def estimate_of(tally: _core.Tally) -> Estimate:
+    return Estimate(tally.mean, tally.stderr, tally.samples)
+
+
+def work_allowance(arcs: int) -> float:
+    """The visits after which an estimate is taken as it is."""
+    return _MOST_VISITS + _MOST_VISITS_PER_ARC * arcs
+
+
+def _merged(parts: Iterable[_core.Scores]) -> _core.Scores:
+    rest = iter(parts)
+    whole = next(rest)
+    for part in rest:
+        whole.merge(part)
+    return whole
+
+
+class RunningScores:
+    """The growing scores of some allocations under one estimator."""
+
+    def __init__(self, scorer: Scorer, method: str, samples: int) -> None:
+        self.method = method
+        self._scorer = scorer
+        self.scores = scorer.draw(method, 0, samples)
+
+    def grow(self, samples: float) -> None:
+        if samples > self.scores.samples:
+            self.scores.merge(
+                self._scorer.draw(self.method, self.scores.samples, math.ceil(samples))
+            )
+
+    @property
+    def unit_cost(self) -> float:
+        """In visited nodes."""
+        return _START_COST + self.scores.work / self.scores.samples
+
+    def samples_needed(self, rule: StoppingRule) -> float:
+        floor = max(
+            _LEAST_SAMPLES[self.method], min(_CHEAP_SAMPLES, _CHEAP_VISITS / self.unit_cost)
+        )
+        return max(floor, self.scores.samples * rule.shortfall(self.scores))
+
+    def cost(self, rule: StoppingRule) -> float:
+        return self.samples_needed(rule) * self.unit_cost
+
+
+class ScoreShard:
+    def __init__(
+        self, shard: ShardContext, catalog: Catalog, placements: Sequence[Placement], stream: int
+    ) -> None:
+        self._shard, self._catalog, self._stream = shard, compiled(catalog).engine, stream
+        self._seeds = [engine_seeds(placement) for placement in placements]
+
+    def score(self, forward: bool, cap: float, begin: int, end: int) -> list[_core.Scores]:
+        shard = self._shard
+        chunk = _core.FORWARD_CHUNK if forward else _core.REVERSE_CHUNK
+        samples = shard.own_samples(self._stream, begin, end, chunk)
+        in_chunks = shard.num_shards > 1
+        return _core.score(
+            shard.network,
+            self._catalog,
+            self._seeds,
+            samples,
+            forward,
+            cap,
+            in_chunks,
+            shard.context,
+        )
+
+
+class Scorer:
+    def __init__(
+        self,
+        source: SampleSource,
+        catalog: Catalog,
+        placements: Sequence[Placement],
+        stream: int,
+    ) -> None:
+        self._network = source.network
+        self._catalog = catalog
+        self._placements = placements
+        self._run = source.run
+        self._shards = source.backend.create(ScoreShard, catalog, placements, stream)
+
+    def draw(self, method: str, begin: int, end: int, cap: float = math.inf) -> _core.Scores:
+        """A `cap` on each user's utility applies to reverse samples."""
+        forward = method == "forward"
+        most = _CHUNKS_PER_CALL * (_core.FORWARD_CHUNK if forward else _core.REVERSE_CHUNK)
+        answers = (
+            self._shards.query(ScoreShard.score, forward, cap, first, min(first + most, end))
+            for first in range(begin, end, most)
+        )
+        return _merged(_merged(itertools.chain(*chunks)) for chunks in answers)
+
+    def exactly(self, samples: int, method: str) -> RunningScores:
+        """A forward sample says more than a reverse one, so it is preferred while affordable."""
+        if method == "auto":
+            share = self._reverse_pilot().scores.reach(0).mean / self._network.total_weight
+            reach = share * self._network.num_nodes
+            affordable = samples * reach + self._network.num_arcs < _AFFORDABLE_FORWARD_VISITS
+            method = "forward" if affordable and self._forward_fits() else "reverse"
+        return RunningScores(self, method, samples)
+
+    def until(self, rule: StoppingRule, method: str = "auto") -> tuple[RunningScores, bool]:
+        """The scores, and whether they meet the rule. Cost is counted in nodes, never in time."""
+        if not self._anyone_can_adopt():
+            return RunningScores(
+                self, "reverse" if method == "auto" else method, _FORWARD_PILOT
+            ), True
+        running = (
+            self._cheaper(rule)
+            if method == "auto"
+            else RunningScores(self, method, _LEAST_SAMPLES["forward"])
+        )
+        arcs = self._network.num_arcs
+        allowance = rule.patience * min(
+            _SMALL_GRAPH_VISITS + _SMALL_GRAPH_VISITS_PER_ARC * arcs, work_allowance(arcs)
+        )
+        while (needed := running.samples_needed(rule)) > running.scores.samples:
+            drawn = running.scores.samples
+            affordable = (
+                allowance / running.unit_cost / (_BLIND_DISCOUNT if needed == math.inf else 1)
+            )
+            if drawn >= 0.99 * affordable:
+                return running, rule.shortfall(running.scores) <= 1
+            running.grow(min(_OVERSHOOT * needed, _MOST_GROWTH * drawn, affordable))
+        return running, True
+
+    def pilot(self, rel_error: float, limit: int) -> RunningScores:
+        """Reverse samples for a rough idea of the welfare, its variance and its cost."""
+        running = self._reverse_pilot()
+        while precision(rel_error).shortfall(running.scores) > 1 and running.scores.samples < limit:
+            if running.scores.work > _LONG_PILOT_VISITS + self._network.num_arcs:
+                break
+            running.grow(2 * running.scores.samples)
+        return running
+
+    def _cheaper(self, rule: StoppingRule) -> RunningScores:
+        reverse = self._reverse_pilot()
+        arcs = self._network.num_arcs
+        # A pilot that saw no adoption says little; it may go on while it costs less than out-arcs.
+        while (
+            reverse.cost(rule) == math.inf and reverse.scores.samples * reverse.unit_cost < arcs / 4
+        ):
+            reverse.grow(4 * reverse.scores.samples)
+        if reverse.cost(rule) <= _TURNING_COST * arcs or not self._forward_fits():
+            return reverse
+        forward = RunningScores(self, "forward", _FORWARD_PILOT)
+        tiny = self._network.num_nodes + arcs < _TINY_GRAPH
+        return forward if tiny or forward.cost(rule) <= reverse.cost(rule) else reverse
+
+    def _reverse_pilot(self) -> RunningScores:
+        pilot = RunningScores(self, "reverse", _FIRST_REVERSE_PILOT)
+        while pilot.scores.samples < _LAST_REVERSE_PILOT and pilot.scores.work < _PILOT_VISITS:
+            pilot.grow(4 * pilot.scores.samples)
+        return pilot
+
+    def _forward_fits(self) -> bool:
+        size = self._network.out_arcs_bytes + 16 * self._network.num_nodes * self._run.threads
+        return size < 2**20 or size < self._run.context.memory_limit / 2
+
+    def _anyone_can_adopt(self) -> bool:
+        offers = {items for placed in self._placements for items in items_by_node(placed).values()}
+        return any(compiled(self._catalog).can_adopt(items) for items in offers)

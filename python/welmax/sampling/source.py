@@ -1,0 +1,60 @@
+"""What one call draws its samples from, and where it keeps them."""
+
+from __future__ import annotations
+
+from ..base.run import Run
+from ..graph import Graph, indexed
+from ..io.options import SimulateOptions
+from .diffusion import Diffusion
+from .shards import Backend, LocalBackend, ShardContext
+
+
+class SampleSource:
+    """A diffusion on a graph, with the run and the backend. Leaving ``with`` frees the workers."""
+
+    def __init__(self, graph: Graph, options: SimulateOptions) -> None:
+        self.run = run = Run(
+            options["seed"], options["threads"], options["progress"], options["max_memory"]
+        )
+        self.graph = indexed(graph)
+        self.graph.network(run)  # a saved one is verified here, with this run's threads
+        self.diffusion = Diffusion.checked(self.graph, options, run)
+        self.network = self.diffusion.on(self.graph, run)
+        self.backend: Backend
+        if (client := options.get("client")) is None:
+            self.backend = LocalBackend(self.network, run)
+        else:
+            from .cluster.backend import ClusterBackend
+
+            self.backend = ClusterBackend(client, self.graph, self.diffusion, run)
+
+    def __enter__(self) -> SampleSource:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.backend.close()
+
+    @property
+    def is_local(self) -> bool:
+        return isinstance(self.backend, LocalBackend)
+
+    @property
+    def is_weighted(self) -> bool:
+        return self.diffusion.node_weights is not None
+
+    @property
+    def total_weight(self) -> float:
+        """The users, each counted by weight."""
+        return self.network.total_weight
+
+    def prepare(self) -> None:
+        """Builds now, everywhere, what the first samples would."""
+        self.backend.create(_SetupShard).query(_SetupShard.prepare)
+
+
+class _SetupShard:
+    def __init__(self, shard: ShardContext) -> None:
+        self._shard = shard
+
+    def prepare(self) -> None:
+        self._shard.network.prepare(self._shard.context)

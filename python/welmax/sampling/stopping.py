@@ -1,0 +1,108 @@
+"""When there are enough samples: for a precise estimate, for a decision, or to check floors."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from .. import _core
+
+_Z_95 = 1.96
+# A finer precision than this earns more patience, in step with its cost.
+_USUAL_REL_ERROR = 0.01
+# A floor is settled by a standard error of a quarter of the distance to it, but at most this share
+# of the adopters; and no error below this share of the floor is asked for.
+_COARSEST_FLOOR_ERROR, _FINEST_FLOOR_ERROR = 0.01, 0.003
+# A lead of this many standard errors is clear, though it is looked at several times.
+_CLEAR_LEAD = 3.5
+# A difference is only reported, so it may be off by this share of itself or of the welfare.
+_DIFFERENCE_ERROR, _DIFFERENCE_ERROR_OF_WELFARE = 0.05, 0.001
+# A floor is a promise, and deserves more work than an estimate; a close decision deserves less.
+_FLOOR_PATIENCE, _DECISION_PATIENCE = 4, 0.25
+
+
+class StoppingRule(NamedTuple):
+    # The factor by which the samples must still grow; at most 1 when the rule is met.
+    shortfall: Callable[[_core.Scores], float]
+    # Scales the work after which the rule is given up.
+    patience: float = 1
+
+
+def _growth(error: float, allowed: float) -> float:
+    return (error / allowed) ** 2 if allowed > 1e-100 * error else math.inf
+
+
+def precision(rel_error: float, columns: int = 1) -> StoppingRule:
+    """Each welfare's 95% interval is within ±rel_error of it, or of a tenth of the best."""
+
+    def shortfall(scores: _core.Scores) -> float:
+        welfares = [scores.welfare(column) for column in range(columns)]
+        least = max(welfare.mean for welfare in welfares) / 10
+        return max(
+            _growth(_Z_95 * tally.stderr, rel_error * max(tally.mean, least)) for tally in welfares
+        )
+
+    return StoppingRule(shortfall, max(1, _growth(_USUAL_REL_ERROR, rel_error)))
+
+
+def floors_settled(floors: Mapping[int, float]) -> StoppingRule:
+    """Each item's adopters are clearly above or below its floor, or too near it to tell."""
+
+    def allowed(mean: float, floor: float) -> float:
+        return max(
+            _FINEST_FLOOR_ERROR * floor, min(abs(mean - floor) / 4, _COARSEST_FLOOR_ERROR * mean)
+        )
+
+    def shortfall(scores: _core.Scores) -> float:
+        tallies = {item: scores.adopters(0, item) for item in floors}
+        return max(
+            _growth(tally.stderr, allowed(tally.mean, floors[item]))
+            for item, tally in tallies.items()
+        )
+
+    return StoppingRule(shortfall, _FLOOR_PATIENCE)
+
+
+def all_of(rules: Sequence[StoppingRule]) -> StoppingRule:
+    return StoppingRule(
+        lambda scores: max(rule.shortfall(scores) for rule in rules),
+        max(rule.patience for rule in rules),
+    )
+
+
+def leader(scores: _core.Scores, columns: int) -> int:
+    """The first of the best."""
+    best = 0
+    for column in range(1, columns):
+        if scores.lead(column, best).mean > _core.TIE_TOLERANCE * scores.welfare(best).mean:
+            best = column
+    return best
+
+
+def decision(columns: int, indifference: float) -> StoppingRule:
+    """The leader is clearly ahead of each other allocation, or it hardly matters."""
+
+    def shortfall(scores: _core.Scores) -> float:
+        best = leader(scores, columns)
+        negligible = indifference * scores.welfare(best).mean
+        leads = [scores.lead(best, other) for other in range(columns) if other != best]
+        return max(
+            _growth(lead.stderr, max(lead.mean / _CLEAR_LEAD, negligible / 2)) for lead in leads
+        )
+
+    return StoppingRule(shortfall, _DECISION_PATIENCE)
+
+
+def paired_difference() -> StoppingRule:
+    """The first allocation's lead over the second is known to 5%, or to 0.1% of its welfare."""
+
+    def shortfall(scores: _core.Scores) -> float:
+        lead = scores.lead(0, 1)
+        allowed = max(
+            _DIFFERENCE_ERROR * abs(lead.mean),
+            _DIFFERENCE_ERROR_OF_WELFARE * scores.welfare(0).mean,
+        )
+        return _growth(lead.stderr, allowed) if allowed > 0 else 0
+
+    return StoppingRule(shortfall)

@@ -1,0 +1,75 @@
+"""Confidence bounds against the binomial's exact tails, and sample sizes against their theorems."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import welmax as wm
+from welmax.algorithms import bounds
+
+DELTA = 0.01
+CASES = pytest.mark.parametrize(("samples", "mean"), [(200, 0.05), (5000, 0.01), (3000, 0.5)])
+
+
+def chance_of(is_wrong, samples, mean):
+    hits = np.arange(samples + 1)
+    return stats.binom.pmf(hits, samples, mean)[[is_wrong(int(k)) for k in hits]].sum()
+
+
+@CASES
+def test_chernoff_bounds_fail_less_often_than_delta_but_are_not_idle(samples, mean):
+    log_inv_delta, truth = -math.log(DELTA), samples * mean
+    for is_wrong in (
+        lambda hits: bounds.mean_at_least(hits, log_inv_delta) > truth,
+        lambda hits: bounds.mean_at_most(hits, log_inv_delta) < truth,
+    ):
+        assert 1e-7 < chance_of(is_wrong, samples, mean) <= DELTA
+
+
+@CASES
+def test_empirical_bernstein_fails_less_often_than_delta(samples, mean):
+    def bound(hits):
+        share = hits / samples
+        stderr = math.sqrt(share * (1 - share) / (samples - 1))
+        return bounds.mean_at_least_bernstein(share, stderr, samples, 1, -math.log(DELTA))
+
+    assert chance_of(lambda hits: bound(hits) > mean, samples, mean) <= DELTA
+
+
+def test_empirical_bernstein_does_not_trust_samples_that_happen_to_agree():
+    # A mean of 0.99 gives 100 ones in a third of all runs.
+    assert 0.8 < bounds.mean_at_least_bernstein(1, 0, 100, 1, -math.log(DELTA)) < DELTA ** (1 / 100)
+
+
+@pytest.mark.parametrize("epsilon", [0.05, 0.3])
+def test_sample_sizes_are_the_least_that_the_proofs_need(epsilon):
+    n, log_sets, log_inv_delta = 1000, math.log(math.comb(1000, 7)), 5
+    assert bounds.log_choose(n, 7) == pytest.approx(log_sets)
+    # Tang, Shi and Xiao 2015, Theorem 1: epsilon is split so that two failures have delta / 2 each.
+    covered = bounds.lambda_star(n, log_sets, epsilon, log_inv_delta) / n
+    ratio, each = 1 - 1 / math.e, log_inv_delta + math.log(2)
+    low_optimum = math.sqrt(2 * each / covered)
+    lucky_set = math.sqrt(2 * ratio * (log_sets + each) / covered)
+    assert ratio * low_optimum + lucky_set == pytest.approx(epsilon)
+    # Their Lemma 6: Chernoff's upper tail, for all seed sets together.
+    covered = bounds.lambda_prime(n, log_sets, epsilon, log_inv_delta) / n
+    assert log_sets - epsilon**2 * covered / (2 + 2 * epsilon / 3) == pytest.approx(-log_inv_delta)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_certificate_keeps_both_margins(seed):
+    # The dual is exact here, so without a margin either bound would be wrong every other time.
+    graph = wm.Graph.from_edges([0] * 30, range(1, 31), probability=0.5, nodes=range(60))
+    certificate = wm.certify(graph, wm.Catalog.from_utilities({"a": 1}), {"a": [0]}, 1, seed=seed)
+    assert 15.5 < certificate.lower_bound < 16 < certificate.upper_bound < 16.5
+
+
+@pytest.mark.parametrize("algorithm", ["seqgrd", "maxgrd", "bundlegrd", "seqgrd-or-maxgrd"])
+def test_no_guarantee_is_reported_without_its_samples(algorithm):
+    graph = wm.Graph.from_edges([0], [1], nodes=range(8))
+    limits = {"eligible": [5, 6], "node_weights": {1: 1}, "algorithm": algorithm, "seed": 0}
+    with pytest.warns(wm.WelmaxWarning) as doubts:
+        assert wm.solve(graph, wm.Catalog.from_utilities({"a": 1}), 1, **limits).guarantee is None
+    assert "no guarantee" in str(doubts[0].message)
