@@ -13,9 +13,10 @@ DualSums answer(SampleTerms& pool, int kind, const Vector<double>& settings,
   return without_gil([&] { return pool.answer(query, context); });
 }
 
-std::pair<double, double> bound(node num_nodes, const Catalog& catalog, const BoundRequest& request,
-                                const PlainScales& terms, count samples, const py::function& ask,
-                                Context& context) {
+std::tuple<double, double, std::vector<node>> bound(node num_nodes, const Catalog& catalog,
+                                                    const BoundRequest& request,
+                                                    const PlainScales& terms, count samples,
+                                                    const py::function& ask, Context& context) {
   const auto poll = [&](const DualQuery& query) {
     std::vector<DualSums> answers;
     with_gil([&] {
@@ -29,14 +30,15 @@ std::pair<double, double> bound(node num_nodes, const Catalog& catalog, const Bo
   const auto& [highest, ordered, scales] = terms;
   const SampleBound found = bound_by_polling(num_nodes, catalog, request,
                                              {highest, ordered, scales}, samples, poll, context);
-  return {found.total, found.highest};
+  return {found.total, found.highest, found.columns};
 }
 
 }  // namespace
 
 void bind_certificate(py::module_& module) {
   py::class_<BoundRequest>(module, "BoundRequest")
-      .def(py::init<std::vector<count>, Allocation, Allocation, std::vector<node>, Eligibility>());
+      .def(py::init<std::vector<count>, Allocation, Allocation, std::vector<node>, Eligibility,
+                    count, bool>());
   py::class_<SampleTerms>(module, "SampleTerms")
       .def(py::init([](const Network& network, const Catalog& catalog, const BoundRequest& request,
                        const SampleRange& samples, Context& context) {

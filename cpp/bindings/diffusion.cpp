@@ -16,18 +16,42 @@ Catalog make_catalog(const std::vector<std::pair<double, Noise>>& items,
   return {std::move(own_items), std::move(own_bundles)};
 }
 
-/// The scores of the range: whole, or chunk by chunk.
-std::vector<Scores> score(const Network& network, const Catalog& catalog,
-                          const std::vector<Allocation>& allocations, const SampleRange& samples,
-                          bool forward, double cap, bool in_chunks, Context& context) {
+/// The scores that estimate(on_chunk) gives: whole, or chunk by chunk.
+template <class Estimate>
+std::vector<Scores> in_parts(bool in_chunks, Estimate estimate) {
   std::vector<Scores> parts;
   OnChunk keep;
   if (in_chunks) keep = [&](const Scores& chunk) { parts.push_back(chunk); };
-  Scores whole =
-      forward ? score_forward(network, catalog, allocations, samples, context, keep)
-              : score_reverse_capped(network, catalog, allocations, samples, cap, context, keep);
+  Scores whole = estimate(keep);
   if (!in_chunks) parts.push_back(std::move(whole));
   return parts;
+}
+
+std::vector<Scores> score(const Network& network, const Catalog& catalog,
+                          const std::vector<Allocation>& allocations, const SampleRange& samples,
+                          bool forward, double cap, bool in_chunks, Context& context) {
+  return in_parts(in_chunks, [&](const OnChunk& keep) {
+    return forward
+               ? score_forward(network, catalog, allocations, samples, context, keep)
+               : score_reverse_capped(network, catalog, allocations, samples, cap, context, keep);
+  });
+}
+
+std::vector<Scores> score_on_worlds(const Network& network, const Catalog& catalog,
+                                    const std::vector<Allocation>& allocations,
+                                    const SampleRange& samples, bool in_chunks, Context& context) {
+  return in_parts(in_chunks, [&](const OnChunk& keep) {
+    return score_shared(network, catalog, allocations, samples, context, keep);
+  });
+}
+
+std::vector<Scores> score_in_blocks_of_worlds(const Network& network, const Catalog& catalog,
+                                              const std::vector<Allocation>& allocations,
+                                              const SampleRange& samples, bool in_chunks,
+                                              Context& context) {
+  return in_parts(in_chunks, [&](const OnChunk& keep) {
+    return score_alike(network, catalog, allocations.at(0), samples, context, keep);
+  });
 }
 
 }  // namespace
@@ -73,7 +97,11 @@ void bind_diffusion(py::module_& module) {
       .def_property_readonly("work", &Scores::work);
   module.attr("FORWARD_CHUNK") = forward_chunk;
   module.attr("REVERSE_CHUNK") = reverse_chunk;
+  module.attr("SHARED_CHUNK") = shared_chunk;
   module.def("score", &score, WithoutGil());
+  module.attr("ALIKE_CHUNK") = alike_chunk;
+  module.def("score_alike", &score_in_blocks_of_worlds, WithoutGil());
+  module.def("score_shared", &score_on_worlds, WithoutGil());
   module.def("forward_gains", [](const Network& network, const Catalog& catalog,
                                  const Allocation& allocation, const Vector<node>& nodes,
                                  ItemSet items, const SampleRange& samples, Context& context) {

@@ -1,6 +1,6 @@
 #include "bindings.hpp"
 #include "welmax/graph/saved_graph.hpp"
-#include "welmax/sampling/network.hpp"
+#include "welmax/sampling/shared_world.hpp"
 
 namespace welmax::bindings {
 namespace {
@@ -107,6 +107,11 @@ void bind_graph(py::module_& module) {
             return std::pair(found->at, found->total);
           },
           WithoutGil())
+      .def("shared_worlds_bytes", &SharedWorld::least_bytes)
+      .def("out_strengths",
+           [](const Network& self, Context& context) {
+             return view_of(without_gil([&] { return self.out_strengths(context); }));
+           })
       .def("max_out_strength", &Network::max_out_strength, WithoutGil());
 
   py::class_<SavedGraph>(module, "SavedGraph")

@@ -17,7 +17,15 @@ std::vector<Seed> changes_of(const Vector<node>& candidates, const Vector<ItemSe
 void bind_search(py::module_& module) {
   module.attr("ONE_ADOPTER") = one_adopter;
   py::class_<SearchSpace>(module, "SearchSpace")
-      .def(py::init<std::vector<node>, Allocation, ItemSet, ItemSet>());
+      .def(py::init([](std::vector<node> candidates, Allocation fixed, ItemSet items,
+                       ItemSet counted, count crowd_visits) {
+        return SearchSpace{std::move(candidates),
+                           std::move(fixed),
+                           items,
+                           counted,
+                           PrunedSketches::usual_role_limit,
+                           crowd_visits};
+      }));
   py::class_<WelfareModel>(module, "WelfareModel")
       .def(py::init([](const Network& network, const Catalog& catalog, const SearchSpace& space,
                        const SampleRange& samples, Context& context) {

@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "welmax/sampling/set_sizes.hpp"
 #include "welmax/selection/balance.hpp"
 #include "welmax/selection/greedy_cover.hpp"
 #include "welmax/selection/partial_cover.hpp"
@@ -49,6 +50,17 @@ void bind_selection(py::module_& module) {
       .def(py::init<node, Nodes, count, bool>());
   py::class_<SentinelSets, SetRule, std::shared_ptr<SentinelSets>>(module, "SentinelSets")
       .def(py::init<node, Nodes, Nodes>());
+  py::class_<CutSets, SetRule, std::shared_ptr<CutSets>>(module, "CutSets")
+      .def(py::init<node, count>());
+  py::class_<ResidualWorlds, std::shared_ptr<ResidualWorlds>>(module, "ResidualWorlds")
+      .def(py::init<const Network&, Nodes, bool, const Worlds&>(), py::keep_alive<1, 2>())
+      .def_property_readonly("unit", &ResidualWorlds::unit)
+      .def("marginal_reach", [](ResidualWorlds& self, Nodes seeds,
+                                const std::optional<NodeIndex>& among, count begin, count end,
+                                Context& context) {
+        return view_of<count>(
+            without_gil([&] { return self.marginal_reach(seeds, among, begin, end, context); }));
+      });
   py::class_<WelfareSets, SetRule, std::shared_ptr<WelfareSets>>(module, "WelfareSets")
       .def(py::init<node, Catalog, unsigned, const Allocation&>())
       .def_property_readonly("scale", &WelfareSets::scale);
@@ -72,6 +84,10 @@ void bind_selection(py::module_& module) {
   py::class_<RRPool>(module, "RRPool")
       .def(py::init<const Network&, std::shared_ptr<SetRule>, const Worlds&,
                     std::optional<NodeIndex>>(),
+           py::keep_alive<1, 2>())
+      .def(py::init([](const std::shared_ptr<ResidualWorlds>& worlds, const NodeIndex& candidates) {
+             return std::make_unique<RRPool>(WorldSets{worlds, candidates});
+           }),
            py::keep_alive<1, 2>())
       .def("add", &RRPool::add, WithoutGil())
       .def(
@@ -106,6 +122,16 @@ void bind_selection(py::module_& module) {
            })
       .def("cover", &PartialCover::cover);
 
+  module.def(
+      "count_die_outs",
+      [](const Network& network, Nodes seeds, count large, const SampleRange& samples,
+         Context& context) { return count_die_outs(network, seeds, large, samples, context); },
+      WithoutGil());
+  module.def(
+      "set_sizes",
+      [](const Network& network, Nodes stops, count limit, const SampleRange& samples,
+         Context& context) { return set_sizes(network, stops, limit, samples, context); },
+      WithoutGil());
   module.def("greedy_cover", [](const py::object& remote, count k, Nodes barred, bool with_bound,
                                 Context& context) {
     RemoteCoverage sets(remote);

@@ -1,8 +1,9 @@
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, Protocol, overload
 
 import numpy as np
 
+ALIKE_CHUNK: int
 FORWARD_CHUNK: int
 HAS_OPENMP: bool
 MAX_ITEMS: int
@@ -11,6 +12,7 @@ MAX_ROW_BYTES: int
 NO_NODE: int
 ONE_ADOPTER: int
 REVERSE_CHUNK: int
+SHARED_CHUNK: int
 SMALL_LABELS: int
 TIE_TOLERANCE: float
 
@@ -57,6 +59,8 @@ class Network:
     def under(self, model: Model, weights: np.ndarray | None, context: Context, /) -> Network: ...
     def prepare(self, context: Context, /) -> None: ...
     def first_overweight(self, context: Context, /) -> tuple[int, float] | None: ...
+    def shared_worlds_bytes(self, context: Context, /) -> int: ...
+    def out_strengths(self, context: Context, /) -> np.ndarray: ...
     def max_out_strength(self, context: Context, /) -> float: ...
 
 class SavedGraph:
@@ -200,6 +204,24 @@ def score(
     context: Context,
     /,
 ) -> list[Scores]: ...
+def score_shared(
+    network: Network,
+    catalog: Catalog,
+    allocations: list[list[Seed]],
+    samples: SampleRange,
+    in_chunks: bool,
+    context: Context,
+    /,
+) -> list[Scores]: ...
+def score_alike(
+    network: Network,
+    catalog: Catalog,
+    allocations: list[list[Seed]],
+    samples: SampleRange,
+    in_chunks: bool,
+    context: Context,
+    /,
+) -> list[Scores]: ...
 def forward_gains(
     network: Network,
     catalog: Catalog,
@@ -238,6 +260,18 @@ class MarginalSets(SetRule):
 class SentinelSets(SetRule):
     def __init__(self, num_nodes: int, fixed: list[int], sentinels: list[int], /) -> None: ...
 
+class CutSets(SetRule):
+    def __init__(self, num_nodes: int, large: int, /) -> None: ...
+
+class ResidualWorlds:
+    unit: int
+    def __init__(
+        self, network: Network, placed: list[int], are_sentinels: bool, worlds: Worlds, /
+    ) -> None: ...
+    def marginal_reach(
+        self, seeds: list[int], among: NodeIndex | None, begin: int, end: int, context: Context, /
+    ) -> np.ndarray: ...
+
 class WelfareSets(SetRule):
     scale: float
     def __init__(
@@ -263,6 +297,9 @@ class RRPool:
     sentinel_weight: int
     kept: int
     visits: int
+    @overload
+    def __init__(self, worlds: ResidualWorlds, candidates: NodeIndex, /) -> None: ...
+    @overload
     def __init__(
         self, network: Network, rule: SetRule, worlds: Worlds, eligible: NodeIndex | None, /
     ) -> None: ...
@@ -289,6 +326,12 @@ def greedy_cover(
     sets: RemoteCoverage, k: int, barred: list[int], with_bound: bool, context: Context, /
 ) -> Cover: ...
 def best_alone(sets: RemoteCoverage, k: int, /) -> list[int]: ...
+def count_die_outs(
+    network: Network, seeds: list[int], large: int, samples: SampleRange, context: Context, /
+) -> int: ...
+def set_sizes(
+    network: Network, stops: list[int], limit: int, samples: SampleRange, context: Context, /
+) -> list[int]: ...
 def count_reached(
     network: Network, seeds: list[int], samples: SampleRange, context: Context, /
 ) -> int: ...
@@ -297,7 +340,13 @@ def count_reached(
 
 class SearchSpace:
     def __init__(
-        self, candidates: list[int], fixed: list[Seed], items: int, counted: int, /
+        self,
+        candidates: list[int],
+        fixed: list[Seed],
+        items: int,
+        counted: int,
+        crowd_visits: int,
+        /,
     ) -> None: ...
 
 class WelfareModel:
@@ -326,6 +375,8 @@ class BoundRequest:
         incumbent: list[Seed],
         candidates: list[int],
         eligibility: Eligibility,
+        size_limit: int,
+        crowded: bool,
         /,
     ) -> None: ...
 
@@ -353,4 +404,4 @@ def bound_by_polling(
     poll: Callable[[int, np.ndarray, np.ndarray], list[np.ndarray]],
     context: Context,
     /,
-) -> tuple[float, float]: ...
+) -> tuple[float, float, list[int]]: ...

@@ -284,7 +284,7 @@ class SeedSelection(_Shown):
     """Seeds in the order chosen.
 
     `spread` is the expected number of nodes reached by them and the fixed seeds together, and
-    `samples` the number of RR sets that they were chosen on.
+    `samples` the number of RR sets that they were chosen on; a shared world has one for each node.
 
     Examples
     --------

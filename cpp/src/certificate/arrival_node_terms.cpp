@@ -5,11 +5,17 @@
 namespace welmax {
 namespace {
 
-/// Each step is a pass over the samples, and later ones gain little.
-constexpr int rounds = 36;
-/// As shares of the highest utility: enough to cross its range, and then to settle.
-constexpr double first_step = 0.3;
-constexpr double last_step = 0.005;
+/// Each step is a pass over the samples, and later ones gain little. Sizes are shares of the
+/// highest utility: enough to cross its range, and then to settle.
+struct Schedule {
+  int rounds;
+  double first_step;
+  double last_step;
+};
+constexpr Schedule usual_schedule{36, 0.3, 0.005};
+/// Where samples hold many candidates, each has a small part of the price, and large steps
+/// overshoot.
+constexpr Schedule crowded_schedule{44, 0.12, 0.01};
 
 /// By the set of items at a node.
 using Options = std::array<double, 4>;
@@ -34,6 +40,8 @@ class ArrivalDescent {
   }
 
   DualTerms run() {
+    const auto [rounds, first_step, last_step] =
+        problem_.crowded ? crowded_schedule : usual_schedule;
     double step = 0;
     for (int round = 0; round < rounds; ++round) {
       const double next =

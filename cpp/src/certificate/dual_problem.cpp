@@ -33,7 +33,10 @@ Catalog restricted(const Catalog& whole, ItemSet kept) {
 }  // namespace
 
 DualProblem::DualProblem(node num_nodes, const Catalog& whole, const BoundRequest& request)
-    : catalog(restricted(whole, items_in_play(whole, request))), eligibility(request.eligibility) {
+    : catalog(restricted(whole, items_in_play(whole, request))),
+      eligibility(request.eligibility),
+      size_limit(request.size_limit),
+      crowded(request.crowded) {
   const ItemSet kept = items_in_play(whole, request);
   for_each_bit(kept, [&](unsigned item) {
     if (request.budgets[item] != 0) open |= packed(bit(item), kept);

@@ -30,6 +30,8 @@ struct DualProblem {
   /// By item: its number in the whole catalog.
   std::vector<unsigned> originals;
   Eligibility eligibility;
+  count size_limit;
+  bool crowded;
 };
 
 /// Prices are handled four at a time.
@@ -94,13 +96,17 @@ struct SampleGroups {
   /// A walk stops at the depth where it has met this many candidates. It is then `unfinished`, and
   /// whatever lies behind it counts as seeded already.
   static constexpr unsigned member_limit = 32;
+  /// The samples that were cut at the size limit. They have no members, and are unfinished too.
+  static constexpr std::uint32_t cut_group = 1;
 
   /// Unless `ordered`, every member is in tier 0.
   SampleGroups(const Network& network, const DualProblem& problem, bool ordered,
                const SampleRange& range, Context& context);
 
   std::size_t size() const { return weights.size(); }
-  bool unfinished(std::size_t group) const { return members_of(group).size() >= member_limit; }
+  bool unfinished(std::size_t group) const {
+    return group == cut_group || members_of(group).size() >= member_limit;
+  }
   /// By increasing tier.
   Span<const Member> members_of(std::size_t group) const {
     return {members.data() + offsets[group], offsets[group + 1] - offsets[group]};

@@ -33,13 +33,17 @@ void add_batch(const ReverseWalk& walk, const DualProblem& problem,
 
 }  // namespace
 
+count NonCandidates::buckets_for(node num_nodes, const DualProblem& problem) {
+  return bit(std::min(
+      bit_width(num_nodes - 1),
+      std::max(24 - bit_width(problem.catalog.size()), bit_width(problem.candidates.size()) + 3)));
+}
+
 NonCandidates::NonCandidates(const Network& network, const DualProblem& problem,
                              const SampleGroups& groups, const SampleRange& samples,
                              const std::vector<float>& prices, Units units, Context& context)
     : items_(problem.catalog.size()),
-      buckets_(bit(
-          std::min(bit_width(network.num_nodes() - 1),
-                   std::max(24 - bit_width(items_), bit_width(problem.candidates.size()) + 3)))),
+      buckets_(buckets_for(network.num_nodes(), problem)),
       samples_(samples.end - samples.begin),
       units_(units) {
   const count size = buckets_ * items_;

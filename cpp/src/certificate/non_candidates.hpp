@@ -10,6 +10,9 @@ namespace welmax {
 
 class NonCandidates {
  public:
+  /// A power of two.
+  static count buckets_for(node num_nodes, const DualProblem& problem);
+
   /// `prices` are [group * items + item].
   NonCandidates(const Network& network, const DualProblem& problem, const SampleGroups& groups,
                 const SampleRange& samples, const std::vector<float>& prices, Units units,

@@ -20,6 +20,7 @@ struct Found {
   };
   std::vector<Sample> samples;
   std::vector<Member> members;
+  std::vector<count> cut;
 };
 
 /// One thread's walks.
@@ -32,13 +33,27 @@ class CandidateWalker {
   void find_candidates(const Worlds& worlds, count begin, count end, Found& found) {
     walk_.for_each_batch(begin, end, [&](count first, unsigned size) {
       for (unsigned lane = 0; lane < size; ++lane) met_[lane].clear();
-      walk_.run(worlds, first, size, problem_.candidates,
-                [&](unsigned lane, node v, unsigned depth) {
-                  met_[lane].push_back({problem_.candidates.rank(v), depth});
-                  return met_[lane].size() >= SampleGroups::member_limit;
-                });
-      for (unsigned lane = 0; lane < size; ++lane)
-        if (!met_[lane].empty()) record(first + lane, met_[lane], found);
+      const auto meet = [&](unsigned lane, node v, unsigned depth) {
+        met_[lane].push_back({problem_.candidates.rank(v), depth});
+        return met_[lane].size() >= SampleGroups::member_limit;
+      };
+      std::array<count, max_lanes> sizes{};
+      const count limit = problem_.size_limit;
+      if (limit == 0) {
+        walk_.run(worlds, first, size, problem_.candidates, meet);
+      } else {
+        walk_.run(worlds, first, size, EveryNode(), [&](unsigned lane, node v, unsigned depth) {
+          const bool is_full = problem_.candidates.contains(v) && meet(lane, v, depth);
+          return ++sizes[lane] >= limit || is_full;
+        });
+      }
+      for (unsigned lane = 0; lane < size; ++lane) {
+        if (limit != 0 && sizes[lane] >= limit) {
+          found.cut.push_back(first + lane);
+        } else if (!met_[lane].empty()) {
+          record(first + lane, met_[lane], found);
+        }
+      }
     });
   }
 
@@ -70,7 +85,10 @@ class CandidateWalker {
 /// Finds a group by its members, adding it if it is new.
 class GroupIndex {
  public:
-  explicit GroupIndex(SampleGroups& groups) : groups_(groups) { add({}); }
+  explicit GroupIndex(SampleGroups& groups) : groups_(groups) {
+    add({});
+    add({});  // the cut group
+  }
 
   void prefetch_slot(word hash) const { prefetch(&slots_[(hash >> 32) & (slots_.size() - 1)]); }
 
@@ -136,6 +154,7 @@ SampleGroups::SampleGroups(const Network& network, const DualProblem& problem, b
     });
     for (const Found& part : parts) {
       context.checkpoint(0);
+      for (const count sample : part.cut) group_of_sample[sample - range.begin] = cut_group;
       std::size_t begin = 0;
       for (std::size_t index = 0; index < part.samples.size(); ++index) {
         known.prefetch_slot(part.samples[std::min(index + 8, part.samples.size() - 1)].hash);

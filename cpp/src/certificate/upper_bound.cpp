@@ -1,6 +1,7 @@
 #include <numeric>
 
 #include "node_terms.hpp"
+#include "non_candidates.hpp"
 
 namespace welmax {
 namespace {
@@ -11,19 +12,25 @@ using Kind = DualQuery::Kind;
 /// arrival, fewer will do.
 constexpr int shared_rounds = 50;
 constexpr int starting_rounds = 20;
+/// A node whose term is this share of the least that counts may well count at other prices.
+constexpr double nearly = 0.9;
 
 /// Adds the nodes that are no candidates, and whose node terms are among an item's best.
+/// Returns the columns.
 ///
 /// One that beats the bar over all samples must beat it, for each sample, in some pool.
-void add_non_candidates(const DualProblem& problem, const AllSamples& all_samples, const Poll& poll,
-                        bool by_arrival, count samples, DualTerms& dual) {
+std::vector<node> add_non_candidates(const DualProblem& problem, const AllSamples& all_samples,
+                                     const Poll& poll, bool by_arrival, node num_nodes,
+                                     count samples, DualTerms& dual) {
+  std::vector<double> bars;
   DualQuery leading{Kind::leading_non_candidates, {by_arrival ? 1.0 : 0.0}, {}};
   for (unsigned item = 0; item < problem.catalog.size(); ++item) {
     const std::vector<double> best = best_node_terms(problem, dual, item);
     const double bar = problem.budgets[item] == 0            ? HUGE_VAL
                        : best.size() < problem.budgets[item] ? 0
                                                              : best.back();
-    leading.settings.push_back(bar / static_cast<double>(samples) * (1 - 1e-9));
+    bars.push_back(nearly * bar);
+    leading.settings.push_back(bars.back() / static_cast<double>(samples) * (1 - 1e-9));
   }
   std::vector<double> buckets;
   for (const DualSums& part : poll(leading))
@@ -33,6 +40,14 @@ void add_non_candidates(const DualProblem& problem, const AllSamples& all_sample
   const std::vector<double> node_terms =
       all_samples.utilities({Kind::terms_of_non_candidates, buckets, {}});
   dual.node_terms.insert(dual.node_terms.end(), node_terms.begin(), node_terms.end());
+  if (NonCandidates::buckets_for(num_nodes, problem) < num_nodes) return {};
+  std::vector<node> columns;
+  const std::size_t items = bars.size();
+  for (std::size_t entry = 0; entry < node_terms.size(); ++entry)
+    if (node_terms[entry] > bars[entry % items])
+      columns.push_back(static_cast<node>(buckets[entry / items]));
+  columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
+  return columns;
 }
 
 }  // namespace
@@ -91,9 +106,10 @@ SampleBound bound_by_polling(node num_nodes, const Catalog& catalog, const Bound
     by_arrival = dual_value(problem, other) < dual_value(problem, dual);
     if (by_arrival) dual = std::move(other);
   }
-  add_non_candidates(problem, all_samples, poll, by_arrival, samples, dual);
+  std::vector<node> columns =
+      add_non_candidates(problem, all_samples, poll, by_arrival, num_nodes, samples, dual);
   // Prices are kept in single precision.
-  return {dual_value(problem, dual) * (1 + 1e-5), terms.highest};
+  return {dual_value(problem, dual) * (1 + 1e-5), terms.highest, std::move(columns)};
 }
 
 SampleBound bound_on_samples(const Network& network, const Catalog& catalog,

@@ -9,8 +9,8 @@ namespace welmax {
 /// score(begin, end, thread, scores) records the samples of one block.
 template <class Score>
 Scores score_in_blocks(const Scores& blank, const SampleRange& samples, count chunk_size,
-                       Context& context, const OnChunk& on_chunk, Score score) {
-  constexpr count blocks_per_chunk = 8;
+                       Context& context, const OnChunk& on_chunk, Score score,
+                       count blocks_per_chunk = 8) {
   const count block_size = chunk_size / blocks_per_chunk;
   const count wave = 1024 * block_size;
   Scores total = blank;

@@ -56,10 +56,15 @@ Array<const double> arc_probabilities(const Graph& graph, Context& context) {
   return probabilities;
 }
 
-double max_out_strength(const Graph& graph, Context& context) {
+Array<const double> out_strengths(const Graph& graph, Context& context) {
   const Array<double> strength(graph.num_nodes());
   for_each_arc_by_source(
       graph, context, [&](node u, node v, count arc) { strength[u] += graph.probability(arc, v); });
+  return strength;
+}
+
+double max_out_strength(const Graph& graph, Context& context) {
+  const Array<const double> strength = out_strengths(graph, context);
   return *std::max_element(strength.begin(), strength.end());
 }
 

@@ -7,31 +7,36 @@ namespace {
 
 /// Two threads that race both build, and one result is kept. A lock here could not be waited on
 /// interruptibly, and a fork could inherit it held.
-class CachedArcs {
+template <class T>
+class Cached {
  public:
-  CachedArcs() = default;
-  CachedArcs(const CachedArcs&) = delete;
-  CachedArcs& operator=(const CachedArcs&) = delete;
-  ~CachedArcs() { delete slot_.load(); }
+  Cached() = default;
+  Cached(const Cached&) = delete;
+  Cached& operator=(const Cached&) = delete;
+  ~Cached() { delete slot_.load(); }
 
   template <class Build>
-  const LiveArcs& get(Build build) {
-    const LiveArcs* kept = slot_.load();
+  const T& get(Build build) {
+    const T* kept = slot_.load();
     if (kept != nullptr) return *kept;
-    std::unique_ptr<const LiveArcs> built = build();
+    std::unique_ptr<const T> built = build();
     return slot_.compare_exchange_strong(kept, built.get()) ? *built.release() : *kept;
   }
 
+  bool is_built() const { return slot_.load() != nullptr; }
+
  private:
-  std::atomic<const LiveArcs*> slot_{nullptr};
+  std::atomic<const T*> slot_{nullptr};
 };
 
 }  // namespace
 
 struct Network::Cache {
   /// By model.
-  std::array<CachedArcs, 2> in_arcs;
-  std::array<CachedArcs, 2> out_arcs;
+  std::array<Cached<LiveArcs>, 2> in_arcs;
+  std::array<Cached<LiveArcs>, 2> out_arcs;
+  Cached<Graph> out_graph;
+  Cached<Array<const double>> out_strengths;
   std::atomic<double> max_out_strength{-1};
 };
 
@@ -47,7 +52,7 @@ Network Network::under(Model model, Audience audience) const {
 }
 
 Upstream Network::upstream(Context& context) const {
-  CachedArcs& arcs = cache_->in_arcs[static_cast<std::size_t>(model_)];
+  Cached<LiveArcs>& arcs = cache_->in_arcs[static_cast<std::size_t>(model_)];
   return {arcs.get([&] { return LiveArcs::of(graph_, context, model_); }), audience_};
 }
 
@@ -55,9 +60,24 @@ const LiveArcs& Network::out_arcs(Context& context) const {
   return cache_->out_arcs[static_cast<std::size_t>(model_)].get([&] {
     context.require_memory(out_arcs_bytes(), "forward simulation",
                            "reverse sampling needs no copy of the graph");
-    return model_ == Model::linear_threshold
-               ? threshold_out_arcs(graph_, upstream(context).in_arcs, context)
-               : LiveArcs::of(transposed(graph_, context), context);
+    if (model_ == Model::linear_threshold)
+      return threshold_out_arcs(graph_, upstream(context).in_arcs, context);
+    // A sampler of uneven probabilities has its own table, and the copy need not be kept for it.
+    const bool is_even =
+        graph_.rule == ProbabilityRule::constant && LiveArcs::bytes_for(graph_) == 0;
+    const bool kept = is_even || cache_->out_graph.is_built();
+    return LiveArcs::of(kept ? out_graph(context) : transposed(graph_, context), context);
+  });
+}
+
+const Graph& Network::out_graph(Context& context) const {
+  return cache_->out_graph.get(
+      [&] { return std::make_unique<Graph>(transposed(graph_, context)); });
+}
+
+const Array<const double>& Network::out_strengths(Context& context) const {
+  return cache_->out_strengths.get([&] {
+    return std::make_unique<Array<const double>>(welmax::out_strengths(graph_, context));
   });
 }
 

@@ -91,7 +91,7 @@ class Pruner {
 
 PrunedSketches::PrunedSketches(const Network& network, const NodeIndex& candidates,
                                const SampleRange& range, Context& context, unsigned visit_limit)
-    : alone(candidates.size()), arenas_(static_cast<std::size_t>(context.threads())) {
+    : PrunedSketches(candidates, context) {
   const Upstream upstream = network.upstream(context);
   const count samples = range.end - range.begin;
   const count grain = sample_grain(samples, context);
@@ -102,16 +102,26 @@ PrunedSketches::PrunedSketches(const Network& network, const NodeIndex& candidat
     Pruner& pruner = pruners.get(thread, upstream, candidates, visit_limit, context, thread);
     bytes += pruner.draw(range.worlds, range.begin + begin, range.begin + end,
                          arenas_[static_cast<std::size_t>(thread)], parts[begin / grain]);
-    context.require_memory(bytes, "the sketches", "a larger epsilon or smaller budgets need fewer");
+    require_room(bytes, context);
   });
+  append(parts);
+  pruners.for_each([&](const Pruner& pruner) { add_alone(pruner.alone); });
+}
+
+void PrunedSketches::require_room(count bytes, Context& context) {
+  context.require_memory(bytes, "the sketches", "a larger epsilon or smaller budgets need fewer");
+}
+
+void PrunedSketches::append(std::vector<std::vector<PrunedSketch>>& parts) {
   for (auto& part : parts) {
     shared.insert(shared.end(), part.begin(), part.end());
     part = {};
   }
-  pruners.for_each([&](const Pruner& pruner) {
-    for (std::size_t candidate = 0; candidate < alone.size(); ++candidate)
-      alone[candidate] += pruner.alone[candidate];
-  });
+}
+
+void PrunedSketches::add_alone(const std::vector<count>& roots) {
+  for (std::size_t candidate = 0; candidate < alone.size(); ++candidate)
+    alone[candidate] += roots[candidate];
 }
 
 }  // namespace welmax

@@ -30,7 +30,10 @@ WelfareModel::WelfareModel(const Network& network, Catalog catalog, const Search
       counted_(space.counted),
       utilities_(catalog_, items_, samples.worlds.noise_key(0)),
       candidates_(all_candidates(network.num_nodes(), space.candidates, space.fixed)),
-      sketches_(network, candidates_, samples, context, space.role_limit),
+      sketches_(space.crowd_visits == 0
+                    ? PrunedSketches(network, candidates_, samples, context, space.role_limit)
+                    : PrunedSketches::of_shared_worlds(network, candidates_, samples,
+                                                       space.crowd_visits, context)),
       fixed_(candidates_.size()),
       seeded_(candidates_.size()),
       outcomes_(sketches_.shared.size()),
@@ -101,9 +104,10 @@ void WelfareModel::add_lone_gains(const Seed& change, Worth* row) {
 void WelfareModel::add_gain(std::uint32_t sketch, ItemSet held, Worth* row) const {
   const Outcome& now = outcomes_[sketch];
   if (held == now.held) return;
-  *row += world_of(sketch).worth(held) - now.worth;
+  const auto weight = static_cast<Worth>(sketches_.shared[sketch].weight);
+  *row += weight * (world_of(sketch).worth(held) - now.worth);
   for_each_bit(counted_, [&](unsigned item) {
-    *++row += one_adopter *
+    *++row += weight * one_adopter *
               (static_cast<Worth>((held >> item) & 1) - static_cast<Worth>((now.held >> item) & 1));
   });
 }
@@ -136,7 +140,11 @@ WelfareModel::Outcome WelfareModel::outcome(std::uint32_t sketch, const Seed& ch
     return (result.wanted & result.present) == 0;
   };
   // Seeds that are all alike send one bundle, and nothing can come of it but itself.
-  if (common == result.present || world.depths_suffice(result.present)) {
+  const bool depths_suffice = common == result.present || world.depths_suffice(result.present);
+  if (depths_suffice || pruned.arcs.size == 0) {
+    // Without the arcs, what a seed takes itself is taken to come straight to the root.
+    if (!depths_suffice)
+      for (Seed& seed : Span(seeds, size)) seed.items = world.choose(seed.items, 0);
     ItemSet desired = 0;
     for (std::size_t index = 0; index < size; ++index) {
       desired |= seeds[index].items;
@@ -164,7 +172,27 @@ ItemSet WelfareModel::held_after(Appearance place, const Seed& change, Workspace
     if (too_late || now.held == 0) return world.choose(items, now.held);
     if (items == now.held && popcount(items) == 1) return now.held;
   }
+  if (sketches_.shared[place.sketch].arcs.size == 0) return held_by_depths(place.sketch, change);
   return outcome(place.sketch, change, workspace).held;
+}
+
+/// What `outcome` finds in a sketch without arcs, but no further than it must look.
+ItemSet WelfareModel::held_by_depths(std::uint32_t sketch, const Seed& change) const {
+  const UtilityTable::World world = world_of(sketch);
+  const ItemSet items = outcomes_[sketch].present | change.items;
+  ItemSet desired = 0;
+  ItemSet held = 0;
+  ItemSet news = 0;
+  std::uint32_t depth = 0;
+  for (const CandidateVisit& visit : sketches_.shared[sketch].roles) {
+    if (news != 0 && visit.depth != depth) {
+      held = world.choose(desired |= std::exchange(news, 0), held);
+      if ((world.wanted(held) & items & ~desired) == 0) return held;
+    }
+    depth = visit.depth;
+    news |= world.choose(visit.candidate == change.at ? change.items : seeded_[visit.candidate], 0);
+  }
+  return world.choose(desired | news, held);
 }
 
 std::vector<Worth> WelfareModel::gains(Span<const Seed> asked, Context& context) {

@@ -3,12 +3,6 @@
 namespace welmax {
 namespace {
 
-/// Selection needs up to a quarter as much again, as a rule, as the sets themselves.
-void require_room(count set_bytes, Context& context) {
-  context.require_memory(set_bytes + set_bytes / 4, "the samples",
-                         "a larger epsilon or smaller budgets need fewer");
-}
-
 /// One thread's walker, and the batches that it has kept.
 struct SetWriter {
   SetWriter(const Upstream& upstream, Context& context, int thread)
@@ -58,7 +52,14 @@ struct SetWriter {
 
 }  // namespace
 
+/// Selection needs up to a quarter as much again, as a rule, as the sets themselves.
+void RRPool::require_room(count set_bytes, Context& context) {
+  context.require_memory(set_bytes + set_bytes / 4, "the samples",
+                         "a larger epsilon or smaller budgets need fewer");
+}
+
 void RRPool::add(count begin, count end, Context& context) {
+  if (world_sets_) return draw_worlds(begin, std::max(begin, end) - begin, context);
   // A first wave tells how large the sets are, so hopeless work is refused before it is done.
   constexpr count first_wave = 1 << 16;
   if (size_ < first_wave && end - begin > 4 * first_wave) {

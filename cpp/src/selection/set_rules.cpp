@@ -23,6 +23,14 @@ BatchWeights MarginalSets::walk(ReverseWalk& walk, const Worlds& worlds, count f
   return weights;
 }
 
+BatchWeights CutSets::walk(ReverseWalk& walk, const Worlds& worlds, count first,
+                           unsigned size) const {
+  BatchWeights weights = large_sets_.walk(walk, worlds, first, size);
+  for (unsigned lane = 0; lane < size; ++lane)
+    weights.guarded += std::exchange(weights.gain[lane], 1 - weights.gain[lane]);
+  return weights;
+}
+
 SentinelSets::SentinelSets(node num_nodes, Span<const node> fixed, Span<const node> sentinels)
     : sentinels_(sentinels.begin(), sentinels.end()) {
   std::vector<node> stops = sentinels_;

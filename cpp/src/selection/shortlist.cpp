@@ -46,7 +46,9 @@ std::vector<word> above(Span<const word> counts, count cutoff) {
 }  // namespace
 
 OpenSets::OpenSets(const RRPool& pool, bool may_renumber)
-    : batches(pool.batches()), num_nodes(pool.num_nodes()), samples(pool.size()) {
+    : batches(pool.batches()),
+      num_nodes(pool.num_nodes()),
+      samples(std::max(pool.size(), pool.kept())) {
   count sets = 0;
   for (const SetBatch& batch : batches) {
     first_set.push_back(std::exchange(sets, sets + batch.width));

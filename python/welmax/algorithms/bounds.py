@@ -11,6 +11,8 @@ GREEDY_RATIO = 1 - 1 / math.e
 # New seeds that add less than this share of what the fixed ones achieve are only resolved to
 # epsilon times that share. The guarantee on the total is unharmed, and the work stays bounded.
 NEGLIGIBLE_SHARE = 0.05
+# High stakes suit terms that hardly vary, and low ones those that do. Each gets a share of δ.
+_STAKES = (0.9, 0.55, 0.25, 0.08, 0.02)
 
 
 def log_choose(n: int, k: int) -> float:
@@ -53,3 +55,28 @@ def mean_at_least_bernstein(
         - stderr * math.sqrt(2 * log_inv_delta)
         - 7 * highest * log_inv_delta / (3 * (samples - 1)),
     )
+
+
+def mean_at_least_betting(mean: float, stderr: float, samples: int, log_inv_delta: float) -> float:
+    """For terms that are not negative, of any range, by betting (Waudby-Smith and Ramdas, 2024).
+
+    At the true mean m, the product of 1 + stake * (term / m - 1) has mean 1, so by Markov it is
+    rarely large; and it falls as m rises. This is the m at which a lower bound on its logarithm, from
+    the first two moments (Fan, Grama and Liu, 2015), reaches ln(1/δ).
+    """
+    if mean <= 0:
+        return 0.0
+    variance = (stderr / mean) ** 2 * (samples - 1)
+    needed = (log_inv_delta + math.log(len(_STAKES))) / samples
+    best = 0.0
+    for stake in _STAKES:
+        # With mean / m = 1 + d: stake * d - psi * (d^2 + (1 + d)^2 * variance) = needed.
+        psi = -math.log1p(-stake) - stake
+        square, linear, constant = (
+            psi * (1 + variance),
+            stake - 2 * psi * variance,
+            psi * variance + needed,
+        )
+        if linear > 0 and (discriminant := linear**2 - 4 * square * constant) >= 0:
+            best = max(best, mean / (1 + 2 * constant / (linear + math.sqrt(discriminant))))
+    return best

@@ -12,11 +12,12 @@ from ..base.run import Stream
 from ..catalog import Catalog, compiled
 from ..catalog.relations import members
 from ..results import Certificate
+from ..sampling.cascade_sizes import set_sizes
 from ..sampling.eligibility import Eligibility
-from ..sampling.placements import Placement, combined, engine_seeds
+from ..sampling.placements import Placement, combined, engine_seeds, items_by_node
 from ..sampling.scoring import RunningScores, Scorer, work_allowance
 from ..sampling.shards import ShardContext
-from .bounds import mean_at_least_bernstein, mean_at_most
+from .bounds import mean_at_least_bernstein, mean_at_least_betting, mean_at_most
 from .problem import Problem
 
 # The relative margins of the two confidence bounds, as shares of epsilon.
@@ -35,6 +36,11 @@ _CAP_QUANTILE = 1 - 1e-4
 _LEAST_LOWER_SAMPLES = 1024
 # Prices are kept in single precision, and would overflow beyond this utility.
 _LARGEST_PRICE = 1e32
+# Walks are cut where that adds under this share to the bound, as judged from this many large sets.
+_CUT_LOSS, _CUT_PILOT_HITS = 0.004, 1000
+# Columns are found with one in so many samples; their noise only adds a few more than are needed.
+_SAMPLES_PER_COLUMN_PILOT = 8
+_SMALLEST_CUT, _LARGEST_CUT = 32, 2048
 
 
 class BoundGuide(NamedTuple):
@@ -42,8 +48,9 @@ class BoundGuide(NamedTuple):
 
     # The nodes that get prices of their own.
     candidates: list[int]
-    # As many as it took to rank them.
+    # As many as it took to rank them, and whether those were roots of shared worlds.
     samples: int
+    on_worlds: bool = False
 
 
 def certificate_for(
@@ -60,10 +67,17 @@ def certificate_for(
     limit = min(limit, _SAMPLE_LIMIT)
     with problem.run.phase("certifying"):
         # The sample sizes are set on samples of their own, as the bounds require.
-        pilot = Scorer(problem.source, problem.catalog, [whole], Stream.COMPARE).pilot(
-            _PILOT_ERROR, limit // _SAMPLES_PER_PILOT
-        )
-        lower = _lower_bound(problem, whole, pilot, limit, log_inv_delta)
+        scorer = Scorer(problem.source, problem.catalog, [whole], Stream.COMPARE)
+        if (guide and guide.on_worlds) or (
+            problem.source.giant_size and problem.source.shared_worlds_fit
+        ):
+            pilot = scorer.shared_pilot()
+            lower = _lower_bound_on_worlds(
+                problem, whole, pilot, scorer.reverse_pilot(), limit, log_inv_delta
+            )
+        else:
+            pilot = scorer.pilot(_PILOT_ERROR, limit // _SAMPLES_PER_PILOT)
+            lower = _lower_bound(problem, whole, pilot, limit, log_inv_delta)
         upper = _upper_bound(problem, placement, guide, pilot, limit, log_inv_delta)
     ratio = min(1.0, lower / upper) if guide and upper > 0 else 1.0
     return Certificate(ratio, max(upper, lower), lower, confidence)
@@ -88,22 +102,64 @@ def _upper_bound(
     samples = int(min(limit, max(wanted, guide.samples / 2 if guide else 0)))
     nodes = guide.candidates if guide else []
     request = _Request(
-        catalog, problem.budgets, problem.fixed, placement, nodes, problem.eligibility
+        catalog,
+        problem.budgets,
+        problem.fixed,
+        placement,
+        nodes,
+        problem.eligibility,
+        _size_limit(problem, placement),
+        bool(problem.source.giant_size),
     )
-    shards = problem.source.backend.create(DualShard, request, samples)
+    if guide and guide.on_worlds:
+        *_, columns = _dual(problem, request, Stream.PILOT, samples // _SAMPLES_PER_COLUMN_PILOT)
+        request = request._replace(candidates=nodes + columns)
+    total, highest, _ = _dual(problem, request, Stream.UPPER_BOUND, samples)
+    if highest <= 0:
+        return 0.0
+    return n * highest * min(1, mean_at_most(total / highest, log_inv_delta) / samples)
+
+
+def _dual(
+    problem: Problem, request: _Request, stream: int, samples: int
+) -> tuple[float, float, list[int]]:
+    """The bound on the samples' total, the most that one can have, and the columns to add."""
+    shards = problem.source.backend.create(DualShard, request, stream, samples)
     num_nodes = problem.graph.num_nodes
-    total, highest = _core.bound_by_polling(
+    return _core.bound_by_polling(
         num_nodes,
-        compiled(catalog).engine,
+        compiled(problem.catalog).engine,
         request.for_engine(num_nodes),
         shards.query(DualShard.scales)[0],
         samples,
         lambda kind, settings, shares: shards.update(DualShard.answer, kind, settings, shares),
         problem.run.context,
     )
-    if highest <= 0:
-        return 0.0
-    return n * highest * min(1, mean_at_most(total / highest, log_inv_delta) / samples)
+
+
+def _size_limit(problem: Problem, placement: Placement) -> int:
+    """The size from which the allocation meets nearly every set; 0 for no limit.
+
+    Walks are cut there and counted as met, which then costs the bound next to nothing.
+    """
+    source = problem.source
+    if not (source.giant_size and source.shared_worlds_fit):
+        return 0
+    seeds = sorted(items_by_node(combined(problem.fixed, placement)))
+    samples = math.ceil(_CUT_PILOT_HITS * source.graph.num_nodes / source.giant_size)
+    met, *missed = set_sizes(source.backend, seeds, _LARGEST_CUT, 0, samples)
+    # Where the longest walks would have ended follows from how many users the seeds reach.
+    scorer = Scorer(source, Catalog.from_utilities({"item": 1}), [{0: seeds}], Stream.PILOT)
+    reach = scorer.shared_pilot().scores.reach(0)
+    share = min(1, (reach.mean + 3 * reach.stderr) / source.total_weight)
+    most_met = samples * share + 3 * math.sqrt(samples * share * (1 - share))
+    unfinished = sum(missed[_LARGEST_CUT.bit_length() - 1 :])
+    if met + unfinished <= most_met:
+        met, missed = met + unfinished, missed[: _LARGEST_CUT.bit_length() - 1]
+    for bits in range(_SMALLEST_CUT.bit_length(), _LARGEST_CUT.bit_length() + 1):
+        if sum(missed[bits - 1 :]) <= _CUT_LOSS * met:
+            return 1 << bits - 1
+    return 0
 
 
 class _Request(NamedTuple):
@@ -113,6 +169,8 @@ class _Request(NamedTuple):
     incumbent: Placement
     candidates: list[int]
     eligibility: Eligibility
+    size_limit: int
+    crowded: bool
 
     def for_engine(self, num_nodes: int) -> _core.BoundRequest:
         items = range(len(self.catalog.items))
@@ -122,17 +180,19 @@ class _Request(NamedTuple):
             engine_seeds(self.incumbent),
             self.candidates,
             self.eligibility.for_engine(items, num_nodes),
+            self.size_limit,
+            self.crowded,
         )
 
 
 class DualShard:
-    def __init__(self, shard: ShardContext, request: _Request, samples: int) -> None:
+    def __init__(self, shard: ShardContext, request: _Request, stream: int, samples: int) -> None:
         self._context = shard.context
         self._pool = _core.SampleTerms(
             shard.network,
             compiled(request.catalog).engine,
             request.for_engine(shard.network.num_nodes),
-            shard.own_samples(Stream.UPPER_BOUND, 0, samples),
+            shard.own_samples(stream, 0, samples),
             shard.context,
         )
 
@@ -170,3 +230,27 @@ def _lower_bound(
     return mean_at_least_bernstein(
         tally.mean, tally.stderr, samples, n * max(cap, 0), log_inv_delta
     )
+
+
+def _lower_bound_on_worlds(
+    problem: Problem,
+    whole: Placement,
+    shared: RunningScores,
+    reverse: RunningScores,
+    limit: int,
+    log_inv_delta: float,
+) -> float:
+    """On shared worlds, of which a thousand will do, unless reverse samples end sooner."""
+    seen, margin = shared.scores.welfare(0), _LOWER_MARGIN * problem.accuracy.epsilon
+    if seen.mean <= 0:
+        return 0.0
+    variance = (seen.stderr / seen.mean) ** 2 * seen.samples
+    wanted = log_inv_delta * (1 / margin + 2 * variance / margin**2)
+    if wanted * shared.unit_cost > limit * reverse.unit_cost:
+        return _lower_bound(problem, whole, reverse, limit, log_inv_delta)
+    worlds = int(min(wanted, work_allowance(problem.graph.num_arcs) / 2 / shared.unit_cost))
+    scorer = Scorer(problem.source, problem.catalog, [whole], Stream.LOWER_BOUND)
+    tally = scorer.draw(
+        "shared", 0, scorer.rounded_up("shared", max(worlds, seen.samples))
+    ).welfare(0)
+    return mean_at_least_betting(tally.mean, tally.stderr, tally.samples, log_inv_delta)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from ..algorithms.opim import opim
 from ..algorithms.prima import prima
 from ..algorithms.problem import Accuracy
+from ..algorithms.shared_worlds import proved_order
 from ..base import checks
 from ..catalog import Catalog
 from ..errors import InputError, InputTypeError, warn
@@ -18,15 +19,15 @@ from ..graph.labels import Label
 from ..io.options import SelectOptions, takes
 from ..results import Estimate, SeedSelection
 from ..sampling.eligibility import eligible_nodes
-from ..sampling.rr_sets import RRSetSpec
+from ..sampling.rr_sets import RRSetSpec, SeedOrder
 from ..sampling.source import SampleSource
-from .evaluate import assess
+from .evaluate import USUAL_EFFORT, assess
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-RULES = ("imm", "opim")
+RULES = ("auto", "imm", "opim")
 
 
 @takes(SelectOptions)
@@ -35,7 +36,7 @@ def select_seeds(
     k: int | Iterable[int],
     *,
     fixed: Iterable[Label] = (),
-    rule: str = "imm",
+    rule: str = "auto",
     eligible: Iterable[Label] | None = None,
     **options: Unpack[SelectOptions],
 ) -> SeedSelection:
@@ -47,7 +48,9 @@ def select_seeds(
         With several budgets (PRIMA+), the prefix of each length has the guarantee.
     fixed : iterable of labels
         Seeds that are already placed. The new ones are chosen for what they add.
-    rule : {"imm", "opim"}
+    rule : {"auto", "imm", "opim"}
+        ``"auto"`` is IMM where cascades are small. Where they are large it chooses on shared worlds,
+        which is many times faster and at least as good, and then proves the same guarantee.
         OPIM-C's rule stops as soon as the guarantee is proved. It is many times faster than IMM's,
         its seeds are a few percent worse, and its `spread` is a rougher estimate.
     epsilon, ell, model, node_weights, eligible, seed, threads, progress, max_memory, client
@@ -83,9 +86,7 @@ def select_seeds(
                 source.total_weight * share, source.total_weight * error, order.samples
             )
         else:
-            order = prima(spec, budgets, accuracy)
-            one_item = Catalog.from_utilities({"item": 1})
-            spread = assess(source, one_item, {0: spec.fixed + order.seeds}).reach
+            order, spread = _order_and_spread(spec, budgets, accuracy, rule)
     if len(order.seeds) < largest:
         warn(
             f"only {len(order.seeds):,} of {largest:,} seeds were chosen: all other nodes are fixed"
@@ -95,3 +96,28 @@ def select_seeds(
     return SeedSelection(
         source.graph.labels_of(order.seeds), spread, order.samples, run.seed, timings
     )
+
+
+def _order_and_spread(
+    spec: RRSetSpec, budgets: set[int], accuracy: Accuracy, rule: str
+) -> tuple[SeedOrder, Estimate]:
+    # The proof of the guarantee may have estimated the spread already.
+    spreads: dict[tuple[int, ...], Estimate] = {}
+
+    def spread_of(seeds: list[int], method: str = "shared") -> Estimate:
+        if tuple(seeds) not in spreads:
+            effort, one_item = (
+                USUAL_EFFORT._replace(method=method),
+                Catalog.from_utilities({"item": 1}),
+            )
+            spreads[tuple(seeds)] = assess(
+                spec.source, one_item, {0: spec.fixed + seeds}, effort
+            ).reach
+        return spreads[tuple(seeds)]
+
+    order = (
+        prima(spec, budgets, accuracy)
+        if rule == "imm"
+        else proved_order(spec, budgets, accuracy, spread_of)
+    )
+    return order, spread_of(order.seeds, "auto")

@@ -30,6 +30,8 @@ class Stream(enum.IntEnum):
     LOWER_BOUND = 7
     SENTINELS = 8
     FLOOR_COST = 9
+    PILOT = 10
+    SHARED_WORLDS = 11
     # This one and all after it: one for each check of the floors.
     FLOORS = 100
 

@@ -247,7 +247,7 @@ def build_parser() -> argparse.ArgumentParser:
         help="a node that is already a seed; may be repeated",
     )
     add("--eligible", metavar="FILE", help="the only nodes to seed, a label on each line")
-    add("--rule", default="imm", help=", ".join(RULES))
+    add("--rule", default="auto", help=", ".join(RULES))
 
     add = command(commands.info, _graph_flags, _run_flags)
     add("--json", action="store_true", help="print JSON")

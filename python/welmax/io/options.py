@@ -19,7 +19,7 @@ from ..graph.labels import Label, as_label
 from .node_files import read_labels, read_weights
 
 MODELS = ("ic", "lt")
-METHODS = ("auto", "forward", "reverse")
+METHODS = ("auto", "forward", "reverse", "shared")
 DEFAULT_REL_ERROR = 0.01
 
 Call = TypeVar("Call", bound=Callable[..., Any])

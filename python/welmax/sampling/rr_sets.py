@@ -12,12 +12,13 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .. import _core
 from ..errors import MemoryLimitError
 from .eligibility import Eligible
 from .rr_shards import MakeRule, PoolCounts, ReachShard, RRShard, ShardedCoverage
+from .shards import Shards
 from .source import SampleSource
 
 # No machine holds more, and sums of weights would overflow.
@@ -72,6 +73,10 @@ class RRSetSpec:
         fixed = [*self.fixed, *also_fixed]
         return self._under(partial(_core.MarginalSets, self.num_nodes, fixed, large, only_large))
 
+    def cut_at(self, large: int) -> RRSetSpec:
+        """For upper bounds without fixed seeds: a set of `large` nodes counts as covered."""
+        return self._under(partial(_core.CutSets, self.num_nodes, large))
+
     def _under(self, rule: MakeRule) -> RRSetSpec:
         other = copy.copy(self)
         other.rule = rule
@@ -101,21 +106,27 @@ class RRSetSpec:
 
 
 class RRPool:
+    roots_per_sample = 1
+
     def __init__(self, spec: RRSetSpec, stream: int) -> None:
         self.spec = spec
         self.size = 0
         self._backend = spec.source.backend
-        self._shards = self._backend.create(RRShard, spec.rule, stream, spec.eligible)
+        self._shards: Shards[RRShard] = self._create_shards(stream)
         self._unit, self._counts = 1, PoolCounts()
         self._last: SeedOrder | None = None
+
+    def _create_shards(self, stream: int) -> Shards[Any]:
+        return self._backend.create(RRShard, self.spec.rule, stream, self.spec.eligible)
+
+    def _add(self, begin: int, end: int) -> list[tuple[int, PoolCounts]]:
+        return self._shards.update(RRShard.add, begin, end)
 
     def grow(self, samples: float) -> None:
         if samples > _MOST_SAMPLES:
             raise MemoryLimitError(f"{samples:.1e} samples would be needed; use a larger epsilon")
         if samples > self.size:
-            units, counts = zip(
-                *self._shards.update(RRShard.add, self.size, math.ceil(samples)), strict=True
-            )
+            units, counts = zip(*self._add(self.size, math.ceil(samples)), strict=True)
             self._unit, self._counts = units[0], PoolCounts(*map(sum, zip(*counts, strict=True)))
             self.size = math.ceil(samples)
 
@@ -127,6 +138,10 @@ class RRPool:
     @property
     def mean_size(self) -> float:
         return self._counts.visits / self.size
+
+    @property
+    def sentinel_value(self) -> float:
+        return self._in_nodes(self._counts.sentinel_weight)
 
     @property
     def fixed_value(self) -> float:
@@ -150,7 +165,10 @@ class RRPool:
         # The sentinels' worth is only known together, and is booked to the last of them.
         gains = [0.0] * len(sentinels) + [self._in_nodes(ahead + weight) for weight in covered]
         return SeedOrder(
-            sentinels + seeds, gains, self._in_nodes(ahead + cover.upper_bound), self.size
+            sentinels + seeds,
+            gains,
+            self._in_nodes(ahead + cover.upper_bound),
+            self.size * self.roots_per_sample,
         )
 
     def best_alone(self, k: int) -> list[int]:
@@ -173,4 +191,4 @@ class RRPool:
         return self._last.gain(k)
 
     def _in_nodes(self, weight: int) -> float:
-        return weight * self.spec.num_nodes / (self._unit * self.size)
+        return weight * self.spec.num_nodes / (self._unit * self.size * self.roots_per_sample)

@@ -29,15 +29,17 @@ class PoolCounts(NamedTuple):
     visits: int = 0
 
 
+def index_of(eligible: Eligible, shard: ShardContext) -> _core.NodeIndex | None:
+    return None if eligible is None else _core.NodeIndex(shard.network.num_nodes, eligible)
+
+
 class RRShard:
     def __init__(
         self, shard: ShardContext, make_rule: MakeRule, stream: int, eligible: Eligible
     ) -> None:
         self._shard = shard
-        index = None if eligible is None else _core.NodeIndex(shard.network.num_nodes, eligible)
-        self._pool = _core.RRPool(
-            shard.network, make_rule(), _core.Worlds(shard.seed, stream), index
-        )
+        worlds = _core.Worlds(shard.seed, stream)
+        self._pool = _core.RRPool(shard.network, make_rule(), worlds, index_of(eligible, shard))
         self._cover: _core.PartialCover
 
     def add(self, begin: int, end: int) -> tuple[int, PoolCounts]:

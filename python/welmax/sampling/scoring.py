@@ -5,8 +5,10 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 from .. import _core
+from ..base.run import Stream
 from ..catalog import Catalog, compiled
 from ..results import Estimate
 from .placements import Placement, engine_seeds, items_by_node
@@ -23,9 +25,9 @@ _SMALL_GRAPH_VISITS, _SMALL_GRAPH_VISITS_PER_ARC = 2e7, 2000
 # With no adoption seen there is no telling how long it would take, so it stops this much sooner.
 _BLIND_DISCOUNT = 20
 # Drawing a root and its noise costs about as much as this many visits.
-_START_COST = 2
+START_COST = 2
 # Fewer samples could miss a rare cascade altogether, and so claim a false precision...
-_LEAST_SAMPLES = {"forward": 512, "reverse": 4096}
+_LEAST_SAMPLES = {"forward": 512, "reverse": 4096, "shared": 512}
 # ...so up to this many are drawn while they cost no more than this many visits.
 _CHEAP_SAMPLES, _CHEAP_VISITS = 20_000, 200_000
 # A step aims a little past the need, to spare another; but an early variance is not trusted far.
@@ -41,6 +43,20 @@ _AFFORDABLE_FORWARD_VISITS = 5e8
 _TINY_GRAPH = 200
 # Shards answer chunk by chunk, so more chunks than this are asked for in several goes.
 _CHUNKS_PER_CALL = 2**14
+_CHUNKS = {
+    "forward": _core.FORWARD_CHUNK,
+    "reverse": _core.REVERSE_CHUNK,
+    "shared": _core.SHARED_CHUNK,
+    "alike": _core.ALIKE_CHUNK,
+}
+# Few shared worlds will do, if no rare event can hide in the others: the seeds reach this share of
+# what is behind giant parts, and in the usual number of worlds, cut short, they never die out.
+_MOST_OF_THE_GIANT, _FEW_WORLDS = 0.75, 40
+# They have not died out if they reach this many nodes each, and one in so many of the giant part.
+_TAKE_OFF_PER_SEED, _GIANT_PER_TAKE_OFF = 8, 64
+# Behind a giant part of fewer nodes, shared worlds cost less than even a pilot of reverse samples.
+_SMALL_GIANT = 100_000
+_SHARED_PILOT = 16
 
 
 def estimate_of(tally: _core.Tally) -> Estimate:
@@ -70,19 +86,20 @@ class RunningScores:
 
     def grow(self, samples: float) -> None:
         if samples > self.scores.samples:
-            self.scores.merge(
-                self._scorer.draw(self.method, self.scores.samples, math.ceil(samples))
-            )
+            end = self._scorer.rounded_up(self.method, samples)
+            self.scores.merge(self._scorer.draw(self.method, self.scores.samples, end))
 
     @property
     def unit_cost(self) -> float:
         """In visited nodes."""
-        return _START_COST + self.scores.work / self.scores.samples
+        return START_COST + self.scores.work / self.scores.samples
+
+    @property
+    def least(self) -> float:
+        return self._scorer.least_samples(self.method, self.scores)
 
     def samples_needed(self, rule: StoppingRule) -> float:
-        floor = max(
-            _LEAST_SAMPLES[self.method], min(_CHEAP_SAMPLES, _CHEAP_VISITS / self.unit_cost)
-        )
+        floor = max(self.least, min(_CHEAP_SAMPLES, _CHEAP_VISITS / self.unit_cost))
         return max(floor, self.scores.samples * rule.shortfall(self.scores))
 
     def cost(self, rule: StoppingRule) -> float:
@@ -96,20 +113,28 @@ class ScoreShard:
         self._shard, self._catalog, self._stream = shard, compiled(catalog).engine, stream
         self._seeds = [engine_seeds(placement) for placement in placements]
 
-    def score(self, forward: bool, cap: float, begin: int, end: int) -> list[_core.Scores]:
+    def score(self, method: str, cap: float, begin: int, end: int) -> list[_core.Scores]:
+        shard, in_chunks = self._shard, self._shard.num_shards > 1
+        samples = shard.own_samples(self._stream, begin, end, _CHUNKS[method])
+        work = shard.network, self._catalog, self._seeds, samples
+        if method == "alike":
+            return _core.score_alike(*work, in_chunks, shard.context)
+        if method == "shared":
+            return _core.score_shared(*work, in_chunks, shard.context)
+        return _core.score(*work, method == "forward", cap, in_chunks, shard.context)
+
+    def die_outs(self, least: int, worlds: int) -> int:
         shard = self._shard
-        chunk = _core.FORWARD_CHUNK if forward else _core.REVERSE_CHUNK
-        samples = shard.own_samples(self._stream, begin, end, chunk)
-        in_chunks = shard.num_shards > 1
-        return _core.score(
-            shard.network,
-            self._catalog,
-            self._seeds,
-            samples,
-            forward,
-            cap,
-            in_chunks,
-            shard.context,
+        samples = shard.own_samples(Stream.PILOT, 0, worlds)
+        return sum(
+            _core.count_die_outs(
+                shard.network,
+                [seed.at for seed in seeds],
+                max(least, _TAKE_OFF_PER_SEED * len(seeds)),
+                samples,
+                shard.context,
+            )
+            for seeds in self._seeds
         )
 
 
@@ -122,17 +147,43 @@ class Scorer:
         stream: int,
     ) -> None:
         self._network = source.network
-        self._catalog = catalog
         self._placements = placements
-        self._run = source.run
+        self._source = source
+        offers = {items for placed in placements for items in items_by_node(placed).values()}
+        self._anyone_can_adopt = any(map(compiled(catalog).can_adopt, offers))
+        # Shared worlds then go 64 at a time.
+        self._alike = len(placements) == len(offers) == 1 and source.diffusion.model == "ic"
         self._shards = source.backend.create(ScoreShard, catalog, placements, stream)
+
+    @cached_property
+    def _always_takes_off(self) -> bool:
+        least = int(self._source.giant_size / _GIANT_PER_TAKE_OFF)
+        return not any(self._shards.query(ScoreShard.die_outs, least, _LEAST_SAMPLES["shared"]))
+
+    def rounded_up(self, method: str, samples: float) -> int:
+        """To whole blocks, where worlds come in those."""
+        block = _core.ALIKE_CHUNK if method == "shared" and self._alike else 1
+        return block * math.ceil(samples / block)
+
+    def shared_pilot(self) -> RunningScores:
+        return RunningScores(
+            self, "shared", 2 * _core.ALIKE_CHUNK if self._alike else _SHARED_PILOT
+        )
+
+    def least_samples(self, method: str, seen: _core.Scores) -> float:
+        if method != "shared" or not self._source.giant_size:
+            return _LEAST_SAMPLES[method]
+        reach = min(seen.reach(column).mean for column in range(len(self._placements)))
+        share = self._source.giant_size / self._network.num_nodes
+        covers = reach >= _MOST_OF_THE_GIANT * share * self._network.total_weight
+        return _FEW_WORLDS if covers and self._always_takes_off else _LEAST_SAMPLES[method]
 
     def draw(self, method: str, begin: int, end: int, cap: float = math.inf) -> _core.Scores:
         """A `cap` on each user's utility applies to reverse samples."""
-        forward = method == "forward"
-        most = _CHUNKS_PER_CALL * (_core.FORWARD_CHUNK if forward else _core.REVERSE_CHUNK)
+        method = "alike" if method == "shared" and self._alike else method
+        most = _CHUNKS_PER_CALL * _CHUNKS[method]
         answers = (
-            self._shards.query(ScoreShard.score, forward, cap, first, min(first + most, end))
+            self._shards.query(ScoreShard.score, method, cap, first, min(first + most, end))
             for first in range(begin, end, most)
         )
         return _merged(_merged(itertools.chain(*chunks)) for chunks in answers)
@@ -140,23 +191,24 @@ class Scorer:
     def exactly(self, samples: int, method: str) -> RunningScores:
         """A forward sample says more than a reverse one, so it is preferred while affordable."""
         if method == "auto":
-            share = self._reverse_pilot().scores.reach(0).mean / self._network.total_weight
+            share = self.reverse_pilot().scores.reach(0).mean / self._network.total_weight
             reach = share * self._network.num_nodes
             affordable = samples * reach + self._network.num_arcs < _AFFORDABLE_FORWARD_VISITS
-            method = "forward" if affordable and self._forward_fits() else "reverse"
+            method = "forward" if affordable and self._source.forward_fits else "reverse"
         return RunningScores(self, method, samples)
 
     def until(self, rule: StoppingRule, method: str = "auto") -> tuple[RunningScores, bool]:
         """The scores, and whether they meet the rule. Cost is counted in nodes, never in time."""
-        if not self._anyone_can_adopt():
+        if not self._anyone_can_adopt:
             return RunningScores(
                 self, "reverse" if method == "auto" else method, _FORWARD_PILOT
             ), True
-        running = (
-            self._cheaper(rule)
-            if method == "auto"
-            else RunningScores(self, method, _LEAST_SAMPLES["forward"])
-        )
+        if method == "auto":
+            running = self._cheaper(rule)
+        elif method == "shared":
+            running = self.shared_pilot()
+        else:
+            running = RunningScores(self, method, _LEAST_SAMPLES["forward"])
         arcs = self._network.num_arcs
         allowance = rule.patience * min(
             _SMALL_GRAPH_VISITS + _SMALL_GRAPH_VISITS_PER_ARC * arcs, work_allowance(arcs)
@@ -168,12 +220,20 @@ class Scorer:
             )
             if drawn >= 0.99 * affordable:
                 return running, rule.shortfall(running.scores) <= 1
-            running.grow(min(_OVERSHOOT * needed, _MOST_GROWTH * drawn, affordable))
+            running.grow(
+                min(
+                    needed
+                    if running.method == "shared" and needed == running.least
+                    else _OVERSHOOT * needed,
+                    _MOST_GROWTH * drawn,
+                    affordable,
+                )
+            )
         return running, True
 
     def pilot(self, rel_error: float, limit: int) -> RunningScores:
         """Reverse samples for a rough idea of the welfare, its variance and its cost."""
-        running = self._reverse_pilot()
+        running = self.reverse_pilot()
         while precision(rel_error).shortfall(running.scores) > 1 and running.scores.samples < limit:
             if running.scores.work > _LONG_PILOT_VISITS + self._network.num_arcs:
                 break
@@ -181,29 +241,24 @@ class Scorer:
         return running
 
     def _cheaper(self, rule: StoppingRule) -> RunningScores:
-        reverse = self._reverse_pilot()
+        giant = self._source.giant_size if self._source.shared_worlds_fit else 0
+        if 0 < giant < _SMALL_GIANT:
+            return self.shared_pilot()
+        reverse = self.reverse_pilot()
         arcs = self._network.num_arcs
         # A pilot that saw no adoption says little; it may go on while it costs less than out-arcs.
         while (
             reverse.cost(rule) == math.inf and reverse.scores.samples * reverse.unit_cost < arcs / 4
         ):
             reverse.grow(4 * reverse.scores.samples)
-        if reverse.cost(rule) <= _TURNING_COST * arcs or not self._forward_fits():
+        if reverse.cost(rule) <= _TURNING_COST * arcs or not self._source.forward_fits:
             return reverse
-        forward = RunningScores(self, "forward", _FORWARD_PILOT)
+        forward = self.shared_pilot() if giant else RunningScores(self, "forward", _FORWARD_PILOT)
         tiny = self._network.num_nodes + arcs < _TINY_GRAPH
         return forward if tiny or forward.cost(rule) <= reverse.cost(rule) else reverse
 
-    def _reverse_pilot(self) -> RunningScores:
+    def reverse_pilot(self) -> RunningScores:
         pilot = RunningScores(self, "reverse", _FIRST_REVERSE_PILOT)
         while pilot.scores.samples < _LAST_REVERSE_PILOT and pilot.scores.work < _PILOT_VISITS:
             pilot.grow(4 * pilot.scores.samples)
         return pilot
-
-    def _forward_fits(self) -> bool:
-        size = self._network.out_arcs_bytes + 16 * self._network.num_nodes * self._run.threads
-        return size < 2**20 or size < self._run.context.memory_limit / 2
-
-    def _anyone_can_adopt(self) -> bool:
-        offers = {items for placed in self._placements for items in items_by_node(placed).values()}
-        return any(compiled(self._catalog).can_adopt(items) for items in offers)

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 from ..base.run import Run
 from ..graph import Graph, indexed
 from ..io.options import SimulateOptions
+from .cascade_sizes import CascadeSizes, measure_cascades
 from .diffusion import Diffusion
 from .shards import Backend, LocalBackend, ShardContext
 
@@ -46,6 +49,30 @@ class SampleSource:
     def total_weight(self) -> float:
         """The users, each counted by weight."""
         return self.network.total_weight
+
+    @cached_property
+    def cascades(self) -> CascadeSizes | None:
+        """None if they cannot be large."""
+        return measure_cascades(self.network, self.backend, self.run)
+
+    @property
+    def giant_size(self) -> float:
+        """Roughly how many nodes are behind a giant part; 0 if there is none."""
+        return self.cascades.large_share * self.graph.num_nodes if self.cascades else 0
+
+    @property
+    def forward_fits(self) -> bool:
+        return self._fits(
+            self.network.out_arcs_bytes + 16 * self.graph.num_nodes * self.run.threads
+        )
+
+    @property
+    def shared_worlds_fit(self) -> bool:
+        return self._fits(self.network.shared_worlds_bytes(self.run.context))
+
+    def _fits(self, size: int) -> bool:
+        """Leaving as much again for the samples."""
+        return size < 2**20 or size < self.run.context.memory_limit / 2
 
     def prepare(self) -> None:
         """Builds now, everywhere, what the first samples would."""

@@ -26,6 +26,11 @@ struct BoundRequest {
   Allocation incumbent;
   std::vector<node> candidates;
   Eligibility eligibility{};
+  /// If not 0, a walk is cut at the depth where it has this many nodes, and its root is taken to
+  /// get the best of all items. That keeps the bound, and spares walking a giant part.
+  count size_limit = 0;
+  /// Whether samples hold many candidates each, as large ones do. It bears on the steps.
+  bool crowded = false;
 };
 
 struct SampleBound {
@@ -33,6 +38,10 @@ struct SampleBound {
   double total;
   /// No root gets more, in expectation over the noise.
   double highest;
+  /// Other nodes whose terms are among the best, or nearly. As candidates they would make the bound
+  /// tighter (column generation). None is given on a graph so large that they are summed in
+  /// buckets.
+  std::vector<node> columns{};
 };
 
 /// What follows from the catalog, and so is the same in every pool.

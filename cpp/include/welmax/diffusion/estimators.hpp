@@ -1,4 +1,4 @@
-// Two unbiased estimators of welfare, and the record of a single cascade. Every allocation is
+// Three unbiased estimators of welfare, and the record of a single cascade. Every allocation is
 // scored in the same worlds, so differences between them are far more precise than each alone.
 #pragma once
 
@@ -12,6 +12,8 @@ namespace welmax {
 /// a chunk can be scored apart, and their chunks merged to the very same sums.
 inline constexpr count forward_chunk = 128;
 inline constexpr count reverse_chunk = 4096;
+inline constexpr count shared_chunk = 8;
+inline constexpr count alike_chunk = 64;
 using OnChunk = std::function<void(const Scores&)>;
 
 /// Runs the cascade over the whole graph. A sample costs the nodes that the seeds reach.
@@ -29,6 +31,18 @@ Scores score_reverse(const Network& network, const Catalog& catalog,
 Scores score_reverse_capped(const Network& network, const Catalog& catalog,
                             Span<const Allocation> allocations, const SampleRange& samples,
                             double cap, Context& context, const OnChunk& on_chunk = {});
+
+/// Runs cascades in a shared world under many noise worlds, one for all those in which users would
+/// choose alike. So the noise hardly varies from sample to sample, and few are needed.
+Scores score_shared(const Network& network, const Catalog& catalog,
+                    Span<const Allocation> allocations, const SampleRange& samples,
+                    Context& context, const OnChunk& on_chunk = {});
+
+/// The same for one allocation whose seeds are all alike, under the independent cascade. Only reach
+/// matters then, which is found for 64 worlds at a time. A sample is one world, and ranges should
+/// be cut at multiples of 64.
+Scores score_alike(const Network& network, const Catalog& catalog, const Allocation& allocation,
+                   const SampleRange& samples, Context& context, const OnChunk& on_chunk = {});
 
 struct Adoption {
   node at;

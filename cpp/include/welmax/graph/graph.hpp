@@ -32,6 +32,9 @@ Graph transposed(const Graph& graph, Context& context);
 /// Every arc's probability, in arc order.
 Array<const double> arc_probabilities(const Graph& graph, Context& context);
 
+/// How many nodes each node is expected to tell directly.
+Array<const double> out_strengths(const Graph& graph, Context& context);
+
 /// The most nodes that any one node is expected to tell directly.
 double max_out_strength(const Graph& graph, Context& context);
 

@@ -30,7 +30,11 @@ class Network {
 
   Upstream upstream(Context& context) const;
   const LiveArcs& out_arcs(Context& context) const;
+  /// The graph with every arc turned round.
+  const Graph& out_graph(Context& context) const;
 
+  /// How many nodes each node is expected to tell directly.
+  const Array<const double>& out_strengths(Context& context) const;
   /// The most nodes that any one node is expected to tell directly.
   double max_out_strength(Context& context) const;
 

@@ -20,10 +20,14 @@ struct CandidateVisit {
 using Role = CandidateVisit;
 
 struct PrunedSketch {
+  /// Of size 0 if it comes from a shared world, which gives only the depths.
   Sketch arcs;
   /// By increasing depth.
   Span<const CandidateVisit> roles;
+  /// It picks the noise.
   count sample;
+  /// The roots that it stands for.
+  count weight = 1;
 };
 
 struct PrunedSketches {
@@ -35,12 +39,26 @@ struct PrunedSketches {
   PrunedSketches(const Network& network, const NodeIndex& candidates, const SampleRange& range,
                  Context& context, unsigned visit_limit = usual_role_limit);
 
+  /// From shared worlds, where every node is a root. Of those that are far from any candidate, and
+  /// so behind many, a sample is kept that has about `crowd_visits` visits in each world.
+  static PrunedSketches of_shared_worlds(const Network& network, const NodeIndex& candidates,
+                                         const SampleRange& range, count crowd_visits,
+                                         Context& context);
+
   /// Those with several candidates, in the order of their samples.
   std::vector<PrunedSketch> shared;
-  /// By candidate: the samples in which it is the only one.
+  /// By candidate: the roots of which it is the only one.
   std::vector<count> alone;
 
  private:
+  PrunedSketches(const NodeIndex& candidates, const Context& context)
+      : alone(candidates.size()), arenas_(static_cast<std::size_t>(context.threads())) {}
+
+  static void require_room(count bytes, Context& context);
+  /// Takes over the sketches of consecutive ranges of samples.
+  void append(std::vector<std::vector<PrunedSketch>>& parts);
+  void add_alone(const std::vector<count>& roots);
+
   std::vector<Arena> arenas_;
 };
 

@@ -20,6 +20,8 @@ struct SearchSpace {
   /// Those whose adopters are counted beside the welfare.
   ItemSet counted = 0;
   unsigned role_limit = PrunedSketches::usual_role_limit;
+  /// If not 0, a sample is a shared world, with about this many visits of its crowd.
+  count crowd_visits = 0;
 };
 
 /// What it tells are *rows*: the welfare, and then each counted item's adopters. They are sums
@@ -81,6 +83,7 @@ class WelfareModel {
     return {utilities_, outcomes_[sketch].world};
   }
   ItemSet held_after(Appearance place, const Seed& change, Workspace& workspace) const;
+  ItemSet held_by_depths(std::uint32_t sketch, const Seed& change) const;
   /// Adds to `row` what the sketch's root gains by coming to hold `held`.
   void add_gain(std::uint32_t sketch, ItemSet held, Worth* row) const;
   /// The same for the samples in which the candidate is alone.

@@ -5,6 +5,7 @@
 
 #include "welmax/sampling/network.hpp"
 #include "welmax/selection/set_rules.hpp"
+#include "welmax/selection/world_sets.hpp"
 
 namespace welmax {
 
@@ -29,6 +30,10 @@ class RRPool {
         worlds_(worlds),
         eligible_(std::move(eligible)) {}
 
+  /// A pool whose samples are whole worlds.
+  explicit RRPool(const WorldSets& sets)
+      : network_(sets.worlds->network()), world_sets_(sets), worlds_(sets.worlds->worlds()) {}
+
   /// Draws samples begin to end - 1. If it throws, the pool is still whole.
   void add(count begin, count end, Context& context);
   /// For a pool of a stream's first samples: draws the next, up to `samples` in all.
@@ -37,7 +42,7 @@ class RRPool {
   count size() const { return size_; }
   node num_nodes() const { return network_.num_nodes(); }
   const std::vector<SetBatch>& batches() const { return batches_; }
-  std::uint32_t unit() const { return rule_->unit(); }
+  std::uint32_t unit() const { return rule_ ? rule_->unit() : world_sets_->worlds->unit(); }
   /// What the fixed seeds earn over all samples, in weight units.
   count settled() const { return settled_; }
   /// The same for the sentinels.
@@ -49,10 +54,14 @@ class RRPool {
   count bytes() const { return bytes_; }
 
  private:
+  static void require_room(count set_bytes, Context& context);
   void draw_wave(count first_sample, count added, Context& context);
+  void draw_worlds(count first_world, count added, Context& context);
 
   const Network& network_;
+  /// It has one of these two.
   std::shared_ptr<const SetRule> rule_;
+  std::optional<WorldSets> world_sets_;
   Worlds worlds_;
   std::optional<NodeIndex> eligible_;
   std::vector<SetBatch> batches_;

@@ -55,6 +55,21 @@ class MarginalSets final : public SetRule {
   bool only_large_ = false;
 };
 
+/// Plain sets that are cut at the giant: a walk ends with the depth at which it has `large`
+/// nodes, and the set is put down to the sentinels, as if any seed would cover it. So what a pool
+/// of them says of the best seeds is an upper bound.
+class CutSets final : public SetRule {
+ public:
+  CutSets(node num_nodes, count large) : large_sets_(num_nodes, {}, large, true) {}
+
+  BatchWeights walk(ReverseWalk& walk, const Worlds& worlds, count first,
+                    unsigned size) const override;
+  std::uint32_t unit() const override { return 1; }
+
+ private:
+  MarginalSets large_sets_;
+};
+
 /// Marginal sets that also stop at sentinels: new seeds that were chosen ahead. A set is put down
 /// to the fixed seeds if they are no farther from its root than any sentinel.
 class SentinelSets final : public SetRule {

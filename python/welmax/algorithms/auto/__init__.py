@@ -72,12 +72,22 @@ def auto(problem: Problem) -> Solution:
 
 def _best_placement(problem: Problem, rankings: Rankings) -> tuple[Placement, Estimate | None]:
     """With what the floors cost, if there are any."""
+    if (
+        rankings.on_worlds
+        and problem.in_play.bit_count() == 1
+        and not (problem.floors or problem.fixed)
+    ):
+        # Welfare is then spread, which the ranking has counted on more roots than a search could.
+        return bundled(problem, rankings.marginal.seeds), None
     rng = np.random.default_rng(problem.run.seed)
     with problem.run.phase("searching"):
         starts = _starting_points(problem, rankings)
         nodes = rankings.nodes(sum(problem.budgets.values()), _TIMES_ALONE)
         nodes.update(node for start in starts for seeds in start.values() for node in seeds)
-        state = SearchState(problem, nodes, _sketches_needed(problem, rankings))
+        if rankings.on_worlds is None:
+            state = SearchState(problem, nodes, _sketches_needed(problem, rankings))
+        else:
+            state = SearchState(problem, nodes, rankings.on_worlds.worlds, shared=True)
         moves = _moves(problem, state)
         finalists = _finalists(state, *_search(state, moves, starts, rng))
     # The search has had its pick of its own samples' luck, so fresh ones decide.

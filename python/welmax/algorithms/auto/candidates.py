@@ -10,7 +10,8 @@ from ...sampling.eligibility import Eligible
 from ...sampling.rr_sets import RRPool, RRSetSpec, SeedOrder
 from ..certificate import BoundGuide
 from ..prima import prima
-from ..problem import Problem
+from ..problem import Accuracy, Problem
+from ..shared_worlds import WorldOrder, greedy_on_worlds, suits_shared_worlds
 
 # The bound takes this many times the total budget from the ranking by own spread: any node that it
 # leaves out has a looser price.
@@ -21,6 +22,8 @@ _SPARE_IN_ORDER, _SPARE_ALONE = 16, 32
 _LARGEST_SET = 2048
 # An order that only suggests candidates may have twice the epsilon, up to this.
 _ROUGHEST_EPSILON = 0.6
+# Items race for a giant part from its strongest nodes, of which a few are enough to win it.
+_CENTRAL = 24
 
 
 class Rankings(NamedTuple):
@@ -30,17 +33,22 @@ class Rankings(NamedTuple):
     plain: SeedOrder
     # By a node's own spread.
     alone: list[int]
-    # Where items differ in who is eligible: the leaders among each one's nodes.
-    of_items: frozenset[int] = frozenset()
+    # The strongest nodes of a giant part; and where items differ in who is eligible, the leaders
+    # among each one's nodes.
+    others: frozenset[int] = frozenset()
+    # Where the nodes were ranked on shared worlds.
+    on_worlds: WorldOrder | None = None
 
     def nodes(self, total_budget: int, times_alone: int) -> set[int]:
         depth = _depth(total_budget)
         orders = self.marginal.seeds[:depth] + self.plain.seeds[:depth]
-        return {*orders, *self.alone[: times_alone * total_budget + _SPARE_ALONE], *self.of_items}
+        return {*orders, *self.alone[: times_alone * total_budget + _SPARE_ALONE], *self.others}
 
     def guide(self, problem: Problem) -> BoundGuide:
         nodes = self.nodes(sum(problem.budgets.values()), _MOST_TIMES_ALONE)
-        return BoundGuide(sorted(nodes), self.marginal.samples)
+        if self.on_worlds is None:
+            return BoundGuide(sorted(nodes), self.marginal.samples)
+        return BoundGuide(sorted({*nodes, *self.on_worlds.strongest}), self.on_worlds.roots, True)
 
     def in_order(self, nodes: list[int]) -> list[int]:
         """The most influential first."""
@@ -64,14 +72,19 @@ def rank_nodes(problem: Problem) -> Rankings:
     for nodes in (group for group in groups if group is not None):
         total = sum(size for item, size in items.items() if eligibility.of(item) is nodes)
         with problem.run.phase("selecting"):
-            pool = RRPool(
-                RRSetSpec(problem.source, [], nodes).cut_short(_LARGEST_SET), Stream.SEARCH
-            )
+            spec = RRSetSpec(problem.source, [], nodes)
+            if rankings.on_worlds is not None:
+                ranked = greedy_on_worlds(
+                    spec, total, problem.accuracy, _depth(total), 2 * total + _SPARE_ALONE
+                )
+                leaders.update(ranked.order.seeds, ranked.alone)
+                continue
+            pool = RRPool(spec.cut_short(_LARGEST_SET), Stream.SEARCH)
             pool.grow(rankings.plain.samples)
             leaders.update(
                 pool.select(_depth(total)).seeds, pool.best_alone(2 * total + _SPARE_ALONE)
             )
-    return rankings._replace(of_items=frozenset(leaders))
+    return rankings._replace(others=rankings.others | leaders)
 
 
 def _rank_among(eligible: Eligible, problem: Problem) -> Rankings:
@@ -80,6 +93,8 @@ def _rank_among(eligible: Eligible, problem: Problem) -> Rankings:
     depth = _depth(total)
     with problem.run.phase("selecting"):
         spec = RRSetSpec(problem.source, problem.fixed_nodes, eligible)
+        if suits_shared_worlds(spec, total, problem.accuracy):
+            return _rank_on_worlds(spec, total, problem.accuracy)
         marginal = plain = prima(spec, [*budgets, total], problem.accuracy, depth)
         if problem.fixed:
             spec = RRSetSpec(problem.source, [], eligible)
@@ -90,3 +105,14 @@ def _rank_among(eligible: Eligible, problem: Problem) -> Rankings:
         pool = RRPool(spec.cut_short(_LARGEST_SET), Stream.SEARCH)
         pool.grow(plain.samples / (1 if problem.fixed else 4))
         return Rankings(marginal, plain, pool.best_alone(_MOST_TIMES_ALONE * total + _SPARE_ALONE))
+
+
+def _rank_on_worlds(spec: RRSetSpec, total: int, accuracy: Accuracy) -> Rankings:
+    lengths = _depth(total), _MOST_TIMES_ALONE * total + _SPARE_ALONE
+    marginal = plain = greedy_on_worlds(spec, total, accuracy, *lengths)
+    if spec.fixed:
+        plain = greedy_on_worlds(
+            RRSetSpec(spec.source, [], spec.eligible), total, accuracy, *lengths
+        )
+    central = frozenset(plain.strongest[:_CENTRAL])
+    return Rankings(marginal.order, plain.order, plain.alone, central, plain)

@@ -34,7 +34,7 @@ def meet(
 ) -> tuple[Placement, Estimate]:
     """A placement that keeps the floors, and what that costs against the `free` one."""
     floors = np.array([problem.floors[item] for item in state.counted])
-    per_adopter = state.samples * _core.ONE_ADOPTER / problem.source.total_weight
+    per_adopter = state.roots * _core.ONE_ADOPTER / problem.source.total_weight
     # The search's samples may be unlucky for the best placement, so it starts by asking for less.
     targets = floors * per_adopter - 2 * np.sqrt(floors * per_adopter * _core.ONE_ADOPTER)
     placement = free

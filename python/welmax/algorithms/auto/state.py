@@ -18,6 +18,9 @@ from ...sampling.placements import Placement, engine_seeds, items_by_node
 from ...sampling.shards import ShardContext, total
 from ..problem import Problem
 
+# Of the roots behind a giant part, as many are kept as make this many candidates' visits in all.
+_CROWD_VISITS = 3 * 2**20
+
 
 class Change(NamedTuple):
     candidate: int
@@ -35,9 +38,10 @@ class SketchShard:
         in_play: int,
         counted: int,
         samples: int,
+        crowd_visits: int,
     ) -> None:
         self._context = shard.context
-        space = _core.SearchSpace(candidates, engine_seeds(fixed), in_play, counted)
+        space = _core.SearchSpace(candidates, engine_seeds(fixed), in_play, counted, crowd_visits)
         sketches = shard.own_samples(Stream.SKETCH, 0, samples)
         self._model = _core.WelfareModel(
             shard.network, compiled(catalog).engine, space, sketches, shard.context
@@ -63,7 +67,10 @@ class SearchState:
     """Figures come as *rows*, in the engine's whole units: the welfare, and then the adopters of
     each item that has a floor. A row's *merit* is its welfare plus a subsidy for each adopter."""
 
-    def __init__(self, problem: Problem, candidates: Iterable[int], samples: int) -> None:
+    def __init__(
+        self, problem: Problem, candidates: Iterable[int], samples: int, shared: bool = False
+    ) -> None:
+        """The `samples` are sketches, or whole worlds if they are `shared`."""
         self._budgets = problem.open_budgets
         self._nodes = np.array(sorted({*candidates, *problem.fixed_nodes}))
         self.counted = sorted(problem.floors)
@@ -76,12 +83,13 @@ class SearchState:
             problem.in_play,
             counted,
             samples,
+            max(1, _CROWD_VISITS // samples) if shared else 0,
         )
         self._costs = total(self._shards.query(SketchShard.costs))
         self._totals: np.ndarray | None = None
         # Sketches looked at so far: a measure of effort that does not depend on the machine.
         self.work = 0
-        self.samples = samples
+        self.roots = samples * problem.graph.num_nodes if shared else samples
         self.subsidies = np.zeros(len(self.counted), np.int64)
         # What a candidate cannot be given, as it has it already or is not eligible.
         self.barred = self.items_of(problem.fixed)

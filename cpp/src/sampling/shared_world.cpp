@@ -1,0 +1,128 @@
+#include "welmax/sampling/shared_world.hpp"
+
+namespace welmax {
+namespace {
+
+/// Nodes and arcs between looks at the clock and the memory: a few milliseconds' worth.
+constexpr count checkpoint_interval = 1 << 17;
+/// What a node that is reached takes, here and in the most demanding work on the world.
+constexpr count bytes_per_node = 96;
+
+void require_room(count bytes, Context& context) {
+  context.require_memory(bytes, "sampling whole worlds", "fewer threads need less");
+}
+
+}  // namespace
+
+count SharedWorld::least_bytes(const Network& network, const Context& context) {
+  const count each = 12 * count{network.num_nodes()} + ReachBlock::bytes_for(network.graph());
+  return network.out_arcs_bytes() + each * static_cast<count>(context.threads());
+}
+
+const LiveArcs& SharedWorld::prepare(const Network& network, Context& context) {
+  require_room(least_bytes(network, context), context);
+  if (network.model() == Model::independent_cascade) network.out_graph(context);
+  return network.out_arcs(context);
+}
+
+SharedWorld::SharedWorld(const Network& network, const LiveArcs& out_arcs, Context& context,
+                         int thread)
+    : out_arcs_(out_arcs),
+      audience_(network.audience()),
+      context_(context),
+      thread_(thread),
+      least_bytes_(least_bytes(network, context)),
+      per_weight_(network.num_nodes() / audience_.total()),
+      numbers_(network.num_nodes()) {}
+
+void SharedWorld::enter(word arc_key, Covered covered) {
+  if (size_ > numbers_.size() / 8) {
+    std::fill(numbers_.begin(), numbers_.end(), 0);
+  } else {
+    for (const node v : Span(nodes_.data(), size_)) numbers_[v] = 0;
+  }
+  key_ = arc_key;
+  covered_ = covered;
+  size_ = drawn_ = 0;
+  context_.count_samples(1);
+}
+
+bool SharedWorld::add_reach(Span<const node> sources, count limit) {
+  node* nodes = room_for(nodes_, size_ + sources.size() + 1);
+  node size = size_;
+  for (const node v : sources) {
+    nodes[size] = v;
+    const node is_new = node{numbers_[v] == 0} & node{!covered_.contains(v)};
+    numbers_[v] += (size += is_new) * is_new;
+  }
+  size_ = size;
+  while (drawn_ < size_ && size_ < limit) {
+    // Near the limit, a few senders may be enough to pass it.
+    draw_next(std::min<count>(size_ - drawn_, 8 + (limit - size_) / 8));
+    if (work_ < checkpoint_interval) continue;
+    work_ = 0;
+    context_.checkpoint(thread_);
+    const count arcs = offsets_[drawn_];
+    const count bytes =
+        (bytes_per_node * size_ + 6 * arcs) * static_cast<count>(context_.threads());
+    require_room(arcs > bit(31) ? ~count{0} : least_bytes_ + bytes, context_);
+  }
+  return size_ < limit;
+}
+
+void SharedWorld::draw_next(count most) {
+  const auto senders = static_cast<node>(std::min<count>(ArcRequest::capacity, most));
+  out_arcs_.draw_live_in_one_world({&nodes_[drawn_], senders}, key_, live_);
+  if (covered_.reached != nullptr) {
+    const std::size_t drawn = live_.size;
+    std::size_t kept = 0;
+    for (std::size_t arc = 0; arc < drawn; ++arc) {
+      live_.owners[kept] = live_.owners[arc];
+      kept += covered_.contains(live_.neighbours[kept] = live_.neighbours[arc]) ? 0U : 1U;
+    }
+    live_.size = kept;
+  }
+  const Span<const node> told(live_.neighbours.data(), live_.size);
+  node* numbers = numbers_.data();
+  if (numbers_.size() > bit(18))
+    for (const node v : told) prefetch(numbers + v);
+  std::uint32_t* offsets = room_for(offsets_, count{drawn_} + senders + 1) + drawn_;
+  node* targets = room_for(targets_, offsets[0] + told.size()) + offsets[0];
+  node* nodes = room_for(nodes_, size_ + told.size() + 1);
+  const std::uint32_t* owners = live_.owners.data();
+  std::fill_n(offsets + 1, senders, 0);
+  node size = size_;
+  const std::uint32_t first = offsets[0];
+  for (std::uint32_t arc = 0; arc < told.size(); ++arc) {
+    // Written whether or not it is new, so that no branch depends on the answer.
+    const node v = nodes[size] = told[arc];
+    const node is_new = numbers[v] == 0 ? 1 : 0;
+    size += is_new;
+    targets[arc] = (numbers[v] += size * is_new) - 1;
+    offsets[owners[arc] + 1] = first + arc + 1;
+  }
+  std::uint32_t end = first;
+  for (node sender = 1; sender <= senders; ++sender)
+    offsets[sender] = end = std::max(end, offsets[sender]);
+  size_ = size;
+  drawn_ += senders;
+  work_ += senders + told.size();
+}
+
+count count_die_outs(const Network& network, Span<const node> seeds, count large,
+                     const SampleRange& samples, Context& context) {
+  const NodeIndex checked(network.num_nodes(), seeds);
+  const LiveArcs& out_arcs = SharedWorld::prepare(network, context);
+  PerThread<SharedWorld> worlds(context);
+  std::atomic<count> die_outs{0};
+  context.parallel_ranges(samples.end - samples.begin, 16, [&](count begin, count end, int thread) {
+    SharedWorld& world = worlds.get(thread, network, out_arcs, context, thread);
+    for (count sample = samples.begin + begin; sample < samples.begin + end; ++sample) {
+      world.enter(samples.worlds.arc_key(sample));
+      die_outs += world.add_reach(seeds, large) ? 1 : 0;
+    }
+  });
+  return die_outs;
+}
+
+}  // namespace welmax

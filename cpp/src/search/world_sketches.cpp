@@ -1,0 +1,209 @@
+// The round in which each candidate would reach each root of a shared world. A candidate that
+// reaches few nodes is searched from alone. The others, which mostly reach the same giant part, are
+// searched from together, 64 to a word (Then et al., "The More the Merrier", 2014).
+#include <cmath>
+#include <numeric>
+
+#include "welmax/sampling/shared_world.hpp"
+#include "welmax/search/pruned_sketches.hpp"
+
+namespace welmax {
+namespace {
+
+/// A candidate that reaches more nodes than this is *wide*, and what it reaches is the *crowd*.
+constexpr node most_local_visits = 64;
+
+/// One thread's worlds. A candidate's local number is its rank.
+class ArrivalFinder {
+ public:
+  ArrivalFinder(const Network& network, const LiveArcs& out_arcs, const NodeIndex& candidates,
+                count crowd_visits, Context& context, int thread)
+      : alone(candidates.size()),
+        candidates_(candidates.members()),
+        crowd_visits_(crowd_visits),
+        world_(network, out_arcs, context, thread),
+        pulse_(context, thread) {}
+
+  /// Returns the bytes that it has added.
+  count draw(const Worlds& worlds, count sample, Arena& arena, std::vector<PrunedSketch>& kept) {
+    world_.enter(worlds.arc_key(sample));
+    world_.add_reach(candidates_);
+    searches_.start(world_.arcs());
+    search_locally();
+    choose_roots(worlds.root_coin(sample));
+    for (std::size_t first = 0; first < wide_.size(); first += 64)
+      search_together({&wide_[first], std::min<count>(64, wide_.size() - first)});
+    return keep(worlds.noise_key(sample), arena, kept);
+  }
+
+  std::vector<count> alone;
+
+ private:
+  struct Arrival {
+    node root;
+    node candidate;
+    std::uint32_t depth;
+  };
+  /// By node, a bit for each source.
+  struct Heard {
+    word ever = 0;
+    word this_round = 0;
+  };
+
+  void search_locally() {
+    arrivals_.clear();
+    wide_.clear();
+    for (node candidate = 0; candidate < candidates_.size(); ++candidate) {
+      pulse_.beat();
+      const std::size_t before = arrivals_.size();
+      const bool ended = searches_.run({&candidate, 1}, [&](node u, std::uint32_t depth) {
+        arrivals_.push_back({u, candidate, depth});
+        return arrivals_.size() - before <= most_local_visits;
+      });
+      if (ended) continue;
+      arrivals_.resize(before);
+      wide_.push_back(candidate);
+    }
+  }
+
+  /// A node that hears from only one other ends as that one does, so it is counted with it.
+  void merge_followers() {
+    const Sketch arcs = world_.arcs();
+    constexpr node several = no_node - 1;
+    tellers_.assign(arcs.size, no_node);
+    users_.resize(arcs.size);
+    for (node u = 0; u < arcs.size; ++u) {
+      users_[u] = world_.weight(u);
+      for (const node v : arcs.told_by(u))
+        if (v != u) tellers_[v] = tellers_[v] == no_node || tellers_[v] == u ? u : several;
+    }
+    // The one was met first, and so has the lower number.
+    for (node v = arcs.size; v-- > candidates_.size();)
+      if (tellers_[v] != several) users_[tellers_[v]] += std::exchange(users_[v], 0);
+  }
+
+  /// Weights are rounded at random to whole roots; and in the crowd, small ones to a stride or to
+  /// 0.
+  void choose_roots(word key) {
+    merge_followers();
+    crowd_.clear();
+    searches_.run(wide_, [&](node u, std::uint32_t) {
+      if (users_[u] > 0) crowd_.push_back(u);
+      return true;
+    });
+    double users = 0;
+    for (const node u : crowd_) users += users_[u];
+    const double roots = static_cast<double>(crowd_visits_) / static_cast<double>(wide_.size() + 1);
+    const double stride = static_cast<double>(crowd_.size()) > roots ? std::ceil(users / roots) : 0;
+    for (const node u : crowd_)
+      if (users_[u] < stride)
+        users_[u] = unit_interval(welmax::draw(~key, u)) * stride < users_[u] ? stride : 0;
+    weights_.resize(world_.size());
+    for (node u = 0; u < world_.size(); ++u)
+      weights_[u] = static_cast<count>(users_[u] + unit_interval(welmax::draw(key, u)));
+  }
+
+  void search_together(Span<const node> sources) {
+    const Sketch arcs = world_.arcs();
+    heard_.assign(arcs.size, {});
+    node* next = room_for(next_, count{arcs.size} + 1);
+    std::size_t size = sources.size();
+    for (unsigned source = 0; source < size; ++source)
+      heard_[next[source] = sources[source]] = {bit(source), bit(source)};
+    for (std::uint32_t depth = 0; size != 0; ++depth) {
+      senders_.clear();
+      for (const node u : Span(next, size)) {
+        const word news = std::exchange(heard_[u].this_round, 0);
+        senders_.emplace_back(u, news);
+        if (weights_[u] != 0)
+          for_each_bit(news,
+                       [&](unsigned source) { arrivals_.push_back({u, sources[source], depth}); });
+      }
+      size = 0;
+      for (const auto& [u, news] : senders_) {
+        pulse_.beat();
+        for (const node v : arcs.told_by(u)) {
+          Heard& heard = heard_[v];
+          const word fresh = news & ~heard.ever;
+          next[size] = v;
+          size += static_cast<std::size_t>(fresh != 0) &
+                  static_cast<std::size_t>(heard.this_round == 0);
+          heard = {heard.ever | fresh, heard.this_round | fresh};
+        }
+      }
+    }
+  }
+
+  count keep(word key, Arena& arena, std::vector<PrunedSketch>& kept) {
+    // Shifted by one, the row cursors end up as the offsets.
+    offsets_.assign(count{world_.size()} + 2, 0);
+    const auto is_unused = [&](const Arrival& arrival) { return weights_[arrival.root] == 0; };
+    arrivals_.erase(std::remove_if(arrivals_.begin(), arrivals_.end(), is_unused), arrivals_.end());
+    for (const Arrival& arrival : arrivals_) ++offsets_[arrival.root + 2];
+    std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
+    CandidateVisit* visits = room_for(visits_, arrivals_.size());
+    for (const auto& [root, candidate, depth] : arrivals_)
+      visits[offsets_[root + 1]++] = {candidate, 0, depth};
+    count bytes = 0;
+    for (node root = 0; root < world_.size(); ++root) {
+      if (weights_[root] == 0) continue;
+      const Span<CandidateVisit> row(visits + offsets_[root], offsets_[root + 1] - offsets_[root]);
+      if (row.size() == 1) {
+        alone[row[0].candidate] += weights_[root];
+        continue;
+      }
+      pulse_.beat();
+      std::sort(row.begin(), row.end(),
+                [](const auto& one, const auto& other) { return one.depth < other.depth; });
+      kept.push_back({{},
+                      {arena.copy(row.data(), row.size()), row.size()},
+                      welmax::draw(key, root),
+                      weights_[root]});
+      bytes += 24 * row.size() + 2 * sizeof(PrunedSketch) + 40;
+    }
+    return bytes;
+  }
+
+  const std::vector<node>& candidates_;
+  count crowd_visits_;
+  SharedWorld world_;
+  LocalSearches searches_;
+  Pulse pulse_;
+  std::vector<Arrival> arrivals_;
+  std::vector<node> wide_;
+  std::vector<node> crowd_;
+  /// By local number: who tells it; and the roots that it stands for, before and after rounding.
+  std::vector<node> tellers_;
+  std::vector<double> users_;
+  std::vector<count> weights_;
+  std::vector<Heard> heard_;
+  std::vector<std::pair<node, word>> senders_;
+  std::vector<node> next_;
+  std::vector<count> offsets_;
+  std::vector<CandidateVisit> visits_;
+};
+
+}  // namespace
+
+PrunedSketches PrunedSketches::of_shared_worlds(const Network& network, const NodeIndex& candidates,
+                                                const SampleRange& range, count crowd_visits,
+                                                Context& context) {
+  if (crowd_visits == 0) throw InputError("a crowd needs at least one visit");
+  PrunedSketches sketches(candidates, context);
+  const LiveArcs& out_arcs = SharedWorld::prepare(network, context);
+  std::vector<std::vector<PrunedSketch>> parts(range.end - range.begin);
+  PerThread<ArrivalFinder> finders(context);
+  std::atomic<count> bytes{0};
+  context.parallel_for(parts.size(), [&](count world, int thread) {
+    ArrivalFinder& finder =
+        finders.get(thread, network, out_arcs, candidates, crowd_visits, context, thread);
+    Arena& arena = sketches.arenas_[static_cast<std::size_t>(thread)];
+    require_room(bytes += finder.draw(range.worlds, range.begin + world, arena, parts[world]),
+                 context);
+  });
+  sketches.append(parts);
+  finders.for_each([&](const ArrivalFinder& finder) { sketches.add_alone(finder.alone); });
+  return sketches;
+}
+
+}  // namespace welmax

@@ -1,0 +1,200 @@
+"""Greedy on shared worlds, for cascades that are too large, or nodes too alike, for RR sets.
+
+Candidates come by column generation: each node's marginal reach is counted on a few worlds, and
+greedy runs among the best on many. That is a heuristic, so independent RR sets then prove IMM's
+guarantee of what it found, as in OPIM-C. docs/certificate.md has the argument.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.run import Stream
+from ..results import Estimate
+from ..sampling.cascade_sizes import LARGE
+from ..sampling.rr_sets import RRPool, RRSetSpec, SeedOrder
+from ..sampling.scoring import START_COST
+from ..sampling.world_pool import WorldPool
+from .bounds import NEGLIGIBLE_SHARE, lambda_star, log_choose, mean_at_least_betting, mean_at_most
+from .opim import gain_at_least
+from .prima import prima
+from .problem import Accuracy
+from .shortcuts import is_futile
+
+# A root in a shared world costs a fraction of an RR set, so this many times IMM's are drawn. Where
+# a giant part is nearly all the spread IMM's are few, but the other seeds need some worlds too.
+_TIMES_IMM, _LEAST_WORLDS = 4, 32
+# Screening looks at every node, so it gets one world in this many, and at least so many.
+_WORLDS_PER_SCREENING, _LEAST_SCREENING = 8, 12
+# The nodes that each screening adds, for each seed and at least. Few are chosen from further down.
+_CANDIDATES_PER_SEED, _SPARE_CANDIDATES = 4, 32
+# RR sets are kept to if they cost fewer visits than this, about a tenth of a second: they are exact
+# for every catalog, and need no copy of the graph.
+_CHEAP_VISITS = 4e6
+# A pilot without a giant part has this many sets, to guess the spread from.
+_PILOT_SAMPLES = 2**13
+# The strongest node becomes the first seed, a sentinel, if it has this share of what the strongest
+# reach together, and the budget is not so small that a slightly better node would matter. The
+# giant part is then walked for 64 worlds at once, and more worlds cost next to nothing.
+_SENTINELS_SHARE, _LEAST_BUDGET_FOR_SENTINEL, _LEAST_WORLDS_BEHIND_SENTINEL = 0.6, 8, 128
+# The proof starts with samples of which the seeds meet this many, and with sets cut at this size.
+# Both grow until it succeeds.
+_FIRST_HITS, _FIRST_CUT = 800, 32
+
+# Estimates some seeds' spread, on shared worlds that chose none.
+SpreadOf = Callable[[list[int]], Estimate]
+
+
+class WorldOrder(NamedTuple):
+    order: SeedOrder
+    # The best nodes by whom they tell directly; and by their own spread, beyond any sentinel's.
+    strongest: list[int]
+    alone: list[int]
+    worlds: int
+    # The independent roots that would tell nodes apart well enough.
+    roots: int
+
+
+def _imm_samples(spec: RRSetSpec, k: int, spread: float, accuracy: Accuracy) -> float:
+    log_sets = log_choose(spec.num_eligible, k)
+    return lambda_star(spec.num_nodes, log_sets, accuracy.epsilon, accuracy.log_inv_delta) / spread
+
+
+def suits_shared_worlds(spec: RRSetSpec, k: int, accuracy: Accuracy) -> bool:
+    """Whether they would visit fewer nodes than RR sets, by the pilot's counts."""
+    source, n = spec.source, spec.num_nodes
+    if (sizes := source.cascades) is None or not source.shared_worlds_fit:
+        return False
+    spread = max(k, source.giant_size)
+    if not source.giant_size:
+        pilot = RRPool(spec.cut_short(LARGE), Stream.PILOT)
+        pilot.grow(_PILOT_SAMPLES)
+        hits = spec.count_reached(
+            spec.fixed + pilot.select(k).seeds, Stream.COMPARE, _PILOT_SAMPLES
+        )
+        spread = max(k, n * hits / _PILOT_SAMPLES)
+    samples = _imm_samples(spec, k, spread, accuracy)
+    by_sets = samples * (START_COST + sizes.mean_size)
+    by_worlds = source.graph.num_arcs + _LEAST_WORLDS * (n + spread)
+    return by_sets > max(_CHEAP_VISITS, by_worlds) and not is_futile(
+        spec, samples, accuracy.epsilon
+    )
+
+
+def greedy_on_worlds(
+    spec: RRSetSpec, k: int, accuracy: Accuracy, length: int = 0, alone: int = 0
+) -> WorldOrder:
+    """An order for a budget of k, as long as `length` if that is more; and so many best `alone`."""
+    length = max(k, length)
+    wanted = _CANDIDATES_PER_SEED * length + _SPARE_CANDIDATES
+    strongest = _best(spec, spec.network.out_strengths(spec.run.context), k + _SPARE_CANDIDATES)
+    pool, gains, reach = _first_screening(spec, strongest, k)
+    roots = _TIMES_IMM * _imm_samples(spec, k, max(reach, min(k, spec.num_eligible)), accuracy)
+    worlds = max(_LEAST_WORLDS, math.ceil(roots / spec.num_nodes))
+    screening = max(_LEAST_SCREENING, worlds // _WORLDS_PER_SCREENING)
+    if screening > _LEAST_SCREENING:
+        gains = gains + pool.marginal_reach(strongest, _LEAST_SCREENING, screening)[0]
+    candidates = strongest + _best(spec, gains, wanted)
+
+    pool.draw(candidates, 0, 2 * screening)
+    gains, _ = pool.marginal_reach(pool.select(max(1, k // 2)).seeds, screening, 2 * screening)
+    candidates = sorted({*candidates, *_best(spec, gains, wanted)})
+
+    sentinels = len(pool.spec.sentinels)
+    # On the worlds that made them candidates, all would look better than they are.
+    pool.draw(
+        candidates,
+        2 * screening,
+        max(2 * screening + worlds, _LEAST_WORLDS_BEHIND_SENTINEL * sentinels),
+    )
+    best_alone = pool.best_alone(alone) if alone else []
+    return WorldOrder(
+        pool.select(length - sentinels), strongest, best_alone, worlds, math.ceil(roots)
+    )
+
+
+def _first_screening(
+    spec: RRSetSpec, strongest: list[int], k: int
+) -> tuple[WorldPool, np.ndarray, float]:
+    """A pool, with a sentinel if one suits; what each node adds to the strongest; and their reach.
+
+    They all but surely set off any giant part, which screening must not walk node by node.
+    """
+    if spec.source.giant_size and not spec.fixed and k >= _LEAST_BUDGET_FOR_SENTINEL:
+        pool = WorldPool(spec.behind(strongest[:1]))
+        gains, reach = pool.marginal_reach(strongest, 0, _LEAST_SCREENING)
+        pool.draw([], 0, _LEAST_WORLDS)
+        if pool.sentinel_value >= _SENTINELS_SHARE * reach:
+            return pool, gains, reach
+    pool = WorldPool(spec)
+    return pool, *pool.marginal_reach(strongest, 0, _LEAST_SCREENING)
+
+
+def _best(spec: RRSetSpec, values: np.ndarray, size: int) -> list[int]:
+    """The eligible nodes of the highest values, best first, with ties to the lowest."""
+    pool = values if spec.eligible is None else values[spec.eligible]
+    size = min(size, len(pool))
+    bar = np.partition(pool, -size)[-size]
+    above = np.flatnonzero(pool > bar)
+    places = np.concatenate([above, np.flatnonzero(pool == bar)[: size - len(above)]])
+    places = places[np.argsort(-pool[places].astype(float), kind="stable")]
+    best: list[int] = (places if spec.eligible is None else spec.eligible[places]).tolist()
+    return best
+
+
+def has_guarantee(
+    spec: RRSetSpec, order: SeedOrder, k: int, accuracy: Accuracy, spread_of: SpreadOf
+) -> bool:
+    """Whether independent samples prove that the first k add 1 - 1/e - ε of the most that k can.
+
+    It gives up at about the samples with which IMM itself would have the guarantee.
+    """
+    n, gain, seeds = spec.num_nodes, order.gain(k), order.seeds[:k]
+    if gain <= 0:
+        return False
+    most = 2 * _imm_samples(spec, k, gain, accuracy)
+    samples = math.ceil(
+        min(most, _FIRST_HITS * n / (gain + NEGLIGIBLE_SHARE * spec.source.giant_size))
+    )
+    rounds = 1 + math.floor(math.log2(max(1, most / samples)))
+    log_inv_delta = accuracy.log_inv_delta + math.log(2 * rounds)
+    # Walks through a giant part to a few seeds are long, so shared worlds bound their spread.
+    spread = spread_of(seeds) if spec.source.giant_size and not spec.fixed else None
+    for doublings in range(rounds):
+        pool = RRPool(
+            spec if spec.fixed else spec.cut_at(_FIRST_CUT * 4**doublings), Stream.UPPER_BOUND
+        )
+        pool.grow(samples)
+        best = mean_at_most(
+            pool.select(k, with_bound=True).upper_bound * samples / n, log_inv_delta
+        )
+        if spread is None:
+            ours, _ = gain_at_least(spec, seeds, samples, accuracy.epsilon, log_inv_delta)
+        else:
+            users = mean_at_least_betting(spread.mean, spread.stderr, spread.samples, log_inv_delta)
+            ours = samples * users / spec.source.total_weight
+        if ours >= accuracy.ratio * best:
+            return True
+        samples *= 2
+    return False
+
+
+def proved_order(
+    spec: RRSetSpec, budgets: Iterable[int], accuracy: Accuracy, spread_of: SpreadOf
+) -> SeedOrder:
+    """PRIMA+'s guarantee for each budget, by whichever method suits the graph."""
+    sizes = sorted({min(k, spec.num_eligible) for k in budgets if k})
+    with spec.run.phase("selecting"):
+        if not sizes or not suits_shared_worlds(spec, sizes[-1], accuracy):
+            return prima(spec, sizes, accuracy)
+        # Each budget's proof may fail, and so may PRIMA+ after them.
+        each = replace(accuracy, log_inv_delta=accuracy.log_inv_delta + math.log(len(sizes) + 1))
+        order = greedy_on_worlds(spec, sizes[-1], accuracy).order
+        if all(has_guarantee(spec, order, k, each, spread_of) for k in sizes):
+            return order
+        return prima(spec, sizes, each)
