@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import welmax as wm
+from helpers import arcs_of
 
 BENCH = Path(__file__).parents[1] / "bench"
 # Answers as SUBSIM's program does, for machines that do not have it.
@@ -23,8 +24,11 @@ def run(tmp_path):
     graph = tmp_path / "g.wmg"
     wm.generate(300, 2000, seed=1).save(graph)
 
+    edges = tmp_path / "g.txt"
+    edges.write_text("".join(f"{u} {v}\n" for u, v in arcs_of(wm.read_graph(graph))))
+
     def run(script, *flags, status=0):
-        arguments = [str(graph) if flag == "GRAPH" else str(flag) for flag in flags]
+        arguments = [str({"GRAPH": graph, "EDGES": edges}.get(flag, flag)) for flag in flags]
         done = subprocess.run(
             [sys.executable, BENCH / script, *arguments], capture_output=True, text=True
         )
@@ -51,6 +55,29 @@ def test_quality(run):
 
 def test_scaling(run):
     assert "10 x samples" in run("scaling.py", "--nodes=200", "--epsilon=0.6")
+
+
+def test_large_cascades(run):
+    printed = run(
+        "large_cascades.py",
+        "EDGES",
+        "--repeats=1",
+        "--scale=0.04",
+        "--others",
+        "--catalogs",
+        "one",
+        "--probabilities",
+        "0.3",
+    )
+    assert "| one | 0.9" in printed
+
+
+def test_versus_pacim(run, tmp_path):
+    peer = tmp_path / "peer"
+    peer.write_text("#!/bin/sh\necho 'average total time: 0.5'; echo 'seeds: 0 1 2'\n")
+    peer.chmod(0o755)
+    flags = ["--pacim", peer, "--repeats=1", "--worlds=50", "-k3", "--threads=1"]
+    assert "| 500.0 ms |" in run("versus_pacim.py", "EDGES", *flags)
 
 
 def test_scale(run):

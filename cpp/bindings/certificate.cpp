@@ -38,7 +38,7 @@ std::tuple<double, double, std::vector<node>> bound(node num_nodes, const Catalo
 void bind_certificate(py::module_& module) {
   py::class_<BoundRequest>(module, "BoundRequest")
       .def(py::init<std::vector<count>, Allocation, Allocation, std::vector<node>, Eligibility,
-                    count, bool>());
+                    count, bool, int>());
   py::class_<SampleTerms>(module, "SampleTerms")
       .def(py::init([](const Network& network, const Catalog& catalog, const BoundRequest& request,
                        const SampleRange& samples, Context& context) {

@@ -45,6 +45,7 @@ void bind_search(py::module_& module) {
              const ReleasedGil released;
              model.apply(changes, context);
            })
+      .def_property_readonly("unit", &WelfareModel::unit)
       .def("mean_row", &WelfareModel::mean_row)
       .def_property_readonly("totals", &WelfareModel::totals)
       .def_property_readonly("costs", &WelfareModel::costs);

@@ -351,6 +351,7 @@ class SearchSpace:
 
 class WelfareModel:
     totals: list[int]
+    unit: float
     costs: list[int]
     def __init__(
         self,
@@ -377,6 +378,7 @@ class BoundRequest:
         eligibility: Eligibility,
         size_limit: int,
         crowded: bool,
+        effort: int,
         /,
     ) -> None: ...
 

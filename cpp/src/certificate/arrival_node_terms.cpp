@@ -40,8 +40,10 @@ class ArrivalDescent {
   }
 
   DualTerms run() {
-    const auto [rounds, first_step, last_step] =
+    const auto [usual_rounds, first_step, last_step] =
         problem_.crowded ? crowded_schedule : usual_schedule;
+    // These steps cost several times as much as those of shared prices.
+    const int rounds = usual_rounds * (1 + problem_.effort) / 2;
     double step = 0;
     for (int round = 0; round < rounds; ++round) {
       const double next =

@@ -36,7 +36,8 @@ DualProblem::DualProblem(node num_nodes, const Catalog& whole, const BoundReques
     : catalog(restricted(whole, items_in_play(whole, request))),
       eligibility(request.eligibility),
       size_limit(request.size_limit),
-      crowded(request.crowded) {
+      crowded(request.crowded),
+      effort(std::max(1, request.effort)) {
   const ItemSet kept = items_in_play(whole, request);
   for_each_bit(kept, [&](unsigned item) {
     if (request.budgets[item] != 0) open |= packed(bit(item), kept);

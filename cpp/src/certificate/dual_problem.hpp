@@ -32,6 +32,7 @@ struct DualProblem {
   Eligibility eligibility;
   count size_limit;
   bool crowded;
+  int effort;
 };
 
 /// Prices are handled four at a time.

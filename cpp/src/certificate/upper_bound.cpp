@@ -98,8 +98,9 @@ SampleBound bound_by_polling(node num_nodes, const Catalog& catalog, const Bound
   if (terms.highest <= 0) return {0, 0};
   const DualProblem problem(num_nodes, catalog, request);
   const AllSamples all_samples(terms, poll);
-  DualTerms dual = minimise_shared(problem, all_samples,
-                                   terms.ordered ? starting_rounds : shared_rounds, context);
+  DualTerms dual =
+      minimise_shared(problem, all_samples,
+                      terms.ordered ? starting_rounds : problem.effort * shared_rounds, context);
   bool by_arrival = false;
   if (terms.ordered) {
     DualTerms other = minimise_by_arrival(problem, all_samples);

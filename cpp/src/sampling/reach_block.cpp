@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstring>
+#include <deque>
 
 #include "welmax/core/vector_path.hpp"
 
@@ -136,11 +137,11 @@ void ReachBlock::run(Span<const node> seeds, const Worlds& worlds, count block) 
   Coins coins(out_, draw(worlds.root_coin(block * worlds_per_block), max_nodes));
   Pulse pulse(context_, thread_);
   // Sweeps in node order let a node's news pile up in between.
-  for (bool any = true; std::exchange(any, false);) {
+  for (count senders = 1; std::exchange(senders, 0) != 0;) {
     run_vectorised([&] {
       for (std::size_t group = 0; group < waiting_.size(); ++group) {
         if (waiting_[group] == 0) continue;
-        any = true;
+        senders += popcount(waiting_[group]);
         pulse.beat();
         for_each_bit(std::exchange(waiting_[group], 0), [&](unsigned low) {
           const auto sender = static_cast<node>(64 * group + low);
@@ -149,6 +150,25 @@ void ReachBlock::run(Span<const node> seeds, const Worlds& worlds, count block) 
         });
       }
     });
+    if (senders != 0 && senders < waiting_.size() / 64) follow_news(coins, pulse);
+  }
+}
+
+/// For as long as few nodes are waiting: on a long path, sweeps would take quadratic time.
+void ReachBlock::follow_news(Coins& coins, Pulse& pulse) {
+  std::deque<node> queue;
+  for (std::size_t group = 0; group < waiting_.size(); ++group)
+    for_each_bit(waiting_[group],
+                 [&](unsigned low) { queue.push_back(static_cast<node>(64 * group + low)); });
+  for (; !queue.empty() && queue.size() < waiting_.size(); queue.pop_front()) {
+    const node sender = queue.front();
+    if ((waiting_[sender / 64] & bit(sender % 64)) == 0) continue;
+    waiting_[sender / 64] &= ~bit(sender % 64);
+    pulse.beat();
+    if (rows_[sender].first == 0) toss_row(sender, coins);
+    const node* targets = targets_.data() + (rows_[sender].first - 1);
+    queue.insert(queue.end(), targets, targets + rows_[sender].size);
+    pass_on(sender);
   }
 }
 

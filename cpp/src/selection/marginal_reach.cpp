@@ -33,8 +33,13 @@ class Screening {
       size += sends ? 1 : 0;
       sums[world.original(u)] += worlds_.in_units(world.weight(u)) * (sends ? 0 : 1);
     }
-    for (const node u : Span(senders, size))
+    // A few from everywhere go first, so that searches along a long path soon meet a capped node.
+    const auto add_reach = [&](node u) {
       sums[world.original(u)] += worlds_.in_units(reach_of(world, u));
+    };
+    for (std::size_t index = 0; index < size; index += 16) add_reach(senders[index]);
+    for (std::size_t index = 0; index < size; ++index)
+      if (index % 16 != 0) add_reach(senders[index]);
   }
 
   Array<count> sums;

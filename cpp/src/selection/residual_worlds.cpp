@@ -26,6 +26,9 @@ void ResidualWorlds::add_blocks(count first, count end, Context& context) {
   std::vector<count> missing;
   for (count block = first; block < end; ++block)
     if (blocks_.count(block) == 0) missing.push_back(block);
+  const count bytes = 8 * count{network_.num_nodes()} * (blocks_.size() + missing.size());
+  context.require_memory(SharedWorld::least_bytes(network_, context) + bytes,
+                         "sampling whole worlds", "fewer threads need less");
   const Graph& out = network_.out_graph(context);
   PerThread<ReachBlock> reaches(context);
   std::vector<Block> made(missing.size());

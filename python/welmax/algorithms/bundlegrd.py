@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from ..catalog import compiled
 from ..sampling.placements import Placement
-from .prima import proved_ratio, spread_order, take
+from .orders import proved_ratio, spread_order, take
 from .problem import Problem, Solution
 
 

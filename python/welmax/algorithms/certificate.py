@@ -10,36 +10,31 @@ import numpy as np
 from .. import _core
 from ..base.run import Stream
 from ..catalog import Catalog, compiled
-from ..catalog.relations import members
 from ..results import Certificate
 from ..sampling.cascade_sizes import set_sizes
 from ..sampling.eligibility import Eligibility
-from ..sampling.placements import Placement, combined, engine_seeds, items_by_node
-from ..sampling.scoring import RunningScores, Scorer, work_allowance
+from ..sampling.placements import Placement, combined, engine_seeds
+from ..sampling.scoring import ONE_ITEM, RunningScores, Scorer
 from ..sampling.shards import ShardContext
-from .bounds import mean_at_least_bernstein, mean_at_least_betting, mean_at_most
+from .bounds import mean_at_most
+from .lower_bound import lower_bound
 from .problem import Problem
 
-# The relative margins of the two confidence bounds, as shares of epsilon.
+# The upper bound's relative margin, as a share of epsilon.
 _UPPER_MARGIN = 0.12
-_LOWER_MARGIN = 0.08
 # Either bound may take this many times the samples that ranked the nodes, and at least so many.
 _MOST_SAMPLES = 4
 _LEAST_SAMPLES = 200_000
 # Beyond this, the engine's whole sums could overflow.
 _SAMPLE_LIMIT = 2**33
-# The pilot only sets the sample sizes: to this precision, with one in so many of the samples.
-_PILOT_ERROR, _SAMPLES_PER_PILOT = 0.1, 16
-# Each noise is capped at this quantile for the lower bound: a higher one widens Bernstein's range.
-_CAP_QUANTILE = 1 - 1e-4
-# With fewer, that range alone would take the whole bound.
-_LEAST_LOWER_SAMPLES = 1024
 # Prices are kept in single precision, and would overflow beyond this utility.
 _LARGEST_PRICE = 1e32
 # Walks are cut where that adds under this share to the bound, as judged from this many large sets.
 _CUT_LOSS, _CUT_PILOT_HITS = 0.004, 1000
 # Columns are found with one in so many samples; their noise only adds a few more than are needed.
 _SAMPLES_PER_COLUMN_PILOT = 8
+# Without a giant part, the many small sets merge into few groups, and more steps cost little.
+_EFFORT_ON_SMALL_SETS = 3
 _SMALLEST_CUT, _LARGEST_CUT = 32, 2048
 
 
@@ -48,6 +43,8 @@ class BoundGuide(NamedTuple):
 
     # The nodes that get prices of their own.
     candidates: list[int]
+    # Seeds that reach about as much as the optimum's can.
+    leaders: list[int]
     # As many as it took to rank them, and whether those were roots of shared worlds.
     samples: int
     on_worlds: bool = False
@@ -66,18 +63,9 @@ def certificate_for(
     limit = max(_LEAST_SAMPLES, _MOST_SAMPLES * guide.samples if guide else 0)
     limit = min(limit, _SAMPLE_LIMIT)
     with problem.run.phase("certifying"):
-        # The sample sizes are set on samples of their own, as the bounds require.
-        scorer = Scorer(problem.source, problem.catalog, [whole], Stream.COMPARE)
-        if (guide and guide.on_worlds) or (
-            problem.source.giant_size and problem.source.shared_worlds_fit
-        ):
-            pilot = scorer.shared_pilot()
-            lower = _lower_bound_on_worlds(
-                problem, whole, pilot, scorer.reverse_pilot(), limit, log_inv_delta
-            )
-        else:
-            pilot = scorer.pilot(_PILOT_ERROR, limit // _SAMPLES_PER_PILOT)
-            lower = _lower_bound(problem, whole, pilot, limit, log_inv_delta)
+        lower, pilot = lower_bound(
+            problem, whole, guide is not None and guide.on_worlds, limit, log_inv_delta
+        )
         upper = _upper_bound(problem, placement, guide, pilot, limit, log_inv_delta)
     ratio = min(1.0, lower / upper) if guide and upper > 0 else 1.0
     return Certificate(ratio, max(upper, lower), lower, confidence)
@@ -108,12 +96,14 @@ def _upper_bound(
         placement,
         nodes,
         problem.eligibility,
-        _size_limit(problem, placement),
+        _size_limit(problem, guide.leaders if guide else []),
         bool(problem.source.giant_size),
     )
     if guide and guide.on_worlds:
         *_, columns = _dual(problem, request, Stream.PILOT, samples // _SAMPLES_PER_COLUMN_PILOT)
-        request = request._replace(candidates=nodes + columns)
+        request = request._replace(
+            candidates=nodes + columns, effort=1 if request.crowded else _EFFORT_ON_SMALL_SETS
+        )
     total, highest, _ = _dual(problem, request, Stream.UPPER_BOUND, samples)
     if highest <= 0:
         return 0.0
@@ -137,19 +127,19 @@ def _dual(
     )
 
 
-def _size_limit(problem: Problem, placement: Placement) -> int:
-    """The size from which the allocation meets nearly every set; 0 for no limit.
+def _size_limit(problem: Problem, leaders: list[int]) -> int:
+    """The size from which the leaders meet nearly every set; 0 for no limit.
 
     Walks are cut there and counted as met, which then costs the bound next to nothing.
     """
     source = problem.source
     if not (source.giant_size and source.shared_worlds_fit):
         return 0
-    seeds = sorted(items_by_node(combined(problem.fixed, placement)))
+    seeds = problem.fixed_nodes + leaders
     samples = math.ceil(_CUT_PILOT_HITS * source.graph.num_nodes / source.giant_size)
     met, *missed = set_sizes(source.backend, seeds, _LARGEST_CUT, 0, samples)
     # Where the longest walks would have ended follows from how many users the seeds reach.
-    scorer = Scorer(source, Catalog.from_utilities({"item": 1}), [{0: seeds}], Stream.PILOT)
+    scorer = Scorer(source, ONE_ITEM, [{0: seeds}], Stream.PILOT)
     reach = scorer.shared_pilot().scores.reach(0)
     share = min(1, (reach.mean + 3 * reach.stderr) / source.total_weight)
     most_met = samples * share + 3 * math.sqrt(samples * share * (1 - share))
@@ -171,6 +161,7 @@ class _Request(NamedTuple):
     eligibility: Eligibility
     size_limit: int
     crowded: bool
+    effort: int = 1
 
     def for_engine(self, num_nodes: int) -> _core.BoundRequest:
         items = range(len(self.catalog.items))
@@ -182,6 +173,7 @@ class _Request(NamedTuple):
             self.eligibility.for_engine(items, num_nodes),
             self.size_limit,
             self.crowded,
+            self.effort,
         )
 
 
@@ -201,56 +193,3 @@ class DualShard:
 
     def answer(self, kind: int, settings: np.ndarray, shares: np.ndarray) -> np.ndarray:
         return self._pool.answer(kind, settings, shares, self._context)
-
-
-def _lower_bound(
-    problem: Problem, whole: Placement, pilot: RunningScores, limit: int, log_inv_delta: float
-) -> float:
-    catalog, n = problem.catalog, problem.source.total_weight
-    seen = pilot.scores.welfare(0)
-    if seen.mean <= 0:
-        return 0.0
-    # Capping each user's utility can only lower the mean, and gives the terms a range.
-    top = [noise.engine.quantile(_CAP_QUANTILE) for noise in compiled(catalog).noises]
-    seeded = sum(1 << item for item in whole)
-    cap = max(
-        utility + sum(top[item] for item in members(items))
-        for items, utility in compiled(catalog).utilities.items()
-        if not items & ~seeded
-    )
-    margin = _LOWER_MARGIN * problem.accuracy.epsilon * seen.mean
-    wanted = max(
-        2 * log_inv_delta * seen.samples * (seen.stderr / margin) ** 2,
-        7 * log_inv_delta * n * cap / margin,
-    )
-    affordable = work_allowance(problem.graph.num_arcs) / pilot.unit_cost
-    samples = int(max(_LEAST_LOWER_SAMPLES, min(wanted, limit, affordable)))
-    scorer = Scorer(problem.source, catalog, [whole], Stream.LOWER_BOUND)
-    tally = scorer.draw("reverse", 0, samples, cap).welfare(0)
-    return mean_at_least_bernstein(
-        tally.mean, tally.stderr, samples, n * max(cap, 0), log_inv_delta
-    )
-
-
-def _lower_bound_on_worlds(
-    problem: Problem,
-    whole: Placement,
-    shared: RunningScores,
-    reverse: RunningScores,
-    limit: int,
-    log_inv_delta: float,
-) -> float:
-    """On shared worlds, of which a thousand will do, unless reverse samples end sooner."""
-    seen, margin = shared.scores.welfare(0), _LOWER_MARGIN * problem.accuracy.epsilon
-    if seen.mean <= 0:
-        return 0.0
-    variance = (seen.stderr / seen.mean) ** 2 * seen.samples
-    wanted = log_inv_delta * (1 / margin + 2 * variance / margin**2)
-    if wanted * shared.unit_cost > limit * reverse.unit_cost:
-        return _lower_bound(problem, whole, reverse, limit, log_inv_delta)
-    worlds = int(min(wanted, work_allowance(problem.graph.num_arcs) / 2 / shared.unit_cost))
-    scorer = Scorer(problem.source, problem.catalog, [whole], Stream.LOWER_BOUND)
-    tally = scorer.draw(
-        "shared", 0, scorer.rounded_up("shared", max(worlds, seen.samples))
-    ).welfare(0)
-    return mean_at_least_betting(tally.mean, tally.stderr, tally.samples, log_inv_delta)

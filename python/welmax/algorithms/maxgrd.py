@@ -9,7 +9,7 @@ from ..catalog import compiled
 from ..sampling.placements import Placement
 from ..sampling.rr_sets import SeedOrder
 from .choosing import best_of
-from .prima import proved_ratio, spread_order, take
+from .orders import proved_ratio, spread_order, take
 from .problem import Problem, Solution
 from .seqgrd import seqgrd
 

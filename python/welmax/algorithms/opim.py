@@ -91,7 +91,10 @@ def _doubling(spec: RRSetSpec, k: int, samples: int, accuracy: Accuracy) -> Prov
     while True:
         pool.grow(samples)
         order = pool.select(k, with_bound=True)
-        ours, reached = gain_at_least(spec, order.seeds[:k], samples, epsilon, log_inv_delta)
+        by_fixed = spec.count_reached(spec.fixed, Stream.VALIDATE, samples)
+        reached = spec.count_reached(spec.fixed + order.seeds[:k], Stream.VALIDATE, samples)
+        allowance = epsilon * NEGLIGIBLE_SHARE * by_fixed
+        ours = mean_at_least(reached - by_fixed, log_inv_delta) + allowance
         best = mean_at_most(order.upper_bound * samples / n, log_inv_delta)
         if ours < accuracy.ratio * best:
             if samples < enough and not is_futile(spec, samples, epsilon):
@@ -103,14 +106,3 @@ def _doubling(spec: RRSetSpec, k: int, samples: int, accuracy: Accuracy) -> Prov
             if not keeps_greedy_ratio(order, len(spec.sentinels), k):
                 return None
         return Proved(order._replace(seeds=order.seeds[:k]), reached / samples)
-
-
-def gain_at_least(
-    spec: RRSetSpec, seeds: list[int], samples: int, epsilon: float, log_inv_delta: float
-) -> tuple[float, int]:
-    """A lower bound on how many of so many sets the seeds add, with the allowance for a gain that
-    is negligible; and how many they and the fixed seeds did meet."""
-    by_fixed = spec.count_reached(spec.fixed, Stream.VALIDATE, samples)
-    reached = spec.count_reached(spec.fixed + seeds, Stream.VALIDATE, samples)
-    allowance = epsilon * NEGLIGIBLE_SHARE * by_fixed
-    return mean_at_least(reached - by_fixed, log_inv_delta) + allowance, reached

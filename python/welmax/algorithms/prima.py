@@ -14,7 +14,7 @@ from typing import NamedTuple
 from ..base.run import Stream
 from ..sampling.rr_sets import RRPool, RRSetSpec, SeedOrder
 from .bounds import NEGLIGIBLE_SHARE, lambda_prime, lambda_star, log_choose
-from .problem import Accuracy, Problem
+from .problem import Accuracy
 from .sentinels import with_sentinels
 from .shortcuts import is_futile, is_hopeless, warn_of_no_proof
 
@@ -89,28 +89,3 @@ def samples_needed(spec: RRSetSpec, sizes: list[int], accuracy: Accuracy) -> Sam
             needed, lambda_star(n, log_sets, epsilon, log_inv_delta) / max(lower_bound, guess)
         )
     return SampleSize(needed)
-
-
-def spread_order(problem: Problem, budgets: Iterable[int]) -> SeedOrder:
-    """The order by spread beyond the fixed seeds. Their own nodes come last."""
-    fixed = problem.fixed_nodes
-    sizes = [min(k, problem.graph.num_nodes) for k in budgets]
-    eligible = problem.eligibility.of_any(problem.open_budgets)
-    order = prima(RRSetSpec(problem.source, fixed, eligible), sizes, problem.accuracy)
-    fixed = problem.eligibility.only_eligible(next(iter(problem.open_budgets)), fixed)
-    return order._replace(
-        seeds=order.seeds + fixed if len(order.seeds) < max(sizes) else order.seeds
-    )
-
-
-def proved_ratio(problem: Problem, order: SeedOrder, factor: float = 1) -> float | None:
-    """`factor` times 1 - 1/e - ε, if the order has the samples that this needs."""
-    return factor * problem.accuracy.ratio if order.is_proved else None
-
-
-def take(problem: Problem, order: list[int], item: int, start: int = 0) -> list[int]:
-    """The item's budget of nodes from `start` on, going round again if the graph runs out."""
-    start %= len(order)
-    placed = set(problem.fixed.get(item, ()))
-    nodes = [node for node in order[start:] + order[:start] if node not in placed]
-    return problem.eligibility.only_eligible(item, nodes)[: problem.budgets[item]]

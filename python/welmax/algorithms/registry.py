@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..base import checks
 from ..errors import InputError
-from .auto import auto
+from .auto.solver import auto
 from .balance import balance_c, two_items
 from .bundlegrd import bundlegrd
 from .greedywm import greedywm

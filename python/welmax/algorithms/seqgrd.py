@@ -9,7 +9,7 @@ from __future__ import annotations
 from ..sampling.placements import Placement
 from ..sampling.rr_sets import SeedOrder
 from .choosing import best_of
-from .prima import proved_ratio, spread_order, take
+from .orders import proved_ratio, spread_order, take
 from .problem import Problem, Solution
 
 

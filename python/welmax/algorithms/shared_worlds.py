@@ -1,28 +1,22 @@
 """Greedy on shared worlds, for cascades that are too large, or nodes too alike, for RR sets.
 
 Candidates come by column generation: each node's marginal reach is counted on a few worlds, and
-greedy runs among the best on many. That is a heuristic, so independent RR sets then prove IMM's
-guarantee of what it found, as in OPIM-C. docs/certificate.md has the argument.
+greedy runs among the best on many. That is a heuristic, whose answer must be proved afterwards.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..base.run import Stream
-from ..results import Estimate
 from ..sampling.cascade_sizes import LARGE
 from ..sampling.rr_sets import RRPool, RRSetSpec, SeedOrder
 from ..sampling.scoring import START_COST
 from ..sampling.world_pool import WorldPool
-from .bounds import NEGLIGIBLE_SHARE, lambda_star, log_choose, mean_at_least_betting, mean_at_most
-from .opim import gain_at_least
-from .prima import prima
+from .bounds import lambda_star, log_choose
 from .problem import Accuracy
 from .shortcuts import is_futile
 
@@ -42,12 +36,6 @@ _PILOT_SAMPLES = 2**13
 # reach together, and the budget is not so small that a slightly better node would matter. The
 # giant part is then walked for 64 worlds at once, and more worlds cost next to nothing.
 _SENTINELS_SHARE, _LEAST_BUDGET_FOR_SENTINEL, _LEAST_WORLDS_BEHIND_SENTINEL = 0.6, 8, 128
-# The proof starts with samples of which the seeds meet this many, and with sets cut at this size.
-# Both grow until it succeeds.
-_FIRST_HITS, _FIRST_CUT = 800, 32
-
-# Estimates some seeds' spread, on shared worlds that chose none.
-SpreadOf = Callable[[list[int]], Estimate]
 
 
 class WorldOrder(NamedTuple):
@@ -60,7 +48,7 @@ class WorldOrder(NamedTuple):
     roots: int
 
 
-def _imm_samples(spec: RRSetSpec, k: int, spread: float, accuracy: Accuracy) -> float:
+def imm_samples(spec: RRSetSpec, k: int, spread: float, accuracy: Accuracy) -> float:
     log_sets = log_choose(spec.num_eligible, k)
     return lambda_star(spec.num_nodes, log_sets, accuracy.epsilon, accuracy.log_inv_delta) / spread
 
@@ -78,7 +66,7 @@ def suits_shared_worlds(spec: RRSetSpec, k: int, accuracy: Accuracy) -> bool:
             spec.fixed + pilot.select(k).seeds, Stream.COMPARE, _PILOT_SAMPLES
         )
         spread = max(k, n * hits / _PILOT_SAMPLES)
-    samples = _imm_samples(spec, k, spread, accuracy)
+    samples = imm_samples(spec, k, spread, accuracy)
     by_sets = samples * (START_COST + sizes.mean_size)
     by_worlds = source.graph.num_arcs + _LEAST_WORLDS * (n + spread)
     return by_sets > max(_CHEAP_VISITS, by_worlds) and not is_futile(
@@ -87,14 +75,22 @@ def suits_shared_worlds(spec: RRSetSpec, k: int, accuracy: Accuracy) -> bool:
 
 
 def greedy_on_worlds(
-    spec: RRSetSpec, k: int, accuracy: Accuracy, length: int = 0, alone: int = 0
+    spec: RRSetSpec,
+    k: int,
+    accuracy: Accuracy,
+    length: int = 0,
+    alone: int = 0,
+    least_budget: int = 0,
 ) -> WorldOrder:
-    """An order for a budget of k, as long as `length` if that is more; and so many best `alone`."""
+    """An order for a budget of k, as long as `length` if that is more; and so many best `alone`.
+
+    Its prefixes are to serve budgets down to `least_budget`.
+    """
     length = max(k, length)
     wanted = _CANDIDATES_PER_SEED * length + _SPARE_CANDIDATES
     strongest = _best(spec, spec.network.out_strengths(spec.run.context), k + _SPARE_CANDIDATES)
-    pool, gains, reach = _first_screening(spec, strongest, k)
-    roots = _TIMES_IMM * _imm_samples(spec, k, max(reach, min(k, spec.num_eligible)), accuracy)
+    pool, gains, reach = _first_screening(spec, strongest, least_budget or k)
+    roots = _TIMES_IMM * imm_samples(spec, k, max(reach, min(k, spec.num_eligible)), accuracy)
     worlds = max(_LEAST_WORLDS, math.ceil(roots / spec.num_nodes))
     screening = max(_LEAST_SCREENING, worlds // _WORLDS_PER_SCREENING)
     if screening > _LEAST_SCREENING:
@@ -145,56 +141,3 @@ def _best(spec: RRSetSpec, values: np.ndarray, size: int) -> list[int]:
     places = places[np.argsort(-pool[places].astype(float), kind="stable")]
     best: list[int] = (places if spec.eligible is None else spec.eligible[places]).tolist()
     return best
-
-
-def has_guarantee(
-    spec: RRSetSpec, order: SeedOrder, k: int, accuracy: Accuracy, spread_of: SpreadOf
-) -> bool:
-    """Whether independent samples prove that the first k add 1 - 1/e - ε of the most that k can.
-
-    It gives up at about the samples with which IMM itself would have the guarantee.
-    """
-    n, gain, seeds = spec.num_nodes, order.gain(k), order.seeds[:k]
-    if gain <= 0:
-        return False
-    most = 2 * _imm_samples(spec, k, gain, accuracy)
-    samples = math.ceil(
-        min(most, _FIRST_HITS * n / (gain + NEGLIGIBLE_SHARE * spec.source.giant_size))
-    )
-    rounds = 1 + math.floor(math.log2(max(1, most / samples)))
-    log_inv_delta = accuracy.log_inv_delta + math.log(2 * rounds)
-    # Walks through a giant part to a few seeds are long, so shared worlds bound their spread.
-    spread = spread_of(seeds) if spec.source.giant_size and not spec.fixed else None
-    for doublings in range(rounds):
-        pool = RRPool(
-            spec if spec.fixed else spec.cut_at(_FIRST_CUT * 4**doublings), Stream.UPPER_BOUND
-        )
-        pool.grow(samples)
-        best = mean_at_most(
-            pool.select(k, with_bound=True).upper_bound * samples / n, log_inv_delta
-        )
-        if spread is None:
-            ours, _ = gain_at_least(spec, seeds, samples, accuracy.epsilon, log_inv_delta)
-        else:
-            users = mean_at_least_betting(spread.mean, spread.stderr, spread.samples, log_inv_delta)
-            ours = samples * users / spec.source.total_weight
-        if ours >= accuracy.ratio * best:
-            return True
-        samples *= 2
-    return False
-
-
-def proved_order(
-    spec: RRSetSpec, budgets: Iterable[int], accuracy: Accuracy, spread_of: SpreadOf
-) -> SeedOrder:
-    """PRIMA+'s guarantee for each budget, by whichever method suits the graph."""
-    sizes = sorted({min(k, spec.num_eligible) for k in budgets if k})
-    with spec.run.phase("selecting"):
-        if not sizes or not suits_shared_worlds(spec, sizes[-1], accuracy):
-            return prima(spec, sizes, accuracy)
-        # Each budget's proof may fail, and so may PRIMA+ after them.
-        each = replace(accuracy, log_inv_delta=accuracy.log_inv_delta + math.log(len(sizes) + 1))
-        order = greedy_on_worlds(spec, sizes[-1], accuracy).order
-        if all(has_guarantee(spec, order, k, each, spread_of) for k in sizes):
-            return order
-        return prima(spec, sizes, each)

@@ -6,7 +6,9 @@ seeds, and the answer reaches 1 - 1/e - ε of the optimum (Theorem 5).
 
 from __future__ import annotations
 
+import itertools
 import math
+from dataclasses import replace
 from functools import partial
 
 from .. import _core
@@ -14,8 +16,13 @@ from ..catalog import Catalog, compiled
 from ..errors import InputError, warn
 from ..sampling.placements import Placement, engine_seeds
 from ..sampling.rr_sets import RRSetSpec, SeedOrder
-from .prima import prima, proved_ratio
+from .auto import local_search
+from .auto.candidates import TIMES_ALONE, rank_on_worlds
+from .auto.state import SearchState
+from .orders import has_guarantee, proved_order, proved_ratio
+from .prima import prima
 from .problem import Problem, Solution
+from .shared_worlds import suits_shared_worlds
 
 
 def check_one_item(problem: Problem) -> None:
@@ -43,7 +50,34 @@ def by_welfare(problem: Problem, item: int) -> SeedOrder:
     weighted = rule if fixed and rule().scale > 0 else None
     eligible, barred = problem.eligibility.of(item), fixed.get(item, [])
     spec = RRSetSpec(problem.source, problem.fixed_nodes, eligible, weighted, barred)
-    return prima(spec, [problem.budgets[item]], problem.accuracy)
+    budget, accuracy = problem.budgets[item], problem.accuracy
+    if not weighted:
+        return proved_order(spec, [budget], accuracy)
+    if not (problem.source.giant_size and suits_shared_worlds(spec, budget, accuracy)):
+        return prima(spec, [budget], accuracy)
+    # Either the proof or IMM after it may fail.
+    accuracy = replace(accuracy, log_inv_delta=accuracy.log_inv_delta + math.log(2))
+    order = _on_shared_worlds(problem, item, spec, rule().scale)
+    with problem.run.phase("selecting"):
+        is_good = _unmet_condition(problem, item) or has_guarantee(spec, order, budget, accuracy)
+    return order if is_good else prima(spec, [budget], accuracy)
+
+
+def _on_shared_worlds(problem: Problem, item: int, spec: RRSetSpec, scale: float) -> SeedOrder:
+    """Greedy on welfare itself, which is what weighted RR sets estimate. All gain is booked last."""
+    budget, by_spread = problem.budgets[item], RRSetSpec(problem.source, spec.fixed, spec.eligible)
+    with problem.run.phase("selecting"):
+        rankings = rank_on_worlds(by_spread, budget, problem.accuracy)
+        assert rankings.on_worlds is not None
+        state = SearchState(
+            problem, rankings.nodes(budget, TIMES_ALONE), rankings.on_worlds.worlds, shared=True
+        )
+        before = state.merit
+        local_search.fill(state, [1 << item])
+    seeds = rankings.in_order(state.placement_of(state.items)[item])
+    seeds += itertools.islice(spec.fillers({*seeds, *spec.barred}), budget - len(seeds))
+    gain = (state.merit - before) * state.unit * spec.num_nodes / (state.roots * scale)
+    return SeedOrder(seeds, [0.0] * len(seeds) + [gain], math.inf, state.roots)
 
 
 def welfare_sets(n: int, catalog: Catalog, item: int, fixed: Placement) -> _core.WelfareSets:

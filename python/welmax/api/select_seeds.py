@@ -8,11 +8,10 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from ..algorithms.opim import opim
+from ..algorithms.orders import proved_order
 from ..algorithms.prima import prima
 from ..algorithms.problem import Accuracy
-from ..algorithms.shared_worlds import proved_order
 from ..base import checks
-from ..catalog import Catalog
 from ..errors import InputError, InputTypeError, warn
 from ..graph import Graph
 from ..graph.labels import Label
@@ -20,6 +19,7 @@ from ..io.options import SelectOptions, takes
 from ..results import Estimate, SeedSelection
 from ..sampling.eligibility import eligible_nodes
 from ..sampling.rr_sets import RRSetSpec, SeedOrder
+from ..sampling.scoring import ONE_ITEM
 from ..sampling.source import SampleSource
 from .evaluate import USUAL_EFFORT, assess
 
@@ -106,12 +106,9 @@ def _order_and_spread(
 
     def spread_of(seeds: list[int], method: str = "shared") -> Estimate:
         if tuple(seeds) not in spreads:
-            effort, one_item = (
-                USUAL_EFFORT._replace(method=method),
-                Catalog.from_utilities({"item": 1}),
-            )
+            effort = USUAL_EFFORT._replace(method=method)
             spreads[tuple(seeds)] = assess(
-                spec.source, one_item, {0: spec.fixed + seeds}, effort
+                spec.source, ONE_ITEM, {0: spec.fixed + seeds}, effort
             ).reach
         return spreads[tuple(seeds)]
 

@@ -17,7 +17,6 @@ from ..api.solve import solve as solve_campaign
 from ..base import checks
 from ..base.files import atomic_output
 from ..base.run import Run
-from ..catalog import Catalog
 from ..errors import InputError, warn
 from ..graph import generation, indexed
 from ..io.allocations import read_allocation
@@ -25,6 +24,7 @@ from ..io.campaigns import Campaign, campaign_text
 from ..io.node_files import read_labels
 from ..io.options import CompareOptions, EvaluateOptions, RunOptions, SelectOptions, SolveOptions
 from ..results import Comparison, Evaluation, Result, SeedSelection
+from ..sampling.scoring import ONE_ITEM
 from . import inputs
 from .inputs import call_options, flag_options, pick
 from .publishing import opened, publish
@@ -150,7 +150,7 @@ def seeds(arguments: Namespace) -> None:
 
     def work(client: Any) -> tuple[SeedSelection, None]:
         budgets = [inputs.whole_number(k, "-k") for k in inputs.comma_separated(arguments.k)]
-        campaign = Campaign(Catalog.from_utilities({"item": 1}))
+        campaign = Campaign(ONE_ITEM)
         inputs.apply_flags(campaign, arguments, SelectOptions)
         options = call_options(arguments, campaign, SelectOptions) | pick(
             arguments, "fixed", "rule"

@@ -41,8 +41,8 @@ def set_sizes(backend: Backend, stops: list[int], limit: int, begin: int, end: i
 
 def measure_cascades(network: _core.Network, backend: Backend, run: Run) -> CascadeSizes | None:
     """None where no node hears from more than one other on average, as under weighted cascade and
-    linear threshold. There is no giant part then, and no pilot is needed."""
-    if network.first_overweight(run.context) is None:
+    linear threshold. There is no giant part then, nor in a tiny graph, and no pilot is needed."""
+    if network.num_nodes < LARGE or network.first_overweight(run.context) is None:
         return None
     samples = _FIRST_SAMPLES
     counts = set_sizes(backend, [], LARGE, 0, samples)

@@ -14,6 +14,8 @@ from contextlib import closing
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .. import _core
 from ..errors import MemoryLimitError
 from .eligibility import Eligible
@@ -74,8 +76,13 @@ class RRSetSpec:
         return self._under(partial(_core.MarginalSets, self.num_nodes, fixed, large, only_large))
 
     def cut_at(self, large: int) -> RRSetSpec:
-        """For upper bounds without fixed seeds: a set of `large` nodes counts as covered."""
+        """For upper bounds: a set of `large` nodes counts as covered, and no seed as fixed."""
         return self._under(partial(_core.CutSets, self.num_nodes, large))
+
+    def among(self, nodes: list[int]) -> RRSetSpec:
+        other = copy.copy(self)
+        other.eligible, other.num_eligible = np.unique(nodes), len(nodes)
+        return other
 
     def _under(self, rule: MakeRule) -> RRSetSpec:
         other = copy.copy(self)

@@ -7,12 +7,14 @@ import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
+import numpy as np
+
 from .. import _core
 from ..base.run import Stream
 from ..catalog import Catalog, compiled
 from ..results import Estimate
 from .placements import Placement, engine_seeds, items_by_node
-from .shards import ShardContext
+from .shards import ShardContext, total
 from .source import SampleSource
 from .stopping import StoppingRule, precision
 
@@ -56,7 +58,12 @@ _MOST_OF_THE_GIANT, _FEW_WORLDS = 0.75, 40
 _TAKE_OFF_PER_SEED, _GIANT_PER_TAKE_OFF = 8, 64
 # Behind a giant part of fewer nodes, shared worlds cost less than even a pilot of reverse samples.
 _SMALL_GIANT = 100_000
-_SHARED_PILOT = 16
+# Enough worlds for a first variance; and for the size of a giant part, which hardly varies.
+_SHARED_PILOT, _REACH_PILOT = 16, 2
+
+
+# Its welfare is its spread.
+ONE_ITEM = Catalog.from_utilities({"item": 1})
 
 
 def estimate_of(tally: _core.Tally) -> Estimate:
@@ -94,12 +101,13 @@ class RunningScores:
         """In visited nodes."""
         return START_COST + self.scores.work / self.scores.samples
 
-    @property
-    def least(self) -> float:
-        return self._scorer.least_samples(self.method, self.scores)
+    def least(self, rule: StoppingRule) -> float:
+        if self.method == "shared" and (not rule.is_reported or self._scorer.leaves_no_rare_event):
+            return _FEW_WORLDS
+        return _LEAST_SAMPLES[self.method]
 
     def samples_needed(self, rule: StoppingRule) -> float:
-        floor = max(self.least, min(_CHEAP_SAMPLES, _CHEAP_VISITS / self.unit_cost))
+        floor = max(self.least(rule), min(_CHEAP_SAMPLES, _CHEAP_VISITS / self.unit_cost))
         return max(floor, self.scores.samples * rule.shortfall(self.scores))
 
     def cost(self, rule: StoppingRule) -> float:
@@ -137,6 +145,19 @@ class ScoreShard:
             for seeds in self._seeds
         )
 
+    def reach(self, worlds: int) -> np.ndarray:
+        """By allocation: the users whom its seeds could tell, in all these worlds together."""
+        shard, item = self._shard, compiled(ONE_ITEM).engine
+        seeds = [[_core.Seed(seed.at, 1) for seed in seeds] for seeds in self._seeds]
+        sums = np.zeros(len(seeds))
+        for world in range(*shard.own_range(0, worlds)):
+            samples = _core.SampleRange(_core.Worlds(shard.seed, Stream.PILOT), world, world + 1)
+            (scores,) = _core.score_shared(
+                shard.network, item, seeds, samples, False, shard.context
+            )
+            sums += [scores.reach(column).mean for column in range(len(seeds))]
+        return sums
+
 
 class Scorer:
     def __init__(
@@ -156,9 +177,18 @@ class Scorer:
         self._shards = source.backend.create(ScoreShard, catalog, placements, stream)
 
     @cached_property
-    def _always_takes_off(self) -> bool:
-        least = int(self._source.giant_size / _GIANT_PER_TAKE_OFF)
-        return not any(self._shards.query(ScoreShard.die_outs, least, _LEAST_SAMPLES["shared"]))
+    def leaves_no_rare_event(self) -> bool:
+        """Whether every allocation's seeds reach most of the giant parts, and never die out."""
+        giant, worlds = self._source.giant_size, _LEAST_SAMPLES["shared"]
+        if not giant:
+            return False
+        users = _MOST_OF_THE_GIANT * giant / self._network.num_nodes * self._network.total_weight
+        least = int(giant / _GIANT_PER_TAKE_OFF)
+        if any(self._shards.query(ScoreShard.die_outs, least, worlds)):
+            return False
+        return bool(
+            min(total(self._shards.query(ScoreShard.reach, _REACH_PILOT))) >= users * _REACH_PILOT
+        )
 
     def rounded_up(self, method: str, samples: float) -> int:
         """To whole blocks, where worlds come in those."""
@@ -169,14 +199,6 @@ class Scorer:
         return RunningScores(
             self, "shared", 2 * _core.ALIKE_CHUNK if self._alike else _SHARED_PILOT
         )
-
-    def least_samples(self, method: str, seen: _core.Scores) -> float:
-        if method != "shared" or not self._source.giant_size:
-            return _LEAST_SAMPLES[method]
-        reach = min(seen.reach(column).mean for column in range(len(self._placements)))
-        share = self._source.giant_size / self._network.num_nodes
-        covers = reach >= _MOST_OF_THE_GIANT * share * self._network.total_weight
-        return _FEW_WORLDS if covers and self._always_takes_off else _LEAST_SAMPLES[method]
 
     def draw(self, method: str, begin: int, end: int, cap: float = math.inf) -> _core.Scores:
         """A `cap` on each user's utility applies to reverse samples."""
@@ -223,7 +245,7 @@ class Scorer:
             running.grow(
                 min(
                     needed
-                    if running.method == "shared" and needed == running.least
+                    if running.method == "shared" and needed == running.least(rule)
                     else _OVERSHOOT * needed,
                     _MOST_GROWTH * drawn,
                     affordable,

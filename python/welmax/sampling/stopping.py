@@ -27,6 +27,8 @@ class StoppingRule(NamedTuple):
     shortfall: Callable[[_core.Scores], float]
     # Scales the work after which the rule is given up.
     patience: float = 1
+    # Whether an interval is claimed from it, and not only a choice made.
+    is_reported: bool = True
 
 
 def _growth(error: float, allowed: float) -> float:
@@ -91,7 +93,7 @@ def decision(columns: int, indifference: float) -> StoppingRule:
             _growth(lead.stderr, max(lead.mean / _CLEAR_LEAD, negligible / 2)) for lead in leads
         )
 
-    return StoppingRule(shortfall, _DECISION_PATIENCE)
+    return StoppingRule(shortfall, _DECISION_PATIENCE, is_reported=False)
 
 
 def paired_difference() -> StoppingRule:

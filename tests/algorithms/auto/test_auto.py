@@ -4,8 +4,10 @@ import functools
 import itertools
 import random
 import statistics
+from unittest import mock
 
 import pytest
+from scipy import stats
 
 import welmax as wm
 from helpers import refused
@@ -83,6 +85,33 @@ def test_arrival_order_tightens_the_bound():
     result = wm.solve(instance.graph, instance.catalog, 1, seed=0)
     blind_to_order = 2 * 11 + 2.75 * 5
     assert 32 <= result.certificate.upper_bound < 0.95 * blind_to_order
+
+
+def test_exchanges_undo_a_first_seed_that_the_later_ones_make_idle():
+    # Greedy takes the middle hub, which the two others together cover. No shake is allowed to help.
+    arcs = [(0, leaf) for leaf in range(3, 23)] + [(1, leaf) for leaf in range(23, 43)]
+    arcs += [(2, leaf) for leaf in range(11, 35)] + [(50, leaf) for leaf in range(51, 55)]
+    graph = wm.Graph.from_edges(*zip(*arcs, strict=True), probability=1)
+    with mock.patch("welmax.algorithms.auto.solver._MOST_SHAKES", 0):
+        result = wm.solve(graph, wm.Catalog.from_utilities({"a": 1}), 3, seed=0)
+    assert sorted(result.allocation["a"]) == [0, 1, 50]
+
+
+def test_what_lies_behind_many_candidates_still_counts_in_the_bound():
+    # A walk from the crowd stops at the 40 relays, and never sees the fixed seed behind them.
+    arcs = [(0, relay) for relay in range(1, 41)] + [(relay, 41) for relay in range(1, 41)]
+    arcs += [(41, leaf) for leaf in range(42, 100)]
+    graph = wm.Graph.from_edges(*zip(*arcs, strict=True), probability=1)
+    catalog = wm.Catalog.from_utilities({"a": 1, "b": 10})
+    certificate = wm.certify(graph, catalog, {}, {"a": 10}, fixed={"b": [0]}, seed=0)
+    assert certificate.lower_bound <= 1000 <= certificate.upper_bound
+
+
+def test_a_jackpot_too_rare_for_any_grid_still_counts_in_the_bound():
+    jackpot = stats.rv_discrete(values=([-1, 10**6 - 1], [1 - 1e-6, 1e-6]))()
+    catalog = wm.Catalog.from_utilities({"a": 1.5, "b": 1}, {"a": jackpot})
+    graph = wm.Graph.from_edges([0] * 9, range(1, 10), probability=1)
+    assert wm.certify(graph, catalog, {"a": [0]}, 1, seed=0).upper_bound >= 10 * (1 + 1 - 1e-5)
 
 
 def test_a_harmful_seed_is_left_unused_and_the_result_says_so():

@@ -31,6 +31,8 @@ struct BoundRequest {
   count size_limit = 0;
   /// Whether samples hold many candidates each, as large ones do. It bears on the steps.
   bool crowded = false;
+  /// Multiplies the number of steps.
+  int effort = 1;
 };
 
 struct SampleBound {

@@ -41,6 +41,7 @@ class ReachBlock {
     count size : 28;
   };
 
+  void follow_news(Coins& coins, Pulse& pulse);
   void toss_row(node sender, Coins& coins);
   void pass_on(node sender);
 

@@ -13,6 +13,8 @@ from ..prima import prima
 from ..problem import Accuracy, Problem
 from ..shared_worlds import WorldOrder, greedy_on_worlds, suits_shared_worlds
 
+# The nodes that a search takes from the ranking by own spread, in times the total budget.
+TIMES_ALONE = 2
 # The bound takes this many times the total budget from the ranking by own spread: any node that it
 # leaves out has a looser price.
 _MOST_TIMES_ALONE = 5
@@ -22,7 +24,7 @@ _SPARE_IN_ORDER, _SPARE_ALONE = 16, 32
 _LARGEST_SET = 2048
 # An order that only suggests candidates may have twice the epsilon, up to this.
 _ROUGHEST_EPSILON = 0.6
-# Items race for a giant part from its strongest nodes, of which a few are enough to win it.
+# Items race for a giant part from its strongest nodes, of which a few win it against no rival.
 _CENTRAL = 24
 
 
@@ -46,9 +48,12 @@ class Rankings(NamedTuple):
 
     def guide(self, problem: Problem) -> BoundGuide:
         nodes = self.nodes(sum(problem.budgets.values()), _MOST_TIMES_ALONE)
+        leaders = self.marginal.seeds[: sum(problem.budgets.values())]
         if self.on_worlds is None:
-            return BoundGuide(sorted(nodes), self.marginal.samples)
-        return BoundGuide(sorted({*nodes, *self.on_worlds.strongest}), self.on_worlds.roots, True)
+            return BoundGuide(sorted(nodes), leaders, self.marginal.samples)
+        return BoundGuide(
+            sorted({*nodes, *self.on_worlds.strongest}), leaders, self.on_worlds.roots, True
+        )
 
     def in_order(self, nodes: list[int]) -> list[int]:
         """The most influential first."""
@@ -94,7 +99,7 @@ def _rank_among(eligible: Eligible, problem: Problem) -> Rankings:
     with problem.run.phase("selecting"):
         spec = RRSetSpec(problem.source, problem.fixed_nodes, eligible)
         if suits_shared_worlds(spec, total, problem.accuracy):
-            return _rank_on_worlds(spec, total, problem.accuracy)
+            return rank_on_worlds(spec, total, problem.accuracy)
         marginal = plain = prima(spec, [*budgets, total], problem.accuracy, depth)
         if problem.fixed:
             spec = RRSetSpec(problem.source, [], eligible)
@@ -107,12 +112,12 @@ def _rank_among(eligible: Eligible, problem: Problem) -> Rankings:
         return Rankings(marginal, plain, pool.best_alone(_MOST_TIMES_ALONE * total + _SPARE_ALONE))
 
 
-def _rank_on_worlds(spec: RRSetSpec, total: int, accuracy: Accuracy) -> Rankings:
+def rank_on_worlds(spec: RRSetSpec, total: int, accuracy: Accuracy) -> Rankings:
     lengths = _depth(total), _MOST_TIMES_ALONE * total + _SPARE_ALONE
     marginal = plain = greedy_on_worlds(spec, total, accuracy, *lengths)
     if spec.fixed:
         plain = greedy_on_worlds(
             RRSetSpec(spec.source, [], spec.eligible), total, accuracy, *lengths
         )
-    central = frozenset(plain.strongest[:_CENTRAL])
+    central = frozenset(plain.strongest[: None if spec.fixed else _CENTRAL])
     return Rankings(marginal.order, plain.order, plain.alone, central, plain)

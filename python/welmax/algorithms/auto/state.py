@@ -50,6 +50,9 @@ class SketchShard:
     def costs(self) -> np.ndarray:
         return np.array(self._model.costs)
 
+    def unit(self) -> float:
+        return self._model.unit
+
     def totals(self) -> np.ndarray:
         return np.array(self._model.totals)
 
@@ -104,6 +107,11 @@ class SearchState:
         if self._totals is None:
             self._totals = total(self._shards.query(SketchShard.totals))
         return self._totals
+
+    @property
+    def unit(self) -> float:
+        """The utility of one unit of welfare."""
+        return self._shards.query(SketchShard.unit)[0]
 
     @property
     def merit(self) -> int:

@@ -1,0 +1,90 @@
+"""A lower confidence bound on an allocation's welfare, from reverse samples or shared worlds."""
+
+from __future__ import annotations
+
+import math
+
+from ..base.run import Stream
+from ..catalog import compiled
+from ..catalog.relations import members
+from ..sampling.placements import Placement
+from ..sampling.scoring import RunningScores, Scorer, work_allowance
+from .bounds import mean_at_least_bernstein, mean_at_least_betting
+from .problem import Problem
+
+# The bound's relative margin, as a share of epsilon.
+_MARGIN = 0.08
+# The pilot only sets the sample sizes: to this precision, with one in so many of the samples.
+_PILOT_ERROR, _SAMPLES_PER_PILOT = 0.1, 16
+# Each noise is capped at this quantile for the lower bound: a higher one widens Bernstein's range.
+_CAP_QUANTILE = 1 - 1e-4
+# With fewer, that range alone would take the whole bound.
+_LEAST_LOWER_SAMPLES = 1024
+# The bound loses about ln(1/δ) over the number of worlds, which for these is some 5%.
+_LEAST_WORLDS = 384
+
+
+def lower_bound(
+    problem: Problem, whole: Placement, on_worlds: bool, limit: int, log_inv_delta: float
+) -> tuple[float, RunningScores]:
+    """With the pilot that set its sample size, on samples of its own as the bound requires.
+
+    `limit` is the most reverse samples. Shared worlds are used if they cost less than those.
+    """
+    source = problem.source
+    scorer = Scorer(source, problem.catalog, [whole], Stream.COMPARE)
+    if on_worlds or (source.giant_size and source.shared_worlds_fit):
+        pilot = scorer.shared_pilot()
+        worlds = _worlds_needed(problem, pilot, log_inv_delta)
+        if worlds * pilot.unit_cost <= limit * scorer.reverse_pilot().unit_cost:
+            return _on_shared_worlds(problem, whole, worlds, pilot, log_inv_delta), pilot
+    pilot = scorer.pilot(_PILOT_ERROR, limit // _SAMPLES_PER_PILOT)
+    return _on_reverse_samples(problem, whole, pilot, limit, log_inv_delta), pilot
+
+
+def _on_reverse_samples(
+    problem: Problem, whole: Placement, pilot: RunningScores, limit: int, log_inv_delta: float
+) -> float:
+    catalog, n = problem.catalog, problem.source.total_weight
+    seen = pilot.scores.welfare(0)
+    if seen.mean <= 0:
+        return 0.0
+    # Capping each user's utility can only lower the mean, and gives the terms a range.
+    top = [noise.engine.quantile(_CAP_QUANTILE) for noise in compiled(catalog).noises]
+    seeded = sum(1 << item for item in whole)
+    cap = max(
+        utility + sum(top[item] for item in members(items))
+        for items, utility in compiled(catalog).utilities.items()
+        if not items & ~seeded
+    )
+    margin = _MARGIN * problem.accuracy.epsilon * seen.mean
+    wanted = max(
+        2 * log_inv_delta * seen.samples * (seen.stderr / margin) ** 2,
+        7 * log_inv_delta * n * cap / margin,
+    )
+    affordable = work_allowance(problem.graph.num_arcs) / pilot.unit_cost
+    samples = int(max(_LEAST_LOWER_SAMPLES, min(wanted, limit, affordable)))
+    scorer = Scorer(problem.source, catalog, [whole], Stream.LOWER_BOUND)
+    tally = scorer.draw("reverse", 0, samples, cap).welfare(0)
+    return mean_at_least_bernstein(
+        tally.mean, tally.stderr, samples, n * max(cap, 0), log_inv_delta
+    )
+
+
+def _worlds_needed(problem: Problem, pilot: RunningScores, log_inv_delta: float) -> float:
+    seen, margin = pilot.scores.welfare(0), _MARGIN * problem.accuracy.epsilon
+    if seen.mean <= 0:
+        return math.inf
+    variance = (seen.stderr / seen.mean) ** 2 * seen.samples
+    return log_inv_delta * (1 / margin + 2 * variance / margin**2)
+
+
+def _on_shared_worlds(
+    problem: Problem, whole: Placement, wanted: float, pilot: RunningScores, log_inv_delta: float
+) -> float:
+    # The upper bound takes the other half of the work.
+    affordable = work_allowance(problem.graph.num_arcs) / 2 / pilot.unit_cost
+    scorer = Scorer(problem.source, problem.catalog, [whole], Stream.LOWER_BOUND)
+    worlds = scorer.rounded_up("shared", max(_LEAST_WORLDS, min(wanted, affordable)))
+    tally = scorer.draw("shared", 0, worlds).welfare(0)
+    return mean_at_least_betting(tally.mean, tally.stderr, worlds, log_inv_delta)
