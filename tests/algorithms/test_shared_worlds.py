@@ -13,6 +13,7 @@ import welmax as wm
 from helpers import refused, source_of
 from oracle import KINDS, Instance, agrees, random_allocation, random_instance, subsets, varied
 from welmax.algorithms import certificate, orders, shared_worlds
+from welmax.algorithms.auto import candidates
 from welmax.algorithms.bounds import mean_at_least_betting
 from welmax.algorithms.problem import Accuracy
 from welmax.sampling import source
@@ -229,6 +230,17 @@ def test_every_giant_part_gets_a_seed():
         cliques([600, 560, 530, *[3] * 50], 0.02), 8, epsilon=0.05, seed=0
     ).seeds
     assert set(np.searchsorted([600, 1160, 1690], seeds, side="right")) == {0, 1, 2, 3}
+
+
+def test_greedy_looks_past_the_many_nodes_that_gain_the_same_giant_part(forced, monkeypatch):
+    monkeypatch.setattr(candidates.Rankings, "nodes", lambda *_: set(range(240)))
+    # Two hundred nodes tell a hub with a large audience, and twenty tell two others each.
+    arcs = [(u, 300) for u in range(200)] + [(300, v) for v in range(301, 400)]
+    arcs += [(u, v + u) for u in range(200, 220) for v in (20, 40)]
+    graph = wm.Graph.from_edges(*zip(*arcs, strict=True), probability=1.0)
+    catalog = wm.presets.catalog("c6")
+    result = wm.solve(graph, catalog, 12, fixed={"j": [259]}, algorithm="supgrd", seed=0)
+    assert sum(node >= 200 for node in result.allocation["i"]) == 11
 
 
 def test_a_cascade_that_rarely_dies_out_gets_more_worlds():

@@ -163,8 +163,7 @@ WelfareModel::Outcome WelfareModel::outcome(std::uint32_t sketch, const Seed& ch
 ItemSet WelfareModel::held_after(Appearance place, const Seed& change, Workspace& workspace) const {
   const Outcome& now = outcomes_[place.sketch];
   const ItemSet items = now.present | change.items;
-  // Nothing from this node can reach the root before the round that equals its depth.
-  const bool too_late = now.held != 0 && std::min(place.depth, Outcome::last_round) > now.round;
+  const bool too_late = now.is_settled_before(place.depth);
   if (too_late && (now.wanted & items) == 0) return now.held;
   const UtilityTable::World world = world_of(place.sketch);
   if (now.present == 0) return world.choose(change.items, 0);
@@ -281,9 +280,21 @@ void WelfareModel::apply(Span<const Seed> changes, Context& context) {
         outcomes_.size(), [](count index) { return static_cast<std::uint32_t>(index); }, context);
     return;
   }
+  std::vector<std::uint32_t> sketches;
   for (const node candidate : changed) {
+    sketches.clear();
     const Span<const Appearance> places = appearances(candidate);
-    refresh(places.size(), [&](count index) { return places[index].sketch; }, context);
+    for (std::size_t next = 0; next < places.size(); ++next) {
+      prefetch(&outcomes_[places[std::min(next + 16, places.size() - 1)].sketch]);
+      Outcome& now = outcomes_[places[next].sketch];
+      const ItemSet items = now.present | seeded_[candidate];
+      if (now.is_settled_before(places[next].depth) && (now.wanted & items) == 0) {
+        now.present = items;
+      } else {
+        sketches.push_back(places[next].sketch);
+      }
+    }
+    refresh(sketches.size(), [&](count index) { return sketches[index]; }, context);
   }
 }
 

@@ -27,6 +27,7 @@ class LazyQueue(Generic[Key]):
         self._recount: Callable[[list[Key]], Iterable[tuple[Key, float]]] = recount
         self._batch, self._fill_batch = batch, fill_batch
         self._step = 0
+        self.last_gain = 0.0
         # Minus the gain, the key, and the step at which it was counted.
         self._heap: list[tuple[float, Key, int]] = []
         self.add(gains)
@@ -43,7 +44,11 @@ class LazyQueue(Generic[Key]):
         while self._heap and self._heap[0][2] != self._step:
             self.add(self._recount(self._pop_stale()))
         self._step += 1
-        return heapq.heappop(self._heap)[1] if self._heap else None
+        if not self._heap:
+            return None
+        loss, key, _ = heapq.heappop(self._heap)
+        self.last_gain = -loss
+        return key
 
     def _pop_stale(self) -> list[Key]:
         stale: list[Key] = []

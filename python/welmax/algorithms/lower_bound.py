@@ -20,8 +20,10 @@ _PILOT_ERROR, _SAMPLES_PER_PILOT = 0.1, 16
 _CAP_QUANTILE = 1 - 1e-4
 # With fewer, that range alone would take the whole bound.
 _LEAST_LOWER_SAMPLES = 1024
-# The bound loses about ln(1/δ) over the number of worlds, which for these is some 5%.
-_LEAST_WORLDS = 384
+# The bound loses about ln(1/δ) over the number of worlds, which for these is some 6%.
+_LEAST_WORLDS = 256
+# A node in a giant part has several live arcs, so a visit there costs several times the usual.
+_WORLDS_SHARE_OF_WORK = 1 / 6
 
 
 def lower_bound(
@@ -82,8 +84,7 @@ def _worlds_needed(problem: Problem, pilot: RunningScores, log_inv_delta: float)
 def _on_shared_worlds(
     problem: Problem, whole: Placement, wanted: float, pilot: RunningScores, log_inv_delta: float
 ) -> float:
-    # The upper bound takes the other half of the work.
-    affordable = work_allowance(problem.graph.num_arcs) / 2 / pilot.unit_cost
+    affordable = work_allowance(problem.graph.num_arcs) * _WORLDS_SHARE_OF_WORK / pilot.unit_cost
     scorer = Scorer(problem.source, problem.catalog, [whole], Stream.LOWER_BOUND)
     worlds = scorer.rounded_up("shared", max(_LEAST_WORLDS, min(wanted, affordable)))
     tally = scorer.draw("shared", 0, worlds).welfare(0)

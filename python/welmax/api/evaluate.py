@@ -68,9 +68,10 @@ def evaluate(
     ----------
     allocation : mapping
         From item names to the labels of all their seeds.
-    method : {"auto", "forward", "reverse"}
+    method : {"auto", "forward", "reverse", "shared"}
         Forward runs whole cascades. Reverse finds the bundles of random nodes, which is far
-        cheaper unless the seeds reach a tiny share of the graph. Both are unbiased.
+        cheaper unless the seeds reach a tiny share of the graph. Shared runs each cascade for many
+        noise worlds at once, and suits those that span much of the graph. All are unbiased.
     samples : int, optional
         Draw exactly this many, in place of meeting `rel_error`.
     rel_error : float

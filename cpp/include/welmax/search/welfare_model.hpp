@@ -56,6 +56,12 @@ class WelfareModel {
   struct Outcome {
     static constexpr std::uint32_t last_round = 0xffff;
 
+    /// Nothing from a node can reach the root before the round that equals its depth.
+    bool is_settled_before(std::uint32_t depth) const {
+      return held != 0 && std::min(depth, last_round) > round;
+    }
+
+    /// The items seeded in the sketch, and perhaps some that were, which the root does not want.
     ItemSet present = 0;
     ItemSet held = 0;
     /// The items that could make the root take more.

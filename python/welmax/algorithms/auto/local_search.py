@@ -66,9 +66,8 @@ def fill(state: SearchState, moves: Sequence[int]) -> None:
     """Spend the budgets greedily, by gain per seed, for as long as any move gains."""
     while affordable := [move for move in moves if not move & ~state.affordable]:
         spare, before = sum(state.spare.values()), state.merit
-        offers = _priced(
-            state, _additions(state, affordable), _QUEUED_PER_SEED * spare + _SPARE_OFFERS
-        )
+        most = _QUEUED_PER_SEED * spare + _SPARE_OFFERS
+        offers = _priced(state, _additions(state, affordable), most)
         gains = [
             ((candidate, added), -loss / added.bit_count())
             for (added, _), heap in offers.items()
@@ -79,15 +78,25 @@ def fill(state: SearchState, moves: Sequence[int]) -> None:
             return
         # Gains that have grown are only seen in a full count, so one is made as the budget shrinks.
         steps = max(2 * spare // 3, min(spare, _LEAST_LAZY_STEPS))
-        ran_dry = _take_lazily(state, gains, affordable, steps)
+        # The best may all gain the same giant part, and after the first be worse than the rest.
+        cut_off = [
+            -heap[-1][0] / added.bit_count()
+            for (added, _), heap in offers.items()
+            if len(heap) == most
+        ]
+        ran_dry = _take_lazily(state, gains, affordable, steps, max(cut_off, default=0))
         if ran_dry and state.merit - before < _NEGLIGIBLE_FILL * before:
             return
 
 
 def _take_lazily(
-    state: SearchState, gains: list[tuple[Addition, float]], moves: Sequence[int], steps: int
+    state: SearchState,
+    gains: list[tuple[Addition, float]],
+    moves: Sequence[int],
+    steps: int,
+    least: float,
 ) -> bool:
-    """Takes additions by their gain per seed. Returns whether they ran out first."""
+    """Takes additions by their gain per seed, down to `least`. Returns whether they ran out."""
 
     def recount(additions: list[Addition]) -> list[tuple[Addition, float]]:
         changes = [Change(*addition) for addition in sorted(set(additions))]
@@ -101,7 +110,9 @@ def _take_lazily(
     queue = LazyQueue(gains, recount, _REPRICED_AT_ONCE)
     for _ in range(steps):
         if (best := queue.pop_best()) is None:
-            return True
+            return least <= 0
+        if queue.last_gain < least:
+            break
         state.make([Change(*best)])
         # A node that has just got an item is where a complement gains the most.
         queue.add(recount([(best[0], move) for move in moves]))

@@ -1,6 +1,6 @@
 """An allocation under search: which candidate has which new items, and what changes would gain.
 
-RRSetSpec of items are bit masks, and candidates go by their place in the engine's list.
+Sets of items are bit masks, and candidates go by their place in the engine's list.
 """
 
 from __future__ import annotations
