@@ -1,4 +1,4 @@
-"""Large cascades: small graphs forced down their path, against enumeration; and graphs that take it."""
+"""Large cascades: tiny graphs forced down their path, against enumeration; and true ones."""
 
 import math
 import random

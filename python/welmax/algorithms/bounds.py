@@ -61,8 +61,8 @@ def mean_at_least_betting(mean: float, stderr: float, samples: int, log_inv_delt
     """For terms that are not negative, of any range, by betting (Waudby-Smith and Ramdas, 2024).
 
     At the true mean m, the product of 1 + stake * (term / m - 1) has mean 1, so by Markov it is
-    rarely large; and it falls as m rises. This is the m at which a lower bound on its logarithm, from
-    the first two moments (Fan, Grama and Liu, 2015), reaches ln(1/δ).
+    rarely large; and it falls as m rises. This is the m at which a lower bound on its logarithm,
+    from the first two moments (Fan, Grama and Liu, 2015), reaches ln(1/δ).
     """
     if mean <= 0:
         return 0.0

@@ -25,7 +25,7 @@ from .shared_worlds import greedy_on_worlds, imm_samples, suits_shared_worlds
 _FIRST_HITS, _FIRST_CUT = 800, 32
 # With this many worlds, the lower bound on a spread that hardly varies is within a fifth of it.
 _PROOF_WORLDS = 128
-# Seeds that add this share of the giant part owe little to the fixed ones, which can then be ignored.
+# Seeds that add this share of the giant part owe so little to the fixed ones that those can go.
 _MOST_OF_THE_GIANT = 0.75
 
 # Estimates some seeds' spread, on shared worlds that chose none.
@@ -92,8 +92,8 @@ def has_guarantee(
 def _weight_added(
     spec: RRSetSpec, seeds: list[int], samples: int, accuracy: Accuracy, log_inv_delta: float
 ) -> float:
-    """A lower bound on the weight that the seeds cover in so many sets, with the allowance for a gain
-    that is negligible."""
+    """A lower bound on the weight that the seeds cover in so many sets, with the allowance for a
+    gain that is negligible."""
     pool = RRPool(spec.among(seeds), Stream.VALIDATE)
     pool.grow(samples)
     added, fixed = (

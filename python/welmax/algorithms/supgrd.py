@@ -64,7 +64,7 @@ def by_welfare(problem: Problem, item: int) -> SeedOrder:
 
 
 def _on_shared_worlds(problem: Problem, item: int, spec: RRSetSpec, scale: float) -> SeedOrder:
-    """Greedy on welfare itself, which is what weighted RR sets estimate. All gain is booked last."""
+    """Greedy on welfare itself, which weighted RR sets estimate. All gain is booked last."""
     budget, by_spread = problem.budgets[item], RRSetSpec(problem.source, spec.fixed, spec.eligible)
     with problem.run.phase("selecting"):
         rankings = rank_on_worlds(by_spread, budget, problem.accuracy)

@@ -49,8 +49,8 @@ def select_seeds(
     fixed : iterable of labels
         Seeds that are already placed. The new ones are chosen for what they add.
     rule : {"auto", "imm", "opim"}
-        ``"auto"`` is IMM where cascades are small. Where they are large it chooses on shared worlds,
-        which is many times faster and at least as good, and then proves the same guarantee.
+        ``"auto"`` is IMM where cascades are small. Where they are large it chooses on shared
+        worlds, which is many times faster and as good, and then proves the same guarantee.
         OPIM-C's rule stops as soon as the guarantee is proved. It is many times faster than IMM's,
         its seeds are a few percent worse, and its `spread` is a rougher estimate.
     epsilon, ell, model, node_weights, eligible, seed, threads, progress, max_memory, client

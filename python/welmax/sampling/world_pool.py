@@ -62,7 +62,7 @@ class WorldPool(RRPool):
         self.grow(end - begin)
 
     def marginal_reach(self, seeds: list[int], begin: int, end: int) -> tuple[np.ndarray, float]:
-        """On some of the worlds: what each node adds to these seeds too, and all seeds' mean reach."""
+        """On some of the worlds: what each node adds to these seeds too, and the mean reach."""
         answers = self._world_shards.query(
             WorldShard.marginal_reach, seeds, self.spec.eligible, begin, end
         )
