@@ -137,8 +137,9 @@ std::vector<node> best_alone(Coverage& sets, count k) {
   for (unsigned tries = 0;; ++tries) {
     std::vector<Coverage::Listed> listed = sets.list((2 * k + 64) << 2 * tries, tries);
     if (listed.size() < k && sets.cutoff() != 0) continue;
-    std::stable_sort(listed.begin(), listed.end(),
-                     [](const auto& one, const auto& other) { return one.gain > other.gain; });
+    std::sort(listed.begin(), listed.end(), [](const auto& one, const auto& other) {
+      return one.gain != other.gain ? one.gain > other.gain : one.at < other.at;
+    });
     std::vector<node> best;
     for (const auto& entry : Span(listed.data(), std::min<count>(k, listed.size())))
       best.push_back(entry.at);
