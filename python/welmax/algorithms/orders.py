@@ -116,17 +116,16 @@ def _share_added(
         users = mean_at_least_betting(reach.mean, reach.stderr, reach.samples, log_inv_delta)
         return users / spec.source.total_weight
 
-    if spread_of is not None and not spec.fixed:
-        return at_least(spread_of(seeds))
-    placements = [{0: spec.fixed + seeds}, {0: spec.fixed}][: 2 if spec.fixed else 1]
-    scores = Scorer(spec.source, ONE_ITEM, placements, Stream.VALIDATE).draw(
-        "shared", 0, _PROOF_WORLDS
-    )
+    def scores_of(*seed_sets: list[int]) -> _core.Scores:
+        placements = [{0: nodes} for nodes in seed_sets]
+        scorer = Scorer(spec.source, ONE_ITEM, placements, Stream.VALIDATE)
+        return scorer.draw("shared", 0, _PROOF_WORLDS)
+
     if not spec.fixed:
-        return at_least(scores.reach(0))
-    return at_least(scores.lead(0, 1)) + accuracy.epsilon * NEGLIGIBLE_SHARE * at_least(
-        scores.reach(1)
-    )
+        return at_least(spread_of(seeds) if spread_of else scores_of(seeds).reach(0))
+    scores = scores_of(spec.fixed + seeds, spec.fixed)
+    allowance = accuracy.epsilon * NEGLIGIBLE_SHARE * at_least(scores.reach(1))
+    return at_least(scores.lead(0, 1)) + allowance
 
 
 def spread_order(problem: Problem, budgets: Iterable[int]) -> SeedOrder:

@@ -242,15 +242,10 @@ class Scorer:
             )
             if drawn >= 0.99 * affordable:
                 return running, rule.shortfall(running.scores) <= 1
-            running.grow(
-                min(
-                    needed
-                    if running.method == "shared" and needed == running.least(rule)
-                    else _OVERSHOOT * needed,
-                    _MOST_GROWTH * drawn,
-                    affordable,
-                )
-            )
+            # The least number of shared worlds is no estimate, so there is nothing to aim past.
+            is_least = running.method == "shared" and needed == running.least(rule)
+            aim = needed if is_least else _OVERSHOOT * needed
+            running.grow(min(aim, _MOST_GROWTH * drawn, affordable))
         return running, True
 
     def pilot(self, rel_error: float, limit: int) -> RunningScores:
