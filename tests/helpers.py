@@ -1,5 +1,6 @@
 from contextlib import contextmanager
 
+import numpy as np
 import pytest
 
 import welmax as wm
@@ -36,3 +37,21 @@ def doubted(message):
 
 def noted(graph, text):
     return any(text in note for note in graph.notes)
+
+
+def stars(*sizes, bridges=(), nodes=0):
+    """Hubs with certain arcs to their leaves. Bridges are (star, star, probability).
+
+    Returns the graph and its hubs.
+    """
+    hubs = np.cumsum([0, *sizes[:-1]]).tolist()
+    sources = np.repeat(hubs, sizes)
+    targets = np.arange(sum(sizes))
+    is_leaf = sources != targets
+    graph = wm.Graph.from_edges(
+        [*sources[is_leaf].tolist(), *(hubs[u] for u, _, _ in bridges)],
+        [*targets[is_leaf].tolist(), *(hubs[v] for _, v, _ in bridges)],
+        probability=[1.0] * int(is_leaf.sum()) + [p for _, _, p in bridges],
+        nodes=range(max(nodes, sum(sizes))),
+    )
+    return graph, hubs

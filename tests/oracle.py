@@ -4,7 +4,7 @@ import itertools
 import math
 import random
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 from scipy import stats
 
@@ -51,7 +51,8 @@ class Outcome:
 
 @dataclass
 class Instance:
-    """Nodes 0 to size - 1. An item's noise is plus or minus its `swing`, with equal chances."""
+    """Nodes 0 to size - 1. An item's noise is plus or minus its `swing`, with equal chances; or
+    the swing is a tuple of (value, chance)."""
 
     size: int
     arcs: dict
@@ -78,7 +79,7 @@ class Instance:
 
     @cached_property
     def catalog(self):
-        noise = {name: two_point(swing) for name, swing in self.swings.items()}
+        noise = {name: distribution(swing) for name, swing in self.swings.items()}
         return wm.Catalog.from_utilities(self.utilities, noise)
 
     @cached_property
@@ -93,16 +94,13 @@ class Instance:
     @cached_property
     def noise_worlds(self):
         worlds = []
-        for signs in itertools.product((-1, 1), repeat=len(self.swings)):
-            noise = {
-                name: sign * self.swings[name]
-                for name, sign in zip(self.swings, signs, strict=True)
-            }
+        for drawn in itertools.product(*map(atoms, self.swings.values())):
+            noise = {name: value for name, (value, _) in zip(self.swings, drawn, strict=True)}
             utility = {NOTHING: 0}
             for key, value in self.utilities.items():
                 bundle = frozenset([key] if isinstance(key, str) else key)
                 utility[bundle] = value + sum(noise.get(name, 0) for name in bundle)
-            worlds.append(utility)
+            worlds.append((utility, math.prod(chance for _, chance in drawn)))
         return worlds
 
     def exact(self, *allocations):
@@ -112,11 +110,11 @@ class Instance:
         }
         outcome = Outcome(adoptions=dict.fromkeys(self.names, 0))
         for live, chance in self.arc_worlds:
-            for utility in self.noise_worlds:
+            for utility, of_noise in self.noise_worlds:
                 held = diffuse(range(self.size), live, seeds, utility, self.names)
                 for v, bundle in held.items():
                     weight = 1 if self.weights is None else self.weights.get(v, 0)
-                    share = weight * chance / len(self.noise_worlds)
+                    share = weight * chance * of_noise
                     outcome.welfare += share * utility[bundle]
                     outcome.reach += share * bool(bundle)
                     for name in bundle:
@@ -135,13 +133,17 @@ class Instance:
         return max(outcome.welfare for outcome in self.outcomes(budgets, fixed, eligible))
 
 
-_TWO_POINT = {}
+def atoms(swing):
+    return swing if isinstance(swing, tuple) else ((-swing, 0.5), (swing, 0.5))
 
 
-def two_point(swing):
-    if swing not in _TWO_POINT:
-        _TWO_POINT[swing] = stats.rv_discrete(values=([-swing, swing], [0.5, 0.5]))()
-    return _TWO_POINT[swing]
+@cache
+def distribution(swing):
+    return stats.rv_discrete(values=tuple(zip(*atoms(swing), strict=True)))()
+
+
+def jackpot(one_in, unit=1):
+    return ((-unit, 1 - 1 / one_in), (unit * (one_in - 1), 1 / one_in))
 
 
 KINDS = ("exclusive", "competing", "complementary", "mixed")

@@ -57,6 +57,12 @@ def test_scaling(run):
     assert "10 x samples" in run("scaling.py", "--nodes=200", "--epsilon=0.6")
 
 
+def test_blind_spots(run):
+    rows = [line.split("|") for line in run("blind_spots.py", "--instances=8").splitlines()[2:]]
+    assert len(rows) == 4
+    assert min(float(row[3]) for row in rows) >= 0.95
+
+
 def test_large_cascades(run):
     printed = run(
         "large_cascades.py",

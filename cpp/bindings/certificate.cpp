@@ -13,10 +13,11 @@ DualSums answer(SampleTerms& pool, int kind, const Vector<double>& settings,
   return without_gil([&] { return pool.answer(query, context); });
 }
 
-std::tuple<double, double, std::vector<node>> bound(node num_nodes, const Catalog& catalog,
-                                                    const BoundRequest& request,
-                                                    const PlainScales& terms, count samples,
-                                                    const py::function& ask, Context& context) {
+std::tuple<double, double, std::vector<node>, double> bound(node num_nodes, const Catalog& catalog,
+                                                            const BoundRequest& request,
+                                                            const PlainScales& terms, count samples,
+                                                            const py::function& ask,
+                                                            Context& context) {
   const auto poll = [&](const DualQuery& query) {
     std::vector<DualSums> answers;
     with_gil([&] {
@@ -30,7 +31,7 @@ std::tuple<double, double, std::vector<node>> bound(node num_nodes, const Catalo
   const auto& [highest, ordered, scales] = terms;
   const SampleBound found = bound_by_polling(num_nodes, catalog, request,
                                              {highest, ordered, scales}, samples, poll, context);
-  return {found.total, found.highest, found.columns};
+  return {found.total, found.highest, found.columns, found.total_of_candidates};
 }
 
 }  // namespace
@@ -38,7 +39,7 @@ std::tuple<double, double, std::vector<node>> bound(node num_nodes, const Catalo
 void bind_certificate(py::module_& module) {
   py::class_<BoundRequest>(module, "BoundRequest")
       .def(py::init<std::vector<count>, Allocation, Allocation, std::vector<node>, Eligibility,
-                    count, bool, int>());
+                    count, bool, int, std::vector<node>, double>());
   py::class_<SampleTerms>(module, "SampleTerms")
       .def(py::init([](const Network& network, const Catalog& catalog, const BoundRequest& request,
                        const SampleRange& samples, Context& context) {

@@ -1,6 +1,7 @@
 #include "bindings.hpp"
 #include "welmax/diffusion/estimators.hpp"
 #include "welmax/diffusion/forward_gains.hpp"
+#include "welmax/diffusion/noise_sampler.hpp"
 
 namespace welmax::bindings {
 namespace {
@@ -63,13 +64,23 @@ void bind_diffusion(py::module_& module) {
       .def(py::init<>())
       .def_static("normal", &Noise::normal)
       .def_static("uniform", &Noise::uniform)
-      .def_static("discrete", &Noise::discrete)
-      .def("quantile", &Noise::quantile)
+      .def_static("atoms", &Noise::atoms)
+      .def("upper_quantile", &Noise::upper_quantile)
+      .def("share_above", &Noise::share_above)
       .def("mean_positive_part", &Noise::mean_positive_part);
 
   py::class_<Catalog>(module, "Catalog")
       .def(py::init(&make_catalog))
-      .def("expected_best_utility", &Catalog::expected_best_utility, WithoutGil());
+      .def("expected_best_utility", &Catalog::expected_best_utility, WithoutGil())
+      .def(
+          "utility_range",
+          [](const Catalog& self, ItemSet items) { return NoiseSampler(self, items).range(); },
+          WithoutGil());
+  py::class_<UtilityRange>(module, "UtilityRange")
+      .def_readonly("top", &UtilityRange::top)
+      .def_readonly("mean", &UtilityRange::mean)
+      .def_readonly("weights", &UtilityRange::weights);
+  module.def("noise_worlds_for", &noise_worlds_for);
 
   py::class_<Seed>(module, "Seed")
       .def(py::init<node, ItemSet>())
@@ -102,6 +113,12 @@ void bind_diffusion(py::module_& module) {
   module.attr("ALIKE_CHUNK") = alike_chunk;
   module.def("score_alike", &score_in_blocks_of_worlds, WithoutGil());
   module.def("score_shared", &score_on_worlds, WithoutGil());
+  module.def(
+      "has_certain_arcs",
+      [](const Network& network, const std::vector<node>& seeds, Context& context) {
+        return has_certain_arcs(network, seeds, context);
+      },
+      WithoutGil());
   module.def("forward_gains", [](const Network& network, const Catalog& catalog,
                                  const Allocation& allocation, const Vector<node>& nodes,
                                  ItemSet items, const SampleRange& samples, Context& context) {

@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "welmax/search/gain_sets.hpp"
 #include "welmax/search/welfare_model.hpp"
 
 namespace welmax::bindings {
@@ -18,14 +19,18 @@ void bind_search(py::module_& module) {
   module.attr("ONE_ADOPTER") = one_adopter;
   py::class_<SearchSpace>(module, "SearchSpace")
       .def(py::init([](std::vector<node> candidates, Allocation fixed, ItemSet items,
-                       ItemSet counted, count crowd_visits) {
+                       ItemSet counted, count crowd_visits, std::vector<node> leaders) {
         return SearchSpace{std::move(candidates),
                            std::move(fixed),
                            items,
                            counted,
                            PrunedSketches::usual_role_limit,
-                           crowd_visits};
+                           crowd_visits,
+                           std::move(leaders)};
       }));
+  py::class_<GainSets, SetRule, std::shared_ptr<GainSets>>(module, "GainSets")
+      .def(py::init<node, Catalog, ItemSet, const Allocation&, count>())
+      .def_property_readonly("scale", &GainSets::scale);
   py::class_<WelfareModel>(module, "WelfareModel")
       .def(py::init([](const Network& network, const Catalog& catalog, const SearchSpace& space,
                        const SampleRange& samples, Context& context) {

@@ -161,15 +161,24 @@ class Noise:
     @staticmethod
     def uniform(half_width: float, /) -> Noise: ...
     @staticmethod
-    def discrete(values: list[float], cumulative: list[float], bounded: bool, /) -> Noise: ...
-    def quantile(self, share: float, /) -> float: ...
+    def atoms(values: list[float], masses: list[float], bounded: bool, /) -> Noise: ...
+    def upper_quantile(self, tail: float, /) -> float: ...
+    def share_above(self, value: float, /) -> float: ...
     def mean_positive_part(self, shift: float, /) -> float: ...
+
+class UtilityRange:
+    top: float
+    mean: float
+    weights: list[float]
+
+def noise_worlds_for(noisy: int, /) -> int: ...
 
 class Catalog:
     def __init__(
         self, items: Sequence[tuple[float, Noise]], bundles: Sequence[tuple[int, float]], /
     ) -> None: ...
     def expected_best_utility(self) -> float: ...
+    def utility_range(self, items: int, /) -> UtilityRange: ...
 
 class Seed:
     at: int
@@ -222,6 +231,7 @@ def score_alike(
     context: Context,
     /,
 ) -> list[Scores]: ...
+def has_certain_arcs(network: Network, seeds: list[int], context: Context, /) -> bool: ...
 def forward_gains(
     network: Network,
     catalog: Catalog,
@@ -346,7 +356,14 @@ class SearchSpace:
         items: int,
         counted: int,
         crowd_visits: int,
+        leaders: list[int],
         /,
+    ) -> None: ...
+
+class GainSets(SetRule):
+    scale: float
+    def __init__(
+        self, num_nodes: int, catalog: Catalog, offer: int, placed: list[Seed], large: int, /
     ) -> None: ...
 
 class WelfareModel:
@@ -379,6 +396,8 @@ class BoundRequest:
         size_limit: int,
         crowded: bool,
         effort: int,
+        leaders: list[int],
+        log_inv_delta: float,
         /,
     ) -> None: ...
 
@@ -406,4 +425,4 @@ def bound_by_polling(
     poll: Callable[[int, np.ndarray, np.ndarray], list[np.ndarray]],
     context: Context,
     /,
-) -> tuple[float, float, list[int]]: ...
+) -> tuple[float, float, list[int], float]: ...

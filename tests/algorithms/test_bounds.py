@@ -24,6 +24,7 @@ def test_chernoff_bounds_fail_less_often_than_delta_but_are_not_idle(samples, me
     for is_wrong in (
         lambda hits: bounds.mean_at_least(hits, log_inv_delta) > truth,
         lambda hits: bounds.mean_at_most(hits, log_inv_delta) < truth,
+        lambda hits: bounds.share_at_most(hits / samples, samples, log_inv_delta) < mean,
     ):
         assert 1e-7 < chance_of(is_wrong, samples, mean) <= DELTA
 

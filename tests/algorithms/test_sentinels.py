@@ -55,3 +55,15 @@ def test_the_check_is_the_stated_inequality():
 
     assert prima.keeps_greedy_ratio(order(2.72), 1, 2)
     assert not prima.keeps_greedy_ratio(order(2.71), 1, 2)
+
+
+@pytest.mark.parametrize("rule", ["imm", "opim"])
+def test_no_seed_is_spent_on_a_hub_that_the_fixed_seeds_always_reach(rule):
+    # A long chain leads from the fixed seed to a hub with many leaves.
+    arcs = [(step, step + 1) for step in range(400)] + [(400, leaf) for leaf in range(401, 1400)]
+    small = range(1400, 1560, 10)
+    arcs += [(hub, hub + leaf) for hub in small for leaf in range(1, 10)]
+    graph = wm.Graph.from_edges(*zip(*arcs, strict=True), probability=1)
+    selection = wm.select_seeds(graph, 16, fixed=[0], rule=rule, seed=0)
+    assert len(set(selection.seeds) & set(small)) >= (16 if rule == "imm" else 10)
+    assert min(selection.seeds) >= 1400

@@ -250,7 +250,7 @@ def test_a_cascade_that_rarely_dies_out_gets_more_worlds():
     )
     assert (sure.method, unsure.method) == ("shared", "shared")
     assert unsure.reach.samples >= 512
-    assert unsure.reach.stderr > 3 * sure.reach.stderr
+    assert sure.reach.samples < 512
 
 
 def test_a_long_path_is_followed_to_its_end():

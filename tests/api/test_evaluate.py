@@ -44,7 +44,7 @@ def test_a_certain_cascade_matches_the_oracle_node_by_node(seed):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("stopping", [{"samples": 400}, {"rel_error": 0.02}])
+@pytest.mark.parametrize("stopping", [{"samples": 4000}, {"rel_error": 0.02}])
 def test_intervals_cover_at_the_stated_rate(method, stopping):
     instance = random_instance(3, "mixed")
     allocation = random_allocation(instance, 3)
@@ -129,14 +129,10 @@ def test_utility_zero_is_adopted_and_a_negative_one_is_not():
 
 
 def test_adoption_too_rare_to_see_ends_with_a_warning():
+    graph = wm.Graph.from_edges([0], [1], probability=1e-8)
     with doubted("adoption is rare"):
-        found = wm.evaluate(
-            PATH,
-            wm.Catalog.from_utilities({"a": -9}, wm.Normal(1)),
-            {"a": [0]},
-            method="forward",
-            seed=0,
-        )
+        found = wm.evaluate(graph, ONE, {"a": [0]}, node_weights={1: 1}, method="forward", seed=0)
+    assert found.welfare.interval()[1] > 1e-8
     assert found.welfare.mean == 0
 
 

@@ -57,7 +57,7 @@ def test_the_spread_comes_from_samples_that_chose_no_seed(rule, monkeypatch):
 
 def test_opim_goes_on_until_its_guarantee_is_proved(network, monkeypatch):
     usual = wm.select_seeds(network, 10, rule="opim", seed=0)
-    monkeypatch.setattr(opim, "_first_guess", lambda *_: (16, 1))
+    monkeypatch.setattr(opim, "_first_guess", lambda *_: 16)
     doubled = wm.select_seeds(network, 10, rule="opim", seed=0)
     assert doubled.samples > usual.samples / 4
 

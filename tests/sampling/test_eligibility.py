@@ -78,7 +78,6 @@ def test_select_seeds_keeps_to_the_list(rule):
 
 
 @pytest.mark.parametrize("rule", ["imm", "opim"])
-@pytest.mark.filterwarnings("ignore:after .* samples the welfare is 0")
 def test_eligible_nodes_that_cannot_reach_the_audience_end_the_search(rule):
     with doubted("there is no guarantee"):
         found = wm.select_seeds(STAR, 1, eligible=["a"], node_weights={"b": 1}, rule=rule)

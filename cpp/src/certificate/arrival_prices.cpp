@@ -6,11 +6,7 @@ namespace welmax {
 
 ArrivalPrices::ArrivalPrices(const DualProblem& problem, const SampleGroups& groups,
                              const std::vector<float>& start, const Arrivals& values)
-    : problem_(problem),
-      groups_(groups),
-      values_(values),
-      prices_(groups.members.size()),
-      taken_(groups.members.size()) {
+    : MemberPrices(problem, groups), values_(values) {
   for (std::size_t group = 0; group < groups.size(); ++group) {
     const float* shared = &start[2 * group];
     std::fill_n(prices_.begin() + groups.offsets[group], groups.members_of(group).size(),
@@ -85,44 +81,27 @@ void ArrivalPrices::take(std::size_t group, const ValueToGo* to_go) {
       taken ^= (taken ^ set) & (ItemSet{0} - ItemSet{net > best + 1e-9});
       best = std::max(best, net);
     }
-    taken_[first + index] = static_cast<std::uint8_t>(taken);
+    taken_[first + index] = static_cast<std::uint8_t>(taken + (taken != 0 ? 1 : 0));
     has |= taken;
   }
 }
 
-void ArrivalPrices::advance(std::size_t begin, std::size_t end, const float* shares, float step,
-                            float next_step, Units units, std::int64_t* node_terms) {
-  static constexpr std::array<Quad, 4> one_of{Quad{}, Quad{0, 1, 0, 0}, Quad{0, 0, 1, 0},
-                                              Quad{0, 0, 0, 1}};
-  std::vector<ValueToGo> to_go;
-  for (std::size_t group = begin; group < end; ++group) {
-    const Span<const Member> members = groups_.members_of(group);
-    Quad* prices = prices_.data() + groups_.offsets[group];
-    const std::uint8_t* taken = taken_.data() + groups_.offsets[group];
-    for (std::size_t index = 0; index < members.size(); ++index)
-      prices[index] +=
-          step * (one_of[taken[index]] - quad_at(&shares[4 * members[index].candidate()]));
-    plan(group, values_, room_for(to_go, members.size()));
-    take(group, to_go.data());
-    const std::int64_t weight = groups_.weights[group];
-    for (std::size_t index = 0; index < members.size(); ++index)
-      units.add_at_least(&node_terms[4 * members[index].candidate()], weight,
-                         prices[index] + next_step * one_of[taken[index]]);
-  }
-}
-
-DualSums ArrivalPrices::advance(const std::vector<float>& shares, float step, float next_step,
-                                Units units, Context& context) {
-  return groups_.sum(
-      shares.size(), context, [&](std::size_t begin, std::size_t end, std::int64_t* node_terms) {
-        run_vectorised(
-            [&] { advance(begin, end, shares.data(), step, next_step, units, node_terms); });
-      });
+void ArrivalPrices::choose(std::size_t begin, std::size_t end) {
+  thread_local std::vector<ValueToGo> room;
+  ValueToGo* to_go = room_for(room, groups_.offsets[end] - groups_.offsets[begin]);
+  run_vectorised([&] {
+    for (std::size_t group = begin; group < end; ++group) {
+      plan(group, values_, to_go);
+      take(group, to_go);
+    }
+  });
 }
 
 /// A non-candidate may be at any depth, so order is ignored once its items are there.
-std::array<float, 2> ArrivalPrices::prices_elsewhere(std::size_t group, double sample_term,
-                                                     ValueToGo* to_go) const {
+double ArrivalPrices::settle(std::size_t group) {
+  thread_local std::vector<ValueToGo> room;
+  ValueToGo* to_go = room_for(room, groups_.members_of(group).size());
+  const double sample_term = plan(group, values_, to_go);
   const auto needed = [&](ItemSet added) {
     Arrivals values;
     values.none = added == 3 ? values_.together : values_.alone[added - 1];
@@ -132,21 +111,9 @@ std::array<float, 2> ArrivalPrices::prices_elsewhere(std::size_t group, double s
   };
   const std::array<double, 2> alone{needed(1), needed(2)};
   const double extra = problem_.open == 3 ? std::max(0.0, needed(3) - alone[0] - alone[1]) / 2 : 0;
-  return {static_cast<float>(alone[0] + extra), static_cast<float>(alone[1] + extra)};
-}
-
-DualSums ArrivalPrices::evaluate(Units units, Context& context) {
-  non_candidate_prices_.resize(2 * groups_.size());
-  return groups_.sum(1, context, [&](std::size_t begin, std::size_t end, std::int64_t* sum) {
-    std::vector<ValueToGo> to_go;
-    for (std::size_t group = begin; group < end; ++group) {
-      const double sample_term =
-          plan(group, values_, room_for(to_go, groups_.members_of(group).size()));
-      *sum += groups_.weights[group] * units.at_least(sample_term);
-      const std::array<float, 2> asked = prices_elsewhere(group, sample_term, to_go.data());
-      std::copy(asked.begin(), asked.end(), &non_candidate_prices_[2 * group]);
-    }
-  });
+  for (unsigned item = 0; item < 2; ++item)
+    elsewhere_.by_item[2 * group + item] = static_cast<float>(alone[item] + extra);
+  return sample_term;
 }
 
 }  // namespace welmax

@@ -6,30 +6,32 @@
 #pragma once
 
 #include "dual_problem.hpp"
-#include "integration.hpp"
 
 namespace welmax {
 
 struct Arrivals {
   Arrivals() = default;
 
-  Arrivals(const Catalog& catalog, word key, Context& context) {
-    const auto sum_over = [&](const NoiseGrid& grid, count worlds, std::vector<double>& sums) {
-      NoiseWorld noise_world(catalog);
-      for (count world = 0; world < worlds; ++world) {
-        grid.enter(world, 3, noise_world);
-        sums[4] += noise_world.best_utility(3);
-        for (unsigned item = 0; item < 2; ++item) {
-          sums[item] += noise_world.best_utility(bit(item));
-          sums[2 + item] += noise_world.best_utility(3, noise_world.adoptable(bit(item)));
-        }
+  /// Two noises are always few enough for a product of worlds. None of its intervals straddles the
+  /// value at which an item is adopted, and on either side of it `first` is convex.
+  Arrivals(const DualProblem& problem, Context& context) {
+    const BoundingWorlds worlds(problem.catalog, 0, 0, problem.log_inv_delta);
+    const auto add = [&](const NoiseWorld& noise_world, double weight, double* sums) {
+      const double best = noise_world.best_utility(3);
+      sums[4] += weight * best;
+      for (unsigned item = 0; item < 2; ++item) {
+        const bool is_taken = noise_world.item_utility(item) >= 0;
+        sums[item] += is_taken ? weight * noise_world.item_utility(item) : 0;
+        sums[2 + item] += weight * (is_taken ? noise_world.best_utility(3, bit(item)) : best);
       }
     };
-    std::vector<double> means = integrate(catalog, 5, 4096, key, context, sum_over);
-    for (double& mean : means) mean += tail_allowance(catalog);
-    alone = {means[0], means[1]};
-    first = {std::max(means[0], means[2]), std::max(means[1], means[3])};
-    together = std::max({means[4], first[0], first[1]});
+    const std::vector<double> sums = worlds.sum(5, context, add);
+    const auto mean = [&](std::size_t index, ItemSet items) {
+      return (sums[index] + worlds.excess(items)) / problem.unit;
+    };
+    alone = {mean(0, 1), mean(1, 2)};
+    first = {std::max(alone[0], mean(2, 3)), std::max(alone[1], mean(3, 3))};
+    together = std::max({mean(4, 3), first[0], first[1]});
   }
 
   bool order_matters() const { return std::min(first[0], first[1]) < 0.9 * together; }

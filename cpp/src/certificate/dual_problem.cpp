@@ -1,15 +1,9 @@
 #include "dual_problem.hpp"
 
+#include "welmax/diffusion/noise_sampler.hpp"
+
 namespace welmax {
 namespace {
-
-/// The bits of `items` that lie in `kept`, moved down side by side.
-ItemSet packed(ItemSet items, ItemSet kept) {
-  ItemSet result = 0;
-  for_each_bit(items & kept,
-               [&](unsigned item) { result |= bit(popcount(kept & (bit(item) - 1))); });
-  return result;
-}
 
 ItemSet items_in_play(const Catalog& catalog, const BoundRequest& request) {
   if (request.budgets.size() != catalog.size()) throw InputError("each item needs a budget");
@@ -20,24 +14,17 @@ ItemSet items_in_play(const Catalog& catalog, const BoundRequest& request) {
   return items & catalog.all_items();
 }
 
-Catalog restricted(const Catalog& whole, ItemSet kept) {
-  std::vector<Item> items;
-  for_each_bit(kept, [&](unsigned item) { items.push_back(whole.item(item)); });
-  std::vector<Bundle> bundles;
-  for (const Bundle& bundle : whole.bundles())
-    if ((bundle.items & ~kept) == 0)
-      bundles.push_back({packed(bundle.items, kept), bundle.utility});
-  return {std::move(items), std::move(bundles)};
-}
-
 }  // namespace
 
 DualProblem::DualProblem(node num_nodes, const Catalog& whole, const BoundRequest& request)
-    : catalog(restricted(whole, items_in_play(whole, request))),
+    : catalog(whole.restricted_to(items_in_play(whole, request))),
       eligibility(request.eligibility),
       size_limit(request.size_limit),
       crowded(request.crowded),
-      effort(std::max(1, request.effort)) {
+      effort(std::max(1, request.effort)),
+      log_inv_delta(request.log_inv_delta) {
+  const double mean = NoiseSampler(catalog, catalog.all_items()).range().mean;
+  if (mean > 1e-290) unit = std::ldexp(1.0, std::ilogb(mean));
   const ItemSet kept = items_in_play(whole, request);
   for_each_bit(kept, [&](unsigned item) {
     if (request.budgets[item] != 0) open |= packed(bit(item), kept);
@@ -50,6 +37,7 @@ DualProblem::DualProblem(node num_nodes, const Catalog& whole, const BoundReques
   if (nodes.empty()) nodes.push_back(0);
   candidates = NodeIndex(num_nodes, nodes);
   if (candidates.size() >= bit(28)) throw InputError("there are too many seeds to certify");
+  limit = CandidateLimit(candidates, request.leaders);
   fixed.resize(candidates.size());
   incumbent.resize(candidates.size());
   for (const node v : candidates.members())

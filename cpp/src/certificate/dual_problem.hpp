@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "welmax/certificate/upper_bound.hpp"
+#include "welmax/sampling/candidate_limit.hpp"
 
 namespace welmax {
 
@@ -18,6 +19,8 @@ struct DualProblem {
   std::size_t row_width() const { return 4 * ceil_div(catalog.size(), 4); }
 
   Catalog catalog;
+  /// The utility that the dual counts as 1, so that prices suit single precision. A power of two.
+  double unit = 1;
   std::vector<count> budgets;
   /// The items with a budget.
   ItemSet open = 0;
@@ -33,6 +36,8 @@ struct DualProblem {
   count size_limit;
   bool crowded;
   int effort;
+  double log_inv_delta;
+  CandidateLimit limit;
 };
 
 /// Prices are handled four at a time.
@@ -83,6 +88,15 @@ class Units {
   double per_utility_;
 };
 
+/// The prices at nodes that are no candidates. None is negative.
+struct PricesElsewhere {
+  /// [group * items + item].
+  std::vector<float> by_item;
+  /// If there are any, no price is above the group's ceiling for the number of its members that are
+  /// strictly nearer to the root: [its first member + group + that number].
+  std::vector<float> ceilings{};
+};
+
 /// A candidate in a sample. Tiers are runs of depths: all of one are nearer than all of the next.
 struct Member {
   /// The tier is in the top four bits.
@@ -94,9 +108,6 @@ struct Member {
 
 /// The samples, as far as candidates go. Those that are alike in that are kept once.
 struct SampleGroups {
-  /// A walk stops at the depth where it has met this many candidates. It is then `unfinished`, and
-  /// whatever lies behind it counts as seeded already.
-  static constexpr unsigned member_limit = 32;
   /// The samples that were cut at the size limit. They have no members, and are unfinished too.
   static constexpr std::uint32_t cut_group = 1;
 
@@ -105,9 +116,8 @@ struct SampleGroups {
                const SampleRange& range, Context& context);
 
   std::size_t size() const { return weights.size(); }
-  bool unfinished(std::size_t group) const {
-    return group == cut_group || members_of(group).size() >= member_limit;
-  }
+  /// Whether its walks stopped at a limit. Whatever lies behind counts as seeded already.
+  bool unfinished(std::size_t group) const { return stopped[group] != 0; }
   /// By increasing tier.
   Span<const Member> members_of(std::size_t group) const {
     return {members.data() + offsets[group], offsets[group + 1] - offsets[group]};
@@ -123,6 +133,7 @@ struct SampleGroups {
   std::vector<count> offsets{0};
   /// The number of samples that each group stands for. Group 0 is those with no candidate.
   std::vector<std::int64_t> weights;
+  std::vector<std::uint8_t> stopped;
   std::vector<std::uint32_t> group_of_sample;
 };
 

@@ -46,6 +46,10 @@ DualTerms minimise_shared(const DualProblem& problem, const AllSamples& all_samp
 /// Goes on from there, for two items, by using the order of arrival.
 DualTerms minimise_by_arrival(const DualProblem& problem, const AllSamples& all_samples);
 
+/// The same for many items without bundles. `rough_total` only sets the size of the steps.
+DualTerms minimise_by_first_seed(const DualProblem& problem, const AllSamples& all_samples,
+                                 double rough_total);
+
 /// Subgradient steps that shrink geometrically.
 inline double step_size(int round, int rounds, double first, double last) {
   return first * std::pow(last / first, round / (rounds - 1.0));

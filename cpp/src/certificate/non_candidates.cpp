@@ -5,29 +5,39 @@
 namespace welmax {
 namespace {
 
+std::vector<std::uint32_t> in_units(const std::vector<float>& prices, Units units) {
+  std::vector<std::uint32_t> whole(prices.size());
+  std::transform(prices.begin(), prices.end(), whole.begin(),
+                 [&](float price) { return static_cast<std::uint32_t>(units.at_least(price)); });
+  return whole;
+}
+
+/// Adds the prices of the items that v may have, up to a ceiling.
+void add_row(const DualProblem& problem, node v, const std::uint32_t* asked, std::uint32_t ceiling,
+             word* row) {
+  const unsigned items = problem.catalog.size();
+  if (!problem.eligibility.is_limited()) {
+    for (unsigned item = 0; item < items; ++item) row[item] += std::min(asked[item], ceiling);
+    return;
+  }
+  const ItemSet allowed = problem.eligibility.items_for(v);
+  for (unsigned item = 0; item < items; ++item)
+    if ((allowed & bit(problem.originals[item])) != 0) row[item] += std::min(asked[item], ceiling);
+}
+
 /// For each non-candidate in the walk, adds its lane's prices to the row of its bucket.
 void add_batch(const ReverseWalk& walk, const DualProblem& problem,
                const std::uint32_t* group_of_lane, const std::uint32_t* prices, count buckets,
                word* table) {
   const Span<const node> nodes = walk.nodes();
   const unsigned items = problem.catalog.size();
-  const unsigned* originals = problem.originals.data();
   const auto row_of = [&](std::size_t visit) {
     return table + (nodes[visit] & (buckets - 1)) * items;
   };
-  const bool is_limited = problem.eligibility.is_limited();
   for (std::size_t visit = 0; visit < nodes.size(); ++visit) {
     prefetch(row_of(std::min(visit + 16, nodes.size() - 1)));
-    const word is_other = problem.candidates.contains(nodes[visit]) ? 0 : ~word{0};
-    const std::uint32_t* asked = &prices[count{group_of_lane[walk.lanes()[visit]]} * items];
-    word* row = row_of(visit);
-    if (is_limited) {
-      const ItemSet allowed = problem.eligibility.items_for(nodes[visit]) & is_other;
-      for (unsigned item = 0; item < items; ++item)
-        if ((allowed & bit(originals[item])) != 0) row[item] += asked[item];
-    } else {
-      for (unsigned item = 0; item < items; ++item) row[item] += asked[item] & is_other;
-    }
+    add_row(problem, nodes[visit], &prices[count{group_of_lane[walk.lanes()[visit]]} * items],
+            problem.candidates.contains(nodes[visit]) ? 0 : ~0U, row_of(visit));
   }
 }
 
@@ -41,7 +51,7 @@ count NonCandidates::buckets_for(node num_nodes, const DualProblem& problem) {
 
 NonCandidates::NonCandidates(const Network& network, const DualProblem& problem,
                              const SampleGroups& groups, const SampleRange& samples,
-                             const std::vector<float>& prices, Units units, Context& context)
+                             const PricesElsewhere& prices, Units units, Context& context)
     : items_(problem.catalog.size()),
       buckets_(buckets_for(network.num_nodes(), problem)),
       samples_(samples.end - samples.begin),
@@ -49,9 +59,8 @@ NonCandidates::NonCandidates(const Network& network, const DualProblem& problem,
   const count size = buckets_ * items_;
   context.require_memory(8 * size * static_cast<count>(context.threads()), "the certificate",
                          "fewer threads need less");
-  std::vector<std::uint32_t> asked;
-  for (const float price : prices)
-    asked.push_back(static_cast<std::uint32_t>(units.at_least(price)));
+  const std::vector<std::uint32_t> asked = in_units(prices.by_item, units);
+  const std::vector<std::uint32_t> ceilings = in_units(prices.ceilings, units);
   std::vector<std::uint8_t> is_free(groups.size(), 1);
   for (std::size_t index = 0; index < asked.size(); ++index)
     if (asked[index] != 0) is_free[index / items_] = 0;
@@ -66,13 +75,28 @@ NonCandidates::NonCandidates(const Network& network, const DualProblem& problem,
       LaneFlags unpriced{};
       for (unsigned lane = 0; lane < width; ++lane)
         unpriced[lane] = is_free[groups.group_of_sample[first + lane]] != 0;
-      std::array<unsigned, max_lanes> met{};
-      walk.run(
-          samples.worlds, samples.begin + first, width, problem.candidates,
-          [&](unsigned lane, node, unsigned) { return ++met[lane] >= SampleGroups::member_limit; },
-          &unpriced);
-      add_batch(walk, problem, &groups.group_of_sample[first], asked.data(), buckets_,
-                tables.get(thread, size).data());
+      const std::uint32_t* group_of_lane = &groups.group_of_sample[first];
+      word* table = tables.get(thread, size).data();
+      std::array<CandidateLimit::Met, max_lanes> met{};
+      const auto meet = [&](unsigned lane, node v, unsigned) {
+        return problem.limit.add(met[lane], problem.candidates.rank(v));
+      };
+      if (ceilings.empty()) {
+        walk.run(samples.worlds, samples.begin + first, width, problem.candidates, meet, &unpriced);
+        return add_batch(walk, problem, group_of_lane, asked.data(), buckets_, table);
+      }
+      std::array<unsigned, max_lanes> depths{};
+      std::array<count, max_lanes> nearer{};
+      const auto visit = [&](unsigned lane, node v, unsigned depth) {
+        const count group = group_of_lane[lane];
+        if (std::exchange(depths[lane], depth) != depth)
+          nearer[lane] = std::min<count>(met[lane].candidates, groups.members_of(group).size());
+        const std::uint32_t ceiling = ceilings[groups.offsets[group] + group + nearer[lane]];
+        if (problem.candidates.contains(v)) return meet(lane, v, depth) || ceiling == 0;
+        add_row(problem, v, &asked[group * items_], ceiling, table + (v & (buckets_ - 1)) * items_);
+        return ceiling == 0;
+      };
+      walk.run(samples.worlds, samples.begin + first, width, EveryNode(), visit);
     });
   };
   context.parallel_ranges(samples_, sample_grain(samples_, context), walk_again);

@@ -13,9 +13,8 @@ class NonCandidates {
   /// A power of two.
   static count buckets_for(node num_nodes, const DualProblem& problem);
 
-  /// `prices` are [group * items + item].
   NonCandidates(const Network& network, const DualProblem& problem, const SampleGroups& groups,
-                const SampleRange& samples, const std::vector<float>& prices, Units units,
+                const SampleRange& samples, const PricesElsewhere& prices, Units units,
                 Context& context);
 
   /// The buckets whose node term for some item, per sample, is above its bar.

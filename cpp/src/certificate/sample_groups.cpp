@@ -33,9 +33,10 @@ class CandidateWalker {
   void find_candidates(const Worlds& worlds, count begin, count end, Found& found) {
     walk_.for_each_batch(begin, end, [&](count first, unsigned size) {
       for (unsigned lane = 0; lane < size; ++lane) met_[lane].clear();
+      std::array<CandidateLimit::Met, max_lanes> counts{};
       const auto meet = [&](unsigned lane, node v, unsigned depth) {
         met_[lane].push_back({problem_.candidates.rank(v), depth});
-        return met_[lane].size() >= SampleGroups::member_limit;
+        return problem_.limit.add(counts[lane], met_[lane].back().candidate);
       };
       std::array<count, max_lanes> sizes{};
       const count limit = problem_.size_limit;
@@ -167,6 +168,11 @@ SampleGroups::SampleGroups(const Network& network, const DualProblem& problem, b
     require_room();
   }
   for (const std::uint32_t group : group_of_sample) ++weights[group];
+  for (std::size_t group = 0; group < size(); ++group) {
+    CandidateLimit::Met met;
+    for (const Member member : members_of(group)) problem.limit.add(met, member.candidate());
+    stopped.push_back(group == cut_group || problem.limit.is_reached(met) ? 1 : 0);
+  }
 }
 
 DualSums SampleGroups::sum(

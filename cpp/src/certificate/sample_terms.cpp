@@ -1,4 +1,5 @@
 #include "arrival_prices.hpp"
+#include "first_seed.hpp"
 #include "non_candidates.hpp"
 #include "shared_prices.hpp"
 
@@ -10,21 +11,34 @@ struct SampleTerms::State {
       : network(own_network),
         samples(own_samples),
         problem(network.num_nodes(), catalog, request),
-        arrivals(problem.catalog.size() == 2
-                     ? Arrivals(problem.catalog, samples.worlds.noise_key(0), context)
-                     : Arrivals()),
-        groups(network, problem, arrivals.order_matters(), samples, context),
+        arrivals(problem.catalog.size() == 2 ? Arrivals(problem, context) : Arrivals()),
+        is_ordered(arrivals.order_matters() ||
+                   (FirstSeedWorths::applies(problem) && FirstSeedWorths(problem).order_matters())),
+        groups(network, problem, is_ordered, samples, context),
         shared(problem, groups, samples.worlds.noise_key(0), context),
         highest(std::max(shared.rule().highest(), arrivals.together)) {}
+
+  /// They start from the shared prices, as those are when this is first called.
+  MemberPrices& member_prices() {
+    if (by_arrival) return *by_arrival;
+    if (problem.catalog.size() == 2) {
+      by_arrival = std::make_unique<ArrivalPrices>(problem, groups, shared.prices(), arrivals);
+    } else {
+      by_arrival = std::make_unique<FirstSeedPrices>(problem, groups, shared.prices(),
+                                                     FirstSeedWorths(problem));
+    }
+    return *by_arrival;
+  }
 
   const Network& network;
   SampleRange samples;
   DualProblem problem;
   Arrivals arrivals;
+  bool is_ordered;
   SampleGroups groups;
   SharedPrices shared;
   double highest;
-  std::optional<ArrivalPrices> by_arrival;
+  std::unique_ptr<MemberPrices> by_arrival;
   std::optional<NonCandidates> non_candidates;
 };
 
@@ -35,7 +49,7 @@ SampleTerms::SampleTerms(const Network& network, const Catalog& catalog,
 SampleTerms::~SampleTerms() = default;
 
 DualScales SampleTerms::terms() const {
-  DualScales terms{state_->highest, state_->arrivals.order_matters(), {}};
+  DualScales terms{state_->highest, state_->is_ordered, {}};
   for (unsigned item = 0; item < state_->problem.catalog.size(); ++item)
     terms.scales.push_back(state_->shared.rule().scale(item));
   return terms;
@@ -54,17 +68,13 @@ DualSums SampleTerms::answer(const DualQuery& query, Context& context) {
     case DualQuery::Kind::evaluate_shared:
       return state.shared.evaluate(units, context);
     case DualQuery::Kind::step_by_arrival:
-      if (!state.by_arrival)
-        state.by_arrival.emplace(state.problem, state.groups, state.shared.prices(),
-                                 state.arrivals);
-      return state.by_arrival->advance(shares, step(0), step(1), units, context);
+      return state.member_prices().advance(shares, step(0), step(1), units, context);
     case DualQuery::Kind::evaluate_by_arrival:
-      return state.by_arrival.value().evaluate(units, context);
+      return state.member_prices().evaluate(units, context);
     case DualQuery::Kind::leading_non_candidates:
       state.non_candidates.emplace(state.network, state.problem, state.groups, state.samples,
-                                   settings.at(0) != 0
-                                       ? state.by_arrival.value().non_candidate_prices()
-                                       : state.shared.prices(),
+                                   settings.at(0) != 0 ? state.member_prices().elsewhere()
+                                                       : PricesElsewhere{state.shared.prices()},
                                    units, context);
       return state.non_candidates->leading({&settings.at(1), settings.size() - 1});
     case DualQuery::Kind::terms_of_non_candidates:

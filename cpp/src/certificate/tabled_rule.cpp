@@ -1,4 +1,3 @@
-#include "integration.hpp"
 #include "price_rules.hpp"
 
 namespace welmax {
@@ -7,27 +6,32 @@ namespace {
 constexpr std::size_t max_sets = 1 << max_tabled_items;
 
 /// By set of items: the best bundle inside it, in expectation over the noise.
-std::vector<double> best_utilities(const Catalog& catalog, word key, Context& context) {
+std::vector<double> best_utilities(const DualProblem& problem, word key, Context& context) {
+  const Catalog& catalog = problem.catalog;
   const ItemSet sets = bit(catalog.size());
-  const auto sum_over = [&](const NoiseGrid& grid, count worlds, std::vector<double>& sums) {
-    NoiseWorld noise_world(catalog);
-    for (count world = 0; world < worlds; ++world) {
-      grid.enter(world, sets - 1, noise_world);
-      std::array<double, max_sets> best{};
-      for (unsigned item = 0; item < catalog.size(); ++item)
-        best[bit(item)] = noise_world.item_utility(item);
-      for (const Bundle& bundle : catalog.bundles())
-        best[bundle.items] = noise_world.utility(bundle);
-      for (ItemSet set = 1; set < sets; ++set) {
-        for_each_bit(
-            set, [&](unsigned item) { best[set] = std::max(best[set], best[set ^ bit(item)]); });
-        sums[set] += best[set];
-      }
-    }
-  };
-  std::vector<double> values = integrate(catalog, sets, 4096, key, context, sum_over);
-  const double allowance = tail_allowance(catalog);
-  for (ItemSet set = 1; set < sets; ++set) values[set] += allowance;
+  std::vector<double> values(sets);
+  if (catalog.bundles().empty()) {
+    const UtilityLevels levels(catalog);
+    for (ItemSet set = 1; set < sets; ++set) values[set] = levels.best_of(set) / problem.unit;
+    return values;
+  }
+  const BoundingWorlds worlds(catalog, sets * catalog.size(), key, problem.log_inv_delta);
+  values =
+      worlds.sum(sets, context, [&](const NoiseWorld& noise_world, double weight, double* sums) {
+        std::array<double, max_sets> best;
+        std::fill_n(best.begin(), sets, 0.0);
+        for (unsigned item = 0; item < catalog.size(); ++item)
+          best[bit(item)] = noise_world.item_utility(item);
+        for (const Bundle& bundle : catalog.bundles())
+          best[bundle.items] = noise_world.utility(bundle);
+        for (ItemSet set = 1; set < sets; ++set) {
+          for_each_bit(
+              set, [&](unsigned item) { best[set] = std::max(best[set], best[set ^ bit(item)]); });
+          sums[set] += weight * best[set];
+        }
+      });
+  for (ItemSet set = 1; set < sets; ++set)
+    values[set] = (values[set] + worlds.excess(set) + worlds.margin()) / problem.unit;
   return values;
 }
 
@@ -36,7 +40,7 @@ class TabledRule final : public PriceRule {
  public:
   TabledRule(const DualProblem& problem, const SampleGroups& groups, word key, Context& context)
       : given_(given_items(problem, groups)), open_(problem.open) {
-    const std::vector<double> best = best_utilities(problem.catalog, key, context);
+    const std::vector<double> best = best_utilities(problem, key, context);
     highest_ = *std::max_element(best.begin(), best.end());
     for (ItemSet given = 0; given < sets; ++given)
       for (ItemSet taken = 0; taken < sets; ++taken)

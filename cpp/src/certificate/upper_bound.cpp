@@ -98,19 +98,25 @@ SampleBound bound_by_polling(node num_nodes, const Catalog& catalog, const Bound
   if (terms.highest <= 0) return {0, 0};
   const DualProblem problem(num_nodes, catalog, request);
   const AllSamples all_samples(terms, poll);
+  const int before_arrival = problem.catalog.size() == 2 ? starting_rounds : starting_rounds / 3;
   DualTerms dual =
       minimise_shared(problem, all_samples,
-                      terms.ordered ? starting_rounds : problem.effort * shared_rounds, context);
+                      terms.ordered ? before_arrival : problem.effort * shared_rounds, context);
   bool by_arrival = false;
   if (terms.ordered) {
-    DualTerms other = minimise_by_arrival(problem, all_samples);
+    DualTerms other = problem.catalog.size() == 2
+                          ? minimise_by_arrival(problem, all_samples)
+                          : minimise_by_first_seed(problem, all_samples, dual_value(problem, dual));
     by_arrival = dual_value(problem, other) < dual_value(problem, dual);
     if (by_arrival) dual = std::move(other);
   }
+  const double of_candidates = dual_value(problem, dual);
   std::vector<node> columns =
       add_non_candidates(problem, all_samples, poll, by_arrival, num_nodes, samples, dual);
   // Prices are kept in single precision.
-  return {dual_value(problem, dual) * (1 + 1e-5), terms.highest, std::move(columns)};
+  const double unit = problem.unit * (1 + 1e-5);
+  return {dual_value(problem, dual) * unit, terms.highest * unit, std::move(columns),
+          of_candidates * unit};
 }
 
 SampleBound bound_on_samples(const Network& network, const Catalog& catalog,

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "welmax/diffusion/noise_grid.hpp"
-
 namespace welmax {
 namespace {
 
@@ -40,23 +38,14 @@ const Bundle* Catalog::find(ItemSet items) const {
   return found == position_.end() ? nullptr : &bundles_[found->second];
 }
 
-double Catalog::expected_best_utility() const {
-  NoiseWorld noise_world(*this);
-  if (!has_noise()) return noise_world.best_utility(all_items());
-  const count worlds = std::clamp<count>(bit(24) / (bundles_.size() + 1), 512, bit(14));
-  const NoiseGrid grid(*this, 0);
-  double total = 0;
-  for (count world = 0; world < worlds; ++world) {
-    grid.enter(world, all_items(), noise_world);
-    total += noise_world.best_utility(all_items());
-  }
-  double best = total / static_cast<double>(worlds);
-  // An item that is adopted only in the far tail can be missed by every world.
-  for (const Item& item : items_) {
-    const double alone = item.noise.mean_positive_part(item.utility);
-    best = size() == 1 ? alone : std::max(best, alone);
-  }
-  return best;
+Catalog Catalog::restricted_to(ItemSet kept) const {
+  std::vector<Item> items;
+  for_each_bit(kept & all_items(), [&](unsigned index) { items.push_back(item(index)); });
+  std::vector<Bundle> bundles;
+  for (const Bundle& bundle : bundles_)
+    if ((bundle.items & ~kept) == 0)
+      bundles.push_back({packed(bundle.items, kept), bundle.utility});
+  return {std::move(items), std::move(bundles)};
 }
 
 double NoiseWorld::utility(const Bundle& bundle) const {

@@ -1,5 +1,6 @@
 #include "blocks.hpp"
 #include "welmax/diffusion/cascade.hpp"
+#include "welmax/diffusion/noise_sampler.hpp"
 
 namespace welmax {
 namespace {
@@ -97,22 +98,23 @@ Scores score_forward(const Network& network, const Catalog& catalog,
   const count cost_per_node = network.model() == Model::linear_threshold
                                   ? 1 + network.graph().num_arcs() / network.num_nodes()
                                   : 1;
+  const NoiseSampler noise(catalog, items);
   PerThread<ForwardRun> runs(context);
   const auto score = [&](count begin, count end, int thread, Scores& scores) {
     ForwardRun& run = runs.get(thread, network, out_arcs, catalog, context, thread);
     std::vector<double> welfare(allocations.size());
     for (count sample = begin; sample < end; ++sample) {
-      run.noise_world.draw_world(samples.worlds.noise_key(sample), items);
+      const double weight = noise.enter(samples.worlds.noise_key(sample), run.noise_world);
       for (std::size_t column = 0; column < allocations.size(); ++column) {
         run.run(
             allocations[column], samples.worlds.arc_key(sample), [](Span<const node>, unsigned) {},
             [](node, node) {});
         scores.record_work(cost_per_node * run.cascade.informed().size());
         const ForwardRun::Totals totals = run.finish();
-        welfare[column] = totals.welfare;
-        scores.record_reach(column, totals.reach);
+        welfare[column] = weight * totals.welfare;
+        scores.record_reach(column, weight * totals.reach);
         for_each_bit(items, [&](unsigned item) {
-          scores.record_adopters(column, item, totals.adopters[item]);
+          scores.record_adopters(column, item, weight * totals.adopters[item]);
         });
       }
       scores.record_welfare(welfare);
@@ -121,6 +123,26 @@ Scores score_forward(const Network& network, const Catalog& catalog,
   };
   return score_in_blocks(Scores(allocations.size(), catalog.size()), samples, forward_chunk,
                          context, on_chunk, score);
+}
+
+bool has_certain_arcs(const Network& network, Span<const node> seeds, Context& context) {
+  const Graph& out = network.out_graph(context);
+  std::vector<node> reached = NodeIndex(network.num_nodes(), seeds).members();
+  std::vector<bool> is_reached(network.num_nodes());
+  for (const node v : reached) is_reached[v] = true;
+  Pulse pulse(context);
+  while (!reached.empty()) {
+    const node u = reached.back();
+    reached.pop_back();
+    pulse.beat();
+    for (count arc = out.offsets[u]; arc < out.offsets[u + 1]; ++arc) {
+      const double probability = out.probability(arc, u);
+      if (probability > 0 && probability < 1) return false;
+      if (probability == 0 || is_reached[out.sources[arc]]) continue;
+      is_reached[reached.emplace_back(out.sources[arc])] = true;
+    }
+  }
+  return true;
 }
 
 Trace trace_cascade(const Network& network, const Catalog& catalog, const Allocation& allocation,

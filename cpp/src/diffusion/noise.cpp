@@ -1,6 +1,7 @@
 #include "welmax/diffusion/noise.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 namespace welmax {
 namespace {
@@ -49,13 +50,35 @@ Noise Noise::discrete(std::vector<double> values, std::vector<double> cumulative
       !std::is_sorted(values.begin(), values.end()) ||
       !std::is_sorted(cumulative.begin(), cumulative.end()))
     throw InputError("a discrete noise needs increasing values, each with a cumulative share");
+  cumulative.back() = 1;
+  std::adjacent_difference(cumulative.begin(), cumulative.end(), cumulative.begin());
+  return atoms(std::move(values), cumulative, bounded);
+}
+
+Noise Noise::atoms(std::vector<double> values, const std::vector<double>& masses, bool bounded) {
+  if (values.empty() || values.size() != masses.size() ||
+      !std::is_sorted(values.begin(), values.end()) ||
+      !(*std::min_element(masses.begin(), masses.end()) >= 0))
+    throw InputError("a discrete noise needs increasing values, each with a probability");
   Noise noise;
   noise.kind_ = Kind::discrete;
   noise.bound_ = bounded ? values.back() : HUGE_VAL;
-  noise.values_ = std::move(values);
-  noise.cumulative_ = std::move(cumulative);
+  std::partial_sum(masses.begin(), masses.end(), std::back_inserter(noise.cumulative_));
   noise.cumulative_.back() = 1;
+  noise.tails_.resize(values.size());
+  noise.excesses_.resize(values.size());
+  for (std::size_t index = values.size() - 1; index-- > 0;) {
+    noise.tails_[index] = noise.tails_[index + 1] + masses[index + 1];
+    noise.excesses_[index] =
+        noise.excesses_[index + 1] + noise.tails_[index] * (values[index + 1] - values[index]);
+  }
+  noise.values_ = std::move(values);
   return noise;
+}
+
+std::size_t Noise::values_up_to(double value) const {
+  return static_cast<std::size_t>(std::upper_bound(values_.begin(), values_.end(), value) -
+                                  values_.begin());
 }
 
 double Noise::quantile(double share) const {
@@ -69,6 +92,22 @@ double Noise::quantile(double share) const {
       cut_tail_ + std::max(std::min(share, 1 - share), 0x1p-60) * (1 - 2 * cut_tail_);
   const double size = std::min(bound_, -scale_ * lower_normal_quantile(tail));
   return share < 0.5 ? -size : size;
+}
+
+double Noise::upper_quantile(double tail) const {
+  if (kind_ == Kind::discrete) {
+    const auto found = std::upper_bound(tails_.begin(), tails_.end() - 1, tail, std::greater<>());
+    return values_[static_cast<std::size_t>(found - tails_.begin())];
+  }
+  if (kind_ != Kind::normal || tail > 0.25) return quantile(1 - tail);
+  const double whole_tail = cut_tail_ + std::max(tail, 1e-305) * (1 - 2 * cut_tail_);
+  return std::min(bound_, -scale_ * lower_normal_quantile(whole_tail));
+}
+
+double Noise::share_above(double value) const {
+  if (kind_ != Kind::discrete) return share_below(-value);  // by symmetry
+  const std::size_t below = values_up_to(value);
+  return below == 0 ? 1 : tails_[below - 1];
 }
 
 double Noise::share_below(double value) const {
@@ -86,11 +125,9 @@ double Noise::share_below(double value) const {
 
 double Noise::mean_positive_part(double shift) const {
   if (kind_ == Kind::discrete) {
-    double mean = 0;
-    for (std::size_t index = 0; index < values_.size(); ++index)
-      mean += std::max(0.0, shift + values_[index]) *
-              (cumulative_[index] - (index == 0 ? 0 : cumulative_[index - 1]));
-    return mean;
+    const std::size_t first = values_up_to(-shift);
+    if (first == values_.size()) return 0;
+    return excesses_[first] + share_above(-shift) * (shift + values_[first]);
   }
   if (std::abs(shift) >= bound_) return std::max(0.0, shift);
   if (kind_ == Kind::uniform) return (shift + bound_) * (shift + bound_) / (4 * bound_);

@@ -5,6 +5,7 @@
 // not depend on the noise, so its luck, which has mean zero, is taken off.
 #include "blocks.hpp"
 #include "welmax/diffusion/cascade.hpp"
+#include "welmax/diffusion/noise_sampler.hpp"
 
 namespace welmax {
 namespace {
@@ -33,9 +34,10 @@ bool may_need_sketches(const Catalog& catalog, ItemSet items) {
 /// One thread's reverse samples.
 class ReverseRun {
  public:
-  ReverseRun(const Upstream& upstream, const Catalog& catalog, const SeedTable& seeds,
-             std::size_t width, double cap, Context& context, int thread)
-      : seeds_(seeds),
+  ReverseRun(const Upstream& upstream, const Catalog& catalog, const NoiseSampler& noise,
+             const SeedTable& seeds, std::size_t width, double cap, Context& context, int thread)
+      : noise_(noise),
+        seeds_(seeds),
         width_(width),
         cap_(cap),
         everyone_(upstream.audience.total()),
@@ -80,7 +82,7 @@ class ReverseRun {
   void enter_world(unsigned lane, word noise_key) {
     NoiseWorld& noise_world = noise_worlds_[lane];
     met_[lane] = true;
-    noise_world.draw_world(noise_key, seeds_.items());
+    weights_[lane] = noise_.enter(noise_key, noise_world);
     simple_[lane] = !keeps_arcs_ || noise_world.depths_suffice(seeds_.items());
     for (std::size_t column = 0; column < width_; ++column)
       encounters(lane)[column] = {0, 0, 0, 0, seeds_.items_of(column) == 0};
@@ -119,18 +121,19 @@ class ReverseRun {
               ? cascade_.root_bundle(sketch, local_seeds(cutter_.nodes(lane), column), noise_world,
                                      [](ItemSet, unsigned) { return false; })
               : encounter.held;
-      const double utility = noise_world.utility(bundle);
-      welfare_[column] = everyone_ * (cap_ < HUGE_VAL ? std::min(cap_, utility)
-                                                      : utility - luck(noise_world, encounter));
-      if (bundle != 0) scores.record_reach(column, everyone_);
-      for_each_bit(bundle, [&](unsigned item) { scores.record_adopters(column, item, everyone_); });
+      const double utility = weights_[lane] * noise_world.utility(bundle);
+      const double users = weights_[lane] * everyone_;
+      welfare_[column] =
+          everyone_ * (cap_ < HUGE_VAL ? std::min(cap_, utility) : utility - luck(lane, encounter));
+      if (bundle != 0) scores.record_reach(column, users);
+      for_each_bit(bundle, [&](unsigned item) { scores.record_adopters(column, item, users); });
     }
     scores.record_welfare(welfare_);
   }
 
-  double luck(const NoiseWorld& noise_world, const Encounter& encounter) const {
+  double luck(unsigned lane, const Encounter& encounter) const {
     if (encounter.anywhere == 0) return 0;
-    return std::max(0.0, noise_world.item_utility(encounter.first_item)) -
+    return weights_[lane] * std::max(0.0, noise_worlds_[lane].item_utility(encounter.first_item)) -
            mean_utilities_[encounter.first_item];
   }
 
@@ -142,6 +145,7 @@ class ReverseRun {
     return local_seeds_;
   }
 
+  const NoiseSampler& noise_;
   const SeedTable& seeds_;
   std::size_t width_;
   double cap_;
@@ -151,6 +155,7 @@ class ReverseRun {
   SketchCutter cutter_;
   Cascade cascade_;
   std::vector<NoiseWorld> noise_worlds_;
+  std::array<double, max_lanes> weights_{};
   std::vector<Encounter> encounters_;
   std::vector<double> welfare_;
   std::array<double, max_items> mean_utilities_{};
@@ -173,11 +178,12 @@ Scores score_reverse_capped(const Network& network, const Catalog& catalog,
                             double cap, Context& context, const OnChunk& on_chunk) {
   const SeedTable seeds(allocations, network.num_nodes(), catalog);
   const Upstream upstream = network.upstream(context);
+  const NoiseSampler noise(catalog, seeds.items());
   PerThread<ReverseRun> runs(context);
   const auto score = [&](count begin, count end, int thread, Scores& scores) {
     if (seeds.items() == 0) return;
     ReverseRun& run =
-        runs.get(thread, upstream, catalog, seeds, allocations.size(), cap, context, thread);
+        runs.get(thread, upstream, catalog, noise, seeds, allocations.size(), cap, context, thread);
     run.score(samples.worlds, begin, end, scores);
   };
   return score_in_blocks(Scores(allocations.size(), catalog.size()), samples, reverse_chunk,

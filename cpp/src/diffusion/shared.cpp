@@ -4,15 +4,11 @@
 
 #include "blocks.hpp"
 #include "welmax/diffusion/cascade.hpp"
-#include "welmax/diffusion/noise_grid.hpp"
+#include "welmax/diffusion/noise_sampler.hpp"
 #include "welmax/sampling/shared_world.hpp"
 
 namespace welmax {
 namespace {
-
-/// The noise worlds of one sample. With more noisy items than a few, hardly two choose alike, and
-/// fresh arcs are of more use.
-count noise_worlds_for(ItemSet noisy) { return noisy == 0 ? 1 : (popcount(noisy) <= 4 ? 64 : 8); }
 
 /// A look at an arc in a block of worlds takes a fraction of the time that visiting a node does.
 constexpr count arcs_per_visit = 8;
@@ -85,16 +81,17 @@ class ChoiceLog {
 class SharedRun {
  public:
   SharedRun(const Network& network, const LiveArcs& out_arcs, const Catalog& catalog,
-            Span<const Allocation> allocations, const SeedTable& seeds, Context& context,
-            int thread)
+            const NoiseSampler& noise, Span<const Allocation> allocations, const SeedTable& seeds,
+            Context& context, int thread)
       : catalog_(catalog),
+        noise_(noise),
         allocations_(allocations),
         seeds_(seeds),
         per_root_(network.audience().total() / network.num_nodes()),
         world_(network, out_arcs, context, thread),
         pulse_(context, thread),
-        noise_worlds_(noise_worlds_for(seeds.items() & catalog.noisy_items()),
-                      NoiseWorld(catalog)) {}
+        noise_worlds_(noise_worlds_for(seeds.items() & catalog.noisy_items()), NoiseWorld(catalog)),
+        weights_(noise_worlds_.size()) {}
 
   void score(const Worlds& worlds, count sample, Scores& scores) {
     totals_.assign(allocations_.size(), {});
@@ -116,20 +113,20 @@ class SharedRun {
     work_ += world_.size();
     const NoiseGrid grid(catalog_, worlds.noise_key(world));
     for (count index = 0; index < noise_worlds_.size(); ++index)
-      grid.enter(index, seeds_.items(), noise_worlds_[index]);
+      weights_[index] = noise_.enter(grid, index, noise_worlds_[index]);
     const double scale = per_root_ / static_cast<double>(noise_worlds_.size());
     for (std::size_t column = 0; column < allocations_.size(); ++column) {
       waiting_.resize(noise_worlds_.size());
-      std::iota(waiting_.begin(), waiting_.end(), noise_worlds_.data());
+      std::iota(waiting_.begin(), waiting_.end(), 0U);
       while (!waiting_.empty()) {
-        run_cascade(allocations_[column], *waiting_[0]);
+        run_cascade(allocations_[column], noise_worlds_[waiting_[0]]);
         std::size_t left = 0;
-        for (const NoiseWorld* noise_world : waiting_) {
-          if (choices_.is_kept_by(*noise_world)) {
+        for (const unsigned index : waiting_) {
+          if (choices_.is_kept_by(noise_worlds_[index])) {
             for (const auto& [bundle, roots] : holders_)
-              totals_[column].add(bundle, roots * scale, *noise_world);
+              totals_[column].add(bundle, roots * scale * weights_[index], noise_worlds_[index]);
           } else {
-            waiting_[left++] = noise_world;
+            waiting_[left++] = index;
           }
         }
         waiting_.resize(left);
@@ -162,13 +159,15 @@ class SharedRun {
   }
 
   const Catalog& catalog_;
+  const NoiseSampler& noise_;
   Span<const Allocation> allocations_;
   const SeedTable& seeds_;
   double per_root_;
   SharedWorld world_;
   Pulse pulse_;
   std::vector<NoiseWorld> noise_worlds_;
-  std::vector<const NoiseWorld*> waiting_;
+  std::vector<double> weights_;
+  std::vector<unsigned> waiting_;
   ChoiceLog choices_;
   Cascade cascade_;
   std::vector<word> state_;
@@ -186,10 +185,11 @@ Scores score_shared(const Network& network, const Catalog& catalog,
                     Context& context, const OnChunk& on_chunk) {
   const SeedTable seeds(allocations, network.num_nodes(), catalog);
   const LiveArcs& out_arcs = SharedWorld::prepare(network, context);
+  const NoiseSampler noise(catalog, seeds.items());
   PerThread<SharedRun> runs(context);
   const auto score = [&](count begin, count end, int thread, Scores& scores) {
     SharedRun& run =
-        runs.get(thread, network, out_arcs, catalog, allocations, seeds, context, thread);
+        runs.get(thread, network, out_arcs, catalog, noise, allocations, seeds, context, thread);
     for (count sample = begin; sample < end; ++sample) run.score(samples.worlds, sample, scores);
   };
   return score_in_blocks(Scores(allocations.size(), catalog.size()), samples, shared_chunk, context,
@@ -208,6 +208,7 @@ Scores score_alike(const Network& network, const Catalog& catalog, const Allocat
                          "fewer threads need less");
   const Graph& out = network.out_graph(context);
   const count noise_worlds = noise_worlds_for(items & catalog.noisy_items());
+  const NoiseSampler noise(catalog, items);
   PerThread<ReachBlock> blocks(context);
   const auto score = [&](count begin, count end, int thread, Scores& scores) {
     ReachBlock& block = blocks.get(thread, out, context, thread);
@@ -224,8 +225,8 @@ Scores score_alike(const Network& network, const Catalog& catalog, const Allocat
       const double users = reached[sample % worlds_per_block] / static_cast<double>(noise_worlds);
       Totals totals;
       for (count index = 0; index < noise_worlds; ++index) {
-        grid.enter(index, items, noise_world);
-        totals.add(noise_world.choose(items, 0), users, noise_world);
+        const double weight = noise.enter(grid, index, noise_world);
+        totals.add(noise_world.choose(items, 0), weight * users, noise_world);
       }
       record({&totals, 1}, items, scores);
     }

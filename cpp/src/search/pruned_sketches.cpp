@@ -6,11 +6,11 @@ namespace {
 /// One thread's walks.
 class Pruner {
  public:
-  Pruner(const Upstream& upstream, const NodeIndex& candidates, unsigned visit_limit,
+  Pruner(const Upstream& upstream, const NodeIndex& candidates, const CandidateLimit& limit,
          Context& context, int thread)
       : alone(candidates.size()),
         candidates_(candidates),
-        visit_limit_(visit_limit),
+        limit_(limit),
         walk_(upstream, context, thread, true) {}
 
   /// Returns the bytes that it has added.
@@ -19,10 +19,11 @@ class Pruner {
     bytes_ = 0;
     walk_.for_each_batch(begin, end, [&](count first, unsigned size) {
       for (unsigned lane = 0; lane < size; ++lane) visits_[lane].clear();
+      std::array<CandidateLimit::Met, max_lanes> met{};
       walk_.run(worlds, first, size, candidates_, [&](unsigned lane, node v, unsigned depth) {
-        if (visits_[lane].size() < visit_limit_)
-          visits_[lane].push_back({candidates_.rank(v), 0, depth});
-        return visits_[lane].size() == visit_limit_;
+        if (limit_.is_reached(met[lane])) return true;
+        visits_[lane].push_back({candidates_.rank(v), 0, depth});
+        return limit_.add(met[lane], candidates_.rank(v));
       });
       cutter_.load(walk_);
       for (unsigned lane = 0; lane < size; ++lane) {
@@ -76,7 +77,7 @@ class Pruner {
   }
 
   const NodeIndex& candidates_;
-  unsigned visit_limit_;
+  const CandidateLimit& limit_;
   ReverseWalk walk_;
   SketchCutter cutter_;
   std::array<std::vector<CandidateVisit>, max_lanes> visits_;
@@ -90,16 +91,18 @@ class Pruner {
 }  // namespace
 
 PrunedSketches::PrunedSketches(const Network& network, const NodeIndex& candidates,
-                               const SampleRange& range, Context& context, unsigned visit_limit)
+                               const SampleRange& range, Context& context, unsigned visit_limit,
+                               Span<const node> leaders)
     : PrunedSketches(candidates, context) {
   const Upstream upstream = network.upstream(context);
   const count samples = range.end - range.begin;
   const count grain = sample_grain(samples, context);
   std::vector<std::vector<PrunedSketch>> parts(ceil_div(samples, grain));
+  const CandidateLimit limit(candidates, leaders, visit_limit);
   PerThread<Pruner> pruners(context);
   std::atomic<count> bytes{0};
   context.parallel_ranges(samples, grain, [&](count begin, count end, int thread) {
-    Pruner& pruner = pruners.get(thread, upstream, candidates, visit_limit, context, thread);
+    Pruner& pruner = pruners.get(thread, upstream, candidates, limit, context, thread);
     bytes += pruner.draw(range.worlds, range.begin + begin, range.begin + end,
                          arenas_[static_cast<std::size_t>(thread)], parts[begin / grain]);
     require_room(bytes, context);

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "welmax/diffusion/noise_grid.hpp"
+#include "welmax/diffusion/noise_sampler.hpp"
 
 namespace welmax {
 
@@ -11,13 +11,14 @@ UtilityTable::UtilityTable(const Catalog& catalog, ItemSet items, word key)
   const count noisy_worlds = catalog.bundles().size() > 2048 ? 256 : 2048;
   worlds_.assign((items & catalog.noisy_items()) != 0 ? noisy_worlds : 1, NoiseWorld(catalog));
   const NoiseGrid grid(catalog, key);
+  const NoiseSampler noise(catalog, items);
   double highest = 0;
   for (std::size_t world = 0; world < size(); ++world) {
-    grid.enter(world, items, worlds_[world]);
-    highest = std::max(highest, worlds_[world].best_utility(items));
+    weights_.push_back(noise.enter(grid, world, worlds_[world]));
+    highest = std::max(highest, weights_[world] * worlds_[world].best_utility(items));
     exclusive_.push_back(worlds_[world].exclusive(items) ? 1 : 0);
   }
-  if (highest > tie_tolerance) unit_ = highest * 0x1p-24;
+  if (highest > 1e-290) unit_ = highest * 0x1p-24;
   if (bit_width(items) <= 4) tabulate();
 }
 
@@ -52,12 +53,14 @@ Worth UtilityTable::mean_worth(ItemSet offered) const {
 Worth UtilityTable::mean_adopters(ItemSet offered, unsigned item) const {
   Worth total = 0;
   for (std::size_t index = 0; index < size(); ++index)
-    total += (World(*this, index).choose(offered, 0) & bit(item)) != 0 ? one_adopter : 0;
+    total += (World(*this, index).choose(offered, 0) & bit(item)) != 0
+                 ? World(*this, index).adopter()
+                 : 0;
   return total / static_cast<Worth>(size());
 }
 
 Worth UtilityTable::worth_of(std::size_t world, ItemSet held) const {
-  return static_cast<Worth>(std::max(0.0, worlds_[world].utility(held)) / unit_);
+  return static_cast<Worth>(weights_[world] * std::max(0.0, worlds_[world].utility(held)) / unit_);
 }
 
 ItemSet UtilityTable::wanted_by(std::size_t world, ItemSet held) const {

@@ -31,7 +31,8 @@ WelfareModel::WelfareModel(const Network& network, Catalog catalog, const Search
       utilities_(catalog_, items_, samples.worlds.noise_key(0)),
       candidates_(all_candidates(network.num_nodes(), space.candidates, space.fixed)),
       sketches_(space.crowd_visits == 0
-                    ? PrunedSketches(network, candidates_, samples, context, space.role_limit)
+                    ? PrunedSketches(network, candidates_, samples, context, space.role_limit,
+                                     space.leaders)
                     : PrunedSketches::of_shared_worlds(network, candidates_, samples,
                                                        space.crowd_visits, context)),
       fixed_(candidates_.size()),
@@ -107,7 +108,7 @@ void WelfareModel::add_gain(std::uint32_t sketch, ItemSet held, Worth* row) cons
   const auto weight = static_cast<Worth>(sketches_.shared[sketch].weight);
   *row += weight * (world_of(sketch).worth(held) - now.worth);
   for_each_bit(counted_, [&](unsigned item) {
-    *++row += weight * one_adopter *
+    *++row += weight * world_of(sketch).adopter() *
               (static_cast<Worth>((held >> item) & 1) - static_cast<Worth>((now.held >> item) & 1));
   });
 }

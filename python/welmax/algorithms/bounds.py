@@ -44,6 +44,17 @@ def mean_at_most(total: float, log_inv_delta: float) -> float:
     return (math.sqrt(total + log_inv_delta / 2) + math.sqrt(log_inv_delta / 2)) ** 2
 
 
+def share_at_most(share: float, samples: int, log_inv_delta: float) -> float:
+    """An upper bound on the mean of [0, 1] terms that average `share` (Hoeffding 1963, Theorem 1)."""
+    low, high = share, 1.0
+    while high - low > 1e-7 * high:
+        mean = (low + high) / 2
+        divergence = (1 - share) * (math.log1p(-share) - math.log1p(-mean))
+        divergence += share and share * math.log(share / mean)
+        low, high = (low, mean) if samples * divergence >= log_inv_delta else (mean, high)
+    return high
+
+
 def mean_at_least_bernstein(
     mean: float, stderr: float, samples: int, highest: float, log_inv_delta: float
 ) -> float:

@@ -3,32 +3,43 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from .. import _core
 from ..base.run import Stream
 from ..catalog import Catalog, compiled
+from ..catalog.relations import members
 from ..results import Certificate
 from ..sampling.cascade_sizes import set_sizes
 from ..sampling.eligibility import Eligibility
-from ..sampling.placements import Placement, combined, engine_seeds
+from ..sampling.placements import Placement, combined, engine_seeds, items_by_node
 from ..sampling.scoring import ONE_ITEM, RunningScores, Scorer
 from ..sampling.shards import ShardContext
-from .bounds import mean_at_most
+from .bounds import share_at_most
 from .lower_bound import lower_bound
 from .problem import Problem
 
 # The upper bound's relative margin, as a share of epsilon.
 _UPPER_MARGIN = 0.12
+# Samples vary less as more of them are met, but the prices still profit from their luck.
+_LEAST_ODDS = 1
 # Either bound may take this many times the samples that ranked the nodes, and at least so many.
 _MOST_SAMPLES = 4
 _LEAST_SAMPLES = 200_000
+# Seeds whose worth lies with few users get as many as meet them this often, up to so many visits.
+# A pilot of this precision and size finds out.
+_ENOUGH_HITS, _SPARE_VISITS = 10_000, 2**25
+_ROUGH_ERROR, _ROUGH_SAMPLES = 0.5, 2**19
 # Beyond this, the engine's whole sums could overflow.
 _SAMPLE_LIMIT = 2**33
-# Prices are kept in single precision, and would overflow beyond this utility.
-_LARGEST_PRICE = 1e32
+# The share of the upper bound's δ that goes to integrating over the noise.
+_INTEGRATION_SHARE = 0.01
+# Items that add under this share of the welfare in all are bounded apart, in closed form.
+_NEGLIGIBLE_ITEMS = 0.002
+# The dual is solved again, with more candidates, if other nodes raise it by this factor.
+_LOOSE = 1.012
 # Walks are cut where that adds under this share to the bound, as judged from this many large sets.
 _CUT_LOSS, _CUT_PILOT_HITS = 0.004, 1000
 # Columns are found with one in so many samples; their noise only adds a few more than are needed.
@@ -36,6 +47,8 @@ _SAMPLES_PER_COLUMN_PILOT = 8
 # Without a giant part, the many small sets merge into few groups, and more steps cost little.
 _EFFORT_ON_SMALL_SETS = 3
 _SMALLEST_CUT, _LARGEST_CUT = 32, 2048
+
+Value = TypeVar("Value")
 
 
 class BoundGuide(NamedTuple):
@@ -60,15 +73,28 @@ def certificate_for(
     if not compiled(problem.catalog).can_adopt(problem.in_play):
         return Certificate(1.0, 0.0, 0.0, confidence)
     whole = combined(problem.fixed, placement)
-    limit = max(_LEAST_SAMPLES, _MOST_SAMPLES * guide.samples if guide else 0)
-    limit = min(limit, _SAMPLE_LIMIT)
     with problem.run.phase("certifying"):
+        scorer = Scorer(problem.source, problem.catalog, [whole], Stream.COMPARE)
+        limit = _most_samples(problem, scorer, guide)
         lower, pilot = lower_bound(
-            problem, whole, guide is not None and guide.on_worlds, limit, log_inv_delta
+            problem, whole, scorer, guide is not None and guide.on_worlds, limit, log_inv_delta
         )
         upper = _upper_bound(problem, placement, guide, pilot, limit, log_inv_delta)
-    ratio = min(1.0, lower / upper) if guide and upper > 0 else 1.0
+    ratio = min(1.0, max(0.0, lower) / upper) if guide and upper > 0 else 1.0
     return Certificate(ratio, max(upper, lower), lower, confidence)
+
+
+def _most_samples(problem: Problem, scorer: Scorer, guide: BoundGuide | None) -> int:
+    usual = max(_LEAST_SAMPLES, _MOST_SAMPLES * guide.samples if guide else 0)
+    pilot = scorer.pilot(_ROUGH_ERROR, _ROUGH_SAMPLES)
+    welfare, highest = pilot.scores.welfare(0).mean, _highest(problem, problem.in_play)
+    wanted = _ENOUGH_HITS * highest / welfare if welfare > 0 else 0
+    return int(min(max(usual, min(wanted, _SPARE_VISITS / pilot.unit_cost)), _SAMPLE_LIMIT))
+
+
+def _highest(problem: Problem, items: int) -> float:
+    """Roughly, the welfare if all users had their best bundle."""
+    return problem.source.total_weight * compiled(problem.catalog).utility_range(items).mean
 
 
 def _upper_bound(
@@ -79,44 +105,73 @@ def _upper_bound(
     limit: int,
     log_inv_delta: float,
 ) -> float:
-    catalog, n = problem.catalog, problem.source.total_weight
-    if catalog.u_max > _LARGEST_PRICE:
-        # Nobody gets more than the best.
-        return 1.01 * n * catalog.u_max
+    catalog, n = compiled(problem.catalog), problem.source.total_weight
+    welfare = pilot.scores.welfare(0).mean
+    items, apart = _items_that_matter(problem, welfare)
     margin = _UPPER_MARGIN * problem.accuracy.epsilon
-    share = pilot.scores.welfare(0).mean / (n * catalog.u_max) if catalog.u_max > 0 else 0
-    wanted = 2 * log_inv_delta / margin**2 / share if share > 0 else limit
+    highest = _highest(problem, items)
+    odds = max(highest / welfare - 1, _LEAST_ODDS) if welfare > 0 else math.inf
+    wanted = 2 * log_inv_delta / margin**2 * odds
     # Too few samples for each seed would let the bound profit from their luck.
     samples = int(min(limit, max(wanted, guide.samples / 2 if guide else 0)))
-    nodes = guide.candidates if guide else []
+    budgets = _only(items, problem.budgets)
+    leaders = guide.leaders[: sum(budgets.values())] if guide else []
     request = _Request(
-        catalog,
-        problem.budgets,
-        problem.fixed,
-        placement,
-        nodes,
+        problem.catalog,
+        budgets,
+        _only(items, problem.fixed),
+        _only(items, placement),
+        guide.candidates if guide else [],
+        [*leaders, *items_by_node(placement)],
         problem.eligibility,
-        _size_limit(problem, guide.leaders if guide else []),
+        _size_limit(problem, leaders),
         bool(problem.source.giant_size),
+        log_inv_delta - math.log(_INTEGRATION_SHARE),
     )
     if guide and guide.on_worlds:
-        *_, columns = _dual(problem, request, Stream.PILOT, samples // _SAMPLES_PER_COLUMN_PILOT)
+        trial = _dual(problem, request, Stream.PILOT, samples // _SAMPLES_PER_COLUMN_PILOT)
         request = request._replace(
-            candidates=nodes + columns, effort=1 if request.crowded else _EFFORT_ON_SMALL_SETS
+            candidates=request.candidates + trial.columns,
+            effort=1 if request.crowded else _EFFORT_ON_SMALL_SETS,
         )
-    total, highest, _ = _dual(problem, request, Stream.UPPER_BOUND, samples)
-    if highest <= 0:
-        return 0.0
-    return n * highest * min(1, mean_at_most(total / highest, log_inv_delta) / samples)
+    dual = _dual(problem, request, Stream.UPPER_BOUND, samples)
+    if dual.columns and dual.total > _LOOSE * dual.total_of_candidates:
+        request = request._replace(candidates=request.candidates + dual.columns)
+        dual = min(dual, _dual(problem, request, Stream.UPPER_BOUND, samples))
+    if dual.highest <= 0:
+        return apart
+    log_inv_delta -= math.log1p(-_INTEGRATION_SHARE)
+    share = share_at_most(dual.total / dual.highest / samples, samples, log_inv_delta)
+    return (n * dual.highest * share + apart) * (1 + catalog.table_error)
 
 
-def _dual(
-    problem: Problem, request: _Request, stream: int, samples: int
-) -> tuple[float, float, list[int]]:
-    """The bound on the samples' total, the most that one can have, and the columns to add."""
+def _items_that_matter(problem: Problem, welfare: float) -> tuple[int, float]:
+    """Those in play but for any that are hardly ever adopted; and the most that the others add."""
+    catalog, items, apart = compiled(problem.catalog), problem.in_play, 0.0
+    for item in members(problem.in_play):
+        owed = problem.source.total_weight * catalog.most_owed_to(item, items)
+        if apart + owed <= _NEGLIGIBLE_ITEMS * welfare and items != 1 << item:
+            items, apart = items ^ 1 << item, apart + owed
+    return items, apart
+
+
+def _only(items: int, by_item: dict[int, Value]) -> dict[int, Value]:
+    return {item: value for item, value in by_item.items() if items >> item & 1}
+
+
+class _Dual(NamedTuple):
+    # The bound on the samples' total, and the most that one can have.
+    total: float
+    highest: float
+    # The nodes that would make it tighter as candidates, and what it would be without any others.
+    columns: list[int]
+    total_of_candidates: float
+
+
+def _dual(problem: Problem, request: _Request, stream: int, samples: int) -> _Dual:
     shards = problem.source.backend.create(DualShard, request, stream, samples)
     num_nodes = problem.graph.num_nodes
-    return _core.bound_by_polling(
+    bound = _core.bound_by_polling(
         num_nodes,
         compiled(problem.catalog).engine,
         request.for_engine(num_nodes),
@@ -125,6 +180,7 @@ def _dual(
         lambda kind, settings, shares: shards.update(DualShard.answer, kind, settings, shares),
         problem.run.context,
     )
+    return _Dual(*bound)
 
 
 def _size_limit(problem: Problem, leaders: list[int]) -> int:
@@ -158,9 +214,11 @@ class _Request(NamedTuple):
     fixed: Placement
     incumbent: Placement
     candidates: list[int]
+    leaders: list[int]
     eligibility: Eligibility
     size_limit: int
     crowded: bool
+    log_inv_delta: float
     effort: int = 1
 
     def for_engine(self, num_nodes: int) -> _core.BoundRequest:
@@ -174,6 +232,8 @@ class _Request(NamedTuple):
             self.size_limit,
             self.crowded,
             self.effort,
+            self.leaders,
+            self.log_inv_delta,
         )
 
 

@@ -23,5 +23,5 @@ def best_of(
     whole = [combined(problem.fixed, candidate) for candidate in candidates]
     with problem.run.phase("comparing"):
         scorer = Scorer(problem.source, problem.catalog, whole, Stream.COMPARE)
-        sampler, _ = scorer.until(decision(len(whole), indifference))
-    return leader(sampler.scores, len(whole))
+        running, _ = scorer.until(decision(len(whole), indifference))
+    return leader(scorer.figures(running.method, running.scores, is_plain=True), len(whole))

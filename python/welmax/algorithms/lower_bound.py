@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 
+from .. import _core
 from ..base.run import Stream
 from ..catalog import compiled
-from ..catalog.relations import members
 from ..sampling.placements import Placement
 from ..sampling.scoring import RunningScores, Scorer, work_allowance
 from .bounds import mean_at_least_bernstein, mean_at_least_betting
@@ -16,8 +16,6 @@ from .problem import Problem
 _MARGIN = 0.08
 # The pilot only sets the sample sizes: to this precision, with one in so many of the samples.
 _PILOT_ERROR, _SAMPLES_PER_PILOT = 0.1, 16
-# Each noise is capped at this quantile for the lower bound: a higher one widens Bernstein's range.
-_CAP_QUANTILE = 1 - 1e-4
 # With fewer, that range alone would take the whole bound.
 _LEAST_LOWER_SAMPLES = 1024
 # The bound loses about ln(1/δ) over the number of worlds, which for these is some 6%.
@@ -27,14 +25,18 @@ _WORLDS_SHARE_OF_WORK = 1 / 6
 
 
 def lower_bound(
-    problem: Problem, whole: Placement, on_worlds: bool, limit: int, log_inv_delta: float
+    problem: Problem,
+    whole: Placement,
+    scorer: Scorer,
+    on_worlds: bool,
+    limit: int,
+    log_inv_delta: float,
 ) -> tuple[float, RunningScores]:
-    """With the pilot that set its sample size, on samples of its own as the bound requires.
+    """With the pilot that set its sample size, which is the `scorer`'s.
 
     `limit` is the most reverse samples. Shared worlds are used if they cost less than those.
     """
     source = problem.source
-    scorer = Scorer(source, problem.catalog, [whole], Stream.COMPARE)
     if on_worlds or (source.giant_size and source.shared_worlds_fit):
         pilot = scorer.shared_pilot()
         worlds = _worlds_needed(problem, pilot, log_inv_delta)
@@ -49,16 +51,11 @@ def _on_reverse_samples(
 ) -> float:
     catalog, n = problem.catalog, problem.source.total_weight
     seen = pilot.scores.welfare(0)
+    debt = _deepest_debt(problem, whole)
     if seen.mean <= 0:
-        return 0.0
+        return 0.0 - debt
     # Capping each user's utility can only lower the mean, and gives the terms a range.
-    top = [noise.engine.quantile(_CAP_QUANTILE) for noise in compiled(catalog).noises]
-    seeded = sum(1 << item for item in whole)
-    cap = max(
-        utility + sum(top[item] for item in members(items))
-        for items, utility in compiled(catalog).utilities.items()
-        if not items & ~seeded
-    )
+    cap = compiled(catalog).utility_range(_seeded(whole)).top
     margin = _MARGIN * problem.accuracy.epsilon * seen.mean
     wanted = max(
         2 * log_inv_delta * seen.samples * (seen.stderr / margin) ** 2,
@@ -68,9 +65,21 @@ def _on_reverse_samples(
     samples = int(max(_LEAST_LOWER_SAMPLES, min(wanted, limit, affordable)))
     scorer = Scorer(problem.source, catalog, [whole], Stream.LOWER_BOUND)
     tally = scorer.draw("reverse", 0, samples, cap).welfare(0)
-    return mean_at_least_bernstein(
-        tally.mean, tally.stderr, samples, n * max(cap, 0), log_inv_delta
-    )
+    mean, highest = tally.mean + debt, n * cap + debt
+    return mean_at_least_bernstein(mean, tally.stderr, samples, highest, log_inv_delta) - debt
+
+
+def _seeded(whole: Placement) -> int:
+    return sum(1 << item for item, nodes in whole.items() if nodes)
+
+
+def _deepest_debt(problem: Problem, whole: Placement) -> float:
+    """How far below 0 a sample can be, where ties have users take what is worth less than that."""
+    items = _seeded(whole)
+    if not compiled(problem.catalog).is_blurred(items):
+        return 0
+    weight = max(compiled(problem.catalog).utility_range(items).weights)
+    return problem.source.total_weight * weight * items.bit_count() * _core.TIE_TOLERANCE
 
 
 def _worlds_needed(problem: Problem, pilot: RunningScores, log_inv_delta: float) -> float:
@@ -88,4 +97,5 @@ def _on_shared_worlds(
     scorer = Scorer(problem.source, problem.catalog, [whole], Stream.LOWER_BOUND)
     worlds = scorer.rounded_up("shared", max(_LEAST_WORLDS, min(wanted, affordable)))
     tally = scorer.draw("shared", 0, worlds).welfare(0)
-    return mean_at_least_betting(tally.mean, tally.stderr, worlds, log_inv_delta)
+    debt = _deepest_debt(problem, whole)
+    return mean_at_least_betting(tally.mean + debt, tally.stderr, worlds, log_inv_delta) - debt

@@ -5,11 +5,10 @@ With m competing items and no fixed seeds it reaches (1 - 1/e - ε) / m of the o
 
 from __future__ import annotations
 
-from ..catalog import compiled
 from ..sampling.placements import Placement
 from ..sampling.rr_sets import SeedOrder
 from .choosing import best_of
-from .orders import proved_ratio, spread_order, take
+from .orders import best_item_alone, proved_ratio, spread_order, take
 from .problem import Problem, Solution
 from .seqgrd import seqgrd
 
@@ -27,9 +26,7 @@ def _best_single_item(problem: Problem, order: SeedOrder) -> Placement:
     if problem.fixed:
         candidates = [{item: take(problem, order.seeds, item)} for item in budgets]
         return candidates[best_of(problem, candidates)]
-    # An item alone reaches all or none, so its noise integrates out.
-    utilities = compiled(problem.catalog).truncated_utilities
-    best = max(budgets, key=lambda item: utilities[item] * order.gain(budgets[item]))
+    best = best_item_alone(problem, order)
     return {best: take(problem, order.seeds, best)}
 
 

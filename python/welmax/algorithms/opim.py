@@ -32,14 +32,19 @@ _MOST_FIRST_SAMPLES = 2**20
 
 class Proved(NamedTuple):
     order: SeedOrder
-    # The share of as many other samples that the fixed and the new seeds reach.
-    reached: float
+    # The share of as many other samples that the fixed and the new seeds reach, if it was
+    # counted without stand-ins.
+    reached: float | None
 
 
 def opim(spec: RRSetSpec, k: int, accuracy: Accuracy) -> Proved:
     with spec.run.phase("selecting"):
-        samples, mean_size = _first_guess(spec, k, accuracy)
-        behind_sentinels = with_sentinels(spec, k) if mean_size > _LARGE_MEAN_SIZE else spec
+        least = _least_samples(spec, k, accuracy)
+        pilot = RRPool(spec.cut_short(_PILOT_SET_SIZE), Stream.SEARCH)
+        pilot.grow(least)
+        behind_sentinels = with_sentinels(spec, k) if pilot.mean_size > _LARGE_MEAN_SIZE else spec
+        spec = spec.with_stand_ins(behind_sentinels.stand_ins)
+        samples = _first_guess(spec, pilot.select(k).seeds, least, accuracy)
         proved = _doubling(behind_sentinels, k, samples, accuracy) or _doubling(
             spec, k, samples, accuracy
         )
@@ -47,20 +52,17 @@ def opim(spec: RRSetSpec, k: int, accuracy: Accuracy) -> Proved:
     return proved
 
 
-def _first_guess(spec: RRSetSpec, k: int, accuracy: Accuracy) -> tuple[int, float]:
-    """The samples to start from, and their mean size.
+def _least_samples(spec: RRSetSpec, k: int, accuracy: Accuracy) -> float:
+    log_sets, log_inv_delta = log_choose(spec.num_eligible, k), accuracy.log_inv_delta + math.log(3)
+    return lambda_star(spec.num_nodes, log_sets, 1, log_inv_delta) / spec.num_nodes
+
+
+def _first_guess(spec: RRSetSpec, seeds: list[int], least: float, accuracy: Accuracy) -> int:
+    """The samples to start from.
 
     OPIM-C starts as if the seeds reached everyone, and its first rounds fail. The proof holds for
-    any start, so a small pilot says roughly how many they reach.
+    any start, so a pilot's seeds say roughly how many they reach.
     """
-    n = spec.num_nodes
-    least = (
-        lambda_star(n, log_choose(spec.num_eligible, k), 1, accuracy.log_inv_delta + math.log(3))
-        / n
-    )
-    pilot = RRPool(spec.cut_short(_PILOT_SET_SIZE), Stream.SEARCH)
-    pilot.grow(least)
-    seeds = pilot.select(k).seeds
     # On their own few samples, any seeds look good.
     samples = math.ceil(least)
     while True:
@@ -72,9 +74,7 @@ def _first_guess(spec: RRSetSpec, k: int, accuracy: Accuracy) -> tuple[int, floa
         samples *= 4
     covered = _COVER_TO_PASS * least * (accuracy.ratio / _MEASURED_RATIO) ** 4
     covered *= _SMALL_REACH_BOOST if hits < _SMALL_REACH * samples else 1
-    return math.ceil(
-        max(least, min(covered * samples / hits, _MOST_FIRST_SAMPLES))
-    ), pilot.mean_size
+    return math.ceil(max(least, min(covered * samples / hits, _MOST_FIRST_SAMPLES)))
 
 
 def _doubling(spec: RRSetSpec, k: int, samples: int, accuracy: Accuracy) -> Proved | None:
@@ -95,9 +95,9 @@ def _doubling(spec: RRSetSpec, k: int, samples: int, accuracy: Accuracy) -> Prov
         reached = spec.count_reached(spec.fixed + order.seeds[:k], Stream.VALIDATE, samples)
         allowance = epsilon * NEGLIGIBLE_SHARE * by_fixed
         ours = mean_at_least(reached - by_fixed, log_inv_delta) + allowance
-        best = mean_at_most(order.upper_bound * samples / n, log_inv_delta)
+        best = mean_at_most(order.upper_bound * samples / n - _overcount(pool), log_inv_delta)
         if ours < accuracy.ratio * best:
-            if samples < enough and not is_futile(spec, samples, epsilon):
+            if samples < enough and not is_futile(spec, k, samples, epsilon):
                 if not is_hopeless(spec, samples, best * n / samples):
                     samples *= 2
                     continue
@@ -105,4 +105,15 @@ def _doubling(spec: RRSetSpec, k: int, samples: int, accuracy: Accuracy) -> Prov
                 order = order._replace(is_proved=False)
             if not keeps_greedy_ratio(order, len(spec.sentinels), k):
                 return None
-        return Proved(order._replace(seeds=order.seeds[:k]), reached / samples)
+        return Proved(
+            order._replace(seeds=order.seeds[:k]), None if spec.stand_ins else reached / samples
+        )
+
+
+def _overcount(pool: RRPool) -> float:
+    """The sets that are put down to the sentinels, although a fixed seed lies further on."""
+    spec = pool.spec
+    if not (spec.fixed and spec.sentinels):
+        return 0
+    settled = pool.fixed_value * pool.size / spec.num_nodes
+    return max(0, spec.count_reached(spec.fixed, Stream.SELECT, pool.size) - settled - 1e-6)

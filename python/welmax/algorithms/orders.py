@@ -12,6 +12,7 @@ from dataclasses import replace
 
 from .. import _core
 from ..base.run import Stream
+from ..catalog import compiled
 from ..results import Estimate
 from ..sampling.rr_sets import RRPool, RRSetSpec, SeedOrder
 from ..sampling.scoring import ONE_ITEM, Scorer
@@ -141,8 +142,23 @@ def spread_order(problem: Problem, budgets: Iterable[int]) -> SeedOrder:
 
 
 def proved_ratio(problem: Problem, order: SeedOrder, factor: float = 1) -> float | None:
-    """`factor` times 1 - 1/e - ε, if the order has the samples that this needs."""
-    return factor * problem.accuracy.ratio if order.is_proved else None
+    """`factor` times 1 - 1/e - ε, if the order has the samples that this needs, and users choose
+    by their utilities, as the theorems assume."""
+    holds = order.is_proved and not compiled(problem.catalog).is_blurred(problem.in_play)
+    return factor * problem.accuracy.ratio if holds else None
+
+
+def best_item_alone(problem: Problem, order: SeedOrder) -> int:
+    """An item alone reaches all or none, so its noise integrates out."""
+    utilities, budgets = compiled(problem.catalog).truncated_utilities, problem.open_budgets
+    # Where the samples saw no gain at all, each seed is taken to reach itself.
+    return max(
+        budgets,
+        key=lambda item: (
+            utilities[item] * order.gain(budgets[item]),
+            utilities[item] * budgets[item],
+        ),
+    )
 
 
 def take(problem: Problem, order: list[int], item: int, start: int = 0) -> list[int]:

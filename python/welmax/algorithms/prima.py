@@ -16,7 +16,7 @@ from ..sampling.rr_sets import RRPool, RRSetSpec, SeedOrder
 from .bounds import NEGLIGIBLE_SHARE, lambda_prime, lambda_star, log_choose
 from .problem import Accuracy
 from .sentinels import with_sentinels
-from .shortcuts import is_futile, is_hopeless, warn_of_no_proof
+from .shortcuts import is_costly, is_futile, is_hopeless, warn_of_no_proof
 
 # Weights lie in [0, 1], so the optimum can be below one node.
 _SMALLEST_GUESS = 2**-10
@@ -43,7 +43,8 @@ def prima(
         behind_sentinels = with_sentinels(spec, sizes[-1])
         samples, is_proved = samples_needed(behind_sentinels, sizes, accuracy)
         order = _final_order(behind_sentinels, samples, length)
-        if not all(keeps_greedy_ratio(order, len(behind_sentinels.sentinels), k) for k in sizes):
+        sentinels = len(behind_sentinels.sentinels)
+        if sentinels and not all(keeps_greedy_ratio(order, sentinels, k) for k in sizes):
             order = _final_order(spec, samples, length)
     return order._replace(seeds=order.seeds[:length], is_proved=is_proved)
 
@@ -52,7 +53,11 @@ def _final_order(spec: RRSetSpec, samples: float | None, length: int) -> SeedOrd
     # The search's samples decided how many to draw, so they cannot be used again.
     pool = RRPool(spec, Stream.SELECT)
     pool.grow(samples or TOKEN_SAMPLES)
-    return pool.select(length, barred=() if samples else spec.fixed)
+    if samples:
+        return pool.select(length)
+    # Each seed then adds little more than itself, whatever these few samples say.
+    order = pool.select(length, barred=spec.fixed)
+    return order._replace(gains=[float(k) for k in range(len(order.seeds) + 1)])
 
 
 def keeps_greedy_ratio(order: SeedOrder, sentinels: int, k: int) -> bool:
@@ -75,17 +80,19 @@ def samples_needed(spec: RRSetSpec, sizes: list[int], accuracy: Accuracy) -> Sam
         log_sets = log_choose(spec.num_eligible, k)
         while True:
             samples = lambda_prime(n, log_sets, slack, log_inv_delta_per_guess) / guess
-            if is_futile(spec, samples, epsilon):
+            if is_futile(spec, k, samples, epsilon):
                 return SampleSize(None)
+            if k == spec.num_eligible and is_costly(spec, samples):
+                # All are taken, so there is no choice to prove.
+                needed = max(needed, TOKEN_SAMPLES)
+                break
             pool.grow(samples)
             lower_bound = max(pool.gain(k), NEGLIGIBLE_SHARE * pool.fixed_value) / (1 + slack)
-            if lower_bound >= guess or guess <= _SMALLEST_GUESS:
+            if lower_bound >= guess:
+                needed = max(needed, lambda_star(n, log_sets, epsilon, log_inv_delta) / lower_bound)
                 break
-            if is_hopeless(spec, samples, lower_bound):
+            if guess <= _SMALLEST_GUESS or is_hopeless(spec, samples, lower_bound):
                 warn_of_no_proof()
                 return SampleSize(max(needed, samples), is_proved=False)
             guess /= 2
-        needed = max(
-            needed, lambda_star(n, log_sets, epsilon, log_inv_delta) / max(lower_bound, guess)
-        )
     return SampleSize(needed)

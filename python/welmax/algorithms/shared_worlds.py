@@ -70,7 +70,7 @@ def suits_shared_worlds(spec: RRSetSpec, k: int, accuracy: Accuracy) -> bool:
     by_sets = samples * (START_COST + sizes.mean_size)
     by_worlds = source.graph.num_arcs + _LEAST_WORLDS * (n + spread)
     return by_sets > max(_CHEAP_VISITS, by_worlds) and not is_futile(
-        spec, samples, accuracy.epsilon
+        spec, k, samples, accuracy.epsilon
     )
 
 

@@ -14,32 +14,44 @@ _LEAST_SHARE = 2**-15
 # ...which is believed after this many, or this many for each node of a tiny graph.
 _PATIENCE = 2**22
 _PATIENCE_PER_NODE = 2**16
+# On weighted sets, so are seeds that add less than this share of one user's highest utility.
+_LEAST_WEIGHT = 1 / 16
 
 
-def is_futile(spec: RRSetSpec, samples: float, epsilon: float) -> bool:
-    """Whether to spare this many samples because any free nodes are within ε of the best.
+def is_costly(spec: RRSetSpec, samples: float) -> bool:
+    return samples > max(_COSTLY_SAMPLES, spec.network.num_arcs / _ARCS_PER_SAMPLE)
+
+
+def is_futile(spec: RRSetSpec, k: int, samples: float, epsilon: float) -> bool:
+    """Whether to spare this many samples because any k free nodes are within ε of the best.
 
     That holds if no node tells more than ε others on average. It is just where RR sets are
     weakest: nodes differ so little that telling them apart takes billions.
     """
-    costly = samples > max(_COSTLY_SAMPLES, spec.network.num_arcs / _ARCS_PER_SAMPLE)
-    alike = not spec.source.is_weighted
-    return costly and alike and spec.network.max_out_strength(spec.run.context) <= epsilon
+    # On weighted sets a rival's own seeds may be chosen too, and those are not alike.
+    has_enough_free = not spec.weighted or spec.num_eligible - len(spec.fixed) >= k
+    return (
+        is_costly(spec, samples)
+        and has_enough_free
+        and not spec.source.is_weighted
+        and spec.network.max_out_strength(spec.run.context) <= epsilon
+    )
 
 
 def is_hopeless(spec: RRSetSpec, samples: float, gain: float) -> bool:
     """Whether to do without the proof, as the best seeds add so little.
 
-    Without limits, k seeds reach k nodes at least. With them, there may be nothing to reach.
+    On plain sets and without limits, k seeds reach k nodes at least. Else there may be nothing.
     """
-    limited = spec.eligible is not None or spec.source.is_weighted
-    patient = samples < min(_PATIENCE, _PATIENCE_PER_NODE * spec.num_nodes)
-    return limited and not patient and gain < _LEAST_SHARE * spec.num_nodes
+    least = _LEAST_SHARE * spec.num_nodes
+    if spec.eligible is None and not spec.source.is_weighted:
+        least = min(least, _LEAST_WEIGHT) if spec.weighted else 0
+    return samples >= min(_PATIENCE, _PATIENCE_PER_NODE * spec.num_nodes) and gain < least
 
 
 def warn_of_no_proof() -> None:
     warn(
-        "the nodes that may be seeded reach under 1/30,000 of the audience, too little to "
-        "be told apart well by reverse samples, so there is no guarantee; "
+        "the nodes that may be seeded reach too little of the audience to be told apart well by "
+        "reverse samples, so there is no guarantee; "
         "solve(..., algorithm='greedywm') simulates forward"
     )

@@ -16,7 +16,6 @@ from ..graph import Graph
 from ..io.options import CompareOptions, DiffusionOptions, LimitOptions, declared, takes
 from ..results import Comparison, Result
 from ..sampling.placements import combined, labelled
-from ..sampling.scoring import estimate_of
 from ..sampling.source import SampleSource
 from .evaluate import Effort, evaluation_of, score
 from .solve import choose, result_of
@@ -88,11 +87,9 @@ def compare(
         )
         for column, name in enumerate(entries)
     }
+    figures = running.figures
     differences = {
-        name: {
-            other: estimate_of(running.scores.lead(column, rival))
-            for rival, other in enumerate(entries)
-        }
+        name: {other: figures.lead(column, rival).estimate for rival, other in enumerate(entries)}
         for column, name in enumerate(entries)
     }
     return Comparison(results, differences, running.method, run.seed)

@@ -22,7 +22,7 @@ from ..io.options import (
 )
 from ..results import Adoption, Cascade, Evaluation
 from ..sampling.placements import Placement, engine_seeds, placement_of
-from ..sampling.scoring import RunningScores, Scorer, estimate_of
+from ..sampling.scoring import RunningScores, Scorer
 from ..sampling.source import SampleSource
 from ..sampling.stopping import StoppingRule, all_of, leader, precision
 
@@ -114,24 +114,24 @@ def score(
             return scorer.exactly(effort.samples, effort.method)
         precise_enough = precision(effort.rel_error, len(placements))
         running, met = scorer.until(all_of([precise_enough, *effort.rules]), effort.method)
-    precise = met or precise_enough.shortfall(running.scores) <= 1
-    best = evaluation_of(running, leader(running.scores, len(placements)), catalog, source.run.seed)
-    # Adopters without welfare are no rare event missed: their utility is 0.
-    if not precise and (best.welfare.mean > 0 or best.reach.mean == 0):
-        warn(
-            f"after {best.welfare.samples:,} samples the welfare is {best.welfare}, "
-            f"short of ±{100 * effort.rel_error:g}%: adoption is rare or samples are costly; "
-            "evaluate(..., samples=) draws more"
-        )
+    if met or running.shortfall(precise_enough) <= 1:
+        return running
+    figures = running.figures
+    best = figures.welfare(leader(figures, len(placements))).estimate
+    warn(
+        f"after {best.samples:,} samples the welfare is {best}, "
+        f"short of ±{100 * effort.rel_error:g}%: adoption is rare or samples are costly; "
+        "evaluate(..., samples=) draws more"
+    )
     return running
 
 
 def evaluation_of(running: RunningScores, column: int, catalog: Catalog, seed: int) -> Evaluation:
-    scores = running.scores
+    figures = running.figures
     adoptions = {
-        name: estimate_of(scores.adopters(column, item)) for item, name in enumerate(catalog.names)
+        name: figures.adopters(column, item).estimate for item, name in enumerate(catalog.names)
     }
-    welfare, reach = estimate_of(scores.welfare(column)), estimate_of(scores.reach(column))
+    welfare, reach = figures.welfare(column).estimate, figures.reach(column).estimate
     return Evaluation(welfare, adoptions, reach, running.method, seed)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
@@ -18,6 +17,7 @@ from ..graph.labels import Label
 from ..io.options import SelectOptions, takes
 from ..results import Estimate, SeedSelection
 from ..sampling.eligibility import eligible_nodes
+from ..sampling.figures import Figure
 from ..sampling.rr_sets import RRSetSpec, SeedOrder
 from ..sampling.scoring import ONE_ITEM
 from ..sampling.source import SampleSource
@@ -80,11 +80,11 @@ def select_seeds(
     with source:
         if rule == "opim" and largest:
             order, share = opim(spec, largest, accuracy)
-            # From the rule's own check: ±1% would cost more than the choice did.
-            error = math.sqrt(share * (1 - share) / (order.samples - 1))
-            spread = Estimate(
-                source.total_weight * share, source.total_weight * error, order.samples
-            )
+            # From the rule's own check if it can be: ±1% would cost more than the choice did.
+            if share is None:
+                spread = assess(source, ONE_ITEM, {0: placed + order.seeds}).reach
+            else:
+                spread = Figure.of_share(share, order.samples, source.total_weight).estimate
         else:
             order, spread = _order_and_spread(spec, budgets, accuracy, rule)
     if len(order.seeds) < largest:

@@ -32,6 +32,7 @@ class Stream(enum.IntEnum):
     FLOOR_COST = 9
     PILOT = 10
     SHARED_WORLDS = 11
+    COLUMNS = 12
     # This one and all after it: one for each check of the floors.
     FLOORS = 100
 

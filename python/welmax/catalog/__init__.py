@@ -199,10 +199,11 @@ class Catalog:
         """The least, over items, of the expected utility with negative values counted as 0."""
         return min(self._compiled.truncated_utilities)
 
-    @cached_property
+    @property
     def u_max(self) -> float:
-        """The expected utility of the best bundle; with noise, good to about 0.1%."""
-        return self._compiled.engine.expected_best_utility()
+        """The expected utility of the best bundle. With noise it is rounded up: usually by under
+        0.1%, but by a few percent if more than four noisy items form bundles."""
+        return self._compiled.best_utility
 
     @property
     def superior_item(self) -> str | None:

@@ -33,6 +33,20 @@ def highest_utility(items: int, utility: float, noises: Sequence[CompiledNoise])
     return utility + sum(noises[item].highest for item in members(items))
 
 
+def most_added(
+    item: int, others: int, utilities: Mapping[int, float], noises: Sequence[CompiledNoise]
+) -> float:
+    """The most by which a bundle of the item and some others can beat the same without it, or
+    nothing if that is not listed. The item's own noise is left out."""
+    return max(
+        utility - utilities[rest]
+        if (rest := items ^ 1 << item) in utilities
+        else highest_utility(rest, utility, noises)
+        for items, utility in utilities.items()
+        if items & ~others == 1 << item
+    )
+
+
 def _can_form(bundle: int, utilities: Mapping[int, float], noises: Sequence[CompiledNoise]) -> bool:
     """Whether, in some world, the bundle matches both nothing and one of its items."""
     return highest_utility(bundle, utilities[bundle], noises) >= -TIE_TOLERANCE and any(

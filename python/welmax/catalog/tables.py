@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -10,7 +11,11 @@ from .. import _core
 from ..base import checks
 from ..errors import InputError
 from ..noise import compile_noise
+from ..noise.tables import CELL_ERROR
 from . import relations
+
+# Utilities smaller than this are near enough to the tolerance of ties for that to bear on them.
+_BLURRED = 1000 * _core.TIE_TOLERANCE
 
 
 class CompiledCatalog:
@@ -20,9 +25,10 @@ class CompiledCatalog:
         for position, (name, _, _) in enumerate(items):
             if self.positions.setdefault(name, position) != position:
                 raise InputError(f"the item name {name!r} is repeated")
-        self.noises = [compile_noise(noise) for _, _, noise in items]
+        self.noises = [compile_noise(noise, utility) for _, utility, noise in items]
         # The items', and after them the bundles', which the catalog adds as it is made.
         self.utilities = {1 << item: utility for item, (_, utility, _) in enumerate(items)}
+        self._ranges: dict[int, _core.UtilityRange] = {}
 
     @cached_property
     def engine(self) -> _core.Catalog:
@@ -43,9 +49,56 @@ class CompiledCatalog:
         ]
 
     @property
+    def table_error(self) -> float:
+        """The share by which the engine's expected utilities can be too low. A lone item's is right,
+        as no cell straddles its threshold."""
+        is_exact = len(self.noises) == 1 or all(noise.is_exact for noise in self.noises)
+        return 0 if is_exact else CELL_ERROR
+
+    def noisy_among(self, items: int) -> int:
+        return sum(1 << item for item in relations.members(items) if self.noises[item].spread > 0)
+
+    def is_blurred(self, in_play: int) -> bool:
+        """Whether utilities are so small that ties decide: users then take what is worth less than
+        nothing, or a bundle that is worth less than its part."""
+        spreads = [noise.spread for noise in self.noises]
+        for items, utility in self.utilities.items():
+            if abs(utility) < _BLURRED and not items & ~in_play:
+                spread = sum(spreads[item] for item in relations.members(items))
+                is_plain = items.bit_count() == 1 and utility >= 0 and spread == 0
+                if not is_plain and 0 < abs(utility) + spread < _BLURRED:
+                    return True
+        return False
+
+    def most_owed_to(self, item: int, in_play: int) -> float:
+        """A bound on a user's expected utility in the worlds where anyone could hold the item."""
+        others = in_play & ~(1 << item)
+        added = relations.most_added(item, others, self.utilities, self.noises)
+        if added == math.inf:
+            return added
+        noise, reached = self.noises[item].engine, -added - 2 * _core.TIE_TOLERANCE
+        chance = noise.share_above(reached)
+        return noise.mean_positive_part(added) + (chance and chance * self.best_utility)
+
+    @cached_property
+    def best_utility(self) -> float:
+        """Of the best bundle, in expectation, from above."""
+        return self.engine.expected_best_utility() * (1 + self.table_error)
+
+    @property
     def is_supermodular(self) -> bool:
         """As complementary items are; but also a single item, and items whose values just add."""
         return relations.is_supermodular(self.utilities, len(self.noises))
+
+    def utility_range(self, offered: int) -> _core.UtilityRange:
+        if offered not in self._ranges:
+            self._ranges[offered] = self.engine.utility_range(offered)
+        return self._ranges[offered]
+
+    def can_hold(self, item: int, in_play: int) -> bool:
+        """False if, with only these items about, nobody takes it in any world."""
+        added = relations.most_added(item, in_play & ~(1 << item), self.utilities, self.noises)
+        return added + self.noises[item].highest >= -_core.TIE_TOLERANCE
 
     def can_adopt(self, offered: int) -> bool:
         """Whether a user who is offered these items takes any, in some world."""

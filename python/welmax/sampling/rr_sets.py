@@ -67,6 +67,8 @@ class RRSetSpec:
         self.barred = self.fixed if barred is None else barred
         # New seeds that head every order.
         self.sentinels: list[int] = []
+        # Those of `fixed` that are no seeds, but that the real ones were always seen to reach.
+        self.stand_ins: list[int] = []
 
     def cut_short(
         self, large: int, only_large: bool = False, also_fixed: Sequence[int] = ()
@@ -87,6 +89,11 @@ class RRSetSpec:
     def _under(self, rule: MakeRule) -> RRSetSpec:
         other = copy.copy(self)
         other.rule = rule
+        return other
+
+    def with_stand_ins(self, nodes: list[int]) -> RRSetSpec:
+        other = self._under(partial(_core.MarginalSets, self.num_nodes, self.fixed + nodes))
+        other.fixed, other.stand_ins = self.fixed + nodes, self.stand_ins + nodes
         return other
 
     def behind(self, sentinels: list[int]) -> RRSetSpec:

@@ -12,8 +12,9 @@ import numpy as np
 from .. import _core
 from ..base.run import Stream
 from ..catalog import Catalog, compiled
-from ..results import Estimate
+from .figures import Figures, Gaps
 from .placements import Placement, engine_seeds, items_by_node
+from .rare_events import RareEvents
 from .shards import ShardContext, total
 from .source import SampleSource
 from .stopping import StoppingRule, precision
@@ -28,7 +29,7 @@ _SMALL_GRAPH_VISITS, _SMALL_GRAPH_VISITS_PER_ARC = 2e7, 2000
 _BLIND_DISCOUNT = 20
 # Drawing a root and its noise costs about as much as this many visits.
 START_COST = 2
-# Fewer samples could miss a rare cascade altogether, and so claim a false precision...
+# Fewer samples give too rough a variance, and too skewed a mean, for a normal interval...
 _LEAST_SAMPLES = {"forward": 512, "reverse": 4096, "shared": 512}
 # ...so up to this many are drawn while they cost no more than this many visits.
 _CHEAP_SAMPLES, _CHEAP_VISITS = 20_000, 200_000
@@ -37,6 +38,8 @@ _OVERSHOOT, _MOST_GROWTH = 1.05, 8
 # Pilots only choose the estimator, and should cost next to nothing.
 _FORWARD_PILOT, _FIRST_REVERSE_PILOT, _LAST_REVERSE_PILOT = 64, 128, 8192
 _PILOT_VISITS, _LONG_PILOT_VISITS = 100_000, 1e7
+# An estimator that is under way is left for one that costs this many times less.
+_CLEARLY_CHEAPER = 3
 # Forward simulation first turns the graph round, which costs about this many visits an arc.
 _TURNING_COST = 3
 # With a given number of samples, forward ones are drawn if they cost less than this many visits.
@@ -51,8 +54,8 @@ _CHUNKS = {
     "shared": _core.SHARED_CHUNK,
     "alike": _core.ALIKE_CHUNK,
 }
-# Few shared worlds will do, if no rare event can hide in the others: the seeds reach this share of
-# what is behind giant parts, and in the usual number of worlds, cut short, they never die out.
+# Few shared worlds will do, if the seeds reach this share of what is behind giant parts, and in the
+# usual number of worlds, cut short, never die out.
 _MOST_OF_THE_GIANT, _FEW_WORLDS = 0.75, 40
 # They have not died out if they reach this many nodes each, and one in so many of the giant part.
 _TAKE_OFF_PER_SEED, _GIANT_PER_TAKE_OFF = 8, 64
@@ -64,10 +67,6 @@ _SHARED_PILOT, _REACH_PILOT = 16, 2
 
 # Its welfare is its spread.
 ONE_ITEM = Catalog.from_utilities({"item": 1})
-
-
-def estimate_of(tally: _core.Tally) -> Estimate:
-    return Estimate(tally.mean, tally.stderr, tally.samples)
 
 
 def work_allowance(arcs: int) -> float:
@@ -101,14 +100,23 @@ class RunningScores:
         """In visited nodes."""
         return START_COST + self.scores.work / self.scores.samples
 
+    @property
+    def figures(self) -> Figures:
+        return self._scorer.figures(self.method, self.scores)
+
+    def shortfall(self, rule: StoppingRule) -> float:
+        # To allow for a rare world would take many times the few that a choice is made on.
+        is_plain = self.method == "shared" and not rule.is_reported
+        return rule.shortfall(self._scorer.figures(self.method, self.scores, is_plain))
+
     def least(self, rule: StoppingRule) -> float:
-        if self.method == "shared" and (not rule.is_reported or self._scorer.leaves_no_rare_event):
+        if self.method == "shared" and (not rule.is_reported or self._scorer.always_takes_off):
             return _FEW_WORLDS
         return _LEAST_SAMPLES[self.method]
 
     def samples_needed(self, rule: StoppingRule) -> float:
         floor = max(self.least(rule), min(_CHEAP_SAMPLES, _CHEAP_VISITS / self.unit_cost))
-        return max(floor, self.scores.samples * rule.shortfall(self.scores))
+        return max(floor, self.scores.samples * self.shortfall(rule))
 
     def cost(self, rule: StoppingRule) -> float:
         return self.samples_needed(rule) * self.unit_cost
@@ -170,14 +178,16 @@ class Scorer:
         self._network = source.network
         self._placements = placements
         self._source = source
-        offers = {items for placed in placements for items in items_by_node(placed).values()}
-        self._anyone_can_adopt = any(map(compiled(catalog).can_adopt, offers))
+        self._offers = [items_by_node(placed) for placed in placements]
+        offers = {items for by_node in self._offers for items in by_node.values()}
+        self._rare_events = [RareEvents(source, catalog, placed) for placed in placements]
         # Shared worlds then go 64 at a time.
         self._alike = len(placements) == len(offers) == 1 and source.diffusion.model == "ic"
+        self._reverse: RunningScores | None = None
         self._shards = source.backend.create(ScoreShard, catalog, placements, stream)
 
     @cached_property
-    def leaves_no_rare_event(self) -> bool:
+    def always_takes_off(self) -> bool:
         """Whether every allocation's seeds reach most of the giant parts, and never die out."""
         giant, worlds = self._source.giant_size, _LEAST_SAMPLES["shared"]
         if not giant:
@@ -189,6 +199,17 @@ class Scorer:
         return bool(
             min(total(self._shards.query(ScoreShard.reach, _REACH_PILOT))) >= users * _REACH_PILOT
         )
+
+    def figures(self, method: str, scores: _core.Scores, is_plain: bool = False) -> Figures:
+        """If `is_plain`, with only the errors that the samples show."""
+        if is_plain:
+            return Figures(scores, [Gaps()] * len(self._placements), self._offers)
+        take_offs = _LEAST_SAMPLES[method] if method == "shared" and self.always_takes_off else 0
+        gaps = [
+            events.gaps(method, scores.reach(column), take_offs)
+            for column, events in enumerate(self._rare_events)
+        ]
+        return Figures(scores, gaps, self._offers)
 
     def rounded_up(self, method: str, samples: float) -> int:
         """To whole blocks, where worlds come in those."""
@@ -221,7 +242,7 @@ class Scorer:
 
     def until(self, rule: StoppingRule, method: str = "auto") -> tuple[RunningScores, bool]:
         """The scores, and whether they meet the rule. Cost is counted in nodes, never in time."""
-        if not self._anyone_can_adopt:
+        if not any(events.anyone_can_adopt for events in self._rare_events):
             return RunningScores(
                 self, "reverse" if method == "auto" else method, _FORWARD_PILOT
             ), True
@@ -236,12 +257,15 @@ class Scorer:
             _SMALL_GRAPH_VISITS + _SMALL_GRAPH_VISITS_PER_ARC * arcs, work_allowance(arcs)
         )
         while (needed := running.samples_needed(rule)) > running.scores.samples:
+            if method == "auto" and (reverse := self._far_cheaper_reverse(running, rule)):
+                running = reverse
+                continue
             drawn = running.scores.samples
             affordable = (
                 allowance / running.unit_cost / (_BLIND_DISCOUNT if needed == math.inf else 1)
             )
             if drawn >= 0.99 * affordable:
-                return running, rule.shortfall(running.scores) <= 1
+                return running, running.shortfall(rule) <= 1
             # The least number of shared worlds is no estimate, so there is nothing to aim past.
             is_least = running.method == "shared" and needed == running.least(rule)
             aim = needed if is_least else _OVERSHOOT * needed
@@ -251,7 +275,7 @@ class Scorer:
     def pilot(self, rel_error: float, limit: int) -> RunningScores:
         """Reverse samples for a rough idea of the welfare, its variance and its cost."""
         running = self.reverse_pilot()
-        while precision(rel_error).shortfall(running.scores) > 1 and running.scores.samples < limit:
+        while running.shortfall(precision(rel_error)) > 1 and running.scores.samples < limit:
             if running.scores.work > _LONG_PILOT_VISITS + self._network.num_arcs:
                 break
             running.grow(2 * running.scores.samples)
@@ -274,8 +298,24 @@ class Scorer:
         tiny = self._network.num_nodes + arcs < _TINY_GRAPH
         return forward if tiny or forward.cost(rule) <= reverse.cost(rule) else reverse
 
+    def _far_cheaper_reverse(
+        self, running: RunningScores, rule: StoppingRule
+    ) -> RunningScores | None:
+        """A rare event that has come to light can make whole cascades cost far more than it seemed."""
+        cost = running.cost(rule) - running.scores.work
+        if running.method == "reverse" or not _LONG_PILOT_VISITS < cost < math.inf:
+            return None
+        reverse = self.reverse_pilot()
+        while reverse.cost(rule) == math.inf and (
+            reverse.scores.samples * reverse.unit_cost < running.scores.work
+        ):
+            reverse.grow(4 * reverse.scores.samples)
+        return reverse if _CLEARLY_CHEAPER * reverse.cost(rule) < cost else None
+
     def reverse_pilot(self) -> RunningScores:
-        pilot = RunningScores(self, "reverse", _FIRST_REVERSE_PILOT)
+        pilot = self._reverse = self._reverse or RunningScores(
+            self, "reverse", _FIRST_REVERSE_PILOT
+        )
         while pilot.scores.samples < _LAST_REVERSE_PILOT and pilot.scores.work < _PILOT_VISITS:
             pilot.grow(4 * pilot.scores.samples)
         return pilot

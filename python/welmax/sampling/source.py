@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
+from typing import Any, TypeVar
 
 from ..base.run import Run
 from ..graph import Graph, indexed
@@ -10,6 +12,8 @@ from ..io.options import SimulateOptions
 from .cascade_sizes import CascadeSizes, measure_cascades
 from .diffusion import Diffusion
 from .shards import Backend, LocalBackend, ShardContext
+
+Measure = TypeVar("Measure")
 
 
 class SampleSource:
@@ -23,6 +27,7 @@ class SampleSource:
         self.graph.network(run)  # a saved one is verified here, with this run's threads
         self.diffusion = Diffusion.checked(self.graph, options, run)
         self.network = self.diffusion.on(self.graph, run)
+        self._measured: dict[Callable[[SampleSource], Any], Any] = {}
         self.backend: Backend
         if (client := options.get("client")) is None:
             self.backend = LocalBackend(self.network, run)
@@ -49,6 +54,13 @@ class SampleSource:
     def total_weight(self) -> float:
         """The users, each counted by weight."""
         return self.network.total_weight
+
+    def once(self, pilot: Callable[[SampleSource], Measure]) -> Measure:
+        """What a pilot finds, which is run only the first time."""
+        if pilot not in self._measured:
+            self._measured[pilot] = pilot(self)
+        measured: Measure = self._measured[pilot]
+        return measured
 
     @cached_property
     def cascades(self) -> CascadeSizes | None:

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from .. import _core
+from .figures import Z_95, Figures
 
-_Z_95 = 1.96
 # A finer precision than this earns more patience, in step with its cost.
 _USUAL_REL_ERROR = 0.01
 # A floor is settled by a standard error of a quarter of the distance to it, but at most this share
@@ -24,28 +23,24 @@ _FLOOR_PATIENCE, _DECISION_PATIENCE = 4, 0.25
 
 class StoppingRule(NamedTuple):
     # The factor by which the samples must still grow; at most 1 when the rule is met.
-    shortfall: Callable[[_core.Scores], float]
+    shortfall: Callable[[Figures], float]
     # Scales the work after which the rule is given up.
     patience: float = 1
     # Whether an interval is claimed from it, and not only a choice made.
     is_reported: bool = True
 
 
-def _growth(error: float, allowed: float) -> float:
-    return (error / allowed) ** 2 if allowed > 1e-100 * error else math.inf
-
-
 def precision(rel_error: float, columns: int = 1) -> StoppingRule:
     """Each welfare's 95% interval is within ±rel_error of it, or of a tenth of the best."""
 
-    def shortfall(scores: _core.Scores) -> float:
-        welfares = [scores.welfare(column) for column in range(columns)]
+    def shortfall(figures: Figures) -> float:
+        welfares = [figures.welfare(column) for column in range(columns)]
         least = max(welfare.mean for welfare in welfares) / 10
         return max(
-            _growth(_Z_95 * tally.stderr, rel_error * max(tally.mean, least)) for tally in welfares
+            welfare.growth_for(rel_error * max(welfare.mean, least) / Z_95) for welfare in welfares
         )
 
-    return StoppingRule(shortfall, max(1, _growth(_USUAL_REL_ERROR, rel_error)))
+    return StoppingRule(shortfall, max(1, min(1e100, _USUAL_REL_ERROR / rel_error) ** 2))
 
 
 def floors_settled(floors: Mapping[int, float]) -> StoppingRule:
@@ -56,11 +51,11 @@ def floors_settled(floors: Mapping[int, float]) -> StoppingRule:
             _FINEST_FLOOR_ERROR * floor, min(abs(mean - floor) / 4, _COARSEST_FLOOR_ERROR * mean)
         )
 
-    def shortfall(scores: _core.Scores) -> float:
-        tallies = {item: scores.adopters(0, item) for item in floors}
+    def shortfall(figures: Figures) -> float:
+        adopters = {item: figures.adopters(0, item) for item in floors}
         return max(
-            _growth(tally.stderr, allowed(tally.mean, floors[item]))
-            for item, tally in tallies.items()
+            figure.growth_for(allowed(figure.mean, floors[item]))
+            for item, figure in adopters.items()
         )
 
     return StoppingRule(shortfall, _FLOOR_PATIENCE)
@@ -68,16 +63,16 @@ def floors_settled(floors: Mapping[int, float]) -> StoppingRule:
 
 def all_of(rules: Sequence[StoppingRule]) -> StoppingRule:
     return StoppingRule(
-        lambda scores: max(rule.shortfall(scores) for rule in rules),
+        lambda figures: max(rule.shortfall(figures) for rule in rules),
         max(rule.patience for rule in rules),
     )
 
 
-def leader(scores: _core.Scores, columns: int) -> int:
+def leader(figures: Figures, columns: int) -> int:
     """The first of the best."""
     best = 0
     for column in range(1, columns):
-        if scores.lead(column, best).mean > _core.TIE_TOLERANCE * scores.welfare(best).mean:
+        if figures.lead(column, best).mean > _core.TIE_TOLERANCE * figures.welfare(best).mean:
             best = column
     return best
 
@@ -85,13 +80,11 @@ def leader(scores: _core.Scores, columns: int) -> int:
 def decision(columns: int, indifference: float) -> StoppingRule:
     """The leader is clearly ahead of each other allocation, or it hardly matters."""
 
-    def shortfall(scores: _core.Scores) -> float:
-        best = leader(scores, columns)
-        negligible = indifference * scores.welfare(best).mean
-        leads = [scores.lead(best, other) for other in range(columns) if other != best]
-        return max(
-            _growth(lead.stderr, max(lead.mean / _CLEAR_LEAD, negligible / 2)) for lead in leads
-        )
+    def shortfall(figures: Figures) -> float:
+        best = leader(figures, columns)
+        negligible = indifference * figures.welfare(best).mean
+        leads = [figures.lead(best, other) for other in range(columns) if other != best]
+        return max(lead.growth_for(max(lead.mean / _CLEAR_LEAD, negligible / 2)) for lead in leads)
 
     return StoppingRule(shortfall, _DECISION_PATIENCE, is_reported=False)
 
@@ -99,12 +92,12 @@ def decision(columns: int, indifference: float) -> StoppingRule:
 def paired_difference() -> StoppingRule:
     """The first allocation's lead over the second is known to 5%, or to 0.1% of its welfare."""
 
-    def shortfall(scores: _core.Scores) -> float:
-        lead = scores.lead(0, 1)
+    def shortfall(figures: Figures) -> float:
+        lead = figures.lead(0, 1)
         allowed = max(
             _DIFFERENCE_ERROR * abs(lead.mean),
-            _DIFFERENCE_ERROR_OF_WELFARE * scores.welfare(0).mean,
+            _DIFFERENCE_ERROR_OF_WELFARE * figures.welfare(0).mean,
         )
-        return _growth(lead.stderr, allowed) if allowed > 0 else 0
+        return lead.growth_for(allowed) if allowed > 0 else 0
 
     return StoppingRule(shortfall)

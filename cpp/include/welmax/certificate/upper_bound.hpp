@@ -13,6 +13,7 @@
 #pragma once
 
 #include "welmax/diffusion/allocation.hpp"
+#include "welmax/diffusion/expectations.hpp"
 #include "welmax/sampling/network.hpp"
 
 namespace welmax {
@@ -33,6 +34,11 @@ struct BoundRequest {
   bool crowded = false;
   /// Multiplies the number of steps.
   int effort = 1;
+  /// Likely seeds among the candidates, for the CandidateLimit.
+  std::vector<node> leaders{};
+  /// With many noisy items in bundles, the bound rests on random noise worlds. It then fails with a
+  /// chance of at most exp(-log_inv_delta).
+  double log_inv_delta = usual_log_inv_delta;
 };
 
 struct SampleBound {
@@ -44,9 +50,12 @@ struct SampleBound {
   /// tighter (column generation). None is given on a graph so large that they are summed in
   /// buckets.
   std::vector<node> columns{};
+  /// The total if only candidates could be seeded.
+  double total_of_candidates = 0;
 };
 
-/// What follows from the catalog, and so is the same in every pool.
+/// What follows from the catalog, and so is the same in every pool. It is in the dual's own
+/// unit of utility.
 struct DualScales {
   /// No root gets more, in expectation over the noise.
   double highest;

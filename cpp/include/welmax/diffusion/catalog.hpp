@@ -16,6 +16,14 @@ inline constexpr unsigned max_items = 64;
 /// Utilities this close are tied.
 inline constexpr double tie_tolerance = 1e-9;
 
+/// The bits of `items` that lie in `kept`, moved down side by side.
+inline ItemSet packed(ItemSet items, ItemSet kept) {
+  ItemSet result = 0;
+  for_each_bit(items & kept,
+               [&](unsigned item) { result |= bit(popcount(kept & (bit(item) - 1))); });
+  return result;
+}
+
 struct Item {
   double utility;  ///< value minus price
   Noise noise;
@@ -56,7 +64,10 @@ class Catalog {
 
   const Bundle* find(ItemSet items) const;
 
-  /// E[max over bundles of max(0, utility)], by quasi-Monte Carlo where there is noise.
+  /// The catalog of only these items, numbered from 0.
+  Catalog restricted_to(ItemSet kept) const;
+
+  /// E[max over bundles of max(0, utility)], from above: see expectations.hpp.
   double expected_best_utility() const;
 
  private:

@@ -1,5 +1,6 @@
 // Three unbiased estimators of welfare, and the record of a single cascade. Every allocation is
 // scored in the same worlds, so differences between them are far more precise than each alone.
+// Their noise comes from a NoiseSampler.
 #pragma once
 
 #include "welmax/diffusion/allocation.hpp"
@@ -32,6 +33,12 @@ Scores score_reverse_capped(const Network& network, const Catalog& catalog,
                             Span<const Allocation> allocations, const SampleRange& samples,
                             double cap, Context& context, const OnChunk& on_chunk = {});
 
+/// The noise worlds of one shared sample. With more noisy items than a few, hardly two choose
+/// alike, and fresh arcs are of more use.
+inline count noise_worlds_for(ItemSet noisy) {
+  return noisy == 0 ? 1 : (popcount(noisy) <= 4 ? 64 : 8);
+}
+
 /// Runs cascades in a shared world under many noise worlds, one for all those in which users would
 /// choose alike. So the noise hardly varies from sample to sample, and few are needed.
 Scores score_shared(const Network& network, const Catalog& catalog,
@@ -43,6 +50,9 @@ Scores score_shared(const Network& network, const Catalog& catalog,
 /// be cut at multiples of 64.
 Scores score_alike(const Network& network, const Catalog& catalog, const Allocation& allocation,
                    const SampleRange& samples, Context& context, const OnChunk& on_chunk = {});
+
+/// Whether every arc that the seeds could ever use is certain. It needs the out-arcs.
+bool has_certain_arcs(const Network& network, Span<const node> seeds, Context& context);
 
 struct Adoption {
   node at;
@@ -58,7 +68,7 @@ struct Trace {
   double welfare = 0;
 };
 
-/// The cascade in world `sample` of `score_forward`.
+/// One cascade, under the arcs of world `sample` of `score_forward`, and with natural noise.
 Trace trace_cascade(const Network& network, const Catalog& catalog, const Allocation& allocation,
                     const Worlds& worlds, count sample, Context& context);
 

@@ -10,7 +10,7 @@ class NoiseGrid {
  public:
   /// Grids with different keys are shifted independently.
   NoiseGrid(const Catalog& catalog, word key) : catalog_(catalog), key_(key) {
-    for (unsigned number = 2; steps_.size() < catalog.size(); ++number) {
+    for (unsigned number = 2; steps_.size() <= catalog.size(); ++number) {
       unsigned divisor = 2;
       while (number % divisor != 0) ++divisor;
       if (divisor == number)
@@ -18,11 +18,15 @@ class NoiseGrid {
     }
   }
 
+  /// A point's coordinate: one for each item, and one more.
+  double share(count index, unsigned axis) const {
+    return unit_interval(draw(key_, axis) + index * steps_[axis]);
+  }
+
   /// Puts `noise_world` in the grid's world number `index`, as far as `items` go.
   void enter(count index, ItemSet items, NoiseWorld& noise_world) const {
     for_each_bit(items & catalog_.noisy_items(), [&](unsigned item) {
-      const double share = unit_interval(draw(key_, item) + index * steps_[item]);
-      noise_world.set_noise(item, catalog_.item(item).noise.quantile(share));
+      noise_world.set_noise(item, catalog_.item(item).noise.quantile(share(index, item)));
     });
   }
 

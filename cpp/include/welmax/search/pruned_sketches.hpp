@@ -3,6 +3,7 @@
 // counted, since its root takes whatever that seed takes.
 #pragma once
 
+#include "welmax/sampling/candidate_limit.hpp"
 #include "welmax/sampling/network.hpp"
 #include "welmax/sampling/sketch.hpp"
 
@@ -31,13 +32,13 @@ struct PrunedSketch {
 };
 
 struct PrunedSketches {
-  /// A walk stops once it has met this many candidates, and only that many are kept. Some of the
-  /// nearest will be seeds, which leaves little to those behind them; and the cost of a sketch
-  /// grows with the square of its candidates. Results are always scored on whole sketches.
-  static constexpr unsigned usual_role_limit = 32;
+  static constexpr unsigned usual_role_limit = CandidateLimit::usual_candidates;
 
+  /// Only the candidates up to the CandidateLimit are kept, as the cost of a sketch grows with
+  /// their square. Results are always scored on whole sketches.
   PrunedSketches(const Network& network, const NodeIndex& candidates, const SampleRange& range,
-                 Context& context, unsigned visit_limit = usual_role_limit);
+                 Context& context, unsigned visit_limit = usual_role_limit,
+                 Span<const node> leaders = {});
 
   /// From shared worlds, where every node is a root. Of those that are far from any candidate, and
   /// so behind many, a sample is kept that has about `crowd_visits` visits in each world.

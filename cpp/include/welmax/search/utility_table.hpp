@@ -1,5 +1,6 @@
 // A fixed set of noise worlds with their choices worked out in advance, since the search asks the
-// same few questions of them hundreds of millions of times.
+// same few questions of them hundreds of millions of times. Each world's weight is part of its
+// figures.
 #pragma once
 
 #include "welmax/diffusion/catalog.hpp"
@@ -45,6 +46,8 @@ class UtilityTable {
     Worth worth(ItemSet held) const {
       return table_.bits_ == 0 ? table_.worth_of(index_, held) : row_[held].worth;
     }
+    /// What one adopter counts here.
+    Worth adopter() const { return std::llround(one_adopter * table_.weights_[index_]); }
     /// The items that could make a user who holds these take more.
     ItemSet wanted(ItemSet held) const {
       return table_.bits_ == 0 ? table_.wanted_by(index_, held) : row_[held].wanted;
@@ -69,6 +72,7 @@ class UtilityTable {
   const Catalog& catalog_;
   ItemSet items_;
   std::vector<NoiseWorld> worlds_;
+  std::vector<double> weights_;
   std::vector<std::uint8_t> exclusive_;
   double unit_ = 1;
   /// The tables cover all sets of the first `bits_` items; 0 if there are too many for tables.

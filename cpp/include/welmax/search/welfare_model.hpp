@@ -22,6 +22,8 @@ struct SearchSpace {
   unsigned role_limit = PrunedSketches::usual_role_limit;
   /// If not 0, a sample is a shared world, with about this many visits of its crowd.
   count crowd_visits = 0;
+  /// Likely seeds among the candidates, for the CandidateLimit.
+  std::vector<node> leaders{};
 };
 
 /// What it tells are *rows*: the welfare, and then each counted item's adopters. They are sums

@@ -46,9 +46,12 @@ class Rankings(NamedTuple):
         orders = self.marginal.seeds[:depth] + self.plain.seeds[:depth]
         return {*orders, *self.alone[: times_alone * total_budget + _SPARE_ALONE], *self.others}
 
+    def leaders(self, problem: Problem) -> list[int]:
+        return self.marginal.seeds[: sum(problem.budgets.values())]
+
     def guide(self, problem: Problem) -> BoundGuide:
         nodes = self.nodes(sum(problem.budgets.values()), _MOST_TIMES_ALONE)
-        leaders = self.marginal.seeds[: sum(problem.budgets.values())]
+        leaders = self.leaders(problem)
         if self.on_worlds is None:
             return BoundGuide(sorted(nodes), leaders, self.marginal.samples)
         return BoundGuide(

@@ -10,8 +10,9 @@ from ... import _core
 from ...base.run import Stream
 from ...errors import InputError
 from ...results import Estimate
+from ...sampling.figures import Figure
 from ...sampling.placements import Placement, combined
-from ...sampling.scoring import Scorer, estimate_of
+from ...sampling.scoring import Scorer
 from ...sampling.stopping import floors_settled, paired_difference
 from ..problem import Problem
 from . import floor_search
@@ -21,7 +22,8 @@ from .state import SearchState
 _MOST_CHECKS = 6
 # After a miss, the search aims at this share of the floor more than was missing.
 _EXTRA_AIM = 0.005
-# A floor counts as kept if the estimate is this many standard errors above it.
+# A floor counts as kept if the estimate is this many standard errors above it. The allowance for
+# unseen events only sets the samples: with it, a floor that is met exactly could never be kept.
 _SURE = 3
 
 
@@ -38,7 +40,7 @@ def meet(
     # The search's samples may be unlucky for the best placement, so it starts by asking for less.
     targets = floors * per_adopter - 2 * np.sqrt(floors * per_adopter * _core.ONE_ADOPTER)
     placement = free
-    attempts: list[list[Estimate]] = []
+    attempts: list[list[Figure]] = []
     while True:
         attempts.append(_adopters(problem, placement, len(attempts)))
         if not (missing := _missing(problem, attempts[-1])).any():
@@ -67,27 +69,27 @@ def confirm(problem: Problem) -> Estimate:
         return _cost(problem, {}, {})
 
 
-def _adopters(problem: Problem, placement: Placement, attempt: int) -> list[Estimate]:
+def _adopters(problem: Problem, placement: Placement, attempt: int) -> list[Figure]:
     whole = [combined(problem.fixed, placement)]
     scorer = Scorer(problem.source, problem.catalog, whole, Stream.FLOORS + attempt)
-    scores = scorer.until(floors_settled(problem.floors))[0].scores
-    return [estimate_of(scores.adopters(0, item)) for item in sorted(problem.floors)]
+    figures = scorer.until(floors_settled(problem.floors))[0].figures
+    return [figures.adopters(0, item) for item in sorted(problem.floors)]
 
 
-def _missing(problem: Problem, adopters: list[Estimate]) -> np.ndarray:
+def _missing(problem: Problem, adopters: list[Figure]) -> np.ndarray:
     floors = np.array([least for _, least in sorted(problem.floors.items())])
-    sure = np.array([estimate.mean - _SURE * estimate.stderr for estimate in adopters])
+    sure = np.array([figure.mean - _SURE * figure.seen for figure in adopters])
     return np.where(sure >= floors * (1 - 1e-9), 0, floors - sure)
 
 
-def _unmet(problem: Problem, attempts: list[list[Estimate]]) -> InputError:
+def _unmet(problem: Problem, attempts: list[list[Figure]]) -> InputError:
     floors = sorted(problem.floors.items())
     best = min(
         attempts, key=lambda attempt: (_missing(problem, attempt) / np.array(floors)[:, 1]).sum()
     )
     reached = " and ".join(
-        f"{problem.catalog.names[item]!r} {estimate} adopters for a floor of {least:,.10g}"
-        for (item, least), estimate in zip(floors, best, strict=True)
+        f"{problem.catalog.names[item]!r} {figure.estimate} adopters for a floor of {least:,.10g}"
+        for (item, least), figure in zip(floors, best, strict=True)
     )
     return InputError(
         f"min_adopters cannot be met: the best allocation found gives {reached}; "
@@ -98,4 +100,4 @@ def _unmet(problem: Problem, attempts: list[list[Estimate]]) -> InputError:
 def _cost(problem: Problem, free: Placement, kept: Placement) -> Estimate:
     both = [combined(problem.fixed, placement) for placement in (free, kept)]
     scorer = Scorer(problem.source, problem.catalog, both, Stream.FLOOR_COST)
-    return estimate_of(scorer.until(paired_difference())[0].scores.lead(0, 1))
+    return scorer.until(paired_difference())[0].figures.lead(0, 1).estimate

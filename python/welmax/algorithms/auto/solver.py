@@ -5,6 +5,7 @@ It takes any catalog and any fixed seeds. It has no theorem; its certificate say
 
 from __future__ import annotations
 
+import math
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -15,14 +16,15 @@ from ...catalog import compiled
 from ...catalog.relations import members
 from ...results import Estimate
 from ...sampling.placements import Placement
+from ..bounds import NEGLIGIBLE_SHARE
 from ..bundlegrd import bundled
 from ..certificate import certificate_for
 from ..choosing import best_of
-from ..orders import take
+from ..orders import best_item_alone, take
 from ..problem import Problem, Solution
 from ..seqgrd import in_sequence
 from ..supgrd import by_welfare
-from . import floors, local_search
+from . import columns, floors, local_search
 from .candidates import TIMES_ALONE, Rankings, rank_nodes
 from .state import SearchState
 
@@ -41,6 +43,12 @@ _CLOSE_RIVAL, _INDIFFERENCE = 0.97, 0.004
 _LEAST_SKETCHES, _USUAL_LEAST_SKETCHES = 8192, 2**16
 # Fixed seeds can leave so little to gain that PRIMA+ needs many times more, to no use here.
 _MOST_TIMES_PLAIN = 8
+# Seeds whose worth lies with few users are met by few samples. With fewer hits than this, the
+# samples grow to have this many, up to so many roots.
+_FEW_HITS, _ENOUGH_HITS, _MOST_ROOTS = 1000, 4000, 2**22
+_FEW_HITS_PER_SEED = 8
+# Searches, with more candidates or samples each time. Candidates are sought on fewer samples.
+_MOST_ROUNDS, _ROOTS_PER_GAIN_SET = 4, 3
 # The engine's whole units are rounded down, by up to one for each item.
 _ROUNDING = 64
 
@@ -82,18 +90,65 @@ def _best_placement(problem: Problem, rankings: Rankings) -> tuple[Placement, Es
         starts = _starting_points(problem, rankings)
         nodes = rankings.nodes(sum(problem.budgets.values()), TIMES_ALONE)
         nodes.update(node for start in starts for seeds in start.values() for node in seeds)
-        if rankings.on_worlds is None:
-            state = SearchState(problem, nodes, _sketches_needed(problem, rankings))
-        else:
-            state = SearchState(problem, nodes, rankings.on_worlds.worlds, shared=True)
-        moves = _moves(problem, state)
-        finalists = _finalists(state, *_search(state, moves, starts, rng))
+        state, moves, best, rival = _search_widening(problem, rankings, nodes, starts, rng)
+        finalists = _finalists(state, best, rival)
+        if _hits(problem, state, best.welfare) < _FEW_HITS_PER_SEED * sum(problem.budgets.values()):
+            # The sketches cannot show what a seed adds, so whole cascades judge these as they are.
+            finalists += starts
     # The search has had its pick of its own samples' luck, so fresh ones decide.
     free = finalists[best_of(problem, finalists, _INDIFFERENCE)]
     if not problem.floors:
         return free, None
     with problem.run.phase("meeting the floors"):
         return floors.meet(problem, state, moves, free, rng)
+
+
+def _search_widening(
+    problem: Problem,
+    rankings: Rankings,
+    nodes: set[int],
+    starts: list[Placement],
+    rng: np.random.Generator,
+) -> tuple[SearchState, list[int], _Snapshot, _Snapshot]:
+    """Searches again while that shows the candidates or the samples to be too few."""
+    shared = rankings.on_worlds is not None
+    samples = (
+        rankings.on_worlds.worlds if rankings.on_worlds else _sketches_needed(problem, rankings)
+    )
+    most = max(samples, _MOST_ROOTS // problem.graph.num_nodes if shared else _MOST_ROOTS)
+    leaders = set(rankings.leaders(problem))
+    found: list[Placement] = []
+    for rounds_left in reversed(range(_MOST_ROUNDS)):
+        state = SearchState(problem, nodes, samples, shared, leaders)
+        moves, of_fixed = _moves(problem, state), state.merit
+        best, rival = _search(state, moves, starts, found, rng)
+        state.reset(best.items)
+        new: set[int] = set()
+        if rounds_left and columns.can_miss_seeds(problem):
+            new = columns.new_candidates(problem, state, moves, _gain_sets(problem, state), nodes)
+        hits = _hits(problem, state, max(best.welfare - of_fixed, NEGLIGIBLE_SHARE * of_fixed))
+        is_thin = hits < _FEW_HITS and 2 * samples <= most
+        if not (rounds_left and (new or is_thin)):
+            break
+        if is_thin and not new:
+            samples = int(min(most, samples * _ENOUGH_HITS / max(hits, 1)))
+        found = [state.placement_of(best.items)]
+        nodes, leaders = nodes | new, leaders | new
+        del state
+    return state, moves, best, rival
+
+
+def _hits(problem: Problem, state: SearchState, welfare: float) -> float:
+    """The roots that would give this welfare, in the state's units, if each had its best bundle."""
+    best = compiled(problem.catalog).utility_range(problem.in_play).mean
+    return welfare * state.unit / best if best > 0 else math.inf
+
+
+def _gain_sets(problem: Problem, state: SearchState) -> float:
+    sizes = problem.source.cascades
+    return max(
+        _LEAST_SKETCHES, state.roots / _ROOTS_PER_GAIN_SET / (sizes.mean_size if sizes else 1)
+    )
 
 
 def _sketches_needed(problem: Problem, rankings: Rankings) -> int:
@@ -114,13 +169,17 @@ def _finalists(state: SearchState, best: _Snapshot, rival: _Snapshot) -> list[Pl
 
 
 def _search(
-    state: SearchState, moves: list[int], starts: list[Placement], rng: np.random.Generator
+    state: SearchState,
+    moves: list[int],
+    starts: list[Placement],
+    found: list[Placement],
+    rng: np.random.Generator,
 ) -> tuple[_Snapshot, _Snapshot]:
-    """The best allocation reached, and the best of the starts as they were."""
+    """The best allocation reached, also from any `found` before; and the best of the starts."""
     local_search.fill(state, moves)
     best, greedy_work = _Snapshot.of(state), state.work
     published = []
-    for start in starts:
+    for start in starts + found:
         state.reset(state.items_of(start))
         published.append(_Snapshot.of(state))
     work_limit = max(_LEAST_WORK, state.work + (_WORK_PER_GREEDY - 1) * greedy_work)
@@ -137,16 +196,16 @@ def _search(
         local_search.shake(state, moves, rng)
         local_search.improve(state, moves, work_limit)
         best = max(best, _Snapshot.of(state), key=_by_welfare)
-    return best, max(published, key=_by_welfare)
+    return best, max(published[: len(starts)], key=_by_welfare)
 
 
 def _starting_points(problem: Problem, rankings: Rankings) -> list[Placement]:
     """SeqGRD-NM's, bundleGRD's and MaxGRD's answers, also blind to fixed seeds; and SupGRD's."""
-    utilities, budgets = compiled(problem.catalog).truncated_utilities, problem.open_budgets
+    budgets = problem.open_budgets
     starts: list[Placement] = []
     for order in (rankings.marginal, rankings.plain):
         nodes = list(dict.fromkeys(order.seeds + problem.fixed_nodes))
-        best = max(budgets, key=lambda item: utilities[item] * order.gain(budgets[item]))
+        best = best_item_alone(problem, order)
         for start in (
             in_sequence(problem, nodes, checking=False),
             bundled(problem, nodes),

@@ -34,6 +34,7 @@ class SketchShard:
         shard: ShardContext,
         catalog: Catalog,
         candidates: list[int],
+        leaders: list[int],
         fixed: Placement,
         in_play: int,
         counted: int,
@@ -41,7 +42,9 @@ class SketchShard:
         crowd_visits: int,
     ) -> None:
         self._context = shard.context
-        space = _core.SearchSpace(candidates, engine_seeds(fixed), in_play, counted, crowd_visits)
+        space = _core.SearchSpace(
+            candidates, engine_seeds(fixed), in_play, counted, crowd_visits, leaders
+        )
         sketches = shard.own_samples(Stream.SKETCH, 0, samples)
         self._model = _core.WelfareModel(
             shard.network, compiled(catalog).engine, space, sketches, shard.context
@@ -71,9 +74,15 @@ class SearchState:
     each item that has a floor. A row's *merit* is its welfare plus a subsidy for each adopter."""
 
     def __init__(
-        self, problem: Problem, candidates: Iterable[int], samples: int, shared: bool = False
+        self,
+        problem: Problem,
+        candidates: Iterable[int],
+        samples: int,
+        shared: bool = False,
+        leaders: Iterable[int] = (),
     ) -> None:
-        """The `samples` are sketches, or whole worlds if they are `shared`."""
+        """The `samples` are sketches, or whole worlds if they are `shared`. `leaders` are the
+        candidates that are likely seeds."""
         self._budgets = problem.open_budgets
         self._nodes = np.array(sorted({*candidates, *problem.fixed_nodes}))
         self.counted = sorted(problem.floors)
@@ -82,6 +91,7 @@ class SearchState:
             SketchShard,
             problem.catalog,
             self._nodes.tolist(),
+            list(leaders),
             problem.fixed,
             problem.in_play,
             counted,

@@ -6,11 +6,10 @@ import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from . import _core
-from .base import checks
-from .errors import InputError, InputTypeError
+from .. import _core
+from ..base import checks
+from ..errors import InputError, InputTypeError
+from .tables import table_of
 
 
 @dataclass(frozen=True)
@@ -52,6 +51,13 @@ class CompiledNoise(NamedTuple):
     engine: _core.Noise
     lowest: float
     highest: float
+    # False where a table of cells stands in for a continuous distribution.
+    is_exact: bool = True
+
+    @property
+    def spread(self) -> float:
+        """Half its mean absolute value."""
+        return self.engine.mean_positive_part(0)
 
 
 def check_noise(noise: Any) -> None:
@@ -70,7 +76,8 @@ def check_noise(noise: Any) -> None:
         raise InputError(f"noise must have mean 0, not {mean:g}; put the mean in the item's value")
 
 
-def compile_noise(noise: Any) -> CompiledNoise:
+def compile_noise(noise: Any, utility: float = 0) -> CompiledNoise:
+    """For an item of this utility."""
     if noise is None or (isinstance(noise, Normal) and noise.sigma == 0):
         return CompiledNoise(_core.Noise(), 0.0, 0.0)
     if isinstance(noise, Normal):
@@ -79,23 +86,7 @@ def compile_noise(noise: Any) -> CompiledNoise:
     if isinstance(noise, Uniform):
         width = noise.half_width
         return CompiledNoise(_core.Noise.uniform(width), -width, width)
-    return _tabulated(noise)
-
-
-def _tabulated(distribution: Any) -> CompiledNoise:
-    """A SciPy distribution as a table: its atoms, or cells that narrow toward both tails."""
-    tail = 2.0 ** np.arange(-40, -7, 1 / 16)
-    half = np.concatenate([[0], tail, np.arange(2**-7, 0.5, 2**-12)])
-    edges = np.concatenate([half, [0.5], 1 - half[::-1]])
-    values = np.asarray(distribution.ppf((edges[:-1] + edges[1:]) / 2), dtype=float)
-    cumulative = edges[1:]
-    if not np.isfinite(values).all():
-        raise InputError("noise has quantiles that are not finite")
-    if hasattr(getattr(distribution, "dist", distribution), "pmf"):
-        values = np.unique(values)
-        cumulative = np.append(distribution.cdf((values[:-1] + values[1:]) / 2), 1.0)
-    lowest, highest = (float(end) for end in distribution.support())
-    engine = _core.Noise.discrete(
-        np.sort(values).tolist(), cumulative.tolist(), math.isfinite(highest)
-    )
-    return CompiledNoise(engine, lowest, highest)
+    values, masses, is_exact = table_of(noise, -utility)
+    lowest, highest = (float(end) for end in noise.support())
+    engine = _core.Noise.atoms(values.tolist(), masses.tolist(), math.isfinite(highest))
+    return CompiledNoise(engine, lowest, highest, is_exact)

@@ -1,0 +1,244 @@
+#include "welmax/diffusion/noise_sampler.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace welmax {
+namespace {
+
+/// A utility is heavy-tailed if more than a negligible share of its mean lies beyond this multiple
+/// of it. Under normal noise, that is from about 1.25 standard deviations below 0.
+constexpr double far_out = 64;
+constexpr double negligible = 1e-6;
+/// The tilts' share of the worlds. No weight is then above 4.
+constexpr double least_tilted = 1.0 / 16;
+constexpr double most_tilted = 0.75;
+constexpr int most_strata = 1000;
+constexpr std::size_t most_bundle_tilts = 4;
+/// No item has this index, and nor has the root's coin.
+constexpr unsigned mixture_axis = max_items + 1;
+
+double tail_of(std::size_t stratum) { return std::ldexp(1.0, -static_cast<int>(stratum)); }
+
+/// The noise's value at the top of each stratum, until no more than `excess` is expected beyond.
+std::vector<double> strata_tops(const Noise& noise, double excess) {
+  std::vector<double> tops{noise.upper_quantile(0.5)};
+  while (tops.size() < most_strata && noise.mean_positive_part(-tops.back()) > excess)
+    tops.push_back(noise.upper_quantile(tail_of(tops.size() + 1)));
+  return tops;
+}
+
+/// Each stratum's chance times exp(rate * its top), scaled so that they add up to 1.
+struct ExponentialTilt {
+  ExponentialTilt(const std::vector<double>& tops, double rate) {
+    for (std::size_t stratum = 0; stratum < tops.size(); ++stratum)
+      masses.push_back(rate * tops[stratum] - M_LN2 * static_cast<double>(stratum + 1));
+    const double largest = *std::max_element(masses.begin(), masses.end());
+    double total = 0;
+    for (double& mass : masses) total += mass = std::exp(mass - largest);
+    for (double& mass : masses) mass /= total;
+    mean = std::inner_product(masses.begin(), masses.end(), tops.begin(), 0.0);
+    log_moment = largest + std::log(total);
+  }
+
+  std::vector<double> masses;
+  double mean;
+  double log_moment;
+};
+
+}  // namespace
+
+NoiseSampler::Strata::Strata(unsigned of_item, std::vector<double> masses) : item(of_item) {
+  const double total = std::accumulate(masses.begin(), masses.end(), 0.0);
+  for (std::size_t stratum = 0; stratum < masses.size(); ++stratum) {
+    masses[stratum] /= total;
+    ratios.push_back(masses[stratum] / tail_of(std::min(stratum + 1, masses.size() - 1)));
+  }
+  std::partial_sum(masses.begin(), masses.end(), std::back_inserter(cumulative));
+}
+
+double NoiseSampler::Strata::tail_at(double share) const {
+  const auto stratum = static_cast<std::size_t>(
+      std::upper_bound(cumulative.begin(), cumulative.end() - 1, share) - cumulative.begin());
+  const double before = stratum == 0 ? 0 : cumulative[stratum - 1];
+  const double within =
+      std::clamp((share - before) / (cumulative[stratum] - before), 0x1p-40, 1 - 0x1p-40);
+  return tail_of(stratum) * (1 - (stratum + 1 == cumulative.size() ? within : within / 2));
+}
+
+double NoiseSampler::Strata::ratio_at(double tail) const {
+  return ratios[std::min(static_cast<std::size_t>(-1 - std::ilogb(tail)), ratios.size() - 1)];
+}
+
+NoiseSampler::NoiseSampler(const Catalog& catalog, ItemSet items)
+    : catalog_(catalog), items_(items) {
+  if ((items & catalog.noisy_items()) == 0) return;
+  for_each_bit(items, [&](unsigned item) { best_with_[item] = catalog.item(item).utility; });
+  catalog.for_each_bundle(items, 0, [&](const Bundle& bundle) {
+    for_each_bit(bundle.items, [&](unsigned item) {
+      best_with_[item] = std::max(best_with_[item], bundle.utility);
+    });
+  });
+  double ordinary = 0;
+  for_each_bit(items, [&](unsigned index) {
+    const Item& item = catalog.item(index);
+    add_tilt_for(index, item.utility);
+    const std::size_t before = tilts_.size();
+    if (best_with_[index] > item.utility) add_tilt_for(index, best_with_[index]);
+    const bool is_heavy =
+        best_with_[index] > item.utility ? tilts_.size() > before : (tilted_ & bit(index)) != 0;
+    if (!is_heavy) ordinary = std::max(ordinary, item.noise.mean_positive_part(best_with_[index]));
+  });
+  for (const Bundle& bundle : rare_complements()) add_tilt_for(bundle);
+  double stakes = 0;
+  for (const Tilt& tilt : tilts_) stakes += tilt.stake;
+  if (tilts_.empty()) return;
+  const double tilted = std::clamp(stakes / (stakes + ordinary), least_tilted, most_tilted);
+  natural_share_ = 1 - tilted;
+  // An allocation may make the most of an item that is worth little, so each gets some share.
+  for (Tilt& tilt : tilts_)
+    tilt.share = tilted * (1 / static_cast<double>(tilts_.size()) + 3 * tilt.stake / stakes) / 4;
+}
+
+/// Each stratum is drawn in proportion to what it adds to the mean of max(0, utility + noise).
+void NoiseSampler::add_tilt_for(unsigned item, double utility) {
+  const Noise& noise = catalog_.item(item).noise;
+  const double mean = noise.mean_positive_part(utility);
+  if (mean < 1e-290 || noise.mean_positive_part(utility - far_out * mean) <= negligible * mean)
+    return;
+  std::vector<double> masses = strata_tops(noise, negligible * mean);
+  for (std::size_t stratum = 0; stratum < masses.size(); ++stratum)
+    masses[stratum] = std::max(0.0, utility + masses[stratum]) *
+                      tail_of(std::min(stratum + 1, masses.size() - 1));
+  tilts_.push_back({{Strata(item, std::move(masses))}, mean});
+  tilted_ |= bit(item);
+}
+
+/// Bundles that beat their parts, but only when several noises are high; the likeliest first.
+std::vector<Bundle> NoiseSampler::rare_complements() const {
+  std::array<double, max_items> spreads{};
+  for_each_bit(items_, [&](unsigned item) {
+    spreads[item] = std::pow(catalog_.item(item).noise.upper_quantile(0.1), 2);
+  });
+  std::vector<std::pair<double, ItemSet>> ranked;
+  catalog_.for_each_bundle(items_, 0, [&](const Bundle& bundle) {
+    if (bundle.utility >= 0 || popcount(bundle.items & catalog_.noisy_items()) < 2) return;
+    double parts = 0;
+    double spread = 0;
+    for_each_bit(bundle.items, [&](unsigned item) {
+      parts += catalog_.item(item).utility;
+      spread += spreads[item];
+    });
+    if (bundle.utility > parts && bundle.utility + std::sqrt(spread) < 0)
+      ranked.emplace_back(-bundle.utility / std::sqrt(spread), bundle.items);
+  });
+  std::sort(ranked.begin(), ranked.end());
+  std::vector<Bundle> bundles;
+  for (std::size_t rank = 0; rank < std::min(ranked.size(), most_bundle_tilts); ++rank)
+    bundles.push_back(*catalog_.find(ranked[rank].second));
+  return bundles;
+}
+
+/// All its noises are tilted at one rate, at which the bundle is just adopted (Siegmund, 1976).
+void NoiseSampler::add_tilt_for(const Bundle& bundle) {
+  const ItemSet noisy = bundle.items & catalog_.noisy_items();
+  std::vector<std::vector<double>> tops;
+  for_each_bit(noisy, [&](unsigned item) {
+    const Noise& noise = catalog_.item(item).noise;
+    tops.push_back(strata_tops(noise, negligible * noise.mean_positive_part(bundle.utility)));
+  });
+  const auto mean_at = [&](double rate) {
+    double mean = bundle.utility;
+    for (const std::vector<double>& of_item : tops) mean += ExponentialTilt(of_item, rate).mean;
+    return mean;
+  };
+  double low = 1e-6 / -bundle.utility;
+  double rate = 1e6 / -bundle.utility;
+  if (mean_at(rate) <= 0) return;
+  while (rate > 1.02 * low) {
+    const double middle = low * std::sqrt(rate / low);
+    (mean_at(middle) > 0 ? rate : low) = middle;
+  }
+  Tilt tilt{{}, 0};
+  double log_chance = rate * bundle.utility;
+  for_each_bit(noisy, [&](unsigned item) {
+    const ExponentialTilt tilted(tops[tilt.noises.size()], rate);
+    log_chance += tilted.log_moment;
+    tilt.noises.emplace_back(item, tilted.masses);
+  });
+  // Chernoff's bound on the mean, which is some times too high.
+  tilt.stake = std::exp(log_chance) / rate / 16;
+  if (!(tilt.stake > 1e-290)) return;
+  tilts_.push_back(std::move(tilt));
+  tilted_ |= noisy;
+}
+
+template <class Share>
+double NoiseSampler::enter_at(Share share_of, NoiseWorld& noise_world) const {
+  std::array<double, max_items> tails{};
+  const ItemSet noisy = items_ & catalog_.noisy_items();
+  for_each_bit(noisy, [&](unsigned item) { tails[item] = 1 - share_of(item); });
+  double left = share_of(mixture_axis);
+  for (const Tilt& tilt : tilts_) {
+    if ((left -= tilt.share) >= 0) continue;
+    for (const Strata& strata : tilt.noises)
+      tails[strata.item] = strata.tail_at(1 - tails[strata.item]);
+    break;
+  }
+  for_each_bit(noisy, [&](unsigned item) {
+    noise_world.set_noise(item, catalog_.item(item).noise.upper_quantile(tails[item]));
+  });
+  double density = natural_share_;
+  for (const Tilt& tilt : tilts_) {
+    double ratio = tilt.share;
+    for (const Strata& strata : tilt.noises)
+      ratio = std::min(1e300, ratio * strata.ratio_at(tails[strata.item]));
+    density += ratio;
+  }
+  return 1 / density;
+}
+
+double NoiseSampler::enter_tilted(word noise_key, NoiseWorld& noise_world) const {
+  return enter_at([&](unsigned axis) { return unit_interval(draw(noise_key, axis)); }, noise_world);
+}
+
+double NoiseSampler::enter(const NoiseGrid& grid, count index, NoiseWorld& noise_world) const {
+  if (tilts_.empty()) {
+    grid.enter(index, items_, noise_world);
+    return 1;
+  }
+  return enter_at([&](unsigned axis) { return grid.share(index, std::min(axis, catalog_.size())); },
+                  noise_world);
+}
+
+UtilityRange NoiseSampler::range() const {
+  NoiseWorld noise_world(catalog_);
+  for_each_bit(items_ & catalog_.noisy_items(), [&](unsigned item) {
+    const Noise& noise = catalog_.item(item).noise;
+    const double excess = 10 * negligible * noise.mean_positive_part(best_with_[item]);
+    noise_world.set_noise(item, (tilted_ & bit(item)) != 0 || excess == 0
+                                    ? noise.quantile(0.5)
+                                    : strata_tops(noise, excess).back());
+  });
+  UtilityRange range{noise_world.best_utility(items_) / natural_share_, 0,
+                     std::vector<double>(catalog_.size())};
+  const count most = tilts_.empty() ? 256 : 4096;
+  const count worlds = (items_ & catalog_.noisy_items()) == 0
+                           ? 1
+                           : std::clamp<count>(bit(20) / (catalog_.bundles().size() + 1), 32, most);
+  const NoiseGrid grid(catalog_, 0);
+  for (count index = 0; index < worlds; ++index) {
+    const double weight = enter(grid, index, noise_world);
+    const double best = weight * noise_world.best_utility(items_);
+    range.top = std::max(range.top, best);
+    range.mean += best / static_cast<double>(worlds);
+    if (tilts_.empty()) continue;
+    for_each_bit(noise_world.adoptable(items_) | noise_world.wanted(0, items_), [&](unsigned item) {
+      range.weights[item] = std::max(range.weights[item], weight);
+    });
+  }
+  for (double& weight : range.weights) weight = weight == 0 ? 1 / natural_share_ : weight;
+  return range;
+}
+
+}  // namespace welmax

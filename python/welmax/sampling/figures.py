@@ -1,0 +1,93 @@
+"""Scores with errors that allow for what the samples have not shown.
+
+An event that N samples all missed may have a chance of 3/N, at 95% (the rule of three). If it would
+move a sample by as much as some *gap*, the mean may be off by 3 gap / N, however little the samples
+vary. That is added to the error, in quadrature.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from .. import _core
+from ..results import Estimate
+
+Z_95 = 1.96
+_RULE_OF_THREE = 3 / Z_95
+
+
+class Gaps(NamedTuple):
+    """How far an event that was missed could move one sample of an allocation."""
+
+    welfare: float = 0
+    reach: float = 0
+    # By item; the unlisted have no adopters.
+    adopters: tuple[float, ...] = ()
+    # The times that the seeds were seen not to die out, where that is no part of the gaps.
+    take_offs: int = 0
+
+
+class Figure(NamedTuple):
+    mean: float
+    # The standard error that the samples show, and the allowance for what they do not.
+    seen: float
+    unseen: float
+    samples: int
+
+    @classmethod
+    def of(cls, tally: _core.Tally, gap: float, least_missed: float = 0) -> Figure:
+        unseen = _RULE_OF_THREE * max(gap / tally.samples, least_missed)
+        return cls(tally.mean, tally.stderr, unseen, tally.samples)
+
+    @classmethod
+    def of_share(cls, share: float, samples: int, whole: float) -> Figure:
+        """From the share of the samples that are `whole`, where the others are 0."""
+        seen = math.sqrt(share * (1 - share) / (samples - 1))
+        return cls(whole * share, whole * seen, whole * _RULE_OF_THREE / samples, samples)
+
+    @property
+    def estimate(self) -> Estimate:
+        return Estimate(self.mean, math.hypot(self.seen, self.unseen), self.samples)
+
+    def growth_for(self, allowed: float) -> float:
+        """The factor by which the samples must grow for the error to fall to `allowed`."""
+        if self.seen == self.unseen == 0:
+            return 0
+        if allowed <= 1e-50 * max(self.seen, self.unseen):
+            return math.inf
+        half = (self.seen / allowed) ** 2 / 2
+        return half + math.hypot(half, self.unseen / allowed)
+
+
+class Figures:
+    """Of several allocations, each in a column. Equal ones have equal `identities`."""
+
+    def __init__(
+        self, scores: _core.Scores, gaps: Sequence[Gaps], identities: Sequence[object]
+    ) -> None:
+        self._scores, self._gaps, self._identities = scores, gaps, identities
+
+    def welfare(self, column: int) -> Figure:
+        return self._figure(self._scores.welfare, column, self._gaps[column].welfare)
+
+    def reach(self, column: int) -> Figure:
+        return self._figure(self._scores.reach, column, self._gaps[column].reach)
+
+    def adopters(self, column: int, item: int) -> Figure:
+        gaps = self._gaps[column].adopters
+        return self._figure(
+            lambda _: self._scores.adopters(column, item), column, gaps[item] if gaps else 0
+        )
+
+    def lead(self, column: int, other: int) -> Figure:
+        """The one's welfare less the other's, world by world."""
+        lead = Figure.of(self._scores.lead(column, other), 0)
+        if self._identities[column] == self._identities[other]:
+            return lead
+        return lead._replace(unseen=max(self.welfare(column).unseen, self.welfare(other).unseen))
+
+    def _figure(self, tally_of: Callable[[int], _core.Tally], column: int, gap: float) -> Figure:
+        tally, take_offs = tally_of(column), self._gaps[column].take_offs
+        return Figure.of(tally, gap, take_offs and tally.mean / max(take_offs, tally.samples))
