@@ -18,10 +18,10 @@ def arcs_of(graph):
     }
 
 
-def source_of(graph, **options):
+def source_of(graph, catalog=None, **options):
     """What the algorithms draw their samples from."""
     defaults = {name: option.default for name, option in declared(SamplingOptions).items()}
-    return SampleSource(graph, {**defaults, **options})
+    return SampleSource(graph, {**defaults, **options}, catalog)
 
 
 @contextmanager

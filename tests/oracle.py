@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 
@@ -27,19 +28,22 @@ def choose(desired, held, utility, names):
     return max(tied, key=lambda bundle: (len(bundle), [name in bundle for name in names]))
 
 
-def diffuse(nodes, live_arcs, allocation, utility, names):
-    """What every node holds at the end."""
+def diffuse(nodes, live_arcs, allocation, utility, names, deadline=None):
+    """What every node holds at the end. `utility` is everyone's table, or a list of each one's."""
+    tables = utility if isinstance(utility, list) else dict.fromkeys(nodes, utility)
     desired = {v: frozenset(i for i, seeds in allocation.items() if v in seeds) for v in nodes}
     held = dict.fromkeys(nodes, NOTHING)
-    while True:
+    for now in itertools.count():
         after = {
-            v: choose(desired[v], held[v], utility, names) if desired[v] else NOTHING for v in nodes
+            v: choose(desired[v], held[v], tables[v], names) if desired[v] else NOTHING
+            for v in nodes
         }
-        if after == held:
-            return held
+        if after == held or now == deadline:
+            break
         held = after
         for u, v in live_arcs:
             desired[v] |= held[u]
+    return after
 
 
 @dataclass
@@ -47,6 +51,9 @@ class Outcome:
     welfare: float = 0
     reach: float = 0
     adoptions: dict = field(default_factory=dict)
+    # By node: its welfare, and its chance of adopting, both by weight.
+    welfare_of: Counter = field(default_factory=Counter)
+    reach_of: Counter = field(default_factory=Counter)
 
 
 @dataclass
@@ -60,10 +67,17 @@ class Instance:
     swings: dict = field(default_factory=dict)
     model: str = "ic"
     weights: dict | None = None
+    # By item: each node's preference; and the swing of its personal noise.
+    preferences: dict = field(default_factory=dict)
+    personal: dict = field(default_factory=dict)
+    deadline: int | None = None
 
     @property
     def options(self):
-        return {"model": self.model, "node_weights": self.weights}
+        given = {"preferences": self.preferences or None, "deadline": self.deadline}
+        return {"model": self.model, "node_weights": self.weights} | {
+            key: value for key, value in given.items() if value is not None
+        }
 
     @cached_property
     def names(self):
@@ -80,7 +94,8 @@ class Instance:
     @cached_property
     def catalog(self):
         noise = {name: distribution(swing) for name, swing in self.swings.items()}
-        return wm.Catalog.from_utilities(self.utilities, noise)
+        personal = {name: distribution(swing) for name, swing in self.personal.items()}
+        return wm.Catalog.from_utilities(self.utilities, noise, personal)
 
     @cached_property
     def arc_worlds(self):
@@ -93,15 +108,30 @@ class Instance:
 
     @cached_property
     def noise_worlds(self):
+        """Each node's table of utilities, and the chance of those."""
+        # A node of None stands for everyone.
+        draws = {(name, None): swing for name, swing in self.swings.items()}
+        draws |= {
+            (name, v): swing for name, swing in self.personal.items() for v in range(self.size)
+        }
         worlds = []
-        for drawn in itertools.product(*map(atoms, self.swings.values())):
-            noise = {name: value for name, (value, _) in zip(self.swings, drawn, strict=True)}
-            utility = {NOTHING: 0}
-            for key, value in self.utilities.items():
-                bundle = frozenset([key] if isinstance(key, str) else key)
-                utility[bundle] = value + sum(noise.get(name, 0) for name in bundle)
-            worlds.append((utility, math.prod(chance for _, chance in drawn)))
+        for drawn in itertools.product(*map(atoms, draws.values())):
+            noise = {key: value for key, (value, _) in zip(draws, drawn, strict=True)}
+            tables = [self.table_of(v, noise) for v in range(self.size)]
+            worlds.append((tables, math.prod(chance for _, chance in drawn)))
         return worlds
+
+    def table_of(self, v, noise):
+        table = {NOTHING: 0}
+        for key, value in self.utilities.items():
+            bundle = frozenset([key] if isinstance(key, str) else key)
+            table[bundle] = value + sum(
+                noise.get((name, None), 0)
+                + noise.get((name, v), 0)
+                + self.preferences.get(name, {}).get(v, 0)
+                for name in bundle
+            )
+        return table
 
     def exact(self, *allocations):
         """The expected outcome of the allocations together."""
@@ -111,11 +141,13 @@ class Instance:
         outcome = Outcome(adoptions=dict.fromkeys(self.names, 0))
         for live, chance in self.arc_worlds:
             for utility, of_noise in self.noise_worlds:
-                held = diffuse(range(self.size), live, seeds, utility, self.names)
+                held = diffuse(range(self.size), live, seeds, utility, self.names, self.deadline)
                 for v, bundle in held.items():
                     weight = 1 if self.weights is None else self.weights.get(v, 0)
                     share = weight * chance * of_noise
-                    outcome.welfare += share * utility[bundle]
+                    outcome.welfare += share * utility[v][bundle]
+                    outcome.welfare_of[v] += share * utility[v][bundle]
+                    outcome.reach_of[v] += share * bool(bundle)
                     outcome.reach += share * bool(bundle)
                     for name in bundle:
                         outcome.adoptions[name] += share
@@ -190,6 +222,21 @@ def varied(instance, seed, threshold=False, weighted=False):
         nodes = rng.sample(range(instance.size), instance.size - 2)
         instance = replace(instance, weights={v: rng.choice([0.25, 1, 3]) for v in nodes})
     return instance
+
+
+def with_users_who_differ(instance, seed):
+    """With preferences, personal noise on one item, or both."""
+    rng = random.Random(seed)
+    preferences = {
+        name: {v: rng.choice([-2, -0.5, 0.5, 2]) for v in rng.sample(range(instance.size), 3)}
+        for name in instance.names[seed % 2 :]
+    }
+    personal = {rng.choice(instance.names): rng.choice([1.5, jackpot(5, 0.5)])}
+    return replace(
+        instance,
+        preferences=preferences if seed % 3 != 1 else {},
+        personal=personal if seed % 3 else {},
+    )
 
 
 def random_allocation(instance, seed):

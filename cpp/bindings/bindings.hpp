@@ -84,6 +84,14 @@ py::array_t<T> array_of(const std::vector<T>& values) {
   return py::array_t<T>(static_cast<py::ssize_t>(values.size()), values.data());
 }
 
+/// The array's own memory, which it keeps alive. It must not be changed meanwhile.
+template <class T>
+Array<const T> borrowed(const Vector<T>& array) {
+  const std::shared_ptr<const Vector<T>> owner(
+      new Vector<T>(array), [](const Vector<T>* kept) { with_gil([&] { delete kept; }); });
+  return {array.data(), static_cast<std::size_t>(array.size()), owner};
+}
+
 /// A read-only NumPy view that keeps the array's memory alive.
 template <class T>
 py::array_t<T> view_of(const Array<const T>& array) {

@@ -39,7 +39,7 @@ std::tuple<double, double, std::vector<node>, double> bound(node num_nodes, cons
 void bind_certificate(py::module_& module) {
   py::class_<BoundRequest>(module, "BoundRequest")
       .def(py::init<std::vector<count>, Allocation, Allocation, std::vector<node>, Eligibility,
-                    count, bool, int, std::vector<node>, double>());
+                    count, bool, int, std::vector<node>, double, double>());
   py::class_<SampleTerms>(module, "SampleTerms")
       .def(py::init([](const Network& network, const Catalog& catalog, const BoundRequest& request,
                        const SampleRange& samples, Context& context) {

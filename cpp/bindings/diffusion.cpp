@@ -69,8 +69,24 @@ void bind_diffusion(py::module_& module) {
       .def("share_above", &Noise::share_above)
       .def("mean_positive_part", &Noise::mean_positive_part);
 
+  py::class_<Preferences>(module, "Preferences")
+      .def(py::init<>())
+      .def(
+          py::init([](const Vector<std::uint32_t>& cells, std::vector<std::vector<double>> levels) {
+            return Preferences(borrowed(cells), std::move(levels));
+          }));
+  py::class_<PersonalPart>(module, "PersonalPart")
+      .def(py::init<Noise, std::optional<std::size_t>, Noise>());
   py::class_<Catalog>(module, "Catalog")
       .def(py::init(&make_catalog))
+      .def("for_users", &Catalog::for_users)
+      .def("best_utility_with",
+           [](const Catalog& self, const std::vector<double>& additions, ItemSet items) {
+             NoiseWorld world(self);
+             for (unsigned item = 0; item < self.size(); ++item)
+               world.set_noise(item, additions.at(item));
+             return world.best_utility(items & self.all_items());
+           })
       .def("expected_best_utility", &Catalog::expected_best_utility, WithoutGil())
       .def(
           "utility_range",
@@ -101,6 +117,7 @@ void bind_diffusion(py::module_& module) {
       .def("reach", &Scores::reach)
       .def("adopters", &Scores::adopters)
       .def("lead", &Scores::lead)
+      .def("of_group", &Scores::of_group)
       .def("merge", &Scores::merge)
       .def(py::pickle([](const Scores& self) { return py::bytes(self.to_bytes()); },
                       [](const py::bytes& bytes) { return Scores::from_bytes(bytes); }))
@@ -137,6 +154,7 @@ void bind_diffusion(py::module_& module) {
                                    reinterpret_cast<const node*>(trace.adoptions.data()));
                              })
       .def_readonly("noise", &Trace::noise)
+      .def_readonly("scores", &Trace::scores)
       .def_readonly("welfare", &Trace::welfare);
   module.def("trace_cascade", &trace_cascade, WithoutGil());
 }

@@ -65,6 +65,7 @@ void bind_graph(py::module_& module) {
       .def("find_integer", py::overload_cast<std::int64_t>(&Labels::find, py::const_))
       .def("find_text", py::overload_cast<std::string_view>(&Labels::find, py::const_));
 
+  module.attr("NO_GROUP") = no_group;
   py::enum_<Model>(module, "Model")
       .value("ic", Model::independent_cascade)
       .value("lt", Model::linear_threshold);
@@ -89,10 +90,14 @@ void bind_graph(py::module_& module) {
           WithoutGil())
       .def("under",
            [](const Network& self, Model model, const std::optional<Vector<double>>& weights,
+              const Vector<Group>& groups, Group num_groups, std::optional<unsigned> deadline,
               Context& context) {
+             const Array<const Group> members = borrowed(groups);
              const ReleasedGil released;
-             return self.under(model, weights ? Audience(span_of(*weights), context)
-                                              : Audience(self.num_nodes()));
+             Audience audience =
+                 weights ? Audience(span_of(*weights), context) : Audience(self.num_nodes());
+             if (num_groups != 0) audience.set_groups(members, num_groups);
+             return self.under(model, std::move(audience), deadline.value_or(no_deadline));
            })
       .def_property_readonly("total_weight",
                              [](const Network& self) { return self.audience().total(); })

@@ -19,17 +19,20 @@ void bind_search(py::module_& module) {
   module.attr("ONE_ADOPTER") = one_adopter;
   py::class_<SearchSpace>(module, "SearchSpace")
       .def(py::init([](std::vector<node> candidates, Allocation fixed, ItemSet items,
-                       ItemSet counted, count crowd_visits, std::vector<node> leaders) {
+                       ItemSet counted, count crowd_visits, std::vector<node> leaders,
+                       std::vector<Group> counted_groups, count thinned_from) {
         return SearchSpace{std::move(candidates),
                            std::move(fixed),
                            items,
                            counted,
                            PrunedSketches::usual_role_limit,
                            crowd_visits,
-                           std::move(leaders)};
+                           std::move(leaders),
+                           std::move(counted_groups),
+                           thinned_from};
       }));
   py::class_<GainSets, SetRule, std::shared_ptr<GainSets>>(module, "GainSets")
-      .def(py::init<node, Catalog, ItemSet, const Allocation&, count>())
+      .def(py::init<const Network&, Catalog, ItemSet, const Allocation&, count, Group>())
       .def_property_readonly("scale", &GainSets::scale);
   py::class_<WelfareModel>(module, "WelfareModel")
       .def(py::init([](const Network& network, const Catalog& catalog, const SearchSpace& space,

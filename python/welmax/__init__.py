@@ -17,7 +17,16 @@ from .graph import Graph
 from .graph.generation import generate
 from .io.graphs import read_graph
 from .noise import Normal, Uniform
-from .results import Cascade, Certificate, Comparison, Estimate, Evaluation, Result, SeedSelection
+from .results import (
+    Cascade,
+    Certificate,
+    Comparison,
+    Estimate,
+    Evaluation,
+    GroupOutcome,
+    Result,
+    SeedSelection,
+)
 
 __all__ = [
     "Cascade",
@@ -27,6 +36,7 @@ __all__ = [
     "Estimate",
     "Evaluation",
     "Graph",
+    "GroupOutcome",
     "Item",
     "Normal",
     "Result",

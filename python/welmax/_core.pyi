@@ -9,6 +9,7 @@ HAS_OPENMP: bool
 MAX_ITEMS: int
 MAX_NODES: int
 MAX_ROW_BYTES: int
+NO_GROUP: int
 NO_NODE: int
 ONE_ADOPTER: int
 REVERSE_CHUNK: int
@@ -56,7 +57,16 @@ class Network:
     sources: np.ndarray
     def probabilities(self, context: Context, /) -> np.ndarray: ...
     def transposed(self, context: Context, /) -> Network: ...
-    def under(self, model: Model, weights: np.ndarray | None, context: Context, /) -> Network: ...
+    def under(
+        self,
+        model: Model,
+        weights: np.ndarray | None,
+        groups: np.ndarray,
+        num_groups: int,
+        deadline: int | None,
+        context: Context,
+        /,
+    ) -> Network: ...
     def prepare(self, context: Context, /) -> None: ...
     def first_overweight(self, context: Context, /) -> tuple[int, float] | None: ...
     def shared_worlds_bytes(self, context: Context, /) -> int: ...
@@ -171,12 +181,23 @@ class UtilityRange:
     mean: float
     weights: list[float]
 
-def noise_worlds_for(noisy: int, /) -> int: ...
+class Preferences:
+    @overload
+    def __init__(self) -> None: ...
+    @overload
+    def __init__(self, cells: np.ndarray, levels: list[list[float]], /) -> None: ...
+
+class PersonalPart:
+    def __init__(self, noise: Noise, column: int | None, preferences: Noise, /) -> None: ...
+
+def noise_worlds_for(catalog: Catalog, items: int, /) -> int: ...
 
 class Catalog:
     def __init__(
         self, items: Sequence[tuple[float, Noise]], bundles: Sequence[tuple[int, float]], /
     ) -> None: ...
+    def for_users(self, parts: list[PersonalPart], preferences: Preferences, /) -> Catalog: ...
+    def best_utility_with(self, additions: list[float], items: int, /) -> float: ...
     def expected_best_utility(self) -> float: ...
     def utility_range(self, items: int, /) -> UtilityRange: ...
 
@@ -200,6 +221,7 @@ class Scores:
     def reach(self, allocation: int, /) -> Tally: ...
     def adopters(self, allocation: int, item: int, /) -> Tally: ...
     def lead(self, allocation: int, other: int, /) -> Tally: ...
+    def of_group(self, group: int, /) -> Scores: ...
     def merge(self, other: Scores, /) -> None: ...
 
 def score(
@@ -246,6 +268,7 @@ def forward_gains(
 class Trace:
     adoptions: np.ndarray
     noise: list[float]
+    scores: Scores
     welfare: float
 
 def trace_cascade(
@@ -357,13 +380,22 @@ class SearchSpace:
         counted: int,
         crowd_visits: int,
         leaders: list[int],
+        counted_groups: list[int],
+        thinned_from: int,
         /,
     ) -> None: ...
 
 class GainSets(SetRule):
     scale: float
     def __init__(
-        self, num_nodes: int, catalog: Catalog, offer: int, placed: list[Seed], large: int, /
+        self,
+        network: Network,
+        catalog: Catalog,
+        offer: int,
+        placed: list[Seed],
+        large: int,
+        group: int,
+        /,
     ) -> None: ...
 
 class WelfareModel:
@@ -398,6 +430,7 @@ class BoundRequest:
         effort: int,
         leaders: list[int],
         log_inv_delta: float,
+        cap: float,
         /,
     ) -> None: ...
 

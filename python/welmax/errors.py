@@ -83,7 +83,7 @@ def about(subject: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        joint = ", " if str(error).startswith("line ") else ": "
+        joint = ", " if str(error).startswith(("line ", "row ")) else ": "
         raise type(error)(f"{subject}{joint}{error}") from None
     except WelmaxError:
         raise

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
@@ -14,6 +15,9 @@ from .graph.labels import Label
 
 # From item names to labels.
 Seeds = dict[str, list[Label]]
+
+# A longer table is cut short in print.
+_MOST_ROWS = 40
 
 
 def _first_few(labels: Sequence[Label], limit: int = 5) -> str:
@@ -73,8 +77,60 @@ class Estimate(_Data):
         return f"{self.mean:,.{digits}f} ± {margin:,.{digits}f}"
 
 
+@dataclass(frozen=True)
+class GroupOutcome(_Data):
+    """What one group's members get. Each counts by node weight, in `size` too.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["u", "v"], ["v", "w"], probability=1)
+    >>> catalog = Catalog.from_utilities({"i": 2})
+    >>> young = evaluate(graph, catalog, {"i": ["v"]}, groups={"u": 20, "w": 20}).by_group[20]
+    >>> young.size, young.welfare.mean
+    (2, 2.0)
+    """
+
+    size: float
+    welfare: Estimate
+    adoptions: dict[str, Estimate]
+    reach: Estimate
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class _Outcome(_Shown):
+    """What the options of the diffusion add to a result. Each is None where it was not given."""
+
+    by_group: dict[Label, GroupOutcome] | None = None
+    # The items that have any.
+    preferences: list[str] | None = None
+    personal_noise: list[str] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        entries = super().to_dict()
+        last = {own.name: entries.pop(own.name) for own in dataclasses.fields(_Outcome)}
+        return entries | last
+
+    def _groups_view(self) -> tuple[View, ...]:
+        if not self.by_group:
+            return ()
+        items = next(iter(self.by_group.values())).adoptions
+        rows = [
+            (
+                str(name),
+                f"{group.size:,.10g}",
+                str(group.welfare),
+                str(group.reach),
+                *map(str, group.adoptions.values()),
+            )
+            for name, group in self.by_group.items()
+        ]
+        header = ("group", "size", "welfare", "adopters", *items)
+        more = [f"And {len(rows) - _MOST_ROWS:,} more groups."] * (len(rows) > _MOST_ROWS)
+        return (View("", [header, *rows[:_MOST_ROWS]], "<" + ">" * (len(header) - 1), more),)
+
+
 @dataclass(frozen=True, repr=False)
-class Evaluation(_Shown):
+class Evaluation(_Outcome):
     """The expected outcome of an allocation. `reach` counts the nodes that adopt anything.
 
     Examples
@@ -97,7 +153,11 @@ class Evaluation(_Shown):
             f"Welfare {self.welfare} (95% interval), with {self.reach} adopters",
             [("item", "adopters"), *((name, str(n)) for name, n in self.adoptions.items())],
             "<>",
-            [f"{self.welfare.samples:,} {self.method} samples, seed {self.seed}"],
+            [
+                *conditions_of(self),
+                f"{self.welfare.samples:,} {self.method} samples, seed {self.seed}",
+            ],
+            self._groups_view(),
         )
 
 
@@ -138,7 +198,7 @@ class Certificate(_Shown):
 
 
 @dataclass(frozen=True, repr=False)
-class Result(_Shown):
+class Result(_Outcome):
     """An allocation and what it achieves.
 
     Attributes
@@ -158,10 +218,14 @@ class Result(_Shown):
         What else there is to know about the answer, such as budget left unused.
     timings : dict
         Seconds by phase, and in ``"total"``.
-    min_adopters : dict or None
+    by_group : dict or None
+        With ``groups=``: from each group's name to its `GroupOutcome`.
+    min_adopters, min_welfare : dict or None
         The floors that the allocation keeps.
     floor_cost : Estimate or None
         The welfare that they cost, against the best allocation found without them.
+    blind_to : list of str or None
+        From `compare`: what the algorithm could not take into account, but is scored with.
 
     Examples
     --------
@@ -185,6 +249,8 @@ class Result(_Shown):
     timings: dict[str, float] = field(compare=False)
     min_adopters: dict[str, float] | None = None
     floor_cost: Estimate | None = None
+    min_welfare: dict[Label, float] | None = None
+    blind_to: list[str] | None = None
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row for each new seed: its item, and its node."""
@@ -197,13 +263,19 @@ class Result(_Shown):
             seeds = self.allocation.get(name, [])
             fixed = f" + {len(self.fixed[name]):,} fixed" if name in self.fixed else ""
             rows.append((name, f"{len(seeds):,}{fixed}", str(adopters), _first_few(seeds)))
-        lines = []
+        lines = conditions_of(self)
         if self.guarantee is not None:
             lines.append(f"Guarantee: at least {self.guarantee:.1%} of the optimum, by theorem.")
         if self.certificate is not None:
             lines += str(self.certificate).splitlines()
-        if self.min_adopters and self.floor_cost is not None:
-            floors = ", ".join(f"{name} {least:,.10g}" for name, least in self.min_adopters.items())
+        if self.floor_cost is not None:
+            floors = ", ".join(
+                [f"{name} {least:,.10g}" for name, least in (self.min_adopters or {}).items()]
+                + [
+                    f"welfare {least:,.10g} for {name}"
+                    for name, least in (self.min_welfare or {}).items()
+                ]
+            )
             share = self.floor_cost.mean / ((self.welfare.mean + self.floor_cost.mean) or 1)
             lines.append(
                 f"Floors kept: {floors}. They cost {self.floor_cost} of welfare ({share:.1%})."
@@ -211,7 +283,11 @@ class Result(_Shown):
         lines += [f"Note: {note}." for note in self.notes]
         lines.append(f"Seed {self.seed}, {self.timings['total']:.2f} s")
         return View(
-            f"Welfare {self.welfare} (95% interval), by {self.algorithm}", rows, "<>><", lines
+            f"Welfare {self.welfare} (95% interval), by {self.algorithm}",
+            rows,
+            "<>><",
+            lines,
+            self._groups_view(),
         )
 
 
@@ -264,18 +340,32 @@ class Comparison(_Shown):
         for name, result in self.results.items():
             rows.append(
                 (
-                    name,
+                    name + " *" * bool(result.blind_to),
                     str(result.welfare),
                     "" if result is best else str(self.differences[name][self.best]),
                     *map(str, result.adoptions.values()),
                     f"{result.timings['total']:.2f} s",
                 )
             )
+        blind = {option for result in self.results.values() for option in result.blind_to or ()}
+        lines = conditions_of(best)
+        lines += [f"* Chosen blind to {' and '.join(sorted(blind))}, but scored with it."] * bool(
+            blind
+        )
+        by_group = [
+            (
+                str(group),
+                *(str((result.by_group or {})[group].welfare) for result in self.results.values()),
+            )
+            for group in list(best.by_group or ())[:_MOST_ROWS]
+        ]
         return View(
             "Welfare and adopters per item, with 95% intervals",
             rows,
             "<" + ">" * (len(rows[0]) - 1),
-            [f"{best.welfare.samples:,} common {self.method} samples, seed {self.seed}"],
+            [*lines, f"{best.welfare.samples:,} common {self.method} samples, seed {self.seed}"],
+            (View("", [("welfare of", *self.results), *by_group], "<" + ">" * len(self)),)
+            * bool(by_group),
         )
 
 
@@ -317,8 +407,8 @@ class Adoption(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Cascade(_Shown):
-    """One run of the diffusion. Seeds choose in round 0; `noise` is each item's in this world.
+class Cascade(_Outcome):
+    """One run of the diffusion. Seeds choose in round 0; `noise` is each item's shared one.
 
     Examples
     --------
@@ -355,8 +445,17 @@ class Cascade(_Shown):
         rounds = self.events[-1].round + 1 if self.events else 0
         return View(
             f"Welfare {self.welfare:,.6g}: {checks.counted(len(self.holdings), 'adopter')} "
-            f"in {checks.counted(rounds, 'round')}, seed {self.seed}"
+            f"in {checks.counted(rounds, 'round')}, seed {self.seed}",
+            lines=conditions_of(self),
+            parts=self._groups_view(),
         )
+
+
+def conditions_of(outcome: _Outcome) -> list[str]:
+    """Sentences on the options under which it was found."""
+    kinds = {"preferences": outcome.preferences, "personal noise": outcome.personal_noise}
+    ways = [f"{kind} for {', '.join(items)}" for kind, items in kinds.items() if items]
+    return [f"Users differ, by {'; and by '.join(ways)}."] * bool(ways)
 
 
 def certified_percent(certificate: Certificate) -> str:
@@ -382,6 +481,11 @@ def records_of(comparison: Comparison) -> list[dict[str, str | float]]:
             "difference": comparison.differences[name][comparison.best].mean,
             "difference_stderr": comparison.differences[name][comparison.best].stderr,
             **{f"adopters_{item}": adopters.mean for item, adopters in result.adoptions.items()},
+            **{
+                f"welfare_{group}": own.welfare.mean
+                for group, own in (result.by_group or {}).items()
+            },
+            **({"blind_to": " ".join(result.blind_to or ())} if conditions_of(result) else {}),
             "seconds": result.timings["total"],
         }
         for name, result in comparison.results.items()

@@ -22,14 +22,18 @@ DualProblem::DualProblem(node num_nodes, const Catalog& whole, const BoundReques
       size_limit(request.size_limit),
       crowded(request.crowded),
       effort(std::max(1, request.effort)),
-      log_inv_delta(request.log_inv_delta) {
-  const double mean = NoiseSampler(catalog, catalog.all_items()).range().mean;
+      log_inv_delta(request.log_inv_delta),
+      cap(request.cap) {
+  catalog.check_users(num_nodes);
+  if (catalog.users_differ() && !(cap > 0))
+    throw InputError("users who differ need a cap on utility");
+  const double mean =
+      catalog.users_differ() ? cap : NoiseSampler(catalog, catalog.all_items()).range().mean;
   if (mean > 1e-290) unit = std::ldexp(1.0, std::ilogb(mean));
-  const ItemSet kept = items_in_play(whole, request);
+  const ItemSet kept = in_play = items_in_play(whole, request);
   for_each_bit(kept, [&](unsigned item) {
     if (request.budgets[item] != 0) open |= packed(bit(item), kept);
     budgets.push_back(request.budgets[item]);
-    originals.push_back(item);
   });
   std::vector<node> nodes = request.candidates;
   for (const Allocation* seeds : {&request.fixed, &request.incumbent})
@@ -40,13 +44,22 @@ DualProblem::DualProblem(node num_nodes, const Catalog& whole, const BoundReques
   limit = CandidateLimit(candidates, request.leaders);
   fixed.resize(candidates.size());
   incumbent.resize(candidates.size());
-  for (const node v : candidates.members())
-    allowed.push_back(packed(eligibility.items_for(v), kept) & open);
+  for (const node v : candidates.members()) allowed.push_back(allowed_at(v));
   for (const Seed& seed : request.fixed)
     fixed[candidates.rank(seed.at)] |= packed(seed.items, kept);
   for (const Seed& seed : request.incumbent)
     incumbent[candidates.rank(seed.at)] |=
         packed(seed.items, kept) & allowed[candidates.rank(seed.at)];
+}
+
+DualSums sum_of_parts(std::size_t parts, std::size_t size, Context& context,
+                      const std::function<void(std::size_t, std::int64_t*)>& add) {
+  PerThread<DualSums> sums(context);
+  context.parallel_for(
+      parts, [&](count part, int thread) { add(part, sums.get(thread, size).data()); }, parts < 3);
+  DualSums total(size);
+  sums.for_each([&](const DualSums& part) { add_to(total, part); });
+  return total;
 }
 
 }  // namespace welmax

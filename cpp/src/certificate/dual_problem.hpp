@@ -15,6 +15,10 @@ struct DualProblem {
   bool allows(std::size_t candidate, ItemSet items) const {
     return (items & ~allowed[candidate]) == 0;
   }
+  /// The items with a budget that any node may be seeded with.
+  ItemSet allowed_at(node v) const {
+    return eligibility.is_limited() ? packed(eligibility.items_for(v), in_play) & open : open;
+  }
   /// The items, padded to whole quads.
   std::size_t row_width() const { return 4 * ceil_div(catalog.size(), 4); }
 
@@ -22,6 +26,8 @@ struct DualProblem {
   /// The utility that the dual counts as 1, so that prices suit single precision. A power of two.
   double unit = 1;
   std::vector<count> budgets;
+  /// Its items, in the whole catalog.
+  ItemSet in_play = 0;
   /// The items with a budget.
   ItemSet open = 0;
   /// The request's candidates, and all its seeds.
@@ -30,13 +36,12 @@ struct DualProblem {
   std::vector<ItemSet> fixed;
   std::vector<ItemSet> incumbent;
   std::vector<ItemSet> allowed;
-  /// By item: its number in the whole catalog.
-  std::vector<unsigned> originals;
   Eligibility eligibility;
   count size_limit;
   bool crowded;
   int effort;
   double log_inv_delta;
+  double cap;
   CandidateLimit limit;
 };
 
@@ -61,6 +66,10 @@ inline void add_to(DualSums& total, const DualSums& part) {
   if (part.size() != total.size()) throw InputError("the pools' answers differ in length");
   for (std::size_t index = 0; index < total.size(); ++index) total[index] += part[index];
 }
+
+/// What add(part, sums) adds to `size` sums, over all the parts.
+DualSums sum_of_parts(std::size_t parts, std::size_t size, Context& context,
+                      const std::function<void(std::size_t, std::int64_t*)>& add);
 
 /// Utility in whole units, so that sums depend neither on the threads nor on the pools. No price
 /// strays beyond a few times the highest utility, so each fits in 32 bits.

@@ -14,30 +14,25 @@ std::vector<std::uint32_t> in_units(const std::vector<float>& prices, Units unit
 
 /// Adds the prices of the items that v may have, up to a ceiling.
 void add_row(const DualProblem& problem, node v, const std::uint32_t* asked, std::uint32_t ceiling,
-             word* row) {
-  const unsigned items = problem.catalog.size();
+             NonCandidates::Table table) {
+  word* row = table.row(v);
   if (!problem.eligibility.is_limited()) {
-    for (unsigned item = 0; item < items; ++item) row[item] += std::min(asked[item], ceiling);
+    for (unsigned item = 0; item < table.items; ++item) row[item] += std::min(asked[item], ceiling);
     return;
   }
-  const ItemSet allowed = problem.eligibility.items_for(v);
-  for (unsigned item = 0; item < items; ++item)
-    if ((allowed & bit(problem.originals[item])) != 0) row[item] += std::min(asked[item], ceiling);
+  for_each_bit(problem.allowed_at(v),
+               [&](unsigned item) { row[item] += std::min(asked[item], ceiling); });
 }
 
 /// For each non-candidate in the walk, adds its lane's prices to the row of its bucket.
 void add_batch(const ReverseWalk& walk, const DualProblem& problem,
-               const std::uint32_t* group_of_lane, const std::uint32_t* prices, count buckets,
-               word* table) {
+               const std::uint32_t* group_of_lane, const std::uint32_t* prices,
+               NonCandidates::Table table) {
   const Span<const node> nodes = walk.nodes();
-  const unsigned items = problem.catalog.size();
-  const auto row_of = [&](std::size_t visit) {
-    return table + (nodes[visit] & (buckets - 1)) * items;
-  };
   for (std::size_t visit = 0; visit < nodes.size(); ++visit) {
-    prefetch(row_of(std::min(visit + 16, nodes.size() - 1)));
-    add_row(problem, nodes[visit], &prices[count{group_of_lane[walk.lanes()[visit]]} * items],
-            problem.candidates.contains(nodes[visit]) ? 0 : ~0U, row_of(visit));
+    prefetch(table.row(nodes[std::min(visit + 16, nodes.size() - 1)]));
+    add_row(problem, nodes[visit], &prices[count{group_of_lane[walk.lanes()[visit]]} * table.items],
+            problem.candidates.contains(nodes[visit]) ? 0 : ~0U, table);
   }
 }
 
@@ -49,26 +44,41 @@ count NonCandidates::buckets_for(node num_nodes, const DualProblem& problem) {
       std::max(24 - bit_width(problem.catalog.size()), bit_width(problem.candidates.size()) + 3)));
 }
 
-NonCandidates::NonCandidates(const Network& network, const DualProblem& problem,
-                             const SampleGroups& groups, const SampleRange& samples,
-                             const PricesElsewhere& prices, Units units, Context& context)
-    : items_(problem.catalog.size()),
-      buckets_(buckets_for(network.num_nodes(), problem)),
-      samples_(samples.end - samples.begin),
-      units_(units) {
+NonCandidates::NonCandidates(node num_nodes, const DualProblem& problem, count samples, Units units)
+    : problem_(problem),
+      items_(problem.catalog.size()),
+      buckets_(buckets_for(num_nodes, problem)),
+      samples_(samples),
+      units_(units) {}
+
+void NonCandidates::add(count grain, Context& context,
+                        const std::function<void(count, count, int, Table)>& add_range) {
   const count size = buckets_ * items_;
   context.require_memory(8 * size * static_cast<count>(context.threads()), "the certificate",
                          "fewer threads need less");
-  const std::vector<std::uint32_t> asked = in_units(prices.by_item, units);
-  const std::vector<std::uint32_t> ceilings = in_units(prices.ceilings, units);
+  PerThread<Array<word>> tables(context);
+  node_terms_ = tables.get(0, size);
+  context.parallel_ranges(samples_, grain, [&](count begin, count end, int thread) {
+    add_range(begin, end, thread, {tables.get(thread, size).data(), buckets_, items_});
+  });
+  tables.for_each([&](const Array<word>& table) {
+    if (table.data() == node_terms_.data()) return;
+    for (count index = 0; index < size; ++index) node_terms_[index] += table[index];
+  });
+}
+
+void NonCandidates::add(const Network& network, const SampleGroups& groups,
+                        const SampleRange& samples, const PricesElsewhere& prices,
+                        Context& context) {
+  const DualProblem& problem = problem_;
+  const std::vector<std::uint32_t> asked = in_units(prices.by_item, units_);
+  const std::vector<std::uint32_t> ceilings = in_units(prices.ceilings, units_);
   std::vector<std::uint8_t> is_free(groups.size(), 1);
   for (std::size_t index = 0; index < asked.size(); ++index)
     if (asked[index] != 0) is_free[index / items_] = 0;
   const Upstream upstream = network.upstream(context);
   PerThread<ReverseWalk> walks(context);
-  PerThread<Array<word>> tables(context);
-  node_terms_ = tables.get(0, size);
-  const auto walk_again = [&](count begin, count end, int thread) {
+  const auto walk_again = [&](count begin, count end, int thread, Table table) {
     ReverseWalk& walk = walks.get(thread, upstream, context, thread);
     walk.for_each_batch(begin, end, [&](count first, unsigned width) {
       // The largest samples mostly hold several seeds, and then pay nothing.
@@ -76,14 +86,13 @@ NonCandidates::NonCandidates(const Network& network, const DualProblem& problem,
       for (unsigned lane = 0; lane < width; ++lane)
         unpriced[lane] = is_free[groups.group_of_sample[first + lane]] != 0;
       const std::uint32_t* group_of_lane = &groups.group_of_sample[first];
-      word* table = tables.get(thread, size).data();
       std::array<CandidateLimit::Met, max_lanes> met{};
       const auto meet = [&](unsigned lane, node v, unsigned) {
         return problem.limit.add(met[lane], problem.candidates.rank(v));
       };
       if (ceilings.empty()) {
         walk.run(samples.worlds, samples.begin + first, width, problem.candidates, meet, &unpriced);
-        return add_batch(walk, problem, group_of_lane, asked.data(), buckets_, table);
+        return add_batch(walk, problem, group_of_lane, asked.data(), table);
       }
       std::array<unsigned, max_lanes> depths{};
       std::array<count, max_lanes> nearer{};
@@ -93,17 +102,13 @@ NonCandidates::NonCandidates(const Network& network, const DualProblem& problem,
           nearer[lane] = std::min<count>(met[lane].candidates, groups.members_of(group).size());
         const std::uint32_t ceiling = ceilings[groups.offsets[group] + group + nearer[lane]];
         if (problem.candidates.contains(v)) return meet(lane, v, depth) || ceiling == 0;
-        add_row(problem, v, &asked[group * items_], ceiling, table + (v & (buckets_ - 1)) * items_);
+        add_row(problem, v, &asked[group * items_], ceiling, table);
         return ceiling == 0;
       };
       walk.run(samples.worlds, samples.begin + first, width, EveryNode(), visit);
     });
   };
-  context.parallel_ranges(samples_, sample_grain(samples_, context), walk_again);
-  tables.for_each([&](const Array<word>& table) {
-    if (table.data() == node_terms_.data()) return;
-    for (count index = 0; index < size; ++index) node_terms_[index] += table[index];
-  });
+  add(sample_grain(samples_, context), context, walk_again);
 }
 
 DualSums NonCandidates::leading(Span<const double> bars) const {

@@ -13,9 +13,23 @@ class NonCandidates {
   /// A power of two.
   static count buckets_for(node num_nodes, const DualProblem& problem);
 
-  NonCandidates(const Network& network, const DualProblem& problem, const SampleGroups& groups,
-                const SampleRange& samples, const PricesElsewhere& prices, Units units,
-                Context& context);
+  /// One thread's sums, with an entry for each item in a row.
+  struct Table {
+    word* row(node v) const { return sums + (v & (buckets - 1)) * items; }
+
+    word* sums;
+    count buckets;
+    unsigned items;
+  };
+
+  NonCandidates(node num_nodes, const DualProblem& problem, count samples, Units units);
+
+  /// Has add_range(begin, end, thread, table) add the prices of all the samples, `grain` at a time.
+  void add(count grain, Context& context,
+           const std::function<void(count, count, int, Table)>& add_range);
+  /// The same for samples in groups.
+  void add(const Network& network, const SampleGroups& groups, const SampleRange& samples,
+           const PricesElsewhere& prices, Context& context);
 
   /// The buckets whose node term for some item, per sample, is above its bar.
   DualSums leading(Span<const double> bars) const;
@@ -23,6 +37,7 @@ class NonCandidates {
   DualSums terms_of(Span<const double> buckets) const;
 
  private:
+  const DualProblem& problem_;
   unsigned items_;
   count buckets_;
   count samples_;

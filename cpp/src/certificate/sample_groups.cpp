@@ -186,15 +186,10 @@ DualSums SampleGroups::sum(
         std::lower_bound(offsets.begin(), offsets.end() - 1, members.size() * part / parts);
     return static_cast<std::size_t>(found - offsets.begin());
   };
-  PerThread<DualSums> sums(context);
-  context.parallel_for(
-      parts,
-      [&](count part, int thread) { add(cut(part), cut(part + 1), sums.get(thread, size).data()); },
-      parts < 3);
   context.count_samples(group_of_sample.size());
-  DualSums total(size);
-  sums.for_each([&](const DualSums& part) { add_to(total, part); });
-  return total;
+  return sum_of_parts(parts, size, context, [&](std::size_t part, std::int64_t* sums) {
+    add(cut(part), cut(part + 1), sums);
+  });
 }
 
 DualSums SampleGroups::appearances(std::size_t candidates, Context& context) const {

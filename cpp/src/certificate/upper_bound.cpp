@@ -12,6 +12,8 @@ using Kind = DualQuery::Kind;
 /// arrival, fewer will do.
 constexpr int shared_rounds = 50;
 constexpr int starting_rounds = 20;
+/// Where users differ no samples merge, and each one's prices must find their own way.
+constexpr int personal_rounds = 90;
 /// A node whose term is this share of the least that counts may well count at other prices.
 constexpr double nearly = 0.9;
 
@@ -99,9 +101,10 @@ SampleBound bound_by_polling(node num_nodes, const Catalog& catalog, const Bound
   const DualProblem problem(num_nodes, catalog, request);
   const AllSamples all_samples(terms, poll);
   const int before_arrival = problem.catalog.size() == 2 ? starting_rounds : starting_rounds / 3;
+  const int usual =
+      problem.catalog.users_differ() ? personal_rounds : problem.effort * shared_rounds;
   DualTerms dual =
-      minimise_shared(problem, all_samples,
-                      terms.ordered ? before_arrival : problem.effort * shared_rounds, context);
+      minimise_shared(problem, all_samples, terms.ordered ? before_arrival : usual, context);
   bool by_arrival = false;
   if (terms.ordered) {
     DualTerms other = problem.catalog.size() == 2

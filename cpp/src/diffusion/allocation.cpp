@@ -4,6 +4,7 @@ namespace welmax {
 
 SeedTable::SeedTable(Span<const Allocation> allocations, node num_nodes, const Catalog& catalog)
     : width_(allocations.size()) {
+  catalog.check_users(num_nodes);
   std::vector<node> seeded;
   for (const Allocation& allocation : allocations) {
     ItemSet& items = by_allocation_.emplace_back();

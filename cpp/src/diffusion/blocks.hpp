@@ -6,13 +6,19 @@
 
 namespace welmax {
 
+inline Scores blank_scores(const Network& network, const Catalog& catalog,
+                           std::size_t allocations) {
+  return {allocations, catalog.size(), network.audience().num_groups()};
+}
+
 /// score(begin, end, thread, scores) records the samples of one block.
 template <class Score>
 Scores score_in_blocks(const Scores& blank, const SampleRange& samples, count chunk_size,
                        Context& context, const OnChunk& on_chunk, Score score,
                        count blocks_per_chunk = 8) {
   const count block_size = chunk_size / blocks_per_chunk;
-  const count wave = 1024 * block_size;
+  // With many groups, fewer blocks are kept at a time.
+  const count wave = 8 * std::clamp<count>(bit(19) / (blank.size() + 1), 2, 128) * block_size;
   Scores total = blank;
   for (count first = samples.begin; first < samples.end; first += wave) {
     const count size = std::min(wave, samples.end - first);

@@ -12,6 +12,15 @@ bool wins_tie(ItemSet challenger, ItemSet holder) {
 
 }  // namespace
 
+Preferences::Preferences(Array<const std::uint32_t> cells, std::vector<std::vector<double>> levels)
+    : cells_(std::move(cells)), levels_(std::move(levels)) {
+  if (num_users() * columns() != cells_.size()) throw InputError("preferences come in whole rows");
+  for (std::size_t column = 0; column < columns(); ++column)
+    for (std::size_t cell = column; !levels_[column].empty() && cell < cells_.size();
+         cell += columns())
+      if (cells_[cell] >= levels_[column].size()) throw InputError("a preference has no level");
+}
+
 Catalog::Catalog(std::vector<Item> items, std::vector<Bundle> bundles)
     : items_(std::move(items)), bundles_(std::move(bundles)) {
   if (items_.empty() || items_.size() > max_items) throw InputError("a catalog has 1 to 64 items");
@@ -26,6 +35,21 @@ Catalog::Catalog(std::vector<Item> items, std::vector<Bundle> bundles)
     if (!position_.emplace(bundle.items, position_.size()).second)
       throw InputError("a bundle is listed twice");
   }
+}
+
+Catalog Catalog::for_users(std::vector<PersonalPart> parts, Preferences preferences) const {
+  if (parts.size() != size()) throw InputError("each item needs a personal part");
+  Catalog other = *this;
+  other.personal_ = std::move(parts);
+  other.preferences_ = std::move(preferences);
+  return other;
+}
+
+void Catalog::check_users(node num_nodes) const {
+  for (const PersonalPart& part : personal_)
+    if (part.column &&
+        (*part.column >= preferences_.columns() || preferences_.num_users() != num_nodes))
+      throw InputError("the preferences are not those of this graph and catalog");
 }
 
 const Bundle* Catalog::find(ItemSet items) const {
@@ -45,12 +69,24 @@ Catalog Catalog::restricted_to(ItemSet kept) const {
   for (const Bundle& bundle : bundles_)
     if ((bundle.items & ~kept) == 0)
       bundles.push_back({packed(bundle.items, kept), bundle.utility});
-  return {std::move(items), std::move(bundles)};
+  Catalog part(std::move(items), std::move(bundles));
+  for_each_bit(users_differ() ? kept & all_items() : 0,
+               [&](unsigned index) { part.personal_.push_back(personal_[index]); });
+  part.preferences_ = preferences_;
+  return part;
+}
+
+void NoiseWorld::add_random_user(word key, ItemSet items) {
+  for_each_bit(items, [&](unsigned item) {
+    const PersonalPart& part = catalog_->personal(item);
+    noise_[item] +=
+        part.noise.value_of(draw(key, item)) + part.preferences.value_of(draw(~key, item));
+  });
 }
 
 double NoiseWorld::utility(const Bundle& bundle) const {
   double total = bundle.utility;
-  for_each_bit(bundle.items & catalog_->noisy_items(),
+  for_each_bit(catalog_->users_differ() ? bundle.items : bundle.items & catalog_->noisy_items(),
                [&](unsigned item) { total += noise_[item]; });
   return total;
 }
@@ -90,7 +126,9 @@ ItemSet NoiseWorld::choose_among_several(ItemSet desired, ItemSet held) const {
 
 ItemSet NoiseWorld::adoptable(ItemSet items) const {
   ItemSet wanted = 0;
-  for_each_bit(items, [&](unsigned item) { wanted |= choose(bit(item), 0); });
+  for_each_bit(items, [&](unsigned item) {
+    wanted |= ItemSet{item_utility(item) >= -tie_tolerance} << item;
+  });
   return wanted;
 }
 
@@ -101,6 +139,22 @@ ItemSet NoiseWorld::wanted(ItemSet held, ItemSet items) const {
     if (utility(bundle) >= good_enough) more |= bundle.items;
   });
   return more & ~held;
+}
+
+ItemSet NoiseWorld::held_in_bundles(ItemSet items, ItemSet in_play) const {
+  ItemSet held = 0;
+  for (const Bundle& bundle : catalog_->bundles()) {
+    const ItemSet open = bundle.items & items & ~held;
+    if (open == 0 || (bundle.items & ~in_play) != 0) continue;
+    const double value = utility(bundle) + max_items * tie_tolerance;
+    // Whoever first takes the item could have taken the rest without it, if that is listed.
+    for_each_bit(value >= 0 ? open : 0, [&](unsigned item) {
+      const ItemSet rest = bundle.items ^ bit(item);
+      if ((popcount(rest) > 1 && catalog_->find(rest) == nullptr) || value >= utility(rest))
+        held |= bit(item);
+    });
+  }
+  return held;
 }
 
 bool NoiseWorld::exclusive(ItemSet items) const {

@@ -1,6 +1,8 @@
 #include "blocks.hpp"
+#include "totals.hpp"
 #include "welmax/diffusion/cascade.hpp"
 #include "welmax/diffusion/noise_sampler.hpp"
+#include "welmax/diffusion/users.hpp"
 
 namespace welmax {
 namespace {
@@ -11,6 +13,11 @@ class ForwardRun {
   ForwardRun(const Network& network, const LiveArcs& out_arcs, const Catalog& catalog,
              Context& context, int thread)
       : noise_world(catalog),
+        users(catalog),
+        cascade(network.deadline()),
+        groups(network.audience().num_groups(), catalog.size()),
+        catalog_(catalog),
+        deadline_(network.deadline()),
         audience_(network.audience()),
         out_arcs_(out_arcs),
         context_(context),
@@ -20,8 +27,9 @@ class ForwardRun {
   /// on_round(senders, round) follows each round's choices; on_arc(u, v) precedes each telling.
   template <class OnRound, class OnArc>
   void run(const Allocation& allocation, word arc_key, OnRound on_round, OnArc on_arc) {
-    cascade.run(state_, allocation, noise_world, [&](Span<const node> senders, unsigned round) {
+    const auto send = [&](Span<const node> senders, unsigned round) {
       on_round(senders, round);
+      if (round == deadline_) return;
       for (std::size_t begin = 0; begin < senders.size(); begin += ArcRequest::capacity) {
         const Span<const node> some(&senders[begin],
                                     std::min(ArcRequest::capacity, senders.size() - begin));
@@ -37,44 +45,50 @@ class ForwardRun {
         told_ = 0;
         context_.checkpoint(thread_);
       }
-    });
+    };
+    if (catalog_.users_differ()) return cascade.run(state_, allocation, users, send);
+    cascade.run(state_, allocation, noise_world, send);
   }
 
-  struct Totals {
-    double welfare = 0;
-    double reach = 0;
-    std::array<double, max_items> adopters{};
-  };
-
-  /// Adds up the finished cascade and clears it.
-  Totals finish() {
+  /// Adds up the finished cascade and clears it. The groups get the noise world's `weight`.
+  Totals finish(double weight) {
     Totals totals;
-    // Neighbours in the list mostly hold the same bundle, so it is priced once for each run.
-    ItemSet bundle = 0;
-    double holders = 0;
-    const auto settle = [&] {
-      if (bundle == 0) return;
-      totals.welfare += holders * noise_world.utility(bundle);
-      totals.reach += holders;
-      for_each_bit(bundle, [&](unsigned item) { totals.adopters[item] += holders; });
-    };
-    for (const node v : cascade.informed()) {
-      if (cascade.held(v) != bundle) {
-        settle();
-        bundle = cascade.held(v);
-        holders = 0;
-      }
-      holders += audience_.weight(v);
-    }
-    settle();
+    if (catalog_.users_differ() || groups.has_groups()) add_each_user(weight, totals);
+    if (!catalog_.users_differ()) add_alike_users(totals);
     cascade.clear();
     return totals;
   }
 
   NoiseWorld noise_world;
+  UserWorld users;
   Cascade cascade;
+  GroupTotals groups;
 
  private:
+  void add_each_user(double weight, Totals& totals) {
+    for (const node v : cascade.informed()) {
+      const double utility = users.utility(v, cascade.held(v));
+      if (catalog_.users_differ()) totals.add(cascade.held(v), audience_.weight(v), utility);
+      groups.add(audience_.group(v), cascade.held(v), weight * audience_.weight(v), utility);
+    }
+  }
+
+  /// Neighbours in the list mostly hold the same bundle, so it is priced once for each run.
+  void add_alike_users(Totals& totals) {
+    ItemSet bundle = 0;
+    double holders = 0;
+    for (const node v : cascade.informed()) {
+      if (cascade.held(v) != bundle) {
+        totals.add(bundle, std::exchange(holders, 0), noise_world.utility(bundle));
+        bundle = cascade.held(v);
+      }
+      holders += audience_.weight(v);
+    }
+    totals.add(bundle, holders, noise_world.utility(bundle));
+  }
+
+  const Catalog& catalog_;
+  unsigned deadline_;
   const Audience& audience_;
   const LiveArcs& out_arcs_;
   Context& context_;
@@ -105,23 +119,22 @@ Scores score_forward(const Network& network, const Catalog& catalog,
     std::vector<double> welfare(allocations.size());
     for (count sample = begin; sample < end; ++sample) {
       const double weight = noise.enter(samples.worlds.noise_key(sample), run.noise_world);
+      run.users.enter(run.noise_world, samples.worlds.noise_key(sample));
       for (std::size_t column = 0; column < allocations.size(); ++column) {
         run.run(
             allocations[column], samples.worlds.arc_key(sample), [](Span<const node>, unsigned) {},
             [](node, node) {});
         scores.record_work(cost_per_node * run.cascade.informed().size());
-        const ForwardRun::Totals totals = run.finish();
+        const Totals totals = run.finish(weight);
         welfare[column] = weight * totals.welfare;
-        scores.record_reach(column, weight * totals.reach);
-        for_each_bit(items, [&](unsigned item) {
-          scores.record_adopters(column, item, weight * totals.adopters[item]);
-        });
+        totals.record(scores, column, items, weight);
+        run.groups.record(scores, column);
       }
       scores.record_welfare(welfare);
       context.count_samples(1);
     }
   };
-  return score_in_blocks(Scores(allocations.size(), catalog.size()), samples, forward_chunk,
+  return score_in_blocks(blank_scores(network, catalog, allocations.size()), samples, forward_chunk,
                          context, on_chunk, score);
 }
 
@@ -131,9 +144,14 @@ bool has_certain_arcs(const Network& network, Span<const node> seeds, Context& c
   std::vector<bool> is_reached(network.num_nodes());
   for (const node v : reached) is_reached[v] = true;
   Pulse pulse(context);
-  while (!reached.empty()) {
-    const node u = reached.back();
-    reached.pop_back();
+  unsigned round = 0;
+  for (std::size_t next = 0, round_end = reached.size(); next < reached.size(); ++next) {
+    if (next == round_end) {
+      round_end = reached.size();
+      ++round;
+    }
+    if (round == network.deadline()) break;
+    const node u = reached[next];
     pulse.beat();
     for (count arc = out.offsets[u]; arc < out.offsets[u + 1]; ++arc) {
       const double probability = out.probability(arc, u);
@@ -153,6 +171,7 @@ Trace trace_cascade(const Network& network, const Catalog& catalog, const Alloca
   context.parallel_for(1, [&](count, int thread) {
     ForwardRun run(network, out_arcs, catalog, context, thread);
     run.noise_world.draw_world(worlds.noise_key(sample), catalog.all_items());
+    run.users.enter(run.noise_world, worlds.noise_key(sample));
     const auto pair = [](node v, unsigned item) { return count{v} * max_items + item; };
     std::unordered_map<count, node> teller;
     std::unordered_map<node, ItemSet> recorded;
@@ -173,7 +192,10 @@ Trace trace_cascade(const Network& network, const Catalog& catalog, const Alloca
     run.run(allocation, worlds.arc_key(sample), on_round, on_arc);
     for (unsigned item = 0; item < catalog.size(); ++item)
       trace.noise.push_back(run.noise_world.noise(item));
-    trace.welfare = run.finish().welfare;
+    trace.welfare = run.finish(1).welfare;
+    trace.scores = blank_scores(network, catalog, 1);
+    run.groups.record(trace.scores, 0);
+    trace.scores.close(1);
   });
   return trace;
 }

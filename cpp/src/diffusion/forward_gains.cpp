@@ -1,6 +1,8 @@
 #include "welmax/diffusion/forward_gains.hpp"
 
 #include "welmax/diffusion/cascade.hpp"
+#include "welmax/diffusion/noise_sampler.hpp"
+#include "welmax/diffusion/users.hpp"
 
 namespace welmax {
 namespace {
@@ -63,11 +65,15 @@ class Replay {
   Replay(const Network& network, const LiveArcs& out_arcs, const Catalog& catalog, Context& context,
          int thread)
       : audience_(network.audience()),
+        deadline_(network.deadline()),
+        users_differ_(catalog.users_differ()),
         noise_world_(catalog),
+        users_(catalog),
         world_(out_arcs, network.num_nodes()),
         context_(context),
         thread_(thread),
         state_(4 * count{network.num_nodes()}),
+        before_(deadline_),
         last_heard_(network.num_nodes()),
         region_of_(network.num_nodes()) {}
 
@@ -78,27 +84,30 @@ class Replay {
     tellings_.resize(1);
     world_.enter(worlds.arc_key(sample));
     noise_world_.draw_world(worlds.noise_key(sample), items);
+    users_.enter(noise_world_, worlds.noise_key(sample));
     for (const Seed& seed : allocation) note({no_node, seed.at, 0, 0, seed.items});
-    before_.run(state_.data(), allocation, noise_world_,
-                [&](Span<const node> senders, unsigned round) {
-                  world_.draw(senders);
-                  for (const node u : senders) {
-                    for (const node v : world_.told_by(u)) {
-                      note({u, v, round + 1, 0, before_.held(u)});
-                      before_.tell(u, v);
-                    }
-                  }
-                });
+    before_.run(state_.data(), allocation, users_, [&](Span<const node> senders, unsigned round) {
+      if (round == deadline_) return;
+      world_.draw(senders);
+      for (const node u : senders) {
+        for (const node v : world_.told_by(u)) {
+          note({u, v, round + 1, 0, before_.held(u)});
+          before_.tell(u, v);
+        }
+      }
+    });
   }
 
   void draw_ahead(Span<const node> nodes) { world_.draw(nodes); }
 
-  /// Finds what v reaches, and what that region hears from outside.
+  /// Finds what v reaches in time, and what that region hears from outside.
   void focus(node v) {
     region_.assign(1, v);
     region_of_[v] = ++regions_;
+    unsigned depth = 0;
     for (std::size_t begin = 0, end = 1; begin < end; begin = std::exchange(end, region_.size())) {
       world_.draw({&region_[begin], end - begin});
+      if (depth++ == deadline_) break;
       for (std::size_t index = begin; index < end; ++index)
         for (const node next : world_.told_by(region_[index]))
           if (std::exchange(region_of_[next], regions_) != regions_) region_.push_back(next);
@@ -123,29 +132,29 @@ class Replay {
 
   /// What seeding the node in focus with the item adds.
   double gain(unsigned item) {
-    if (news_.empty())
+    if (news_.empty() && !users_differ_)
       return region_weight_ * noise_world_.utility(noise_world_.choose(bit(item), 0));
     auto next = news_.begin();
     seeds_.assign(1, {region_[0], bit(item)});
     for (; next != news_.end() && next->round == 0; ++next)
       seeds_.push_back({next->to, next->items});
     unsigned round = 0;
-    after_.run(&state_[state_.size() / 2], seeds_, noise_world_,
-               [&](Span<const node> senders, unsigned) {
-                 for (const node u : senders)
-                   for (const node v : world_.told_by(u)) after_.tell(u, v);
-                 // Rounds in which nothing happens are skipped.
-                 for (++round; next != news_.end() && (next->round <= round || after_.is_quiet());
-                      ++next) {
-                   round = next->round;
-                   after_.offer(next->to, next->items);
-                 }
-               });
+    after_.run(&state_[state_.size() / 2], seeds_, users_, [&](Span<const node> senders, unsigned) {
+      if (round == deadline_) return;
+      for (const node u : senders)
+        for (const node v : world_.told_by(u))
+          if (deadline_ == no_deadline || region_of_[v] == regions_) after_.tell(u, v);
+      // Rounds in which nothing happens are skipped.
+      for (++round; next != news_.end() && (next->round <= round || after_.is_quiet()); ++next) {
+        round = next->round;
+        after_.offer(next->to, next->items);
+      }
+    });
     double total = 0;
     for (const node v : region_)
       if (after_.held(v) != before_.held(v))
         total += audience_.weight(v) *
-                 (noise_world_.utility(after_.held(v)) - noise_world_.utility(before_.held(v)));
+                 (users_.utility(v, after_.held(v)) - users_.utility(v, before_.held(v)));
     after_.clear();
     return total;
   }
@@ -169,7 +178,10 @@ class Replay {
   }
 
   const Audience& audience_;
+  unsigned deadline_;
+  bool users_differ_;
   NoiseWorld noise_world_;
+  UserWorld users_;
   LiveWorld world_;
   Context& context_;
   int thread_;
@@ -203,8 +215,9 @@ std::vector<double> forward_gains(const Network& network, const Catalog& catalog
       "forward simulation", "the other algorithms need no copy of the graph");
   const LiveArcs& out_arcs = network.out_arcs(context);
   // Whole units, so that the sums do not depend on the threads.
-  const double unit =
-      0x1p-24 * std::max(catalog.expected_best_utility(), 1e-6) * network.audience().total() / n;
+  const double best = catalog.users_differ() ? NoiseSampler(catalog, in_play).range().top
+                                             : catalog.expected_best_utility();
+  const double unit = 0x1p-24 * std::max(best, 1e-6) * network.audience().total() / n;
   PerThread<Replay> replays(context);
   PerThread<Array<std::int64_t>> sums(context);
   const count worlds = samples.end - samples.begin;

@@ -1,7 +1,10 @@
 #include "welmax/diffusion/noise.hpp"
 
 #include <algorithm>
+#include <array>
 #include <numeric>
+
+#include "welmax/core/random.hpp"
 
 namespace welmax {
 namespace {
@@ -19,6 +22,36 @@ double lower_normal_quantile(double share) {
   const double step = (normal_cdf(z) - share) / normal_pdf(z);
   return z - step / (1 + 0.5 * z * step);
 }
+
+/// The standard normal quantile away from the tails, by cubic Hermite interpolation.
+class CentralQuantiles {
+ public:
+  static constexpr double edge = 1.0 / 32;
+
+  CentralQuantiles() noexcept {
+    for (std::size_t knot = 1; knot < cells; ++knot) {
+      const double z =
+          lower_normal_quantile(static_cast<double>(std::min(knot, cells - knot)) / cells);
+      knots_[knot] = {2 * knot < cells ? z : -z, 1 / (cells * normal_pdf(z))};
+    }
+  }
+
+  double at(double share) const {
+    const auto cell = static_cast<std::size_t>(static_cast<int>(share * cells));
+    const double t = share * cells - static_cast<double>(cell);
+    const auto [low, low_slope] = knots_[cell];
+    const auto [high, high_slope] = knots_[cell + 1];
+    const double rise = high - low;
+    return low + t * (rise + (1 - t) * ((low_slope - rise) * (1 - t) - (high_slope - rise) * t));
+  }
+
+ private:
+  static constexpr std::size_t cells = 1024;
+
+  std::array<std::pair<double, double>, cells> knots_{};
+};
+
+const CentralQuantiles central_quantiles;
 
 }  // namespace
 
@@ -92,6 +125,15 @@ double Noise::quantile(double share) const {
       cut_tail_ + std::max(std::min(share, 1 - share), 0x1p-60) * (1 - 2 * cut_tail_);
   const double size = std::min(bound_, -scale_ * lower_normal_quantile(tail));
   return share < 0.5 ? -size : size;
+}
+
+double Noise::value_of(word bits) const {
+  const double share = unit_interval(bits);
+  const double whole = cut_tail_ + share * (1 - 2 * cut_tail_);
+  const bool is_central =
+      kind_ == Kind::normal && std::abs(whole - 0.5) < 0.5 - CentralQuantiles::edge;
+  return is_central ? std::clamp(scale_ * central_quantiles.at(whole), -bound_, bound_)
+                    : quantile(share);
 }
 
 double Noise::upper_quantile(double tail) const {

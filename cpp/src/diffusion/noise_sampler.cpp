@@ -72,22 +72,33 @@ double NoiseSampler::Strata::ratio_at(double tail) const {
 
 NoiseSampler::NoiseSampler(const Catalog& catalog, ItemSet items)
     : catalog_(catalog), items_(items) {
+  for_each_bit(catalog.users_differ() ? items : 0, [&](unsigned item) {
+    const PersonalPart& part = catalog.personal(item);
+    const double most = part.preferences.upper_quantile(0);
+    const double mean =
+        part.noise.mean_positive_part(std::min(0.0, catalog.item(item).utility + most));
+    keenness_[item] = most + strata_tops(part.noise, 100 * negligible * mean).back();
+  });
   if ((items & catalog.noisy_items()) == 0) return;
-  for_each_bit(items, [&](unsigned item) { best_with_[item] = catalog.item(item).utility; });
+  for_each_bit(items, [&](unsigned item) {
+    best_with_[item] = catalog.item(item).utility + keenness_[item];
+  });
   catalog.for_each_bundle(items, 0, [&](const Bundle& bundle) {
     for_each_bit(bundle.items, [&](unsigned item) {
-      best_with_[item] = std::max(best_with_[item], bundle.utility);
+      best_with_[item] = std::max(best_with_[item], keenest_utility(bundle));
     });
   });
   double ordinary = 0;
   for_each_bit(items, [&](unsigned index) {
-    const Item& item = catalog.item(index);
-    add_tilt_for(index, item.utility);
+    const double utility = catalog.item(index).utility + keenness_[index];
+    add_tilt_for(index, utility);
     const std::size_t before = tilts_.size();
-    if (best_with_[index] > item.utility) add_tilt_for(index, best_with_[index]);
+    if (best_with_[index] > utility) add_tilt_for(index, best_with_[index]);
     const bool is_heavy =
-        best_with_[index] > item.utility ? tilts_.size() > before : (tilted_ & bit(index)) != 0;
-    if (!is_heavy) ordinary = std::max(ordinary, item.noise.mean_positive_part(best_with_[index]));
+        best_with_[index] > utility ? tilts_.size() > before : (tilted_ & bit(index)) != 0;
+    if (!is_heavy)
+      ordinary =
+          std::max(ordinary, catalog.item(index).noise.mean_positive_part(best_with_[index]));
   });
   for (const Bundle& bundle : rare_complements()) add_tilt_for(bundle);
   double stakes = 0;
@@ -98,6 +109,13 @@ NoiseSampler::NoiseSampler(const Catalog& catalog, ItemSet items)
   // An allocation may make the most of an item that is worth little, so each gets some share.
   for (Tilt& tilt : tilts_)
     tilt.share = tilted * (1 / static_cast<double>(tilts_.size()) + 3 * tilt.stake / stakes) / 4;
+}
+
+double NoiseSampler::keenest_utility(const Bundle& bundle) const {
+  double utility = bundle.utility;
+  for_each_bit(catalog_.users_differ() ? bundle.items : 0,
+               [&](unsigned item) { utility += keenness_[item]; });
+  return utility;
 }
 
 /// Each stratum is drawn in proportion to what it adds to the mean of max(0, utility + noise).
@@ -121,12 +139,13 @@ std::vector<Bundle> NoiseSampler::rare_complements() const {
     spreads[item] = std::pow(catalog_.item(item).noise.upper_quantile(0.1), 2);
   });
   std::vector<std::pair<double, ItemSet>> ranked;
-  catalog_.for_each_bundle(items_, 0, [&](const Bundle& bundle) {
+  catalog_.for_each_bundle(items_, 0, [&](const Bundle& listed) {
+    const Bundle bundle{listed.items, keenest_utility(listed)};
     if (bundle.utility >= 0 || popcount(bundle.items & catalog_.noisy_items()) < 2) return;
     double parts = 0;
     double spread = 0;
     for_each_bit(bundle.items, [&](unsigned item) {
-      parts += catalog_.item(item).utility;
+      parts += catalog_.item(item).utility + keenness_[item];
       spread += spreads[item];
     });
     if (bundle.utility > parts && bundle.utility + std::sqrt(spread) < 0)
@@ -135,7 +154,7 @@ std::vector<Bundle> NoiseSampler::rare_complements() const {
   std::sort(ranked.begin(), ranked.end());
   std::vector<Bundle> bundles;
   for (std::size_t rank = 0; rank < std::min(ranked.size(), most_bundle_tilts); ++rank)
-    bundles.push_back(*catalog_.find(ranked[rank].second));
+    bundles.push_back({ranked[rank].second, keenest_utility(*catalog_.find(ranked[rank].second))});
   return bundles;
 }
 
@@ -220,23 +239,34 @@ UtilityRange NoiseSampler::range() const {
                                     ? noise.quantile(0.5)
                                     : strata_tops(noise, excess).back());
   });
-  UtilityRange range{noise_world.best_utility(items_) / natural_share_, 0,
+  const ItemSet personal = catalog_.users_differ() ? items_ : 0;
+  const auto raise = [&](NoiseWorld world) {
+    for_each_bit(personal, [&](unsigned item) {
+      world.set_noise(item, world.noise(item) + keenness_[item]);
+    });
+    return world;
+  };
+  UtilityRange range{raise(noise_world).best_utility(items_) / natural_share_, 0,
                      std::vector<double>(catalog_.size())};
-  const count most = tilts_.empty() ? 256 : 4096;
-  const count worlds = (items_ & catalog_.noisy_items()) == 0
+  const count most = tilts_.empty() && personal == 0 ? 256 : 4096;
+  const count worlds = ((items_ & catalog_.noisy_items()) | personal) == 0
                            ? 1
                            : std::clamp<count>(bit(20) / (catalog_.bundles().size() + 1), 32, most);
   const NoiseGrid grid(catalog_, 0);
   for (count index = 0; index < worlds; ++index) {
     const double weight = enter(grid, index, noise_world);
-    const double best = weight * noise_world.best_utility(items_);
-    range.top = std::max(range.top, best);
-    range.mean += best / static_cast<double>(worlds);
+    const NoiseWorld keenest = raise(noise_world);
+    NoiseWorld user = noise_world;
+    user.add_random_user(draw(0, index), personal);
+    range.top = std::max(range.top, weight * keenest.best_utility(items_));
+    range.mean += weight * user.best_utility(items_) / static_cast<double>(worlds);
     if (tilts_.empty()) continue;
-    for_each_bit(noise_world.adoptable(items_) | noise_world.wanted(0, items_), [&](unsigned item) {
+    for_each_bit(keenest.adoptable(items_) | keenest.wanted(0, items_), [&](unsigned item) {
       range.weights[item] = std::max(range.weights[item], weight);
     });
   }
+  // The few who want anything may all have been missed.
+  if (personal != 0 && range.mean == 0) range.mean = range.top / static_cast<double>(worlds);
   for (double& weight : range.weights) weight = weight == 0 ? 1 / natural_share_ : weight;
   return range;
 }

@@ -1,11 +1,14 @@
 // In most worlds the root's bundle follows from the depths of the seeds alone, and the walk stops
-// as soon as the root would take nothing more. Only the other worlds need the sketch.
+// as soon as the root would take nothing more. Only the other worlds need the sketch, and all do if
+// users differ.
 //
 // Much of the variance is the noise on the first item that the walk meets. Which item that is does
 // not depend on the noise, so its luck, which has mean zero, is taken off.
 #include "blocks.hpp"
+#include "totals.hpp"
 #include "welmax/diffusion/cascade.hpp"
 #include "welmax/diffusion/noise_sampler.hpp"
+#include "welmax/diffusion/users.hpp"
 
 namespace welmax {
 namespace {
@@ -41,8 +44,13 @@ class ReverseRun {
         width_(width),
         cap_(cap),
         everyone_(upstream.audience.total()),
-        keeps_arcs_(may_need_sketches(catalog, seeds.items())),
+        users_differ_(catalog.users_differ()),
+        keeps_arcs_(users_differ_ || may_need_sketches(catalog, seeds.items())),
         walk_(upstream, context, thread, keeps_arcs_),
+        cascade_(upstream.deadline),
+        audience_(upstream.audience),
+        users_(catalog),
+        groups_(audience_.num_groups(), catalog.size()),
         noise_worlds_(max_lanes, NoiseWorld(catalog)),
         encounters_(max_lanes * width),
         welfare_(width) {
@@ -57,7 +65,7 @@ class ReverseRun {
       met_ = {};
       walk_.run(worlds, first, size, seeds_.nodes(), [&](unsigned lane, node v, unsigned depth) {
         if (!met_[lane]) enter_world(lane, worlds.noise_key(first + lane));
-        return meet(lane, v, depth);
+        return users_differ_ ? note_items(lane, v) : meet(lane, v, depth);
       });
       scores.record_work(walk_.nodes().size());
       LaneFlags tangled{};
@@ -68,7 +76,7 @@ class ReverseRun {
       }
       if (tangled != LaneFlags{}) cutter_.load(walk_);
       for (unsigned lane = 0; lane < size; ++lane)
-        if (met_[lane]) record(lane, tangled[lane], scores);
+        if (met_[lane]) record(lane, tangled[lane], worlds.noise_key(first + lane), scores);
     });
   }
 
@@ -76,6 +84,7 @@ class ReverseRun {
   Span<Encounter> encounters(unsigned lane) { return {&encounters_[lane * width_], width_}; }
 
   bool needs_sketch(unsigned lane, const Encounter& encounter) const {
+    if (users_differ_) return (encounter.anywhere & wanted_[lane]) != 0;
     return !noise_worlds_[lane].depths_suffice(encounter.anywhere);
   }
 
@@ -83,9 +92,20 @@ class ReverseRun {
     NoiseWorld& noise_world = noise_worlds_[lane];
     met_[lane] = true;
     weights_[lane] = noise_.enter(noise_key, noise_world);
-    simple_[lane] = !keeps_arcs_ || noise_world.depths_suffice(seeds_.items());
+    simple_[lane] = !users_differ_ && (!keeps_arcs_ || noise_world.depths_suffice(seeds_.items()));
+    if (users_differ_) {
+      users_.enter(noise_world, noise_key);
+      wanted_[lane] = users_.could_hold(walk_.nodes()[lane], seeds_.items(), seeds_.items());
+    }
     for (std::size_t column = 0; column < width_; ++column)
       encounters(lane)[column] = {0, 0, 0, 0, seeds_.items_of(column) == 0};
+  }
+
+  /// For users who differ. Returns whether the root would take nothing in any case.
+  bool note_items(unsigned lane, node v) {
+    for (std::size_t column = 0; column < width_; ++column)
+      encounters(lane)[column].anywhere |= seeds_.at(v)[column];
+    return wanted_[lane] == 0;
   }
 
   /// Returns whether the root's bundle is now settled under every allocation.
@@ -111,28 +131,35 @@ class ReverseRun {
     return settled;
   }
 
-  void record(unsigned lane, bool tangled, Scores& scores) {
-    const NoiseWorld& noise_world = noise_worlds_[lane];
+  void record(unsigned lane, bool tangled, word noise_key, Scores& scores) {
+    const node root = walk_.nodes()[lane];
+    users_.enter(noise_worlds_[lane], noise_key);
     const Sketch sketch = tangled ? cutter_.cut(lane) : Sketch{};
     for (std::size_t column = 0; column < width_; ++column) {
       const Encounter& encounter = encounters(lane)[column];
       const ItemSet bundle =
           tangled && needs_sketch(lane, encounter)
-              ? cascade_.root_bundle(sketch, local_seeds(cutter_.nodes(lane), column), noise_world,
+              ? cascade_.root_bundle(sketch, local_seeds(cutter_.nodes(lane), column),
+                                     LocalUsers{users_, cutter_.nodes(lane).data()},
                                      [](ItemSet, unsigned) { return false; })
               : encounter.held;
-      const double utility = weights_[lane] * noise_world.utility(bundle);
+      const double utility = weights_[lane] * users_.utility(root, bundle);
       const double users = weights_[lane] * everyone_;
       welfare_[column] =
           everyone_ * (cap_ < HUGE_VAL ? std::min(cap_, utility) : utility - luck(lane, encounter));
       if (bundle != 0) scores.record_reach(column, users);
       for_each_bit(bundle, [&](unsigned item) { scores.record_adopters(column, item, users); });
+      if (!groups_.has_groups()) continue;
+      // The luck is the group's too, so that the groups add up to the whole.
+      groups_.add(audience_.group(root), bundle, users, 0);
+      groups_.add_welfare(audience_.group(root), welfare_[column]);
+      groups_.record(scores, column);
     }
     scores.record_welfare(welfare_);
   }
 
   double luck(unsigned lane, const Encounter& encounter) const {
-    if (encounter.anywhere == 0) return 0;
+    if (encounter.anywhere == 0 || users_differ_) return 0;
     return weights_[lane] * std::max(0.0, noise_worlds_[lane].item_utility(encounter.first_item)) -
            mean_utilities_[encounter.first_item];
   }
@@ -150,10 +177,14 @@ class ReverseRun {
   std::size_t width_;
   double cap_;
   double everyone_;
+  bool users_differ_;
   bool keeps_arcs_;
   ReverseWalk walk_;
   SketchCutter cutter_;
   Cascade cascade_;
+  const Audience& audience_;
+  UserWorld users_;
+  GroupTotals groups_;
   std::vector<NoiseWorld> noise_worlds_;
   std::array<double, max_lanes> weights_{};
   std::vector<Encounter> encounters_;
@@ -163,6 +194,8 @@ class ReverseRun {
   LaneFlags met_{};
   /// Depths suffice, whichever seeds are met.
   LaneFlags simple_{};
+  /// If users differ: the items that the root could hold.
+  std::array<ItemSet, max_lanes> wanted_{};
 };
 
 }  // namespace
@@ -186,7 +219,7 @@ Scores score_reverse_capped(const Network& network, const Catalog& catalog,
         runs.get(thread, upstream, catalog, noise, seeds, allocations.size(), cap, context, thread);
     run.score(samples.worlds, begin, end, scores);
   };
-  return score_in_blocks(Scores(allocations.size(), catalog.size()), samples, reverse_chunk,
+  return score_in_blocks(blank_scores(network, catalog, allocations.size()), samples, reverse_chunk,
                          context, on_chunk, score);
 }
 

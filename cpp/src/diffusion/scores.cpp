@@ -1,11 +1,28 @@
 #include "welmax/diffusion/scores.hpp"
 
+#include <algorithm>
 #include <cstring>
 
 namespace welmax {
 
-Scores::Scores(std::size_t allocations, unsigned items)
-    : allocations_(allocations), items_(items), tallies_(allocations * width()) {}
+Scores::Scores(std::size_t allocations, unsigned items, std::size_t groups)
+    : allocations_(allocations), items_(items), groups_(groups), tallies_(allocations * width()) {}
+
+Scores Scores::of_group(std::size_t group) const {
+  if (group >= groups_) throw InputError("there is no such group");
+  Scores part(allocations_, items_);
+  for (std::size_t allocation = 0; allocation < allocations_; ++allocation)
+    std::copy_n(&tallies_[allocation * width() + group_offset(group)], 2 + items_,
+                &part.tallies_[allocation * part.width()]);
+  part.close(samples_);
+  return part;
+}
+
+void Scores::record_group(std::size_t allocation, std::size_t group, const double* figures) {
+  Tally* row = &tallies_[allocation * width() + group_offset(group)];
+  for (unsigned figure = 0; figure < 2 + items_; ++figure)
+    if (figures[figure] != 0) row[figure].add(figures[figure]);
+}
 
 void Scores::record_welfare(Span<const double> of_each) {
   for (std::size_t allocation = 0; allocation < allocations_; ++allocation) {
@@ -31,7 +48,7 @@ void Scores::close(count samples) {
 }
 
 void Scores::merge(const Scores& other) {
-  if (other.allocations_ != allocations_ || other.items_ != items_)
+  if (other.allocations_ != allocations_ || other.items_ != items_ || other.groups_ != groups_)
     throw InputError("only scores of the same allocations can be merged");
   for (std::size_t index = 0; index < tallies_.size(); ++index)
     tallies_[index].merge(other.tallies_[index]);
@@ -40,19 +57,21 @@ void Scores::merge(const Scores& other) {
 }
 
 std::string Scores::to_bytes() const {
-  const std::array<count, 4> head{allocations_, items_, samples_, work_};
+  const std::array<count, 5> head{allocations_, items_, groups_, samples_, work_};
   return std::string(reinterpret_cast<const char*>(head.data()), sizeof head)
       .append(reinterpret_cast<const char*>(tallies_.data()), tallies_.size() * sizeof(Tally));
 }
 
 Scores Scores::from_bytes(std::string_view bytes) {
-  std::array<count, 4> head{};
+  std::array<count, 5> head{};
   std::memcpy(head.data(), bytes.data(), std::min(sizeof head, bytes.size()));
-  const auto [allocations, items, samples, work] = head;
+  const auto [allocations, items, groups, samples, work] = head;
   if (allocations == 0 || allocations > bytes.size() || items > max_items ||
-      bytes.size() != sizeof head + allocations * (2 + items + allocations) * sizeof(Tally))
+      groups > bytes.size() ||
+      bytes.size() !=
+          sizeof head + allocations * ((2 + items) * (1 + groups) + allocations) * sizeof(Tally))
     throw InputError("these bytes are not scores");
-  Scores scores(allocations, static_cast<unsigned>(items));
+  Scores scores(allocations, static_cast<unsigned>(items), groups);
   std::memcpy(scores.tallies_.data(), bytes.data() + sizeof head, bytes.size() - sizeof head);
   scores.samples_ = samples;
   scores.work_ = work;

@@ -1,10 +1,14 @@
 // A cascade depends on the noise only through the choices that its users make. Those are recorded,
-// and every noise world that would make the same ones is scored on the same cascade.
+// and every noise world that would make the same ones is scored on the same cascade. Where users
+// differ, each has its own.
 #include <numeric>
 
 #include "blocks.hpp"
+#include "tabled_users.hpp"
+#include "totals.hpp"
 #include "welmax/diffusion/cascade.hpp"
 #include "welmax/diffusion/noise_sampler.hpp"
+#include "welmax/diffusion/users.hpp"
 #include "welmax/sampling/shared_world.hpp"
 
 namespace welmax {
@@ -13,30 +17,25 @@ namespace {
 /// A look at an arc in a block of worlds takes a fraction of the time that visiting a node does.
 constexpr count arcs_per_visit = 8;
 
-/// What one allocation achieves in one sample.
-struct Totals {
-  double welfare = 0;
-  double reach = 0;
-  std::array<double, max_items> adopters{};
-
-  void add(ItemSet bundle, double users, const NoiseWorld& noise_world) {
-    if (bundle == 0) return;
-    welfare += users * noise_world.utility(bundle);
-    reach += users;
-    for_each_bit(bundle, [&](unsigned item) { adopters[item] += users; });
-  }
-};
-
 void record(Span<const Totals> totals, ItemSet items, Scores& scores) {
   std::vector<double> welfare;
   for (std::size_t column = 0; column < totals.size(); ++column) {
     welfare.push_back(totals[column].welfare);
-    scores.record_reach(column, totals[column].reach);
-    for_each_bit(items, [&](unsigned item) {
-      scores.record_adopters(column, item, totals[column].adopters[item]);
-    });
+    totals[column].record(scores, column, items);
   }
   scores.record_welfare(welfare);
+}
+
+/// By world of the block, and in it by group: the users that are reached.
+std::vector<double> reached_by_group(const ReachBlock& block, const Audience& audience) {
+  std::vector<double> users(worlds_per_block * audience.num_groups());
+  for (node v = 0; !users.empty() && v < audience.num_nodes(); ++v) {
+    if (audience.group(v) == no_group) continue;
+    for_each_bit(block.reached()[v], [&](unsigned world) {
+      users[world * audience.num_groups() + audience.group(v)] += audience.weight(v);
+    });
+  }
+  return users;
 }
 
 /// A noise world's choices, as far as they have been asked for.
@@ -90,13 +89,32 @@ class SharedRun {
         per_root_(network.audience().total() / network.num_nodes()),
         world_(network, out_arcs, context, thread),
         pulse_(context, thread),
-        noise_worlds_(noise_worlds_for(seeds.items() & catalog.noisy_items()), NoiseWorld(catalog)),
-        weights_(noise_worlds_.size()) {}
+        noise_worlds_(noise_worlds_for(catalog, seeds.items()), NoiseWorld(catalog)),
+        weights_(noise_worlds_.size()),
+        cascade_(network.deadline()),
+        audience_(network.audience()),
+        users_(catalog),
+        groups_(audience_.num_groups(), catalog.size()) {}
 
   void score(const Worlds& worlds, count sample, Scores& scores) {
     totals_.assign(allocations_.size(), {});
-    work_ = 0;
-    add_world(worlds, sample);
+    world_.enter_reach(worlds.arc_key(sample), seeds_.nodes().members());
+    work_ = world_.size();
+    if (catalog_.users_differ()) draw_users(worlds.noise_key(sample));
+    const NoiseGrid grid(catalog_, worlds.noise_key(sample));
+    for (count index = 0; index < noise_worlds_.size(); ++index)
+      weights_[index] = noise_.enter(grid, index, noise_worlds_[index]);
+    for (std::size_t column = 0; column < allocations_.size(); ++column) {
+      local_seeds_.clear();
+      for (const Seed& seed : allocations_[column])
+        local_seeds_.push_back({world_.local(seed.at), seed.items});
+      if (catalog_.users_differ()) {
+        add_each_world(totals_[column]);
+      } else {
+        add_alike_worlds(totals_[column]);
+      }
+      groups_.record(scores, column);
+    }
     record(totals_, seeds_.items(), scores);
     scores.record_work(work_);
   }
@@ -105,57 +123,102 @@ class SharedRun {
   struct Holders {
     ItemSet bundle;
     double roots;
+    /// By group.
+    std::vector<double> members;
   };
 
-  void add_world(const Worlds& worlds, count world) {
-    world_.enter(worlds.arc_key(world));
-    world_.add_reach(seeds_.nodes().members());
-    work_ += world_.size();
-    const NoiseGrid grid(catalog_, worlds.noise_key(world));
-    for (count index = 0; index < noise_worlds_.size(); ++index)
-      weights_[index] = noise_.enter(grid, index, noise_worlds_[index]);
-    const double scale = per_root_ / static_cast<double>(noise_worlds_.size());
-    for (std::size_t column = 0; column < allocations_.size(); ++column) {
-      waiting_.resize(noise_worlds_.size());
-      std::iota(waiting_.begin(), waiting_.end(), 0U);
-      while (!waiting_.empty()) {
-        run_cascade(allocations_[column], noise_worlds_[waiting_[0]]);
-        std::size_t left = 0;
-        for (const unsigned index : waiting_) {
-          if (choices_.is_kept_by(noise_worlds_[index])) {
-            for (const auto& [bundle, roots] : holders_)
-              totals_[column].add(bundle, roots * scale * weights_[index], noise_worlds_[index]);
-          } else {
-            waiting_[left++] = index;
-          }
-        }
-        waiting_.resize(left);
-      }
+  double users_per_root() const { return per_root_ / static_cast<double>(noise_worlds_.size()); }
+
+  /// The same users meet each of the noise worlds.
+  void draw_users(word noise_key) {
+    const NoiseWorld calm(catalog_);
+    users_.enter(calm, noise_key);
+    const unsigned width = bit_width(seeds_.items());
+    double* additions = room_for(additions_, count{world_.size()} * width);
+    for (node u = 0; u < world_.size(); ++u) {
+      pulse_.beat();
+      const NoiseWorld& user = users_.of(world_.original(u), seeds_.items());
+      for_each_bit(seeds_.items(),
+                   [&](unsigned item) { additions[count{u} * width + item] = user.noise(item); });
     }
   }
 
-  void run_cascade(const Allocation& allocation, const NoiseWorld& noise_world) {
-    choices_.start(noise_world);
-    holders_.clear();
+  void add_each_world(Totals& totals) {
+    NoiseWorld user(catalog_);
+    for (std::size_t index = 0; index < noise_worlds_.size(); ++index) {
+      const TabledUsers users(additions_.data(), bit_width(seeds_.items()), user,
+                              &noise_worlds_[index]);
+      run_cascade(users);
+      const double scale = users_per_root() * weights_[index];
+      for (const node u : cascade_.informed()) {
+        const double utility = users.utility(u, cascade_.held(u));
+        totals.add(cascade_.held(u), world_.weight(u) * scale, utility);
+        if (groups_.has_groups())
+          groups_.add(audience_.group(world_.original(u)), cascade_.held(u),
+                      world_.weight(u) * scale, utility);
+      }
+      work_ += cascade_.informed().size() * 2 / 3;
+      cascade_.clear();
+    }
+  }
+
+  void add_alike_worlds(Totals& totals) {
+    waiting_.resize(noise_worlds_.size());
+    std::iota(waiting_.begin(), waiting_.end(), 0U);
+    while (!waiting_.empty()) {
+      choices_.start(noise_worlds_[waiting_[0]]);
+      run_cascade(choices_);
+      count_holders();
+      std::size_t left = 0;
+      for (const unsigned index : waiting_) {
+        if (choices_.is_kept_by(noise_worlds_[index])) {
+          add_holders(index, totals);
+        } else {
+          waiting_[left++] = index;
+        }
+      }
+      waiting_.resize(left);
+    }
+  }
+
+  template <class Chooser>
+  void run_cascade(const Chooser& chooser) {
     const Sketch arcs = world_.arcs();
-    local_seeds_.clear();
-    for (const Seed& seed : allocation) local_seeds_.push_back({world_.local(seed.at), seed.items});
-    cascade_.run(room_for(state_, 2 * count{arcs.size}), local_seeds_, choices_,
+    cascade_.run(room_for(state_, 2 * count{arcs.size}), local_seeds_, chooser,
                  [&](Span<const node> senders, unsigned) {
                    for (const node u : senders) {
                      pulse_.beat();
                      for (const node v : arcs.told_by(u)) cascade_.tell(u, v);
                    }
                  });
-    for (const node u : cascade_.informed()) holders_of(cascade_.held(u)) += world_.weight(u);
+  }
+
+  void count_holders() {
+    holders_.clear();
+    for (const node u : cascade_.informed()) {
+      Holders& holders = holders_of(cascade_.held(u));
+      holders.roots += world_.weight(u);
+      if (!groups_.has_groups()) continue;
+      if (const Group group = audience_.group(world_.original(u)); group != no_group)
+        holders.members[group] += world_.weight(u);
+    }
     work_ += cascade_.informed().size() / 2;
     cascade_.clear();
   }
 
-  double& holders_of(ItemSet bundle) {
+  void add_holders(unsigned index, Totals& totals) {
+    for (const auto& [bundle, roots, members] : holders_) {
+      const double utility = noise_worlds_[index].utility(bundle);
+      totals.add(bundle, roots * users_per_root() * weights_[index], utility);
+      for (std::size_t group = 0; group < members.size(); ++group)
+        groups_.add_to(group, bundle, members[group] * users_per_root() * weights_[index], utility);
+    }
+  }
+
+  Holders& holders_of(ItemSet bundle) {
     for (Holders& holders : holders_)
-      if (holders.bundle == bundle) return holders.roots;
-    return holders_.emplace_back(Holders{bundle, 0}).roots;
+      if (holders.bundle == bundle) return holders;
+    return holders_.emplace_back(Holders{bundle, 0, std::vector<double>(audience_.num_groups())});
   }
 
   const Catalog& catalog_;
@@ -170,6 +233,10 @@ class SharedRun {
   std::vector<unsigned> waiting_;
   ChoiceLog choices_;
   Cascade cascade_;
+  const Audience& audience_;
+  UserWorld users_;
+  std::vector<double> additions_;
+  GroupTotals groups_;
   std::vector<word> state_;
   Allocation local_seeds_;
   std::vector<Holders> holders_;
@@ -192,32 +259,39 @@ Scores score_shared(const Network& network, const Catalog& catalog,
         runs.get(thread, network, out_arcs, catalog, noise, allocations, seeds, context, thread);
     for (count sample = begin; sample < end; ++sample) run.score(samples.worlds, sample, scores);
   };
-  return score_in_blocks(Scores(allocations.size(), catalog.size()), samples, shared_chunk, context,
-                         on_chunk, score);
+  return score_in_blocks(blank_scores(network, catalog, allocations.size()), samples, shared_chunk,
+                         context, on_chunk, score);
 }
 
 Scores score_alike(const Network& network, const Catalog& catalog, const Allocation& allocation,
                    const SampleRange& samples, Context& context, const OnChunk& on_chunk) {
   const SeedTable seeds({&allocation, 1}, network.num_nodes(), catalog);
   const ItemSet items = seeds.items();
-  if (network.model() != Model::independent_cascade ||
+  if (network.model() != Model::independent_cascade || catalog.users_differ() ||
+      network.deadline() != no_deadline ||
       std::any_of(allocation.begin(), allocation.end(),
                   [&](Seed seed) { return seed.items != items; }))
-    throw InputError("this estimator needs the independent cascade, and seeds that are alike");
+    throw InputError(
+        "this estimator needs the independent cascade, no deadline, and seeds and users that are "
+        "alike");
   context.require_memory(SharedWorld::least_bytes(network, context), "sampling whole worlds",
                          "fewer threads need less");
   const Graph& out = network.out_graph(context);
-  const count noise_worlds = noise_worlds_for(items & catalog.noisy_items());
+  const count noise_worlds = noise_worlds_for(catalog, items);
   const NoiseSampler noise(catalog, items);
   PerThread<ReachBlock> blocks(context);
   const auto score = [&](count begin, count end, int thread, Scores& scores) {
     ReachBlock& block = blocks.get(thread, out, context, thread);
     NoiseWorld noise_world(catalog);
     std::array<double, worlds_per_block> reached{};
+    const std::size_t num_groups = network.audience().num_groups();
+    GroupTotals groups(num_groups, catalog.size());
+    std::vector<double> members;
     for (count sample = begin; sample < end; ++sample) {
       if (sample == begin || sample % worlds_per_block == 0) {
         block.run(seeds.nodes().members(), samples.worlds, sample / worlds_per_block);
         reached = block.totals(network.audience());
+        members = reached_by_group(block, network.audience());
         scores.record_work(block.work() / arcs_per_visit);
       }
       // The seeds send one bundle, and whoever hears of it takes it.
@@ -226,13 +300,20 @@ Scores score_alike(const Network& network, const Catalog& catalog, const Allocat
       Totals totals;
       for (count index = 0; index < noise_worlds; ++index) {
         const double weight = noise.enter(grid, index, noise_world);
-        totals.add(noise_world.choose(items, 0), weight * users, noise_world);
+        const ItemSet bundle = noise_world.choose(items, 0);
+        totals.add(bundle, weight * users, noise_world.utility(bundle));
+        for (std::size_t group = 0; group < num_groups; ++group)
+          groups.add_to(group, bundle,
+                        weight * members[sample % worlds_per_block * num_groups + group] /
+                            static_cast<double>(noise_worlds),
+                        noise_world.utility(bundle));
       }
+      groups.record(scores, 0);
       record({&totals, 1}, items, scores);
     }
   };
-  return score_in_blocks(Scores(1, catalog.size()), samples, alike_chunk, context, on_chunk, score,
-                         1);
+  return score_in_blocks(blank_scores(network, catalog, 1), samples, alike_chunk, context, on_chunk,
+                         score, 1);
 }
 
 }  // namespace welmax

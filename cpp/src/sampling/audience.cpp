@@ -35,6 +35,14 @@ Audience::Audience(Span<const double> weights, Context& context) {
   slots_ = slots;
 }
 
+void Audience::set_groups(Array<const Group> groups, Group num_groups) {
+  const auto is_unknown = [&](Group group) { return group >= num_groups && group != no_group; };
+  if (groups.size() != num_nodes() || std::any_of(groups.begin(), groups.end(), is_unknown))
+    throw InputError("each node needs a group that exists, or none");
+  groups_ = std::move(groups);
+  num_groups_ = num_groups;
+}
+
 void Audience::draw_roots(const Worlds& worlds, count first, unsigned size, node* roots) const {
   run_vectorised([&, stream = worlds] {
     node* __restrict places = roots;

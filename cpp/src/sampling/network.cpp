@@ -43,17 +43,18 @@ struct Network::Cache {
 Network::Network(Graph graph)
     : graph_(std::move(graph)), audience_(graph_.num_nodes()), cache_(std::make_shared<Cache>()) {}
 
-Network Network::under(Model model, Audience audience) const {
+Network Network::under(Model model, Audience audience, unsigned deadline) const {
   if (audience.num_nodes() != num_nodes()) throw InputError("the audience is of another graph");
   Network other = *this;
   other.model_ = model;
   other.audience_ = std::move(audience);
+  other.deadline_ = deadline;
   return other;
 }
 
 Upstream Network::upstream(Context& context) const {
   Cached<LiveArcs>& arcs = cache_->in_arcs[static_cast<std::size_t>(model_)];
-  return {arcs.get([&] { return LiveArcs::of(graph_, context, model_); }), audience_};
+  return {arcs.get([&] { return LiveArcs::of(graph_, context, model_); }), audience_, deadline_};
 }
 
 const LiveArcs& Network::out_arcs(Context& context) const {

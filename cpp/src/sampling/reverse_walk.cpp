@@ -29,6 +29,7 @@ ReverseWalk::ReverseWalk(const Upstream& upstream, Context& context, int thread,
       context_(context),
       thread_(thread),
       keep_arcs_(keep_arcs),
+      deadline_(upstream.deadline),
       nodes_(max_lanes),
       lanes_(max_lanes) {}
 
@@ -46,7 +47,7 @@ void ReverseWalk::start(const Worlds& worlds, count first, unsigned size) {
   width_ = size;
   level_begin_ = 0;
   num_visits_ = size;
-  num_arcs_ = 0;
+  num_arcs_ = num_refused_ = 0;
   next_checkpoint_ = checkpoint_interval;
   rebuild_table(static_cast<std::size_t>(std::min(1.5 * mean_size_ * size, 4 * good_batch_visits)) +
                 size);
@@ -82,7 +83,8 @@ void ReverseWalk::expand_level() {
   for (std::size_t begin = level_begin_; begin < level_end; begin += ArcRequest::capacity) {
     const std::size_t size = std::min(ArcRequest::capacity, level_end - begin);
     in_arcs_.draw_live({&nodes_[begin], &lanes_[begin], size, keys_.data(), active_.data()}, live_);
-    if (3 * (num_visits_ + live_.size) > bit(table_bits_)) rebuild_table(num_visits_ + live_.size);
+    if (3 * (num_visits_ + num_refused_ + live_.size) > bit(table_bits_))
+      rebuild_table(num_visits_ + num_refused_ + live_.size);
     run_vectorised(
         [&] { keep_arcs_ ? visit_neighbours<true>(begin) : visit_neighbours<false>(begin); });
     if (num_visits_ + num_arcs_ < next_checkpoint_) continue;

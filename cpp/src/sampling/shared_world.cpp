@@ -31,6 +31,7 @@ SharedWorld::SharedWorld(const Network& network, const LiveArcs& out_arcs, Conte
       audience_(network.audience()),
       context_(context),
       thread_(thread),
+      deadline_(network.deadline()),
       least_bytes_(least_bytes(network, context)),
       per_weight_(network.num_nodes() / audience_.total()),
       numbers_(network.num_nodes()) {}
@@ -47,7 +48,7 @@ void SharedWorld::enter(word arc_key, Covered covered) {
   context_.count_samples(1);
 }
 
-bool SharedWorld::add_reach(Span<const node> sources, count limit) {
+void SharedWorld::add_sources(Span<const node> sources) {
   node* nodes = room_for(nodes_, size_ + sources.size() + 1);
   node size = size_;
   for (const node v : sources) {
@@ -56,18 +57,39 @@ bool SharedWorld::add_reach(Span<const node> sources, count limit) {
     numbers_[v] += (size += is_new) * is_new;
   }
   size_ = size;
+}
+
+bool SharedWorld::add_reach(Span<const node> sources, count limit) {
+  add_sources(sources);
   while (drawn_ < size_ && size_ < limit) {
     // Near the limit, a few senders may be enough to pass it.
     draw_next(std::min<count>(size_ - drawn_, 8 + (limit - size_) / 8));
-    if (work_ < checkpoint_interval) continue;
-    work_ = 0;
-    context_.checkpoint(thread_);
-    const count arcs = offsets_[drawn_];
-    const count bytes =
-        (bytes_per_node * size_ + 6 * arcs) * static_cast<count>(context_.threads());
-    require_room(arcs > bit(31) ? ~count{0} : least_bytes_ + bytes, context_);
+    watch();
   }
   return size_ < limit;
+}
+
+void SharedWorld::enter_reach(word arc_key, Span<const node> sources) {
+  enter(arc_key);
+  if (deadline_ == no_deadline) {
+    add_reach(sources);
+    return;
+  }
+  add_sources(sources);
+  for (unsigned round = 0; round < deadline_ && drawn_ < size_; ++round)
+    for (const node end = size_; drawn_ < end; watch()) draw_next(end - drawn_);
+  // Those who hear in the last round tell nobody.
+  std::uint32_t* offsets = room_for(offsets_, count{size_} + 1);
+  std::fill(offsets + drawn_ + 1, offsets + size_ + 1, offsets[drawn_]);
+}
+
+void SharedWorld::watch() {
+  if (work_ < checkpoint_interval) return;
+  work_ = 0;
+  context_.checkpoint(thread_);
+  const count arcs = offsets_[drawn_];
+  const count bytes = (bytes_per_node * size_ + 6 * arcs) * static_cast<count>(context_.threads());
+  require_room(arcs > bit(31) ? ~count{0} : least_bytes_ + bytes, context_);
 }
 
 void SharedWorld::draw_next(count most) {

@@ -1,11 +1,14 @@
 #include "welmax/search/gain_sets.hpp"
 
+#include "welmax/diffusion/users.hpp"
+
 namespace welmax {
 namespace {
 
 /// What a root ends with, as items come to it depth by depth.
 struct Holding {
-  void hear(ItemSet items, bool is_new_depth, const UtilityTable::World& world) {
+  template <class World>
+  void hear(ItemSet items, bool is_new_depth, const World& world) {
     if (is_new_depth) before = held;
     held = world.choose(desired |= items, before);
   }
@@ -28,27 +31,80 @@ struct Lane {
 
 }  // namespace
 
-GainSets::GainSets(node num_nodes, Catalog catalog, ItemSet offer, const Allocation& placed,
-                   count large)
-    : catalog_(std::move(catalog)),
+/// The worlds of one batch, where users differ.
+class GainSets::Roots {
+ public:
+  /// Answers for one root as a UtilityTable::World does.
+  struct World {
+    ItemSet choose(ItemSet desired, ItemSet held) const { return user.choose(desired, held); }
+    Worth worth(ItemSet held) const { return table.in_units(weight * user.utility(held)); }
+    ItemSet wanted(ItemSet held) const { return held == 0 ? items : user.wanted(held, items); }
+
+    const NoiseWorld& user;
+    const UtilityTable& table;
+    double weight;
+    ItemSet items;
+  };
+
+  explicit Roots(const GainSets& sets)
+      : sets_(sets), items_(sets.placed_.items() | sets.offer_), users_(sets.catalog_) {
+    thread_local std::vector<NoiseWorld> room;
+    room.assign(2 * count{max_lanes}, NoiseWorld(sets.catalog_));
+    shared_ = room.data();
+    own_ = shared_ + max_lanes;
+  }
+
+  bool passes(unsigned lane, word noise_key, node v, bool is_root) {
+    if (is_root) weights_[lane] = sets_.noise_.enter(noise_key, shared_[lane]);
+    users_.enter(shared_[lane], noise_key);
+    if (is_root) {
+      const NoiseWorld& user = users_.of(v, items_);
+      for_each_bit(items_, [&](unsigned item) { own_[lane].set_noise(item, user.noise(item)); });
+    }
+    return (!is_root && sets_.placed_.nodes().contains(v)) ||
+           users_.could_hold(v, sets_.offer_, items_) != 0;
+  }
+
+  World world(unsigned lane) const {
+    return {own_[lane], sets_.utilities_, weights_[lane], items_};
+  }
+
+ private:
+  const GainSets& sets_;
+  ItemSet items_;
+  UserWorld users_;
+  /// By lane.
+  NoiseWorld* shared_;
+  NoiseWorld* own_;
+  std::array<double, max_lanes> weights_{};
+};
+
+GainSets::GainSets(const Network& network, Catalog catalog, ItemSet offer, const Allocation& placed,
+                   count large, Group group)
+    : audience_(network.audience()),
+      group_(group),
+      catalog_(std::move(catalog)),
       offer_(offer & catalog_.all_items()),
-      placed_({&placed, 1}, num_nodes, catalog_),
+      placed_({&placed, 1}, network.num_nodes(), catalog_),
       utilities_(catalog_, placed_.items() | offer_, 0),
+      noise_(catalog_, placed_.items() | offer_),
       mean_worth_(utilities_.mean_worth(offer_)),
       large_(large) {}
 
-BatchWeights GainSets::walk(ReverseWalk& walk, const Worlds& worlds, count first,
-                            unsigned size) const {
+template <class Passes, class WorldOf, class WorthAlone>
+BatchWeights GainSets::weigh(ReverseWalk& walk, const Worlds& worlds, count first, unsigned size,
+                             Passes passes, WorldOf world_of, WorthAlone worth_alone) const {
   std::array<Lane, max_lanes> lanes{};
   std::vector<std::size_t> level_begins;
-  const auto world_of = [&](unsigned lane) {
-    return UtilityTable::World(utilities_, (first + lane) & (utilities_.size() - 1));
+  const auto counts = [&](unsigned lane, node v, unsigned depth) {
+    return (depth != 0 || group_ == no_group || audience_.group(v) == group_) &&
+           passes(lane, v, depth);
   };
-  walk.run(worlds, first, size, EveryNode(), [&](unsigned index, node v, unsigned depth) {
+  walk.run_through(worlds, first, size, counts, [&](unsigned index, node v, unsigned depth) {
     if (depth == level_begins.size()) level_begins.push_back(walk.level_begin());
     Lane& lane = lanes[index];
     if (++lane.size >= large_ || !placed_.nodes().contains(v)) return lane.size >= large_;
-    const UtilityTable::World world = world_of(index);
+    const auto world = world_of(index);
     if (!std::exchange(lane.has_met, true)) {
       lane.early.hear(offer_, true, world);
       lane.level.desired = offer_;
@@ -70,10 +126,11 @@ BatchWeights GainSets::walk(ReverseWalk& walk, const Worlds& worlds, count first
   for (unsigned index = 0; index < size; ++index) {
     const Lane& lane = lanes[index];
     if (!lane.has_met) {
-      weights.gain[index] = lane.size < large_ ? static_cast<std::uint32_t>(mean_worth_) : 0;
+      weights.gain[index] =
+          lane.size != 0 && lane.size < large_ ? static_cast<std::uint32_t>(worth_alone(index)) : 0;
       continue;
     }
-    const UtilityTable::World world = world_of(index);
+    const auto world = world_of(index);
     const Worth now = world.worth(lane.without.held);
     const Worth late = world.worth(world.choose(lane.without.desired | offer_, lane.without.held));
     const Worth level = std::max({now, late, world.worth(lane.level.held)});
@@ -83,6 +140,27 @@ BatchWeights GainSets::walk(ReverseWalk& walk, const Worlds& worlds, count first
     if (aim >= late) ends[index] = level_begins[lane.first_depth + (aim < level ? 1 : 0)];
   }
   return weights;
+}
+
+BatchWeights GainSets::walk(ReverseWalk& walk, const Worlds& worlds, count first,
+                            unsigned size) const {
+  if (!catalog_.users_differ()) {
+    const auto world_of = [&](unsigned lane) {
+      return UtilityTable::World(utilities_, (first + lane) & (utilities_.size() - 1));
+    };
+    return weigh(
+        walk, worlds, first, size, [](unsigned, node, unsigned) { return true; }, world_of,
+        [&](unsigned) { return mean_worth_; });
+  }
+  Roots roots(*this);
+  const auto passes = [&](unsigned lane, node v, unsigned depth) {
+    return roots.passes(lane, worlds.noise_key(first + lane), v, depth == 0);
+  };
+  const auto world_of = [&](unsigned lane) { return roots.world(lane); };
+  const auto worth_alone = [&](unsigned lane) {
+    return world_of(lane).worth(world_of(lane).choose(offer_, 0));
+  };
+  return weigh(walk, worlds, first, size, passes, world_of, worth_alone);
 }
 
 }  // namespace welmax

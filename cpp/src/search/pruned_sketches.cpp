@@ -1,5 +1,8 @@
 #include "welmax/search/pruned_sketches.hpp"
 
+#include "welmax/diffusion/noise_sampler.hpp"
+#include "welmax/diffusion/users.hpp"
+
 namespace welmax {
 namespace {
 
@@ -7,28 +10,37 @@ namespace {
 class Pruner {
  public:
   Pruner(const Upstream& upstream, const NodeIndex& candidates, const CandidateLimit& limit,
-         Context& context, int thread)
+         const SketchOptions& options, const NoiseSampler* noise, Context& context, int thread)
       : alone(candidates.size()),
+        deadline_(upstream.deadline),
+        audience_(upstream.audience),
         candidates_(candidates),
         limit_(limit),
-        walk_(upstream, context, thread, true) {}
+        options_(options),
+        walk_(upstream, context, thread, true) {
+    if (noise != nullptr) personal_.emplace(*options.catalog, *noise);
+  }
 
   /// Returns the bytes that it has added.
   count draw(const Worlds& worlds, count begin, count end, Arena& arena,
              std::vector<PrunedSketch>& kept) {
     bytes_ = 0;
     walk_.for_each_batch(begin, end, [&](count first, unsigned size) {
-      for (unsigned lane = 0; lane < size; ++lane) visits_[lane].clear();
-      std::array<CandidateLimit::Met, max_lanes> met{};
-      walk_.run(worlds, first, size, candidates_, [&](unsigned lane, node v, unsigned depth) {
-        if (limit_.is_reached(met[lane])) return true;
-        visits_[lane].push_back({candidates_.rank(v), 0, depth});
-        return limit_.add(met[lane], candidates_.rank(v));
-      });
+      const Weights weights = walk(worlds, first, size);
       cutter_.load(walk_);
       for (unsigned lane = 0; lane < size; ++lane) {
-        if (visits_[lane].size() == 1) ++alone[visits_[lane][0].candidate];
-        if (visits_[lane].size() > 1) kept.push_back(prune(first + lane, lane, arena));
+        if (visits_[lane].empty() || weights[lane] == 0) continue;
+        const node root = cutter_.nodes(lane)[0];
+        const Group group = options_.groups_matter ? audience_.group(root) : no_group;
+        if (personal_) {
+          if (!personal_->enter(worlds.noise_key(first + lane), root, options_.items)) continue;
+        } else if (visits_[lane].size() == 1 && group == no_group) {
+          alone[visits_[lane][0].candidate] += weights[lane];
+          continue;
+        }
+        prune(lane);
+        if (personal_ && !find_users(lane)) continue;
+        kept.push_back(keep(first + lane, lane, weights[lane], group, arena));
       }
     });
     return bytes_;
@@ -37,7 +49,97 @@ class Pruner {
   std::vector<count> alone;
 
  private:
-  PrunedSketch prune(count sample, unsigned lane, Arena& arena) {
+  using Weights = std::array<std::uint32_t, max_lanes>;
+
+  struct Personal {
+    Personal(const Catalog& catalog, const NoiseSampler& sampler)
+        : noise(sampler), shared(catalog), users(catalog) {}
+
+    /// Returns whether the root could hold anything.
+    bool enter(word noise_key, node root, ItemSet items) {
+      weight = noise.enter(noise_key, shared);
+      users.enter(shared, noise_key);
+      return users.could_hold(root, items, items) != 0;
+    }
+
+    const NoiseSampler& noise;
+    NoiseWorld shared;
+    UserWorld users;
+    double weight = 1;
+  };
+
+  /// Finds the visits. A lane that is thinned out weighs 0.
+  Weights walk(const Worlds& worlds, count first, unsigned size) {
+    for (unsigned lane = 0; lane < size; ++lane) visits_[lane].clear();
+    std::array<CandidateLimit::Met, max_lanes> met{};
+    const auto meet = [&](unsigned lane, node v, unsigned depth) {
+      if (limit_.is_reached(met[lane])) return true;
+      visits_[lane].push_back({candidates_.rank(v), 0, depth});
+      return limit_.add(met[lane], candidates_.rank(v));
+    };
+    Weights weights;
+    weights.fill(1);
+    if (options_.thinned_from == 0) {
+      walk_.run(worlds, first, size, candidates_, meet);
+      return weights;
+    }
+    std::array<count, max_lanes> sizes{};
+    std::array<count, max_lanes> most{};
+    for (unsigned lane = 0; lane < size; ++lane)
+      most[lane] = options_.thinned_from
+                   << lowest_bit(welmax::draw(worlds.root_coin(first + lane), 1) | bit(30));
+    walk_.run(worlds, first, size, EveryNode(), [&](unsigned lane, node v, unsigned depth) {
+      const bool is_full = candidates_.contains(v) && meet(lane, v, depth);
+      return ++sizes[lane] > most[lane] || is_full;
+    });
+    for (unsigned lane = 0; lane < size; ++lane)
+      weights[lane] =
+          sizes[lane] > most[lane] ? 0 : 1U << bit_width((sizes[lane] - 1) / options_.thinned_from);
+    return weights;
+  }
+
+  /// For the sketch that was last pruned. Returns whether any candidate could send its root
+  /// anything.
+  bool find_users(unsigned lane) {
+    const ItemSet items = options_.items;
+    const unsigned width = bit_width(items);
+    additions_.resize(order_.size() * width);
+    alone_.resize(order_.size());
+    at_all_.resize(order_.size());
+    for (std::size_t local = 0; local < order_.size(); ++local) {
+      const NoiseWorld& user = personal_->users.of(cutter_.nodes(lane)[order_[local]], items);
+      for_each_bit(items,
+                   [&](unsigned item) { additions_[local * width + item] = user.noise(item); });
+      alone_[local] = user.adoptable(items);
+      at_all_[local] = alone_[local] | user.held_in_bundles(items & ~alone_[local], items);
+    }
+    const bool has_bundles = at_all_ != alone_;
+    if (has_bundles && carry(at_all_, lane) == 0) return false;
+    return carry(alone_, lane) != 0 || has_bundles;
+  }
+
+  /// Sets `carried_` to the items that come in time from each visit to the root, through nodes that
+  /// pass them. Returns all of those.
+  ItemSet carry(const std::vector<ItemSet>& passed, unsigned lane) {
+    reach_.assign(order_.size(), 0);
+    reach_[0] = passed[0];
+    for (unsigned round = 0; round != deadline_; ++round) {
+      before_ = reach_;
+      const std::vector<ItemSet>& known = deadline_ == no_deadline ? reach_ : before_;
+      for (std::size_t u = order_.size(); u-- > 1;)
+        for (std::uint32_t arc = offsets_[u]; arc < offsets_[u + 1]; ++arc)
+          reach_[u] |= known[targets_[arc]] & passed[u];
+      if (reach_ == before_) break;
+    }
+    carried_.clear();
+    ItemSet any = 0;
+    for (const CandidateVisit& visit : visits_[lane])
+      any |= carried_.emplace_back(reach_[visit.local]);
+    return any;
+  }
+
+  /// Leaves the sketch in `order_`, `offsets_` and `targets_`.
+  void prune(unsigned lane) {
     const Sketch whole = cutter_.cut(lane);
     const Span<const node> nodes = cutter_.nodes(lane);
     std::vector<CandidateVisit>& visits = visits_[lane];
@@ -66,18 +168,34 @@ class Pruner {
         if (v != order_[next] && v != std::exchange(previous, v)) targets_.push_back(number(v));
       offsets_.push_back(static_cast<std::uint32_t>(targets_.size()));
     }
+  }
+
+  PrunedSketch keep(count sample, unsigned lane, std::uint32_t weight, Group group, Arena& arena) {
+    const auto copy = [&](const auto& values) { return arena.copy(values.data(), values.size()); };
+    const std::vector<CandidateVisit>& visits = visits_[lane];
     // The search adds 40 bytes for each sketch and 12 for each visit.
     bytes_ += 4 * (offsets_.size() + targets_.size()) + 24 * visits.size() +
               2 * sizeof(PrunedSketch) + 40;
-    const CandidateVisit* own_visits = arena.copy(visits.data(), visits.size());
-    return {{static_cast<node>(order_.size()), arena.copy(offsets_.data(), offsets_.size()),
-             arena.copy(targets_.data(), targets_.size())},
-            {own_visits, visits.size()},
-            sample};
+    const CandidateVisit* own_visits = copy(visits);
+    PrunedSketch sketch{{static_cast<node>(order_.size()), copy(offsets_), copy(targets_)},
+                        {own_visits, visits.size()},
+                        sample,
+                        weight,
+                        group};
+    if (!personal_) return sketch;
+    bytes_ += sizeof(SketchedUsers) + 8 * (additions_.size() + carried_.size());
+    auto* users = arena.take<SketchedUsers>(1);
+    *users = {personal_->weight, copy(additions_), copy(carried_)};
+    sketch.users = users;
+    return sketch;
   }
 
+  unsigned deadline_;
+  const Audience& audience_;
   const NodeIndex& candidates_;
   const CandidateLimit& limit_;
+  const SketchOptions& options_;
+  std::optional<Personal> personal_;
   ReverseWalk walk_;
   SketchCutter cutter_;
   std::array<std::vector<CandidateVisit>, max_lanes> visits_;
@@ -85,6 +203,13 @@ class Pruner {
   std::vector<node> order_;
   std::vector<std::uint32_t> offsets_;
   std::vector<node> targets_;
+  /// By node of the pruned sketch, where users differ.
+  std::vector<double> additions_;
+  std::vector<ItemSet> alone_;
+  std::vector<ItemSet> at_all_;
+  std::vector<ItemSet> reach_;
+  std::vector<ItemSet> before_;
+  std::vector<ItemSet> carried_;
   count bytes_ = 0;
 };
 
@@ -92,17 +217,20 @@ class Pruner {
 
 PrunedSketches::PrunedSketches(const Network& network, const NodeIndex& candidates,
                                const SampleRange& range, Context& context, unsigned visit_limit,
-                               Span<const node> leaders)
+                               const SketchOptions& options)
     : PrunedSketches(candidates, context) {
   const Upstream upstream = network.upstream(context);
   const count samples = range.end - range.begin;
   const count grain = sample_grain(samples, context);
   std::vector<std::vector<PrunedSketch>> parts(ceil_div(samples, grain));
-  const CandidateLimit limit(candidates, leaders, visit_limit);
+  const CandidateLimit limit(candidates, options.leaders, visit_limit);
+  std::optional<NoiseSampler> noise;
+  if (options.catalog != nullptr) noise.emplace(*options.catalog, options.items);
   PerThread<Pruner> pruners(context);
   std::atomic<count> bytes{0};
   context.parallel_ranges(samples, grain, [&](count begin, count end, int thread) {
-    Pruner& pruner = pruners.get(thread, upstream, candidates, limit, context, thread);
+    Pruner& pruner = pruners.get(thread, upstream, candidates, limit, options,
+                                 noise ? &*noise : nullptr, context, thread);
     bytes += pruner.draw(range.worlds, range.begin + begin, range.begin + end,
                          arenas_[static_cast<std::size_t>(thread)], parts[begin / grain]);
     require_room(bytes, context);

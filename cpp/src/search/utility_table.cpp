@@ -9,15 +9,18 @@ namespace welmax {
 UtilityTable::UtilityTable(const Catalog& catalog, ItemSet items, word key)
     : catalog_(catalog), items_(items) {
   const count noisy_worlds = catalog.bundles().size() > 2048 ? 256 : 2048;
-  worlds_.assign((items & catalog.noisy_items()) != 0 ? noisy_worlds : 1, NoiseWorld(catalog));
+  worlds_.assign((items & catalog.noisy_items()) != 0 || catalog.users_differ() ? noisy_worlds : 1,
+                 NoiseWorld(catalog));
   const NoiseGrid grid(catalog, key);
   const NoiseSampler noise(catalog, items);
   double highest = 0;
   for (std::size_t world = 0; world < size(); ++world) {
     weights_.push_back(noise.enter(grid, world, worlds_[world]));
+    if (catalog.users_differ()) worlds_[world].add_random_user(draw(~key, world), items);
     highest = std::max(highest, weights_[world] * worlds_[world].best_utility(items));
     exclusive_.push_back(worlds_[world].exclusive(items) ? 1 : 0);
   }
+  if (catalog.users_differ()) highest = std::max(highest, noise.range().top);
   if (highest > 1e-290) unit_ = highest * 0x1p-24;
   if (bit_width(items) <= 4) tabulate();
 }
@@ -60,7 +63,7 @@ Worth UtilityTable::mean_adopters(ItemSet offered, unsigned item) const {
 }
 
 Worth UtilityTable::worth_of(std::size_t world, ItemSet held) const {
-  return static_cast<Worth>(weights_[world] * std::max(0.0, worlds_[world].utility(held)) / unit_);
+  return in_units(weights_[world] * worlds_[world].utility(held));
 }
 
 ItemSet UtilityTable::wanted_by(std::size_t world, ItemSet held) const {

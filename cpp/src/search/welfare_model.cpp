@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "../diffusion/tabled_users.hpp"
+
 namespace welmax {
 namespace {
 
@@ -9,6 +11,8 @@ namespace {
 constexpr count sketches_per_task = 1024;
 /// Fewer sketches than this take less time than waking the threads does.
 constexpr count brief_work = 6000;
+/// A cascade over this many arcs takes about as long as looking at a sketch does.
+constexpr count arcs_per_look = 16;
 constexpr Seed no_change{no_node, 0};
 
 NodeIndex all_candidates(node num_nodes, Span<const node> candidates, const Allocation& fixed) {
@@ -17,28 +21,76 @@ NodeIndex all_candidates(node num_nodes, Span<const node> candidates, const Allo
   return {num_nodes, nodes};
 }
 
+void prefetch_contents(const PrunedSketch& sketch) {
+  prefetch(sketch.roles.data());
+  if (sketch.users == nullptr) return;
+  prefetch(sketch.arcs.targets);
+  for (std::size_t line = 0; line < 3; ++line)
+    prefetch(reinterpret_cast<const char*>(sketch.users) + 64 * line);
+}
+
 void add_atomically(const std::vector<Worth>& sums, Worth* totals) {
   for (const Worth sum : sums) __atomic_fetch_add(totals++, sum, __ATOMIC_RELAXED);
 }
 
+PrunedSketches sketches_for(const Network& network, const Catalog& catalog,
+                            const NodeIndex& candidates, const SearchSpace& space,
+                            const SampleRange& samples, Context& context) {
+  catalog.check_users(network.num_nodes());
+  const bool groups_matter = !space.counted_groups.empty();
+  if (space.crowd_visits == 0)
+    return {network,
+            candidates,
+            samples,
+            context,
+            space.role_limit,
+            {space.leaders, groups_matter, space.thinned_from,
+             catalog.users_differ() ? &catalog : nullptr, space.items & catalog.all_items()}};
+  if (catalog.users_differ())
+    throw InputError("the search on shared worlds needs users who are alike");
+  return PrunedSketches::of_shared_worlds(network, candidates, samples, space.crowd_visits, context,
+                                          groups_matter);
+}
+
 }  // namespace
+
+/// The users of one sketch, who differ. It answers for the root as a UtilityTable::World does.
+class WelfareModel::SketchUsers : public TabledUsers {
+ public:
+  SketchUsers(const WelfareModel& model, std::uint32_t sketch, NoiseWorld& user)
+      : TabledUsers(model.sketches_.shared[sketch].users->additions, bit_width(model.items_), user),
+        model_(model),
+        weight_(model.sketches_.shared[sketch].users->weight) {}
+
+  Worth worth(ItemSet held) const { return model_.utilities_.in_units(weight_ * utility(0, held)); }
+  Worth adopter() const { return std::llround(one_adopter * weight_); }
+  ItemSet wanted(ItemSet held) const {
+    return model_.catalog_.bundles().empty() ? 0 : of(0, model_.items_).wanted(held, model_.items_);
+  }
+
+ private:
+  const WelfareModel& model_;
+  double weight_;
+};
 
 WelfareModel::WelfareModel(const Network& network, Catalog catalog, const SearchSpace& space,
                            const SampleRange& samples, Context& context)
     : catalog_(std::move(catalog)),
       items_(space.items & catalog_.all_items()),
       counted_(space.counted),
+      deadline_(network.deadline()),
+      place_of_group_(network.audience().num_groups()),
       utilities_(catalog_, items_, samples.worlds.noise_key(0)),
       candidates_(all_candidates(network.num_nodes(), space.candidates, space.fixed)),
-      sketches_(space.crowd_visits == 0
-                    ? PrunedSketches(network, candidates_, samples, context, space.role_limit,
-                                     space.leaders)
-                    : PrunedSketches::of_shared_worlds(network, candidates_, samples,
-                                                       space.crowd_visits, context)),
+      sketches_(sketches_for(network, catalog_, candidates_, space, samples, context)),
       fixed_(candidates_.size()),
       seeded_(candidates_.size()),
       outcomes_(sketches_.shared.size()),
       totals_(1 + popcount(counted_)) {
+  for (const Group group : space.counted_groups) {
+    place_of_group_.at(group) = totals_.size();
+    totals_.push_back(0);
+  }
   if (sketches_.shared.size() >= bit(32)) throw MemoryLimitError("there are too many sketches");
   index_sketches(context);
   std::vector<Seed> unchanged;
@@ -62,8 +114,11 @@ void WelfareModel::index_sketches(Context& context) {
     const PrunedSketch& sketch = sketches_.shared[index];
     outcomes_[index] = {};
     outcomes_[index].world = static_cast<std::uint16_t>(sketch.sample & (utilities_.size() - 1));
+    const ItemSet* carried = sketch.users == nullptr ? nullptr : sketch.users->carried;
     for (const CandidateVisit& visit : sketch.roles)
-      appearances_[appearance_offsets_[visit.candidate + 1]++] = {index, visit.depth};
+      appearances_[appearance_offsets_[visit.candidate + 1]++] = {
+          index, static_cast<std::uint16_t>(std::min(visit.depth, Outcome::last_round)),
+          static_cast<std::uint16_t>(carried == nullptr ? 0 : *carried++)};
   }
 }
 
@@ -76,6 +131,11 @@ std::vector<count> WelfareModel::costs() const {
   std::vector<count> sizes;
   for (node candidate = 0; candidate < candidates_.size(); ++candidate)
     sizes.push_back(appearances(candidate).size());
+  for (const PrunedSketch& sketch : catalog_.users_differ()
+                                        ? Span<const PrunedSketch>(sketches_.shared)
+                                        : Span<const PrunedSketch>())
+    for (const CandidateVisit& visit : sketch.roles)
+      sizes[visit.candidate] += sketch.arcs.offsets[sketch.arcs.size] / arcs_per_look;
   return sizes;
 }
 
@@ -92,6 +152,7 @@ const std::vector<Worth>& WelfareModel::mean_row(ItemSet offered) {
   row.push_back(utilities_.mean_worth(offered));
   for_each_bit(counted_,
                [&](unsigned item) { row.push_back(utilities_.mean_adopters(offered, item)); });
+  row.resize(totals_.size());
   return row;
 }
 
@@ -102,21 +163,34 @@ void WelfareModel::add_lone_gains(const Seed& change, Worth* row) {
     row[index] += static_cast<Worth>(sketches_.alone[change.at]) * (after[index] - before[index]);
 }
 
-void WelfareModel::add_gain(std::uint32_t sketch, ItemSet held, Worth* row) const {
+template <class Root>
+void WelfareModel::add_gain(std::uint32_t sketch, ItemSet held, Worth* row,
+                            const Root& root) const {
   const Outcome& now = outcomes_[sketch];
-  if (held == now.held) return;
-  const auto weight = static_cast<Worth>(sketches_.shared[sketch].weight);
-  *row += weight * (world_of(sketch).worth(held) - now.worth);
+  const Worth weight = sketches_.shared[sketch].weight;
+  const Worth gain = weight * (root.worth(held) - now.worth);
+  *row += gain;
+  if (const Group group = sketches_.shared[sketch].group;
+      group != no_group && place_of_group_[group] != 0)
+    row[place_of_group_[group]] += gain;
   for_each_bit(counted_, [&](unsigned item) {
-    *++row += weight * world_of(sketch).adopter() *
+    *++row += weight * root.adopter() *
               (static_cast<Worth>((held >> item) & 1) - static_cast<Worth>((now.held >> item) & 1));
   });
 }
 
+void WelfareModel::add_gain(std::uint32_t sketch, ItemSet held, Worth* row,
+                            Workspace& workspace) const {
+  if (held == outcomes_[sketch].held) return;
+  if (catalog_.users_differ())
+    return add_gain(sketch, held, row, SketchUsers(*this, sketch, workspace.user));
+  add_gain(sketch, held, row, world_of(sketch));
+}
+
+template <class Users>
 WelfareModel::Outcome WelfareModel::outcome(std::uint32_t sketch, const Seed& change,
-                                            Workspace& workspace) const {
+                                            const Users& world, Workspace& workspace) const {
   const PrunedSketch& pruned = sketches_.shared[sketch];
-  const UtilityTable::World world = world_of(sketch);
   // Each seed is listed by its visit's number at first, and by its local one if the cascade runs.
   Seed* seeds = room_for(workspace.seeds, pruned.roles.size());
   std::size_t size = 0;
@@ -140,25 +214,34 @@ WelfareModel::Outcome WelfareModel::outcome(std::uint32_t sketch, const Seed& ch
               result.world};
     return (result.wanted & result.present) == 0;
   };
-  // Seeds that are all alike send one bundle, and nothing can come of it but itself.
-  const bool depths_suffice = common == result.present || world.depths_suffice(result.present);
-  if (depths_suffice || pruned.arcs.size == 0) {
-    // Without the arcs, what a seed takes itself is taken to come straight to the root.
-    if (!depths_suffice)
-      for (Seed& seed : Span(seeds, size)) seed.items = world.choose(seed.items, 0);
-    ItemSet desired = 0;
-    for (std::size_t index = 0; index < size; ++index) {
-      desired |= seeds[index].items;
-      const std::uint32_t depth = pruned.roles[seeds[index].at].depth;
-      if (index + 1 < size && pruned.roles[seeds[index + 1].at].depth == depth) continue;
-      const ItemSet bundle = world.choose(desired, result.held);
-      if (bundle != result.held && on_change(bundle, depth)) break;
+  if constexpr (std::is_same_v<Users, UtilityTable::World>) {
+    // Seeds that are all alike send one bundle, and nothing can come of it but itself.
+    const bool depths_suffice = common == result.present || world.depths_suffice(result.present);
+    if (depths_suffice || pruned.arcs.size == 0) {
+      // Without the arcs, what a seed takes itself is taken to come straight to the root.
+      if (!depths_suffice)
+        for (Seed& seed : Span(seeds, size)) seed.items = world.choose(seed.items, 0);
+      ItemSet desired = 0;
+      for (std::size_t index = 0; index < size; ++index) {
+        desired |= seeds[index].items;
+        const std::uint32_t depth = pruned.roles[seeds[index].at].depth;
+        if (index + 1 < size && pruned.roles[seeds[index + 1].at].depth == depth) continue;
+        const ItemSet bundle = world.choose(desired, result.held);
+        if (bundle != result.held && on_change(bundle, depth)) break;
+      }
+      return result;
     }
-    return result;
   }
   for (Seed& seed : Span(seeds, size)) seed.at = pruned.roles[seed.at].local;
   workspace.cascade.root_bundle(pruned.arcs, {seeds, size}, world, on_change);
   return result;
+}
+
+WelfareModel::Outcome WelfareModel::outcome(std::uint32_t sketch, const Seed& change,
+                                            Workspace& workspace) const {
+  if (catalog_.users_differ())
+    return outcome(sketch, change, SketchUsers(*this, sketch, workspace.user), workspace);
+  return outcome(sketch, change, world_of(sketch), workspace);
 }
 
 ItemSet WelfareModel::held_after(Appearance place, const Seed& change, Workspace& workspace) const {
@@ -166,6 +249,13 @@ ItemSet WelfareModel::held_after(Appearance place, const Seed& change, Workspace
   const ItemSet items = now.present | change.items;
   const bool too_late = now.is_settled_before(place.depth);
   if (too_late && (now.wanted & items) == 0) return now.held;
+  if (catalog_.users_differ()) {
+    // One item alone meets no rival on its way.
+    const bool is_alone =
+        popcount(items) == 1 && change.items == items && items <= Appearance::known_items;
+    return is_alone ? now.held | (place.carried & items)
+                    : outcome(place.sketch, change, workspace).held;
+  }
   const UtilityTable::World world = world_of(place.sketch);
   if (now.present == 0) return world.choose(change.items, 0);
   if ((seeded_[change.at] & ~change.items) == 0 && world.depths_suffice(items)) {
@@ -224,17 +314,16 @@ std::vector<Worth> WelfareModel::gains(Span<const Seed> asked, Context& context)
       [&](count index, int thread) {
         const auto& [tried, places] = tasks[index];
         context.count_samples(places.size());
-        Workspace& workspace = workspaces.get(thread);
+        Workspace& workspace = workspaces.get(thread, catalog_, deadline_);
         std::vector<Worth> sums(tried.size() * width);
         for (std::size_t next = 0; next < places.size(); ++next) {
           const std::uint32_t far = places[std::min(next + 16, places.size() - 1)].sketch;
           prefetch(&outcomes_[far]);
           prefetch(&sketches_.shared[far]);
-          prefetch(
-              sketches_.shared[places[std::min(next + 6, places.size() - 1)].sketch].roles.data());
+          prefetch_contents(sketches_.shared[places[std::min(next + 6, places.size() - 1)].sketch]);
           for (std::size_t which = 0; which < tried.size(); ++which)
             add_gain(places[next].sketch, held_after(places[next], tried[which], workspace),
-                     &sums[which * width]);
+                     &sums[which * width], workspace);
         }
         add_atomically(sums,
                        &rows[static_cast<std::size_t>(tried.data() - changes.data()) * width]);
@@ -249,15 +338,15 @@ void WelfareModel::refresh(count size, Sketches sketch_at, Context& context) {
   context.parallel_ranges(
       size, sketches_per_task / 2,
       [&](count begin, count end, int thread) {
-        Workspace& workspace = workspaces.get(thread);
+        Workspace& workspace = workspaces.get(thread, catalog_, deadline_);
         std::vector<Worth> sums(totals_.size());
         for (count index = begin; index < end; ++index) {
           const std::uint32_t far = sketch_at(std::min(index + 12, end - 1));
           prefetch(&outcomes_[far]);
           prefetch(&sketches_.shared[far]);
-          prefetch(sketches_.shared[sketch_at(std::min(index + 5, end - 1))].roles.data());
+          prefetch_contents(sketches_.shared[sketch_at(std::min(index + 5, end - 1))]);
           const Outcome fresh = outcome(sketch_at(index), no_change, workspace);
-          add_gain(sketch_at(index), fresh.held, sums.data());
+          add_gain(sketch_at(index), fresh.held, sums.data(), workspace);
           outcomes_[sketch_at(index)] = fresh;
         }
         add_atomically(sums, totals_.data());

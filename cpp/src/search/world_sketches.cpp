@@ -17,17 +17,19 @@ constexpr node most_local_visits = 64;
 class ArrivalFinder {
  public:
   ArrivalFinder(const Network& network, const LiveArcs& out_arcs, const NodeIndex& candidates,
-                count crowd_visits, Context& context, int thread)
+                count crowd_visits, bool groups_matter, Context& context, int thread)
       : alone(candidates.size()),
         candidates_(candidates.members()),
+        audience_(network.audience()),
+        deadline_(network.deadline()),
+        groups_matter_(groups_matter),
         crowd_visits_(crowd_visits),
         world_(network, out_arcs, context, thread),
         pulse_(context, thread) {}
 
   /// Returns the bytes that it has added.
   count draw(const Worlds& worlds, count sample, Arena& arena, std::vector<PrunedSketch>& kept) {
-    world_.enter(worlds.arc_key(sample));
-    world_.add_reach(candidates_);
+    world_.enter_reach(worlds.arc_key(sample), candidates_);
     searches_.start(world_.arcs());
     search_locally();
     choose_roots(worlds.root_coin(sample));
@@ -50,23 +52,28 @@ class ArrivalFinder {
     word this_round = 0;
   };
 
+  Group group_of(node local) const {
+    return groups_matter_ ? audience_.group(world_.original(local)) : no_group;
+  }
+
   void search_locally() {
     arrivals_.clear();
     wide_.clear();
     for (node candidate = 0; candidate < candidates_.size(); ++candidate) {
       pulse_.beat();
       const std::size_t before = arrivals_.size();
-      const bool ended = searches_.run({&candidate, 1}, [&](node u, std::uint32_t depth) {
-        arrivals_.push_back({u, candidate, depth});
-        return arrivals_.size() - before <= most_local_visits;
+      searches_.run({&candidate, 1}, [&](node u, std::uint32_t depth) {
+        if (depth <= deadline_) arrivals_.push_back({u, candidate, depth});
+        return depth <= deadline_ && arrivals_.size() - before <= most_local_visits;
       });
-      if (ended) continue;
+      if (arrivals_.size() - before <= most_local_visits) continue;
       arrivals_.resize(before);
       wide_.push_back(candidate);
     }
   }
 
-  /// A node that hears from only one other ends as that one does, so it is counted with it.
+  /// A node that hears from only one other ends as that one does, if there is time, so it is
+  /// counted with it.
   void merge_followers() {
     const Sketch arcs = world_.arcs();
     constexpr node several = no_node - 1;
@@ -79,7 +86,9 @@ class ArrivalFinder {
     }
     // The one was met first, and so has the lower number.
     for (node v = arcs.size; v-- > candidates_.size();)
-      if (tellers_[v] != several) users_[tellers_[v]] += std::exchange(users_[v], 0);
+      if (tellers_[v] != several && deadline_ == no_deadline &&
+          group_of(v) == group_of(tellers_[v]))
+        users_[tellers_[v]] += std::exchange(users_[v], 0);
   }
 
   /// Weights are rounded at random to whole roots; and in the crowd, small ones to a stride or to
@@ -110,7 +119,7 @@ class ArrivalFinder {
     std::size_t size = sources.size();
     for (unsigned source = 0; source < size; ++source)
       heard_[next[source] = sources[source]] = {bit(source), bit(source)};
-    for (std::uint32_t depth = 0; size != 0; ++depth) {
+    for (std::uint32_t depth = 0; size != 0 && depth <= deadline_; ++depth) {
       senders_.clear();
       for (const node u : Span(next, size)) {
         const word news = std::exchange(heard_[u].this_round, 0);
@@ -148,7 +157,8 @@ class ArrivalFinder {
     for (node root = 0; root < world_.size(); ++root) {
       if (weights_[root] == 0) continue;
       const Span<CandidateVisit> row(visits + offsets_[root], offsets_[root + 1] - offsets_[root]);
-      if (row.size() == 1) {
+      if (row.empty()) continue;
+      if (row.size() == 1 && group_of(root) == no_group) {
         alone[row[0].candidate] += weights_[root];
         continue;
       }
@@ -158,13 +168,17 @@ class ArrivalFinder {
       kept.push_back({{},
                       {arena.copy(row.data(), row.size()), row.size()},
                       welmax::draw(key, root),
-                      weights_[root]});
+                      static_cast<std::uint32_t>(weights_[root]),
+                      group_of(root)});
       bytes += 24 * row.size() + 2 * sizeof(PrunedSketch) + 40;
     }
     return bytes;
   }
 
   const std::vector<node>& candidates_;
+  const Audience& audience_;
+  unsigned deadline_;
+  bool groups_matter_;
   count crowd_visits_;
   SharedWorld world_;
   LocalSearches searches_;
@@ -187,7 +201,7 @@ class ArrivalFinder {
 
 PrunedSketches PrunedSketches::of_shared_worlds(const Network& network, const NodeIndex& candidates,
                                                 const SampleRange& range, count crowd_visits,
-                                                Context& context) {
+                                                Context& context, bool groups_matter) {
   if (crowd_visits == 0) throw InputError("a crowd needs at least one visit");
   PrunedSketches sketches(candidates, context);
   const LiveArcs& out_arcs = SharedWorld::prepare(network, context);
@@ -195,8 +209,8 @@ PrunedSketches PrunedSketches::of_shared_worlds(const Network& network, const No
   PerThread<ArrivalFinder> finders(context);
   std::atomic<count> bytes{0};
   context.parallel_for(parts.size(), [&](count world, int thread) {
-    ArrivalFinder& finder =
-        finders.get(thread, network, out_arcs, candidates, crowd_visits, context, thread);
+    ArrivalFinder& finder = finders.get(thread, network, out_arcs, candidates, crowd_visits,
+                                        groups_matter, context, thread);
     Arena& arena = sketches.arenas_[static_cast<std::size_t>(thread)];
     require_room(bytes += finder.draw(range.worlds, range.begin + world, arena, parts[world]),
                  context);

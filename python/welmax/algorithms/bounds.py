@@ -45,7 +45,7 @@ def mean_at_most(total: float, log_inv_delta: float) -> float:
 
 
 def share_at_most(share: float, samples: int, log_inv_delta: float) -> float:
-    """An upper bound on the mean of [0, 1] terms that average `share` (Hoeffding 1963, Theorem 1)."""
+    """An upper bound on the mean of [0, 1] terms that average `share` (Hoeffding, 1963)."""
     low, high = share, 1.0
     while high - low > 1e-7 * high:
         mean = (low + high) / 2

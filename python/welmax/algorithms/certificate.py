@@ -18,8 +18,9 @@ from ..sampling.placements import Placement, combined, engine_seeds, items_by_no
 from ..sampling.scoring import ONE_ITEM, RunningScores, Scorer
 from ..sampling.shards import ShardContext
 from .bounds import share_at_most
-from .lower_bound import lower_bound
+from .lower_bound import lower_bound, slack_of
 from .problem import Problem
+from .utility_cap import best_cap
 
 # The upper bound's relative margin, as a share of epsilon.
 _UPPER_MARGIN = 0.12
@@ -47,6 +48,8 @@ _SAMPLES_PER_COLUMN_PILOT = 8
 # Without a giant part, the many small sets merge into few groups, and more steps cost little.
 _EFFORT_ON_SMALL_SETS = 3
 _SMALLEST_CUT, _LARGEST_CUT = 32, 2048
+# Where users differ, an item may still die out on a walk that long, so the cut is this much later.
+_LATER_CUT = 8
 
 Value = TypeVar("Value")
 
@@ -85,7 +88,8 @@ def certificate_for(
 
 
 def _most_samples(problem: Problem, scorer: Scorer, guide: BoundGuide | None) -> int:
-    usual = max(_LEAST_SAMPLES, _MOST_SAMPLES * guide.samples if guide else 0)
+    times = _MOST_SAMPLES // (2 if problem.users_differ else 1)
+    usual = max(_LEAST_SAMPLES, times * guide.samples if guide else 0)
     pilot = scorer.pilot(_ROUGH_ERROR, _ROUGH_SAMPLES)
     welfare, highest = pilot.scores.welfare(0).mean, _highest(problem, problem.in_play)
     wanted = _ENOUGH_HITS * highest / welfare if welfare > 0 else 0
@@ -108,12 +112,19 @@ def _upper_bound(
     catalog, n = compiled(problem.catalog), problem.source.total_weight
     welfare = pilot.scores.welfare(0).mean
     items, apart = _items_that_matter(problem, welfare)
-    margin = _UPPER_MARGIN * problem.accuracy.epsilon
+    margin = _UPPER_MARGIN * slack_of(problem)
     highest = _highest(problem, items)
     odds = max(highest / welfare - 1, _LEAST_ODDS) if welfare > 0 else math.inf
     wanted = 2 * log_inv_delta / margin**2 * odds
+    per_sample = 16 if problem.users_differ and guide and guide.on_worlds else 2
     # Too few samples for each seed would let the bound profit from their luck.
-    samples = int(min(limit, max(wanted, guide.samples / 2 if guide else 0)))
+    samples = int(min(limit, max(wanted, guide.samples / per_sample if guide else 0)))
+    cap = 0.0
+    if problem.users_differ:
+        cap, excess = best_cap(catalog, items, max(welfare, 0) / n, samples, log_inv_delta)
+        apart += n * excess
+        if cap <= 0:
+            return apart
     budgets = _only(items, problem.budgets)
     leaders = guide.leaders[: sum(budgets.values())] if guide else []
     request = _Request(
@@ -127,6 +138,7 @@ def _upper_bound(
         _size_limit(problem, leaders),
         bool(problem.source.giant_size),
         log_inv_delta - math.log(_INTEGRATION_SHARE),
+        cap,
     )
     if guide and guide.on_worlds:
         trial = _dual(problem, request, Stream.PILOT, samples // _SAMPLES_PER_COLUMN_PILOT)
@@ -173,7 +185,7 @@ def _dual(problem: Problem, request: _Request, stream: int, samples: int) -> _Du
     num_nodes = problem.graph.num_nodes
     bound = _core.bound_by_polling(
         num_nodes,
-        compiled(problem.catalog).engine,
+        problem.source.here.engine_of(problem.catalog),
         request.for_engine(num_nodes),
         shards.query(DualShard.scales)[0],
         samples,
@@ -204,7 +216,7 @@ def _size_limit(problem: Problem, leaders: list[int]) -> int:
         met, missed = met + unfinished, missed[: _LARGEST_CUT.bit_length() - 1]
     for bits in range(_SMALLEST_CUT.bit_length(), _LARGEST_CUT.bit_length() + 1):
         if sum(missed[bits - 1 :]) <= _CUT_LOSS * met:
-            return 1 << bits - 1
+            return (_LATER_CUT if problem.users_differ else 1) << bits - 1
     return 0
 
 
@@ -219,6 +231,7 @@ class _Request(NamedTuple):
     size_limit: int
     crowded: bool
     log_inv_delta: float
+    cap: float
     effort: int = 1
 
     def for_engine(self, num_nodes: int) -> _core.BoundRequest:
@@ -234,6 +247,7 @@ class _Request(NamedTuple):
             self.effort,
             self.leaders,
             self.log_inv_delta,
+            self.cap,
         )
 
 
@@ -242,7 +256,7 @@ class DualShard:
         self._context = shard.context
         self._pool = _core.SampleTerms(
             shard.network,
-            compiled(request.catalog).engine,
+            shard.engine_of(request.catalog),
             request.for_engine(shard.network.num_nodes),
             shard.own_samples(stream, 0, samples),
             shard.context,

@@ -13,7 +13,6 @@ import numpy as np
 
 from .. import _core
 from ..base.run import Stream
-from ..catalog import compiled
 from ..sampling.placements import Placement, combined, engine_seeds
 from .lazy_queue import LazyQueue
 from .problem import Problem, Solution
@@ -62,7 +61,7 @@ def _simulated(problem: Problem, placement: Placement, nodes: np.ndarray) -> np.
     """What each of the nodes would add with each of the placement's items."""
     return _core.forward_gains(
         problem.source.network,
-        compiled(problem.catalog).engine,
+        problem.source.here.engine_of(problem.catalog),
         engine_seeds(combined(problem.fixed, placement)),
         nodes,
         sum(1 << item for item in placement),

@@ -22,6 +22,13 @@ _LEAST_LOWER_SAMPLES = 1024
 _LEAST_WORLDS = 256
 # A node in a giant part has several live arcs, so a visit there costs several times the usual.
 _WORLDS_SHARE_OF_WORK = 1 / 6
+# Where users differ a sample costs several times as much, so margins may be this much wider.
+_PERSONAL_SLACK = 1.4
+
+
+def slack_of(problem: Problem) -> float:
+    """What either bound's margin is a share of."""
+    return problem.accuracy.epsilon * (_PERSONAL_SLACK if problem.users_differ else 1)
 
 
 def lower_bound(
@@ -56,7 +63,7 @@ def _on_reverse_samples(
         return 0.0 - debt
     # Capping each user's utility can only lower the mean, and gives the terms a range.
     cap = compiled(catalog).utility_range(_seeded(whole)).top
-    margin = _MARGIN * problem.accuracy.epsilon * seen.mean
+    margin = _MARGIN * slack_of(problem) * seen.mean
     wanted = max(
         2 * log_inv_delta * seen.samples * (seen.stderr / margin) ** 2,
         7 * log_inv_delta * n * cap / margin,
@@ -76,14 +83,14 @@ def _seeded(whole: Placement) -> int:
 def _deepest_debt(problem: Problem, whole: Placement) -> float:
     """How far below 0 a sample can be, where ties have users take what is worth less than that."""
     items = _seeded(whole)
-    if not compiled(problem.catalog).is_blurred(items):
+    if not (problem.users_differ or compiled(problem.catalog).is_blurred(items)):
         return 0
     weight = max(compiled(problem.catalog).utility_range(items).weights)
     return problem.source.total_weight * weight * items.bit_count() * _core.TIE_TOLERANCE
 
 
 def _worlds_needed(problem: Problem, pilot: RunningScores, log_inv_delta: float) -> float:
-    seen, margin = pilot.scores.welfare(0), _MARGIN * problem.accuracy.epsilon
+    seen, margin = pilot.scores.welfare(0), _MARGIN * slack_of(problem)
     if seen.mean <= 0:
         return math.inf
     variance = (seen.stderr / seen.mean) ** 2 * seen.samples

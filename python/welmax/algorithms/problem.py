@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -15,6 +15,7 @@ from ..graph.arrays import IndexedGraph
 from ..io.options import AccuracyOptions, CertifyOptions
 from ..results import Certificate, Estimate
 from ..sampling.eligibility import Eligibility
+from ..sampling.figures import Floor
 from ..sampling.placements import Placement, items_by_node, placement_of
 from ..sampling.source import SampleSource
 
@@ -46,8 +47,8 @@ class Problem:
     fixed: Placement
     accuracy: Accuracy
     eligibility: Eligibility
-    # The least expected adopters that an item must keep.
-    floors: dict[int, float]
+    # The least that an item's expected adopters, or a group's welfare, must be. In order.
+    floors: dict[Floor, float]
     # greedyWM's own.
     worlds: int | None
     lazy: bool
@@ -58,6 +59,7 @@ class Problem:
         cls, source: SampleSource, catalog: Catalog, budgets: Any, options: CertifyOptions
     ) -> Problem:
         graph, fixed, worlds = source.graph, options["fixed"], options.get("worlds")
+        catalog = source.diffusion.seen_by_users(catalog)
         placed = placement_of(graph, catalog, {} if fixed is None else fixed, "fixed")
         sizes = _budgets(graph, catalog, budgets, placed)
         eligibility, notes = Eligibility.checked(graph, catalog, options["eligible"]), []
@@ -80,20 +82,37 @@ class Problem:
             checks.flag(options.get("lazy", False), "lazy"),
             notes,
         )
-        return replace(problem, floors=problem._checked_floors(options.get("min_adopters")))
+        floors = [
+            *problem._item_floors(options["min_adopters"]),
+            *problem._group_floors(options["min_welfare"]),
+        ]
+        return replace(problem, floors=dict(sorted(floors)))
 
-    def _checked_floors(self, min_adopters: Any) -> dict[int, float]:
-        floors: dict[int, float] = {}
-        if min_adopters is None:
-            return floors
-        for name, least in checks.mapping(min_adopters, "min_adopters", "items to numbers").items():
+    def _item_floors(self, given: Any) -> Iterator[tuple[Floor, float]]:
+        for name, least in checks.mapping(
+            {} if given is None else given, "min_adopters", "items to numbers"
+        ).items():
             with about("min_adopters"):
                 item = compiled(self.catalog).position(name)
                 if floor := checks.real(least, f"the floor of {name!r}", 0):
                     if not self.in_play >> item & 1:
                         raise InputError(f"{name!r} has neither a budget nor fixed seeds")
-                    floors[item] = floor
-        return floors
+                    yield Floor(False, item), floor
+
+    def _group_floors(self, given: Any) -> Iterator[tuple[Floor, float]]:
+        for name, least in checks.mapping(
+            {} if given is None else given, "min_welfare", "groups to numbers"
+        ).items():
+            if (groups := self.source.diffusion.groups) is None:
+                raise InputError("min_welfare needs groups, which say who is in each")
+            with about("min_welfare"):
+                group = groups.number(name)
+                if floor := checks.real(least, f"the floor of {name!r}", 0):
+                    yield Floor(True, group), floor
+
+    def name_of(self, floor: Floor) -> Any:
+        groups = self.source.diffusion.groups
+        return (groups.names if groups and floor.is_welfare else self.catalog.names)[floor.number]
 
     @property
     def graph(self) -> IndexedGraph:
@@ -110,10 +129,17 @@ class Problem:
             "worlds": self.worlds,
             "lazy": self.lazy,
             "client": not self.source.is_local,
-            "min_adopters": self.floors,
+            "min_adopters": any(not floor.is_welfare for floor in self.floors),
+            "min_welfare": any(floor.is_welfare for floor in self.floors),
+            "preferences": compiled(self.catalog).preferences,
+            "personal_noise": compiled(self.catalog).personal_noises,
             "eligible per item": len(self.eligibility.groups(self.open_budgets)) > 1,
         }
         return [name for name, value in used.items() if value]
+
+    @property
+    def users_differ(self) -> bool:
+        return compiled(self.catalog).users_differ
 
     @property
     def open_budgets(self) -> dict[int, int]:

@@ -29,16 +29,19 @@ class Algorithm(NamedTuple):
 
 
 _PER_ITEM = "eligible per item"
+# An algorithm that cannot honour these can still be run without them, and be scored with them.
+USERS = ("preferences", "personal_noise")
+FLOORS = ("min_adopters", "min_welfare")
 
 ALGORITHMS = {
-    "auto": Algorithm(auto, ("client", "min_adopters", _PER_ITEM)),
+    "auto": Algorithm(auto, ("client", *FLOORS, *USERS, _PER_ITEM)),
     "seqgrd": Algorithm(seqgrd, ("client",)),
     "seqgrd-nm": Algorithm(seqgrd_nm, ("client",)),
     "maxgrd": Algorithm(maxgrd, ("client",)),
     "seqgrd-or-maxgrd": Algorithm(seqgrd_or_maxgrd, ("client",)),
     "supgrd": Algorithm(supgrd, ("client",), check=check_one_item),
     "bundlegrd": Algorithm(bundlegrd, ("client",)),
-    "greedywm": Algorithm(greedywm, ("worlds", "lazy", _PER_ITEM)),
+    "greedywm": Algorithm(greedywm, ("worlds", "lazy", *USERS, _PER_ITEM)),
     "tcim": Algorithm(tcim, ("client", _PER_ITEM)),
     "balance-c": Algorithm(balance_c, (_PER_ITEM,), check=two_items),
     "round-robin": Algorithm(round_robin, ("client",)),
@@ -52,7 +55,8 @@ def able_to_solve(name: str, problem: Problem) -> Algorithm:
     for option in problem.special_options:
         if option not in algorithm.options:
             able = ", ".join(other for other in ALGORITHMS if option in ALGORITHMS[other].options)
-            raise InputError(f"{name} cannot honour {option}; these can: {able}")
+            hint = f"; compare runs {name} blind to it" * (option in USERS)
+            raise InputError(f"{name} cannot honour {option}; these can: {able}{hint}")
     if problem.open_budgets:
         algorithm.check(problem)
     return algorithm

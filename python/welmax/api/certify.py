@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from ..algorithms.auto.candidates import rank_nodes
+from ..algorithms.auto.floors import refuse_if_below
 from ..algorithms.certificate import certificate_for
 from ..algorithms.problem import Problem
 from ..catalog import Catalog
@@ -37,7 +38,12 @@ def certify(
         Sampling costs the ratio about a fifth of this. Halving it takes four times as long.
     eligible : iterable of labels, or mapping, optional
         As in `solve`. The bound is then on the best allocation to eligible nodes.
-    budgets, fixed, ell, model, node_weights, seed, threads, progress, max_memory, client
+    min_adopters, min_welfare, groups
+        As in `solve`. An allocation that is clearly below a floor is refused; the bound is still
+        on the best allocation without floors.
+    budgets, fixed, ell, model, node_weights, preferences
+        As in `solve`.
+    seed, threads, progress, max_memory, client
         As in `solve`.
 
     Examples
@@ -47,8 +53,10 @@ def certify(
     >>> round(certificate.upper_bound), round(certificate.ratio, 1)
     (3, 0.7)
     """
-    with SampleSource(graph, options) as source:
+    with SampleSource(graph, options, catalog) as source:
         problem = Problem.checked(source, catalog, budgets, options)
         placement = problem.new_seeds_of(allocation)
+        if problem.floors:
+            refuse_if_below(problem, placement)
         guide = rank_nodes(problem).guide(problem) if problem.open_budgets else None
         return certificate_for(problem, placement, guide)

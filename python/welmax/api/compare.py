@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..algorithms.problem import Problem, Solution
-from ..algorithms.registry import ALGORITHMS, Algorithm, able_to_solve
+from ..algorithms.registry import ALGORITHMS, FLOORS, USERS, Algorithm, able_to_solve
 from ..base import checks
-from ..catalog import Catalog
+from ..catalog import Catalog, for_alike_users
 from ..errors import InputError, InputTypeError, about, warn
 from ..graph import Graph
-from ..io.options import CompareOptions, DiffusionOptions, LimitOptions, declared, takes
+from ..io.options import CompareOptions, DiffusionOptions, declared, takes
 from ..results import Comparison, Result
 from ..sampling.placements import combined, labelled
 from ..sampling.source import SampleSource
@@ -42,14 +42,18 @@ def compare(
     algorithms : list or mapping
         Names as in `solve`, or functions of your own. A function is called with the graph, the
         catalog, the budgets and the fixed seeds, the last two by item name, and returns an
-        allocation. It is also given `model`, `node_weights`, `eligible` and `seed` if it takes
-        those keywords. A mapping gives each a name, and may also hold allocations and results.
+        allocation. It is also given `model`, `node_weights`, `preferences`, `eligible` and `seed`
+        if it takes those keywords. A mapping gives each a name, and may also hold allocations and
+        results.
     worlds, lazy
         For ``"greedywm"``, which must be among the algorithms.
     method, samples, rel_error
         As in `evaluate`.
-    budgets, fixed, epsilon, ell, model, node_weights, eligible, min_adopters
+    budgets, fixed, epsilon, ell, model, node_weights, groups, eligible, min_adopters, min_welfare
         As in `solve`. Every algorithm must be able to honour them.
+    preferences
+        As in `solve`. An algorithm that cannot honour them, or personal noise, chooses without
+        them and is scored with them. Its result's `blind_to` says so.
     seed, threads, progress, max_memory, client
         As in `solve`.
 
@@ -62,11 +66,11 @@ def compare(
     ('paper', 10.0)
     """
     effort = Effort.checked(options)
-    with SampleSource(graph, options) as source:
+    with SampleSource(graph, options, catalog) as source:
         problem = Problem.checked(source, catalog, budgets, options)
         run = source.run
         entries = _entries(
-            algorithms, _UsersSettings(graph, {**options, "seed": run.seed}), problem
+            algorithms, _UsersSettings(graph, catalog, {**options, "seed": run.seed}), problem
         )
         with run.phase("preparing"):  # or the first algorithm would be charged for it
             source.prepare()
@@ -76,17 +80,26 @@ def compare(
             solutions.append(choose(entry.algorithm, entry.problem))
             timings.append({**run.timings, "total": sum(run.timings.values())})
         placements = [combined(problem.fixed, solution.placement) for solution in solutions]
-        running = score(source, catalog, placements, effort)
+        running = score(source, problem.catalog, placements, effort)
     results = {
         name: result_of(
             problem,
             solutions[column],
-            evaluation_of(running, column, catalog, run.seed),
+            evaluation_of(running, column, problem.catalog, source),
             name,
             timings[column],
         )
         for column, name in enumerate(entries)
     }
+    for name, entry in entries.items():
+        if entry.blind_to:
+            note = f"chosen blind to {' and '.join(entry.blind_to)}, but scored with it"
+            results[name] = replace(
+                results[name],
+                guarantee=None,
+                blind_to=entry.blind_to,
+                notes=[*results[name].notes, note],
+            )
     figures = running.figures
     differences = {
         name: {other: figures.lead(column, rival).estimate for rival, other in enumerate(entries)}
@@ -99,6 +112,7 @@ class _UsersSettings(NamedTuple):
     """What a user's own function may be given, as the user gave it."""
 
     graph: Graph
+    catalog: Catalog
     options: Mapping[str, Any]
 
 
@@ -106,6 +120,19 @@ class _UsersSettings(NamedTuple):
 class _Entry:
     algorithm: Algorithm
     problem: Problem
+    blind_to: list[str] | None = None
+
+
+def _named(name: str, problem: Problem) -> _Entry:
+    honoured = ALGORITHMS[checks.one_of(name, ALGORITHMS, "algorithm")].options
+    if "worlds" not in honoured:
+        problem = replace(problem, worlds=None, lazy=False)
+    blind_to = [
+        option for option in problem.special_options if option in USERS and option not in honoured
+    ]
+    if blind_to:
+        problem = replace(problem, catalog=for_alike_users(problem.catalog))
+    return _Entry(able_to_solve(name, problem), problem, blind_to)
 
 
 def _entries(algorithms: Any, settings: _UsersSettings, problem: Problem) -> dict[str, _Entry]:
@@ -121,11 +148,9 @@ def _entries(algorithms: Any, settings: _UsersSettings, problem: Problem) -> dic
         if name in entries:
             raise InputError(f"algorithms holds {name!r} twice")
         if isinstance(entry, str):
-            tuned = "worlds" in ALGORITHMS[checks.one_of(entry, ALGORITHMS, "algorithm")].options
-            its = problem if tuned else replace(problem, worlds=None, lazy=False)
-            entries[name] = _Entry(able_to_solve(entry, its), its)
-        elif problem.floors:
-            raise InputError(f"{name} cannot honour min_adopters; these can: auto")
+            entries[name] = _named(entry, problem)
+        elif floors := [option for option in problem.special_options if option in FLOORS]:
+            raise InputError(f"{name} cannot honour {floors[0]}; these can: auto")
         else:
             entries[name] = _Entry(_users_own(name, entry, problem, settings), problem)
     if not entries:
@@ -151,7 +176,7 @@ def _users_own(name: str, entry: Any, problem: Problem, settings: _UsersSettings
             return Solution(problem.new_seeds_of(seeds))
 
     def call(problem: Problem) -> Solution:
-        catalog = problem.catalog
+        catalog = settings.catalog
         budgets = {catalog.names[item]: size for item, size in problem.budgets.items()}
         fixed = labelled(problem.graph, catalog, problem.fixed)
         with problem.run.phase("selecting"):
@@ -160,7 +185,8 @@ def _users_own(name: str, entry: Any, problem: Problem, settings: _UsersSettings
     if not callable(entry):
         ready = checked(entry)
         return Algorithm(lambda *_: ready)
-    shaping = {**declared(DiffusionOptions), "eligible": declared(LimitOptions)["eligible"]}
+    every = declared(CompareOptions)
+    shaping = {key: every[key] for key in (*declared(DiffusionOptions), "preferences", "eligible")}
     keywords = {key: settings.options[key] for key in (*shaping, "seed") if _takes(entry, key)}
     for key, option in shaping.items():
         given = settings.options[key]

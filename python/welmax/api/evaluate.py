@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import _core
 from ..base import checks
@@ -20,7 +20,8 @@ from ..io.options import (
     SimulateOptions,
     takes,
 )
-from ..results import Adoption, Cascade, Evaluation
+from ..results import Adoption, Cascade, Estimate, Evaluation, GroupOutcome
+from ..sampling.figures import Figures
 from ..sampling.placements import Placement, engine_seeds, placement_of
 from ..sampling.scoring import RunningScores, Scorer
 from ..sampling.source import SampleSource
@@ -76,7 +77,7 @@ def evaluate(
         Draw exactly this many, in place of meeting `rel_error`.
     rel_error : float
         Sample until the welfare's 95% interval is within this share of it.
-    model, node_weights, seed, threads, progress, max_memory, client
+    model, node_weights, preferences, groups, seed, threads, progress, max_memory, client
         As in `solve`.
 
     Examples
@@ -87,7 +88,8 @@ def evaluate(
     7.0
     """
     effort = Effort.checked(options)
-    with SampleSource(graph, options) as source:
+    with SampleSource(graph, options, catalog) as source:
+        catalog = source.diffusion.seen_by_users(catalog)
         placement = placement_of(source.graph, catalog, allocation, "allocation")
         return assess(source, catalog, placement, effort)
 
@@ -98,7 +100,7 @@ def assess(
     placement: Placement,
     effort: Effort = USUAL_EFFORT,
 ) -> Evaluation:
-    return evaluation_of(score(source, catalog, [placement], effort), 0, catalog, source.run.seed)
+    return evaluation_of(score(source, catalog, [placement], effort), 0, catalog, source)
 
 
 def score(
@@ -126,13 +128,38 @@ def score(
     return running
 
 
-def evaluation_of(running: RunningScores, column: int, catalog: Catalog, seed: int) -> Evaluation:
-    figures = running.figures
-    adoptions = {
-        name: figures.adopters(column, item).estimate for item, name in enumerate(catalog.names)
+# Welfare, adopters by item, and reach.
+_Estimates = tuple[Estimate, dict[str, Estimate], Estimate]
+
+
+def evaluation_of(
+    running: RunningScores, column: int, catalog: Catalog, source: SampleSource
+) -> Evaluation:
+    def estimates(figures: Figures) -> _Estimates:
+        adoptions = {
+            name: figures.adopters(column, item).estimate for item, name in enumerate(catalog.names)
+        }
+        return figures.welfare(column).estimate, adoptions, figures.reach(column).estimate
+
+    whole = running.figures
+    conditions = _conditions(source, catalog, lambda group: estimates(whole.of_group(group)))
+    return Evaluation(*estimates(whole), running.method, source.run.seed, **conditions)
+
+
+def _conditions(
+    source: SampleSource, catalog: Catalog, of_group: Callable[[int], _Estimates]
+) -> dict[str, Any]:
+    """What the diffusion's options add to a result."""
+    inside, groups = compiled(catalog), source.diffusion.groups
+    return {
+        "by_group": groups
+        and {
+            name: GroupOutcome(groups.sizes[group], *of_group(group))
+            for group, name in enumerate(groups.names)
+        },
+        "preferences": [catalog.names[item] for item in sorted(inside.preferences)] or None,
+        "personal_noise": [catalog.names[item] for item in inside.personal_noises] or None,
     }
-    welfare, reach = figures.welfare(column).estimate, figures.reach(column).estimate
-    return Evaluation(welfare, adoptions, reach, running.method, seed)
 
 
 @takes(SimulateOptions)
@@ -153,12 +180,13 @@ def simulate(
     >>> simulate(graph, Catalog.from_utilities({"i": 4}), {"i": ["u"]}).events[1]
     Adoption(node='v', item='i', round=1, told_by='u')
     """
-    source = SampleSource(graph, options)
+    source = SampleSource(graph, options, catalog)
+    catalog = source.diffusion.seen_by_users(catalog)
     network, run = source.network, source.run
     seeds = engine_seeds(placement_of(source.graph, catalog, allocation, "allocation"))
     with run.phase("simulating"):
         trace = _core.trace_cascade(
-            network, compiled(catalog).engine, seeds, run.worlds(Stream.SCORE), 0, run.context
+            network, source.here.engine_of(catalog), seeds, run.worlds(Stream.SCORE), 0, run.context
         )
     nodes, items, rounds, tellers = trace.adoptions.T
     seeded = tellers == _core.NO_NODE
@@ -174,4 +202,17 @@ def simulate(
             strict=True,
         )
     ]
-    return Cascade(events, trace.welfare, dict(zip(names, trace.noise, strict=True)), run.seed)
+
+    def exactly(group: int) -> _Estimates:
+        scores = trace.scores.of_group(group)
+        adoptions = {
+            name: Estimate(scores.adopters(0, item).mean, 0, 1) for item, name in enumerate(names)
+        }
+        return (
+            Estimate(scores.welfare(0).mean, 0, 1),
+            adoptions,
+            Estimate(scores.reach(0).mean, 0, 1),
+        )
+
+    noise = dict(zip(names, trace.noise, strict=True))
+    return Cascade(events, trace.welfare, noise, run.seed, **_conditions(source, catalog, exactly))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..algorithms.problem import Problem, Solution
 from ..algorithms.registry import ALGORITHMS, Algorithm, able_to_solve
@@ -54,11 +54,18 @@ def solve(
     node_weights : mapping or array, optional
         How much each user counts in welfare, adopters and reach: by label, where the unlisted
         count 0, or in the order of `graph.labels`.
+    preferences : mapping, DataFrame or path, optional
+        What each user adds to each item's value: from item names to values by user, as in
+        `node_weights`; or a table with a column for each item, or with node, item and value.
+    groups : mapping, array or path, optional
+        Each user's group; the unlisted are in none. The result then has `by_group`.
     eligible : iterable of labels, or mapping, optional
         The only nodes that may be seeded: with any item, or with each named one.
     min_adopters : mapping, optional
         The expected adopters that each named item must keep, under ``"auto"``. If no allocation
         that is found keeps them, the error says how near it came.
+    min_welfare : mapping, optional
+        The same for the expected welfare of each named group.
     worlds : int, optional
         The forward simulations behind each of greedyWM's marginals; 5,000 by default.
     lazy : bool
@@ -86,13 +93,15 @@ def solve(
     """
     started = time.perf_counter()
     checks.one_of(algorithm, ALGORITHMS, "algorithm")
-    with SampleSource(graph, options) as source:
+    with SampleSource(graph, options, catalog) as source:
         problem = Problem.checked(source, catalog, budgets, options)
         solution = choose(able_to_solve(algorithm, problem), problem)
         effort = USUAL_EFFORT._replace(
             rules=(floors_settled(problem.floors),) * bool(problem.floors)
         )
-        outcome = assess(source, catalog, combined(problem.fixed, solution.placement), effort)
+        outcome = assess(
+            source, problem.catalog, combined(problem.fixed, solution.placement), effort
+        )
     timings = {**source.run.timings, "total": time.perf_counter() - started}
     return result_of(problem, solution, outcome, algorithm, timings)
 
@@ -117,7 +126,13 @@ def result_of(
     algorithm: str,
     timings: dict[str, float],
 ) -> Result:
-    names = problem.catalog.names
+    def floors(is_welfare: bool) -> dict[Any, float] | None:
+        return {
+            problem.name_of(floor): least
+            for floor, least in problem.floors.items()
+            if floor.is_welfare == is_welfare
+        } or None
+
     return Result(
         allocation=labelled(problem.graph, problem.catalog, solution.placement),
         fixed=labelled(problem.graph, problem.catalog, problem.fixed),
@@ -130,6 +145,10 @@ def result_of(
         seed=outcome.seed,
         notes=solution.notes,
         timings=timings,
-        min_adopters={names[item]: least for item, least in problem.floors.items()} or None,
+        min_adopters=floors(False),
+        min_welfare=floors(True),
+        by_group=outcome.by_group,
+        preferences=outcome.preferences,
+        personal_noise=outcome.personal_noise,
         floor_cost=solution.floor_cost,
     )

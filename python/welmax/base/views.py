@@ -30,6 +30,8 @@ class View(NamedTuple):
     # A < or a > for each column.
     align: str = ""
     lines: Sequence[str] = ()
+    # Further views, between the table and the lines.
+    parts: Sequence[View] = ()
 
     def text(self) -> str:
         rows = [[printable(cell) for cell in row] for row in self.rows]
@@ -41,7 +43,9 @@ class View(NamedTuple):
             ).rstrip()
             for row in rows
         ]
-        return "\n".join([printable(self.heading), *table, *map(printable, self.lines)])
+        heading = [printable(self.heading)] * bool(self.heading)
+        parts = [part.text() for part in self.parts]
+        return "\n".join([*heading, *table, *parts, *map(printable, self.lines)])
 
     def html(self) -> str:
         def element(tag: str, text: str, style: str = "margin:0.3em 0") -> str:
@@ -58,4 +62,5 @@ class View(NamedTuple):
             element("p", self.heading, "margin:0.3em 0;font-weight:bold") if self.heading else ""
         )
         table = f"<table><tr>{'</tr><tr>'.join(rows)}</tr></table>" if rows else ""
+        table += "".join(part.html() for part in self.parts)
         return f"<div>{heading}{table}{''.join(element('p', line) for line in self.lines)}</div>"

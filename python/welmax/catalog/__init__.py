@@ -14,20 +14,23 @@ from ..base import checks
 from ..errors import InputError, InputTypeError, about, warn
 from ..noise import check_noise
 from . import relations
-from .tables import CompiledCatalog
+from .tables import CompiledCatalog, PreferenceSpread
 
 MAX_FUNCTION_ITEMS = 16
 
 
 @dataclass(frozen=True)
 class Item:
-    """Something to adopt. Alone, its utility is ``value - price + noise``.
+    """Something to adopt. Alone, its utility is ``value - price + noise + personal_noise``.
 
     Parameters
     ----------
     name : str
     value, price : float
     noise : Normal, Uniform or a frozen SciPy distribution with mean 0, optional
+        Drawn once in each world, and shared by all users.
+    personal_noise : the same, optional
+        Drawn for each user in each world.
 
     Examples
     --------
@@ -40,6 +43,7 @@ class Item:
     value: float
     price: float = 0
     noise: Any = None
+    personal_noise: Any = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
@@ -51,6 +55,7 @@ class Item:
             object.__setattr__(self, "value", checks.real(self.value, "value"))
             object.__setattr__(self, "price", checks.real(self.price, "price"))
             check_noise(self.noise)
+            check_noise(self.personal_noise, "personal_noise")
 
 
 class Catalog:
@@ -81,7 +86,10 @@ class Catalog:
         if not 1 <= len(self._items) <= _core.MAX_ITEMS:
             raise InputError(f"a catalog has 1 to {_core.MAX_ITEMS} items, not {len(self._items)}")
         self._compiled = CompiledCatalog(
-            [(item.name, item.value - item.price, item.noise) for item in self._items]
+            [
+                (item.name, item.value - item.price, item.noise, item.personal_noise)
+                for item in self._items
+            ]
         )
         self._bundles: dict[tuple[str, ...], float] = {}
         if bundles is not None:
@@ -108,11 +116,15 @@ class Catalog:
 
     @classmethod
     def from_utilities(
-        cls, utilities: Mapping[str | tuple[str, ...], float], noise: Any = None
+        cls,
+        utilities: Mapping[str | tuple[str, ...], float],
+        noise: Any = None,
+        personal_noise: Any = None,
     ) -> Catalog:
         """A catalog from the utilities of items and bundles, with no prices.
 
-        `noise` is one distribution for every item, or a mapping from names to distributions.
+        `noise` and `personal_noise` are each one distribution for every item, or a mapping from
+        names to distributions.
 
         Examples
         --------
@@ -127,11 +139,20 @@ class Catalog:
                 singles.append((names[0], utility))
             else:
                 bundles[names] = utility
-        noises = noise if isinstance(noise, Mapping) else {name: noise for name, _ in singles}
-        catalog = cls([Item(name, value, 0, noises.get(name)) for name, value in singles], bundles)
-        with about("noise"):
-            for name in noises:
-                compiled(catalog).position(name)
+        given = {"noise": noise, "personal_noise": personal_noise}
+        by_name = {
+            key: value if isinstance(value, Mapping) else {name: value for name, _ in singles}
+            for key, value in given.items()
+        }
+        shared, personal = by_name.values()
+        catalog = cls(
+            [Item(name, value, 0, shared.get(name), personal.get(name)) for name, value in singles],
+            bundles,
+        )
+        for key, noises in by_name.items():
+            with about(key):
+                for name in noises:
+                    compiled(catalog).position(name)
         return catalog
 
     @classmethod
@@ -196,7 +217,8 @@ class Catalog:
 
     @property
     def u_min(self) -> float:
-        """The least, over items, of the expected utility with negative values counted as 0."""
+        """The least, over items, of the expected utility with negative values counted as 0. Like
+        `u_max` it belongs to the theorems, and leaves out personal noise."""
         return min(self._compiled.truncated_utilities)
 
     @property
@@ -225,6 +247,23 @@ class Catalog:
     def __repr__(self) -> str:
         bundles = checks.counted(len(self._bundles), "bundle")
         return f"<Catalog of {', '.join(self.names)}, with {bundles}>"
+
+
+class PreferredCatalog(Catalog):
+    """A catalog that knows how an audience's preferences are spread, but not whose they are."""
+
+    def __init__(self, catalog: Catalog, spreads: Mapping[int, PreferenceSpread]) -> None:
+        super().__init__(catalog.items, catalog.bundles)
+        self._compiled.add_preferences(spreads)
+        self._arguments = catalog, spreads
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self._arguments
+
+
+def for_alike_users(catalog: Catalog) -> Catalog:
+    """Without preferences or personal noise."""
+    return Catalog([replace(item, personal_noise=None) for item in catalog.items], catalog.bundles)
 
 
 def compiled(catalog: Catalog) -> CompiledCatalog:

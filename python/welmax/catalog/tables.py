@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import _core
 from ..base import checks
 from ..errors import InputError
-from ..noise import compile_noise
+from ..noise import CompiledNoise, compile_noise
 from ..noise.tables import CELL_ERROR
 from . import relations
 
@@ -18,24 +18,89 @@ from . import relations
 _BLURRED = 1000 * _core.TIE_TOLERANCE
 
 
+class PreferenceSpread(NamedTuple):
+    """How one item's preferences are distributed over the audience, with each rounded up."""
+
+    # Its place in the table of preferences.
+    column: int
+    values: list[float]
+    shares: list[float]
+    # Among all users, whatever their weights.
+    lowest: float
+    highest: float
+
+
 class CompiledCatalog:
-    def __init__(self, items: Sequence[tuple[str, float, Any]]) -> None:
-        """From each item's name, utility and noise."""
+    def __init__(self, items: Sequence[tuple[str, float, Any, Any]]) -> None:
+        """From each item's name, utility, noise and personal noise."""
         self.positions: dict[str, int] = {}
-        for position, (name, _, _) in enumerate(items):
+        for position, (name, *_) in enumerate(items):
             if self.positions.setdefault(name, position) != position:
                 raise InputError(f"the item name {name!r} is repeated")
-        self.noises = [compile_noise(noise, utility) for _, utility, noise in items]
+        # The engine's is the shared noise; the lowest and highest are of all that is added.
+        self.noises = [compile_noise(noise, utility) for _, utility, noise, _ in items]
         # The items', and after them the bundles', which the catalog adds as it is made.
-        self.utilities = {1 << item: utility for item, (_, utility, _) in enumerate(items)}
+        self.utilities = {1 << item: utility for item, (_, utility, *_) in enumerate(items)}
+        # These two hold only the items that have any.
+        self.personal_noises: dict[int, CompiledNoise] = {}
+        self.preferences: dict[int, PreferenceSpread] = {}
+        for item, (_, utility, _, given) in enumerate(items):
+            if (noise := compile_noise(given, utility)).spread > 0:
+                self.personal_noises[item] = noise
+                self._widen(item, noise.lowest, noise.highest)
         self._ranges: dict[int, _core.UtilityRange] = {}
+
+    def add_preferences(self, spreads: Mapping[int, PreferenceSpread]) -> None:
+        self.preferences = dict(spreads)
+        for item, spread in spreads.items():
+            self._widen(item, spread.lowest, spread.highest)
+
+    def _widen(self, item: int, lowest: float, highest: float) -> None:
+        noise = self.noises[item]
+        self.noises[item] = noise._replace(
+            lowest=noise.lowest + lowest, highest=noise.highest + highest
+        )
+
+    @property
+    def users_differ(self) -> bool:
+        return bool(self.personal_noises or self.preferences)
+
+    def additions_to(self, item: int) -> tuple[_core.Noise, _core.Noise, _core.Noise]:
+        """What a random user adds to it: the shared noise, its own, and its preference."""
+        personal, spread = self.personal_noises.get(item), self.preferences.get(item)
+        return (
+            self.noises[item].engine,
+            personal.engine if personal else _core.Noise(),
+            _core.Noise.atoms(spread.values, spread.shares, True) if spread else _core.Noise(),
+        )
 
     @cached_property
     def engine(self) -> _core.Catalog:
-        return _core.Catalog(
+        """With preferences it cannot be sampled: `engine_with` them can."""
+        alike = _core.Catalog(
             [(self.utilities[1 << item], noise.engine) for item, noise in enumerate(self.noises)],
             list(self.utilities.items())[len(self.noises) :],
         )
+        return (
+            alike.for_users(self._personal_parts, _core.Preferences())
+            if self.users_differ
+            else alike
+        )
+
+    def engine_with(self, table: _core.Preferences) -> _core.Catalog:
+        return (
+            self.engine.for_users(self._personal_parts, table) if self.preferences else self.engine
+        )
+
+    @cached_property
+    def _personal_parts(self) -> list[_core.PersonalPart]:
+        parts = []
+        for item in range(len(self.noises)):
+            (_, personal, preferences), spread = self.additions_to(item), self.preferences.get(item)
+            parts.append(
+                _core.PersonalPart(personal, spread.column if spread else None, preferences)
+            )
+        return parts
 
     def position(self, name: Any) -> int:
         return self.positions[checks.one_of(name, self.positions, "item")]
@@ -50,13 +115,20 @@ class CompiledCatalog:
 
     @property
     def table_error(self) -> float:
-        """The share by which the engine's expected utilities can be too low. A lone item's is right,
-        as no cell straddles its threshold."""
-        is_exact = len(self.noises) == 1 or all(noise.is_exact for noise in self.noises)
+        """The share by which the engine's expected utilities can be too low. A lone item's is
+        right, as no cell straddles its threshold."""
+        noises = [*self.noises, *self.personal_noises.values()]
+        is_alone = len(self.noises) == 1 and not self.users_differ
+        is_exact = is_alone or all(noise.is_exact for noise in noises)
         return 0 if is_exact else CELL_ERROR
 
     def noisy_among(self, items: int) -> int:
-        return sum(1 << item for item in relations.members(items) if self.noises[item].spread > 0)
+        """Those with shared or personal noise."""
+        return sum(
+            1 << item
+            for item in relations.members(items)
+            if self.noises[item].spread > 0 or item in self.personal_noises
+        )
 
     def is_blurred(self, in_play: int) -> bool:
         """Whether utilities are so small that ties decide: users then take what is worth less than
@@ -72,6 +144,8 @@ class CompiledCatalog:
 
     def most_owed_to(self, item: int, in_play: int) -> float:
         """A bound on a user's expected utility in the worlds where anyone could hold the item."""
+        if self.users_differ:
+            return math.inf if self.can_hold(item, in_play) else 0
         others = in_play & ~(1 << item)
         added = relations.most_added(item, others, self.utilities, self.noises)
         if added == math.inf:

@@ -73,7 +73,7 @@ def _subject(given: dict[str, Any]) -> Subject:
 
 def _usual_rivals(given: dict[str, Any]) -> list[str]:
     """Quick ones that can honour the campaign."""
-    if given.get("min_adopters"):
+    if given.get("min_adopters") or given.get("min_welfare"):
         return ["auto"]
     lists = {id(given.get("eligible", {}).get(name)) for name in given["budgets"]}
     return (

@@ -7,18 +7,20 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from .. import presets
 from ..base import checks
-from ..catalog import compiled
-from ..errors import ClusterError, InputError, optional_import
+from ..catalog import Catalog, compiled
+from ..errors import ClusterError, InputError, about, optional_import
 from ..graph import Graph
 from ..io.allocations import Allocation
 from ..io.campaigns import Campaign, read_campaign
 from ..io.graphs import formats, read_graph
 from ..io.node_files import doubt_header
 from ..io.options import Scope, SolveOptions, declared
+from ..noise import Normal
 
 _READING = (
     *formats.OPTIONS["edgelist"],
@@ -94,9 +96,22 @@ def load_campaign(path: str | None, arguments: Namespace) -> Campaign:
     if (path is None) == (arguments.preset is None):
         raise InputError("give either a campaign file or --preset NAME")
     campaign = Campaign(presets.catalog(arguments.preset)) if path is None else read_campaign(path)
-    refuse_overwriting(arguments.output, campaign.files)
+    refuse_overwriting(arguments.output, campaign.files + campaign.tables)
+    _add_personal_noise(campaign, arguments.personal_noise or [])
     apply_flags(campaign, arguments, SolveOptions)
     return campaign
+
+
+def _add_personal_noise(campaign: Campaign, flags: list[str]) -> None:
+    sigmas = _numbers_by_item(flags, campaign.catalog.names, "--personal-noise")
+    with about("--personal-noise"):
+        items = [
+            item
+            if (sigma := sigmas.get(item.name, sigmas.get(""))) is None
+            else replace(item, personal_noise=Normal(sigma))
+            for item in campaign.catalog.items
+        ]
+    campaign.catalog = Catalog(items, campaign.catalog.bundles) if sigmas else campaign.catalog
 
 
 def apply_flags(campaign: Campaign, arguments: Namespace, group: type) -> None:
@@ -109,6 +124,8 @@ def apply_flags(campaign: Campaign, arguments: Namespace, group: type) -> None:
             campaign.set_option(name, given)
             continue
         split = _files_by_item if option.kind.names_file else _numbers_by_item
+        if not option.is_inherited and not isinstance(campaign.options.get(name, {}), dict):
+            del campaign.options[name]
         # What is for all items comes first, so that an item's own overrides it.
         for item, value in sorted(split(given, names, flag_of(name)).items()):
             campaign.set_option(name, value, item or None)

@@ -24,6 +24,7 @@ from ..io.options import (
     RunOptions,
     Scope,
     ScoringOptions,
+    UserOptions,
     declared,
 )
 from . import commands, inputs
@@ -103,6 +104,13 @@ def _graph_flags(parser: argparse.ArgumentParser) -> None:
 def _catalog_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("campaign", nargs="?", metavar="CAMPAIGN", help="a campaign file, in TOML")
     parser.add_argument("--preset", help=f"in place of a campaign file: {', '.join(presets.NAMES)}")
+    parser.add_argument(
+        "--personal-noise",
+        action="append",
+        metavar="SIGMA|ITEM=SIGMA",
+        help="normal noise that is drawn for each user; repeatable",
+    )
+    _user_flags(parser)
 
 
 def _option_flags(title: str, *groups: type) -> Callable[[argparse.ArgumentParser], None]:
@@ -133,6 +141,7 @@ def _flag_settings(option: Option, kind: Kind) -> dict[str, Any]:
 
 _accuracy_flags = _option_flags("accuracy", AccuracyOptions)
 _diffusion_flags = _option_flags("the diffusion", DiffusionOptions)
+_user_flags = _option_flags("the users", UserOptions)
 _greedywm_flags = _option_flags("greedywm", GreedyWMOptions)
 _limit_flags = _option_flags("limits", LimitOptions, FloorOptions)
 _run_flags = _option_flags("running", ResourceOptions)

@@ -151,6 +151,9 @@ def _figures(
         )
     rows = len(shown.adoptions) * (1 + bars) / 2
     yield _figure("Adopters per item, with 95% intervals", rows, plots.adopters, result)
+    if shown.by_group:
+        rows = min(24, len(shown.by_group)) * (1 + bars) / 2
+        yield _figure("Welfare by group, with 95% intervals", rows, plots.welfare_by_group, result)
     if subject.graph.num_edges > _MOST_ARCS_TO_SIMULATE:
         return
     cascades: list[Cascade] = []
@@ -164,6 +167,7 @@ def _figures(
                 subject.catalog,
                 seeds,
                 model=subject.options.get("model", "ic"),
+                preferences=subject.options.get("preferences"),
                 **{**run_options, "seed": len(cascades)},
             )
         )

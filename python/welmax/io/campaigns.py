@@ -23,8 +23,9 @@ else:
     import tomli as tomllib
 
 _CAMPAIGN_OPTIONS, _ITEM_OPTIONS = campaign_keys(Scope.CAMPAIGN), campaign_keys(Scope.ITEM)
+_NOISES = ("noise", "personal_noise")
 _KEYS = ("items", "bundles", *_CAMPAIGN_OPTIONS)
-_ITEM_KEYS = ("value", "price", "noise", "budget", "seeds", *_ITEM_OPTIONS)
+_ITEM_KEYS = ("value", "price", *_NOISES, "budget", "seeds", *_ITEM_OPTIONS)
 
 
 @dataclass
@@ -36,6 +37,8 @@ class Campaign:
     options: dict[str, Any] = field(default_factory=dict)
     # Those that the options were read from.
     files: list[str] = field(default_factory=list)
+    # Those that the call will read.
+    tables: list[str] = field(default_factory=list)
 
     def set_option(self, name: str, value: Any, item: str | None = None, folder: str = "") -> None:
         """From a key's or a flag's value: for one item, or for the whole campaign."""
@@ -43,11 +46,14 @@ class Campaign:
         assert option.kind is not None
         if option.kind.names_file and isinstance(value, str):
             value = os.path.join(folder, value)
-            self.files.append(value)
+            (self.tables if option.kind.is_table else self.files).append(value)
         value = option.kind.read(value, name)
         if item is not None:
-            self.options.setdefault(name, {})[item] = value
-        elif option.scope & Scope.ITEM:
+            by_item = self.options.setdefault(name, {})
+            if not isinstance(by_item, dict) or not by_item.keys() <= set(self.catalog.names):
+                raise InputError(f"{name} is given both for the whole campaign and for {item!r}")
+            by_item[item] = value
+        elif option.scope & Scope.ITEM and option.is_inherited:
             self.options[name] = dict.fromkeys(self.catalog.names, value)
         else:
             self.options[name] = value
@@ -83,8 +89,8 @@ def _item(name: str, entry: Any) -> Item:
             if isinstance(entry, Mapping) and key in entry:
                 raise InputError(f"{key} is for the whole campaign; put it before the first table")
         _table(entry, _ITEM_KEYS, required=("value",))
-        noise = _noise(entry["noise"]) if "noise" in entry else None
-    return Item(name, entry["value"], entry.get("price", 0), noise)
+        noises = [_noise(entry[key], key) if key in entry else None for key in _NOISES]
+    return Item(name, entry["value"], entry.get("price", 0), *noises)
 
 
 def _add_plans(campaign: Campaign, name: str, entry: Mapping[str, Any], folder: str) -> None:
@@ -107,8 +113,8 @@ def _table(value: Any, keys: tuple[str, ...], required: tuple[str, ...] = ()) ->
     return value
 
 
-def _noise(entry: Any) -> Normal | Uniform:
-    with about("noise"):
+def _noise(entry: Any, key: str) -> Normal | Uniform:
+    with about(key):
         keys = set(_table(entry, ("normal", "bound", "uniform")))
         if keys == {"uniform"}:
             return Uniform(entry["uniform"])

@@ -13,7 +13,7 @@ from ..graph import Graph, indexed
 from .decoding import read_text
 from .rows import Row, distinct_rows
 
-_LABEL_COLUMNS = ("node", "label", "id", "name", "user")
+LABEL_COLUMNS = ("node", "label", "id", "name", "user")
 
 
 def _named_columns(rows: list[Row], *roles: tuple[str, ...]) -> list[Row] | None:
@@ -34,7 +34,7 @@ def _named_columns(rows: list[Row], *roles: tuple[str, ...]) -> list[Row] | None
 def read_labels(path: str) -> list[str]:
     with about(path):
         rows = list(distinct_rows(read_text(path), pairs=True))
-        if (named := _named_columns(rows, _LABEL_COLUMNS)) is not None:
+        if (named := _named_columns(rows, LABEL_COLUMNS)) is not None:
             rows = named
         for row in rows:
             if len(row.fields) != 1 and row.delimiter is not None:
@@ -50,7 +50,7 @@ def read_labels(path: str) -> list[str]:
 def read_weights(path: str) -> dict[str, float]:
     with about(path):
         rows = list(distinct_rows(read_text(path), pairs=True))
-        if (named := _named_columns(rows, _LABEL_COLUMNS, ("weight",))) is not None:
+        if (named := _named_columns(rows, LABEL_COLUMNS, ("weight",))) is not None:
             rows = named
         elif rows and not _has_weight(rows[0]):
             del rows[0]  # some other header
@@ -87,7 +87,7 @@ def doubt_header(path: str, graph: Graph) -> None:
         warnings.simplefilter("ignore", WelmaxWarning)  # they have been given once
         first = next(distinct_rows(read_text(path), pairs=True))
     word = first.fields[0]
-    is_header = word.lower() in _LABEL_COLUMNS if len(first.fields) == 1 else not _has_weight(first)
+    is_header = word.lower() in LABEL_COLUMNS if len(first.fields) == 1 else not _has_weight(first)
     with suppress(InputError):
         if is_header and indexed(graph).nodes_of([word], path):
             warn(f"{path}, line {first.line} is taken as a header, though {word!r} is a node")

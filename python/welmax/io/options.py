@@ -9,6 +9,7 @@ import argparse
 import enum
 import functools
 import inspect
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple, TypedDict, TypeVar, cast, get_type_hints
@@ -17,6 +18,7 @@ from ..base import checks
 from ..errors import InputError, InputTypeError
 from ..graph.labels import Label, as_label
 from .node_files import read_labels, read_weights
+from .tables import is_number
 
 MODELS = ("ic", "lt")
 METHODS = ("auto", "forward", "reverse", "shared")
@@ -34,6 +36,8 @@ class Kind(NamedTuple):
     read: Callable[[Any, str], Any] = lambda value, _: value
     # Whether text is the path of a file.
     names_file: bool = False
+    # Whether that file is left for the call to read, which knows the graph.
+    is_table: bool = False
 
 
 class Scope(enum.Flag):
@@ -51,6 +55,8 @@ class Option:
     kind: Kind | None = None
     help: str = ""
     scope: Scope = Scope.NOWHERE
+    # Whether a value for the whole campaign is every item's, where an item can have its own.
+    is_inherited: bool = True
 
 
 def _node_values(value: Any, name: str) -> Mapping[str, float]:
@@ -70,6 +76,21 @@ def _node_list(value: Any, name: str) -> Sequence[Label]:
     return [as_label(label) for label in checks.listed(value, name, "node labels")]
 
 
+def _numbers_by_name(value: Any, name: str) -> dict[str, float]:
+    """From a campaign's table, or from flags of the form NAME=N."""
+    if not isinstance(value, list):
+        return dict(checks.mapping(value, name, "groups to numbers"))
+    numbers: dict[str, float] = {}
+    for part in (part for flag in value for part in re.split(r"(?<=[\d.]),(?=[^=]*=)", str(flag))):
+        key, _, number = part.rpartition("=")
+        if not (key and is_number(number) and "," not in number):
+            raise InputError(f"{name} must be written GROUP=N, not {part!r}")
+        if key in numbers:
+            raise InputError(f"{name} is given twice for {key}")
+        numbers[key] = float(number)
+    return numbers
+
+
 _WHOLE, _REAL, _TEXT = Kind({"type": int}), Kind({"type": float}), Kind({})
 _SIZE = Kind({"metavar": "SIZE"})
 _SWITCH = Kind({"action": "store_true"})
@@ -78,6 +99,8 @@ _MODEL = Kind({}, lambda value, name: checks.one_of(value, MODELS, name))
 _AMOUNT = Kind({"metavar": "N"}, lambda value, name: checks.real(value, name, 0))
 _NODE_VALUES = Kind({"metavar": "FILE"}, _node_values, names_file=True)
 _NODE_LIST = Kind({"metavar": "FILE"}, _node_list, names_file=True)
+_TABLE = Kind({"metavar": "FILE"}, names_file=True, is_table=True)
+_BY_GROUP = Kind({"metavar": "GROUP=N", "action": "append"}, _numbers_by_name)
 
 
 class ResourceOptions(TypedDict, total=False):
@@ -101,6 +124,22 @@ class DiffusionOptions(TypedDict, total=False):
     ]
     node_weights: Annotated[
         Any, Option(None, _NODE_VALUES, "a label and a weight on each line", Scope.CAMPAIGN)
+    ]
+
+
+class UserOptions(TypedDict, total=False):
+    preferences: Annotated[
+        Any,
+        Option(
+            None,
+            _TABLE,
+            "what each user adds to each item's value: a column an item, or node, item and value",
+            Scope.CAMPAIGN | Scope.ITEM,
+            is_inherited=False,
+        ),
+    ]
+    groups: Annotated[
+        Any, Option(None, _TABLE, "a label and its group on each line", Scope.CAMPAIGN)
     ]
 
 
@@ -129,6 +168,15 @@ class FloorOptions(TypedDict, total=False):
             None, _AMOUNT, "the expected adopters that each item, or one, must keep", Scope.ITEM
         ),
     ]
+    min_welfare: Annotated[
+        Mapping[Label, float] | None,
+        Option(
+            None,
+            _BY_GROUP,
+            "the expected welfare that a group must keep; repeatable",
+            Scope.CAMPAIGN,
+        ),
+    ]
 
 
 class GreedyWMOptions(TypedDict, total=False):
@@ -145,23 +193,26 @@ class ScoringOptions(TypedDict, total=False):
 # What each call takes.
 
 
-class SimulateOptions(DiffusionOptions, RunOptions): ...
+class SourceOptions(DiffusionOptions, RunOptions): ...
 
 
-class SamplingOptions(SimulateOptions, total=False):
+class SimulateOptions(UserOptions, SourceOptions): ...
+
+
+class SamplingOptions(SourceOptions, total=False):
     client: Annotated[Any, Option(None)]
 
 
-class EvaluateOptions(ScoringOptions, SamplingOptions): ...
+class EvaluateOptions(ScoringOptions, UserOptions, SamplingOptions): ...
 
 
 class SelectOptions(AccuracyOptions, SamplingOptions): ...
 
 
-class CertifyOptions(LimitOptions, SelectOptions): ...
+class CertifyOptions(LimitOptions, FloorOptions, UserOptions, SelectOptions): ...
 
 
-class SolveOptions(CertifyOptions, FloorOptions, GreedyWMOptions): ...
+class SolveOptions(CertifyOptions, GreedyWMOptions): ...
 
 
 class CompareOptions(SolveOptions, ScoringOptions): ...

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -12,6 +13,7 @@ from ..errors import InputError
 
 _NO_ROW = re.compile(r"[\s,;]*$|\s*#+(\s|$)|sep=.$")
 _QUOTED = re.compile(r'"[^"]*"')
+_LINES_FOR_DELIMITER = 10_000
 
 
 class Row(NamedTuple):
@@ -34,18 +36,28 @@ def distinct_rows(text: str, pairs: bool = False) -> Iterator[Row]:
     counts = {line: times for line, times in Counter(lines).items() if not _NO_ROW.match(line)}
     delimiter = _delimiter(counts, pairs)
     for line, times in counts.items():
-        if delimiter is None and '"' not in line:
-            cells = line.strip().split(None, 1 if pairs else -1)
-        else:
-            reader = csv.reader(
-                [line.strip(" ")], delimiter=delimiter or " ", skipinitialspace=True
-            )
-            try:
-                cells = [cell.strip() for cell in next(reader)]
-            except csv.Error as error:
-                raise InputError(f"line {numbers[line]}: {error}") from None
-        if any(cells):
+        if any(cells := _cells(line, numbers[line], delimiter, pairs)):
             yield Row(numbers[line], cells, times, delimiter)
+
+
+def all_rows(text: str) -> Iterator[Row]:
+    lines = {at: line for at, line in enumerate(text.split("\n"), 1) if not _NO_ROW.match(line)}
+    delimiter = _delimiter(itertools.islice(lines.values(), _LINES_FOR_DELIMITER), False)
+    for number, line in lines.items():
+        if any(cells := _cells(line, number, delimiter, False)):
+            yield Row(number, cells, 1, delimiter)
+
+
+def _cells(line: str, number: int, delimiter: str | None, pairs: bool) -> list[str]:
+    if '"' not in line:
+        if delimiter is None:
+            return line.strip().split(None, 1 if pairs else -1)
+        return [cell.strip() for cell in line.split(delimiter)]
+    reader = csv.reader([line.strip(" ")], delimiter=delimiter or " ", skipinitialspace=True)
+    try:
+        return [cell.strip() for cell in next(reader)]
+    except csv.Error as error:
+        raise InputError(f"line {number}: {error}") from None
 
 
 def _delimiter(lines: Iterable[str], pairs: bool) -> str | None:

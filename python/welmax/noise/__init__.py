@@ -1,4 +1,4 @@
-"""The zero-mean noise on an item's utility. One value is drawn per world and shared by all."""
+"""The zero-mean noise on an item's utility: one value for each world, or for each user in it."""
 
 from __future__ import annotations
 
@@ -60,7 +60,7 @@ class CompiledNoise(NamedTuple):
         return self.engine.mean_positive_part(0)
 
 
-def check_noise(noise: Any) -> None:
+def check_noise(noise: Any, name: str = "noise") -> None:
     if noise is None or isinstance(noise, Normal | Uniform):
         return
     try:
@@ -69,11 +69,11 @@ def check_noise(noise: Any) -> None:
         noise.support()
     except (AttributeError, TypeError):
         raise InputTypeError(
-            "noise must be None, Normal(...), Uniform(...) or a frozen SciPy distribution, "
+            f"{name} must be None, Normal(...), Uniform(...) or a frozen SciPy distribution, "
             f"not {checks.shown(noise)}"
         ) from None
     if not abs(mean) <= 1e-9 + 1e-7 * spread:
-        raise InputError(f"noise must have mean 0, not {mean:g}; put the mean in the item's value")
+        raise InputError(f"{name} must have mean 0, not {mean:g}; put the mean in the item's value")
 
 
 def compile_noise(noise: Any, utility: float = 0) -> CompiledNoise:

@@ -1,4 +1,4 @@
-"""A SciPy distribution as a table of values, in which no atom or tail loses its part of the mean."""
+"""A SciPy distribution as a table of values, with every atom and tail in its mean."""
 
 from __future__ import annotations
 

@@ -24,6 +24,7 @@ from ..results import (
     Cascade,
     Certificate,
     Comparison,
+    Estimate,
     Evaluation,
     Result,
     all_seeds,
@@ -38,9 +39,10 @@ __all__ = [
     "network",
     "welfare",
     "welfare_by_budget",
+    "welfare_by_group",
 ]
 
-_MOST_NODES = 2000
+_MOST_NODES, _MOST_GROUPS = 2000, 24
 
 
 def _by_name(results: Any) -> dict[str, Result | Evaluation]:
@@ -101,22 +103,37 @@ def welfare_by_budget(results: Mapping[float, Comparison | Result], *, ax: Any =
 
 def adopters(results: Result | Evaluation | Comparison, *, ax: Any = None) -> Any:
     """Adopters per item. For a comparison, each algorithm has a bar for each item."""
-    named = _by_name(results)
-    items = list(dict.fromkeys(item for result in named.values() for item in result.adoptions))
-    ax = axes_for(ax, rows=len(items) * (1 + len(named)) / 2)
-    height, drawn = 0.8 / (len(items) if len(named) > 1 else 1), {}
-    for number, item in enumerate(items):
-        rows = [row for row, result in enumerate(named.values()) if item in result.adoptions]
-        counts = [result.adoptions[item] for result in named.values() if item in result.adoptions]
+    named = {name: result.adoptions for name, result in _by_name(results).items()}
+    return _bars(named, "expected adopters", ax)
+
+
+def welfare_by_group(results: Result | Evaluation | Comparison, *, ax: Any = None) -> Any:
+    """Each group's welfare, of a call that was given `groups`. Of very many, the largest."""
+    named = {}
+    for name, result in _by_name(results).items():
+        if not (groups := result.by_group):
+            raise InputError("this result has no groups; give the call groups=")
+        largest = sorted(groups, key=lambda group: -groups[group].size)[:_MOST_GROUPS]
+        named[name] = {str(group): groups[group].welfare for group in groups if group in largest}
+    return _bars(named, "expected welfare", ax)
+
+
+def _bars(named: Mapping[str, Mapping[str, Estimate]], label: str, ax: Any) -> Any:
+    """A bar for each key; in a cluster for each name, if there are several."""
+    keys = list(dict.fromkeys(key for estimates in named.values() for key in estimates))
+    ax = axes_for(ax, rows=len(keys) * (1 + len(named)) / 2)
+    height, drawn = 0.8 / (len(keys) if len(named) > 1 else 1), {}
+    for number, key in enumerate(keys):
+        rows = [row for row, estimates in enumerate(named.values()) if key in estimates]
+        own = [estimates[key] for estimates in named.values() if key in estimates]
         places = np.array(rows) - 0.4 + (number + 0.5) * height if len(named) > 1 else [number]
-        errors = list(map(margin, counts))
-        drawn[item] = ax.barh(
-            places, list(map(float, counts)), height, xerr=errors, color=colour(number)
+        drawn[key] = ax.barh(
+            places, list(map(float, own)), height, xerr=list(map(margin, own)), color=colour(number)
         )
-    _name_rows(ax, list(named) if len(named) > 1 else items)
+    _name_rows(ax, list(named) if len(named) > 1 else keys)
     if len(named) > 1:
         legend(ax, drawn)
-    ax.set_xlabel("expected adopters")
+    ax.set_xlabel(label)
     return ax
 
 

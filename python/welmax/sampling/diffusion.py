@@ -1,4 +1,4 @@
-"""How items spread, and how much each user counts: checked once, and applied in one place."""
+"""How items spread, and what each user is like: checked once, and applied in one place."""
 
 from __future__ import annotations
 
@@ -11,9 +11,14 @@ import numpy as np
 from .. import _core
 from ..base import checks
 from ..base.run import Run
-from ..errors import InputError, InputTypeError
+from ..catalog import Catalog, PreferredCatalog
+from ..errors import InputError
 from ..graph.arrays import IndexedGraph
-from ..io.options import MODELS, DiffusionOptions
+from ..io.options import MODELS
+from ..io.user_values import Quantity, numbers_by_node
+from .groups import Groups
+from .preferences import Preferences
+from .shards import ShardContext
 
 
 @dataclass(frozen=True)
@@ -23,18 +28,48 @@ class Diffusion:
     model: str
     # In node order; None where everyone counts 1.
     node_weights: np.ndarray | None
+    preferences: Preferences | None
+    groups: Groups | None
 
     @classmethod
-    def checked(cls, graph: IndexedGraph, options: DiffusionOptions, run: Run) -> Diffusion:
-        model, weights = checks.one_of(options["model"], MODELS, "model"), options["node_weights"]
+    def checked(
+        cls, graph: IndexedGraph, catalog: Catalog | None, options: Mapping[str, Any], run: Run
+    ) -> Diffusion:
+        model = checks.one_of(options["model"], MODELS, "model")
         if model == "lt":
             _check_thresholds(graph, run)
-        return cls(model, None if weights is None else _weights(graph, weights))
+        weights, preferences, groups = map(options.get, ("node_weights", "preferences", "groups"))
+        weights = None if weights is None else _weights(graph, weights)
+        if preferences is not None:
+            catalog = checks.instance(catalog, Catalog, "catalog")
+            preferences = Preferences.checked(graph, catalog, preferences, weights, run)
+        return cls(
+            model,
+            weights,
+            preferences,
+            None if groups is None else Groups.checked(graph, groups, weights),
+        )
 
-    def on(self, graph: IndexedGraph, run: Run) -> _core.Network:
-        """What the engine draws samples from."""
-        model = getattr(_core.Model, self.model)
-        return graph.network(run).under(model, self.node_weights, run.context)
+    def on(
+        self, graph: IndexedGraph, run: Run, number: int = 0, num_shards: int = 1
+    ) -> ShardContext:
+        """What a shard draws its samples from."""
+        groups = self.groups or Groups([], np.zeros(0, np.uint16), [])
+        network = graph.network(run).under(
+            getattr(_core.Model, self.model),
+            self.node_weights,
+            groups.members,
+            len(groups.names),
+            None,
+            run.context,
+        )
+        preferences = self.preferences.for_engine() if self.preferences else _core.Preferences()
+        return ShardContext(network, preferences, run.seed, run.context, number, num_shards)
+
+    def seen_by_users(self, catalog: Catalog) -> Catalog:
+        """Only a catalog from here is sampled with the preferences."""
+        checks.instance(catalog, Catalog, "catalog")
+        return PreferredCatalog(catalog, self.preferences.spreads) if self.preferences else catalog
 
 
 def _check_thresholds(graph: IndexedGraph, run: Run) -> None:
@@ -49,45 +84,7 @@ def _check_thresholds(graph: IndexedGraph, run: Run) -> None:
 
 
 def _weights(graph: IndexedGraph, given: Any) -> np.ndarray:
-    # A pandas Series is no Mapping, but its index says whose each weight is.
-    if isinstance(given, Mapping) or (hasattr(given, "items") and getattr(given, "ndim", 0) == 1):
-        nodes = graph.find(list(given.keys()), "node_weights")
-        values = _numbers([weight for _, weight in given.items()])
-        distinct, counts = np.unique(nodes, return_counts=True)
-        if len(distinct) < len(nodes):
-            (label,) = graph.labels_of(distinct[counts > 1][:1])
-            raise InputError(f"node_weights gives node {label!r} two weights")
-        weights = np.zeros(graph.num_nodes)
-        weights[nodes] = values
-    elif isinstance(given, set | frozenset):
-        raise InputTypeError("node_weights is a set; write dict.fromkeys(labels, 1)")
-    else:
-        is_array = isinstance(given, np.ndarray) and given.ndim
-        weights = _numbers(given if is_array else checks.listed(given, "node_weights", "numbers"))
-        if len(weights) != graph.num_nodes:
-            raise InputError(
-                f"node_weights holds {checks.counted(len(weights), 'number')}, but the graph has "
-                f"{checks.counted(graph.num_nodes, 'node')}; give one for each of graph.labels, "
-                "or a mapping from labels to weights"
-            )
-    bad = np.flatnonzero(~((weights >= 0) & (weights < 1e30)))[:1]
-    if bad.size:
-        raise InputError(
-            f"node_weights: the weight of node {graph.labels_of(bad)[0]!r} must be from 0 to "
-            f"1e30, not {weights[bad[0]]}"
-        )
+    weights = numbers_by_node(graph, given, Quantity("node_weights", "weight", 0))
     if weights.max() < 1e-30:
         raise InputError("node_weights gives nobody a weight above 0")
     return weights
-
-
-def _numbers(values: Any) -> np.ndarray:
-    try:
-        array = np.asarray(values)
-        if array.ndim == 1 and array.dtype.kind in "biufO":
-            return array.astype(np.float64)
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise InputTypeError(
-        f"node_weights must hold one number for a node, not {checks.shown(values)}"
-    )

@@ -28,6 +28,19 @@ class Gaps(NamedTuple):
     # The times that the seeds were seen not to die out, where that is no part of the gaps.
     take_offs: int = 0
 
+    def at_most(self, users: float) -> Gaps:
+        share = min(1, users / self.reach) if self.reach else 1
+        adopters = tuple(share * gap for gap in self.adopters)
+        return Gaps(share * self.welfare, share * self.reach, adopters, self.take_offs)
+
+
+class Floor(NamedTuple):
+    """What a floor is on: an item's adopters, or a group's welfare."""
+
+    is_welfare: bool
+    # The item's or the group's.
+    number: int
+
 
 class Figure(NamedTuple):
     mean: float
@@ -65,9 +78,27 @@ class Figures:
     """Of several allocations, each in a column. Equal ones have equal `identities`."""
 
     def __init__(
-        self, scores: _core.Scores, gaps: Sequence[Gaps], identities: Sequence[object]
+        self,
+        scores: _core.Scores,
+        gaps: Sequence[Gaps],
+        identities: Sequence[object],
+        group_gaps: Sequence[float] = (),
     ) -> None:
+        """`group_gaps` are the most users by which an event could move each group's sample."""
         self._scores, self._gaps, self._identities = scores, gaps, identities
+        self._group_gaps = group_gaps
+
+    def of_group(self, group: int) -> Figures:
+        gaps = [own.at_most(self._group_gaps[group]) for own in self._gaps]
+        return Figures(self._scores.of_group(group), gaps, self._identities)
+
+    def under(self, floor: Floor) -> Figure:
+        """The first allocation's."""
+        return (
+            self.of_group(floor.number).welfare(0)
+            if floor.is_welfare
+            else self.adopters(0, floor.number)
+        )
 
     def welfare(self, column: int) -> Figure:
         return self._figure(self._scores.welfare, column, self._gaps[column].welfare)

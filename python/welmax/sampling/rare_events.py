@@ -58,7 +58,7 @@ class RareEvents:
         top, mean = self._range.top, self._range.mean
         if method == "reverse":
             # A lone item's noise is taken off each sample as luck.
-            is_alone = self._items.bit_count() == 1
+            is_alone = self._items.bit_count() == 1 and not self._catalog.users_differ
             return self._gaps(self._source.total_weight, mean if is_alone else top)
         if reach.stderr == 0 and self._is_certain:
             return Gaps()
@@ -66,9 +66,11 @@ class RareEvents:
         large, small = self._source.once(largest_spread)
         users = small + (max(0, large - reach.mean) if take_offs else large)
         # A noise world that was never seen changes what all who are reached get.
-        noise_worlds = _core.noise_worlds_for(self._noisy) if method == "shared" else 1
+        noise_worlds = (
+            _core.noise_worlds_for(self._catalog.engine, self._items) if method == "shared" else 1
+        )
         swayed = reach.mean / noise_worlds if self._noisy else 0
-        per_user = min(top, mean + top / noise_worlds)
+        per_user = min(top, mean + top / (1 if self._catalog.preferences else noise_worlds))
         gaps = self._gaps(users + swayed, 0)
         welfare = max(users * per_user, swayed * top)
         if take_offs and len(set(self._offers.values())) > 1:

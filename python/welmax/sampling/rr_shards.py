@@ -11,8 +11,15 @@ from .. import _core
 from .eligibility import Eligible
 from .shards import ShardContext, Shards, total
 
+
+class RuleOnShard(NamedTuple):
+    """For a rule that needs the network or the preferences."""
+
+    make: Callable[[ShardContext], _core.SetRule]
+
+
 # Can be sent to a worker, as a rule itself cannot.
-MakeRule = Callable[[], _core.SetRule]
+MakeRule = Callable[[], _core.SetRule] | RuleOnShard
 
 # A round trip costs far more than a gain. So it counts at least this many nodes, and also
 # what they would gain after each of the next few seeds, if those come in the order of their bounds.
@@ -39,7 +46,8 @@ class RRShard:
     ) -> None:
         self._shard = shard
         worlds = _core.Worlds(shard.seed, stream)
-        self._pool = _core.RRPool(shard.network, make_rule(), worlds, index_of(eligible, shard))
+        rule = make_rule.make(shard) if isinstance(make_rule, RuleOnShard) else make_rule()
+        self._pool = _core.RRPool(shard.network, rule, worlds, index_of(eligible, shard))
         self._cover: _core.PartialCover
 
     def add(self, begin: int, end: int) -> tuple[int, PoolCounts]:

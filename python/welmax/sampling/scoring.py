@@ -126,7 +126,7 @@ class ScoreShard:
     def __init__(
         self, shard: ShardContext, catalog: Catalog, placements: Sequence[Placement], stream: int
     ) -> None:
-        self._shard, self._catalog, self._stream = shard, compiled(catalog).engine, stream
+        self._shard, self._catalog, self._stream = shard, shard.engine_of(catalog), stream
         self._seeds = [engine_seeds(placement) for placement in placements]
 
     def score(self, method: str, cap: float, begin: int, end: int) -> list[_core.Scores]:
@@ -181,8 +181,13 @@ class Scorer:
         self._offers = [items_by_node(placed) for placed in placements]
         offers = {items for by_node in self._offers for items in by_node.values()}
         self._rare_events = [RareEvents(source, catalog, placed) for placed in placements]
+        self._only_reach_matters = not compiled(catalog).users_differ
         # Shared worlds then go 64 at a time.
-        self._alike = len(placements) == len(offers) == 1 and source.diffusion.model == "ic"
+        self._alike = (
+            len(placements) == len(offers) == 1
+            and source.diffusion.model == "ic"
+            and self._only_reach_matters
+        )
         self._reverse: RunningScores | None = None
         self._shards = source.backend.create(ScoreShard, catalog, placements, stream)
 
@@ -190,7 +195,7 @@ class Scorer:
     def always_takes_off(self) -> bool:
         """Whether every allocation's seeds reach most of the giant parts, and never die out."""
         giant, worlds = self._source.giant_size, _LEAST_SAMPLES["shared"]
-        if not giant:
+        if not (giant and self._only_reach_matters):
             return False
         users = _MOST_OF_THE_GIANT * giant / self._network.num_nodes * self._network.total_weight
         least = int(giant / _GIANT_PER_TAKE_OFF)
@@ -209,7 +214,12 @@ class Scorer:
             events.gaps(method, scores.reach(column), take_offs)
             for column, events in enumerate(self._rare_events)
         ]
-        return Figures(scores, gaps, self._offers)
+        groups = self._source.diffusion.groups
+        # A reverse sample stands for everyone, but no event can mean more than a whole group does.
+        scale = scores.samples / 3 if method == "reverse" else 1
+        return Figures(
+            scores, gaps, self._offers, [scale * size for size in groups.sizes] if groups else ()
+        )
 
     def rounded_up(self, method: str, samples: float) -> int:
         """To whole blocks, where worlds come in those."""
@@ -301,7 +311,7 @@ class Scorer:
     def _far_cheaper_reverse(
         self, running: RunningScores, rule: StoppingRule
     ) -> RunningScores | None:
-        """A rare event that has come to light can make whole cascades cost far more than it seemed."""
+        """A rare event that comes to light can make whole cascades cost far more than it seemed."""
         cost = running.cost(rule) - running.scores.work
         if running.method == "reverse" or not _LONG_PILOT_VISITS < cost < math.inf:
             return None

@@ -15,7 +15,7 @@ from typing import Any, Concatenate, Generic, NamedTuple, ParamSpec, Protocol, T
 import numpy as np
 
 from .. import _core
-from ..base.run import Run
+from ..catalog import Catalog, compiled
 
 Shard = TypeVar("Shard")
 Answer = TypeVar("Answer")
@@ -26,10 +26,14 @@ class ShardContext(NamedTuple):
     """What a shard works with: it is number `number` of `num_shards`."""
 
     network: _core.Network
+    preferences: _core.Preferences
     seed: int
     context: _core.Context
     number: int
     num_shards: int
+
+    def engine_of(self, catalog: Catalog) -> _core.Catalog:
+        return compiled(catalog).engine_with(self.preferences)
 
     def own_range(self, begin: int, end: int, grain: int = 1) -> tuple[int, int]:
         """This shard's part of some samples, cut at multiples of `grain` from the first."""
@@ -112,8 +116,8 @@ class Backend(Protocol):
 class LocalBackend:
     num_shards = 1
 
-    def __init__(self, network: _core.Network, run: Run) -> None:
-        self._shard = ShardContext(network, run.seed, run.context, 0, 1)
+    def __init__(self, shard: ShardContext) -> None:
+        self._shard = shard
 
     def create(
         self,

@@ -7,8 +7,9 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from ..base.run import Run
+from ..catalog import Catalog
 from ..graph import Graph, indexed
-from ..io.options import SimulateOptions
+from ..io.options import SourceOptions
 from .cascade_sizes import CascadeSizes, measure_cascades
 from .diffusion import Diffusion
 from .shards import Backend, LocalBackend, ShardContext
@@ -19,18 +20,23 @@ Measure = TypeVar("Measure")
 class SampleSource:
     """A diffusion on a graph, with the run and the backend. Leaving ``with`` frees the workers."""
 
-    def __init__(self, graph: Graph, options: SimulateOptions) -> None:
+    def __init__(
+        self, graph: Graph, options: SourceOptions, catalog: Catalog | None = None
+    ) -> None:
+        """The catalog is needed where there may be preferences."""
         self.run = run = Run(
             options["seed"], options["threads"], options["progress"], options["max_memory"]
         )
         self.graph = indexed(graph)
         self.graph.network(run)  # a saved one is verified here, with this run's threads
-        self.diffusion = Diffusion.checked(self.graph, options, run)
-        self.network = self.diffusion.on(self.graph, run)
+        self.diffusion = Diffusion.checked(self.graph, catalog, options, run)
+        # For work that stays in this process.
+        self.here = self.diffusion.on(self.graph, run)
+        self.network = self.here.network
         self._measured: dict[Callable[[SampleSource], Any], Any] = {}
         self.backend: Backend
         if (client := options.get("client")) is None:
-            self.backend = LocalBackend(self.network, run)
+            self.backend = LocalBackend(self.here)
         else:
             from .cluster.backend import ClusterBackend
 

@@ -6,12 +6,12 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from .. import _core
-from .figures import Z_95, Figures
+from .figures import Z_95, Figures, Floor
 
 # A finer precision than this earns more patience, in step with its cost.
 _USUAL_REL_ERROR = 0.01
 # A floor is settled by a standard error of a quarter of the distance to it, but at most this share
-# of the adopters; and no error below this share of the floor is asked for.
+# of the figure; and no error below this share of the floor is asked for.
 _COARSEST_FLOOR_ERROR, _FINEST_FLOOR_ERROR = 0.01, 0.003
 # A lead of this many standard errors is clear, though it is looked at several times.
 _CLEAR_LEAD = 3.5
@@ -43,8 +43,8 @@ def precision(rel_error: float, columns: int = 1) -> StoppingRule:
     return StoppingRule(shortfall, max(1, min(1e100, _USUAL_REL_ERROR / rel_error) ** 2))
 
 
-def floors_settled(floors: Mapping[int, float]) -> StoppingRule:
-    """Each item's adopters are clearly above or below its floor, or too near it to tell."""
+def floors_settled(floors: Mapping[Floor, float]) -> StoppingRule:
+    """Each figure is clearly above or below its floor, or too near it to tell."""
 
     def allowed(mean: float, floor: float) -> float:
         return max(
@@ -52,11 +52,8 @@ def floors_settled(floors: Mapping[int, float]) -> StoppingRule:
         )
 
     def shortfall(figures: Figures) -> float:
-        adopters = {item: figures.adopters(0, item) for item in floors}
-        return max(
-            figure.growth_for(allowed(figure.mean, floors[item]))
-            for item, figure in adopters.items()
-        )
+        found = [(figures.under(floor), least) for floor, least in floors.items()]
+        return max(figure.growth_for(allowed(figure.mean, least)) for figure, least in found)
 
     return StoppingRule(shortfall, _FLOOR_PATIENCE)
 

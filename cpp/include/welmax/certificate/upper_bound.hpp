@@ -39,6 +39,8 @@ struct BoundRequest {
   /// With many noisy items in bundles, the bound rests on random noise worlds. It then fails with a
   /// chance of at most exp(-log_inv_delta).
   double log_inv_delta = usual_log_inv_delta;
+  /// If users differ, the noise is part of each sample, and the bound is on utilities up to this.
+  double cap = 0;
 };
 
 struct SampleBound {

@@ -15,6 +15,8 @@ using word = std::uint64_t;
 
 inline constexpr count max_nodes = count{1} << 31;
 inline constexpr node no_node = ~node{0};
+/// A deadline is the last round that counts. Seeds choose in round 0.
+inline constexpr unsigned no_deadline = ~0U;
 
 /// The caller's data or arguments are wrong; the message says how.
 struct InputError : std::invalid_argument {

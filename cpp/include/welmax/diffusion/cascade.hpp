@@ -8,12 +8,28 @@
 
 namespace welmax {
 
+/// A chooser has choose(node, desired, held); or choose(desired, held), if users are alike.
+template <class Chooser>
+auto choice_of(const Chooser& users, node v, ItemSet desired, ItemSet held)
+    -> decltype(users.choose(v, desired, held)) {
+  return users.choose(v, desired, held);
+}
+template <class Chooser>
+auto choice_of(const Chooser& users, node, ItemSet desired, ItemSet held)
+    -> decltype(users.choose(desired, held)) {
+  return users.choose(desired, held);
+}
+
 class Cascade {
  public:
+  Cascade() = default;
+  explicit Cascade(unsigned deadline) : deadline_(deadline) {}
+
   /// `state` is two zero words for each node. The cascade stays in it until `clear`.
   ///
   /// send(senders, round) must call `tell` for each live arc out of the senders, who are the nodes
-  /// whose holdings grew in that round. Seeds choose in round 0.
+  /// whose holdings grew in that round. Seeds choose in round 0. What is told in the deadline's
+  /// round comes too late.
   template <class Chooser, class Send>
   void run(word* state, Span<const Seed> seeds, const Chooser& noise_world, Send send) {
     state_ = state;
@@ -21,13 +37,14 @@ class Cascade {
     for (unsigned round = 0; !choosing_.empty(); ++round) {
       senders_.clear();
       for (const node v : choosing_) {
-        const ItemSet chosen = noise_world.choose(desired(v), held(v));
+        const ItemSet chosen = choice_of(noise_world, v, desired(v), held(v));
         if (chosen == held(v)) continue;
         state_[2 * count{v} + 1] = chosen;
         senders_.push_back(v);
       }
       choosing_.clear();
       send(Span<const node>(senders_), round);
+      if (round == deadline_) choosing_.clear();
     }
   }
 
@@ -73,6 +90,7 @@ class Cascade {
   }
 
  private:
+  unsigned deadline_ = no_deadline;
   word* state_ = nullptr;
   std::vector<word> sketch_state_;
   std::vector<node> informed_;

@@ -5,7 +5,7 @@
 #include <unordered_map>
 
 #include "welmax/core/random.hpp"
-#include "welmax/diffusion/noise.hpp"
+#include "welmax/diffusion/preferences.hpp"
 
 namespace welmax {
 
@@ -40,6 +40,10 @@ class Catalog {
   /// A bundle that is not listed is never adopted.
   Catalog(std::vector<Item> items, std::vector<Bundle> bundles);
 
+  /// The same items for users who differ, with a part for each. Without the `preferences` that the
+  /// parts name, it only serves to tell the range of utilities.
+  Catalog for_users(std::vector<PersonalPart> parts, Preferences preferences = {}) const;
+
   unsigned size() const { return static_cast<unsigned>(items_.size()); }
   ItemSet all_items() const { return ~ItemSet{0} >> (max_items - size()); }
   const Item& item(unsigned index) const { return items_[index]; }
@@ -47,6 +51,12 @@ class Catalog {
   const std::vector<Bundle>& bundles() const { return bundles_; }
   bool has_noise() const { return noisy_ != 0; }
   ItemSet noisy_items() const { return noisy_; }
+  bool users_differ() const { return !personal_.empty(); }
+  /// Only if users differ.
+  const PersonalPart& personal(unsigned item) const { return personal_[item]; }
+  const Preferences& preferences() const { return preferences_; }
+  /// Throws unless there are preferences for just so many users, where any are needed.
+  void check_users(node num_nodes) const;
 
   /// Calls visit(bundle) on each listed bundle that contains `held` and lies inside `desired`.
   template <class Visit>
@@ -67,7 +77,8 @@ class Catalog {
   /// The catalog of only these items, numbered from 0.
   Catalog restricted_to(ItemSet kept) const;
 
-  /// E[max over bundles of max(0, utility)], from above: see expectations.hpp.
+  /// E[max over bundles of max(0, utility)], from above: see expectations.hpp. It leaves out how
+  /// users differ.
   double expected_best_utility() const;
 
  private:
@@ -75,9 +86,11 @@ class Catalog {
   std::vector<Bundle> bundles_;
   std::unordered_map<ItemSet, std::size_t> position_;
   ItemSet noisy_ = 0;
+  std::vector<PersonalPart> personal_;
+  Preferences preferences_;
 };
 
-/// The utilities of one noise world, which all users share.
+/// The utilities of one noise world: those that all users share, or one user's own.
 class NoiseWorld {
  public:
   explicit NoiseWorld(const Catalog& catalog) : catalog_(&catalog) {}
@@ -89,6 +102,8 @@ class NoiseWorld {
     });
   }
   void set_noise(unsigned item, double noise) { noise_[item] = noise; }
+  /// Adds what some user might, with each item's part drawn on its own.
+  void add_random_user(word key, ItemSet items);
   double noise(unsigned item) const { return noise_[item]; }
 
   double item_utility(unsigned item) const { return catalog_->item(item).utility + noise_[item]; }
@@ -108,6 +123,9 @@ class NoiseWorld {
 
   /// Those of `items` that would be adopted alone.
   ItemSet adoptable(ItemSet items) const;
+
+  /// Those of `items` that could be taken as part of a bundle inside `in_play`.
+  ItemSet held_in_bundles(ItemSet items, ItemSet in_play) const;
 
   /// Whether nobody can come to hold two of `items`.
   bool exclusive(ItemSet items) const;

@@ -33,10 +33,11 @@ Scores score_reverse_capped(const Network& network, const Catalog& catalog,
                             Span<const Allocation> allocations, const SampleRange& samples,
                             double cap, Context& context, const OnChunk& on_chunk = {});
 
-/// The noise worlds of one shared sample. With more noisy items than a few, hardly two choose
-/// alike, and fresh arcs are of more use.
-inline count noise_worlds_for(ItemSet noisy) {
-  return noisy == 0 ? 1 : (popcount(noisy) <= 4 ? 64 : 8);
+/// The noise worlds of one shared sample. With more noisy items than a few, or users who differ,
+/// hardly two choose alike, and fresh arcs are of more use.
+inline count noise_worlds_for(const Catalog& catalog, ItemSet items) {
+  const ItemSet noisy = items & catalog.noisy_items();
+  return noisy == 0 ? 1 : (popcount(noisy) <= 4 && !catalog.users_differ() ? 64 : 8);
 }
 
 /// Runs cascades in a shared world under many noise worlds, one for all those in which users would
@@ -45,13 +46,13 @@ Scores score_shared(const Network& network, const Catalog& catalog,
                     Span<const Allocation> allocations, const SampleRange& samples,
                     Context& context, const OnChunk& on_chunk = {});
 
-/// The same for one allocation whose seeds are all alike, under the independent cascade. Only reach
-/// matters then, which is found for 64 worlds at a time. A sample is one world, and ranges should
-/// be cut at multiples of 64.
+/// The same for one allocation whose seeds are all alike, and whose users are too, under the
+/// independent cascade and with no deadline. Only reach matters then, which is found for 64 worlds
+/// at a time. A sample is one world, and ranges should be cut at multiples of 64.
 Scores score_alike(const Network& network, const Catalog& catalog, const Allocation& allocation,
                    const SampleRange& samples, Context& context, const OnChunk& on_chunk = {});
 
-/// Whether every arc that the seeds could ever use is certain. It needs the out-arcs.
+/// Whether every arc that the seeds could use in time is certain. It needs the out-arcs.
 bool has_certain_arcs(const Network& network, Span<const node> seeds, Context& context);
 
 struct Adoption {
@@ -66,6 +67,8 @@ struct Trace {
   std::vector<Adoption> adoptions;
   std::vector<double> noise;
   double welfare = 0;
+  /// Of this one sample, for the groups.
+  Scores scores{1, 0};
 };
 
 /// One cascade, under the arcs of world `sample` of `score_forward`, and with natural noise.

@@ -28,6 +28,8 @@ class Noise {
   bool is_bounded() const { return std::isfinite(bound_); }
   /// For a share between 0 and 1.
   double quantile(double share) const;
+  /// A value from random bits, within 1e-8 standard deviations of their quantile, and quicker.
+  double value_of(word bits) const;
   /// quantile(1 - tail), for tails down to 1e-300.
   double upper_quantile(double tail) const;
   /// P(noise < value).

@@ -56,6 +56,7 @@ class NoiseSampler {
     double share = 0;
   };
 
+  double keenest_utility(const Bundle& bundle) const;
   void add_tilt_for(unsigned item, double utility);
   void add_tilt_for(const Bundle& bundle);
   std::vector<Bundle> rare_complements() const;
@@ -65,6 +66,8 @@ class NoiseSampler {
 
   const Catalog& catalog_;
   ItemSet items_;
+  /// By item: what the keenest users add to its utility. Worlds are only rare if they are for them.
+  std::array<double, max_items> keenness_{};
   /// By item: the best utility, without noise, of it or of a bundle with it.
   std::array<double, max_items> best_with_{};
   std::vector<Tilt> tilts_;

@@ -34,7 +34,7 @@ struct Tally {
 
 class Scores {
  public:
-  Scores(std::size_t allocations, unsigned items);
+  Scores(std::size_t allocations, unsigned items, std::size_t groups = 0);
 
   const Tally& welfare(std::size_t allocation) const { return tallies_.at(allocation * width()); }
   /// Nodes that adopt anything.
@@ -47,6 +47,11 @@ class Scores {
     return tallies_.at(allocation * width() + 2 + items_ + other);
   }
 
+  /// The same figures for one group's members alone, but for the leads.
+  Scores of_group(std::size_t group) const;
+
+  /// The tallies in all.
+  std::size_t size() const { return tallies_.size(); }
   count samples() const { return samples_; }
   /// Nodes visited: a measure of cost that does not depend on the machine.
   count work() const { return work_; }
@@ -55,6 +60,8 @@ class Scores {
   void record_welfare(Span<const double> of_each);
   void record_reach(std::size_t allocation, double nodes);
   void record_adopters(std::size_t allocation, unsigned item, double nodes);
+  /// `figures` are the welfare, the reach and each item's adopters.
+  void record_group(std::size_t allocation, std::size_t group, const double* figures);
   void record_work(count visits) { work_ += visits; }
   void close(count samples);
 
@@ -66,10 +73,14 @@ class Scores {
   static Scores from_bytes(std::string_view bytes);
 
  private:
-  std::size_t width() const { return 2 + items_ + allocations_; }
+  std::size_t width() const { return group_offset(groups_); }
+  std::size_t group_offset(std::size_t group) const {
+    return (2 + items_) * (1 + group) + allocations_;
+  }
 
   std::size_t allocations_;
   unsigned items_;
+  std::size_t groups_;
   std::vector<Tally> tallies_;
   count samples_ = 0;
   count work_ = 0;

@@ -1,5 +1,5 @@
-// How much each user counts. Roots are drawn in proportion to it, so that every reverse sample
-// counts the same, and a small audience costs no accuracy.
+// How much each user counts, and in which group. Roots are drawn in proportion to it, so that every
+// reverse sample counts the same, and a small audience costs no accuracy.
 #pragma once
 
 #include "welmax/core/context.hpp"
@@ -8,6 +8,9 @@
 namespace welmax {
 
 struct AliasSlot;
+
+using Group = std::uint16_t;
+inline constexpr Group no_group = 0xffff;
 
 class Audience {
  public:
@@ -21,6 +24,11 @@ class Audience {
   double weight(node v) const { return is_uniform() ? 1 : weights_[v]; }
   double total() const { return total_; }
 
+  /// Gives each node a group below `num_groups`, or `no_group`. Estimates then go by group too.
+  void set_groups(Array<const Group> groups, Group num_groups);
+  Group num_groups() const { return num_groups_; }
+  Group group(node v) const { return num_groups_ == 0 ? no_group : groups_[v]; }
+
   /// Writes the roots of samples first to first + size - 1.
   void draw_roots(const Worlds& worlds, count first, unsigned size, node* roots) const;
 
@@ -30,6 +38,8 @@ class Audience {
   double total_ = 0;
   Array<const double> weights_;
   Array<const AliasSlot> slots_;
+  Array<const Group> groups_;
+  Group num_groups_ = 0;
 };
 
 }  // namespace welmax

@@ -1,6 +1,6 @@
-// A graph ready to be sampled, under one model and for one audience. The samplers are built at
-// first use and kept; the one for out-arcs needs the transposed graph, which only forward
-// simulation pays for.
+// A graph ready to be sampled, under one model, for one audience and up to one deadline. The
+// samplers are built at first use and kept; the one for out-arcs needs the transposed graph, which
+// only forward simulation pays for.
 #pragma once
 
 #include "welmax/sampling/audience.hpp"
@@ -12,6 +12,7 @@ namespace welmax {
 struct Upstream {
   const LiveArcs& in_arcs;
   const Audience& audience;
+  unsigned deadline = no_deadline;
 };
 
 /// Safe to share between threads.
@@ -21,12 +22,13 @@ class Network {
   explicit Network(Graph graph);
 
   /// The same graph, sharing its samplers. For linear threshold, see `first_overweight`.
-  Network under(Model model, Audience audience) const;
+  Network under(Model model, Audience audience, unsigned deadline = no_deadline) const;
 
   const Graph& graph() const { return graph_; }
   node num_nodes() const { return graph_.num_nodes(); }
   Model model() const { return model_; }
   const Audience& audience() const { return audience_; }
+  unsigned deadline() const { return deadline_; }
 
   Upstream upstream(Context& context) const;
   const LiveArcs& out_arcs(Context& context) const;
@@ -47,6 +49,7 @@ class Network {
   Graph graph_;
   Model model_ = Model::independent_cascade;
   Audience audience_;
+  unsigned deadline_ = no_deadline;
   std::shared_ptr<Cache> cache_;
 };
 

@@ -46,7 +46,7 @@ class ReverseWalk {
 
   /// Walks samples first to first + size - 1, in lanes 0 to size - 1. Each visit to a `marked` node
   /// calls meet(lane, node, depth); if that returns true the lane finishes this depth and stops.
-  /// Lanes in `only_roots` stop at once.
+  /// Lanes in `only_roots` stop at once, and all stop at the deadline.
   template <class Meet, class Nodes = NodeIndex>
   void run(const Worlds& worlds, count first, unsigned size, const Nodes& marked, Meet meet,
            const LaneFlags* only_roots = nullptr) {
@@ -59,6 +59,30 @@ class ReverseWalk {
           if (marked.contains(nodes_[visit]) && meet(unsigned{lanes_[visit]}, nodes_[visit], depth))
             active_[lanes_[visit]] = 0;
       }
+      if (depth == deadline_) break;
+      expand_level();
+    }
+    adapt_width();
+  }
+
+  /// The same with every node marked, but only through those for which passes(lane, node, depth).
+  /// The others are no visits, not even a root. The walk must not keep its arcs.
+  template <class Passes, class Meet>
+  void run_through(const Worlds& worlds, count first, unsigned size, Passes passes, Meet meet) {
+    start(worlds, first, size);
+    for (unsigned depth = 0; level_begin_ < num_visits_; ++depth) {
+      const std::size_t end = std::exchange(num_visits_, level_begin_);
+      for (std::size_t visit = level_begin_; visit < end; ++visit) {
+        const std::uint8_t lane = lanes_[num_visits_] = lanes_[visit];
+        const node v = nodes_[num_visits_] = nodes_[visit];
+        if (!passes(unsigned{lane}, v, depth)) {
+          ++num_refused_;
+          continue;
+        }
+        ++num_visits_;
+        if (meet(unsigned{lane}, v, depth)) active_[lane] = 0;
+      }
+      if (depth == deadline_) break;
       expand_level();
     }
     adapt_width();
@@ -85,6 +109,7 @@ class ReverseWalk {
   Context& context_;
   int thread_;
   bool keep_arcs_;
+  unsigned deadline_;
 
   unsigned width_ = 0;
   unsigned good_width_ = 16;
@@ -98,6 +123,8 @@ class ReverseWalk {
   std::size_t level_begin_ = 0;
   std::size_t num_visits_ = 0;
   std::size_t num_arcs_ = 0;
+  /// Nodes that are in the table, but were not passed through.
+  std::size_t num_refused_ = 0;
   std::size_t next_checkpoint_ = 0;
   LiveDraw live_;
 

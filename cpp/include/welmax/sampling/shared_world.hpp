@@ -34,11 +34,14 @@ class SharedWorld {
   /// Adds the sources, and then all that they reach. Gives up, and returns false, once `limit`
   /// nodes are reached.
   bool add_reach(Span<const node> sources, count limit = max_nodes + 1);
+  /// Starts a world with what the sources reach by the network's deadline.
+  void enter_reach(word arc_key, Span<const node> sources);
 
   node size() const { return size_; }
   /// In local numbers. Some arcs repeat, and some are loops.
   Sketch arcs() const { return {size_, offsets_.data(), targets_.data()}; }
   node original(node local) const { return nodes_[local]; }
+  const node* originals() const { return nodes_.data(); }
   /// `no_node` if it is not reached.
   node local(node v) const { return numbers_[v] - 1; }
   /// How much the user counts, where the graph's mean is 1.
@@ -47,12 +50,15 @@ class SharedWorld {
   }
 
  private:
+  void add_sources(Span<const node> sources);
   void draw_next(count most);
+  void watch();
 
   const LiveArcs& out_arcs_;
   const Audience& audience_;
   Context& context_;
   int thread_;
+  unsigned deadline_;
   count least_bytes_;
   double per_weight_;
   word key_ = 0;

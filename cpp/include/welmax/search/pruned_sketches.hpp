@@ -1,8 +1,10 @@
 // Sketches cut down to what a search over some candidate seeds can affect: the paths from the
 // candidates to the root. One with no candidate is dropped, and one with a single candidate is only
-// counted, since its root takes whatever that seed takes.
+// counted, since its root takes whatever that seed takes; unless users differ, or its group
+// matters.
 #pragma once
 
+#include "welmax/diffusion/catalog.hpp"
 #include "welmax/sampling/candidate_limit.hpp"
 #include "welmax/sampling/network.hpp"
 #include "welmax/sampling/sketch.hpp"
@@ -20,6 +22,16 @@ struct CandidateVisit {
 // Its name in release 0.2, which the members that hold or limit visits keep.
 using Role = CandidateVisit;
 
+/// A sketch's users, where they differ.
+struct SketchedUsers {
+  /// Of the noise world.
+  double weight;
+  /// By node, and by item up to the last in play: what the user adds to its utility.
+  const double* additions;
+  /// By visit: the items that would come from there to the root, each with no other about.
+  const ItemSet* carried;
+};
+
 struct PrunedSketch {
   /// Of size 0 if it comes from a shared world, which gives only the depths.
   Sketch arcs;
@@ -28,7 +40,20 @@ struct PrunedSketch {
   /// It picks the noise.
   count sample;
   /// The roots that it stands for.
-  count weight = 1;
+  std::uint32_t weight = 1;
+  Group group = no_group;
+  const SketchedUsers* users = nullptr;
+};
+
+struct SketchOptions {
+  /// Likely seeds among the candidates, for the CandidateLimit.
+  Span<const node> leaders{};
+  bool groups_matter = false;
+  /// If not 0, a sketch of 2^k times this size is kept once in 2^k times, and weighs as many.
+  count thinned_from = 0;
+  /// If users differ: the catalog, and its items in play.
+  const Catalog* catalog = nullptr;
+  ItemSet items = 0;
 };
 
 struct PrunedSketches {
@@ -38,13 +63,13 @@ struct PrunedSketches {
   /// their square. Results are always scored on whole sketches.
   PrunedSketches(const Network& network, const NodeIndex& candidates, const SampleRange& range,
                  Context& context, unsigned visit_limit = usual_role_limit,
-                 Span<const node> leaders = {});
+                 const SketchOptions& options = {});
 
   /// From shared worlds, where every node is a root. Of those that are far from any candidate, and
   /// so behind many, a sample is kept that has about `crowd_visits` visits in each world.
   static PrunedSketches of_shared_worlds(const Network& network, const NodeIndex& candidates,
                                          const SampleRange& range, count crowd_visits,
-                                         Context& context);
+                                         Context& context, bool groups_matter = false);
 
   /// Those with several candidates, in the order of their samples.
   std::vector<PrunedSketch> shared;

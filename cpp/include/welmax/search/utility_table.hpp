@@ -1,7 +1,9 @@
 // A fixed set of noise worlds with their choices worked out in advance, since the search asks the
 // same few questions of them hundreds of millions of times. Each world's weight is part of its
-// figures.
+// figures. If users differ, each world is some random user's, and only serves for the means.
 #pragma once
+
+#include <algorithm>
 
 #include "welmax/diffusion/catalog.hpp"
 
@@ -27,6 +29,10 @@ class UtilityTable {
   std::size_t size() const { return worlds_.size(); }
   /// The utility of one unit of Worth.
   double unit() const { return unit_; }
+  /// A weighted utility in whole units, up to many times the highest in the table.
+  Worth in_units(double utility) const {
+    return static_cast<Worth>(std::clamp(utility / unit_, 0.0, 0x1p30));
+  }
   /// What a user who is offered these items gets, averaged over the worlds.
   Worth mean_worth(ItemSet offered) const;
   /// The share of the worlds in which that user takes the item, where `one_adopter` is all.

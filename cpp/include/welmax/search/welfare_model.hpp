@@ -24,10 +24,15 @@ struct SearchSpace {
   count crowd_visits = 0;
   /// Likely seeds among the candidates, for the CandidateLimit.
   std::vector<node> leaders{};
+  /// Those whose welfare is counted on its own too.
+  std::vector<Group> counted_groups{};
+  /// As in SketchOptions.
+  count thinned_from = 0;
 };
 
-/// What it tells are *rows*: the welfare, and then each counted item's adopters. They are sums
-/// over the samples, in whole units, so the rows of several ranges of samples add up exactly.
+/// What it tells are *rows*: the welfare, each counted item's adopters, and each counted group's
+/// welfare. They are sums over the samples, in whole units, so the rows of several ranges of
+/// samples add up exactly.
 class WelfareModel {
  public:
   WelfareModel(const Network& network, Catalog catalog, const SearchSpace& space,
@@ -50,7 +55,8 @@ class WelfareModel {
   double unit() const { return utilities_.unit(); }
   /// The row of one user who is offered these items, averaged over the noise.
   const std::vector<Worth>& mean_row(ItemSet offered);
-  /// By candidate: the sketches that a change there is tried on.
+  /// By candidate: the sketches that a change there is tried on. Where users differ, large ones
+  /// count for more.
   std::vector<count> costs() const;
 
  private:
@@ -75,25 +81,39 @@ class WelfareModel {
     std::uint16_t world = 0;
   };
   struct Appearance {
+    static constexpr ItemSet known_items = 0xffff;
+
     std::uint32_t sketch;
-    std::uint32_t depth;
+    /// `last_round` stands for any more too.
+    std::uint16_t depth;
+    /// Where users differ: as in SketchedUsers, but only among the known items.
+    std::uint16_t carried;
   };
   struct Workspace {
+    Workspace(const Catalog& catalog, unsigned deadline) : cascade(deadline), user(catalog) {}
+
     Cascade cascade;
     std::vector<Seed> seeds;
+    NoiseWorld user;
   };
+  class SketchUsers;
 
   Span<const Appearance> appearances(node candidate) const;
   void index_sketches(Context& context);
   Seed with_fixed(const Seed& change) const;
   Outcome outcome(std::uint32_t sketch, const Seed& change, Workspace& workspace) const;
+  template <class Users>
+  Outcome outcome(std::uint32_t sketch, const Seed& change, const Users& world,
+                  Workspace& workspace) const;
   UtilityTable::World world_of(std::uint32_t sketch) const {
     return {utilities_, outcomes_[sketch].world};
   }
   ItemSet held_after(Appearance place, const Seed& change, Workspace& workspace) const;
   ItemSet held_by_depths(std::uint32_t sketch, const Seed& change) const;
   /// Adds to `row` what the sketch's root gains by coming to hold `held`.
-  void add_gain(std::uint32_t sketch, ItemSet held, Worth* row) const;
+  void add_gain(std::uint32_t sketch, ItemSet held, Worth* row, Workspace& workspace) const;
+  template <class Root>
+  void add_gain(std::uint32_t sketch, ItemSet held, Worth* row, const Root& root) const;
   /// The same for the samples in which the candidate is alone.
   void add_lone_gains(const Seed& change, Worth* row);
   template <class Sketches>
@@ -102,6 +122,9 @@ class WelfareModel {
   Catalog catalog_;
   ItemSet items_;
   ItemSet counted_;
+  unsigned deadline_;
+  /// By group: its place in a row, or 0.
+  std::vector<std::size_t> place_of_group_;
   UtilityTable utilities_;
   NodeIndex candidates_;
   PrunedSketches sketches_;

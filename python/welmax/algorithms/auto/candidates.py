@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from ..certificate import BoundGuide
 from ..prima import prima
 from ..problem import Accuracy, Problem
 from ..shared_worlds import WorldOrder, greedy_on_worlds, suits_shared_worlds
+from .by_worth import OfferRanking, rank_by_worth
 
 # The nodes that a search takes from the ranking by own spread, in times the total budget.
 TIMES_ALONE = 2
@@ -26,6 +28,7 @@ _LARGEST_SET = 2048
 _ROUGHEST_EPSILON = 0.6
 # Items race for a giant part from its strongest nodes, of which a few win it against no rival.
 _CENTRAL = 24
+_LEAST_GAIN_SETS = 2**14
 
 
 class Rankings(NamedTuple):
@@ -40,11 +43,22 @@ class Rankings(NamedTuple):
     others: frozenset[int] = frozenset()
     # Where the nodes were ranked on shared worlds.
     on_worlds: WorldOrder | None = None
+    by_worth: Sequence[OfferRanking] = ()
 
     def nodes(self, total_budget: int, times_alone: int) -> set[int]:
         depth = _depth(total_budget)
         orders = self.marginal.seeds[:depth] + self.plain.seeds[:depth]
+        for ranking in self.by_worth:
+            orders += (
+                ranking.marginal
+                + ranking.alone[: len(ranking.alone) * times_alone // _MOST_TIMES_ALONE]
+            )
         return {*orders, *self.alone[: times_alone * total_budget + _SPARE_ALONE], *self.others}
+
+    @property
+    def roots(self) -> int:
+        """As many as it took to tell the nodes apart."""
+        return self.on_worlds.roots if self.on_worlds else self.plain.samples
 
     def leaders(self, problem: Problem) -> list[int]:
         return self.marginal.seeds[: sum(problem.budgets.values())]
@@ -71,6 +85,15 @@ def _depth(total_budget: int) -> int:
 
 
 def rank_nodes(problem: Problem) -> Rankings:
+    rankings = _rank_by_spread(problem)
+    sizes = problem.source.cascades
+    samples = rankings.roots / 3 / (sizes.mean_size if sizes and rankings.on_worlds else 1)
+    with problem.run.phase("selecting"):
+        by_worth = rank_by_worth(problem, max(samples, _LEAST_GAIN_SETS), _MOST_TIMES_ALONE)
+    return rankings._replace(by_worth=by_worth)
+
+
+def _rank_by_spread(problem: Problem) -> Rankings:
     eligibility, items = problem.eligibility, problem.open_budgets
     rankings = _rank_among(eligibility.of_any(items), problem)
     if len(groups := eligibility.groups(items)) == 1:

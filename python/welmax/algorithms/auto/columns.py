@@ -1,25 +1,21 @@
 """Column generation for the search: nodes whose worth lies in whom they reach, not in how many.
 
-A ranking by spread misses the hub of a fixed product's users, or of a rival's. Weighted RR sets show
-what any node would add to the allocation at hand.
+A ranking by spread misses the hub of a fixed product's users, or of a rival's. Weighted RR sets
+show what any node would add to the allocation at hand.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 
-from ... import _core
-from ...base.run import Stream
-from ...catalog import Catalog, compiled
+from ...catalog import compiled
 from ...catalog.relations import members
-from ...sampling.cascade_sizes import LARGE
-from ...sampling.placements import Placement, combined, engine_seeds
-from ...sampling.rr_sets import RRPool, RRSetSpec
+from ...sampling.placements import combined
 from ..problem import Problem
+from .gain_pools import GainPool
 from .state import SearchState
 
 # A node must beat the weakest seed by this much, in the roots of their hits: four standard errors,
@@ -27,8 +23,6 @@ from .state import SearchState
 _CLEARLY = 2
 # The sets only suggest, so beside those that beat it, this many of the next are taken.
 _SPARE = 16
-# Walks are cut at this size where there is no giant part.
-_FAR_CUT = 2048
 
 
 def can_miss_seeds(problem: Problem) -> bool:
@@ -44,18 +38,15 @@ def new_candidates(
     The moves share the `samples`.
     """
     n, whole = problem.graph.num_nodes, combined(problem.fixed, state.placement_of(state.items))
-    cut = LARGE if problem.source.giant_size else _FAR_CUT
     per_hit = compiled(problem.catalog).utility_range(problem.in_play).mean
     weakest = _weakest_seeds(problem, state)
     found: set[int] = set()
     for move in moves if per_hit > 0 else ():
         items = members(move)
-        rule = partial(_gain_sets, n, problem.catalog, move, whole, cut)
-        spec = RRSetSpec(problem.source, [], problem.eligibility.of_any(items), rule, sorted(known))
-        pool = RRPool(spec, Stream.COLUMNS)
+        pool = GainPool(problem, move, whole, sorted(known))
         pool.grow(samples / len(moves))
         order = pool.select(min(problem.budgets[item] for item in items) + _SPARE)
-        hits = np.diff(order.gains) * pool.size / n * rule().scale / per_hit
+        hits = np.diff(order.gains) * pool.size / n * pool.scale / per_hit
         bar = sum(weakest[item] for item in items) * pool.size / per_hit
         if better := np.count_nonzero(hits > (math.sqrt(bar) + _CLEARLY) ** 2):
             found.update(order.seeds[: min(better + _SPARE, np.count_nonzero(hits))])
@@ -71,9 +62,3 @@ def _weakest_seeds(problem: Problem, state: SearchState) -> dict[int, float]:
         losses = -state.gains(seeds, nothing, nothing + np.uint64(1 << item))
         weakest[item] = max(0, int(losses.min())) * state.unit / state.roots
     return weakest
-
-
-def _gain_sets(
-    num_nodes: int, catalog: Catalog, offer: int, placed: Placement, cut: int
-) -> _core.GainSets:
-    return _core.GainSets(num_nodes, compiled(catalog).engine, offer, engine_seeds(placed), cut)

@@ -1,6 +1,6 @@
-"""The most welfare on the search's samples while some items' adopters stay above targets.
+"""The most welfare on the search's samples while adopters or groups' welfare stay above targets.
 
-First each such adopter is subsidised, and the usual search runs while the subsidies are bisected.
+First each such figure is subsidised, and the usual search runs while the subsidies are bisected.
 That moves many seeds at a time, but misses what no subsidy would make best; so single changes and
 pairs are then tried against the targets themselves, from both sides of them.
 """
@@ -17,16 +17,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import _core
 from ...catalog.relations import members
 from . import local_search
-from .state import Change, SearchState
+from .state import TOP_SUBSIDY, Change, SearchState
 
 # Enough to bisect a subsidy's range, which is between these multiples of the top one.
 _SUBSIDY_STEPS = 10
 _LEAST_LEVEL, _MOST_LEVEL = 1 / 16, 256
-# A subsidy of this, in the engine's units, is about the best utility that there is.
-_TOP_SUBSIDY = 2**24 // _core.ONE_ADOPTER
 # Pairs grow with the square of the changes, so only the best of each kind are paired, and tried.
 _LEADERS_PER_KIND = 24
 _TRIALS_PER_STEP = 24
@@ -74,7 +71,7 @@ def search(
         if state.work >= work_limit:
             break
         state.reset(best.items)
-        state.subsidies[:] = _TOP_SUBSIDY * 2 ** rng.uniform(-4, 4, len(targets))
+        state.subsidies[:] = TOP_SUBSIDY * 2 ** rng.uniform(-4, 4, len(targets))
         local_search.shake(state, moves, rng)
         shaken = _polished(state, _snapshot(state, targets), moves, targets)
         best = max(best, shaken, key=_by_rank)
@@ -94,7 +91,7 @@ def _under_subsidies(
         risen = np.maximum(levels * 2**steps, _LEAST_LEVEL)
         levels = np.minimum(np.where(is_short, risen, levels / 2**steps), _MOST_LEVEL)
         was_short = is_short
-        state.subsidies[:] = _TOP_SUBSIDY * levels
+        state.subsidies[:] = TOP_SUBSIDY * levels
         local_search.improve(state, moves, work_limit=state.work)
         yield _snapshot(state, targets)
 

@@ -1,4 +1,4 @@
-"""Floors on expected adopters: the search aims at them, and fresh samples have the last word."""
+"""Floors on adopters or welfare: the search aims at them, and fresh samples have the last word."""
 
 from __future__ import annotations
 
@@ -35,14 +35,18 @@ def meet(
     rng: np.random.Generator,
 ) -> tuple[Placement, Estimate]:
     """A placement that keeps the floors, and what that costs against the `free` one."""
-    floors = np.array([problem.floors[item] for item in state.counted])
-    per_adopter = state.roots * _core.ONE_ADOPTER / problem.source.total_weight
+    floors = np.array(list(problem.floors.values()))
+    units = (
+        state.roots
+        * np.array([state.units_per(floor) for floor in problem.floors])
+        / problem.source.total_weight
+    )
     # The search's samples may be unlucky for the best placement, so it starts by asking for less.
-    targets = floors * per_adopter - 2 * np.sqrt(floors * per_adopter * _core.ONE_ADOPTER)
+    targets = floors * units - 2 * np.sqrt(floors * units * _core.ONE_ADOPTER)
     placement = free
     attempts: list[list[Figure]] = []
     while True:
-        attempts.append(_adopters(problem, placement, len(attempts)))
+        attempts.append(_figures(problem, placement, len(attempts)))
         if not (missing := _missing(problem, attempts[-1])).any():
             return placement, _cost(problem, free, placement)
         if len(attempts) == _MOST_CHECKS:
@@ -53,7 +57,7 @@ def meet(
         if len(attempts) == 1:
             raised = np.maximum(targets, reached + 1)
         else:
-            raised = np.maximum(targets, reached + (missing + _EXTRA_AIM * floors) * per_adopter)
+            raised = np.maximum(targets, reached + (missing + _EXTRA_AIM * floors) * units)
         targets = np.where(missing > 0, raised, targets)
         floor_search.search(state, moves, np.maximum(targets, 1), rng)
         before, placement = placement, state.placement_of(state.items)
@@ -64,35 +68,51 @@ def meet(
 def confirm(problem: Problem) -> Estimate:
     """Check the floors where there is nothing to choose. They then cost nothing."""
     with problem.run.phase("meeting the floors"):
-        if _missing(problem, adopters := _adopters(problem, {}, 0)).any():
-            raise _unmet(problem, [adopters])
+        if _missing(problem, figures := _figures(problem, {}, 0)).any():
+            raise _unmet(problem, [figures])
         return _cost(problem, {}, {})
 
 
-def _adopters(problem: Problem, placement: Placement, attempt: int) -> list[Figure]:
+def refuse_if_below(problem: Problem, placement: Placement) -> None:
+    """For a user's own allocation, which gets the benefit of any doubt."""
+    with problem.run.phase("meeting the floors"):
+        figures = _figures(problem, placement, 0)
+    pairs = zip(figures, problem.floors.values(), strict=True)
+    if any(
+        figure.mean + _SURE * figure.estimate.stderr < least * (1 - 1e-9) for figure, least in pairs
+    ):
+        raise InputError(
+            f"the allocation does not keep the floors: it gives {_in_words(problem, figures)}"
+        )
+
+
+def _figures(problem: Problem, placement: Placement, attempt: int) -> list[Figure]:
     whole = [combined(problem.fixed, placement)]
     scorer = Scorer(problem.source, problem.catalog, whole, Stream.FLOORS + attempt)
     figures = scorer.until(floors_settled(problem.floors))[0].figures
-    return [figures.adopters(0, item) for item in sorted(problem.floors)]
+    return [figures.under(floor) for floor in problem.floors]
 
 
-def _missing(problem: Problem, adopters: list[Figure]) -> np.ndarray:
-    floors = np.array([least for _, least in sorted(problem.floors.items())])
-    sure = np.array([figure.mean - _SURE * figure.seen for figure in adopters])
+def _missing(problem: Problem, figures: list[Figure]) -> np.ndarray:
+    floors = np.array(list(problem.floors.values()))
+    sure = np.array([figure.mean - _SURE * figure.seen for figure in figures])
     return np.where(sure >= floors * (1 - 1e-9), 0, floors - sure)
 
 
+def _in_words(problem: Problem, figures: list[Figure]) -> str:
+    return " and ".join(
+        f"{problem.name_of(floor)!r} {figure.estimate} "
+        f"{'of welfare' if floor.is_welfare else 'adopters'} for a floor of {least:,.10g}"
+        for (floor, least), figure in zip(problem.floors.items(), figures, strict=True)
+    )
+
+
 def _unmet(problem: Problem, attempts: list[list[Figure]]) -> InputError:
-    floors = sorted(problem.floors.items())
-    best = min(
-        attempts, key=lambda attempt: (_missing(problem, attempt) / np.array(floors)[:, 1]).sum()
-    )
-    reached = " and ".join(
-        f"{problem.catalog.names[item]!r} {figure.estimate} adopters for a floor of {least:,.10g}"
-        for (item, least), figure in zip(floors, best, strict=True)
-    )
+    floors = list(problem.floors.values())
+    best = min(attempts, key=lambda attempt: (_missing(problem, attempt) / floors).sum())
+    options = " and ".join(name for name in problem.special_options if name.startswith("min_"))
     return InputError(
-        f"min_adopters cannot be met: the best allocation found gives {reached}; "
+        f"{options} cannot be met: the best allocation found gives {_in_words(problem, best)}; "
         "lower the floors, or raise the budgets"
     )
 

@@ -25,7 +25,10 @@ from ..problem import Problem, Solution
 from ..seqgrd import in_sequence
 from ..supgrd import by_welfare
 from . import columns, floors, local_search
+from .by_worth import each_on_its_own
 from .candidates import TIMES_ALONE, Rankings, rank_nodes
+from .gain_pools import surplus_of_bundles
+from .sample_sizes import ENOUGH_HITS, FEW_HITS, LEAST_SKETCHES, MOST_ROOTS, first_samples
 from .state import SearchState
 
 # Work is counted in sketches looked at. Large problems gain next to nothing from many starts, so
@@ -37,15 +40,7 @@ _MOST_SHAKES = 24
 # The published allocation is scored on fresh samples too, unless it has less than this share of the
 # search's. Between the two, a lead of less than this share is not worth settling.
 _CLOSE_RIVAL, _INDIFFERENCE = 0.97, 0.004
-# Measured: more sketches than two thirds of PRIMA+'s RR sets add next to nothing. But at a large
-# epsilon those are so few that the search would fit their luck, so there is a least number, and a
-# higher one for all but tiny graphs.
-_LEAST_SKETCHES, _USUAL_LEAST_SKETCHES = 8192, 2**16
-# Fixed seeds can leave so little to gain that PRIMA+ needs many times more, to no use here.
-_MOST_TIMES_PLAIN = 8
-# Seeds whose worth lies with few users are met by few samples. With fewer hits than this, the
-# samples grow to have this many, up to so many roots.
-_FEW_HITS, _ENOUGH_HITS, _MOST_ROOTS = 1000, 4000, 2**22
+# With fewer hits than this for each seed, the sketches cannot show what one adds.
 _FEW_HITS_PER_SEED = 8
 # Searches, with more candidates or samples each time. Candidates are sought on fewer samples.
 _MOST_ROUNDS, _ROOTS_PER_GAIN_SET = 4, 3
@@ -81,7 +76,7 @@ def _best_placement(problem: Problem, rankings: Rankings) -> tuple[Placement, Es
     if (
         rankings.on_worlds
         and problem.in_play.bit_count() == 1
-        and not (problem.floors or problem.fixed)
+        and not (problem.floors or problem.fixed or problem.users_differ)
     ):
         # Welfare is then spread, which the ranking has counted on more roots than a search could.
         return bundled(problem, rankings.marginal.seeds), None
@@ -93,8 +88,11 @@ def _best_placement(problem: Problem, rankings: Rankings) -> tuple[Placement, Es
         state, moves, best, rival = _search_widening(problem, rankings, nodes, starts, rng)
         finalists = _finalists(state, best, rival)
         if _hits(problem, state, best.welfare) < _FEW_HITS_PER_SEED * sum(problem.budgets.values()):
-            # The sketches cannot show what a seed adds, so whole cascades judge these as they are.
+            # Whole cascades judge these as they are.
             finalists += starts
+        elif problem.users_differ and problem.source.giant_size:
+            # Few sketches stand for the giant part, and the search has fitted their luck.
+            finalists = [finalists[0], state.placement_of(rival.items)]
     # The search has had its pick of its own samples' luck, so fresh ones decide.
     free = finalists[best_of(problem, finalists, _INDIFFERENCE)]
     if not problem.floors:
@@ -111,14 +109,14 @@ def _search_widening(
     rng: np.random.Generator,
 ) -> tuple[SearchState, list[int], _Snapshot, _Snapshot]:
     """Searches again while that shows the candidates or the samples to be too few."""
-    shared = rankings.on_worlds is not None
-    samples = (
-        rankings.on_worlds.worlds if rankings.on_worlds else _sketches_needed(problem, rankings)
-    )
-    most = max(samples, _MOST_ROOTS // problem.graph.num_nodes if shared else _MOST_ROOTS)
+    shared = rankings.on_worlds is not None and not problem.users_differ
+    samples = first_samples(problem, rankings, nodes, shared)
+    most = max(samples, MOST_ROOTS // problem.graph.num_nodes if shared else MOST_ROOTS)
     leaders = set(rankings.leaders(problem))
     found: list[Placement] = []
-    for rounds_left in reversed(range(_MOST_ROUNDS)):
+    rounds_left = _MOST_ROUNDS
+    while True:
+        rounds_left -= 1
         state = SearchState(problem, nodes, samples, shared, leaders)
         moves, of_fixed = _moves(problem, state), state.merit
         best, rival = _search(state, moves, starts, found, rng)
@@ -127,15 +125,14 @@ def _search_widening(
         if rounds_left and columns.can_miss_seeds(problem):
             new = columns.new_candidates(problem, state, moves, _gain_sets(problem, state), nodes)
         hits = _hits(problem, state, max(best.welfare - of_fixed, NEGLIGIBLE_SHARE * of_fixed))
-        is_thin = hits < _FEW_HITS and 2 * samples <= most
+        is_thin = hits < FEW_HITS and 2 * samples <= most
         if not (rounds_left and (new or is_thin)):
-            break
+            return state, moves, best, rival
         if is_thin and not new:
-            samples = int(min(most, samples * _ENOUGH_HITS / max(hits, 1)))
+            samples = int(min(most, samples * ENOUGH_HITS / max(hits, 1)))
         found = [state.placement_of(best.items)]
         nodes, leaders = nodes | new, leaders | new
         del state
-    return state, moves, best, rival
 
 
 def _hits(problem: Problem, state: SearchState, welfare: float) -> float:
@@ -147,15 +144,8 @@ def _hits(problem: Problem, state: SearchState, welfare: float) -> float:
 def _gain_sets(problem: Problem, state: SearchState) -> float:
     sizes = problem.source.cascades
     return max(
-        _LEAST_SKETCHES, state.roots / _ROOTS_PER_GAIN_SET / (sizes.mean_size if sizes else 1)
+        LEAST_SKETCHES, state.roots / _ROOTS_PER_GAIN_SET / (sizes.mean_size if sizes else 1)
     )
-
-
-def _sketches_needed(problem: Problem, rankings: Rankings) -> int:
-    """In step with the RR sets that PRIMA+ found to be enough for these budgets on this graph."""
-    enough = min(rankings.marginal.samples, _MOST_TIMES_PLAIN * rankings.plain.samples)
-    least = min(_USUAL_LEAST_SKETCHES, 4 * enough, 4 * problem.graph.num_nodes)
-    return max(_LEAST_SKETCHES, least, 2 * enough // 3)
 
 
 def _finalists(state: SearchState, best: _Snapshot, rival: _Snapshot) -> list[Placement]:
@@ -212,8 +202,10 @@ def _starting_points(problem: Problem, rankings: Rankings) -> list[Placement]:
             {best: take(problem, nodes, best)},
         ):
             starts += [start] * (start not in starts)
+    if problem.users_differ:
+        starts.append(each_on_its_own(problem, rankings.by_worth))
     # On shared worlds, SupGRD's answer is greedy's.
-    if len(budgets) == 1 and problem.fixed and rankings.on_worlds is None:
+    elif len(budgets) == 1 and problem.fixed and rankings.on_worlds is None:
         starts.append({item: by_welfare(problem, item).seeds for item in budgets})
     return starts
 
@@ -221,15 +213,8 @@ def _starting_points(problem: Problem, rankings: Rankings) -> list[Placement]:
 def _moves(problem: Problem, state: SearchState) -> list[int]:
     """What may be given to a node in one step: an item, or a bundle that beats its parts."""
     singles = [1 << item for item in problem.open_budgets]
-    utilities = compiled(problem.catalog).utilities
-    surplus = {
-        bundle: (utility - sum(max(0, utilities[1 << item]) for item in members(bundle)))
-        / bundle.bit_count()
-        for bundle, utility in utilities.items()
-        if not bundle & ~problem.in_play and (bundle & sum(singles)).bit_count() > 1
-    }
     # Noise can favour a bundle that is only as good as its parts, so the averages decide.
-    promising = sorted(surplus, key=lambda bundle: -surplus[bundle])[: 4 + 2 * len(singles)]
+    promising = list(surplus_of_bundles(problem))[: 4 + 2 * len(singles)]
     bundles = [
         bundle & sum(singles)
         for bundle in promising

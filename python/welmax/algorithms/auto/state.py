@@ -12,14 +12,20 @@ import numpy as np
 
 from ... import _core
 from ...base.run import Stream
-from ...catalog import Catalog, compiled
+from ...catalog import Catalog
 from ...catalog.relations import members
+from ...sampling.figures import Floor
 from ...sampling.placements import Placement, engine_seeds, items_by_node
 from ...sampling.shards import ShardContext, total
 from ..problem import Problem
 
 # Of the roots behind a giant part, as many are kept as make this many candidates' visits in all.
 _CROWD_VISITS = 3 * 2**20
+# Where users differ each change runs cascades, so sketches from this size up are thinned out.
+_THINNED_FROM = 64
+# An adopter's subsidy of this is about the best utility that there is. A group's welfare is counted
+# in as many of the engine's units, so that it takes the same subsidies.
+TOP_SUBSIDY = 2**24 // _core.ONE_ADOPTER
 
 
 class Change(NamedTuple):
@@ -37,17 +43,27 @@ class SketchShard:
         leaders: list[int],
         fixed: Placement,
         in_play: int,
-        counted: int,
+        floors: list[Floor],
         samples: int,
         crowd_visits: int,
+        thinned_from: int,
     ) -> None:
         self._context = shard.context
+        items = sum(1 << floor.number for floor in floors if not floor.is_welfare)
+        groups = [floor.number for floor in floors if floor.is_welfare]
         space = _core.SearchSpace(
-            candidates, engine_seeds(fixed), in_play, counted, crowd_visits, leaders
+            candidates,
+            engine_seeds(fixed),
+            in_play,
+            items,
+            crowd_visits,
+            leaders,
+            groups,
+            thinned_from,
         )
         sketches = shard.own_samples(Stream.SKETCH, 0, samples)
         self._model = _core.WelfareModel(
-            shard.network, compiled(catalog).engine, space, sketches, shard.context
+            shard.network, shard.engine_of(catalog), space, sketches, shard.context
         )
 
     def costs(self) -> np.ndarray:
@@ -70,8 +86,8 @@ class SketchShard:
 
 
 class SearchState:
-    """Figures come as *rows*, in the engine's whole units: the welfare, and then the adopters of
-    each item that has a floor. A row's *merit* is its welfare plus a subsidy for each adopter."""
+    """Figures come as *rows*, in the engine's whole units: the welfare, and then each figure
+    that has a floor. A row's *merit* is its welfare plus a subsidy for each unit of those."""
 
     def __init__(
         self,
@@ -86,7 +102,9 @@ class SearchState:
         self._budgets = problem.open_budgets
         self._nodes = np.array(sorted({*candidates, *problem.fixed_nodes}))
         self.counted = sorted(problem.floors)
-        counted = sum(1 << item for item in self.counted)
+        self._divisors = np.array(
+            [1, *(TOP_SUBSIDY if floor.is_welfare else 1 for floor in self.counted)]
+        )
         self._shards = problem.source.backend.create(
             SketchShard,
             problem.catalog,
@@ -94,9 +112,10 @@ class SearchState:
             list(leaders),
             problem.fixed,
             problem.in_play,
-            counted,
+            self.counted,
             samples,
             max(1, _CROWD_VISITS // samples) if shared else 0,
+            _THINNED_FROM if problem.users_differ else 0,
         )
         self._costs = total(self._shards.query(SketchShard.costs))
         self._totals: np.ndarray | None = None
@@ -115,13 +134,22 @@ class SearchState:
     @property
     def totals(self) -> np.ndarray:
         if self._totals is None:
-            self._totals = total(self._shards.query(SketchShard.totals))
+            self._totals = total(self._shards.query(SketchShard.totals)) // self._divisors
         return self._totals
+
+    @property
+    def cost_of_pass(self) -> int:
+        """The work of trying one change at every candidate."""
+        return int(self._costs.sum())
 
     @property
     def unit(self) -> float:
         """The utility of one unit of welfare."""
         return self._shards.query(SketchShard.unit)[0]
+
+    def units_per(self, floor: Floor) -> float:
+        """Of one root's adoption, or of one unit of its utility."""
+        return 1 / (self.unit * TOP_SUBSIDY) if floor.is_welfare else _core.ONE_ADOPTER
 
     @property
     def merit(self) -> int:
@@ -158,7 +186,8 @@ class SearchState:
         items = self.items[candidates] & ~removed | added
         self.work += int(self._costs[candidates].sum())
         rows: np.ndarray = total(self._shards.query(SketchShard.gains, candidates, items))
-        return rows.reshape(-1, 1 + len(self.counted))
+        rows = rows.reshape(-1, 1 + len(self.counted))
+        return rows // self._divisors if self.counted else rows
 
     def gains(self, candidates: np.ndarray, added: np.ndarray, removed: np.ndarray) -> np.ndarray:
         return self._merits(self.gained_rows(candidates, added, removed))

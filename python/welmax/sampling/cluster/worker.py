@@ -88,8 +88,7 @@ class ShardHost:
             run.context.memory_limit = setup.max_memory
         elif limit := int(_SHARE_OF_LIMIT * (worker.memory_manager.memory_limit or 0)):
             run.context.memory_limit = min(limit, run.context.memory_limit)
-        network = setup.diffusion.on(graph, run)
-        self._context = ShardContext(network, setup.seed, run.context, number, num_shards)
+        self._context = setup.diffusion.on(graph, run, number, num_shards)
         return True
 
     def _run(self, command: Command) -> Any:

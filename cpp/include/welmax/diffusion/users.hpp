@@ -1,0 +1,64 @@
+// One world as each user sees it: the shared noise, plus the user's preferences and personal noise.
+#pragma once
+
+#include "welmax/diffusion/catalog.hpp"
+
+namespace welmax {
+
+class UserWorld {
+ public:
+  explicit UserWorld(const Catalog& catalog) : catalog_(catalog), user_(catalog) {}
+
+  /// `shared` must stay as it is while the world is in use.
+  void enter(const NoiseWorld& shared, word noise_key) {
+    shared_ = &shared;
+    key_ = draw(noise_key, personal_axis);
+  }
+
+  /// User v's utilities of `items`, valid until the next call.
+  const NoiseWorld& of(node v, ItemSet items) const {
+    if (!catalog_.users_differ()) return *shared_;
+    const word key = draw(key_, v);
+    for_each_bit(items, [&](unsigned item) {
+      const PersonalPart& part = catalog_.personal(item);
+      double added = shared_->noise(item);
+      if (part.column) added += catalog_.preferences().at(v, *part.column);
+      if (!part.noise.is_zero()) added += part.noise.value_of(draw(key, item));
+      user_.set_noise(item, added);
+    });
+    return user_;
+  }
+
+  ItemSet choose(node v, ItemSet desired, ItemSet held) const {
+    return of(v, desired).choose(desired, held);
+  }
+  double utility(node v, ItemSet held) const { return of(v, held).utility(held); }
+
+  /// Those of `items` that v could come to hold, if only `in_play` are about.
+  ItemSet could_hold(node v, ItemSet items, ItemSet in_play) const {
+    const ItemSet alone = of(v, items).adoptable(items);
+    if (alone == items || catalog_.bundles().empty()) return alone;
+    return alone | of(v, in_play).held_in_bundles(items & ~alone, in_play);
+  }
+
+ private:
+  /// No item has this index, nor has any other draw under a noise key.
+  static constexpr unsigned personal_axis = max_items + 2;
+
+  const Catalog& catalog_;
+  const NoiseWorld* shared_ = nullptr;
+  word key_ = 0;
+  mutable NoiseWorld user_;
+};
+
+/// The same for the nodes of a sketch or a shared world, which go by their local numbers.
+struct LocalUsers {
+  const UserWorld& users;
+  const node* originals;
+
+  ItemSet choose(node local, ItemSet desired, ItemSet held) const {
+    return users.choose(originals[local], desired, held);
+  }
+};
+
+}  // namespace welmax

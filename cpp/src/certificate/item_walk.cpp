@@ -1,0 +1,121 @@
+#include "item_walk.hpp"
+
+namespace welmax {
+namespace {
+
+/// A batch of about this many visits keeps its table in the second-level cache.
+constexpr std::size_t good_batch_visits = 4096;
+
+}  // namespace
+
+ItemWalk::ItemWalk(const Upstream& upstream, const DualProblem& problem, Context& context,
+                   int thread)
+    : upstream_(upstream),
+      problem_(problem),
+      context_(context),
+      thread_(thread),
+      users_(problem.catalog),
+      shared_(max_lanes, NoiseWorld(problem.catalog)) {}
+
+const NoiseWorld& ItemWalk::root(unsigned lane) {
+  users_.enter(shared_[lane], states_[lane].noise_key);
+  return users_.of(states_[lane].root, problem_.catalog.all_items());
+}
+
+void ItemWalk::run(const Worlds& worlds, count first, unsigned size, const LaneFlags& skipped) {
+  context_.count_samples(size);
+  for (const std::size_t slot : used_slots_) table_[slot] = {};
+  used_slots_.clear();
+  nodes_.clear();
+  lanes_.clear();
+  items_.clear();
+  std::array<node, max_lanes> roots{};
+  upstream_.audience.draw_roots(worlds, first, size, roots.data());
+  for (const node root : Span(roots.data(), size))
+    problem_.catalog.preferences().prefetch_user(root);
+  for (unsigned lane = 0; lane < size; ++lane) {
+    states_[lane] = {roots[lane], worlds.noise_key(first + lane), 0, 0, {}, 0};
+    if (skipped[lane]) continue;
+    keys_[lane] = worlds.arc_key(first + lane);
+    active_[lane] = ~0U;
+    for_each_bit(problem_.catalog.noisy_items(), [&](unsigned item) {
+      shared_[lane].set_noise(
+          item, problem_.catalog.item(item).noise.value_of(draw(states_[lane].noise_key, item)));
+    });
+    arrive(lane, roots[lane], problem_.catalog.all_items());
+  }
+  for (std::size_t visit = 0; visit < nodes_.size(); ++visit)
+    states_[lanes_[visit]].wanted = items_[visit];
+  std::size_t begin = 0;
+  for (unsigned depth = 0; depth != upstream_.deadline && begin < nodes_.size(); ++depth) {
+    const std::size_t end = nodes_.size();
+    for (std::size_t visit = begin; visit < end; ++visit) {
+      Lane& state = states_[lanes_[visit]];
+      if (!problem_.limit.is_reached(state.met) &&
+          (problem_.size_limit == 0 || state.size < problem_.size_limit))
+        continue;
+      active_[lanes_[visit]] = 0;
+      state.given |= items_[visit];
+    }
+    expand(std::exchange(begin, end), end);
+  }
+  const std::size_t mean_size = used_slots_.size() / size + 1;
+  good_width_ = static_cast<unsigned>(std::clamp<std::size_t>(
+      good_batch_visits / mean_size, 1, std::min(max_lanes, 2 * good_width_)));
+}
+
+void ItemWalk::expand(std::size_t begin, std::size_t end) {
+  for (; begin < end; begin += ArcRequest::capacity) {
+    const std::size_t size = std::min(ArcRequest::capacity, end - begin);
+    upstream_.in_arcs.draw_live(
+        {&nodes_[begin], &lanes_[begin], size, keys_.data(), active_.data()}, live_);
+    for (const node v : Span(live_.neighbours.data(), live_.size))
+      problem_.catalog.preferences().prefetch_user(v);
+    for (std::size_t arc = 0; arc < live_.size; ++arc) {
+      const std::size_t owner = begin + live_.owners[arc];
+      arrive(lanes_[owner], live_.neighbours[arc], items_[owner]);
+    }
+    if (nodes_.size() > 16 * good_batch_visits) context_.checkpoint(thread_);
+  }
+}
+
+void ItemWalk::arrive(unsigned lane, node v, ItemSet items) {
+  if (3 * used_slots_.size() > table_.size()) grow_table();
+  Slot& slot = slot_of((word{lane} + 1) << 32 | v);
+  items &= ~std::exchange(slot.items, slot.items | items);
+  if (items == 0) return;
+  Lane& state = states_[lane];
+  users_.enter(shared_[lane], state.noise_key);
+  items = users_.could_hold(v, items, problem_.catalog.all_items());
+  if (items == 0) return;
+  upstream_.in_arcs.records().prefetch(v);
+  nodes_.push_back(v);
+  lanes_.push_back(static_cast<std::uint8_t>(lane));
+  items_.push_back(items);
+  ++state.size;
+  if (!problem_.candidates.contains(v)) return;
+  problem_.limit.add(state.met, problem_.candidates.rank(v));
+  state.given |= items & problem_.fixed[problem_.candidates.rank(v)];
+}
+
+ItemWalk::Slot& ItemWalk::slot_of(word key) {
+  for (word place = mix(key);; ++place) {
+    Slot& slot = table_[place & (table_.size() - 1)];
+    if (slot.key == 0) {
+      slot.key = key;
+      used_slots_.push_back(place & (table_.size() - 1));
+    }
+    if (slot.key == key) return slot;
+  }
+}
+
+void ItemWalk::grow_table() {
+  context_.require_memory(4 * sizeof(Slot) * table_.size() * static_cast<count>(context_.threads()),
+                          "walking cascades this large", "use fewer threads");
+  const std::vector<Slot> old = std::exchange(table_, std::vector<Slot>(2 * table_.size()));
+  used_slots_.clear();
+  for (const Slot& slot : old)
+    if (slot.key != 0) slot_of(slot.key) = slot;
+}
+
+}  // namespace welmax

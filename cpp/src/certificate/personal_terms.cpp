@@ -1,0 +1,311 @@
+#include "personal_terms.hpp"
+
+#include "item_walk.hpp"
+#include "welmax/core/vector_path.hpp"
+
+namespace welmax {
+namespace {
+
+using Option = PersonalTerms::Option;
+using Prices = std::array<float, max_items>;
+
+constexpr count samples_per_part = 4096;
+/// With more, each item is taken to be worth alone what the best bundle with it is.
+constexpr std::size_t most_options = 96;
+
+/// Replaces `options` by those of the lane's root. Returns what it gets from the given items.
+double find_options(ItemWalk& walk, unsigned lane, const DualProblem& problem,
+                    std::vector<Option>& options) {
+  options.clear();
+  if (walk.wanted(lane) == 0) return 0;
+  const NoiseWorld& root = walk.root(lane);
+  const ItemSet given = walk.given(lane);
+  const ItemSet possible = walk.wanted(lane) & (given | problem.open);
+  const double floor = std::min(problem.cap, root.best_utility(given));
+  Prices best_with{};
+  const auto consider = [&](ItemSet items, double utility) {
+    const auto value = static_cast<float>((std::min(problem.cap, utility) - floor) / problem.unit);
+    if (!(value > 0)) return;
+    options.push_back({items & ~given, value});
+    for_each_bit(items & ~given,
+                 [&](unsigned item) { best_with[item] = std::max(best_with[item], value); });
+  };
+  for_each_bit(possible & ~given,
+               [&](unsigned item) { consider(bit(item), root.item_utility(item)); });
+  problem.catalog.for_each_bundle(
+      possible, 0, [&](const Bundle& bundle) { consider(bundle.items, root.utility(bundle)); });
+  if (options.size() > most_options) {
+    options.clear();
+    for_each_bit(possible & ~given,
+                 [&](unsigned item) { options.push_back({bit(item), best_with[item]}); });
+  }
+  return floor / problem.unit;
+}
+
+/// 1 for each of the lowest four items that is there, and else 0.
+Quad ones_of(ItemSet items) {
+  using WholeQuad = std::int32_t __attribute__((vector_size(16)));
+  return __builtin_convertvector(
+      -((static_cast<std::int32_t>(items & 15) & WholeQuad{1, 2, 4, 8}) != 0), Quad);
+}
+
+Quad larger(Quad first, Quad second) { return first > second ? first : second; }
+
+float net_of(const Option& option, const float* prices) {
+  float net = option.value;
+  for_each_bit(option.items, [&](unsigned item) { net -= prices[item]; });
+  return net;
+}
+
+/// With its value less its prices.
+Option best_option(Span<const Option> options, const float* prices) {
+  Option best{0, 0};
+  for (const Option& option : options) {
+    const float net = net_of(option, prices);
+    best.items ^= (best.items ^ option.items) & (ItemSet{0} - ItemSet{net > best.value});
+    best.value = std::max(best.value, net);
+  }
+  return best;
+}
+
+/// The same, safe from rounding.
+double sample_term(Span<const Option> options, const float* prices) {
+  double best = 0;
+  for (const Option& option : options) {
+    double net = option.value;
+    for_each_bit(option.items, [&](unsigned item) { net -= prices[item]; });
+    best = std::max(best, net);
+  }
+  return best;
+}
+
+/// Prices that leave the root nothing: all that the items are worth, shared out where they add up.
+void set_full_prices(Span<const Option> options, unsigned items, float* prices) {
+  std::fill_n(prices, items, 0.0F);
+  for (const Option& option : options) {
+    const float part =
+        std::max(0.0F, net_of(option, prices)) / static_cast<float>(popcount(option.items));
+    for_each_bit(option.items, [&](unsigned item) { prices[item] += part; });
+  }
+}
+
+/// By item: the most that a bundle with it is worth. No higher price is of any use.
+void set_most_useful(Span<const Option> options, unsigned items, float* most) {
+  std::fill_n(most, items, 0.0F);
+  for (const Option& option : options)
+    for_each_bit(option.items,
+                 [&](unsigned item) { most[item] = std::max(most[item], option.value); });
+}
+
+/// Each item's scale is its usual highest price, among the first samples of the stream.
+DualScales scales_of(const Network& network, const DualProblem& problem, const Worlds& worlds,
+                     Context& context) {
+  const unsigned items = problem.catalog.size();
+  Upstream roots = network.upstream(context);
+  roots.deadline = 0;
+  ItemWalk walk(roots, problem, context, 0);
+  DualScales scales{problem.cap / problem.unit, false, {}};
+  std::vector<double> sums(items, scales.highest);
+  std::vector<double> counts(items, 1);
+  std::vector<Option> options;
+  Prices most;
+  for (count first = 0; first < 8 * count{max_lanes}; first += max_lanes) {
+    walk.run(worlds, first, max_lanes);
+    for (unsigned lane = 0; lane < max_lanes; ++lane) {
+      find_options(walk, lane, problem, options);
+      set_most_useful(options, items, most.data());
+      for (unsigned item = 0; item < items; ++item) {
+        sums[item] += most[item];
+        counts[item] += most[item] > 0 ? 1 : 0;
+      }
+    }
+  }
+  for (unsigned item = 0; item < items; ++item) scales.scales.push_back(sums[item] / counts[item]);
+  return scales;
+}
+
+}  // namespace
+
+template <class Visit>
+void PersonalTerms::Part::for_each_open(Visit visit) const {
+  Ends begin{0, 0};
+  for (std::size_t sample = 0; sample < ends.size(); begin = ends[sample++])
+    visit(Span<const Reach>(&reaches[begin.reaches], ends[sample].reaches - begin.reaches),
+          Span<const Option>(&options[begin.options], ends[sample].options - begin.options),
+          sample);
+}
+
+/// One thread's walks.
+class PersonalTerms::Writer {
+ public:
+  Writer(const Upstream& upstream, const DualProblem& problem, Units units, Context& context,
+         int thread)
+      : problem_(problem), units_(units), walk_(upstream, problem, context, thread) {}
+
+  void write(const Worlds& worlds, count begin, count end, Part& part) {
+    walk_.for_each_batch(begin, end, [&](count first, unsigned size) {
+      walk_.run(worlds, first, size);
+      for (std::size_t visit = 0; visit < walk_.nodes().size(); ++visit) {
+        if (!problem_.candidates.contains(walk_.nodes()[visit])) continue;
+        const node candidate = problem_.candidates.rank(walk_.nodes()[visit]);
+        met_[walk_.lanes()[visit]].push_back(
+            {walk_.items()[visit] & problem_.allowed[candidate], candidate});
+      }
+      for (unsigned lane = 0; lane < size; ++lane) {
+        part.kinds.push_back(add_sample(lane, part));
+        met_[lane].clear();
+      }
+    });
+    part.prices.resize(part.ends.size() * problem_.row_width());
+  }
+
+ private:
+  Part::Kind add_sample(unsigned lane, Part& part) {
+    if (met_[lane].empty() && walk_.given(lane) == 0)
+      return walk_.wanted(lane) == 0 ? Part::Kind::free : Part::Kind::fully_priced;
+    part.settled += units_.at_least(find_options(walk_, lane, problem_, options_));
+    ItemSet useful = 0;
+    for (const Option& option : options_) useful |= option.items;
+    const std::size_t before = part.reaches.size();
+    for (const auto& [items, candidate] : met_[lane])
+      if ((items & useful) != 0) part.reaches.push_back({items & useful, candidate});
+    if (part.reaches.size() == before)
+      return useful == 0 ? Part::Kind::free : Part::Kind::fully_priced;
+    part.options.insert(part.options.end(), options_.begin(), options_.end());
+    part.ends.push_back({static_cast<std::uint32_t>(part.reaches.size()),
+                         static_cast<std::uint32_t>(part.options.size())});
+    return Part::Kind::open;
+  }
+
+  const DualProblem& problem_;
+  Units units_;
+  ItemWalk walk_;
+  std::array<std::vector<Reach>, max_lanes> met_;
+  std::vector<Option> options_;
+};
+
+PersonalTerms::PersonalTerms(const Network& network, const DualProblem& problem,
+                             const SampleRange& samples, Context& context)
+    : network_(network),
+      problem_(problem),
+      samples_(samples),
+      items_(problem.catalog.size()),
+      scales_(scales_of(network, problem, samples.worlds, context)),
+      units_(scales_.highest),
+      parts_(ceil_div(samples.end - samples.begin, samples_per_part)) {
+  const Upstream upstream = network.upstream(context);
+  PerThread<Writer> writers(context);
+  std::atomic<count> bytes{0};
+  context.parallel_ranges(
+      samples.end - samples.begin, samples_per_part, [&](count begin, count end, int thread) {
+        Part& part = parts_[begin / samples_per_part];
+        writers.get(thread, upstream, problem, units_, context, thread)
+            .write(samples.worlds, samples.begin + begin, samples.begin + end, part);
+        part.reaches.shrink_to_fit();
+        part.options.shrink_to_fit();
+        bytes += part.kinds.size() +
+                 16 * (part.ends.size() + part.reaches.size() + part.options.size()) +
+                 4 * part.prices.size();
+        context.require_memory(bytes, "the certificate", "a larger epsilon needs less");
+      });
+}
+
+DualSums PersonalTerms::sum(std::size_t size, Context& context,
+                            const std::function<void(std::size_t, std::int64_t*)>& add) const {
+  context.count_samples(samples_.end - samples_.begin);
+  return sum_of_parts(parts_.size(), size, context, add);
+}
+
+DualSums PersonalTerms::appearances(Context& context) const {
+  return sum(problem_.candidates.size(), context, [&](std::size_t part, std::int64_t* sums) {
+    for (const Reach& reach : parts_[part].reaches) ++sums[reach.candidate];
+  });
+}
+
+DualSums PersonalTerms::advance(const std::vector<float>& shares, float step, Context& context) {
+  const std::size_t width = problem_.row_width();
+  return sum(shares.size(), context, [&](std::size_t index, std::int64_t* node_terms) {
+    const auto advance_one = [&](Span<const Reach> reaches, Span<const Option> options,
+                                 std::size_t sample) {
+      float* prices = &parts_[index].prices[sample * width];
+      if (step == 0) set_full_prices(options, items_, prices);
+      const ItemSet taken = best_option(options, prices).items;
+      for (std::size_t first = 0; first < width; first += 4) {
+        Quad supply{};
+        for (const Reach& reach : reaches)
+          supply +=
+              ones_of(reach.items >> first) * quad_at(&shares[reach.candidate * width + first]);
+        Quad most{};
+        for (const Option& option : options)
+          most = larger(most, ones_of(option.items >> first) * option.value);
+        const Quad before = quad_at(prices + first);
+        const Quad excess = larger(ones_of(taken >> first) - supply, Quad{} - 1);
+        const Quad after = step == 0
+                               ? before * larger(1 - supply / 2, Quad{})
+                               : larger(-larger(-before - step * most * excess, -most), Quad{});
+        std::memcpy(prices + first, &after, sizeof after);
+        for (const Reach& reach : reaches)
+          units_.add_at_least(&node_terms[reach.candidate * width + first], 1,
+                              ones_of(reach.items >> first) * (2 * after - before));
+      }
+    };
+    run_vectorised([&] { parts_[index].for_each_open(advance_one); });
+  });
+}
+
+DualSums PersonalTerms::evaluate(Context& context) const {
+  const std::size_t last = problem_.candidates.size() * items_;
+  return sum(last + 1, context, [&](std::size_t index, std::int64_t* sums) {
+    sums[last] += parts_[index].settled;
+    parts_[index].for_each_open(
+        [&](Span<const Reach> reaches, Span<const Option> options, std::size_t sample) {
+          const float* prices = &parts_[index].prices[sample * problem_.row_width()];
+          sums[last] += units_.at_least(sample_term(options, prices));
+          for (const Reach& reach : reaches)
+            for_each_bit(reach.items, [&](unsigned item) {
+              sums[reach.candidate * items_ + item] += units_.at_least(prices[item]);
+            });
+        });
+  });
+}
+
+void PersonalTerms::add_prices_to(NonCandidates& others, Context& context) const {
+  const Upstream upstream = network_.upstream(context);
+  PerThread<ItemWalk> walks(context);
+  others.add(samples_per_part, context,
+             [&](count begin, count end, int thread, NonCandidates::Table table) {
+               ItemWalk& walk = walks.get(thread, upstream, problem_, context, thread);
+               const Part& part = parts_[begin / samples_per_part];
+               const float* open = part.prices.data();
+               std::vector<float> prices(count{max_lanes} * items_);
+               std::vector<Option> options;
+               walk.for_each_batch(begin, end, [&](count first, unsigned size) {
+                 const Part::Kind* kinds = &part.kinds[first - begin];
+                 LaneFlags skipped{};
+                 for (unsigned lane = 0; lane < size; ++lane) {
+                   skipped[lane] = kinds[lane] == Part::Kind::free;
+                   if (kinds[lane] != Part::Kind::open) continue;
+                   skipped[lane] = *std::max_element(open, open + items_) == 0;
+                   std::copy_n(std::exchange(open, open + problem_.row_width()), items_,
+                               &prices[lane * items_]);
+                 }
+                 walk.run(samples_.worlds, samples_.begin + first, size, skipped);
+                 for (unsigned lane = 0; lane < size; ++lane) {
+                   if (kinds[lane] != Part::Kind::fully_priced) continue;
+                   find_options(walk, lane, problem_, options);
+                   set_full_prices(options, items_, &prices[lane * items_]);
+                 }
+                 for (std::size_t visit = 0; visit < walk.nodes().size(); ++visit) {
+                   const node v = walk.nodes()[visit];
+                   prefetch(table.row(walk.nodes()[std::min(visit + 16, walk.nodes().size() - 1)]));
+                   if (problem_.candidates.contains(v)) continue;
+                   for_each_bit(walk.items()[visit] & problem_.allowed_at(v), [&](unsigned item) {
+                     table.row(v)[item] += static_cast<word>(
+                         units_.at_least(prices[walk.lanes()[visit] * items_ + item]));
+                   });
+                 }
+               });
+             });
+}
+
+}  // namespace welmax

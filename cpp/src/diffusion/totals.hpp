@@ -1,0 +1,74 @@
+// What one allocation achieves in one sample: in all, and by group.
+#pragma once
+
+#include "welmax/diffusion/scores.hpp"
+#include "welmax/sampling/audience.hpp"
+
+namespace welmax {
+
+struct Totals {
+  void add(ItemSet bundle, double users, double utility) {
+    if (bundle == 0) return;
+    welfare += users * utility;
+    reach += users;
+    for_each_bit(bundle, [&](unsigned item) { adopters[item] += users; });
+  }
+
+  /// All but the welfare, which is recorded for all allocations together.
+  void record(Scores& scores, std::size_t column, ItemSet items, double weight = 1) const {
+    scores.record_reach(column, weight * reach);
+    for_each_bit(items, [&](unsigned item) {
+      scores.record_adopters(column, item, weight * adopters[item]);
+    });
+  }
+
+  double welfare = 0;
+  double reach = 0;
+  std::array<double, max_items> adopters{};
+};
+
+/// It costs only the groups that a sample touches.
+class GroupTotals {
+ public:
+  GroupTotals(std::size_t groups, unsigned items)
+      : width_(2 + items), sums_(groups * width_), is_touched_(groups) {}
+
+  bool has_groups() const { return !sums_.empty(); }
+
+  void add(Group group, ItemSet bundle, double users, double utility) {
+    if (group != no_group) add_to(group, bundle, users, utility);
+  }
+  void add_to(std::size_t group, ItemSet bundle, double users, double utility) {
+    if (bundle == 0) return;
+    double* sums = touch(group);
+    sums[0] += users * utility;
+    sums[1] += users;
+    for_each_bit(bundle, [&](unsigned item) { sums[2 + item] += users; });
+  }
+  void add_welfare(Group group, double welfare) {
+    if (group != no_group) *touch(group) += welfare;
+  }
+
+  /// Records the sample, and starts the next.
+  void record(Scores& scores, std::size_t column) {
+    for (const std::size_t group : touched_) {
+      scores.record_group(column, group, &sums_[group * width_]);
+      std::fill_n(&sums_[group * width_], width_, 0.0);
+      is_touched_[group] = 0;
+    }
+    touched_.clear();
+  }
+
+ private:
+  double* touch(std::size_t group) {
+    if (std::exchange(is_touched_[group], 1) == 0) touched_.push_back(group);
+    return &sums_[group * width_];
+  }
+
+  std::size_t width_;
+  std::vector<double> sums_;
+  std::vector<std::uint8_t> is_touched_;
+  std::vector<std::size_t> touched_;
+};
+
+}  // namespace welmax
