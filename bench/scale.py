@@ -10,12 +10,14 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+
 import welmax as wm
 from harness import in_own_process, peak_memory
 from welmax.cli import main as command
 
 SIZES = {"orkut": (3_070_000, 126_600_000, False), "twitter": (41_700_000, 1_500_000_000, True)}
-ALGORITHMS = ["seqgrd-nm", "seqgrd", "maxgrd", "supgrd", "auto"]
+ALGORITHMS = ["seqgrd-nm", "seqgrd", "maxgrd", "supgrd", "auto", "degree", "pagerank", "random"]
 
 
 def build(
@@ -33,14 +35,24 @@ def build(
     return f"| build, {source} | {seconds:.1f} s | {peak_memory() / 2**30:.1f} GiB | {graph.num_edges:,} arcs |"
 
 
+def campaign(preset: str, nodes: int) -> tuple[wm.Catalog, dict[str, np.ndarray] | None]:
+    """Under "fans", four exclusive items are each worth 3 to a random half, and -1 to the rest."""
+    if preset != "fans":
+        return wm.presets.catalog(preset), None
+    rng = np.random.default_rng(0)
+    preferences = {name: 4 * rng.integers(0, 2, nodes, np.int8) for name in "abcd"}
+    return wm.Catalog.from_utilities(dict.fromkeys(preferences, -1)), preferences
+
+
 def solve(path: Path, algorithm: str, preset: str, budget: int) -> str:
     started = time.perf_counter()
     graph = wm.read_graph(path)
     fixed = {}
     if algorithm == "supgrd":
         preset, fixed = "c6", {"j": wm.select_seeds(graph, budget, rule="opim", seed=0).seeds}
+    catalog, preferences = campaign(preset, graph.num_nodes)
     result = wm.solve(
-        graph, wm.presets.catalog(preset), budget, fixed=fixed, algorithm=algorithm, seed=0
+        graph, catalog, budget, fixed=fixed, preferences=preferences, algorithm=algorithm, seed=0
     )
     seconds = time.perf_counter() - started
     certified = f", certified {result.certificate.ratio:.3f}" if result.certificate else ""
@@ -60,7 +72,7 @@ def main() -> None:
     parser.add_argument(
         "--probability", type=float, help="a constant, in place of weighted cascade"
     )
-    parser.add_argument("--preset", default="c1")
+    parser.add_argument("--preset", default="c1", help="or fans, for users who differ")
     parser.add_argument("--budget", type=int, default=50)
     parser.add_argument("--algorithms", nargs="*", default=ALGORITHMS)
     parser.add_argument("--keep", type=Path, help="a .wmg to keep the graph in, or to reuse")

@@ -37,9 +37,14 @@ std::tuple<double, double, std::vector<node>, double> bound(node num_nodes, cons
 }  // namespace
 
 void bind_certificate(py::module_& module) {
+  py::class_<SeedCosts>(module, "SeedCosts").def(py::init([](const Vector<double>& costs) {
+    return costs.ndim() == 0 ? SeedCosts{*costs.data()} : SeedCosts{0, borrowed(costs)};
+  }));
+  py::class_<Purse>(module, "Purse").def(py::init<ItemSet, double>());
   py::class_<BoundRequest>(module, "BoundRequest")
       .def(py::init<std::vector<count>, Allocation, Allocation, std::vector<node>, Eligibility,
-                    count, bool, int, std::vector<node>, double, double>());
+                    count, bool, int, std::vector<node>, double, double, std::vector<Purse>,
+                    std::vector<SeedCosts>>());
   py::class_<SampleTerms>(module, "SampleTerms")
       .def(py::init([](const Network& network, const Catalog& catalog, const BoundRequest& request,
                        const SampleRange& samples, Context& context) {

@@ -1,5 +1,5 @@
 #include "bindings.hpp"
-#include "welmax/diffusion/estimators.hpp"
+#include "welmax/diffusion/contributions.hpp"
 #include "welmax/diffusion/forward_gains.hpp"
 #include "welmax/diffusion/noise_sampler.hpp"
 
@@ -55,6 +55,14 @@ std::vector<Scores> score_in_blocks_of_worlds(const Network& network, const Cata
   });
 }
 
+std::vector<Scores> score_each_seed(const Network& network, const Catalog& catalog,
+                                    const Allocation& seeds, const SampleRange& samples,
+                                    bool forward, bool in_chunks, Context& context) {
+  return in_parts(in_chunks, [&](const OnChunk& keep) {
+    return score_contributions(network, catalog, seeds, samples, forward, context, keep);
+  });
+}
+
 }  // namespace
 
 void bind_diffusion(py::module_& module) {
@@ -95,6 +103,7 @@ void bind_diffusion(py::module_& module) {
   py::class_<UtilityRange>(module, "UtilityRange")
       .def_readonly("top", &UtilityRange::top)
       .def_readonly("mean", &UtilityRange::mean)
+      .def_readonly("per_hit", &UtilityRange::per_hit)
       .def_readonly("weights", &UtilityRange::weights);
   module.def("noise_worlds_for", &noise_worlds_for);
 
@@ -129,6 +138,7 @@ void bind_diffusion(py::module_& module) {
   module.def("score", &score, WithoutGil());
   module.attr("ALIKE_CHUNK") = alike_chunk;
   module.def("score_alike", &score_in_blocks_of_worlds, WithoutGil());
+  module.def("score_contributions", &score_each_seed, WithoutGil());
   module.def("score_shared", &score_on_worlds, WithoutGil());
   module.def(
       "has_certain_arcs",

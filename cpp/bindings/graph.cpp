@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "welmax/graph/centrality.hpp"
 #include "welmax/graph/saved_graph.hpp"
 #include "welmax/sampling/shared_world.hpp"
 
@@ -116,6 +117,14 @@ void bind_graph(py::module_& module) {
       .def("out_strengths",
            [](const Network& self, Context& context) {
              return view_of(without_gil([&] { return self.out_strengths(context); }));
+           })
+      .def("out_degrees",
+           [](const Network& self, Context& context) {
+             return view_of(without_gil([&] { return out_degrees(self.graph(), context); }));
+           })
+      .def("pagerank",
+           [](const Network& self, Context& context) {
+             return view_of(without_gil([&] { return pagerank(self.graph(), context); }));
            })
       .def("max_out_strength", &Network::max_out_strength, WithoutGil());
 

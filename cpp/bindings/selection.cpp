@@ -96,6 +96,10 @@ void bind_selection(py::module_& module) {
             return greedy_cover(pool, k, barred, context, with_bound);
           },
           WithoutGil())
+      .def("node_weights",
+           [](const RRPool& pool, Context& context) {
+             return view_of(without_gil([&] { return pool.node_weights(context); }));
+           })
       .def("balance_exposure", &balance_exposure, WithoutGil())
       .def("best_alone", py::overload_cast<const RRPool&, count, Context&>(&best_alone),
            WithoutGil())

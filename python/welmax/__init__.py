@@ -8,6 +8,7 @@ from ._version import __version__ as __version__
 from .api.certify import certify
 from .api.compare import compare
 from .api.evaluate import evaluate, simulate
+from .api.explain import explain
 from .api.learn import learn_catalog
 from .api.select_seeds import select_seeds
 from .api.solve import solve
@@ -21,8 +22,10 @@ from .results import (
     Cascade,
     Certificate,
     Comparison,
+    Contribution,
     Estimate,
     Evaluation,
+    Explanation,
     GroupOutcome,
     Result,
     SeedSelection,
@@ -33,8 +36,10 @@ __all__ = [
     "Catalog",
     "Certificate",
     "Comparison",
+    "Contribution",
     "Estimate",
     "Evaluation",
+    "Explanation",
     "Graph",
     "GroupOutcome",
     "Item",
@@ -47,6 +52,7 @@ __all__ = [
     "certify",
     "compare",
     "evaluate",
+    "explain",
     "generate",
     "learn_catalog",
     "plots",

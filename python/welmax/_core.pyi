@@ -71,6 +71,8 @@ class Network:
     def first_overweight(self, context: Context, /) -> tuple[int, float] | None: ...
     def shared_worlds_bytes(self, context: Context, /) -> int: ...
     def out_strengths(self, context: Context, /) -> np.ndarray: ...
+    def out_degrees(self, context: Context, /) -> np.ndarray: ...
+    def pagerank(self, context: Context, /) -> np.ndarray: ...
     def max_out_strength(self, context: Context, /) -> float: ...
 
 class SavedGraph:
@@ -179,6 +181,7 @@ class Noise:
 class UtilityRange:
     top: float
     mean: float
+    per_hit: float
     weights: list[float]
 
 class Preferences:
@@ -249,6 +252,16 @@ def score_alike(
     catalog: Catalog,
     allocations: list[list[Seed]],
     samples: SampleRange,
+    in_chunks: bool,
+    context: Context,
+    /,
+) -> list[Scores]: ...
+def score_contributions(
+    network: Network,
+    catalog: Catalog,
+    seeds: list[Seed],
+    samples: SampleRange,
+    forward: bool,
     in_chunks: bool,
     context: Context,
     /,
@@ -340,6 +353,7 @@ class RRPool:
     def balance_exposure(
         self, sides: list[Side], eligibility: Eligibility, context: Context, /
     ) -> list[list[int]]: ...
+    def node_weights(self, context: Context, /) -> np.ndarray: ...
     def best_alone(self, k: int, context: Context, /) -> list[int]: ...
     def greedy(self, k: int, barred: list[int], with_bound: bool, context: Context, /) -> Cover: ...
 
@@ -417,6 +431,12 @@ class WelfareModel:
 
 # Certificate
 
+class SeedCosts:
+    def __init__(self, costs: np.ndarray, /) -> None: ...
+
+class Purse:
+    def __init__(self, items: int, amount: float, /) -> None: ...
+
 class BoundRequest:
     def __init__(
         self,
@@ -431,6 +451,8 @@ class BoundRequest:
         leaders: list[int],
         log_inv_delta: float,
         cap: float,
+        purses: list[Purse],
+        costs: list[SeedCosts],
         /,
     ) -> None: ...
 

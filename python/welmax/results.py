@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
@@ -104,6 +105,7 @@ class _Outcome(_Shown):
     # The items that have any.
     preferences: list[str] | None = None
     personal_noise: list[str] | None = None
+    deadline: int | None = None
 
     def to_dict(self) -> dict[str, Any]:
         entries = super().to_dict()
@@ -224,6 +226,10 @@ class Result(_Outcome):
         The floors that the allocation keeps.
     floor_cost : Estimate or None
         The welfare that they cost, against the best allocation found without them.
+    spent, costs : dict or None
+        With ``costs=`` or ``spend=``: what each item's new seeds cost, in all and one by one.
+    spend, deadline
+        As they were given.
     blind_to : list of str or None
         From `compare`: what the algorithm could not take into account, but is scored with.
 
@@ -251,11 +257,15 @@ class Result(_Outcome):
     floor_cost: Estimate | None = None
     min_welfare: dict[Label, float] | None = None
     blind_to: list[str] | None = None
+    spend: float | dict[str, float] | None = None
+    spent: dict[str, float] | None = None
+    costs: dict[str, list[float]] | None = None
 
     def to_frame(self) -> Any:
-        """A pandas DataFrame with a row for each new seed: its item, and its node."""
+        """A pandas DataFrame with a row for each new seed: its item, its node and any cost."""
         rows = [(item, node) for item, nodes in self.allocation.items() for node in nodes]
-        return optional_import("pandas", "to_frame").DataFrame(rows, columns=["item", "node"])
+        frame = optional_import("pandas", "to_frame").DataFrame(rows, columns=["item", "node"])
+        return frame.assign(cost=[*itertools.chain(*self.costs.values())]) if self.costs else frame
 
     def _view(self) -> View:
         rows = [("item", "seeds", "adopters", "first seeds")]
@@ -263,7 +273,7 @@ class Result(_Outcome):
             seeds = self.allocation.get(name, [])
             fixed = f" + {len(self.fixed[name]):,} fixed" if name in self.fixed else ""
             rows.append((name, f"{len(seeds):,}{fixed}", str(adopters), _first_few(seeds)))
-        lines = conditions_of(self)
+        lines = conditions_of(self) + spending_of(self)
         if self.guarantee is not None:
             lines.append(f"Guarantee: at least {self.guarantee:.1%} of the optimum, by theorem.")
         if self.certificate is not None:
@@ -336,7 +346,16 @@ class Comparison(_Shown):
 
     def _view(self) -> View:
         best = self[self.best]
-        rows = [("algorithm", "welfare", "from the best", *best.adoptions, "time")]
+        rows = [
+            (
+                "algorithm",
+                "welfare",
+                "from the best",
+                *best.adoptions,
+                *["spent"] * bool(best.spent),
+                "time",
+            )
+        ]
         for name, result in self.results.items():
             rows.append(
                 (
@@ -344,6 +363,7 @@ class Comparison(_Shown):
                     str(result.welfare),
                     "" if result is best else str(self.differences[name][self.best]),
                     *map(str, result.adoptions.values()),
+                    *([f"{math.fsum(result.spent.values()):,.10g}"] if result.spent else []),
                     f"{result.timings['total']:.2f} s",
                 )
             )
@@ -388,12 +408,73 @@ class SeedSelection(_Shown):
     samples: int
     seed: int
     timings: dict[str, float] = field(compare=False)
+    deadline: int | None = None
 
     def _view(self) -> View:
         return View(
             f"Spread {self.spread} (95% interval), from {checks.counted(len(self.seeds), 'seed')} "
             f"chosen on {self.samples:,} samples, seed {self.seed}",
-            lines=[_first_few(self.seeds, len(self.seeds))],
+            lines=[_first_few(self.seeds, len(self.seeds)), *_deadline_lines(self.deadline)],
+        )
+
+
+@dataclass(frozen=True)
+class Contribution(_Data):
+    """What one seed adds to the welfare and to each item's adopters. Any of it may be negative.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["u"], ["v"], probability=1)
+    >>> (seed,) = explain(graph, Catalog.from_utilities({"i": 3}), {"i": ["u"]}).seeds
+    >>> seed.welfare.mean, seed.adoptions["i"].mean
+    (6.0, 2.0)
+    """
+
+    item: str
+    node: Label
+    welfare: Estimate
+    adoptions: dict[str, Estimate]
+
+
+@dataclass(frozen=True, repr=False)
+class Explanation(_Outcome):
+    """A `Contribution` for each of the `seeds`, and the `welfare` of all of them together.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["u"], ["v"], probability=1)
+    >>> explain(graph, Catalog.from_utilities({"i": 3}), {"i": ["u"]}).to_dict()["seeds"][0]["node"]
+    'u'
+    """
+
+    seeds: list[Contribution]
+    welfare: Estimate
+    method: str
+    seed: int
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each seed."""
+        return optional_import("pandas", "to_frame").DataFrame(contribution_records(self))
+
+    def _view(self) -> View:
+        ranked = sorted(self.seeds, key=lambda seed: -seed.welfare.mean)
+        rows = [
+            (seed.item, repr(seed.node), str(seed.welfare), *map(str, seed.adoptions.values()))
+            for seed in ranked
+        ]
+        header = ("item", "node", "welfare", *ranked[0].adoptions)
+        if len(rows) > _MOST_ROWS:
+            rows[_MOST_ROWS * 3 // 4 : -_MOST_ROWS // 4] = [("...", *[""] * (len(header) - 1))]
+        return View(
+            f"What each of {checks.counted(len(ranked), 'seed')} adds to a welfare of "
+            f"{self.welfare}, and to each item's adopters",
+            [header, *rows],
+            "<<" + ">" * (len(header) - 2),
+            [
+                *conditions_of(self),
+                f"{self.welfare.samples:,} {self.method} samples, seed {self.seed}",
+            ],
+            self._groups_view(),
         )
 
 
@@ -455,7 +536,26 @@ def conditions_of(outcome: _Outcome) -> list[str]:
     """Sentences on the options under which it was found."""
     kinds = {"preferences": outcome.preferences, "personal noise": outcome.personal_noise}
     ways = [f"{kind} for {', '.join(items)}" for kind, items in kinds.items() if items]
-    return [f"Users differ, by {'; and by '.join(ways)}."] * bool(ways)
+    return [f"Users differ, by {'; and by '.join(ways)}."] * bool(ways) + _deadline_lines(
+        outcome.deadline
+    )
+
+
+def _deadline_lines(deadline: int | None) -> list[str]:
+    return [f"Deadline: what users hold after round {deadline}."] * (deadline is not None)
+
+
+def spending_of(result: Result) -> list[str]:
+    """A sentence on what was spent, if seeds had a price."""
+    if result.spent is None:
+        return []
+
+    def amount(spent: float, most: float | None) -> str:
+        return f"{spent:,.10g}" + ("" if most is None else f" of {most:,.10g}")
+
+    purses, whole = (result.spend, None) if isinstance(result.spend, dict) else ({}, result.spend)
+    parts = [f"{item} {amount(spent, purses.get(item))}" for item, spent in result.spent.items()]
+    return [f"Spent {amount(math.fsum(result.spent.values()), whole)}: {', '.join(parts)}."]
 
 
 def certified_percent(certificate: Certificate) -> str:
@@ -469,6 +569,19 @@ def all_seeds(result: Result) -> Seeds:
         name: result.allocation.get(name, []) + result.fixed.get(name, [])
         for name in result.adoptions
     }
+
+
+def contribution_records(explanation: Explanation) -> list[dict[str, Label | float]]:
+    return [
+        {
+            "item": seed.item,
+            "node": seed.node,
+            "welfare": seed.welfare.mean,
+            "stderr": seed.welfare.stderr,
+            **{f"adopters_{item}": change.mean for item, change in seed.adoptions.items()},
+        }
+        for seed in explanation.seeds
+    ]
 
 
 def records_of(comparison: Comparison) -> list[dict[str, str | float]]:
@@ -485,7 +598,12 @@ def records_of(comparison: Comparison) -> list[dict[str, str | float]]:
                 f"welfare_{group}": own.welfare.mean
                 for group, own in (result.by_group or {}).items()
             },
-            **({"blind_to": " ".join(result.blind_to or ())} if conditions_of(result) else {}),
+            **(
+                {"blind_to": " ".join(result.blind_to or ())}
+                if result.preferences or result.personal_noise
+                else {}
+            ),
+            **({"spent": math.fsum(result.spent.values())} if result.spent else {}),
             "seconds": result.timings["total"],
         }
         for name, result in comparison.results.items()

@@ -67,7 +67,7 @@ def test_the_bound_has_a_jackpot_among_ten_items(seed):
 def test_the_bound_by_first_seed_is_never_below_the_optimum(seed, monkeypatch):
     rng = random.Random(seed)
     if seed % 2:
-        monkeypatch.setattr("welmax.algorithms.auto.candidates.Rankings.nodes", lambda *_: {0})
+        monkeypatch.setattr("welmax.algorithms.auto.rankings.Rankings.nodes", lambda *_: {0})
     names = "abcdef"
     instance = Instance(
         5,

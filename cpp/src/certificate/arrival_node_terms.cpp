@@ -59,28 +59,60 @@ class ArrivalDescent {
   }
 
  private:
-  /// A candidate's node terms, less the two budgets' levels for the items used.
+  /// A candidate's node terms, less the budgets' levels and the purses' prices for the items used.
   Options net(std::size_t candidate) const {
     const double* term = &node_terms_[4 * candidate];
-    Options left{0, term[1] - levels_[0], term[2] - levels_[1], term[3] - levels_[0] - levels_[1]};
+    const double first = levels_[0] + multipliers_[0] * problem_.cost_of(candidate, 0);
+    const double second = levels_[1] + multipliers_[1] * problem_.cost_of(candidate, 1);
+    Options left{0, term[1] - first, term[2] - second, term[3] - first - second};
     for (ItemSet set = 1; set < 4; ++set)
       left[set] = problem_.allows(candidate, set) ? left[set] : 0;
     return left;
   }
 
+  /// Sets the shares from the levels and multipliers. Returns what add(candidate, shares) adds up
+  /// to.
+  template <class Add>
+  double set_shares(double step, Add add) {
+    double total = 0;
+    for (std::size_t candidate = 0; candidate < problem_.candidates.size(); ++candidate) {
+      Options wish = net(candidate);
+      const double give = 1 / (step * all_samples_.appearances[candidate]);
+      for (double& entry : wish) entry *= give;
+      float* shares = &shares_[4 * candidate];
+      onto_simplex(wish, shares);
+      total += add(candidate, shares);
+    }
+    return total;
+  }
+
+  /// Moves the items' multipliers together, until their seeds cost the amount.
+  void update_multipliers(double step, ItemSet items, double amount) {
+    const double lower =
+        items == 3 ? std::min(multipliers_[0], multipliers_[1]) : multipliers_[items - 1];
+    const std::array<double, 2> before = multipliers_;
+    const auto spent = [&](double multiplier) {
+      for_each_bit(items,
+                   [&](unsigned item) { multipliers_[item] = before[item] - lower + multiplier; });
+      return set_shares(step, [&](std::size_t candidate, const float* shares) {
+        double cost = 0;
+        for_each_bit(items, [&](unsigned item) {
+          cost += problem_.cost_of(candidate, item) * (shares[bit(item)] + shares[3]);
+        });
+        return cost;
+      });
+    };
+    spent(purse_multiplier(amount, 0, lower + 1, spent));
+  }
+
   void update_shares(double step) {
+    if (problem_.purses.size() == 2) update_multipliers(step, 3, 2);
+    for (const ItemSet items : problem_.purses) update_multipliers(step, items, 1);
     const double high = *std::max_element(node_terms_.begin(), node_terms_.end());
     const auto seeds_used = [&](ItemSet items) {
-      double total = 0;
-      for (std::size_t candidate = 0; candidate < problem_.candidates.size(); ++candidate) {
-        Options wish = net(candidate);
-        const double give = 1 / (step * all_samples_.appearances[candidate]);
-        for (double& entry : wish) entry *= give;
-        float* shares = &shares_[4 * candidate];
-        onto_simplex(wish, shares);
-        total += items == 3 ? shares[1] + shares[2] + 2 * shares[3] : shares[items] + shares[3];
-      }
-      return total;
+      return set_shares(step, [&](std::size_t, const float* shares) {
+        return items == 3 ? shares[1] + shares[2] + 2 * shares[3] : shares[items] + shares[3];
+      });
     };
     // The items stand in for each other, so the levels are moved together as well as apart.
     const double lower = std::min(levels_[0], levels_[1]);
@@ -109,6 +141,7 @@ class ArrivalDescent {
     }
     for (count seed = 0; seed < std::max(problem_.budgets[0], problem_.budgets[1]); ++seed)
       dual.node_terms.insert(dual.node_terms.end(), levels_.begin(), levels_.end());
+    dual.least_multipliers.assign(multipliers_.begin(), multipliers_.end());
     return dual;
   }
 
@@ -118,6 +151,8 @@ class ArrivalDescent {
   std::vector<float> shares_;
   std::vector<double> node_terms_;
   std::array<double, 2> levels_{};
+  /// By item: that of its purse, if it has one.
+  std::array<double, 2> multipliers_{};
 };
 
 }  // namespace

@@ -34,7 +34,18 @@ DualProblem::DualProblem(node num_nodes, const Catalog& whole, const BoundReques
   for_each_bit(kept, [&](unsigned item) {
     if (request.budgets[item] != 0) open |= packed(bit(item), kept);
     budgets.push_back(request.budgets[item]);
+    costs.push_back(request.purses.empty() ? SeedCosts() : request.costs.at(item));
+    if (!costs.back().by_node.empty() && costs.back().by_node.size() != num_nodes)
+      throw InputError("each node needs a cost");
   });
+  per_amount.resize(catalog.size());
+  for (const auto& [items, amount] : request.purses) {
+    if (!(amount > 0)) throw InputError("a purse must hold more than 0");
+    if ((packed(items, kept) & open) != 0) purses.push_back(packed(items, kept) & open);
+    // No allocation that is within the purse may be ruled out by rounding.
+    const double share = (1 - 1e-9) / amount;
+    for_each_bit(packed(items, kept) & open, [&](unsigned item) { per_amount[item] = share; });
+  }
   std::vector<node> nodes = request.candidates;
   for (const Allocation* seeds : {&request.fixed, &request.incumbent})
     for (const Seed& seed : *seeds) nodes.push_back(seed.at);

@@ -13,7 +13,8 @@ struct FirstSeedWorths {
   explicit FirstSeedWorths(const DualProblem& problem);
 
   static bool applies(const DualProblem& problem) {
-    return problem.catalog.size() > 4 && problem.catalog.bundles().empty();
+    return problem.catalog.size() > 4 && problem.catalog.bundles().empty() &&
+           problem.purses.empty();
   }
   /// Whether a root gets clearly less from its nearest seed than from the best of all, and
   /// items are so seldom refused that worths say little more than utilities.

@@ -30,13 +30,26 @@ struct DualTerms {
   double sample_terms = 0;
   /// [node * items + item].
   std::vector<double> node_terms;
+  /// The same for what each costs of its purse. Those beyond the end cost nothing.
+  std::vector<double> costs{};
+  /// By item, if any: the terms only hold for multipliers of its purse from this one up.
+  std::vector<double> least_multipliers{};
 };
 
-/// As many of the item's node terms as its budget, the largest first.
-std::vector<double> best_node_terms(const DualProblem& problem, const DualTerms& dual,
-                                    unsigned item);
+/// By item: the multiplier of its purse at which the dual is least, or 0.
+std::vector<double> purse_multipliers(const DualProblem& problem, const DualTerms& dual);
 
-/// The sample terms, plus the largest node terms that the budgets allow.
+struct NetTerm {
+  double net;
+  double cost;
+};
+
+/// As many of the item's node terms as its budget, the largest first: less their costs at the
+/// multiplier of its purse, and only those that are then above 0.
+std::vector<NetTerm> best_node_terms(const DualProblem& problem, const DualTerms& dual,
+                                     unsigned item, double multiplier);
+
+/// The sample terms, plus the largest node terms that the budgets and purses allow.
 double dual_value(const DualProblem& problem, const DualTerms& dual);
 
 /// One price for each group and item, whatever the node: blind to the order of arrival.
@@ -65,6 +78,18 @@ double budget_multiplier(count budget, double high, Demand seeds_used) {
     (seeds_used(middle) > static_cast<double>(budget) ? low : high) = middle;
   }
   return high;
+}
+
+/// The least multiplier from `least` up at which spent(multiplier), which falls, is within the
+/// amount. Costs can differ by any factor, so it is sought from a `guess`.
+template <class Spending>
+double purse_multiplier(double amount, double least, double guess, Spending spent) {
+  if (spent(least) <= amount) return least;
+  double step = std::max(guess - least, 1e-30);
+  for (int tries = 0; tries < 200 && spent(least + step) > amount; ++tries) step *= 4;
+  for (int tries = 0; tries < 60 && spent(least + step / 4) <= amount; ++tries) step /= 4;
+  return least +
+         budget_multiplier(0, step, [&](double more) { return spent(least + more) - amount; });
 }
 
 }  // namespace welmax

@@ -39,6 +39,9 @@ void add_batch(const ReverseWalk& walk, const DualProblem& problem,
 }  // namespace
 
 count NonCandidates::buckets_for(node num_nodes, const DualProblem& problem) {
+  const auto differ = [](const SeedCosts& costs) { return !costs.by_node.empty(); };
+  if (std::any_of(problem.costs.begin(), problem.costs.end(), differ))
+    return bit(bit_width(num_nodes - 1));
   return bit(std::min(
       bit_width(num_nodes - 1),
       std::max(24 - bit_width(problem.catalog.size()), bit_width(problem.candidates.size()) + 3)));
@@ -111,14 +114,19 @@ void NonCandidates::add(const Network& network, const SampleGroups& groups,
   add(sample_grain(samples_, context), context, walk_again);
 }
 
-DualSums NonCandidates::leading(Span<const double> bars) const {
+DualSums NonCandidates::leading(Span<const double> settings) const {
+  if (settings.size() != 2 * count{items_})
+    throw InputError("each item needs a bar and a multiplier");
   DualSums buckets;
   for (count bucket = 0; bucket < buckets_; ++bucket) {
     bool leads = false;
-    for (unsigned item = 0; item < items_; ++item)
-      leads =
-          leads || units_.utility(static_cast<std::int64_t>(node_terms_[bucket * items_ + item])) >
-                       bars[item] * static_cast<double>(samples_);
+    for (unsigned item = 0; item < items_ && !leads; ++item) {
+      const auto term = static_cast<std::int64_t>(node_terms_[bucket * items_ + item]);
+      if (term == 0) continue;
+      const double bar =
+          settings[item] + settings[items_ + item] * problem_.cost(static_cast<node>(bucket), item);
+      leads = units_.utility(term) > bar * static_cast<double>(samples_);
+    }
     if (leads) buckets.push_back(static_cast<std::int64_t>(bucket));
   }
   return buckets;

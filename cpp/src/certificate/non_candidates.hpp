@@ -1,7 +1,8 @@
 // The node terms of the nodes that are no candidates, found by walking every sample again.
 //
 // They are counted in buckets, by their low bits. No price is negative, so the best buckets
-// add up to at least as much as the same number of best nodes.
+// add up to at least as much as the same number of best nodes. Where nodes differ in cost, each has
+// its own.
 #pragma once
 
 #include "dual_problem.hpp"
@@ -31,8 +32,9 @@ class NonCandidates {
   void add(const Network& network, const SampleGroups& groups, const SampleRange& samples,
            const PricesElsewhere& prices, Context& context);
 
-  /// The buckets whose node term for some item, per sample, is above its bar.
-  DualSums leading(Span<const double> bars) const;
+  /// The buckets whose node term for some item, per sample, is above its bar plus its cost at its
+  /// purse's multiplier. `settings` are all the bars, and then all the multipliers.
+  DualSums leading(Span<const double> settings) const;
   /// A row for each of the buckets, with its node term for each item.
   DualSums terms_of(Span<const double> buckets) const;
 

@@ -1,5 +1,3 @@
-#include <numeric>
-
 #include "node_terms.hpp"
 #include "non_candidates.hpp"
 
@@ -17,6 +15,35 @@ constexpr int personal_rounds = 90;
 /// A node whose term is this share of the least that counts may well count at other prices.
 constexpr double nearly = 0.9;
 
+/// With purses, very many cheap nodes can come near that; only the best become columns.
+constexpr std::size_t most_priced_columns = 4096;
+
+/// By item: the net term from which a node counts, or nearly.
+std::vector<double> bars_of(const DualProblem& problem, const DualTerms& dual) {
+  std::vector<double> bars;
+  for (unsigned item = 0; item < problem.catalog.size(); ++item) {
+    const std::vector<NetTerm> best =
+        best_node_terms(problem, dual, item, dual.least_multipliers[item]);
+    const count budget = problem.budgets[item];
+    bars.push_back(budget == 0 ? HUGE_VAL : (best.size() < budget ? 0 : nearly * best.back().net));
+  }
+  return bars;
+}
+
+/// At a higher multiplier the bars fall, and the nodes that were left out might count. So each
+/// budget gets terms that are as large as theirs can be.
+void stand_in_for_the_rest(const DualProblem& problem, const std::vector<double>& bars,
+                           DualTerms& dual) {
+  const std::size_t first = dual.node_terms.size();
+  for (unsigned item = 0; item < bars.size(); ++item) {
+    if (problem.per_amount[item] == 0 || bars[item] == 0) continue;
+    dual.node_terms.resize(
+        std::max(dual.node_terms.size(), first + problem.budgets[item] * bars.size()));
+    for (count seed = 0; seed < problem.budgets[item]; ++seed)
+      dual.node_terms[first + seed * bars.size() + item] = bars[item];
+  }
+}
+
 /// Adds the nodes that are no candidates, and whose node terms are among an item's best.
 /// Returns the columns.
 ///
@@ -24,16 +51,13 @@ constexpr double nearly = 0.9;
 std::vector<node> add_non_candidates(const DualProblem& problem, const AllSamples& all_samples,
                                      const Poll& poll, bool by_arrival, node num_nodes,
                                      count samples, DualTerms& dual) {
-  std::vector<double> bars;
+  dual.least_multipliers = purse_multipliers(problem, dual);
+  const std::vector<double> bars = bars_of(problem, dual);
+  const double per_sample = (1 - 1e-9) / static_cast<double>(samples);
   DualQuery leading{Kind::leading_non_candidates, {by_arrival ? 1.0 : 0.0}, {}};
-  for (unsigned item = 0; item < problem.catalog.size(); ++item) {
-    const std::vector<double> best = best_node_terms(problem, dual, item);
-    const double bar = problem.budgets[item] == 0            ? HUGE_VAL
-                       : best.size() < problem.budgets[item] ? 0
-                                                             : best.back();
-    bars.push_back(nearly * bar);
-    leading.settings.push_back(bars.back() / static_cast<double>(samples) * (1 - 1e-9));
-  }
+  for (const double bar : bars) leading.settings.push_back(bar * per_sample);
+  for (const double multiplier : dual.least_multipliers)
+    leading.settings.push_back(nearly * multiplier * per_sample);
   std::vector<double> buckets;
   for (const DualSums& part : poll(leading))
     buckets.insert(buckets.end(), part.begin(), part.end());
@@ -41,14 +65,28 @@ std::vector<node> add_non_candidates(const DualProblem& problem, const AllSample
   buckets.erase(std::unique(buckets.begin(), buckets.end()), buckets.end());
   const std::vector<double> node_terms =
       all_samples.utilities({Kind::terms_of_non_candidates, buckets, {}});
+  dual.costs.resize(dual.node_terms.size());
   dual.node_terms.insert(dual.node_terms.end(), node_terms.begin(), node_terms.end());
+  std::vector<std::pair<double, node>> ranked;
+  for (std::size_t row = 0; row < buckets.size(); ++row) {
+    const auto v = static_cast<node>(buckets[row]);
+    double lead = 0;
+    for (unsigned item = 0; item < bars.size(); ++item) {
+      const double price =
+          nearly * dual.least_multipliers[item] * dual.costs.emplace_back(problem.cost(v, item));
+      lead = std::max(lead, node_terms[row * bars.size() + item] - bars[item] - price);
+    }
+    if (lead > 0) ranked.emplace_back(-lead, v);
+  }
+  stand_in_for_the_rest(problem, bars, dual);
   if (NonCandidates::buckets_for(num_nodes, problem) < num_nodes) return {};
-  std::vector<node> columns;
-  const std::size_t items = bars.size();
-  for (std::size_t entry = 0; entry < node_terms.size(); ++entry)
-    if (node_terms[entry] > bars[entry % items])
-      columns.push_back(static_cast<node>(buckets[entry / items]));
-  columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
+  if (!problem.purses.empty() && ranked.size() > most_priced_columns) {
+    std::sort(ranked.begin(), ranked.end());
+    ranked.resize(most_priced_columns);
+  }
+  std::vector<node> columns(ranked.size());
+  std::transform(ranked.begin(), ranked.end(), columns.begin(),
+                 [](const auto& entry) { return entry.second; });
   return columns;
 }
 
@@ -70,27 +108,6 @@ std::vector<double> AllSamples::utilities(const DualQuery& query) const {
   std::vector<double> sums;
   for (const std::int64_t sum : total(query)) sums.push_back(units.utility(sum));
   return sums;
-}
-
-std::vector<double> best_node_terms(const DualProblem& problem, const DualTerms& dual,
-                                    unsigned item) {
-  std::vector<double> best;
-  for (std::size_t index = item; index < dual.node_terms.size(); index += problem.catalog.size())
-    best.push_back(dual.node_terms[index]);
-  const auto last = best.begin() + static_cast<std::ptrdiff_t>(
-                                       std::min<count>(problem.budgets[item], best.size()));
-  std::partial_sort(best.begin(), last, best.end(), std::greater<>());
-  best.erase(last, best.end());
-  return best;
-}
-
-double dual_value(const DualProblem& problem, const DualTerms& dual) {
-  double total = dual.sample_terms;
-  for (unsigned item = 0; item < problem.catalog.size(); ++item) {
-    const std::vector<double> best = best_node_terms(problem, dual, item);
-    total = std::accumulate(best.begin(), best.end(), total);
-  }
-  return total;
 }
 
 SampleBound bound_by_polling(node num_nodes, const Catalog& catalog, const BoundRequest& request,

@@ -253,13 +253,16 @@ UtilityRange NoiseSampler::range() const {
                            ? 1
                            : std::clamp<count>(bit(20) / (catalog_.bundles().size() + 1), 32, most);
   const NoiseGrid grid(catalog_, 0);
+  double adopters = 0;
   for (count index = 0; index < worlds; ++index) {
     const double weight = enter(grid, index, noise_world);
     const NoiseWorld keenest = raise(noise_world);
     NoiseWorld user = noise_world;
     user.add_random_user(draw(0, index), personal);
     range.top = std::max(range.top, weight * keenest.best_utility(items_));
-    range.mean += weight * user.best_utility(items_) / static_cast<double>(worlds);
+    const double best = weight * user.best_utility(items_);
+    range.mean += best / static_cast<double>(worlds);
+    adopters += best > 0 ? 1 : 0;
     if (tilts_.empty()) continue;
     for_each_bit(keenest.adoptable(items_) | keenest.wanted(0, items_), [&](unsigned item) {
       range.weights[item] = std::max(range.weights[item], weight);
@@ -267,6 +270,8 @@ UtilityRange NoiseSampler::range() const {
   }
   // The few who want anything may all have been missed.
   if (personal != 0 && range.mean == 0) range.mean = range.top / static_cast<double>(worlds);
+  range.per_hit =
+      range.mean * (personal == 0 ? 1 : static_cast<double>(worlds) / std::max(1.0, adopters));
   for (double& weight : range.weights) weight = weight == 0 ? 1 / natural_share_ : weight;
   return range;
 }

@@ -104,6 +104,17 @@ void RRPool::draw_wave(count first_sample, count added, Context& context) {
   size_ += added;
 }
 
+Array<const count> RRPool::node_weights(Context& context) const {
+  const Array<count> weights(num_nodes());
+  Pulse pulse(context);
+  for (const SetBatch& batch : batches_) {
+    pulse.beat();
+    for (std::size_t member = 0; member < batch.members.size(); ++member)
+      weights[batch.members[member]] += batch.weight(batch.lanes[member]);
+  }
+  return weights;
+}
+
 count count_reached(const Network& network, Span<const node> seeds, const SampleRange& range,
                     Context& context) {
   const count samples = range.end - range.begin;

@@ -20,6 +20,7 @@ from ..sampling.shards import ShardContext
 from .bounds import share_at_most
 from .lower_bound import lower_bound, slack_of
 from .problem import Problem
+from .spending import Spending
 from .utility_cap import best_cap
 
 # The upper bound's relative margin, as a share of epsilon.
@@ -88,7 +89,10 @@ def certificate_for(
 
 
 def _most_samples(problem: Problem, scorer: Scorer, guide: BoundGuide | None) -> int:
-    times = _MOST_SAMPLES // (2 if problem.users_differ else 1)
+    is_costly = problem.users_differ or (
+        problem.spending.differs_by_node and problem.in_play.bit_count() > 1
+    )
+    times = _MOST_SAMPLES // (2 if is_costly else 1)
     usual = max(_LEAST_SAMPLES, times * guide.samples if guide else 0)
     pilot = scorer.pilot(_ROUGH_ERROR, _ROUGH_SAMPLES)
     welfare, highest = pilot.scores.welfare(0).mean, _highest(problem, problem.in_play)
@@ -98,7 +102,7 @@ def _most_samples(problem: Problem, scorer: Scorer, guide: BoundGuide | None) ->
 
 def _highest(problem: Problem, items: int) -> float:
     """Roughly, the welfare if all users had their best bundle."""
-    return problem.source.total_weight * compiled(problem.catalog).utility_range(items).mean
+    return problem.source.total_weight * compiled(problem.catalog).utility_range(items).per_hit
 
 
 def _upper_bound(
@@ -139,6 +143,7 @@ def _upper_bound(
         bool(problem.source.giant_size),
         log_inv_delta - math.log(_INTEGRATION_SHARE),
         cap,
+        problem.spending,
     )
     if guide and guide.on_worlds:
         trial = _dual(problem, request, Stream.PILOT, samples // _SAMPLES_PER_COLUMN_PILOT)
@@ -232,6 +237,7 @@ class _Request(NamedTuple):
     crowded: bool
     log_inv_delta: float
     cap: float
+    spending: Spending
     effort: int = 1
 
     def for_engine(self, num_nodes: int) -> _core.BoundRequest:
@@ -248,6 +254,9 @@ class _Request(NamedTuple):
             self.leaders,
             self.log_inv_delta,
             self.cap,
+            # Only what costs nothing is eligible for an empty purse.
+            [_core.Purse(*purse) for purse in self.spending.purses.items() if purse[1] > 0],
+            [_core.SeedCosts(self.spending.of(item)) for item in items if self.spending.purses],
         )
 
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..base import checks
 from ..base.run import Run
 from ..catalog import Catalog, compiled
+from ..catalog.relations import members
 from ..errors import InputError, about
 from ..graph.arrays import IndexedGraph
 from ..io.options import AccuracyOptions, CertifyOptions
@@ -18,6 +19,8 @@ from ..sampling.eligibility import Eligibility
 from ..sampling.figures import Floor
 from ..sampling.placements import Placement, items_by_node, placement_of
 from ..sampling.source import SampleSource
+from .limits import Limits
+from .spending import Spending
 
 
 @dataclass(frozen=True)
@@ -42,11 +45,13 @@ class Accuracy:
 class Problem:
     source: SampleSource
     catalog: Catalog
-    # Only the items that the user gave a budget, 0 included. None is above its eligible nodes.
+    # Only the items that the user gave a budget or a purse, 0 included. None is above its eligible
+    # nodes, or what its purse could buy.
     budgets: dict[int, int]
     fixed: Placement
     accuracy: Accuracy
     eligibility: Eligibility
+    spending: Spending
     # The least that an item's expected adopters, or a group's welfare, must be. In order.
     floors: dict[Floor, float]
     # greedyWM's own.
@@ -61,26 +66,20 @@ class Problem:
         graph, fixed, worlds = source.graph, options["fixed"], options.get("worlds")
         catalog = source.diffusion.seen_by_users(catalog)
         placed = placement_of(graph, catalog, {} if fixed is None else fixed, "fixed")
-        sizes = _budgets(graph, catalog, budgets, placed)
-        eligibility, notes = Eligibility.checked(graph, catalog, options["eligible"]), []
-        for item, nodes in eligibility.by_item.items():
-            if sizes.get(item, 0) > len(nodes):
-                notes.append(
-                    f"{catalog.names[item]!r} has a budget of {sizes[item]:,}, but only "
-                    f"{checks.counted(len(nodes), 'eligible node')}"
-                )
-                sizes[item] = len(nodes)
+        spending = Spending.checked(graph, catalog, options["costs"], options["spend"])
+        limits = Limits.checked(graph, catalog, budgets, placed, options["eligible"], spending)
         problem = cls(
             source,
             catalog,
-            sizes,
+            limits.budgets,
             {item: nodes for item, nodes in placed.items() if nodes},
             Accuracy.checked(options, graph.num_nodes),
-            eligibility,
+            limits.eligibility,
+            spending,
             {},
             None if worlds is None else checks.whole(worlds, "worlds", 1, 10**9),
             checks.flag(options.get("lazy", False), "lazy"),
-            notes,
+            limits.notes,
         )
         floors = [
             *problem._item_floors(options["min_adopters"]),
@@ -131,6 +130,7 @@ class Problem:
             "client": not self.source.is_local,
             "min_adopters": any(not floor.is_welfare for floor in self.floors),
             "min_welfare": any(floor.is_welfare for floor in self.floors),
+            "spend": self.spending.purses,
             "preferences": compiled(self.catalog).preferences,
             "personal_noise": compiled(self.catalog).personal_noises,
             "eligible per item": len(self.eligibility.groups(self.open_budgets)) > 1,
@@ -144,6 +144,21 @@ class Problem:
     @property
     def open_budgets(self) -> dict[int, int]:
         return {item: size for item, size in self.budgets.items() if size}
+
+    @property
+    def most_seeds(self) -> int:
+        """Of all items together."""
+        by_purse: dict[int, list[int]] = {}
+        for item, size in self.budgets.items():
+            by_purse.setdefault(self.spending.purse_of(item), []).append(size)
+        n = self.graph.num_nodes
+        for purse, sizes in by_purse.items():
+            if purse and not self.spending.differs_by_node:
+                alone = max(
+                    self.spending.most_seeds(item, None, len(sizes) * n) for item in members(purse)
+                )
+                sizes[:] = [min(sum(sizes), alone)]
+        return sum(map(sum, by_purse.values()))
 
     @property
     def fixed_nodes(self) -> list[int]:
@@ -162,41 +177,37 @@ class Problem:
         )
 
     def new_seeds_of(self, allocation: Any) -> Placement:
-        """A user's allocation without the fixed seeds, if it is eligible and within the budgets."""
+        """A user's allocation without the fixed seeds, if it keeps to all the limits."""
         placement = {}
         for item, nodes in placement_of(self.graph, self.catalog, allocation, "allocation").items():
             name, placed = self.catalog.names[item], set(self.fixed.get(item, ()))
             new = placement[item] = [node for node in nodes if node not in placed]
             if not (allowed := self.eligibility.allows(item, new)).all():
                 (label,) = self.graph.labels_of([new[allowed.argmin()]])
-                raise InputError(f"the allocation gives {name!r} to {label!r}, who is not eligible")
+                cost = self.spending.at(item, new)[allowed.argmin()]
+                why = (
+                    "has no cost"
+                    if cost == math.inf
+                    else "costs more than there is to spend"
+                    if cost > self.spending.amount_for(item)
+                    else "is not eligible"
+                )
+                raise InputError(f"the allocation gives {name!r} to {label!r}, who {why}")
+        spent = self.spending.spent(placement)
+        for items, amount in self.spending.purses.items():
+            # The bound allows for more than this rounding.
+            if (total := math.fsum(spent.get(item, 0) for item in members(items))) > amount * (
+                1 + 1e-12
+            ):
+                raise InputError(f"the allocation costs {total:,.10g}, but spend is {amount:,.10g}")
+        for item, new in placement.items():
+            name = self.catalog.names[item]
             if len(new) > self.budgets.get(item, 0):
                 raise InputError(
                     f"the allocation gives {name!r} {checks.counted(len(new), 'new seed')}, "
                     f"but its budget is {self.budgets.get(item, 0):,}"
                 )
         return placement
-
-
-def _budgets(
-    graph: IndexedGraph, catalog: Catalog, budgets: Any, placed: Placement
-) -> dict[int, int]:
-    if not isinstance(budgets, Mapping):
-        each = checks.budget(budgets, "the budget", graph.num_nodes)
-        budgets = {name: each for item, name in enumerate(catalog.names) if item not in placed}
-        if each and not budgets:
-            raise InputError(
-                "every item has fixed seeds, so one budget for the others applies to none; "
-                "to add seeds to an item, give its budget by name"
-            )
-    with about("budgets"):
-        by_position = {
-            compiled(catalog).position(name): checks.budget(
-                size, f"the budget of {name!r}", graph.num_nodes
-            )
-            for name, size in budgets.items()
-        }
-    return dict(sorted(by_position.items()))
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from ..errors import InputError
 from .auto.solver import auto
 from .balance import balance_c, two_items
 from .bundlegrd import bundlegrd
+from .centrality import at_random, degree, pagerank
 from .greedywm import greedywm
 from .maxgrd import maxgrd, seqgrd_or_maxgrd
 from .problem import Problem, Solution
@@ -32,9 +33,10 @@ _PER_ITEM = "eligible per item"
 # An algorithm that cannot honour these can still be run without them, and be scored with them.
 USERS = ("preferences", "personal_noise")
 FLOORS = ("min_adopters", "min_welfare")
+_ALL_BUT_FLOORS = ("client", "spend", *USERS, _PER_ITEM)
 
 ALGORITHMS = {
-    "auto": Algorithm(auto, ("client", *FLOORS, *USERS, _PER_ITEM)),
+    "auto": Algorithm(auto, (*_ALL_BUT_FLOORS, *FLOORS)),
     "seqgrd": Algorithm(seqgrd, ("client",)),
     "seqgrd-nm": Algorithm(seqgrd_nm, ("client",)),
     "maxgrd": Algorithm(maxgrd, ("client",)),
@@ -46,6 +48,9 @@ ALGORITHMS = {
     "balance-c": Algorithm(balance_c, (_PER_ITEM,), check=two_items),
     "round-robin": Algorithm(round_robin, ("client",)),
     "snake": Algorithm(snake, ("client",)),
+    "degree": Algorithm(degree, _ALL_BUT_FLOORS),
+    "pagerank": Algorithm(pagerank, _ALL_BUT_FLOORS),
+    "random": Algorithm(at_random, _ALL_BUT_FLOORS),
 }
 
 

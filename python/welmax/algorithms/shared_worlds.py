@@ -14,7 +14,8 @@ import numpy as np
 from ..base.run import Stream
 from ..sampling.cascade_sizes import LARGE
 from ..sampling.rr_sets import RRPool, RRSetSpec, SeedOrder
-from ..sampling.scoring import START_COST
+from ..sampling.scoring import ONE_ITEM, START_COST, Scorer
+from ..sampling.source import SampleSource
 from ..sampling.world_pool import WorldPool
 from .bounds import lambda_star, log_choose
 from .problem import Accuracy
@@ -36,6 +37,7 @@ _PILOT_SAMPLES = 2**13
 # reach together, and the budget is not so small that a slightly better node would matter. The
 # giant part is then walked for 64 worlds at once, and more worlds cost next to nothing.
 _SENTINELS_SHARE, _LEAST_BUDGET_FOR_SENTINEL, _LEAST_WORLDS_BEHIND_SENTINEL = 0.6, 8, 128
+_NEARLY_ALL = 0.97
 
 
 class WorldOrder(NamedTuple):
@@ -58,6 +60,10 @@ def suits_shared_worlds(spec: RRSetSpec, k: int, accuracy: Accuracy) -> bool:
     source, n = spec.source, spec.num_nodes
     if (sizes := source.cascades) is None or not source.shared_worlds_fit:
         return False
+    if source.diffusion.deadline is not None and (
+        not source.giant_size or source.once(_deadline_binds)
+    ):
+        return False
     spread = max(k, source.giant_size)
     if not source.giant_size:
         pilot = RRPool(spec.cut_short(LARGE), Stream.PILOT)
@@ -74,6 +80,21 @@ def suits_shared_worlds(spec: RRSetSpec, k: int, accuracy: Accuracy) -> bool:
     )
 
 
+def _deadline_binds(source: SampleSource) -> bool:
+    """Greedy on shared worlds knows no rounds, so nearly all must be reached in time."""
+    spec = RRSetSpec(source, [])
+    hubs = best_nodes(spec, spec.network.out_strengths(spec.run.context), _SPARE_CANDIDATES)
+    ever = (
+        WorldPool(spec).marginal_reach(hubs, 0, _LEAST_WORLDS)[1]
+        * source.total_weight
+        / spec.num_nodes
+    )
+    in_time = Scorer(source, ONE_ITEM, [{0: hubs}], Stream.SHARED_WORLDS).draw(
+        "shared", 0, _LEAST_WORLDS
+    )
+    return in_time.reach(0).mean < _NEARLY_ALL * ever
+
+
 def greedy_on_worlds(
     spec: RRSetSpec,
     k: int,
@@ -88,18 +109,20 @@ def greedy_on_worlds(
     """
     length = max(k, length)
     wanted = _CANDIDATES_PER_SEED * length + _SPARE_CANDIDATES
-    strongest = _best(spec, spec.network.out_strengths(spec.run.context), k + _SPARE_CANDIDATES)
+    strongest = best_nodes(
+        spec, spec.network.out_strengths(spec.run.context), k + _SPARE_CANDIDATES
+    )
     pool, gains, reach = _first_screening(spec, strongest, least_budget or k)
     roots = _TIMES_IMM * imm_samples(spec, k, max(reach, min(k, spec.num_eligible)), accuracy)
     worlds = max(_LEAST_WORLDS, math.ceil(roots / spec.num_nodes))
     screening = max(_LEAST_SCREENING, worlds // _WORLDS_PER_SCREENING)
     if screening > _LEAST_SCREENING:
         gains = gains + pool.marginal_reach(strongest, _LEAST_SCREENING, screening)[0]
-    candidates = strongest + _best(spec, gains, wanted)
+    candidates = strongest + best_nodes(spec, gains, wanted)
 
     pool.draw(candidates, 0, 2 * screening)
     gains, _ = pool.marginal_reach(pool.select(max(1, k // 2)).seeds, screening, 2 * screening)
-    candidates = sorted({*candidates, *_best(spec, gains, wanted)})
+    candidates = sorted({*candidates, *best_nodes(spec, gains, wanted)})
 
     sentinels = len(pool.spec.sentinels)
     # On the worlds that made them candidates, all would look better than they are.
@@ -131,7 +154,7 @@ def _first_screening(
     return pool, *pool.marginal_reach(strongest, 0, _LEAST_SCREENING)
 
 
-def _best(spec: RRSetSpec, values: np.ndarray, size: int) -> list[int]:
+def best_nodes(spec: RRSetSpec, values: np.ndarray, size: int) -> list[int]:
     """The eligible nodes of the highest values, best first, with ties to the lowest."""
     pool = values if spec.eligible is None else values[spec.eligible]
     size = min(size, len(pool))

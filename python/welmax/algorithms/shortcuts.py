@@ -25,8 +25,8 @@ def is_costly(spec: RRSetSpec, samples: float) -> bool:
 def is_futile(spec: RRSetSpec, k: int, samples: float, epsilon: float) -> bool:
     """Whether to spare this many samples because any k free nodes are within ε of the best.
 
-    That holds if no node tells more than ε others on average. It is just where RR sets are
-    weakest: nodes differ so little that telling them apart takes billions.
+    That holds if no node tells more than ε others on average, or has time to. It is just where RR
+    sets are weakest: nodes differ so little that telling them apart takes billions.
     """
     # On weighted sets a rival's own seeds may be chosen too, and those are not alike.
     has_enough_free = not spec.weighted or spec.num_eligible - len(spec.fixed) >= k
@@ -34,7 +34,10 @@ def is_futile(spec: RRSetSpec, k: int, samples: float, epsilon: float) -> bool:
         is_costly(spec, samples)
         and has_enough_free
         and not spec.source.is_weighted
-        and spec.network.max_out_strength(spec.run.context) <= epsilon
+        and (
+            spec.source.diffusion.deadline == 0
+            or spec.network.max_out_strength(spec.run.context) <= epsilon
+        )
     )
 
 

@@ -17,7 +17,7 @@ from ..errors import InputError, warn
 from ..sampling.placements import Placement, engine_seeds
 from ..sampling.rr_sets import RRSetSpec, SeedOrder
 from .auto import local_search
-from .auto.candidates import TIMES_ALONE, rank_on_worlds
+from .auto.rankings import TIMES_ALONE, rank_on_worlds
 from .auto.state import SearchState
 from .orders import has_guarantee, proved_order, proved_ratio
 from .prima import prima
@@ -70,7 +70,7 @@ def _on_shared_worlds(problem: Problem, item: int, spec: RRSetSpec, scale: float
         rankings = rank_on_worlds(by_spread, budget, problem.accuracy)
         assert rankings.on_worlds is not None
         state = SearchState(
-            problem, rankings.nodes(budget, TIMES_ALONE), rankings.on_worlds.worlds, shared=True
+            problem, rankings.nodes(TIMES_ALONE), rankings.on_worlds.worlds, shared=True
         )
         before = state.merit
         local_search.fill(state, [1 << item])

@@ -25,7 +25,7 @@ def certify(
     graph: Graph,
     catalog: Catalog,
     allocation: Mapping[str, Iterable[Label]],
-    budgets: int | Mapping[str, int],
+    budgets: int | Mapping[str, int] | None = None,
     **options: Unpack[CertifyOptions],
 ) -> Certificate:
     """Bound the welfare of the best allocation within the budgets, and prove a share of it.
@@ -41,7 +41,7 @@ def certify(
     min_adopters, min_welfare, groups
         As in `solve`. An allocation that is clearly below a floor is refused; the bound is still
         on the best allocation without floors.
-    budgets, fixed, ell, model, node_weights, preferences
+    budgets, fixed, ell, model, node_weights, preferences, deadline, costs, spend
         As in `solve`.
     seed, threads, progress, max_memory, client
         As in `solve`.
@@ -58,5 +58,5 @@ def certify(
         placement = problem.new_seeds_of(allocation)
         if problem.floors:
             refuse_if_below(problem, placement)
-        guide = rank_nodes(problem).guide(problem) if problem.open_budgets else None
+        guide = rank_nodes(problem).guide if problem.open_budgets else None
         return certificate_for(problem, placement, guide)

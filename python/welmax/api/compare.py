@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 def compare(
     graph: Graph,
     catalog: Catalog,
-    budgets: int | Mapping[str, int],
-    algorithms: Iterable[str | Callable[..., Any]] | Mapping[str, Any],
+    budgets: int | Mapping[str, int] | None = None,
+    algorithms: Iterable[str | Callable[..., Any]] | Mapping[str, Any] = (),
     **options: Unpack[CompareOptions],
 ) -> Comparison:
     """Solve a campaign in several ways, and score all the answers on common worlds.
@@ -42,14 +42,16 @@ def compare(
     algorithms : list or mapping
         Names as in `solve`, or functions of your own. A function is called with the graph, the
         catalog, the budgets and the fixed seeds, the last two by item name, and returns an
-        allocation. It is also given `model`, `node_weights`, `preferences`, `eligible` and `seed`
-        if it takes those keywords. A mapping gives each a name, and may also hold allocations and
-        results.
+        allocation. It is also given `model`, `node_weights`, `deadline`, `preferences`,
+        `eligible`, `costs`, `spend` and `seed` if it takes those keywords. A mapping gives each a
+        name, and may also hold allocations and results.
     worlds, lazy
         For ``"greedywm"``, which must be among the algorithms.
     method, samples, rel_error
         As in `evaluate`.
-    budgets, fixed, epsilon, ell, model, node_weights, groups, eligible, min_adopters, min_welfare
+    budgets, fixed, epsilon, ell, model, node_weights, groups, deadline
+        As in `solve`.
+    eligible, costs, spend, min_adopters, min_welfare
         As in `solve`. Every algorithm must be able to honour them.
     preferences
         As in `solve`. An algorithm that cannot honour them, or personal noise, chooses without
@@ -186,7 +188,10 @@ def _users_own(name: str, entry: Any, problem: Problem, settings: _UsersSettings
         ready = checked(entry)
         return Algorithm(lambda *_: ready)
     every = declared(CompareOptions)
-    shaping = {key: every[key] for key in (*declared(DiffusionOptions), "preferences", "eligible")}
+    shaping = {
+        key: every[key]
+        for key in (*declared(DiffusionOptions), "preferences", "eligible", "costs", "spend")
+    }
     keywords = {key: settings.options[key] for key in (*shaping, "seed") if _takes(entry, key)}
     for key, option in shaping.items():
         given = settings.options[key]

@@ -77,7 +77,7 @@ def evaluate(
         Draw exactly this many, in place of meeting `rel_error`.
     rel_error : float
         Sample until the welfare's 95% interval is within this share of it.
-    model, node_weights, preferences, groups, seed, threads, progress, max_memory, client
+    model, node_weights, preferences, groups, deadline, seed, threads, progress, max_memory, client
         As in `solve`.
 
     Examples
@@ -142,23 +142,34 @@ def evaluation_of(
         return figures.welfare(column).estimate, adoptions, figures.reach(column).estimate
 
     whole = running.figures
-    conditions = _conditions(source, catalog, lambda group: estimates(whole.of_group(group)))
-    return Evaluation(*estimates(whole), running.method, source.run.seed, **conditions)
+    by_group = _by_group(source, lambda group: estimates(whole.of_group(group)))
+    return Evaluation(
+        *estimates(whole),
+        running.method,
+        source.run.seed,
+        by_group=by_group,
+        **conditions_for(source, catalog),
+    )
 
 
-def _conditions(
-    source: SampleSource, catalog: Catalog, of_group: Callable[[int], _Estimates]
-) -> dict[str, Any]:
-    """What the diffusion's options add to a result."""
-    inside, groups = compiled(catalog), source.diffusion.groups
+def _by_group(
+    source: SampleSource, estimates: Callable[[int], _Estimates]
+) -> dict[Label, GroupOutcome] | None:
+    if (groups := source.diffusion.groups) is None:
+        return None
     return {
-        "by_group": groups
-        and {
-            name: GroupOutcome(groups.sizes[group], *of_group(group))
-            for group, name in enumerate(groups.names)
-        },
+        name: GroupOutcome(groups.sizes[group], *estimates(group))
+        for group, name in enumerate(groups.names)
+    }
+
+
+def conditions_for(source: SampleSource, catalog: Catalog) -> dict[str, Any]:
+    """What a result says of the diffusion's options."""
+    inside = compiled(catalog)
+    return {
         "preferences": [catalog.names[item] for item in sorted(inside.preferences)] or None,
         "personal_noise": [catalog.names[item] for item in inside.personal_noises] or None,
+        "deadline": source.diffusion.deadline,
     }
 
 
@@ -215,4 +226,11 @@ def simulate(
         )
 
     noise = dict(zip(names, trace.noise, strict=True))
-    return Cascade(events, trace.welfare, noise, run.seed, **_conditions(source, catalog, exactly))
+    return Cascade(
+        events,
+        trace.welfare,
+        noise,
+        run.seed,
+        by_group=_by_group(source, exactly),
+        **conditions_for(source, catalog),
+    )

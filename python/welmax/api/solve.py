@@ -14,7 +14,7 @@ from ..catalog import Catalog
 from ..graph import Graph
 from ..io.options import SolveOptions, takes
 from ..results import Evaluation, Result
-from ..sampling.placements import combined, labelled
+from ..sampling.placements import Placement, combined, labelled
 from ..sampling.source import SampleSource
 from ..sampling.stopping import floors_settled
 from .evaluate import USUAL_EFFORT, assess
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 def solve(
     graph: Graph,
     catalog: Catalog,
-    budgets: int | Mapping[str, int],
+    budgets: int | Mapping[str, int] | None = None,
     *,
     algorithm: str = "auto",
     **options: Unpack[SolveOptions],
@@ -38,13 +38,21 @@ def solve(
     ----------
     budgets : int or mapping
         The number of new seeds for each named item, or for every item that is not in `fixed`.
+        It may be left out if there is `spend`.
+    costs : mapping, array, DataFrame or path, optional
+        The price of seeding each user: for all items, or by item name. The unlisted cannot be
+        seeded. Without it, each seed costs 1.
+    spend : float or mapping, optional
+        The most to pay for new seeds: for all items together, or for each named one.
+    deadline : int, optional
+        The last round that counts. Seeds choose in round 0.
     fixed : mapping, optional
         Seeds that are already placed, from item names to labels.
     algorithm : str
         ``"auto"`` optimises welfare itself and certifies its answer. The published algorithms are
         ``"seqgrd"``, ``"seqgrd-nm"``, ``"maxgrd"``, ``"seqgrd-or-maxgrd"``, ``"supgrd"`` and
         ``"bundlegrd"``; the baselines are ``"greedywm"``, ``"tcim"``, ``"balance-c"``,
-        ``"round-robin"`` and ``"snake"``.
+        ``"round-robin"``, ``"snake"``, ``"degree"``, ``"pagerank"`` and ``"random"``.
     epsilon : float
         The slack in the guarantee. Halving it takes four times the samples.
     ell : float
@@ -119,6 +127,19 @@ def choose(algorithm: Algorithm, problem: Problem) -> Solution:
     )
 
 
+def _accounts(problem: Problem, placement: Placement) -> dict[str, Any]:
+    spending, names = problem.spending, problem.catalog.names
+    if not (spending.costs or spending.purses):
+        return {}
+    return {
+        "spend": spending.spend,
+        "spent": {names[item]: spent for item, spent in spending.spent(placement).items()},
+        "costs": {
+            names[item]: spending.at(item, nodes).tolist() for item, nodes in placement.items()
+        },
+    }
+
+
 def result_of(
     problem: Problem,
     solution: Solution,
@@ -150,5 +171,7 @@ def result_of(
         by_group=outcome.by_group,
         preferences=outcome.preferences,
         personal_noise=outcome.personal_noise,
+        deadline=outcome.deadline,
+        **_accounts(problem, solution.placement),
         floor_cost=solution.floor_cost,
     )

@@ -11,6 +11,7 @@ from .. import presets
 from ..algorithms.registry import ALGORITHMS
 from ..api.compare import compare as compare_algorithms
 from ..api.evaluate import evaluate as evaluate_allocation
+from ..api.explain import explain as explain_allocation
 from ..api.learn import learn_catalog
 from ..api.select_seeds import select_seeds
 from ..api.solve import solve as solve_campaign
@@ -23,7 +24,7 @@ from ..io.allocations import read_allocation
 from ..io.campaigns import Campaign, campaign_text
 from ..io.node_files import read_labels
 from ..io.options import CompareOptions, EvaluateOptions, RunOptions, SelectOptions, SolveOptions
-from ..results import Comparison, Evaluation, Result, SeedSelection
+from ..results import Comparison, Evaluation, Explanation, Result, SeedSelection
 from ..sampling.scoring import ONE_ITEM
 from . import inputs
 from .inputs import call_options, flag_options, pick
@@ -44,7 +45,9 @@ def _campaign_arguments(arguments: Namespace, client: Any, group: type) -> dict[
         campaign.fixed["j"] = []
     inputs.apply_budgets(campaign, arguments.budget or [])
     for name in campaign.catalog.names:
-        if name not in campaign.budgets and name not in campaign.fixed:
+        spend = campaign.options.get("spend", {})
+        is_paid = name in spend if isinstance(spend, dict) else not campaign.budgets
+        if name not in campaign.budgets and name not in campaign.fixed and not is_paid:
             warn(f"item {name!r} has neither a budget nor seeds; if that is meant, give it 0")
     graph = inputs.load_graph(arguments, campaign.files)
     if rivals:
@@ -54,6 +57,7 @@ def _campaign_arguments(arguments: Namespace, client: Any, group: type) -> dict[
             graph,
             k,
             model=campaign.options.get("model", "ic"),
+            deadline=campaign.options.get("deadline"),
             client=client,
             **flag_options(arguments, RunOptions),
         ).seeds
@@ -61,7 +65,7 @@ def _campaign_arguments(arguments: Namespace, client: Any, group: type) -> dict[
         "graph": graph,
         "client": client,
         "catalog": campaign.catalog,
-        "budgets": campaign.budgets,
+        "budgets": campaign.budgets or None,
         "fixed": campaign.fixed,
         **call_options(arguments, campaign, group),
     }
@@ -75,6 +79,8 @@ def _usual_rivals(given: dict[str, Any]) -> list[str]:
     """Quick ones that can honour the campaign."""
     if given.get("min_adopters") or given.get("min_welfare"):
         return ["auto"]
+    if given.get("spend") is not None:
+        return ["auto", "degree", "pagerank", "random"]
     lists = {id(given.get("eligible", {}).get(name)) for name in given["budgets"]}
     return (
         ["auto", "tcim"]
@@ -123,26 +129,42 @@ def learn(arguments: Namespace) -> None:
     print(text, end="")
 
 
+def _given_seeds(arguments: Namespace) -> Subject:
+    """For `evaluate` and `explain`: the allocation files' seeds, with the campaign's own."""
+    files = [arguments.campaign, arguments.allocation_file, arguments.allocation]
+    if arguments.preset is not None and sum(path is not None for path in files) == 1:
+        files.insert(0, None)  # the only file is the allocation
+    campaign = inputs.load_campaign(files[0], arguments)
+    for path in filter(None, files[1:]):
+        inputs.add_fixed(campaign, read_allocation(path))
+    if not campaign.fixed and not any(files[1:]):
+        raise InputError(
+            "there are no seeds; name an allocation file, or put seeds in the campaign"
+        )
+    options = call_options(arguments, campaign, EvaluateOptions)
+    return Subject(
+        inputs.load_graph(arguments, campaign.files), campaign.catalog, options, campaign.fixed
+    )
+
+
 def evaluate(arguments: Namespace) -> None:
     """Estimate the welfare of an allocation, with the campaign's own seeds."""
 
     def work(client: Any) -> tuple[Evaluation, Subject]:
-        files = [arguments.campaign, arguments.allocation_file, arguments.allocation]
-        if arguments.preset is not None and sum(path is not None for path in files) == 1:
-            files.insert(0, None)  # the only file is the allocation
-        campaign = inputs.load_campaign(files[0], arguments)
-        for path in filter(None, files[1:]):
-            inputs.add_fixed(campaign, read_allocation(path))
-        if not campaign.fixed and not any(files[1:]):
-            raise InputError(
-                "there are no seeds; name an allocation file, or put seeds in the campaign"
-            )
-        options = call_options(arguments, campaign, EvaluateOptions)
-        graph, catalog = inputs.load_graph(arguments, campaign.files), campaign.catalog
-        found = evaluate_allocation(graph, catalog, campaign.fixed, client=client, **options)
-        return found, Subject(graph, catalog, options, campaign.fixed)
+        graph, catalog, options, seeds = subject = _given_seeds(arguments)
+        return evaluate_allocation(graph, catalog, seeds or {}, client=client, **options), subject
 
     publish(arguments, work)
+
+
+def explain(arguments: Namespace) -> None:
+    """Estimate what each seed of an allocation adds."""
+
+    def work(client: Any) -> tuple[Explanation, Subject]:
+        graph, catalog, options, seeds = subject = _given_seeds(arguments)
+        return explain_allocation(graph, catalog, seeds or {}, client=client, **options), subject
+
+    publish(arguments, work, (".json", ".csv"))
 
 
 def seeds(arguments: Namespace) -> None:

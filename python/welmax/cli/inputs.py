@@ -187,5 +187,7 @@ def apply_budgets(campaign: Campaign, flags: list[str]) -> None:
             raise InputError("every item has fixed seeds; to add to one, write --budget ITEM=N")
         campaign.budgets.update(dict.fromkeys(free, given.pop("")))
     campaign.budgets.update(given)
-    if not campaign.budgets:
-        raise InputError("no item has a budget; pass --budget N, or put budget = N in the campaign")
+    if not campaign.budgets and "spend" not in campaign.options:
+        raise InputError(
+            "no item has a budget; pass --budget N or --spend N, or put budget = N in the campaign"
+        )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NoReturn
 
 from .. import _core, presets
@@ -219,18 +220,20 @@ def build_parser() -> argparse.ArgumentParser:
     add("--algorithms", "--algorithm", action="append", metavar="A,B", help=", ".join(ALGORITHMS))
     add("--allocation", action="append", metavar="FILE", help="one to score too; repeatable")
 
-    add = command(
-        commands.evaluate,
-        _graph_flags,
-        _catalog_flags,
-        _source_flags,
-        _output_flags,
-        _report_flag,
-        _scoring_flags,
-        _sampling_flags,
-    )
-    add("allocation_file", nargs="?", metavar="ALLOCATION", help="a .json, .csv or .toml file")
-    add("--allocation", metavar="FILE", help="the same as ALLOCATION")
+    for run, kinds in ((commands.evaluate, ".json"), (commands.explain, ".json or .csv")):
+        output_flags = partial(_output_flags, kinds=kinds)
+        add = command(
+            run,
+            _graph_flags,
+            _catalog_flags,
+            _source_flags,
+            output_flags,
+            _report_flag,
+            _scoring_flags,
+            _sampling_flags,
+        )
+        add("allocation_file", nargs="?", metavar="ALLOCATION", help="a .json, .csv or .toml file")
+        add("--allocation", metavar="FILE", help="the same as ALLOCATION")
 
     add = command(
         commands.seeds,

@@ -12,7 +12,7 @@ from typing import Any
 from ..base import checks
 from ..errors import InputError, about
 from ..graph.labels import Label, as_label
-from ..results import Comparison, Result, records_of
+from ..results import Comparison, Explanation, Result, contribution_records, records_of
 from .campaigns import parse_toml
 from .decoding import read_text
 
@@ -31,14 +31,21 @@ def _protected(label: Label) -> str:
     return str(label) if _SAFE_CELL.fullmatch(str(label)) else f"'{label}"
 
 
-def to_csv(result: Result | Comparison) -> bytes:
-    """A row for each seed of a result, or for each algorithm of a comparison."""
+def to_csv(result: Result | Comparison | Explanation) -> bytes:
+    """A row for each seed of a result or an explanation, or for each algorithm of a comparison."""
     text = io.StringIO()
     writer = csv.writer(text)
     if isinstance(result, Comparison):
         records = records_of(result)
         writer.writerow(records[0])
         writer.writerows(record.values() for record in records)
+    elif isinstance(result, Explanation):
+        rows = contribution_records(result)
+        writer.writerow(rows[0])
+        for seed, row in zip(result.seeds, rows, strict=True):
+            writer.writerow(
+                {**row, "item": _protected(seed.item), "node": _protected(seed.node)}.values()
+            )
     else:
         writer.writerow(["item", "node", "fixed"])
         for allocation, fixed in ((result.allocation, "no"), (result.fixed, "yes")):

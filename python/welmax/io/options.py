@@ -96,6 +96,7 @@ _SIZE = Kind({"metavar": "SIZE"})
 _SWITCH = Kind({"action": "store_true"})
 _YES_OR_NO = Kind({"action": argparse.BooleanOptionalAction})
 _MODEL = Kind({}, lambda value, name: checks.one_of(value, MODELS, name))
+_ROUND = Kind({"type": int, "metavar": "ROUND"}, checks.whole)
 _AMOUNT = Kind({"metavar": "N"}, lambda value, name: checks.real(value, name, 0))
 _NODE_VALUES = Kind({"metavar": "FILE"}, _node_values, names_file=True)
 _NODE_LIST = Kind({"metavar": "FILE"}, _node_list, names_file=True)
@@ -125,6 +126,10 @@ class DiffusionOptions(TypedDict, total=False):
     node_weights: Annotated[
         Any, Option(None, _NODE_VALUES, "a label and a weight on each line", Scope.CAMPAIGN)
     ]
+    deadline: Annotated[
+        int | None,
+        Option(None, _ROUND, "the last round that counts; seeds choose in round 0", Scope.CAMPAIGN),
+    ]
 
 
 class UserOptions(TypedDict, total=False):
@@ -148,8 +153,11 @@ class AccuracyOptions(TypedDict, total=False):
     ell: Annotated[float, Option(1, _REAL, "it fails with probability 1/n^ell")]
 
 
-class LimitOptions(TypedDict, total=False):
+class FixedOptions(TypedDict, total=False):
     fixed: Annotated[Mapping[str, Iterable[Label]] | None, Option(None)]
+
+
+class LimitOptions(FixedOptions, total=False):
     eligible: Annotated[
         Iterable[Label] | Mapping[str, Iterable[Label]] | None,
         Option(
@@ -157,6 +165,26 @@ class LimitOptions(TypedDict, total=False):
             _NODE_LIST,
             "the only nodes to seed, a label on each line",
             Scope.CAMPAIGN | Scope.ITEM,
+        ),
+    ]
+    costs: Annotated[
+        Any,
+        Option(
+            None,
+            _TABLE,
+            "a label and the price of seeding it on each line",
+            Scope.CAMPAIGN | Scope.ITEM,
+            is_inherited=False,
+        ),
+    ]
+    spend: Annotated[
+        float | Mapping[str, float] | None,
+        Option(
+            None,
+            _AMOUNT,
+            "the most to pay for all items together, or for one",
+            Scope.CAMPAIGN | Scope.ITEM,
+            is_inherited=False,
         ),
     ]
 
@@ -204,6 +232,9 @@ class SamplingOptions(SourceOptions, total=False):
 
 
 class EvaluateOptions(ScoringOptions, UserOptions, SamplingOptions): ...
+
+
+class ExplainOptions(FixedOptions, EvaluateOptions): ...
 
 
 class SelectOptions(AccuracyOptions, SamplingOptions): ...

@@ -20,6 +20,9 @@ from .groups import Groups
 from .preferences import Preferences
 from .shards import ShardContext
 
+# No cascade lasts longer.
+_LAST_ROUND = 2**32 - 2
+
 
 @dataclass(frozen=True)
 class Diffusion:
@@ -30,6 +33,7 @@ class Diffusion:
     node_weights: np.ndarray | None
     preferences: Preferences | None
     groups: Groups | None
+    deadline: int | None
 
     @classmethod
     def checked(
@@ -48,6 +52,9 @@ class Diffusion:
             weights,
             preferences,
             None if groups is None else Groups.checked(graph, groups, weights),
+            None
+            if (deadline := options["deadline"]) is None
+            else checks.whole(deadline, "deadline"),
         )
 
     def on(
@@ -60,7 +67,7 @@ class Diffusion:
             self.node_weights,
             groups.members,
             len(groups.names),
-            None,
+            None if self.deadline is None else min(self.deadline, _LAST_ROUND),
             run.context,
         )
         preferences = self.preferences.for_engine() if self.preferences else _core.Preferences()

@@ -38,14 +38,21 @@ class Eligibility:
         if not isinstance(eligible, Mapping):
             nodes = eligible_nodes(graph, eligible, "eligible")
             return cls({} if nodes is None else dict.fromkeys(range(len(catalog.items)), nodes))
-        by_item: dict[int, np.ndarray] = {}
+        eligibility = cls()
         for name, labels in eligible.items():
             with about("eligible"):
                 item = compiled(catalog).position(name)
-            if (nodes := eligible_nodes(graph, labels, f"eligible[{name!r}]")) is not None:
-                same = (known for known in by_item.values() if np.array_equal(known, nodes))
-                by_item[item] = next(same, nodes)
-        return cls(by_item)
+            eligibility = eligibility.only(
+                item, eligible_nodes(graph, labels, f"eligible[{name!r}]")
+            )
+        return eligibility
+
+    def only(self, item: int, nodes: Eligible) -> Eligibility:
+        """With these nodes, which are among the item's, as all that it may have."""
+        if nodes is None or nodes is self.of(item):
+            return self
+        same = (known for known in self.by_item.values() if np.array_equal(known, nodes))
+        return Eligibility({**self.by_item, item: next(same, nodes)})
 
     def of(self, item: int) -> Eligible:
         return self.by_item.get(item)
@@ -63,7 +70,10 @@ class Eligibility:
 
     def allows(self, item: int, nodes: Sequence[int] | np.ndarray) -> np.ndarray:
         eligible = self.of(item)
-        return np.ones(len(nodes), bool) if eligible is None else np.isin(nodes, eligible)
+        if eligible is None or not eligible.size:
+            return np.full(len(nodes), eligible is None)
+        wanted = np.asarray(nodes, eligible.dtype)
+        return np.asarray(eligible[np.searchsorted(eligible[:-1], wanted)] == wanted)
 
     def only_eligible(self, item: int, nodes: list[int]) -> list[int]:
         return [

@@ -20,7 +20,7 @@ from .. import _core
 from ..errors import MemoryLimitError
 from .eligibility import Eligible
 from .rr_shards import MakeRule, PoolCounts, ReachShard, RRShard, ShardedCoverage
-from .shards import Shards
+from .shards import Shards, total
 from .source import SampleSource
 
 # No machine holds more, and sums of weights would overflow.
@@ -184,6 +184,10 @@ class RRPool:
             self._in_nodes(ahead + cover.upper_bound),
             self.size * self.roots_per_sample,
         )
+
+    def node_gains(self) -> np.ndarray:
+        """What each node would add alone."""
+        return np.asarray(total(self._shards.query(RRShard.node_weights)) * self._in_nodes(1))
 
     def best_alone(self, k: int) -> list[int]:
         """The k nodes of the highest spread, best first."""

@@ -59,6 +59,9 @@ class RRShard:
             pool.fixed_weight, pool.sentinel_weight, pool.kept, pool.visits
         )
 
+    def node_weights(self) -> np.ndarray:
+        return self._pool.node_weights(self._shard.context)
+
     # For a shard that holds all the samples.
 
     def greedy(self, k: int, barred: list[int], with_bound: bool) -> _core.Cover:

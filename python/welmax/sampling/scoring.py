@@ -48,7 +48,7 @@ _AFFORDABLE_FORWARD_VISITS = 5e8
 _TINY_GRAPH = 200
 # Shards answer chunk by chunk, so more chunks than this are asked for in several goes.
 _CHUNKS_PER_CALL = 2**14
-_CHUNKS = {
+CHUNKS = {
     "forward": _core.FORWARD_CHUNK,
     "reverse": _core.REVERSE_CHUNK,
     "shared": _core.SHARED_CHUNK,
@@ -131,7 +131,7 @@ class ScoreShard:
 
     def score(self, method: str, cap: float, begin: int, end: int) -> list[_core.Scores]:
         shard, in_chunks = self._shard, self._shard.num_shards > 1
-        samples = shard.own_samples(self._stream, begin, end, _CHUNKS[method])
+        samples = shard.own_samples(self._stream, begin, end, CHUNKS[method])
         work = shard.network, self._catalog, self._seeds, samples
         if method == "alike":
             return _core.score_alike(*work, in_chunks, shard.context)
@@ -168,6 +168,8 @@ class ScoreShard:
 
 
 class Scorer:
+    shard_kind = ScoreShard
+
     def __init__(
         self,
         source: SampleSource,
@@ -181,7 +183,9 @@ class Scorer:
         self._offers = [items_by_node(placed) for placed in placements]
         offers = {items for by_node in self._offers for items in by_node.values()}
         self._rare_events = [RareEvents(source, catalog, placed) for placed in placements]
-        self._only_reach_matters = not compiled(catalog).users_differ
+        self._only_reach_matters = (
+            not compiled(catalog).users_differ and source.diffusion.deadline is None
+        )
         # Shared worlds then go 64 at a time.
         self._alike = (
             len(placements) == len(offers) == 1
@@ -189,7 +193,7 @@ class Scorer:
             and self._only_reach_matters
         )
         self._reverse: RunningScores | None = None
-        self._shards = source.backend.create(ScoreShard, catalog, placements, stream)
+        self._shards = source.backend.create(self.shard_kind, catalog, placements, stream)
 
     @cached_property
     def always_takes_off(self) -> bool:
@@ -214,12 +218,13 @@ class Scorer:
             events.gaps(method, scores.reach(column), take_offs)
             for column, events in enumerate(self._rare_events)
         ]
+        return Figures(scores, gaps, self._offers, self._group_gaps(method, scores.samples))
+
+    def _group_gaps(self, method: str, samples: int) -> list[float]:
         groups = self._source.diffusion.groups
         # A reverse sample stands for everyone, but no event can mean more than a whole group does.
-        scale = scores.samples / 3 if method == "reverse" else 1
-        return Figures(
-            scores, gaps, self._offers, [scale * size for size in groups.sizes] if groups else ()
-        )
+        scale = samples / 3 if method == "reverse" else 1
+        return [scale * size for size in groups.sizes] if groups else []
 
     def rounded_up(self, method: str, samples: float) -> int:
         """To whole blocks, where worlds come in those."""
@@ -234,21 +239,24 @@ class Scorer:
     def draw(self, method: str, begin: int, end: int, cap: float = math.inf) -> _core.Scores:
         """A `cap` on each user's utility applies to reverse samples."""
         method = "alike" if method == "shared" and self._alike else method
-        most = _CHUNKS_PER_CALL * _CHUNKS[method]
+        most = _CHUNKS_PER_CALL * CHUNKS[method]
         answers = (
-            self._shards.query(ScoreShard.score, method, cap, first, min(first + most, end))
+            self._shards.query(self.shard_kind.score, method, cap, first, min(first + most, end))
             for first in range(begin, end, most)
         )
         return _merged(_merged(itertools.chain(*chunks)) for chunks in answers)
 
     def exactly(self, samples: int, method: str) -> RunningScores:
+        return RunningScores(
+            self, self.method_for(samples) if method == "auto" else method, samples
+        )
+
+    def method_for(self, samples: int) -> str:
         """A forward sample says more than a reverse one, so it is preferred while affordable."""
-        if method == "auto":
-            share = self.reverse_pilot().scores.reach(0).mean / self._network.total_weight
-            reach = share * self._network.num_nodes
-            affordable = samples * reach + self._network.num_arcs < _AFFORDABLE_FORWARD_VISITS
-            method = "forward" if affordable and self._source.forward_fits else "reverse"
-        return RunningScores(self, method, samples)
+        share = self.reverse_pilot().scores.reach(0).mean / self._network.total_weight
+        reach = share * self._network.num_nodes
+        affordable = samples * reach + self._network.num_arcs < _AFFORDABLE_FORWARD_VISITS
+        return "forward" if affordable and self._source.forward_fits else "reverse"
 
     def until(self, rule: StoppingRule, method: str = "auto") -> tuple[RunningScores, bool]:
         """The scores, and whether they meet the rule. Cost is counted in nodes, never in time."""
@@ -257,7 +265,7 @@ class Scorer:
                 self, "reverse" if method == "auto" else method, _FORWARD_PILOT
             ), True
         if method == "auto":
-            running = self._cheaper(rule)
+            running = self.cheaper(rule)
         elif method == "shared":
             running = self.shared_pilot()
         else:
@@ -291,7 +299,7 @@ class Scorer:
             running.grow(2 * running.scores.samples)
         return running
 
-    def _cheaper(self, rule: StoppingRule) -> RunningScores:
+    def cheaper(self, rule: StoppingRule) -> RunningScores:
         giant = self._source.giant_size if self._source.shared_worlds_fit else 0
         if 0 < giant < _SMALL_GIANT:
             return self.shared_pilot()

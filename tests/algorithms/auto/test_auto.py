@@ -58,7 +58,7 @@ def test_auto_averages_99_percent_of_the_optimum():
 
 @pytest.mark.parametrize("seed", range(24))
 def test_the_bound_holds_for_many_items_and_nodes_that_are_no_candidates(seed, monkeypatch):
-    monkeypatch.setattr("welmax.algorithms.auto.candidates.Rankings.nodes", lambda *_: {seed % 4})
+    monkeypatch.setattr("welmax.algorithms.auto.rankings.Rankings.nodes", lambda *_: {seed % 4})
     rng = random.Random(seed)
     names = "abcdefg"[: [2, 3, 7][seed % 3]]
     utilities = {name: rng.randint(-1, 6) / 2 for name in names}

@@ -18,6 +18,20 @@
 
 namespace welmax {
 
+/// What it costs to seed each node with one item.
+struct SeedCosts {
+  double at(node v) const { return by_node.empty() ? flat : by_node[v]; }
+
+  double flat = 1;
+  Array<const double> by_node{};
+};
+
+/// The most that some items' new seeds may cost together. It is above 0, and no item is in two.
+struct Purse {
+  ItemSet items;
+  double amount;
+};
+
 struct BoundRequest {
   /// By item.
   std::vector<count> budgets;
@@ -41,6 +55,9 @@ struct BoundRequest {
   double log_inv_delta = usual_log_inv_delta;
   /// If users differ, the noise is part of each sample, and the bound is on utilities up to this.
   double cap = 0;
+  std::vector<Purse> purses{};
+  /// By item, if there are purses. A node that costs too much should not be eligible.
+  std::vector<SeedCosts> costs{};
 };
 
 struct SampleBound {

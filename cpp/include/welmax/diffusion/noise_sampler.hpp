@@ -16,6 +16,9 @@ struct UtilityRange {
   double mean = 0;
   /// By item: the largest weight of a world in which it may be adopted.
   std::vector<double> weights;
+  /// What a sample that a seed meets is worth: the mean, or if users differ the mean among those
+  /// who take anything.
+  double per_hit = 0;
 };
 
 class NoiseSampler {

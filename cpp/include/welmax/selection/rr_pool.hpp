@@ -52,6 +52,8 @@ class RRPool {
   /// Nodes visited, in sets that were kept or not.
   count visits() const { return visits_; }
   count bytes() const { return bytes_; }
+  /// By node: the weight of the sets that hold it.
+  Array<const count> node_weights(Context& context) const;
 
  private:
   static void require_room(count set_bytes, Context& context);

@@ -9,6 +9,7 @@ from ... import _core
 from ...catalog.relations import members
 from ...sampling.placements import Placement
 from ..problem import Problem
+from .best_buys import best_buys
 from .gain_pools import GainPool, likely_offers
 
 # Up to this many offers each get all the samples; more share as many.
@@ -25,9 +26,13 @@ class OfferRanking(NamedTuple):
     alone: list[int]
     # The welfare that the first of the marginal order give, up to the budget.
     worth: float
+    # Where nodes differ in cost: by their worth for the money.
+    buys: list[int]
 
 
-def rank_by_worth(problem: Problem, samples: float, times_alone: int) -> list[OfferRanking]:
+def rank_by_worth(
+    problem: Problem, total: int, samples: float, times_alone: int
+) -> list[OfferRanking]:
     offers = likely_offers(problem)
     samples *= min(1, _OFFERS_IN_FULL / len(offers))
     audiences = {_core.NO_GROUP: samples} if problem.users_differ else {}
@@ -36,18 +41,18 @@ def rank_by_worth(problem: Problem, samples: float, times_alone: int) -> list[Of
             share = max(groups.sizes[group] / problem.source.total_weight, 1 / _MOST_FOR_GROUP)
             audiences[group] = max(samples, min(_MOST_FOR_GROUP / len(offers), samples / 8 / share))
     return [
-        _ranking(problem, offer, group, size, times_alone)
+        _ranking(problem, offer, group, total, size, times_alone)
         for group, size in audiences.items()
         for offer in offers
     ]
 
 
 def _ranking(
-    problem: Problem, offer: int, group: int, samples: float, times_alone: int
+    problem: Problem, offer: int, group: int, total: int, samples: float, times_alone: int
 ) -> OfferRanking:
     pool = GainPool(problem, offer, problem.fixed, group=group)
     pool.grow(samples)
-    budget = min(problem.budgets[item] for item in members(offer))
+    budget = min(total, *(problem.budgets[item] for item in members(offer)))
     order = pool.select(2 * budget + _SPARE)
     useful = order.gains.index(order.gains[-1])
     return OfferRanking(
@@ -55,6 +60,9 @@ def _ranking(
         order.seeds[:useful],
         pool.best_alone(times_alone * budget + _SPARE),
         order.gain(budget) * pool.scale,
+        best_buys(problem, offer, pool.node_gains(), times_alone)
+        if problem.spending.differs_by_node
+        else [],
     )
 
 

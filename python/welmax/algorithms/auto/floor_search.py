@@ -103,7 +103,7 @@ def _kept(
     is_good: Callable[[_Snapshot], bool],
 ) -> _Snapshot | None:
     """Carry the plan out, and undo it unless the outcome is good and within the budgets."""
-    if not all(map(state.allows, plan)):
+    if not (all(map(state.allows, plan)) and state.can_pay(plan)):
         return None
     state.make(plan)
     if min(state.spare.values()) >= 0 and is_good(trial := _snapshot(state, targets)):
@@ -168,11 +168,17 @@ def _promising_plans(
     for (added, removed), of_kind in kinds.items():
         owed = added & ~state.affordable
         partners = {(removed, added), (0, owed), *((1 << item, owed) for item in members(removed))}
+        partners |= {(0, 1 << item) for item in state.spare if state.purses}
         for partner in sorted(partners & kinds.keys()):
             pairs.append(np.array(list(itertools.product(of_kind, kinds[partner]))))
     first, second = np.unique(np.sort(np.concatenate(pairs)), axis=0).T
     nodes = np.append(changes[:, 0].astype(np.int64), -1)
-    apart = nodes[first] != nodes[second]
+    candidates, gets, loses = changes.T
+    prices = state.prices(candidates, gets) - state.prices(candidates, loses)
+    prices = np.concatenate([prices, np.zeros((1, prices.shape[1]))])
+    apart = (nodes[first] != nodes[second]) & (prices[first] + prices[second] <= state.money).all(
+        axis=1
+    )
     first, second = first[apart], second[apart]
     after = totals + rows[first] + rows[second]
     key = _shortfall(after, targets)

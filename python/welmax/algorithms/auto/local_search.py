@@ -15,6 +15,7 @@ import numpy as np
 from ...catalog.relations import members
 from ..lazy_queue import LazyQueue
 from .state import Change, SearchState
+from .trades import dearest_seeds, trade
 
 # A call to the samples has a fixed cost, which a few changes at once share.
 _REPRICED_AT_ONCE = 8
@@ -47,9 +48,14 @@ def _additions(state: SearchState, moves: Sequence[int]) -> np.ndarray:
     return rows
 
 
-def _priced(state: SearchState, rows: np.ndarray, most: int) -> Offers:
+def _open_additions(state: SearchState, moves: Sequence[int]) -> np.ndarray:
+    """Those that the budgets and the purses have room for."""
+    rows = _additions(state, [move for move in moves if not move & ~state.affordable])
+    return np.asarray(rows[(state.prices(rows[:, 0], rows[:, 1]) <= state.money).all(axis=1)])
+
+
+def _best_of_kinds(rows: np.ndarray, gains: np.ndarray, most: int) -> Offers:
     """The `most` best changes of each kind."""
-    gains = state.gains(*rows.T)
     order = np.lexsort((-gains, rows[:, 2], rows[:, 1]))
     starts = np.flatnonzero(np.diff(rows[order, 1:], axis=0).any(axis=1)) + 1
     offers: Offers = defaultdict(list)
@@ -63,29 +69,30 @@ def _priced(state: SearchState, rows: np.ndarray, most: int) -> Offers:
 
 
 def fill(state: SearchState, moves: Sequence[int]) -> None:
-    """Spend the budgets greedily, by gain per seed, for as long as any move gains."""
-    while affordable := [move for move in moves if not move & ~state.affordable]:
-        spare, before = sum(state.spare.values()), state.merit
+    """Spend the budgets greedily, by gain per seed or per cost, for as long as any move gains."""
+    while len(rows := _open_additions(state, moves)):
+        affordable = [move for move in moves if not move & ~state.affordable]
+        spare, before, held = sum(state.spare.values()), state.merit, state.items.copy()
         most = _QUEUED_PER_SEED * spare + _SPARE_OFFERS
-        offers = _priced(state, _additions(state, affordable), most)
-        gains = [
-            ((candidate, added), -loss / added.bit_count())
+        offers = _best_of_kinds(
+            rows, state.gains(*rows.T) / state.sizes(rows[:, 0], rows[:, 1]), most
+        )
+        gains: list[tuple[Addition, float]] = [
+            ((candidate, added), -loss)
             for (added, _), heap in offers.items()
             for loss, candidate in heap
-            if loss < 0
+            if loss < 0 and state.can_pay([Change(candidate, added)])
         ]
         if not gains:
             return
         # Gains that have grown are only seen in a full count, so one is made as the budget shrinks.
         steps = max(2 * spare // 3, min(spare, _LEAST_LAZY_STEPS))
         # The best may all gain the same giant part, and after the first be worse than the rest.
-        cut_off = [
-            -heap[-1][0] / added.bit_count()
-            for (added, _), heap in offers.items()
-            if len(heap) == most
-        ]
+        cut_off = [-heap[-1][0] for heap in offers.values() if len(heap) == most]
         ran_dry = _take_lazily(state, gains, affordable, steps, max(cut_off, default=0))
-        if ran_dry and state.merit - before < _NEGLIGIBLE_FILL * before:
+        if (ran_dry and state.merit - before < _NEGLIGIBLE_FILL * before) or (
+            state.items == held
+        ).all():
             return
 
 
@@ -96,14 +103,20 @@ def _take_lazily(
     steps: int,
     least: float,
 ) -> bool:
-    """Takes additions by their gain per seed, down to `least`. Returns whether they ran out."""
+    """Takes additions by gain over size, down to `least`. Returns whether they ran out."""
 
     def recount(additions: list[Addition]) -> list[tuple[Addition, float]]:
         changes = [Change(*addition) for addition in sorted(set(additions))]
-        usable = [c for c in changes if not c.added & ~state.affordable and state.allows(c)]
+        usable = [
+            c
+            for c in changes
+            if not c.added & ~state.affordable and state.allows(c) and state.can_pay([c])
+        ]
+        candidates, added, _ = np.array(usable, np.uint64).reshape(-1, 3).T
+        gains = np.array(state.gains_of(usable)) / state.sizes(candidates, added)
         return [
-            ((candidate, added), gain / added.bit_count())
-            for (candidate, added, _), gain in zip(usable, state.gains_of(usable), strict=True)
+            (change[:2], gain)
+            for change, gain in zip(usable, gains.tolist(), strict=True)
             if gain > 0
         ]
 
@@ -141,9 +154,11 @@ def _changes_at_seeds(state: SearchState, moves: Sequence[int]) -> np.ndarray:
 
 def exchange(state: SearchState, moves: Sequence[int]) -> None:
     """One pass of moving, swapping and dropping seeds, keeping each step that raises welfare."""
-    offers = _priced(
-        state, every_change(state, moves), int(np.count_nonzero(state.items)) + _SPARE_OFFERS
-    )
+    rows = every_change(state, moves)
+    gains = state.gains(*rows.T)
+    if state.purses:
+        trade(state, rows, gains)
+    offers = _best_of_kinds(rows, gains, int(np.count_nonzero(state.items)) + _SPARE_OFFERS)
     for kind in sorted(offers, key=lambda kind: (kind[1] == 0, kind)):
         failures = 0
         while failures < _FAILURES_PER_KIND:
@@ -191,6 +206,9 @@ def _plans(state: SearchState, offers: Offers, added: int, removed: int) -> Iter
 def _attempt(state: SearchState, offers: Offers, plan: Plan) -> bool:
     """Returns false if the plan was tried in vain; its old gains may also just be corrected."""
     changes = [change for _, change in plan]
+    if not state.can_pay(changes):
+        heapq.heappop(offers[changes[0].added, changes[0].removed])
+        return False
     fresh = state.gains_of(changes)
     for (gain, change), now in zip(plan, fresh, strict=True):
         heap = offers[change.added, change.removed]
@@ -209,12 +227,27 @@ def _attempt(state: SearchState, offers: Offers, plan: Plan) -> bool:
     return False
 
 
+def _replace(state: SearchState, seed: Change, moves: Sequence[int]) -> None:
+    """Try what greedy buys with one seed's money. Those may gain far more once it is gone."""
+    if not state.allows(seed):
+        return
+    before, items, barred = state.merit, state.items.copy(), state.barred[seed.candidate]
+    state.make([seed])
+    state.barred[seed.candidate] |= np.uint64(seed.removed)
+    fill(state, moves)
+    state.barred[seed.candidate] = barred
+    if state.merit <= before:
+        state.reset(items)
+
+
 def improve(state: SearchState, moves: Sequence[int], work_limit: float) -> None:
     """Exchange and fill, at least once, until a pass gains next to nothing or the work is spent."""
     while True:
         before = state.merit
         exchange(state, moves)
         fill(state, moves)
+        for seed in dearest_seeds(state):
+            _replace(state, seed, moves)
         if state.merit - before <= _NEGLIGIBLE_PASS * before or state.work >= work_limit:
             return
 
@@ -228,8 +261,8 @@ def shake(state: SearchState, moves: Sequence[int], rng: np.random.Generator) ->
             for candidate in seeded[: rng.integers(1, _MOST_CLEARED + 1)].tolist()
         ]
     )
-    rows = _additions(state, [move for move in moves if not move & ~state.affordable])
-    state.make(Change(*row) for row in rng.permutation(rows)[:1].tolist())
+    forced = [Change(*row) for row in rng.permutation(_open_additions(state, moves))[:1].tolist()]
+    state.make(forced if state.can_pay(forced) else [])
     fill(state, moves)
 
 

@@ -5,13 +5,15 @@ from __future__ import annotations
 from ...catalog import compiled
 from ...catalog.relations import members
 from ..problem import Problem
-from .candidates import Rankings
+from .rankings import Rankings
 from .state import SearchState
 
 # Measured: more sketches than two thirds of PRIMA+'s RR sets add next to nothing. But at a large
 # epsilon those are so few that the search would fit their luck, so there is a least number, and a
 # higher one for all but tiny graphs.
 LEAST_SKETCHES, _USUAL_LEAST_SKETCHES = 8192, 2**16
+# For the money, nodes differ far less than they do in spread. More items make sketches dearer.
+_TIMES_FOR_PRICES = 2.5
 # Fixed seeds can leave so little to gain that PRIMA+ needs many times more, to no use here.
 _MOST_TIMES_PLAIN = 8
 # Seeds whose worth lies with few users are met by few samples. With fewer hits than this, the
@@ -27,7 +29,8 @@ _MOST_LARGE_SETS = 2**16
 def first_samples(problem: Problem, rankings: Rankings, nodes: set[int], shared: bool) -> int:
     """With enough roots to show each group's floor."""
     best = (
-        problem.source.total_weight * compiled(problem.catalog).utility_range(problem.in_play).mean
+        problem.source.total_weight
+        * compiled(problem.catalog).utility_range(problem.in_play).per_hit
     )
     floors = [least for floor, least in problem.floors.items() if floor.is_welfare]
     roots = int(min(FEW_HITS * best / min(floors), MOST_ROOTS / 2)) if floors else 0
@@ -47,6 +50,12 @@ def _sketches(problem: Problem, rankings: Rankings) -> int:
     """In step with the RR sets that PRIMA+ found to be enough for these budgets on this graph."""
     enough = min(rankings.marginal.samples, _MOST_TIMES_PLAIN * rankings.plain.samples)
     least = min(_USUAL_LEAST_SKETCHES, 4 * enough, 4 * problem.graph.num_nodes)
+    if rankings.buys:
+        return max(
+            LEAST_SKETCHES,
+            least,
+            int(enough * max(1, _TIMES_FOR_PRICES / len(problem.open_budgets))),
+        )
     return max(LEAST_SKETCHES, least, 2 * enough // 3)
 
 
@@ -65,7 +74,7 @@ def _refusals(problem: Problem, rankings: Rankings) -> float:
 def _affordable(problem: Problem, rankings: Rankings, nodes: set[int], wanted: float) -> float:
     if wanted <= 2 * LEAST_SKETCHES:
         return wanted
-    pilot = SearchState(problem, nodes, LEAST_SKETCHES, leaders=rankings.leaders(problem))
+    pilot = SearchState(problem, nodes, LEAST_SKETCHES, leaders=rankings.leaders)
     work = pilot.cost_of_pass * len(problem.open_budgets) * wanted / LEAST_SKETCHES
     # Many seeds take more to tell apart, as they do for users who are alike.
     allowed = _MOST_WORK_OF_PASS * max(1, len(nodes) / 400) * (0.1 / problem.accuracy.epsilon) ** 2

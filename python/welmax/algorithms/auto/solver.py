@@ -20,15 +20,13 @@ from ..bounds import NEGLIGIBLE_SHARE
 from ..bundlegrd import bundled
 from ..certificate import certificate_for
 from ..choosing import best_of
-from ..orders import best_item_alone, take
 from ..problem import Problem, Solution
-from ..seqgrd import in_sequence
-from ..supgrd import by_welfare
 from . import columns, floors, local_search
-from .by_worth import each_on_its_own
-from .candidates import TIMES_ALONE, Rankings, rank_nodes
+from .candidates import rank_nodes
 from .gain_pools import surplus_of_bundles
+from .rankings import TIMES_ALONE, Rankings
 from .sample_sizes import ENOUGH_HITS, FEW_HITS, LEAST_SKETCHES, MOST_ROOTS, first_samples
+from .starts import starting_points
 from .state import SearchState
 
 # Work is counted in sketches looked at. Large problems gain next to nothing from many starts, so
@@ -67,7 +65,7 @@ def auto(problem: Problem) -> Solution:
     rankings = rank_nodes(problem)
     placement, cost = _best_placement(problem, rankings)
     placement = {item: rankings.in_order(nodes) for item, nodes in placement.items()}
-    certificate = certificate_for(problem, placement, rankings.guide(problem))
+    certificate = certificate_for(problem, placement, rankings.guide)
     return Solution(placement, None, _unused_budgets(problem, placement), certificate, cost)
 
 
@@ -76,18 +74,18 @@ def _best_placement(problem: Problem, rankings: Rankings) -> tuple[Placement, Es
     if (
         rankings.on_worlds
         and problem.in_play.bit_count() == 1
-        and not (problem.floors or problem.fixed or problem.users_differ)
+        and not (problem.floors or problem.fixed or problem.users_differ or problem.spending.purses)
     ):
         # Welfare is then spread, which the ranking has counted on more roots than a search could.
         return bundled(problem, rankings.marginal.seeds), None
     rng = np.random.default_rng(problem.run.seed)
     with problem.run.phase("searching"):
-        starts = _starting_points(problem, rankings)
-        nodes = rankings.nodes(sum(problem.budgets.values()), TIMES_ALONE)
+        starts = starting_points(problem, rankings)
+        nodes = rankings.nodes(TIMES_ALONE)
         nodes.update(node for start in starts for seeds in start.values() for node in seeds)
         state, moves, best, rival = _search_widening(problem, rankings, nodes, starts, rng)
         finalists = _finalists(state, best, rival)
-        if _hits(problem, state, best.welfare) < _FEW_HITS_PER_SEED * sum(problem.budgets.values()):
+        if _hits(problem, state, best.welfare) < _FEW_HITS_PER_SEED * rankings.total:
             # Whole cascades judge these as they are.
             finalists += starts
         elif problem.users_differ and problem.source.giant_size:
@@ -112,17 +110,19 @@ def _search_widening(
     shared = rankings.on_worlds is not None and not problem.users_differ
     samples = first_samples(problem, rankings, nodes, shared)
     most = max(samples, MOST_ROOTS // problem.graph.num_nodes if shared else MOST_ROOTS)
-    leaders = set(rankings.leaders(problem))
+    leaders = set(rankings.leaders)
     found: list[Placement] = []
     rounds_left = _MOST_ROUNDS
     while True:
         rounds_left -= 1
         state = SearchState(problem, nodes, samples, shared, leaders)
         moves, of_fixed = _moves(problem, state), state.merit
-        best, rival = _search(state, moves, starts, found, rng)
+        # Greedy under a purse is slow, and has nothing new to say the second time.
+        thrifts = [] if found and state.purses else _thrifts(problem)
+        best, rival = _search(state, moves, starts, found, thrifts, rng)
         state.reset(best.items)
         new: set[int] = set()
-        if rounds_left and columns.can_miss_seeds(problem):
+        if rounds_left and columns.can_miss_seeds(problem) and not (found and state.purses):
             new = columns.new_candidates(problem, state, moves, _gain_sets(problem, state), nodes)
         hits = _hits(problem, state, max(best.welfare - of_fixed, NEGLIGIBLE_SHARE * of_fixed))
         is_thin = hits < FEW_HITS and 2 * samples <= most
@@ -137,7 +137,7 @@ def _search_widening(
 
 def _hits(problem: Problem, state: SearchState, welfare: float) -> float:
     """The roots that would give this welfare, in the state's units, if each had its best bundle."""
-    best = compiled(problem.catalog).utility_range(problem.in_play).mean
+    best = compiled(problem.catalog).utility_range(problem.in_play).per_hit
     return welfare * state.unit / best if best > 0 else math.inf
 
 
@@ -158,22 +158,47 @@ def _finalists(state: SearchState, best: _Snapshot, rival: _Snapshot) -> list[Pl
     return finalists
 
 
+def _thrifts(problem: Problem) -> list[float]:
+    """Greedy goes by gain per cost. One dear seed can beat all that buys, so also by gain alone;
+    and where the budgets may run out too, by something between."""
+    spending, items = problem.spending, problem.open_budgets
+    if not (
+        spending.differs_by_node
+        or len({float(spending.of(item).min()) for item in items if spending.purses}) > 1
+    ):
+        return [1.0]
+    n, eligible = problem.graph.num_nodes, problem.eligibility.of
+    is_capped = any(
+        size < spending.most_seeds(item, eligible(item), n) for item, size in items.items()
+    )
+    return [1.0, 0.0, *[0.5] * is_capped]
+
+
 def _search(
     state: SearchState,
     moves: list[int],
     starts: list[Placement],
     found: list[Placement],
+    thrifts: list[float],
     rng: np.random.Generator,
 ) -> tuple[_Snapshot, _Snapshot]:
     """The best allocation reached, also from any `found` before; and the best of the starts."""
-    local_search.fill(state, moves)
-    best, greedy_work = _Snapshot.of(state), state.work
-    published = []
+    greedy, published = [], []
+    for state.thrift in thrifts:
+        state.reset(np.zeros_like(state.items))
+        local_search.fill(state, moves)
+        greedy.append(_Snapshot.of(state))
+    greedy_work = state.work / max(1, len(thrifts))
+    if greedy:
+        # Greedy by gain alone is only a guard, and nothing is traded by it.
+        state.thrift = thrifts[np.argmax([own.welfare for own in greedy])] or thrifts[0]
     for start in starts + found:
         state.reset(state.items_of(start))
         published.append(_Snapshot.of(state))
     work_limit = max(_LEAST_WORK, state.work + (_WORK_PER_GREEDY - 1) * greedy_work)
-    for snapshot in sorted([best, *published], key=_by_welfare, reverse=True):
+    snapshots = sorted([*greedy, *published], key=_by_welfare, reverse=True)
+    best = max(greedy or snapshots, key=_by_welfare)
+    for snapshot in snapshots:
         state.reset(snapshot.items)
         local_search.improve(state, moves, work_limit)
         best = max(best, _Snapshot.of(state), key=_by_welfare)
@@ -187,27 +212,6 @@ def _search(
         local_search.improve(state, moves, work_limit)
         best = max(best, _Snapshot.of(state), key=_by_welfare)
     return best, max(published[: len(starts)], key=_by_welfare)
-
-
-def _starting_points(problem: Problem, rankings: Rankings) -> list[Placement]:
-    """SeqGRD-NM's, bundleGRD's and MaxGRD's answers, also blind to fixed seeds; and SupGRD's."""
-    budgets = problem.open_budgets
-    starts: list[Placement] = []
-    for order in (rankings.marginal, rankings.plain):
-        nodes = list(dict.fromkeys(order.seeds + problem.fixed_nodes))
-        best = best_item_alone(problem, order)
-        for start in (
-            in_sequence(problem, nodes, checking=False),
-            bundled(problem, nodes),
-            {best: take(problem, nodes, best)},
-        ):
-            starts += [start] * (start not in starts)
-    if problem.users_differ:
-        starts.append(each_on_its_own(problem, rankings.by_worth))
-    # On shared worlds, SupGRD's answer is greedy's.
-    elif len(budgets) == 1 and problem.fixed and rankings.on_worlds is None:
-        starts.append({item: by_welfare(problem, item).seeds for item in budgets})
-    return starts
 
 
 def _moves(problem: Problem, state: SearchState) -> list[int]:
@@ -225,12 +229,13 @@ def _moves(problem: Problem, state: SearchState) -> list[int]:
 
 
 def _unused_budgets(problem: Problem, placement: Placement) -> list[str]:
+    reason = "no place was found where another would raise welfare" + " and keep the floors" * bool(
+        problem.floors
+    )
     return [
         f"{problem.catalog.names[item]!r} leaves "
-        f"{checks.counted(budget - len(placement[item]), 'seed')} of its {budget:,} unused: "
-        "no place was found where another would raise welfare"
-        + " and keep the floors"
-        * bool(problem.floors)
+        f"{checks.counted(budget - len(placement.get(item, ())), 'seed')} "
+        f"of its {budget:,} unused: {reason}"
         for item, budget in problem.open_budgets.items()
-        if len(placement[item]) < budget
+        if len(placement.get(item, ())) < budget and not problem.spending.purse_of(item)
     ]

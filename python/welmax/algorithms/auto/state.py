@@ -5,7 +5,7 @@ Sets of items are bit masks, and candidates go by their place in the engine's li
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from ...sampling.figures import Floor
 from ...sampling.placements import Placement, engine_seeds, items_by_node
 from ...sampling.shards import ShardContext, total
 from ..problem import Problem
+from ..spending import Wallet
 
 # Of the roots behind a giant part, as many are kept as make this many candidates' visits in all.
 _CROWD_VISITS = 3 * 2**20
@@ -130,6 +131,13 @@ class SearchState:
         self.items = np.zeros_like(self.barred)
         # The budget that each item has left.
         self.spare = dict(self._budgets)
+        self._spending = problem.spending
+        self._seed_costs = {item: problem.spending.at(item, self._nodes) for item in self._budgets}
+        self.wallet = Wallet(problem.spending)
+        # Greedy sizes up a seed by this much of its share of the purse, and the rest of one seed's
+        # share of all.
+        self.thrift = 1.0
+        self._per_seed = 1 / max(1, problem.most_seeds)
 
     @property
     def totals(self) -> np.ndarray:
@@ -162,6 +170,51 @@ class SearchState:
     @property
     def affordable(self) -> int:
         return sum(1 << item for item, left in self.spare.items() if left > 0)
+
+    @property
+    def purses(self) -> dict[int, float]:
+        return self._spending.purses
+
+    def prices(self, candidates: np.ndarray, items: np.ndarray) -> np.ndarray:
+        """A row for each candidate, with what its items take out of each purse."""
+        prices = np.zeros((len(candidates), len(self.purses)))
+        for column, purse in enumerate(self.purses):
+            for item in (item for item in self._budgets if purse >> item & 1):
+                has = items & np.uint64(1 << item) != 0
+                prices[has, column] += self._seed_costs[item][candidates[has]]
+        return prices
+
+    @property
+    def money(self) -> np.ndarray:
+        """What is left in each purse, with a margin for rounding: `can_pay` has the last word."""
+        return np.array(
+            [
+                float(self.wallet.left[purse]) + 1e-12 * amount
+                for purse, amount in self.purses.items()
+            ]
+        )
+
+    def sizes(self, candidates: np.ndarray, items: np.ndarray) -> np.ndarray:
+        """What gains are divided by."""
+        sizes = np.zeros(len(candidates))
+        for item, budget in self._budgets.items():
+            has = items & np.uint64(1 << item) != 0
+            if self._spending.purse_of(item):
+                shares = self._seed_costs[item][candidates[has]] / max(
+                    self._spending.amount_for(item), 1e-300
+                )
+                sizes[has] += self.thrift * shares + (1 - self.thrift + 1e-9) * self._per_seed
+            else:
+                sizes[has] += 1 / budget if self.purses else 1
+        return sizes
+
+    def can_pay(self, changes: Iterable[Change]) -> bool:
+        return self.wallet.can_pay(self._bills(changes))
+
+    def _bills(self, changes: Iterable[Change]) -> Iterator[tuple[int, float]]:
+        for candidate, added, removed in changes:
+            for item in members(added | removed):
+                yield item, self._seed_costs[item][candidate] * (-1 if removed >> item & 1 else 1)
 
     def mean_worth(self, offered: int) -> int:
         return int(self._shards.query(SketchShard.mean_worth, offered)[0])
@@ -210,12 +263,17 @@ class SearchState:
             items = int(self.items[candidate]) & ~removed | added
             self.items[candidate] = items
             self._apply([candidate], [items])
+            self.wallet.pay(self._bills([Change(candidate, added, removed)]))
             for item in members(added | removed):
                 self.spare[item] += 1 if removed >> item & 1 else -1
 
     def reset(self, items: np.ndarray) -> None:
         changed = np.flatnonzero(items != self.items)
         self._apply(changed.tolist(), items[changed].tolist())
+        pairs = zip(
+            changed.tolist(), self.items[changed].tolist(), items[changed].tolist(), strict=True
+        )
+        self.wallet.pay(self._bills(Change(at, new & ~old, old & ~new) for at, old, new in pairs))
         self.items = items.copy()
         for item, budget in self._budgets.items():
             self.spare[item] = budget - int(np.count_nonzero(items & np.uint64(1 << item)))

@@ -1,0 +1,114 @@
+"""Why these seeds: what each one adds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+from ..base.run import Stream
+from ..catalog import Catalog
+from ..errors import InputError, warn
+from ..graph import Graph
+from ..graph.labels import Label
+from ..io.options import ExplainOptions, takes
+from ..results import Contribution, Explanation, Result
+from ..sampling.contributions import ContributionScorer, each_seed_to, seeds_in
+from ..sampling.placements import Placement, combined, placement_of
+from ..sampling.scoring import RunningScores, Scorer
+from ..sampling.source import SampleSource
+from ..sampling.stopping import precision
+from .evaluate import Effort, assess, conditions_for
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+@takes(ExplainOptions)
+def explain(
+    graph: Graph,
+    catalog: Catalog,
+    allocation: Mapping[str, Iterable[Label]] | Result,
+    **options: Unpack[ExplainOptions],
+) -> Explanation:
+    """Estimate, for each seed, the welfare and adopters that would be lost without it.
+
+    All seeds are judged on the same worlds, in one pass. Their figures need not add up to the
+    welfare: seeds that stand in for each other add little each, and complements add much.
+
+    Parameters
+    ----------
+    allocation : mapping or Result
+        From item names to labels. Of a result, the new seeds are explained beside its fixed ones.
+    fixed : mapping, optional
+        Seeds that are in place too, but get no row.
+    method : {"auto", "forward", "reverse"}
+    samples : int, optional
+        As in `evaluate`.
+    rel_error : float
+        Sample until the median seed's 95% interval is within this share of the welfare, divided
+        by the square root of the number of seeds.
+    model, node_weights, preferences, groups, deadline, seed, threads, progress, max_memory, client
+        As in `solve`.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["u", "v"], ["v", "w"], probability=1)
+    >>> catalog = Catalog.from_utilities({"i": 4, "j": 1})
+    >>> explanation = explain(graph, catalog, {"i": ["u"], "j": ["w"]})
+    >>> [(seed.node, seed.welfare.mean) for seed in explanation.seeds]
+    [('u', 8.0), ('w', -3.0)]
+    """
+    effort, fixed = Effort.checked(options), options["fixed"]
+    if effort.method == "shared":
+        raise InputError("explain has no method 'shared'; 'forward' serves large cascades")
+    if isinstance(allocation, Result):
+        fixed, allocation = allocation.fixed if fixed is None else fixed, allocation.allocation
+    with SampleSource(graph, options, catalog) as source:
+        catalog = source.diffusion.seen_by_users(catalog)
+        new = placement_of(source.graph, catalog, allocation, "allocation")
+        if not seeds_in(new):
+            raise InputError("the allocation has no seed to explain")
+        placed = placement_of(source.graph, catalog, {} if fixed is None else fixed, "fixed")
+        whole = {item: list(dict.fromkeys(nodes)) for item, nodes in combined(new, placed).items()}
+        with source.run.phase("explaining"):
+            running = _scores(source, catalog, whole, effort)
+            figures = running.figures
+        groups = (
+            assess(source, catalog, whole, effort).by_group if source.diffusion.groups else None
+        )
+    wanted, names = set(seeds_in(new)), catalog.names
+    seeds = []
+    for number, (item, node) in enumerate(seeds_in(whole)):
+        if (item, node) in wanted:
+            own, (label,) = figures.of_group(number), source.graph.labels_of([node])
+            adoptions = {name: own.adopters(0, other).estimate for other, name in enumerate(names)}
+            seeds.append(Contribution(names[item], label, own.welfare(0).estimate, adoptions))
+    welfare = figures.welfare(0).estimate
+    return Explanation(
+        seeds,
+        welfare,
+        running.method,
+        source.run.seed,
+        by_group=groups,
+        **conditions_for(source, catalog),
+    )
+
+
+def _scores(
+    source: SampleSource, catalog: Catalog, whole: Placement, effort: Effort
+) -> RunningScores:
+    method, rough = effort.method, precision(effort.rel_error)
+    if method == "auto":
+        plain = Scorer(source, catalog, [whole], Stream.SCORE)
+        method = plain.method_for(effort.samples) if effort.samples else plain.cheaper(rough).method
+    scorer = ContributionScorer(source, catalog, whole)
+    method = "forward" if method == "shared" else method
+    if effort.samples is not None:
+        return scorer.exactly(effort.samples, method)
+    running, met = scorer.until(each_seed_to(effort.rel_error, len(seeds_in(whole))), method)
+    if not met:
+        warn(
+            f"after {running.scores.samples:,} samples the seeds' intervals are wider than "
+            "rel_error asks: adoption is rare or samples are costly; samples= draws more"
+        )
+    return running
