@@ -61,6 +61,16 @@ def test_adopters_of_one_result_and_of_several():
 def test_adoption_by_round():
     ax = wm.plots.adoption_by_round([wm.simulate(GRAPH, CATALOG, SEEDS)] * 2)
     assert [line.get_ydata().tolist() for line in ax.lines] == [[1, 3, 4], [1, 2, 2]]
+    assert ax.lines[0].get_linewidth() > ax.lines[1].get_linewidth()
+
+
+def test_contributions_and_groups():
+    options = {"groups": {"v": "x", "p": "y", "q": "y"}, "seed": 0}
+    ax = wm.plots.contributions(wm.explain(GRAPH, CATALOG, SEEDS, **options))
+    assert [bar.get_width() for bar in ax.patches] == pytest.approx([8, 2], abs=0.1)
+    assert ">$x^$<" in shown(ax)
+    ax = wm.plots.welfare_by_group(wm.evaluate(GRAPH, CATALOG, SEEDS, **options))
+    assert [bar.get_width() for bar in ax.patches] == pytest.approx([2, 2], abs=0.1)
 
 
 def test_the_certificates_gap():
@@ -75,6 +85,7 @@ def test_the_network_is_coloured_by_item():
     ax = wm.plots.network(GRAPH, wm.simulate(GRAPH, CATALOG, SEEDS), positions=positions)
     assert sorted(map(tuple, ax.collections[2].get_offsets())) == [positions["p"], positions["q"]]
     assert ">$x^$<" in shown(ax)
+    assert ax.lines[2].get_xydata()[:2].tolist() == [[*positions["p"]], [*positions["q"]]]
     for outcome in (SEEDS, wm.solve(GRAPH, CATALOG, 1, seed=0)):
         points = [own.get_offsets() for own in wm.plots.network(GRAPH, outcome).collections]
         assert list(map(len, points)) == [6, 1, 1]
@@ -85,6 +96,7 @@ def test_what_cannot_be_drawn(network, monkeypatch):
     plain = wm.solve(GRAPH, CATALOG, 1, algorithm="snake")
     for message, draw in [
         ("no certificate", lambda: wm.plots.certificate(plain)),
+        ("no groups", lambda: wm.plots.welfare_by_group(plain)),
         ("one name", lambda: wm.plots.welfare([plain, plain])),
         ("expected a Comparison", lambda: wm.plots.adopters({"a": 1})),
         ("up to 2,000 nodes", lambda: wm.plots.network(network, {})),

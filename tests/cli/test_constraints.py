@@ -104,3 +104,61 @@ def test_compare_by_default_runs_what_can_honour_the_campaign(shell, graph, writ
         "auto",
         "tcim",
     ]
+
+
+def test_users_money_and_time_agree_with_python(shell, write):
+    graph = write("u v 1.0\nv w 0.5\nx w 0.5\nx y 1.0\n")
+    tastes, groups = (
+        write("node,i,j\nv,-9,0\ny,0,4\n", "t.csv"),
+        write("u,old\nv,old\ny,young\n", "g.csv"),
+    )
+    costs = write("node,cost\nu,2\nx,1.5\nw,1\n", "p.csv")
+    expected = wm.solve(
+        wm.read_graph(graph),
+        wm.Catalog.from_utilities({"i": 5, "j": 1}, personal_noise={"j": wm.Normal(0.1)}),
+        preferences={"i": {"v": -9}, "j": {"y": 4}},
+        groups={"u": "old", "v": "old", "y": "young"},
+        min_welfare={"old": 3},
+        costs={"u": 2, "x": 1.5, "w": 1},
+        spend=3.5,
+        deadline=1,
+        seed=0,
+    ).to_dict()
+    assert (sorted(expected["allocation"]["i"]), expected["spent"]["i"]) == (["u", "x"], 3.5)
+    flags = ["--preferences", tastes, "--groups", groups, "--costs", costs, "--spend=3.5"]
+    flags += ["--min-welfare", "old=3", "--deadline=1", "--personal-noise=j=0.1"]
+    items = "[items.i]\nvalue = 5\n[items.j]\nvalue = 1\n"
+    head = (
+        'groups = "g.csv"\ncosts = "p.csv"\nspend = 3.5\ndeadline = 1\nmin_welfare = { old = 3 }\n'
+    )
+    tail = f"{items}personal_noise = {{ normal = 0.1 }}\n"
+    inline = tail.replace("5\n", "5\npreferences = { v = -9 }\n") + "preferences = { y = 4 }\n"
+    for arguments in (
+        [write(items, "plain.toml"), *flags],
+        [write(head + 'preferences = "t.csv"\n' + tail, "files.toml")],
+        [write(head + inline, "inline.toml")],
+    ):
+        found = shell.json("solve", graph, *arguments, "--seed=0")
+        assert {**found, "timings": expected["timings"]} == expected
+
+
+def test_a_purse_is_the_campaigns_or_an_items(shell, graph, write):
+    campaign = write("spend = 1\n[items.i]\nvalue = 5\n[items.j]\nvalue = 1\n", "c.toml")
+    assert shell.json("solve", graph, campaign, "--spend=i=2,j=0")["spend"] == {"i": 2, "j": 0}
+    assert list(shell.json("compare", graph, campaign)["results"])[1:] == [
+        "degree",
+        "pagerank",
+        "random",
+    ]
+    both = write(campaign.read_text() + "spend = 2\n", "both.toml")
+    assert "both for the whole campaign and for 'j'" in shell.error("solve", graph, both)
+
+
+def test_explain_writes_a_row_for_each_seed(shell, graph, write, tmp_path):
+    arguments = graph, write(ITEMS, "c.toml"), write('{"i": ["u"], "j": ["w"]}', "a.json")
+    found = shell.json("explain", *arguments, "--output", table := tmp_path / "why.csv")
+    assert [seed["welfare"]["mean"] for seed in found["seeds"]] == [10, -4]
+    assert table.read_text().splitlines()[::2] == [
+        "item,node,welfare,stderr,adopters_i,adopters_j",
+        "j,w,-4.0,0.0,-1.0,1.0",
+    ]

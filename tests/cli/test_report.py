@@ -1,8 +1,13 @@
+import json
+import re
 import shlex
+import shutil
+import subprocess
 from html.parser import HTMLParser
 
 import pytest
 
+import welmax as wm
 from welmax.cli import report
 
 ITEM, NODE = "<script>$a^$", "<img/src=//x>"
@@ -32,7 +37,7 @@ def test_a_report_is_whole_inert_and_repeats_the_run(shell, files, tmp_path):
     path = tmp_path / "r.html"
     result = shell.json("solve", *files, "--report", path)
     page = Page(path)
-    assert page.tags.count("svg") == 4
+    assert page.tags.count("svg") == 5
     assert not {"script", "img", "link"} & set(page.tags)
     assert all(link.startswith("#") for link in page.links)
     assert {ITEM, NODE} <= set(page.texts["text"])
@@ -49,6 +54,8 @@ def test_reports_of_compare_and_evaluate(shell, files, write, tmp_path):
     assert "Welfare by algorithm" in Page(path).texts["figcaption"]
     shell.json("evaluate", *files, write('{"unused": ["v"]}', "a.json"), "--report", path)
     assert "'v'" in Page(path).texts["td"]
+    shell.json("explain", *files, write('{"unused": ["v"]}', "a.json"), "--report", path)
+    assert "Why these seeds" in Page(path).texts["h2"]
 
 
 def test_without_matplotlib_it_says_so_and_has_the_rest(shell, files, tmp_path, monkeypatch):
@@ -82,3 +89,54 @@ def test_the_result_survives_an_interrupted_report(shell, files, tmp_path, monke
     seeds, page = tmp_path / "s.csv", tmp_path / "r.html"
     status, printed, _ = shell.run("solve", *files, "--output", seeds, "--report", page)
     assert (status, seeds.exists(), page.exists(), printed[:7]) == (130, True, False, "Welfare")
+
+
+# Runs in the page, and leaves what it finds in the title.
+MEASURE = """<iframe src="r.html" width="%d" height="800" style="border:0" onload="
+const page = this.contentDocument, box = node => node.getBoundingClientRect();
+const names = [...[...page.querySelectorAll('svg')].pop().querySelectorAll('text')].map(box);
+const meet = (a, b) =>
+  a.left < b.right && b.left < a.right && a.top + 2 < b.bottom && b.top + 2 < a.bottom;
+document.title = JSON.stringify({
+  overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
+  cards: [...page.querySelectorAll('.cards li')].map(card => box(card).bottom),
+  names: names.length,
+  overlaps: names.filter((a, at) => names.slice(0, at).some(b => meet(a, b))).length,
+  smallest: Math.min(...[...page.querySelectorAll('svg text')].map(text => box(text).height)),
+})"></iframe>"""
+
+
+@pytest.fixture
+def dense_report(shell, tmp_path, write):
+    wm.generate(300, 9000, probability=0.01, seed=1).save(graph := tmp_path / "g.wmg")
+    costs = write(
+        "".join(f"{node} {2 + node % 3}\n" for node in wm.read_graph(graph).labels), "c.txt"
+    )
+    flags = ["--preset=mixed", "--costs", costs, "--spend=30", "--epsilon=0.4", "--seed=0"]
+    return shell.json("solve", graph, *flags, "--report", tmp_path / "r.html")
+
+
+def test_a_report_opens_with_the_decision_and_fits_a_browser(dense_report, tmp_path, write):
+    page = Page(tmp_path / "r.html")
+    assert page.texts["h2"][0] == "The decision"
+    assert page.texts["b"][1] == f"{sum(dense_report['spent'].values()):g}"
+    assert "normal with σ = 0.3, shared by all" in page.texts["td"]
+    browser = next(filter(shutil.which, ["chromium", "google-chrome"]), None)
+    if browser is None:
+        pytest.skip("there is no Chromium to lay the page out")
+    flags = ["--headless", "--no-sandbox", "--disable-gpu", "--allow-file-access-from-files"]
+    flags += [
+        "--disable-background-networking",
+        f"--user-data-dir={tmp_path / 'profile'}",
+        "--dump-dom",
+    ]
+    for width in (360, 1200):
+        frame = write(MEASURE % width, "frame.html").as_uri()
+        shown = subprocess.run(
+            [browser, *flags, frame], capture_output=True, text=True, timeout=120
+        )
+        found = json.loads(re.search("<title>(.*)</title>", shown.stdout)[1])
+        assert (found["overflow"], found["overlaps"]) == (0, 0)
+        assert found["names"] > 4
+        assert max(found["cards"]) < 500
+        assert found["smallest"] >= 6

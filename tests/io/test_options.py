@@ -29,7 +29,9 @@ SCORING = {"method": "auto", "samples": None, "rel_error": 0.01}
 )
 def test_signatures_keep_what_release_0_2_0_took(call, positional, keywords):
     parameters = inspect.signature(call).parameters
-    assert [name for name, p in parameters.items() if p.default is p.empty] == positional.split()
+    assert [
+        name for name, p in parameters.items() if p.kind is not p.KEYWORD_ONLY
+    ] == positional.split()
     assert {name: parameters[name].default for name in keywords} == keywords
 
 

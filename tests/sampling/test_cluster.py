@@ -91,6 +91,11 @@ def test_every_call_and_option(network, client):
     seeds = {"a": [0, 4, 8], "c": [0, 76]}
     audience = {"model": "lt", "node_weights": network.labels % 3}
     limited = {"eligible": network.labels[::2], "epsilon": 0.4, **audience}
+    users = {
+        "preferences": {"i": network.labels % 3 - 1},
+        "groups": network.labels % 4,
+        "deadline": 3,
+    }
     dense = wm.generate(3000, 30_000, probability=0.15, seed=1)
     for work, *arguments, options in [
         (wm.evaluate, network, MIXED, seeds, {"method": "forward", "samples": 1001, **audience}),
@@ -111,6 +116,19 @@ def test_every_call_and_option(network, client):
         (wm.solve, dense, C6, 3, {"algorithm": "supgrd", "fixed": {"j": [0]}}),
         (wm.select_seeds, wm.Graph.from_edges([0], [1], probability=1), 2, {}),
         (wm.solve, network, C3, 2, {"min_adopters": {"j": 400}, "epsilon": 0.5}),
+        (
+            wm.solve,
+            network,
+            C3,
+            {"spend": 20, "costs": 2 + network.labels % 5, "epsilon": 0.5, **users},
+        ),
+        (
+            wm.explain,
+            network,
+            C3,
+            {"i": [0, 4], "j": [0]},
+            {"samples": 9000, "method": "reverse", **users},
+        ),
         (wm.compare, network, C3, 3, ["tcim", "snake", "maxgrd"], limited),
     ]:
         assert work(*arguments, seed=1, client=client, **options) == work(

@@ -193,11 +193,21 @@ def simulate(
     """
     source = SampleSource(graph, options, catalog)
     catalog = source.diffusion.seen_by_users(catalog)
-    network, run = source.network, source.run
-    seeds = engine_seeds(placement_of(source.graph, catalog, allocation, "allocation"))
+    return cascade_of(
+        source, catalog, placement_of(source.graph, catalog, allocation, "allocation"), 0
+    )
+
+
+def cascade_of(source: SampleSource, catalog: Catalog, placement: Placement, world: int) -> Cascade:
+    network, run, seeds = source.network, source.run, engine_seeds(placement)
     with run.phase("simulating"):
         trace = _core.trace_cascade(
-            network, source.here.engine_of(catalog), seeds, run.worlds(Stream.SCORE), 0, run.context
+            network,
+            source.here.engine_of(catalog),
+            seeds,
+            run.worlds(Stream.SCORE),
+            world,
+            run.context,
         )
     nodes, items, rounds, tellers = trace.adoptions.T
     seeded = tellers == _core.NO_NODE

@@ -22,6 +22,9 @@ from .evaluate import Effort, assess, conditions_for
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+# Seeds are told apart better for a moment's more work.
+_CHEAP_VISITS, _MOST_CHEAP_GROWTH = 4e6, 64
+
 
 @takes(ExplainOptions)
 def explain(
@@ -106,6 +109,10 @@ def _scores(
     if effort.samples is not None:
         return scorer.exactly(effort.samples, method)
     running, met = scorer.until(each_seed_to(effort.rel_error, len(seeds_in(whole))), method)
+    if running.figures.welfare(0).estimate.stderr > 0:
+        running.grow(
+            min(_CHEAP_VISITS / running.unit_cost, _MOST_CHEAP_GROWTH * running.scores.samples)
+        )
     if not met:
         warn(
             f"after {running.scores.samples:,} samples the seeds' intervals are wider than "

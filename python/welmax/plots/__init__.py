@@ -18,31 +18,32 @@ import numpy as np
 
 from ..base import checks
 from ..errors import InputError, InputTypeError
-from ..graph import Graph, indexed
-from ..graph.labels import Label
 from ..results import (
     Cascade,
     Certificate,
     Comparison,
+    Contribution,
     Estimate,
     Evaluation,
+    Explanation,
     Result,
-    all_seeds,
     certified_percent,
 )
-from .drawing import axes_for, colour, legend, line_style, literal, margin, spring_layout
+from .drawing import axes_for, colour, legend, line_style, literal, margin
+from .networks import network
 
 __all__ = [
     "adopters",
     "adoption_by_round",
     "certificate",
+    "contributions",
     "network",
     "welfare",
     "welfare_by_budget",
     "welfare_by_group",
 ]
 
-_MOST_NODES, _MOST_GROUPS = 2000, 24
+MOST_BARS = 24
 
 
 def _by_name(results: Any) -> dict[str, Result | Evaluation]:
@@ -113,7 +114,7 @@ def welfare_by_group(results: Result | Evaluation | Comparison, *, ax: Any = Non
     for name, result in _by_name(results).items():
         if not (groups := result.by_group):
             raise InputError("this result has no groups; give the call groups=")
-        largest = sorted(groups, key=lambda group: -groups[group].size)[:_MOST_GROUPS]
+        largest = sorted(groups, key=lambda group: -groups[group].size)[:MOST_BARS]
         named[name] = {str(group): groups[group].welfare for group in groups if group in largest}
     return _bars(named, "expected welfare", ax)
 
@@ -174,7 +175,7 @@ def certificate(result: Result | Certificate, *, ax: Any = None) -> Any:
             "this result has no certificate; certify(...) gives one for any allocation"
         )
     checks.instance(proof, Certificate, "result")
-    ax = axes_for(ax, rows=2)
+    ax = axes_for(ax, rows=3)
     low, high = proof.lower_bound, proof.upper_bound
     drawn = {
         f"this allocation: {low:,.5g} at least": ax.barh([0], [low], 0.6, color=colour(0)),
@@ -184,102 +185,34 @@ def certificate(result: Result | Certificate, *, ax: Any = None) -> Any:
     }
     ax.set(yticks=[], xlabel="expected welfare", ylim=(-0.5, 0.5))
     ax.spines["left"].set_visible(False)
-    ax.set_title(
-        f"At least {certified_percent(proof)} of the best possible", loc="left", fontsize="medium"
-    )
-    legend(ax, drawn)
+    legend(ax, drawn, f"At least {certified_percent(proof)} of the best possible")
     return ax
 
 
-def network(
-    graph: Graph,
-    outcome: Result | Cascade | Mapping[str, Iterable[Label]],
-    *,
-    positions: Mapping[Label, Sequence[float]] | None = None,
-    ax: Any = None,
-) -> Any:
-    """A graph of up to 2,000 nodes, coloured by the items that each is given or comes to hold.
-
-    Seeds are drawn large and, if they are few, named. `positions` maps labels to points, in place
-    of the default spring layout.
-    """
-    if checks.instance(graph, Graph, "graph").num_nodes > _MOST_NODES:
-        raise InputError(f"network draws up to {_MOST_NODES:,} nodes, not {graph.num_nodes:,}")
-    names, held, seeds = _holdings(graph, outcome)
-    sources = indexed(graph).network().sources
-    targets = np.repeat(
-        np.arange(graph.num_nodes), np.diff(indexed(graph).network().offsets).astype(int)
+def contributions(explanation: Explanation, *, ax: Any = None) -> Any:
+    """What each seed adds to the welfare, best first. Of very many, the best and the worst."""
+    seeds = sorted(
+        checks.instance(explanation, Explanation, "explanation").seeds,
+        key=lambda seed: -seed.welfare.mean,
     )
-    points = (
-        spring_layout(graph.num_nodes, sources, targets)
-        if positions is None
-        else _points(graph, positions)
-    )
-    ax = axes_for(ax, rows=12)
-    ends = np.stack([points[sources], points[targets], np.full((len(sources), 2), np.nan)], axis=1)
-    ax.plot(*ends.reshape(-1, 2).T, color="0.85", linewidth=0.5, zorder=0)
-    size = min(30, 6000 / graph.num_nodes)
-    ax.scatter(*points.T, size / 2, color="0.7", linewidths=0)
-    bundles = sorted(set(held.values()), key=lambda bundle: (len(bundle), bundle))
-    drawn = {}
-    for number, bundle in enumerate(bundles):
-        nodes = [node for node, holding in held.items() if holding == bundle]
-        drawn[" + ".join(names[item] for item in bundle)] = ax.scatter(
-            *points[nodes].T,
-            [90 if node in seeds else size for node in nodes],
-            color=colour(
-                bundle[0]
-                if len(bundle) == 1
-                else len(names) + number - sum(len(b) == 1 for b in bundles)
-            ),
-            edgecolors="black",
-            linewidths=[1 if node in seeds else 0 for node in nodes],
-        )
-    for node in sorted(seeds) if len(seeds) <= 20 else ():
-        (label,) = indexed(graph).labels_of([node])
-        ax.annotate(
-            literal(str(label)), points[node], (6, 6), textcoords="offset points", fontsize="small"
-        )
-    ax.set_axis_off()
+    names = [literal(str(seed.node)) for seed in seeds]
+    rows: list[Contribution | None] = [*seeds]
+    if (hidden := len(seeds) - MOST_BARS + 1) > 1:
+        gap = slice(MOST_BARS * 2 // 3, MOST_BARS * 2 // 3 + hidden)
+        rows[gap], names[gap] = [None], [f"{hidden:,} more"]
+    ax, drawn = axes_for(ax, rows=1 + 0.7 * len(rows)), {}
+    for number, item in enumerate(seeds[0].adoptions):
+        own = {row: seed.welfare for row, seed in enumerate(rows) if seed and seed.item == item}
+        if own:
+            drawn[item] = ax.barh(
+                list(own),
+                list(map(float, own.values())),
+                0.75,
+                xerr=list(map(margin, own.values())),
+                color=colour(number),
+            )
+    ax.set_yticks(range(len(rows)), names)
+    ax.set(ylim=(len(rows) - 0.4, -0.6), xlabel="welfare lost without the seed")
+    ax.axvline(0, color="black", linewidth=0.8)
     legend(ax, drawn)
     return ax
-
-
-def _points(graph: Graph, positions: Any) -> np.ndarray:
-    nodes = indexed(graph).find(
-        list(checks.mapping(positions, "positions", "labels to points")), "positions"
-    )
-    points = np.full((graph.num_nodes, 2), np.nan)
-    try:
-        points[nodes] = list(positions.values())
-    except (TypeError, ValueError):
-        raise InputError("each of the positions must be two numbers") from None
-    if (missing := np.flatnonzero(np.isnan(points).any(axis=1))[:1]).size:
-        raise InputError(f"positions lacks node {indexed(graph).labels_of(missing)[0]!r}")
-    return points
-
-
-def _holdings(graph: Graph, outcome: Any) -> tuple[list[str], dict[int, tuple[int, ...]], set[int]]:
-    """The items' names, each coloured node's items by position, and the seeds."""
-    if isinstance(outcome, Cascade):
-        names = list(outcome.noise)
-        holders = {
-            name: [event.node for event in outcome.events if event.item == name] for name in names
-        }
-        seeds = [event.node for event in outcome.events if event.told_by is None]
-    else:
-        holders = (
-            all_seeds(outcome)
-            if isinstance(outcome, Result)
-            else dict(checks.mapping(outcome, "outcome", "items to labels"))
-        )
-        holders = {
-            name: checks.listed(nodes, f"outcome[{name!r}]", "labels")
-            for name, nodes in holders.items()
-        }
-        names, seeds = list(holders), [label for nodes in holders.values() for label in nodes]
-    held: dict[int, tuple[int, ...]] = {}
-    for item, name in enumerate(names):
-        for node in indexed(graph).nodes_of(holders[name], "outcome"):
-            held[node] = (*held.get(node, ()), item)
-    return names, held, set(indexed(graph).nodes_of(seeds, "outcome"))

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from ..base.views import printable
 from ..errors import optional_import
 from ..results import Estimate
@@ -19,9 +17,18 @@ def colour(index: int) -> str:
     return _COLOURS[index % len(_COLOURS)]
 
 
-def line_style(index: int) -> dict[str, str]:
-    """With open markers of several shapes, so that lines which coincide can all be seen."""
-    return {"color": colour(index), "marker": "osD^vP"[index % 6], "markerfacecolor": "none"}
+def line_style(index: int) -> dict[str, Any]:
+    """Each line is thinner than those under it, with other dashes and a smaller open marker, so
+    that lines which coincide can all be seen."""
+    return {
+        "color": colour(index),
+        "linewidth": (4, 2.5, 1.6, 1.2)[index % 4],
+        "linestyle": ("-", (0, (3, 1.5)), (0, (1, 1.5)), (0, (5, 2, 1, 2)))[index % 4],
+        "alpha": 0.55 if index % 4 == 0 else 1,
+        "marker": "osD^vP"[index % 6],
+        "markersize": (12, 7.5, 4.5, 9)[index % 4],
+        "markerfacecolor": "none",
+    }
 
 
 def literal(text: str) -> str:
@@ -47,31 +54,20 @@ def axes_for(ax: Any, rows: float = 7) -> Any:
     return ax
 
 
-def legend(ax: Any, drawn: Mapping[str, Any]) -> None:
+def legend(ax: Any, drawn: Mapping[str, Any], title: str | None = None) -> None:
+    """Above the axes, where it takes no width from them."""
+    longest = max((len(literal(name)) for name in drawn), default=0)
     # Names go in afterwards, as matplotlib hides an entry whose name starts with an underscore.
     box = ax.legend(
         drawn.values(),
         ["name"] * len(drawn),
-        loc="upper left",
-        bbox_to_anchor=(1, 1),
+        title=title,
+        alignment="left",
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=max(1, min(4, 52 // (longest + 7))),
         frameon=False,
+        borderaxespad=0.2,
     )
     for text, name in zip(box.get_texts(), drawn, strict=True):
         text.set_text(literal(name))
-
-
-def spring_layout(size: int, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """Fruchterman and Reingold's, with a pull to the centre that keeps loose nodes in view."""
-    points = np.random.default_rng(0).uniform(-1, 1, (size, 2)) @ [1, 1j]
-    spacing = 2 / np.sqrt(size)
-    for heat in np.geomspace(0.3, 0.005, 120 if size <= 500 else 50):
-        apart = points[:, None] - points
-        force = (apart * (spacing**2 / (apart.real**2 + apart.imag**2 + 1e-9))).sum(
-            axis=1
-        ) - 2 * points
-        pull = points[targets] - points[sources]
-        pull *= np.abs(pull) / spacing / max(2, len(sources) / size)
-        np.add.at(force, sources, pull)
-        np.add.at(force, targets, -pull)
-        points += force * np.minimum(1, heat / (np.abs(force) + 1e-9))
-    return np.column_stack([points.real, points.imag])

@@ -142,7 +142,13 @@ def test_a_floor_is_kept_behind_a_giant_part():
     graph = wm.Graph.from_edges(*zip(*arcs, strict=True), probability=0.25)
     groups = dict.fromkeys(range(1500, 1511), "few")
     result = wm.solve(
-        graph, wm.Catalog.from_utilities({"a": 1}), 8, groups=groups, min_welfare={"few": 3}, seed=0
+        graph,
+        wm.Catalog.from_utilities({"a": 1}),
+        8,
+        groups=groups,
+        min_welfare={"few": 3},
+        epsilon=0.3,
+        seed=0,
     )
     assert 1500 in result.allocation["a"]
 
