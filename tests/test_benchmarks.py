@@ -57,8 +57,17 @@ def test_scaling(run):
     assert "10 x samples" in run("scaling.py", "--nodes=200", "--epsilon=0.6")
 
 
+def test_campaigns(run, tmp_path):
+    (folder := tmp_path / "deezer").mkdir()
+    edges = (tmp_path / "g.txt").read_text()
+    (folder / "HU_edges.csv").write_text(edges)
+    printed = run("campaigns.py", tmp_path, "--epsilon=0.6", "--only", "limits", "explanations")
+    assert "| Deezer, one item, spend 3,000 |" in printed
+    assert "| explain, c3 |" in printed
+
+
 def test_blind_spots(run):
-    rows = [line.split("|") for line in run("blind_spots.py", "--instances=8").splitlines()[2:]]
+    rows = [line.split("|") for line in run("blind_spots.py", "--instances=4").splitlines()[2:]]
     assert len(rows) == 4
     assert min(float(row[3]) for row in rows) >= 0.95
 

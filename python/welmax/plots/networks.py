@@ -54,7 +54,14 @@ def network(
     for number, bundle in enumerate(bundles):
         nodes = [node for node, holding in held.items() if holding == bundle]
         own = colour(bundle[0] if len(bundle) == 1 else len(names) + number - singles)
-        _draw_lines(ax, points, tellings[np.isin(tellings[:, 1], nodes)], color=own, linewidth=1.6, zorder=1.5)
+        _draw_lines(
+            ax,
+            points,
+            tellings[np.isin(tellings[:, 1], nodes)],
+            color=own,
+            linewidth=1.6,
+            zorder=1.5,
+        )
         drawn[" + ".join(names[item] for item in bundle)] = ax.scatter(
             *points[nodes].T,
             [100 if node in seeds else min(36, 6000 / len(held)) for node in nodes],
