@@ -41,8 +41,14 @@ class Setting(NamedTuple):
         return lambda seed: wm.solve(*arguments, epsilon=self.epsilon, seed=seed, **options)
 
     def row(
-        self, name: str, graph: wm.Graph, catalog: wm.Catalog, plain: wm.Catalog, budgets: int | None,
-        limits: dict[str, Any] | None = None, **diffusion: Any,
+        self,
+        name: str,
+        graph: wm.Graph,
+        catalog: wm.Catalog,
+        plain: wm.Catalog,
+        budgets: int | None,
+        limits: dict[str, Any] | None = None,
+        **diffusion: Any,
     ) -> None:
         """Without the options, the `plain` catalog gets as many seeds."""
         options = {**diffusion, **(limits or {})}
@@ -52,11 +58,27 @@ class Setting(NamedTuple):
             found.append(self.solver(graph, catalog, budgets, **options)(seed))
 
         def solve_plain(seed: int) -> None:
-            self.solver(graph, plain, budgets or {item: len(seeds) for item, seeds in found[-1].allocation.items()})(seed)
+            self.solver(
+                graph,
+                plain,
+                budgets or {item: len(seeds) for item, seeds in found[-1].allocation.items()},
+            )(seed)
 
         times = race({"with": solve, "without": solve_plain}, self.repeats)
-        entries = {"auto": found[0], **{other: other for other in (["degree", "pagerank"] if limits else OTHERS)}}
-        scored = wm.compare(graph, catalog, budgets, entries, epsilon=self.epsilon, rel_error=self.epsilon / 20, seed=99, **options)
+        entries = {
+            "auto": found[0],
+            **{other: other for other in (["degree", "pagerank"] if limits else OTHERS)},
+        }
+        scored = wm.compare(
+            graph,
+            catalog,
+            budgets,
+            entries,
+            epsilon=self.epsilon,
+            rel_error=self.epsilon / 20,
+            seed=99,
+            **options,
+        )
         best = max(list(entries)[1:], key=lambda other: scored[other].welfare.mean)
         print_row(
             name,
@@ -68,24 +90,44 @@ class Setting(NamedTuple):
 
 
 def users(setting: Setting) -> None:
-    graph, genres = setting.deezer, json.loads((setting.folder / "deezer" / f"{setting.country}_genres.json").read_text())
+    graph, genres = (
+        setting.deezer,
+        json.loads((setting.folder / "deezer" / f"{setting.country}_genres.json").read_text()),
+    )
     plain = wm.Catalog.from_utilities(dict.fromkeys(GENRES, 1))
     for rest in (-1, 0.5):
-        fans = {name: {int(user): 3 - rest for user, own in genres.items() if name in own} for name in GENRES}
+        fans = {
+            name: {int(user): 3 - rest for user, own in genres.items() if name in own}
+            for name in GENRES
+        }
         catalog = wm.Catalog.from_utilities(dict.fromkeys(GENRES, rest))
-        setting.row(f"Deezer, fans 3 and others {rest}", graph, catalog, plain, 20, preferences=fans)
+        setting.row(
+            f"Deezer, fans 3 and others {rest}", graph, catalog, plain, 20, preferences=fans
+        )
     for preset, budget in (("c1", 50), ("c3", 50), ("mixed", 30)):
         plain = wm.presets.catalog(preset)
-        catalog = wm.Catalog([replace(item, personal_noise=wm.Normal(1)) for item in plain.items], plain.bundles)
-        setting.row(f"NetHEPT, {preset} with personal noise", setting.nethept, catalog, plain, budget)
+        catalog = wm.Catalog(
+            [replace(item, personal_noise=wm.Normal(1)) for item in plain.items], plain.bundles
+        )
+        setting.row(
+            f"NetHEPT, {preset} with personal noise", setting.nethept, catalog, plain, budget
+        )
 
 
 def limits(setting: Setting) -> None:
-    graph, lastfm, one = setting.deezer, wm.presets.catalog("lastfm"), wm.Catalog.from_utilities({"a": 1})
+    graph, lastfm, one = (
+        setting.deezer,
+        wm.presets.catalog("lastfm"),
+        wm.Catalog.from_utilities({"a": 1}),
+    )
     for deadline in (1, 2):
-        setting.row(f"Deezer, lastfm, deadline {deadline}", graph, lastfm, lastfm, 20, deadline=deadline)
+        setting.row(
+            f"Deezer, lastfm, deadline {deadline}", graph, lastfm, lastfm, 20, deadline=deadline
+        )
     costs = 10 + np.diff(graph.to_scipy().tocsr().indptr)
-    setting.row("Deezer, one item, spend 3,000", graph, one, one, None, {"costs": costs, "spend": 3000})
+    setting.row(
+        "Deezer, one item, spend 3,000", graph, one, one, None, {"costs": costs, "spend": 3000}
+    )
 
 
 def splits(setting: Setting) -> None:
@@ -94,27 +136,53 @@ def splits(setting: Setting) -> None:
     for preset in ("c1", "c2", "blocking", "mixed"):
         catalog = wm.presets.catalog(preset)
         tens = itertools.product(range(0, 101, 10), repeat=len(catalog.names))
-        every = [dict(zip(catalog.names, split, strict=True)) for split in tens if sum(split) == 100]
+        every = [
+            dict(zip(catalog.names, split, strict=True)) for split in tens if sum(split) == 100
+        ]
         rough = partial(wm.solve, graph, catalog, epsilon=0.6, seed=0)
         best = sorted(every, key=lambda split: -rough(split).welfare.mean)[:3]
-        entries = {"/".join(map(str, split.values())): setting.solver(graph, catalog, split)(0) for split in best}
+        entries = {
+            "/".join(map(str, split.values())): setting.solver(graph, catalog, split)(0)
+            for split in best
+        }
         purse = setting.solver(graph, catalog, spend=100)(0)
-        scored = wm.compare(graph, catalog, None, {"purse": purse, **entries}, spend=100, rel_error=setting.epsilon / 20, seed=99)
+        scored = wm.compare(
+            graph,
+            catalog,
+            None,
+            {"purse": purse, **entries},
+            spend=100,
+            rel_error=setting.epsilon / 20,
+            seed=99,
+        )
         rival = max(entries, key=lambda split: scored[split].welfare.mean)
         split = "/".join(str(len(seeds)) for seeds in purse.allocation.values())
-        print_row(preset, split, str(scored["purse"].welfare), rival, str(scored.differences["purse"][rival]))
+        print_row(
+            preset,
+            split,
+            str(scored["purse"].welfare),
+            rival,
+            str(scored.differences["purse"][rival]),
+        )
 
 
 def explanations(setting: Setting) -> None:
     graph = setting.deezer
     for preset, algorithm in (("lastfm", "seqgrd-nm"), ("c3", "bundlegrd")):
         catalog = wm.presets.catalog(preset)
-        seeds = wm.solve(graph, catalog, 200 // len(catalog.names), algorithm=algorithm, epsilon=0.5, seed=0).allocation
+        seeds = wm.solve(
+            graph, catalog, 200 // len(catalog.names), algorithm=algorithm, epsilon=0.5, seed=0
+        ).allocation
         cells = []
         for method, samples in (("forward", 30), ("reverse", 5000)):
             options = {"method": method, "samples": int(samples / setting.epsilon**2)}
-            calls = {call.__name__: partial(call, graph, catalog, seeds, **options) for call in (wm.explain, wm.evaluate)}
-            times = race({name: lambda seed, call=call: call(seed=seed) for name, call in calls.items()}, 5)
+            calls = {
+                call.__name__: partial(call, graph, catalog, seeds, **options)
+                for call in (wm.explain, wm.evaluate)
+            }
+            times = race(
+                {name: lambda seed, call=call: call(seed=seed) for name, call in calls.items()}, 5
+            )
             cells.append(f"{times['explain'].seconds / times['evaluate'].seconds:.1f}x {method}")
         print_row(f"explain, {preset}", *cells)
 
@@ -129,7 +197,9 @@ def main() -> None:
     parser.add_argument("--epsilon", type=float, default=0.1)
     arguments = parser.parse_args()
     for name in arguments.only:
-        parts[name](Setting(arguments.folder, arguments.country, arguments.repeats, arguments.epsilon))
+        parts[name](
+            Setting(arguments.folder, arguments.country, arguments.repeats, arguments.epsilon)
+        )
 
 
 if __name__ == "__main__":

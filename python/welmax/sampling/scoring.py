@@ -284,7 +284,9 @@ class Scorer:
                 allowance / running.unit_cost / (_BLIND_DISCOUNT if needed == math.inf else 1)
             )
             if _BLIND_DISCOUNT * affordable < needed < math.inf:
-                affordable = min(affordable, max(affordable / _BLIND_DISCOUNT, _MOST_VISITS / running.unit_cost))
+                affordable = min(
+                    affordable, max(affordable / _BLIND_DISCOUNT, _MOST_VISITS / running.unit_cost)
+                )
             if drawn >= 0.99 * affordable:
                 return running, running.shortfall(rule) <= 1
             # The least number of shared worlds is no estimate, so there is nothing to aim past.
