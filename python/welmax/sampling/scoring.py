@@ -26,8 +26,9 @@ from .stopping import StoppingRule, precision
 _MOST_VISITS, _MOST_VISITS_PER_ARC = 2e8, 10
 _SMALL_GRAPH_VISITS, _SMALL_GRAPH_VISITS_PER_ARC = 2e7, 2000
 # With no adoption seen there is no telling how long it would take, so it stops this much sooner.
-# On a huge graph it also does if the precision is this far out of reach.
 _BLIND_DISCOUNT = 20
+# On a huge graph it also does if the precision would take this many times the allowance.
+_OUT_OF_REACH = 1.5
 # Drawing a root and its noise costs about as much as this many visits.
 START_COST = 2
 # Fewer samples give too rough a variance, and too skewed a mean, for a normal interval...
@@ -283,10 +284,9 @@ class Scorer:
             affordable = (
                 allowance / running.unit_cost / (_BLIND_DISCOUNT if needed == math.inf else 1)
             )
-            if _BLIND_DISCOUNT * affordable < needed < math.inf:
-                affordable = min(
-                    affordable, max(affordable / _BLIND_DISCOUNT, _MOST_VISITS / running.unit_cost)
-                )
+            if _OUT_OF_REACH * affordable < needed < math.inf:
+                at_once = rule.patience * _MOST_VISITS / running.unit_cost
+                affordable = min(affordable, max(affordable / _BLIND_DISCOUNT, at_once))
             if drawn >= 0.99 * affordable:
                 return running, running.shortfall(rule) <= 1
             # The least number of shared worlds is no estimate, so there is nothing to aim past.
