@@ -213,7 +213,8 @@ class FirstSeedDescent {
     const double moved = gain >= curvature * worst->share ? worst->share : gain / curvature;
     for_each_bit(items, [&](unsigned item) { used_[item] += moved * more_of(item); });
     set_levels(items);
-    if ((worst->share -= moved) <= 0) mixture.erase(worst);
+    worst->share -= moved;
+    if (worst->share <= 0) mixture.erase(worst);
     const auto same = std::find_if(mixture.begin(), mixture.end(), [&](const Held& held) {
       return held.offer.items() == offer.items() && held.offer.worth == offer.worth;
     });

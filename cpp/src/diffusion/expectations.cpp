@@ -159,7 +159,8 @@ bool BoundingWorlds::make_product(count most_worlds) {
       axis.values.push_back(knots[knot]);
       axis.weights.push_back(weight);
     }
-    if ((size_ *= axis.values.size()) > most_worlds) return false;
+    size_ *= axis.values.size();
+    if (size_ > most_worlds) return false;
   }
   return true;
 }

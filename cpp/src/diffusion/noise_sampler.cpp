@@ -199,7 +199,8 @@ double NoiseSampler::enter_at(Share share_of, NoiseWorld& noise_world) const {
   for_each_bit(noisy, [&](unsigned item) { tails[item] = 1 - share_of(item); });
   double left = share_of(mixture_axis);
   for (const Tilt& tilt : tilts_) {
-    if ((left -= tilt.share) >= 0) continue;
+    left -= tilt.share;
+    if (left >= 0) continue;
     for (const Strata& strata : tilt.noises)
       tails[strata.item] = strata.tail_at(1 - tails[strata.item]);
     break;
