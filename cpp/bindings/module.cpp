@@ -43,6 +43,7 @@ std::unique_ptr<Context> make_context(int threads, const py::object& on_progress
 PYBIND11_MODULE(_core, module) {
   py::register_local_exception_translator(translate);
   module.attr("HAS_OPENMP") = has_openmp();
+  module.def("openmp_threads", &default_threads);
   module.def("vector_path", [] { return name_of(vector_path()); });
   module.def("set_vector_path",
              [](std::string_view name) { set_vector_path(vector_path_named(name)); });

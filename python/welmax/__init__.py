@@ -3,6 +3,14 @@
 The names in `__all__` are the public interface; every module but `plots` and `presets` is private.
 """
 
+try:
+    from . import _core as _core
+except ImportError as _error:
+    from .errors import explain_missing_runtime
+
+    explain_missing_runtime(_error)
+    raise
+
 from . import plots, presets
 from ._version import __version__ as __version__
 from .api.certify import certify

@@ -98,3 +98,14 @@ def optional_import(module: str, purpose: str) -> Any:
     except ImportError:
         package = module.partition(".")[0]
         raise MissingDependencyError(f"{purpose} needs {package}: pip install {package}") from None
+
+
+def explain_missing_runtime(error: ImportError) -> None:
+    """Raises a clearer error if the extension could not be loaded for want of OpenMP."""
+    if "libgomp" in str(error):
+        remedy = "apt install libgomp1, dnf install libgomp or conda install libgomp"
+    elif "libomp" in str(error):
+        remedy = "brew install libomp, apt install libomp5 or conda install llvm-openmp"
+    else:
+        return
+    raise MissingDependencyError(f"welmax needs its OpenMP runtime ({error}): {remedy}") from None

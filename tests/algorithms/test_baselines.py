@@ -189,3 +189,15 @@ def test_items_take_turns_best_first(algorithm, budgets, sequence):
 def test_only_greedywm_takes_its_options(option):
     with refused(f"tcim cannot honour {next(iter(option))}; these can: greedywm"):
         solved(random_instance(0), "tcim", 1, **option)
+
+
+def test_epsilon_sets_greedywms_worlds_or_is_said_to_be_unused():
+    graph, catalog = wm.generate(60, 200, seed=1), wm.presets.catalog("c1")
+
+    def solved(**options):
+        return wm.solve(graph, catalog, 4, algorithm="greedywm", seed=0, **options)
+
+    rough = solved(epsilon=0.5)
+    assert rough.allocation == solved(worlds=201).allocation != solved().allocation
+    assert not any("no part" in note for note in rough.notes)
+    assert any("no part" in note for note in solved(worlds=20, ell=3).notes)

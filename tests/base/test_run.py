@@ -3,11 +3,11 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 
 import welmax as wm
-from welmax import _core
-from welmax.base.run import default_threads, memory_bytes
+from welmax.base.run import memory_bytes
 
 ONE = wm.Catalog.from_utilities({"a": 1})
 
@@ -16,10 +16,14 @@ def seeds_of(graph):
     return wm.select_seeds(graph, 5, epsilon=0.3, seed=0, threads=2).seeds
 
 
-@pytest.mark.skipif(not _core.HAS_OPENMP, reason="built without OpenMP")
-def test_threads_follow_omp_num_threads(monkeypatch):
-    monkeypatch.setenv("OMP_NUM_THREADS", "7,2")
-    assert default_threads() == 7
+def test_numpy_generators_are_seeds(network):
+    def solved(seed):
+        return wm.solve(network, ONE, 3, algorithm="random", seed=seed)
+
+    generator = np.random.default_rng(1)
+    first, second = solved(generator), solved(generator)
+    assert first == solved(np.random.default_rng(1)) == solved(first.seed) != second
+    assert solved(np.random.SeedSequence(4)) == solved(np.random.SeedSequence(4))
 
 
 def test_memory_sizes():

@@ -1,6 +1,7 @@
 #include "welmax/core/memory.hpp"
 
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 #include <cstdlib>
@@ -60,6 +61,14 @@ count cgroup_room(const CgroupFiles& files) {
   return room;
 }
 
+/// The room under a limit of `ulimit`'s, given the line of the process's status that it bounds.
+count ulimit_room(decltype(RLIMIT_AS) resource, const char* usage) {
+  rlimit limit{};
+  if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) return ~count{0};
+  const count most = limit.rlim_cur;
+  return most - std::min(most, read_number("/proc/self/status", usage).value_or(0) * 1024);
+}
+
 }  // namespace
 
 std::shared_ptr<void> allocate_zeroed(std::size_t bytes) {
@@ -90,7 +99,9 @@ count available_memory() {
       static_cast<count>(sysconf(_SC_PHYS_PAGES)) * static_cast<count>(sysconf(_SC_PAGESIZE));
   const count machine =
       read_number("/proc/meminfo", "MemAvailable:").value_or(installed / 1024) * 1024;
-  return std::min({machine,
+  // Past memory.high a process is not killed, but slowed to a crawl.
+  return std::min({machine, ulimit_room(RLIMIT_AS, "VmSize:"), ulimit_room(RLIMIT_DATA, "VmData:"),
+                   cgroup_room({"::", "/sys/fs/cgroup", "memory.high", "memory.current", "anon "}),
                    cgroup_room({"::", "/sys/fs/cgroup", "memory.max", "memory.current", "anon "}),
                    cgroup_room({":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes",
                                 "memory.usage_in_bytes", "total_rss "})});

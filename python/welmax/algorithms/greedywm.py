@@ -7,6 +7,7 @@ the nodes that each node reaches.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -59,12 +60,15 @@ def greedywm(problem: Problem) -> Solution:
 
 def _simulated(problem: Problem, placement: Placement, nodes: np.ndarray) -> np.ndarray:
     """What each of the nodes would add with each of the placement's items."""
+    worlds = min(_PAPERS_WORLDS * problem.accuracy.effort(problem.graph.num_nodes), 2**53)
     return _core.forward_gains(
         problem.source.network,
         problem.source.here.engine_of(problem.catalog),
         engine_seeds(combined(problem.fixed, placement)),
         nodes,
         sum(1 << item for item in placement),
-        _core.SampleRange(problem.run.worlds(Stream.SELECT), 0, problem.worlds or _PAPERS_WORLDS),
+        _core.SampleRange(
+            problem.run.worlds(Stream.SELECT), 0, problem.worlds or math.ceil(worlds)
+        ),
         problem.run.context,
     ).reshape(len(nodes), -1)

@@ -13,7 +13,7 @@ from ..catalog import Catalog, compiled
 from ..catalog.relations import members
 from ..errors import InputError, about
 from ..graph.arrays import IndexedGraph
-from ..io.options import AccuracyOptions, CertifyOptions
+from ..io.options import AccuracyOptions, CertifyOptions, declared
 from ..results import Certificate, Estimate
 from ..sampling.eligibility import Eligibility
 from ..sampling.figures import Floor
@@ -35,6 +35,12 @@ class Accuracy:
         return cls(
             checks.epsilon(options["epsilon"]), max(ell * math.log(num_nodes), math.log(100))
         )
+
+    def effort(self, num_nodes: int) -> float:
+        """The samples that it takes, as a multiple of those that the defaults take."""
+        defaults: Any = {name: option.default for name, option in declared(AccuracyOptions).items()}
+        usual = self.checked(defaults, num_nodes)
+        return (usual.epsilon / self.epsilon) ** 2 * (self.log_inv_delta / usual.log_inv_delta)
 
     @property
     def ratio(self) -> float:

@@ -27,6 +27,7 @@ class Algorithm(NamedTuple):
     options: tuple[str, ...] = ()
     # Refuses, before any work, a problem of a kind that it cannot solve.
     check: Callable[[Problem], object] = lambda _: None
+    uses_accuracy: Callable[[Problem], bool] = lambda _: True
 
 
 _PER_ITEM = "eligible per item"
@@ -43,14 +44,18 @@ ALGORITHMS = {
     "seqgrd-or-maxgrd": Algorithm(seqgrd_or_maxgrd, ("client",)),
     "supgrd": Algorithm(supgrd, ("client",), check=check_one_item),
     "bundlegrd": Algorithm(bundlegrd, ("client",)),
-    "greedywm": Algorithm(greedywm, ("worlds", "lazy", *USERS, _PER_ITEM)),
+    "greedywm": Algorithm(
+        greedywm,
+        ("worlds", "lazy", *USERS, _PER_ITEM),
+        uses_accuracy=lambda problem: not problem.worlds,
+    ),
     "tcim": Algorithm(tcim, ("client", _PER_ITEM)),
     "balance-c": Algorithm(balance_c, (_PER_ITEM,), check=two_items),
     "round-robin": Algorithm(round_robin, ("client",)),
     "snake": Algorithm(snake, ("client",)),
-    "degree": Algorithm(degree, _ALL_BUT_FLOORS),
-    "pagerank": Algorithm(pagerank, _ALL_BUT_FLOORS),
-    "random": Algorithm(at_random, _ALL_BUT_FLOORS),
+    "degree": Algorithm(degree, _ALL_BUT_FLOORS, uses_accuracy=lambda _: False),
+    "pagerank": Algorithm(pagerank, _ALL_BUT_FLOORS, uses_accuracy=lambda _: False),
+    "random": Algorithm(at_random, _ALL_BUT_FLOORS, uses_accuracy=lambda _: False),
 }
 
 

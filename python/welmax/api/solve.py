@@ -75,10 +75,11 @@ def solve(
     min_welfare : mapping, optional
         The same for the expected welfare of each named group.
     worlds : int, optional
-        The forward simulations behind each of greedyWM's marginals; 5,000 by default.
+        The forward simulations behind each of greedyWM's marginals. By default 5,000, which
+        `epsilon` and `ell` scale as they do other algorithms' samples.
     lazy : bool
         Lets greedyWM simulate only the pairs that led before. Far faster, but a heuristic.
-    seed : int, optional
+    seed : int, numpy.random.Generator or SeedSequence, optional
         The same seed gives the same result on any number of threads. By default it is fresh, and
         the result records it.
     threads : int, optional
@@ -120,10 +121,14 @@ def choose(algorithm: Algorithm, problem: Problem) -> Solution:
         solution = algorithm.choose(problem)
     else:
         solution = Solution({}, guarantee=1.0)
+    is_unused = problem.accuracy.effort(
+        problem.graph.num_nodes
+    ) != 1 and not algorithm.uses_accuracy(problem)
+    unused = ["epsilon and ell play no part in this choice of seeds"] * is_unused
     return replace(
         solution,
         placement={item: solution.placement.get(item, []) for item in problem.budgets},
-        notes=problem.notes + solution.notes,
+        notes=problem.notes + solution.notes + unused,
     )
 
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import errno
+import io
 import os
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -11,6 +13,8 @@ from typing import Any, BinaryIO
 
 from ..errors import InputError, InputTypeError, about
 from . import checks
+
+_MAX_LINKS = 40
 
 
 def as_path(path: Any) -> str:
@@ -22,30 +26,69 @@ def as_path(path: Any) -> str:
     return text
 
 
+def descriptor_named(path: str) -> int | None:
+    """For /dev/stdout and its like. To open one by name would erase a file that is appended to."""
+    for _ in range(_MAX_LINKS):
+        path = os.path.abspath(path)
+        if found := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d{1,9})|/dev/std(out|err)", path):
+            return int(found[1] or {"out": 1, "err": 2}[found[2]])
+        if not os.path.islink(path):
+            break
+        path = os.path.join(os.path.dirname(path), os.readlink(path))
+    return None
+
+
 @contextmanager
 def atomic_output(path: Any) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` if the block ends well. A bad path fails at once."""
     name = as_path(path)
     final = os.path.realpath(name)
-    draft = os.path.join(os.path.dirname(final), f".welmax-{os.urandom(6).hex()}.tmp")
     with about(name):
         if os.path.isdir(final):
             raise IsADirectoryError(errno.EISDIR, "it is a folder")
         # A pipe or a device must be written to, not replaced.
-        in_place = os.path.exists(name) and not os.path.isfile(name)
-        file = open(name, "wb") if in_place else open(draft, "xb")  # noqa: SIM115
+        descriptor = descriptor_named(name)
+        in_place = descriptor is not None or (os.path.exists(name) and not os.path.isfile(name))
+        if in_place:
+            file = open(name if descriptor is None else os.dup(descriptor), "wb")  # noqa: SIM115
+        else:
+            file = _draft_for(final)
     try:
         with _naming_os_errors(name), file:
             yield file
             file.flush()
             if not in_place:
                 _sync(file)
-                with suppress(FileNotFoundError):
-                    shutil.copymode(final, draft)
-                os.replace(draft, final)
+                _put_in_place(file.name, final)
     finally:
-        with suppress(FileNotFoundError):
-            os.remove(draft)
+        if not in_place:
+            with suppress(FileNotFoundError):
+                os.remove(file.name)
+
+
+def _draft_for(final: str) -> io.BufferedWriter:
+    """Beside the file; or, where only the file itself may be written, in the temporary folder."""
+    name = f".welmax-{os.urandom(6).hex()}.tmp"
+    try:
+        return open(os.path.join(os.path.dirname(final), name), "xb")
+    except OSError as error:
+        if error.errno not in (errno.EACCES, errno.EROFS) or not os.access(final, os.W_OK):
+            raise
+    import tempfile
+
+    return open(os.path.join(tempfile.gettempdir(), name), "xb")
+
+
+def _put_in_place(draft: str, final: str) -> None:
+    with suppress(FileNotFoundError):
+        shutil.copymode(final, draft)
+    try:
+        os.replace(draft, final)
+    except OSError as error:
+        # A file that is mounted into a container cannot be replaced, only rewritten.
+        if error.errno not in (errno.EBUSY, errno.EXDEV, errno.EACCES, errno.EROFS):
+            raise
+        shutil.copyfile(draft, final)
 
 
 def _sync(file: BinaryIO) -> None:

@@ -8,13 +8,15 @@ import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
 
 from .. import _core
 from ..errors import InputError, warn
 from . import checks
+from .host import MAX_THREADS, default_threads
 from .progress import ProgressLine, is_watched
-
-MAX_THREADS = 1024
 
 
 class Stream(enum.IntEnum):
@@ -37,15 +39,15 @@ class Stream(enum.IntEnum):
     FLOORS = 100
 
 
-def default_threads() -> int:
-    if not _core.HAS_OPENMP:
-        return 1
-    asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
-    if asked.isdecimal() and int(asked) > 0:
-        return min(int(asked), MAX_THREADS)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+def _seed_from(given: Any) -> int:
+    """48 bits survive a trip through JSON in any language."""
+    if given is None:
+        return int.from_bytes(os.urandom(6), "little")
+    if not isinstance(given, int) and isinstance(
+        given, np.random.SeedSequence | np.random.Generator
+    ):
+        return int(np.random.default_rng(given).integers(2**48))
+    return checks.whole(given, "seed", 0, 2**64 - 1)
 
 
 def memory_bytes(size: int | float | str) -> int:
@@ -62,14 +64,12 @@ def memory_bytes(size: int | float | str) -> int:
 class Run:
     def __init__(
         self,
-        seed: int | None = None,
+        seed: Any = None,
         threads: int | None = None,
         progress: bool | None = None,
         max_memory: int | float | str | None = None,
     ) -> None:
-        # 48 bits survive a trip through JSON in any language.
-        fresh = int.from_bytes(os.urandom(6), "little")
-        self.seed = fresh if seed is None else checks.whole(seed, "seed", 0, 2**64 - 1)
+        self.seed = _seed_from(seed)
         # As they were asked for; on a cluster they apply to each worker.
         self.given_threads = (
             None if threads is None else checks.whole(threads, "threads", 1, MAX_THREADS)

@@ -3,17 +3,45 @@
 from __future__ import annotations
 
 import os
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from ..errors import WelmaxError, WelmaxWarning
 from .parser import build_parser
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
+class _Terminated(KeyboardInterrupt):
+    """It carries the signal's number, and unwinds as Ctrl-C does."""
+
+
+@contextmanager
+def _unwinding_on_termination() -> Iterator[None]:
+    """A scheduler ends a job with SIGTERM. What nohup or a caller has set is left alone."""
+
+    def unwind(number: int, _: Any) -> None:
+        raise _Terminated(number)
+
+    is_main = threading.current_thread() is threading.main_thread()
+    ours = [
+        number
+        for number in (signal.SIGTERM, signal.SIGHUP)
+        if is_main and signal.getsignal(number) == signal.SIG_DFL
+    ]
+    try:
+        for number in ours:
+            signal.signal(number, unwind)
+        yield
+    finally:
+        for number in ours:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def _run(words: list[str]) -> None:
     arguments = build_parser().parse_args(words)
     # A report repeats both.
     arguments.words, arguments.doubts = words, []
@@ -26,20 +54,37 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", WelmaxWarning)
+        warnings.showwarning = show_warning
+        arguments.command(arguments)
+
+
+def _ended(message: str, status: int) -> int:
+    with suppress(OSError):
+        print(f"welmax: {message}", file=sys.stderr)
+    return status
+
+
+def main(argv: Sequence[str] | None = None) -> int:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", WelmaxWarning)
-            warnings.showwarning = show_warning
-            arguments.command(arguments)
-        sys.stdout.flush()
+        try:
+            with _unwinding_on_termination():
+                _run(list(sys.argv[1:] if argv is None else argv))
+        finally:
+            if sys.stdout is not None:
+                sys.stdout.flush()
     except (WelmaxError, MemoryError) as error:
-        print(f"welmax: error: {str(error) or 'out of memory'}", file=sys.stderr)
-        return 2
+        return _ended(f"error: {str(error) or 'out of memory'}", 2)
+    except _Terminated as stop:
+        return _ended("terminated", 128 + stop.args[0])
     except KeyboardInterrupt:
-        print("welmax: interrupted", file=sys.stderr)
-        return 130
-    except BrokenPipeError:
+        return _ended("interrupted", 130)
+    except OSError as error:
         # Or Python would complain again as it flushes on exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        with suppress(OSError, AttributeError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return 141
+        return _ended(f"error: {error.filename or 'the output'}: {error.strerror or error}", 2)
     return 0

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any, BinaryIO
 
-from ..base.files import atomic_output
+from ..base.files import atomic_output, descriptor_named
 from ..base.run import Run
 from ..errors import InputError
 from ..io.allocations import to_csv
@@ -43,7 +43,7 @@ def opened(
     """The file that an output flag names, if it is given. It is kept only if all goes well."""
     if (path := getattr(arguments, flag, None)) is None:
         return None
-    if not path.lower().endswith(kinds):
+    if not path.lower().endswith(kinds) and descriptor_named(path) is None:
         raise InputError(f"--{flag} must end in {' or '.join(kinds)}, not {path!r}")
     for name in _INPUT_FLAGS if os.path.exists(path) else ():
         given = getattr(arguments, name, None)

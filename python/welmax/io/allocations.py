@@ -31,17 +31,22 @@ def _protected(label: Label) -> str:
     return str(label) if _SAFE_CELL.fullmatch(str(label)) else f"'{label}"
 
 
+def _without_formula(cell: Any) -> Any:
+    """For a name that is not read back, such as an allocation file's."""
+    return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[-=+@]", cell) else cell
+
+
 def to_csv(result: Result | Comparison | Explanation) -> bytes:
     """A row for each seed of a result or an explanation, or for each algorithm of a comparison."""
     text = io.StringIO()
     writer = csv.writer(text)
     if isinstance(result, Comparison):
         records = records_of(result)
-        writer.writerow(records[0])
-        writer.writerows(record.values() for record in records)
+        writer.writerow(map(_without_formula, records[0]))
+        writer.writerows(map(_without_formula, record.values()) for record in records)
     elif isinstance(result, Explanation):
         rows = contribution_records(result)
-        writer.writerow(rows[0])
+        writer.writerow(map(_without_formula, rows[0]))
         for seed, row in zip(result.seeds, rows, strict=True):
             writer.writerow(
                 {**row, "item": _protected(seed.item), "node": _protected(seed.node)}.values()

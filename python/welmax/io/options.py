@@ -113,7 +113,7 @@ class ResourceOptions(TypedDict, total=False):
 
 
 class RunOptions(ResourceOptions, total=False):
-    seed: Annotated[int | None, Option(None, _WHOLE, "repeats a run; fresh by default")]
+    seed: Annotated[Any, Option(None, _WHOLE, "repeats a run; fresh by default")]
 
 
 class DiffusionOptions(TypedDict, total=False):
