@@ -52,11 +52,11 @@ struct EdgeCollector {
 
   std::tuple<std::unique_ptr<Network>, Labels, BuildReport> build(bool directed,
                                                                   Weighting weighting,
-                                                                  double constant, bool one_kind,
-                                                                  Context& context) {
+                                                                  double constant, bool sum_repeats,
+                                                                  bool one_kind, Context& context) {
     Labels sorted = labels.finish(edges, one_kind, context);
     BuiltGraph built = build_graph(std::exchange(edges, {}), sorted.size(),
-                                   {directed, weighting, constant}, context);
+                                   {directed, weighting, constant, sum_repeats}, context);
     return {std::make_unique<Network>(std::move(built.graph)), std::move(sorted), built.report};
   }
 

@@ -119,6 +119,7 @@ class EdgeCollector:
         directed: bool,
         weighting: Weighting,
         constant: float,
+        sum_repeats: bool,
         one_kind: bool,
         context: Context,
         /,
@@ -481,3 +482,4 @@ def bound_by_polling(
     context: Context,
     /,
 ) -> tuple[float, float, list[int], float]: ...
+def openmp_threads() -> int: ...

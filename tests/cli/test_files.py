@@ -4,6 +4,7 @@ import json
 import pytest
 
 import welmax as wm
+from welmax.io.node_files import read_weights
 
 AWKWARD = [
     "007",
@@ -104,3 +105,26 @@ def test_generated_text_reads_back_as_the_generated_graph(shell, tmp_path):
     assert "nodes must be 2 or more" in shell.error(
         "generate", tmp_path / "h.wmg", "--nodes", 1, "--edges", 1
     )
+
+
+def test_info_says_who_influences_whom(shell, write):
+    path = write("follower,followee\nann,star\nbob,star\n")
+    _, out, err = shell.run("info", path)
+    assert ("ann influences star" in out, "reverse=True" in err) == (True, True)
+    _, out, err = shell.run("info", path, "--reverse")
+    assert ("star influences ann" in out, err) == (True, "")
+
+
+def test_a_name_is_no_formula_in_a_comparison(shell, graph, write, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write("item,node\ni,u\n", "=3+3.csv")
+    flags = ["--algorithms", "degree", "--allocation", "=3+3.csv", "--output", "t.csv"]
+    assert shell.run("compare", graph, "--preset", "c1", "--budget", 1, *flags)[0] == 0
+    assert "\n'=3+3.csv," in (tmp_path / "t.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    "text", ["Spending in 2024\n\nuser,weight\nu,1.5\nv,2\n", "u\t1,5\nv\t2\n"]
+)
+def test_node_weights_as_spreadsheets_write_them(write, text):
+    assert read_weights(str(write(text, "weights.txt"))) == {"u": 1.5, "v": 2}

@@ -17,6 +17,8 @@ PAJEK = (
     '*Network x\n*Vertices 4\n1 "A b" 0.1 0.2\n2 c\n3 "d"\n4 e\n*Arcs\n1 2 0.5 c Blue\n'
     "*Edges\n2 3 0.25\n"
 )
+PAJEK_ARCS = {("A b", "c"): 0.5, ("c", "d"): 0.25, ("d", "c"): 0.25}
+NESTED = '<node id="4"><graph edgedefault="directed"><edge source="2" target="3"/></graph></node>'
 GML = """Creator "x"
 graph [ # a comment
   node [ id 1 label "same" graphics [ x 1.0 ] ] node [ id 2 label "same" ]
@@ -43,10 +45,20 @@ METIS = "% x\n4 2 11 2\n7 7 2 0.5\n7 7 1 0.5 3 0.25\n7 7 2 0.25\n7 7\n"
         (METIS, "g.graph", BOTH_WAYS),
         ("4 1\n\n3\n2\n\n", "g.graph", {(2, 3): 1, (3, 2): 1}),
         ("1 2\n2 3\n3 4\n", "edges.graph", {(1, 2): 1, (2, 3): 1, (3, 4): 1}),
-        (PAJEK, "g", {("A b", "c"): 0.5, ("c", "d"): 0.25, ("d", "c"): 0.25}),
+        (PAJEK, "g", PAJEK_ARCS),
         ("*vertices 4\n*arcslist\n1 2 3\n", "g", {(1, 2): 1, (1, 3): 1}),
         ("*Vertices 4\n*Matrix\n0 .5 0 0\n0 0 .25 0\n" + "0 0 0 0\n" * 2, "g", WEIGHTED),
+        (PAJEK + "*Partition x\n*Vertices 4\n1\n1\n2\n2\n", "g", PAJEK_ARCS),
+        ("*Vertices 4\n2 named\n*Arcs\n1 2 c Blue\n", "g", {(1, 2): 1}),
+        ("4 4 3\n1 2 0.25\n2 3 0.25\n1 2 0.25\n", "g.mtx", WEIGHTED),
         (GML, "g", BOTH_WAYS),
+        (GML.replace("# a comment", "").replace("\n", " "), "g", BOTH_WAYS),
+        (GML.replace("target 3", "target 3 directed 1"), "g", {**WEIGHTED, (2, 1): 0.5}),
+        (
+            GRAPHML.replace('<edge source="2" target="3"/>', "").replace('<node id="4"/>', NESTED),
+            "g",
+            {**WEIGHTED, (2, 1): 0.5},
+        ),
         (GRAPHML, "g", BOTH_WAYS),
         (
             GRAPHML.replace('target="3"', 'target="3" directed="true"'),
@@ -76,6 +88,13 @@ def test_text_formats_keep_their_isolated_nodes(read, text, name, arcs):
         (PAJEK + "2 9\n", {}, "line 11: .*'9', which is not declared"),
         (PAJEK + "2\n", {}, "line 11: expected a whole number"),
         (PAJEK + "2 4 7\n", {"probability": "weights"}, "line 11"),
+        (PAJEK + "1 2 NA\n", {}, "line 11: the weight 'NA'"),
+        (PAJEK + "*Partition x\n*Vertices 4\n" + PAJEK, {}, "line 14: .*more than one network"),
+        ("*Vertices 20000000\n*Arcs\n1 2\n", {}, "limit is 10,000,000 nodes without an edge"),
+        (MATRIX.replace("4 4", "20000000 20000000"), {}, "limit is 10,000,000"),
+        (MATRIX.replace("2 3 0.25", "1 2 0.75"), {}, "adds up to more than 1"),
+        ("a\tpp\tb\n", {}, "SIF"),
+        ("DL n=3\nformat = fullmatrix\ndata:\n0 1 0\n1 0 1\n0 1 0\n", {}, "UCINET"),
         (PAJEK * 2, {}, "more than one network"),
         (GML[:-4], {}, "truncated"),
         (GML.replace("target 3", ""), {}, "line 7: the edge has no target"),
@@ -90,6 +109,24 @@ def test_text_formats_keep_their_isolated_nodes(read, text, name, arcs):
 def test_bad_files_are_refused_with_the_cause(read, text, options, message):
     with refused(message):
         read(text, **options)
+
+
+def test_metis_is_known_by_its_rows(read):
+    ring = "4 4\n2 4\n1 3\n2 4\n1 3\n"
+    with doubted("taken as METIS"):
+        assert arcs_of(read(ring)) == arcs_of(read(ring, "g.graph"))
+    assert read(ring, header=False).num_edges == 2
+    with refused("line 3: 0 .*METIS counts from 1"):
+        read("4 4\n1 3\n0 2\n1 3\n0 2\n", "g.graph")
+
+
+def test_gml_entities_end_in_a_semicolon(read):
+    text = 'graph [ node [ id 1 label "R&notes" ] node [ id 2 label "&lt;&#233;&notes;" ] ]'
+    assert read(text).labels.tolist() == ["<é&notes;", "R&notes"]
+
+
+def test_konect_says_that_it_has_no_weights(read):
+    assert noted(read("% sym unweighted\n1 2 1 1100000000\n"), "weighted cascade")
 
 
 def test_a_count_beyond_memory_is_refused_at_once(read):
@@ -193,7 +230,7 @@ def test_pandas():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: wm.Graph.from_networkx(nx.grid_2d_graph(2, 2)), r"int or a str, not \(0, 0\)"),
+        (lambda: wm.Graph.from_networkx(nx.grid_2d_graph(2, 2)), r"not \(0, 0\).*relabel_nodes"),
         (lambda: wm.Graph.from_networkx(nx.Graph([(1, 2, {"p": 1}), (2, 3)])), "2 -> 3 has None"),
         (lambda: wm.Graph.from_networkx([(1, 2)]), "networkx graph, not a list"),
         (

@@ -4,7 +4,6 @@ import io
 import lzma
 import subprocess
 import sys
-import tarfile
 import zipfile
 
 import pytest
@@ -63,11 +62,6 @@ def test_archives_of_several_files_are_refused(read):
         read(zipped(LONG, "other.csv"))
     with refused("save the sheet as CSV"):
         read(zipped(LONG, "[Content_Types].xml"))
-    file = io.BytesIO()
-    with tarfile.open(fileobj=file, mode="w:gz") as archive:
-        archive.addfile(tarfile.TarInfo("edges.txt"))
-    with refused("tar archive"):
-        read(file.getvalue())
 
 
 @pytest.mark.parametrize(

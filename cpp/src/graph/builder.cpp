@@ -150,7 +150,12 @@ class Builder {
 
   double combined(double first, double second) const {
     if (options_.weighting == Weighting::proportional) return first + second;
-    return std::min(1.0, first + second * (1 - first));
+    if (!options_.sum_repeats) return std::min(1.0, first + second * (1 - first));
+    if (first + second > 1 + 1e-12)
+      throw InputError(
+          "a repeated entry adds up to more than 1, which is no probability; pass "
+          "probability='proportional', 'weighted-cascade' or a constant");
+    return std::min(1.0, first + second);
   }
 
   template <class T>

@@ -198,6 +198,14 @@ def info(arguments: Namespace) -> None:
         )
         return
     print(f"{indexed(graph).size_in_words}; the first labels are {', '.join(map(repr, first))}")
+    if arc := indexed(graph).first_arc():
+        is_mutual = any(note.startswith("undirected") for note in graph.notes)
+        other_way = (
+            "and the other way too"
+            if is_mutual
+            else "if it is the other way, add or drop --reverse"
+        )
+        print(f"- {arc[0]} influences {arc[1]} ({other_way})")
     print(*(f"- {note}" for note in graph.notes), sep="\n")
 
 

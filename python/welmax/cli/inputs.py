@@ -24,6 +24,7 @@ from ..noise import Normal
 
 _READING = (
     *formats.OPTIONS["edgelist"],
+    "reverse",
     "probability",
     "format",
     "threads",

@@ -11,7 +11,7 @@ from .. import _core, presets
 from .._version import __version__
 from ..algorithms.registry import ALGORITHMS
 from ..api.select_seeds import RULES
-from ..base.run import default_threads
+from ..base.host import default_threads
 from ..io.graphs import formats
 from ..io.options import (
     AccuracyOptions,
@@ -80,6 +80,11 @@ def _graph_flags(parser: argparse.ArgumentParser) -> None:
         help="each edge is two arcs",
     )
     direction("--directed", action="store_true", default=None, help="each row is one arc")
+    add(
+        "--reverse",
+        action="store_true",
+        help="each row's second node influences its first, as in who follows whom",
+    )
     add(
         "--probability",
         type=_number_or_name,

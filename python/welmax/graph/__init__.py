@@ -15,6 +15,8 @@ from ..base.run import Run
 from ..errors import InputTypeError, optional_import
 from . import adapters
 from .arrays import IndexedGraph
+from .builder import GraphBuilder
+from .columns import Wanted
 from .labels import Label
 
 
@@ -38,6 +40,9 @@ class Graph:
     - ``"proportional"``: a weight over the sum of its target's in-weights;
     - None: the weights if they all lie in [0, 1], else weighted cascade.
 
+    An edge's first node influences its second. ``reverse=True`` is for lists that run the other
+    way, such as who follows, cites or retweets whom.
+
     Examples
     --------
     >>> graph = Graph.from_edges(["ann", "bo"], ["cy", "cy"])
@@ -60,6 +65,7 @@ class Graph:
         directed: bool = True,
         nodes: Iterable[Label] | None = None,
         weights: Any = None,
+        reverse: bool = False,
     ) -> Graph:
         """A graph from two arrays or lists of labels.
 
@@ -70,21 +76,33 @@ class Graph:
         >>> Graph.from_edges(["ann", "bo"], ["bo", "cy"], probability=[0.5, 0.2])
         <Graph with 3 nodes and 2 arcs>
         """
-        return cls(adapters.from_edges(sources, targets, probability, directed, nodes, weights))
+        return cls(
+            adapters.from_edges(sources, targets, probability, directed, nodes, weights, reverse)
+        )
 
     @classmethod
     def from_networkx(
-        cls, graph: Any, *, probability: Any = None, weight: str | bool | None = None
+        cls,
+        graph: Any,
+        *,
+        probability: Any = None,
+        weight: str | bool | None = None,
+        reverse: bool = False,
     ) -> Graph:
         """A graph from any networkx graph. `weight` names the edge attribute."""
-        return cls(adapters.from_networkx(graph, probability, weight))
+        return cls(adapters.from_networkx(GraphBuilder(probability, Run(), reverse), graph, weight))
 
     @classmethod
     def from_igraph(
-        cls, graph: Any, *, probability: Any = None, weight: str | bool | None = None
+        cls,
+        graph: Any,
+        *,
+        probability: Any = None,
+        weight: str | bool | None = None,
+        reverse: bool = False,
     ) -> Graph:
         """A graph from igraph. Labels are the vertices' ``name``, or else their indices."""
-        return cls(adapters.from_igraph(graph, probability, weight))
+        return cls(adapters.from_igraph(GraphBuilder(probability, Run(), reverse), graph, weight))
 
     @classmethod
     def from_scipy(
@@ -94,12 +112,14 @@ class Graph:
         probability: Any = None,
         directed: bool = True,
         labels: Iterable[Label] | None = None,
+        reverse: bool = False,
     ) -> Graph:
         """A graph from a square sparse matrix or NumPy array whose entry [u, v] weighs u → v."""
-        return cls(adapters.from_matrix(matrix, probability, directed, labels))
+        builder = GraphBuilder(probability, Run(), reverse)
+        return cls(adapters.from_matrix(builder, matrix, directed, labels))
 
     @classmethod
-    def from_pandas(
+    def from_frame(
         cls,
         frame: Any,
         *,
@@ -108,9 +128,16 @@ class Graph:
         source: str | int | None = None,
         target: str | int | None = None,
         weight: str | int | bool | None = None,
+        reverse: bool = False,
     ) -> Graph:
-        """A graph from a data frame with an edge in each row. Columns are found as in a file."""
-        return cls(adapters.from_pandas(frame, probability, directed, source, target, weight))
+        """A graph from a pandas, Polars or Arrow table with an edge in each row.
+
+        Columns are found as in a file, and a pandas index may hold the ends.
+        """
+        builder = GraphBuilder(probability, Run(), reverse)
+        return cls(adapters.from_frame(builder, frame, directed, Wanted(source, target, weight)))
+
+    from_pandas = from_frame
 
     @property
     def num_nodes(self) -> int:

@@ -11,9 +11,10 @@ import numpy as np
 from ..base import checks
 from ..base.run import Run
 from ..errors import InputError, InputTypeError, about
-from . import columns, labels
+from . import columns, frames, labels
 from .arrays import IndexedGraph
-from .builder import GraphBuilder, Place, numbered
+from .builder import GraphBuilder, Place
+from .column_contents import Sample
 
 
 def _column(values: Any, name: str, of: str = "node labels") -> Any:
@@ -32,7 +33,13 @@ def _require(value: Any, attribute: str, kind: str) -> None:
 
 
 def from_edges(
-    sources: Any, targets: Any, probability: Any, directed: bool, nodes: Any, weights: Any
+    sources: Any,
+    targets: Any,
+    probability: Any,
+    directed: bool,
+    nodes: Any,
+    weights: Any,
+    reverse: bool,
 ) -> IndexedGraph:
     directed = checks.flag(directed, "directed")
     name = "weights"
@@ -43,7 +50,7 @@ def from_edges(
             raise InputError("give weights or a probability for each edge, not both")
         name, weights, probability = "probability", probability, "weights"
     given = {"sources": _column(sources, "sources"), "targets": _column(targets, "targets")}
-    builder = GraphBuilder(probability, Run())
+    builder = GraphBuilder(probability, Run(), reverse)
     if weights is not None:
         given[name] = _column(weights, name, "numbers")
         if not builder.accepts_weights(f"the {name} array"):
@@ -71,15 +78,18 @@ def add_attributed_edges(
 ) -> None:
     """Add edges whose attributes are given by name, each with None where an edge lacks it."""
     names = list(attributes)
-    numeric = [
-        all(value is None or isinstance(value, numbers.Real) for value in values[:1000])
+    samples = [
+        Sample(
+            [str(value) for value in values[:1000]],
+            all(value is None or isinstance(value, numbers.Real) for value in values[:1000]),
+        )
         for values in attributes.values()
     ]
     weights = None
     if len(sources) == 0:
         builder.accepts_weights("the weights")
         weights = []
-    elif (chosen := columns.choose_weight(names, numeric, (), weight, builder)) is not None:
+    elif (chosen := columns.choose_weight(names, samples, (), weight, builder)) is not None:
         weights = list(attributes[names[chosen]])
         for index, value in enumerate(weights):
             if not isinstance(value, numbers.Real):
@@ -93,6 +103,7 @@ def add_attributed_edges(
 
 
 def add_distinct_nodes(builder: GraphBuilder, nodes: Any, name: str) -> None:
+    builder.has_listed_nodes = True
     with about(name):
         numbered = labels.number(builder.collector, nodes)
         _, first, counts = np.unique(numbered, return_index=True, return_counts=True)
@@ -102,9 +113,13 @@ def add_distinct_nodes(builder: GraphBuilder, nodes: Any, name: str) -> None:
             )
 
 
-def from_networkx(graph: Any, probability: Any, weight: Any) -> IndexedGraph:
+def from_networkx(builder: GraphBuilder, graph: Any, weight: Any) -> IndexedGraph:
     _require(graph, "is_multigraph", "a networkx graph")
-    builder = GraphBuilder(probability, Run())
+    for node in (node for node in graph if not isinstance(node, str | numbers.Number)):
+        raise InputTypeError(
+            f"a node's label must be an int or a str, not {checks.shown(node)}; "
+            "pass networkx.relabel_nodes(graph, str)"
+        )
     add_distinct_nodes(builder, list(graph), "the graph's nodes")
     edges = list(graph.edges(data=True))
     keys = dict.fromkeys(key for _, _, data in edges for key in data)
@@ -114,9 +129,8 @@ def from_networkx(graph: Any, probability: Any, weight: Any) -> IndexedGraph:
     return builder.finish(graph.is_directed())
 
 
-def from_igraph(graph: Any, probability: Any, weight: Any) -> IndexedGraph:
+def from_igraph(builder: GraphBuilder, graph: Any, weight: Any) -> IndexedGraph:
     _require(graph, "get_edgelist", "an igraph graph")
-    builder = GraphBuilder(probability, Run())
     named = "name" in graph.vs.attributes()
     nodes = np.array(graph.vs["name"], dtype=object) if named else np.arange(graph.vcount())
     add_distinct_nodes(builder, nodes, "the vertices' names")
@@ -126,7 +140,20 @@ def from_igraph(graph: Any, probability: Any, weight: Any) -> IndexedGraph:
     return builder.finish(graph.is_directed())
 
 
-def from_matrix(matrix: Any, probability: Any, directed: bool, given_labels: Any) -> IndexedGraph:
+def entries_of(matrix: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The rows, columns and values of those that are not zero."""
+    if not hasattr(matrix, "tocoo"):
+        rows, cols = np.nonzero(np.asarray(matrix))
+        return rows, cols, np.asarray(matrix)[rows, cols]
+    entries = matrix.tocoo(copy=True)
+    entries.sum_duplicates()
+    entries.eliminate_zeros()
+    return entries.row, entries.col, entries.data
+
+
+def from_matrix(
+    builder: GraphBuilder, matrix: Any, directed: bool, given_labels: Any
+) -> IndexedGraph:
     directed = checks.flag(directed, "directed")
     _require(matrix, "shape", "a SciPy sparse matrix or a NumPy array")
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
@@ -134,17 +161,9 @@ def from_matrix(matrix: Any, probability: Any, directed: bool, given_labels: Any
             f"the matrix must be square, not of shape {matrix.shape}; "
             "for an array of edges use Graph.from_edges(edges[:, 0], edges[:, 1])"
         )
-    if hasattr(matrix, "tocoo"):
-        entries = matrix.tocoo(copy=True)
-        entries.sum_duplicates()
-        entries.eliminate_zeros()
-        rows, cols, values = entries.row, entries.col, entries.data
-    else:
-        rows, cols = np.nonzero(np.asarray(matrix))
-        values = np.asarray(matrix)[rows, cols]
-    builder = GraphBuilder(probability, Run())
+    rows, cols, values = entries_of(matrix)
     if given_labels is None:
-        builder.add_declared_nodes(0, matrix.shape[0])
+        builder.add_declared_nodes(0, matrix.shape[0], named=matrix.shape[0])
     else:
         nodes = np.array(_column(given_labels, "labels"), dtype=object)
         if nodes.shape != matrix.shape[:1]:
@@ -157,32 +176,10 @@ def from_matrix(matrix: Any, probability: Any, directed: bool, given_labels: Any
     return builder.finish(directed)
 
 
-def from_pandas(
-    frame: Any, probability: Any, directed: bool, source: Any, target: Any, weight: Any
+def from_frame(
+    builder: GraphBuilder, frame: Any, directed: bool, wanted: columns.Wanted
 ) -> IndexedGraph:
     directed = checks.flag(directed, "directed")
-    _require(frame, "columns", "a pandas DataFrame")
-    builder = GraphBuilder(probability, Run())
-    square = frame.shape[1] >= 3 and list(frame.columns) == list(frame.index)
-    if (
-        square
-        and source is None
-        and all(frame.iat[index, index] == 0 for index in range(len(frame)))
-    ):
-        raise InputError(
-            "this looks like an adjacency matrix; use Graph.from_scipy(frame.to_numpy(), "
-            "labels=frame.index), or confirm the columns with source= and target="
-        )
-    unnamed = list(frame.columns) == list(range(frame.shape[1]))
-    names = None if unnamed else [str(name) for name in frame.columns]
-    numeric = [getattr(kind, "kind", "O") in "iuf" for kind in frame.dtypes]
-    chosen = columns.choose(names, numeric, columns.Wanted(source, target, weight), builder)
-    values = []
-    for position in (index for index in chosen if index is not None):
-        column = frame.iloc[:, position]
-        if (missing := column.isna()).any():
-            row = checks.shown(frame.index[missing.to_numpy().argmax()])
-            raise InputError(f"{columns.describe(names, position)} has no value in row {row}")
-        values.append(column.to_numpy())
-    builder.add_edges(values[0], values[1], values[2] if values[2:] else None, numbered("row"))
+    table = frames.frame_of(frame, wanted)
+    table.add(table.choose(wanted, builder), builder)
     return builder.finish(directed)

@@ -15,7 +15,7 @@ from ..base import checks
 from ..base.checks import counted
 from ..base.run import Run
 from ..errors import about
-from .labels import Label, find_all
+from .labels import Label, find_all, refuse_mask
 
 # A saved graph up to this size is checked as it is opened; a larger one at its first use.
 _VERIFY_AT_ONCE = 1 << 24
@@ -76,10 +76,17 @@ class IndexedGraph:
 
     def nodes_of(self, given: Any, name: str) -> list[int]:
         """The distinct nodes with these labels, in order."""
+        refuse_mask(given, name, self.num_nodes)
         return list(dict.fromkeys(self.find(given, name).tolist()))
 
     def labels_of(self, nodes: Sequence[int] | np.ndarray) -> list[Label]:
         return self.labels.at(np.asarray(nodes, dtype=np.uint32))
+
+    def first_arc(self) -> list[Label]:
+        """Its source and its target, or nothing if there is no arc."""
+        network = self.network()
+        target = int(np.searchsorted(network.offsets, np.uint64(0), side="right")) - 1
+        return self.labels_of([network.sources[0], target]) if self.num_arcs else []
 
     def write(self, file: BinaryIO, run: Run) -> None:
         network = self.network(run)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -24,6 +24,10 @@ RULES = {
     "proportional": "each weight over the sum of its target's in-weights",
 }
 BATCH = 1 << 20
+# How many more nodes a file may declare than it names.
+MAX_UNNAMED_NODES = 10_000_000
+
+T = TypeVar("T")
 
 # Says where an edge came from, given its position among those being added.
 Place = Callable[[int], str]
@@ -38,6 +42,7 @@ class Weights:
     """What is known of the weights that came with the edges."""
 
     name: str
+    may_be_flag: bool = False
     lowest: float = math.inf
     highest: float = -math.inf
     first_improbable: str = ""
@@ -48,7 +53,7 @@ class Weights:
 
 
 class GraphBuilder:
-    def __init__(self, probability: Any, run: Run) -> None:
+    def __init__(self, probability: Any, run: Run, reverse: Any = False) -> None:
         self.rule: str | float | None = None
         if isinstance(probability, str):
             self.rule = checks.one_of(probability, RULES, "probability rule")
@@ -57,21 +62,34 @@ class GraphBuilder:
         self.run = run
         self.collector = _core.EdgeCollector()
         self.weights: Weights | None = None
+        self.reverse = checks.flag(reverse, "reverse")
+        # It is told if the graph turns out to be directed.
+        self.direction_doubt = ""
+        # Whether the nodes were listed apart from the edges, which vouches for their labels.
+        self.has_listed_nodes = False
         self._notes: list[str] = []
+
+    def in_order(self, first: T, second: T) -> tuple[T, T]:
+        """The source and the target, given them as they are listed."""
+        return (second, first) if self.reverse else (first, second)
 
     @property
     def needs_weights(self) -> bool:
         return self.rule in ("weights", "proportional")
 
     @property
+    def reads_weights(self) -> bool:
+        return self.rule is None or self.needs_weights
+
+    @property
     def weight_range(self) -> tuple[float, float]:
         """Outside this, a weight is an error."""
         return (0 if self.needs_weights else -math.inf, 1 if self.rule == "weights" else math.inf)
 
-    def accepts_weights(self, name: str) -> bool:
+    def accepts_weights(self, name: str, may_be_flag: bool = False) -> bool:
         """Announce that the edges have weights, and learn whether to read them."""
-        if self.rule is None or self.needs_weights:
-            self.weights = self.weights or Weights(name)
+        if self.reads_weights:
+            self.weights = self.weights or Weights(name, may_be_flag)
         else:
             self.note(f"{name} is not used, as another probability was asked for")
         return self.weights is not None
@@ -85,6 +103,7 @@ class GraphBuilder:
         warn(text)
 
     def add_nodes(self, nodes: Any) -> None:
+        self.has_listed_nodes = True
         for start in range(0, len(nodes), BATCH):
             part = nodes[start : start + BATCH]
             labels.number(
@@ -92,16 +111,23 @@ class GraphBuilder:
                 np.arange(part.start, part.stop) if isinstance(part, range) else part,
             )
 
-    def require_room_for(self, nodes: int, bytes_each: int) -> None:
+    def require_room_for(self, nodes: int) -> None:
         """Refuse a declared number of nodes that cannot be held, before trying to."""
         if nodes > _core.MAX_NODES:
             raise InputError(f"it declares {nodes:,} nodes; the limit is {_core.MAX_NODES:,}")
+        bytes_each = 32 if nodes < _core.SMALL_LABELS else 130
         self.run.context.require_memory(
             nodes * bytes_each, f"the {nodes:,} declared nodes", "is that count right?"
         )
 
-    def add_declared_nodes(self, first: int, size: int) -> None:
-        self.require_room_for(size, 32 if size < _core.SMALL_LABELS else 130)
+    def add_declared_nodes(self, first: int, size: int, named: int) -> None:
+        """`named` is the most nodes that the input's own rows can have named."""
+        self.require_room_for(size)
+        if size - named > MAX_UNNAMED_NODES:
+            raise InputError(
+                f"it declares {size:,} nodes, and names at most {named:,}; the limit is "
+                f"{MAX_UNNAMED_NODES:,} nodes without an edge"
+            )
         self.add_nodes(range(first, first + size))
 
     def add_edges(
@@ -116,7 +142,9 @@ class GraphBuilder:
                 tails = labels.number(self.collector, sources[part])
             with about("targets"):
                 heads = labels.number(self.collector, targets[part])
-            self.collector.add_edges(tails, heads, None if values is None else values[part])
+            self.collector.add_edges(
+                *self.in_order(tails, heads), None if values is None else values[part]
+            )
 
     def _checked(self, given: Any, seen: Weights, place: Place) -> np.ndarray:
         try:
@@ -138,25 +166,38 @@ class GraphBuilder:
         seen.include(weights.min(initial=math.inf), weights.max(initial=-math.inf), first)
         return weights
 
-    def finish(self, directed: bool, one_kind: bool = False) -> IndexedGraph:
+    def finish(
+        self, directed: bool, one_kind: bool = False, sum_repeats: bool = False
+    ) -> IndexedGraph:
         """With `one_kind`, integer labels become text if any label is text."""
         rule = self._settled_rule()
         constant = rule if isinstance(rule, float) else 0.0
         name = "constant" if isinstance(rule, float) else rule.replace("-", "_")
         with self.run.phase("building the graph"):
             network, node_labels, report = self.collector.build(
-                directed, getattr(_core.Weighting, name), constant, one_kind, self.run.context
+                directed,
+                getattr(_core.Weighting, name),
+                constant,
+                sum_repeats,
+                one_kind,
+                self.run.context,
             )
         if one_kind and (alike := labels.look_alikes(node_labels)):
             self.doubt(
                 f"the labels {alike[0]!a} and {alike[1]!a} look alike, and are different nodes"
             )
-        self.note("directed" if directed else "undirected: each edge is two arcs")
+        if not self.has_listed_nodes and (gap := labels.stand_in_for_missing(node_labels)):
+            self.doubt(
+                f"{gap!r} is read as a node, and joins all the rows that have it; if it stands "
+                "for a missing value, drop those rows"
+            )
+        self._note_direction(directed, bool(report.both_ways and self.weights))
         if report.self_loops:
             self.note(f"dropped {counted(report.self_loops, 'self loop')}, keeping the nodes")
         if report.repeats:
             how = {"weights": "as independent chances", "proportional": "by adding their weights"}
             merged = how.get(name, "so that each counts once")
+            merged = how["proportional"] if sum_repeats and name in how else merged
             self.note(f"merged {counted(report.repeats, 'repeated arc')} {merged}")
         if report.both_ways:
             each = (
@@ -168,6 +209,15 @@ class GraphBuilder:
         source = self.weights.name if self.weights and name == "weights" else RULES.get(str(rule))
         self.note(f"probabilities: {source or f'{constant:g} on every arc'}")
         return IndexedGraph(network, node_labels, self._notes)
+
+    def _note_direction(self, directed: bool, weighs_each_way: bool) -> None:
+        self.note("directed" if directed else "undirected: each edge is two arcs")
+        if directed and self.direction_doubt:
+            self.doubt(self.direction_doubt)
+        if self.reverse and (directed or weighs_each_way):
+            self.note("reversed: influence runs from each edge's second node to its first")
+        elif self.reverse:
+            self.doubt("reverse=True changes nothing, as the graph is undirected")
 
     def _settled_rule(self) -> str | float:
         weights = self.weights
@@ -191,5 +241,10 @@ class GraphBuilder:
                 f"{weights.name} is all {weights.lowest:g}, so every edge is "
                 f"{'certain' if weights.lowest else 'dead'}; if that is not meant, pass "
                 "probability='weighted-cascade' or a constant"
+            )
+        elif weights.may_be_flag and (weights.lowest, weights.highest) == (0, 1):
+            self.doubt(
+                f"{weights.name} holds 0 and 1, like a flag, and is read as probabilities; "
+                "weight=False ignores it, and probability='weights' confirms it"
             )
         return "weights"

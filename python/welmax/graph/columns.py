@@ -1,37 +1,18 @@
-"""Which columns of a table hold the source, the target and the weight."""
+"""Which columns of a table hold the source, the target and the weight: for files and frames."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..base import checks
 from ..errors import InputError
+from . import column_names
 from .builder import GraphBuilder
+from .column_contents import Guess, Sample, ends_among
 
-_NAMES = {
-    "source": ("source", "src", "from", "sender", "origin", "start", "u"),
-    "target": (
-        "target",
-        "dst",
-        "tgt",
-        "dest",
-        "destination",
-        "to",
-        "receiver",
-        "recipient",
-        "end",
-        "v",
-    ),
-    "weight": ("probability", "prob", "p", "weight", "weights", "edgeweight", "w"),
-}
-_NODE_WORDS = re.compile(
-    "node|vertex|user|person|id|name|v|x|col|column|ego|alter|follow(er|ee|ed|ing)|friend|"
-    "calle[re]|author|actor|cit(ing|ed)|parent|child|head|tail|character|influencer"
-)
-_TIME_NAMES = ("date", "time", "timestamp", "datetime", "year")
-_ROW_NUMBER_NAMES = ("", "id", "index", "edge", "edgeid", "key", "unnamed0", "row", "no")
+MAX_COLUMNS = 10_000
+_SETTLE = "source= and target= name the columns"
 
 
 class Wanted(NamedTuple):
@@ -48,17 +29,11 @@ class Columns(NamedTuple):
     weight: int | None
 
 
-def _folded(name: str) -> str:
-    return re.sub(r"[\W_]", "", name.casefold())
-
-
-def _known(names: Sequence[str], role: str) -> int | None:
-    """Where a usual name for the role stands, alone or as in FromNodeId."""
-    stems = [
-        re.sub(r"(?<=.)(node|vertex|user)?(id|name|label)?$", "", _folded(n), count=1)
-        for n in names
-    ]
-    return next((stems.index(name) for name in _NAMES[role] if name in stems), None)
+def check_width(width: int) -> None:
+    if width > MAX_COLUMNS:
+        raise InputError(
+            f"it has {width:,} columns, and the limit is {MAX_COLUMNS:,}; each row must be one edge"
+        )
 
 
 def is_header(names: Sequence[str], wanted: Wanted) -> bool:
@@ -67,26 +42,7 @@ def is_header(names: Sequence[str], wanted: Wanted) -> bool:
     asked = [name.strip().casefold() for name in wanted if isinstance(name, str)]
     if asked and all(name in folded for name in asked):
         return True
-    return _known(names, "source") is not None and _known(names, "target") is not None
-
-
-def _are_twins(names: Sequence[str]) -> re.Match[str] | None:
-    """Like "person1, person2" or "gene_a, gene_b"."""
-    return re.fullmatch(r"(.{3,}?)[1a]\n\1[2b]", "\n".join(names[:2]).lower())
-
-
-def sounds_like_header(names: Sequence[str], cells: Sequence[str]) -> bool:
-    """Whether the row has the words that people name nodes' columns with, and no cell has them."""
-    stems = [re.sub(r"(?<=.)(id|name)?[0-9]?$", "", _folded(name), count=1) for name in names]
-    words = [
-        stem
-        for stem, name in zip(stems, names, strict=True)
-        if _NODE_WORDS.fullmatch(stem) and len(name) > 1
-    ]
-    if len(words) < 2 and (twins := _are_twins(names)):
-        words = [_folded(twins[1])] * 2
-    alike = re.compile(rf"({'|'.join(words)})(id|name)?([0-9]*|[a-z])")
-    return len(words) >= 2 and not any(alike.fullmatch(_folded(cell)) for cell in cells)
+    return all(column_names.usual(names, role) is not None for role in ("source", "target"))
 
 
 def describe(names: Sequence[str] | None, position: int) -> str:
@@ -117,7 +73,37 @@ def _asked(choice: Any, role: str, names: Sequence[str] | None, width: int) -> i
     return names.index(checks.one_of(choice, names, f"{role} column"))
 
 
-def choose_ends(names: Sequence[str] | None, width: int, wanted: Wanted) -> tuple[int, int]:
+def _take_named_ends(
+    ends: list[int | None], free: list[int], names: Sequence[str], any_asked: bool
+) -> list[int]:
+    """Fills in the ends that have usual names, and returns the other columns, likeliest first."""
+    # Row numbers and times are the last resort for a node's label, and weights are none.
+    weight = column_names.usual(names, "weight")
+    free = [column for column in free if len(names[column]) == 1 or column != weight]
+    free.sort(
+        key=lambda at: column_names.is_row_number(names[at]) or column_names.is_time(names[at])
+    )
+    known = [column_names.usual(names, role) for role in ("source", "target")]
+    # A lone "origin", or "start" and "end" after "user1" and "user2", describe the edge.
+    are_twins = column_names.twins([names[column] for column in free[:2]])
+    paired = (None not in known or any_asked) and not are_twins
+    for side, column in enumerate(known):
+        if ends[side] is None and column in (free if paired else free[:2]):
+            ends[side] = column
+    related = [
+        next((column for column in free if is_role(names[column])), None)
+        for is_role in (column_names.is_led, column_names.is_leading)
+    ]
+    if ends == [None, None] and not any_asked and (are_twins or None not in related):
+        ends[:] = free[:2] if are_twins else [column for column in free if column in related]
+    return [column for column in free if column not in ends]
+
+
+def choose_ends(
+    names: Sequence[str] | None, samples: Sequence[Sample], wanted: Wanted, indexes: int = 0
+) -> Guess:
+    """The last `indexes` columns are a frame's index, which its user sees before the others."""
+    width = len(samples)
     ends = [
         _asked(wanted.source, "source", names, width),
         _asked(wanted.target, "target", names, width),
@@ -126,79 +112,129 @@ def choose_ends(names: Sequence[str] | None, width: int, wanted: Wanted) -> tupl
     taken = [column for column in (*ends, weight) if column is not None]
     if len(set(taken)) < len(taken):
         raise InputError("source, target and weight must be different columns")
-    free = [column for column in range(width) if column not in taken]
+    shift = indexes if ends == [None, None] else 0
+    order = [column % width for column in range(-shift, width - shift)]
+    free = [column for column in order if column not in taken]
     if names:
-        # Row numbers and times are the last resort for a node's label, and weights are none.
-        free = [
-            column
-            for column in free
-            if len(names[column]) == 1 or column != _known(names, "weight")
-        ]
-        free.sort(key=lambda column: _folded(names[column]) in _ROW_NUMBER_NAMES + _TIME_NAMES)
-        known = [_known(names, role) for role in ("source", "target")]
-        # A lone "origin", or "start" and "end" after "user1" and "user2", describe the edge.
-        paired = (None not in known or taken) and not _are_twins([names[column] for column in free])
-        for side, column in enumerate(known):
-            if (
-                ends[side] is None
-                and column is not None
-                and column in (free if paired else free[:2])
-            ):
-                ends[side] = column
-        free = [column for column in free if column not in ends]
+        free = _take_named_ends(ends, free, names, bool(taken))
     if len(free) < ends.count(None):
         raise InputError(
             "an edge needs two columns, a source and a target; source= and target= name them"
         )
-    spare = iter(sorted(free[: ends.count(None)]))
-    source, target = (next(spare) if end is None else end for end in ends)
-    return source, target
+    spare, is_doubtful = free[: ends.count(None)], False
+    if len(spare) == 2:
+        pair, is_doubtful = ends_among(free, samples)
+        spare = sorted(pair, key=order.index)
+        # An index may be an end, or only the rows' key.
+        rivals = [samples[at] for at in free if at not in spare and at < width - indexes]
+        if spare[0] >= width - indexes > spare[1] and samples[spare[0]].never_repeats:
+            is_doubtful |= any(samples[spare[1]].overlap(rival) for rival in rivals)
+    source, target = (spare.pop(0) if end is None else end for end in ends)
+    return Guess((source, target), is_doubtful)
+
+
+def _guessed_weight(
+    names: Sequence[str] | None, samples: Sequence[Sample], others: list[int], builder: GraphBuilder
+) -> int | None:
+    def is_plausible(column: int) -> bool:
+        name, sample = names[column] if names else "", samples[column]
+        if names and column_names.is_row_number(name):
+            return False
+        if builder.needs_weights:
+            return sample.numeric or not names
+        says_when = column_names.is_time(name) or sample.is_unix_time
+        return sample.numeric and not says_when and not column_names.is_identifier(name)
+
+    if names is None:
+        return next(filter(is_plausible, others[:1]), None)
+    if (named := column_names.usual([names[column] for column in others], "weight")) is not None:
+        return others[named]
+    plausible = list(filter(is_plausible, others))
+    if len(plausible) > 1 and builder.reads_weights:
+        listed = ", ".join(repr(names[column]) for column in plausible[:8])
+        unsure = f"any of {listed} could be the weight; name it with weight="
+        if builder.needs_weights:
+            raise InputError(unsure)
+        builder.doubt(f"{unsure}, or pass weight=False; none is used")
+    return plausible[0] if len(plausible) == 1 else None
 
 
 def choose_weight(
     names: Sequence[str] | None,
-    numeric: Sequence[bool],
+    samples: Sequence[Sample],
     ends: Sequence[int],
     choice: Any,
     builder: GraphBuilder,
+    passed_over: Sequence[int] = (),
 ) -> int | None:
     """The column whose weights are to be read, if any."""
-    weight = _asked(choice, "weight", names, len(numeric))
-    if weight is not None and not (builder.rule is None or builder.needs_weights):
+    weight = _asked(choice, "weight", names, len(samples))
+    if weight is not None and not builder.reads_weights:
         raise InputError(f"weight={choice!r} would be ignored with probability={builder.rule!r}")
-    others = [column for column in range(len(numeric)) if column not in ends]
-    if choice is None and names is None:
-        weight = next(
-            (column for column in others[:1] if numeric[column] or builder.needs_weights), None
-        )
-    elif choice is None and names is not None:
-        weight = _known(
-            ["" if column in ends else name for column, name in enumerate(names)], "weight"
-        )
-        plausible = [
-            column
-            for column in others
-            if numeric[column] and _folded(names[column]) not in _ROW_NUMBER_NAMES
-        ]
-        if weight is None and len(plausible) == 1:
-            weight = plausible[0]
-        elif weight is None and plausible and (builder.rule is None or builder.needs_weights):
-            listed = ", ".join(repr(names[column]) for column in plausible)
-            unsure = f"any of {listed} could be the weight; name it with weight="
-            if builder.needs_weights:
-                raise InputError(unsure)
-            builder.doubt(f"{unsure}, or pass weight=False; none is used")
+    others = [column for column in range(len(samples)) if column not in ends]
+    if choice is None:
+        candidates = [column for column in others if column not in passed_over]
+        weight = _guessed_weight(names, samples, candidates, builder)
     if unused := [describe(names, column) for column in others if column != weight]:
         builder.note(f"not used: {', '.join(unused[:8])}{' and more' * (len(unused) > 8)}")
-    if weight is None or not builder.accepts_weights(describe(names, weight)):
+    if weight is None:
         return None
-    return weight
+    is_named = (
+        choice is not None or column_names.usual([names[weight]] if names else [], "weight") == 0
+    )
+    may_be_flag = samples[weight].is_flag and not is_named
+    return weight if builder.accepts_weights(describe(names, weight), may_be_flag) else None
+
+
+def _refuse_edges_in_columns(samples: Sequence[Sample]) -> None:
+    """As in the edge_index of graph learning libraries."""
+    kinds = {sample.kind for sample in samples}
+    is_wide = len(samples) >= 4 and len(samples[0].cells) == 2 and len(kinds) == 1
+    if is_wide and not any(sample.is_unix_time for sample in samples):
+        upper, lower = ({sample.cells[row] for sample in samples[2:]} for row in (0, 1))
+        are_labels = kinds == {"integer"} or all(map(str.isalnum, upper | lower))
+        if are_labels and (len(upper | lower) > 2 or len(samples) > 5):
+            raise InputError(
+                f"it has 2 rows of {len(samples):,} columns, so each column may be an edge; "
+                f"transpose it, or let {_SETTLE}"
+            )
 
 
 def choose(
-    names: Sequence[str] | None, numeric: Sequence[bool], wanted: Wanted, builder: GraphBuilder
+    names: Sequence[str] | None,
+    samples: Sequence[Sample],
+    wanted: Wanted,
+    builder: GraphBuilder,
+    indexes: int = 0,
 ) -> Columns:
-    ends = choose_ends(names, len(numeric), wanted)
+    width = len(samples)
+    check_width(width)
+    is_guessed = wanted.source is None and wanted.target is None
+    if is_guessed and names is None:
+        _refuse_edges_in_columns(samples)
+    ends, is_doubtful = choose_ends(names, samples, wanted, indexes)
+    if is_doubtful and builder.needs_weights and wanted.weight is None and width == 3:
+        # The third column must then be the weight.
+        ends, is_doubtful = choose_ends(names, [Sample()] * 3, wanted, indexes)
+    first, second = (describe(names, end) for end in ends)
+    if is_doubtful:
+        builder.doubt(f"{first} and {second} are taken as the ends, but others could be; {_SETTLE}")
     if names or ends != (0, 1):
-        builder.note(f"arcs run from {describe(names, ends[0])} to {describe(names, ends[1])}")
-    return Columns(*ends, choose_weight(names, numeric, ends, wanted.weight, builder))
+        builder.note("arcs run from {} to {}".format(*builder.in_order(first, second)))
+    if names and is_guessed and not builder.reverse:
+        source, target = (names[end] for end in ends)
+        if column_names.is_led(source) or column_names.is_leading(target):
+            builder.direction_doubt = (
+                f"{first} is taken to influence {second}, though their names suggest the "
+                "opposite; reverse=True turns the arcs round, and source= and target= confirm them"
+            )
+    # An index is no weight, nor is an id or a time that was passed over for the ends.
+    passed_over = [*range(width - indexes, width)]
+    if is_guessed and (names is None or not builder.needs_weights):
+        passed_over += [
+            column
+            for column in range(min(ends) if max(ends) < width - indexes else 0)
+            if samples[column].kind != "fraction"
+            and (names is None or column_names.usual([names[column]], "weight") is None)
+        ]
+    return Columns(*ends, choose_weight(names, samples, ends, wanted.weight, builder, passed_over))

@@ -5,6 +5,8 @@ from __future__ import annotations
 import numbers
 import re
 import unicodedata
+from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,22 @@ Label = int | str
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 _INT64 = range(-(2**63), 2**63)
+# As databases, R, pandas and JavaScript write it.
+_MISSING = (
+    "\\N",
+    "NULL",
+    "null",
+    "Null",
+    "NA",
+    "N/A",
+    "n/a",
+    "<NA>",
+    "nan",
+    "NaN",
+    "None",
+    "undefined",
+    "",
+)
 
 
 def as_label(value: Any) -> Label:
@@ -25,6 +43,8 @@ def as_label(value: Any) -> Label:
         if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
             raise InputError(f"the label {value!a} is not valid Unicode")
         return str(value)
+    if isinstance(value, Decimal) and value.is_finite() and value == int(value):
+        value = int(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputTypeError(f"a node's label must be an int or a str, not {checks.shown(value)}")
     if isinstance(value, numbers.Integral):
@@ -72,6 +92,36 @@ def look_alikes(labels: _core.Labels) -> tuple[str, str] | None:
         if plain != label and labels.find_text(plain) is not None:
             return label, plain
     return None
+
+
+def stand_in_for_missing(labels: _core.Labels) -> str | None:
+    """A label such as NULL among others. Among country codes, NA is Namibia."""
+    found = [word for word in _MISSING if labels.find_text(word) is not None]
+    if "NA" in found:
+        first = labels.at(np.arange(min(len(labels), 100), dtype=np.uint32))
+        if all(re.fullmatch("[A-Z]{2}", str(label)) for label in first):
+            found.remove("NA")
+    return found[0] if 0 < len(found) < len(labels) else None
+
+
+def refuse_mask(given: Any, name: str, num_nodes: int) -> None:
+    """A 0 or 1 for each node would be read as the nodes 0 and 1, or as all of the keys."""
+    if isinstance(given, Mapping):
+        values, remedy = list(given.values()), "[node for node in mask if mask[node]]"
+        is_suspect = any(
+            isinstance(value, numbers.Real | np.bool_) and not value for value in values
+        )
+    elif hasattr(given, "iloc") and given.ndim == 1:
+        values, remedy, is_suspect = given, "mask.index[mask == 1]", len(given) > 2
+    elif isinstance(given, list | tuple) or getattr(given, "ndim", 0) == 1:
+        values, remedy = given, "graph.labels[numpy.flatnonzero(mask)]"
+        is_suspect = len(given) == num_nodes > (4 if isinstance(given, list | tuple) else 2)
+    else:
+        return
+    if is_suspect and all(
+        isinstance(value, numbers.Real | np.bool_) and value in (0, 1) for value in values
+    ):
+        raise InputError(f"{name} must list nodes, and this is a mask of 0 and 1; pass {remedy}")
 
 
 def number(collector: _core.EdgeCollector, values: Any) -> np.ndarray:

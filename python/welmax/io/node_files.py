@@ -12,8 +12,10 @@ from ..errors import InputError, WelmaxWarning, about, warn
 from ..graph import Graph, indexed
 from .decoding import read_text
 from .rows import Row, distinct_rows
+from .tables import is_number
 
 LABEL_COLUMNS = ("node", "label", "id", "name", "user")
+_MAX_TITLE_LINES = 5
 
 
 def _named_columns(rows: list[Row], *roles: tuple[str, ...]) -> list[Row] | None:
@@ -47,15 +49,31 @@ def read_labels(path: str) -> list[str]:
         return [" ".join(row.fields) for row in rows]
 
 
+def _without_title(text: str) -> str:
+    """Blanks what is above a header that names the labels' column, unless it ends in a weight."""
+    lines = text.split("\n", _MAX_TITLE_LINES)
+    for at, line in enumerate(lines[:_MAX_TITLE_LINES]):
+        cells = [cell.strip(' "') for cell in re.split(r"[\t;|,]", line.lower()) if cell.strip()]
+        words = cells if len(cells) > 1 else line.lower().split()
+        if (len(cells) > 1 or len(words) == 2) and words[0] in LABEL_COLUMNS:
+            return "\n".join([""] * at + lines[at:])
+        if len(words) > 1 and is_number(words[-1]) and not re.fullmatch(r"(19|20)\d\d", words[-1]):
+            break
+    return text
+
+
 def read_weights(path: str) -> dict[str, float]:
     with about(path):
-        rows = list(distinct_rows(read_text(path), pairs=True))
+        rows = list(distinct_rows(_without_title(read_text(path)), pairs=True))
         if (named := _named_columns(rows, LABEL_COLUMNS, ("weight",))) is not None:
             rows = named
         elif rows and not _has_weight(rows[0]):
             del rows[0]  # some other header
-        # Spreadsheets separate by semicolons where the comma is the decimal mark.
-        comma = any(row.delimiter == ";" and "," in row.cells[-1] for row in rows)
+        comma = any(row.delimiter in (";", "\t") and "," in row.cells[-1] for row in rows)
+        # After a tab, 1,234 may as well have a thousands separator.
+        grouped = [row for row in rows if re.fullmatch(r"[1-9]\d{0,2},\d{3}", row.cells[-1])]
+        if 0 < len(grouped) == sum("," in row.cells[-1] for row in rows):
+            comma = comma and rows[0].delimiter == ";"
         weights: dict[str, float] = {}
         for row in rows:
             with about(f"line {row.line}"):

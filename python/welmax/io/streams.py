@@ -8,13 +8,18 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from typing import IO, Any
 
 from ..errors import InputError, optional_import
 
 CHUNK = 1 << 23
-_MAX_LAYERS = 3
+_MAX_LAYERS = 4
+# What lies beside the data in an archive or a folder: KONECT's and Spark's own files among it.
+_CLUTTER = re.compile(
+    r"/$|(^|/)(__MACOSX/|(\.DS_Store|\._[^/]*|(readme|licen[cs]e)[^/]*|(meta|ent|rel)\.[^/]*)$)",
+    re.I,
+)
 
 
 class Stream:
@@ -103,8 +108,10 @@ def _unzipped(archive_file: IO[bytes]) -> tuple[str, Iterator[bytes]]:
         archive = zipfile.ZipFile(archive_file)
     except (zipfile.BadZipFile, NotImplementedError, ValueError, OSError) as error:
         raise InputError(f"the zip file is truncated or corrupt ({error})") from None
-    clutter = re.compile(r"/$|(^|/)(__MACOSX/|\.DS_Store$|readme[^/]*$)", re.IGNORECASE)
-    names = [name for name in archive.namelist() if not clutter.search(name)]
+    names = archive.namelist()
+    names = [name for name in names if not _CLUTTER.search(name)] or [
+        name for name in names if re.search(r"(^|/)(meta|ent|rel)\.", name)
+    ]
     if "[Content_Types].xml" in names or "mimetype" in names:
         raise InputError("this is an office document; save the sheet as CSV")
     if len(names) != 1:
@@ -125,12 +132,55 @@ def _unzipped(archive_file: IO[bytes]) -> tuple[str, Iterator[bytes]]:
     return names[0], contents()
 
 
+class _AsFile(io.RawIOBase):
+    def __init__(self, chunks: Iterable[bytes]) -> None:
+        self._chunks, self._rest = filter(None, chunks), memoryview(b"")
+
+    def readinto(self, buffer: Any) -> int:
+        rest = self._rest or memoryview(next(self._chunks, b""))
+        size = min(len(buffer), len(rest))
+        buffer[:size], self._rest = rest[:size], rest[size:]
+        return size
+
+
+def _untarred(packed: Stream) -> tuple[str, Iterator[bytes]]:
+    """It is read as it streams, so a second file shows only at the end."""
+    import tarfile
+
+    def name_then_contents() -> Iterator[bytes]:
+        raw, found = _AsFile(packed), ""
+        try:
+            with tarfile.open(fileobj=raw, mode="r|", bufsize=1 << 20) as archive:
+                for member in archive:
+                    if not member.isfile() or _CLUTTER.search(member.name):
+                        continue
+                    if found:
+                        raise InputError(
+                            f"the tar archive must hold one file, and holds {found} and "
+                            f"{member.name}; unpack the one to read"
+                        )
+                    found, file = member.name, archive.extractfile(member)
+                    yield os.fsencode(found)
+                    while file and (chunk := file.read(CHUNK)):
+                        yield chunk
+        except tarfile.TarError as error:
+            raise InputError(f"the tar archive is truncated or corrupt ({error})") from None
+        raw.readall()  # a checksum comes last
+        if not found:
+            raise InputError("the tar archive holds no file of data")
+
+    contents = name_then_contents()
+    return os.fsdecode(next(contents)), contents
+
+
 class Source:
     """An opened input. `name` lacks any compression suffix; `file` is set if it can be mapped."""
 
-    def __init__(self, file: IO[bytes], name: str, report: Callable[[float, str], None]) -> None:
+    def __init__(
+        self, file: IO[Any], name: str, report: Callable[[float, str], None], is_ours: bool
+    ) -> None:
         self.name = name
-        self.file: IO[bytes] | None = file if name != "-" and file.seekable() else None
+        self.file: IO[bytes] | None = file if is_ours and file.seekable() else None
         self.stream = Stream(self._chunks(file, report))
         for _ in range(_MAX_LAYERS):
             start = self.stream.peek(10)
@@ -139,23 +189,59 @@ class Source:
             elif found := _decompressor_for(start):
                 self.name = re.sub(r"\.(gz|gzip|bz2|xz|zst|zstd)$", "", self.name, flags=re.I)
                 chunks = _in_large_chunks(_decompressed(self.stream, *found))
+            elif self.stream.peek(265)[257:] in (b"ustar\x0000", b"ustar  \0"):
+                self.name, chunks = _untarred(self.stream)
             else:
                 break
             self.stream, self.file = Stream(chunks), None
-        if self.stream.peek(265)[257:] in (b"ustar\x0000", b"ustar  \0"):
-            raise InputError("this is a tar archive; unpack it and name the edge list inside")
 
     @staticmethod
-    def _chunks(file: IO[bytes], report: Callable[[float, str], None]) -> Iterator[bytes]:
+    def _chunks(file: IO[Any], report: Callable[[float, str], None]) -> Iterator[bytes]:
         done, size = 0, 1 << 16  # a mapped file is only peeked at
-        while chunk := file.read(size):
+        while chunk := _read(file, size):
             done, size = done + len(chunk), CHUNK
             report(done, "bytes")
             yield chunk
 
 
+def _read(file: IO[Any], size: int) -> bytes:
+    try:
+        chunk = file.read(size)
+        return chunk.encode() if isinstance(chunk, str) else bytes(chunk)
+    except (ValueError, EOFError) as error:  # the user's own file: closed, or in another encoding
+        raise InputError(f"it cannot be read ({error})") from None
+
+
+def name_of(file: IO[Any]) -> str:
+    name = getattr(file, "name", None)
+    return name if isinstance(name, str) and name else "the open file"
+
+
 @contextmanager
-def opened(path: str, report: Callable[[float, str], None] = lambda *_: None) -> Iterator[Source]:
-    with ExitStack() as stack:
-        file = sys.stdin.buffer if path == "-" else stack.enter_context(open(path, "rb"))
-        yield Source(file, os.path.basename(path), report)
+def opened(
+    path: str | IO[Any], report: Callable[[float, str], None] = lambda *_: None
+) -> Iterator[Source]:
+    """A file that is already open is read from where it stands, and left open."""
+    if path == "-" and sys.stdin is None:
+        raise InputError("it is closed")
+    if not isinstance(path, str):
+        yield Source(path, os.path.basename(name_of(path)), report, is_ours=False)
+    elif path == "-":
+        yield Source(sys.stdin.buffer, path, report, is_ours=False)
+    else:
+        with open(path, "rb") as file:
+            yield Source(file, os.path.basename(path), report, is_ours=True)
+
+
+def parts_in(folder: str) -> list[str]:
+    """The files that Spark, Hadoop or Dask wrote one table in, if this is such a folder."""
+    names = sorted(os.listdir(folder))
+    data = [name for name in names if name[0] not in "._" and not _CLUTTER.search(name)]
+    parts = [name for name in data if re.match(r"part[-._]", name)]
+    if parts and (others := [name for name in data if name not in parts]):
+        raise InputError(f"it holds {others[0]} beside its part files; move that, or name one file")
+    if parts and "_temporary" in names and "_SUCCESS" not in names:
+        raise InputError(
+            "it holds _temporary and no _SUCCESS, so the job that writes it has not ended"
+        )
+    return [os.path.join(folder, name) for name in parts]

@@ -12,6 +12,7 @@ from .. import _core
 from ..catalog import Catalog, compiled
 from ..errors import InputError, about
 from ..graph.arrays import IndexedGraph
+from ..graph.labels import refuse_mask
 
 # Node numbers in increasing order, or None for all.
 Eligible = np.ndarray | None
@@ -20,6 +21,7 @@ Eligible = np.ndarray | None
 def eligible_nodes(graph: IndexedGraph, labels: Any, name: str) -> Eligible:
     if labels is None:
         return None
+    refuse_mask(labels, name, graph.num_nodes)
     nodes = np.unique(graph.find(labels, name))
     if not nodes.size:
         raise InputError(

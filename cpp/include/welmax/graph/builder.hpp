@@ -21,6 +21,8 @@ struct BuildOptions {
   bool directed = true;
   Weighting weighting = Weighting::weighted_cascade;
   double constant = 0;
+  /// The weights of a repeated arc add up, as a matrix's entries do.
+  bool sum_repeats = false;
 };
 
 struct BuildReport {

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import io
 import mmap
 import os
+from collections.abc import Iterator
 from contextlib import suppress
+from typing import IO, Any
 
 from ...base import checks
 from ...base.files import as_path
@@ -14,16 +17,18 @@ from ...graph import Graph
 from ...graph.arrays import IndexedGraph
 from ...graph.builder import GraphBuilder
 from ..decoding import as_utf8
-from ..streams import Source, opened
+from ..streams import Source, Stream, name_of, opened, parts_in
 from . import formats, imm
+from .matlab import read_matlab
 from .options import ReadOptions
-from .parquet import read_parquet
+from .parquet import add_parquet
 
 
 def read_graph(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | IO[Any],
     *,
     directed: bool | None = None,
+    reverse: bool = False,
     probability: str | float | None = None,
     header: bool | None = None,
     source: str | int | None = None,
@@ -37,7 +42,7 @@ def read_graph(
     progress: bool | None = None,
     max_memory: int | str | None = None,
 ) -> Graph:
-    """Read a graph from a file, which may be compressed; ``"-"`` is standard input.
+    """Read a graph from a path, an open file or a folder of parts; ``"-"`` is standard input.
 
     Whatever is left as None is worked out from the file, and `Graph.notes` says how.
 
@@ -45,6 +50,8 @@ def read_graph(
     ----------
     directed : bool, optional
         By default what the file declares, and else True. False makes each edge two arcs.
+    reverse : bool
+        Influence runs from each row's second node to its first, as in who follows whom.
     probability : str or float, optional
         See `Graph`.
     header : bool, optional
@@ -58,7 +65,7 @@ def read_graph(
     encoding : str, optional
     format : str, optional
         ``"edgelist"``, ``"mtx"``, ``"metis"``, ``"pajek"``, ``"gml"``, ``"graphml"``, ``"imm"``,
-        ``"parquet"`` or ``"wmg"``.
+        ``"parquet"``, ``"mat"`` or ``"wmg"``.
     threads, progress, max_memory
         As in `solve`.
 
@@ -69,18 +76,30 @@ def read_graph(
     >>> read_graph("edges.csv", directed=False)
     <Graph with 3 nodes and 4 arcs>
     """
-    name = as_path(path)
+    given: Any = (
+        path if hasattr(path, "read") and not isinstance(path, os.PathLike) else as_path(path)
+    )
+    name = given if isinstance(given, str) else name_of(given)
     options = ReadOptions(directed, header, source, target, weight, delimiter, comment, encoding)
     if format is not None:
         format = checks.one_of(format, [*formats.OPTIONS, *formats.ALIASES], "format")
         format = formats.ALIASES.get(format, format)
-    builder = GraphBuilder(probability, Run(None, threads, progress, max_memory))
+    builder = GraphBuilder(probability, Run(None, threads, progress, max_memory), reverse)
     with about("standard input" if name == "-" else name), builder.run.phase("reading"):
-        if (folder := _imm_folder(name, format)) is not None:
+        is_folder = isinstance(given, str) and os.path.isdir(given)
+        if is_folder and (parts := parts_in(given)):
+            return Graph(_read_parts(parts, format, options, builder))
+        if isinstance(given, str) and (folder := _imm_folder(given, format)) is not None:
             options.allow_only(formats.OPTIONS["imm"], "imm")
             return Graph(imm.read_imm(folder, options, builder))
-        with opened(name, builder.run.count) as file:
-            return _read(file, name, format, options, builder)
+        if format == "imm":
+            raise InputError("the imm format is a folder, not an open file")
+        if isinstance(given, io.TextIOBase):
+            if encoding is not None:
+                raise InputError("encoding= does not apply to a file that is open as text")
+            options.encoding = "utf-8"  # by now, whatever it declares
+        with opened(given, builder.run.count) as file:
+            return Graph(_read(file, name, format, options, builder))
 
 
 def _imm_folder(path: str, format: str | None) -> str | None:
@@ -99,19 +118,55 @@ def _imm_folder(path: str, format: str | None) -> str | None:
 
 def _read(
     file: Source, path: str, format: str | None, options: ReadOptions, builder: GraphBuilder
-) -> Graph:
+) -> IndexedGraph:
     format = format or formats.binary_format(file)
-    if format in ("wmg", "parquet"):
-        options.allow_only(formats.OPTIONS[format], format)
-        if format == "parquet":
-            return Graph(read_parquet(file, options, builder))
-        if builder.rule is not None:
-            raise InputError("probability= does not apply to the wmg format, which has its own")
-        return Graph(IndexedGraph.from_saved(_mapped(file), path))
-    text = as_utf8(file.stream, options.encoding, builder.doubt)
-    format = format or formats.text_format(text, file.name)
+    if format is None or format in formats.TEXT_READERS:
+        text = as_utf8(file.stream, options.encoding, builder.doubt)
+        return _read_text(text, file.name, format, options, builder)
     options.allow_only(formats.OPTIONS[format], format)
-    return Graph(formats.TEXT_READERS[format](text, options, builder))
+    if format == "parquet":
+        add_parquet(file, options, builder)
+        return builder.finish(options.is_directed(None))
+    if format == "mat":
+        return read_matlab(file, options, builder)
+    if builder.rule is not None or builder.reverse:
+        option = "reverse" if builder.reverse else "probability"
+        raise InputError(f"{option}= does not apply to the wmg format, which has its own arcs")
+    return IndexedGraph.from_saved(_mapped(file), path)
+
+
+def _read_text(
+    text: Stream, name: str, format: str | None, options: ReadOptions, builder: GraphBuilder
+) -> IndexedGraph:
+    format = format or formats.text_format(text, name, options, builder.doubt)
+    options.allow_only(formats.OPTIONS[format], format)
+    return formats.TEXT_READERS[format](text, options, builder)
+
+
+def _read_parts(
+    paths: list[str], format: str | None, options: ReadOptions, builder: GraphBuilder
+) -> IndexedGraph:
+    def joined_text() -> Iterator[bytes]:
+        for path in paths:
+            last = b"\n"
+            with about(os.path.basename(path)), opened(path, builder.run.count) as part:
+                for last in filter(None, as_utf8(part.stream, options.encoding, builder.doubt)):
+                    yield last
+            yield b"" if last.endswith((b"\n", b"\r")) else b"\n"
+
+    with opened(paths[0]) as first:
+        format = format or formats.binary_format(first) or "edgelist"
+    builder.note(f"read {checks.counted(len(paths), 'part file')} as one table")
+    if format == "edgelist":
+        return _read_text(Stream(joined_text()), "", format, options, builder)
+    if format != "parquet":
+        raise InputError(f"part files must be edge lists or Parquet, not {format}")
+    options.allow_only(formats.OPTIONS[format], format)
+    layout = None
+    for path in paths:
+        with about(os.path.basename(path)), opened(path) as part:
+            layout = add_parquet(part, options, builder, layout)
+    return builder.finish(options.is_directed(None))
 
 
 def _mapped(source: Source) -> mmap.mmap | bytes:

@@ -14,7 +14,7 @@ from .edge_list import read_edge_list
 from .gml import read_gml
 from .graphml import read_graphml
 from .matrix_market import read_matrix_market
-from .metis import looks_like_metis, read_metis
+from .metis import is_adjacency_list, looks_like_metis, read_metis
 from .options import ReadOptions
 from .pajek import read_pajek
 
@@ -41,14 +41,21 @@ OPTIONS = {
     ),
     "imm": ("directed", "weight"),
     "parquet": ("directed", "source", "target", "weight"),
+    "mat": ("directed", "weight"),
     "wmg": (),
 }
-ALIASES = {"csv": "edgelist", "tsv": "edgelist", "matrixmarket": "mtx", "net": "pajek"}
+ALIASES = {
+    "csv": "edgelist",
+    "tsv": "edgelist",
+    "matrixmarket": "mtx",
+    "net": "pajek",
+    "matlab": "mat",
+}
 
 _SIGNS = {
     "mtx": r"\s*%+\s*MatrixMarket",
     "pajek": r"(\s|%.*\n)*\*(vertices|network)\b",
-    "gml": r'(\s|#.*\n|\w+[ \t]+("[^"]*"|[0-9.]+)[ \t]*\n){0,200}?graph\s*\[',
+    "gml": r'(\s|#.*\n|\w+[ \t]+("[^"]*"|[0-9.]+)\s){0,200}?graph\s*\[',
     "graphml": r"\s*<(?s:.*)<?graphml\b",
 }
 
@@ -59,11 +66,11 @@ def binary_format(source: Source) -> str | None:
         return "wmg"
     if re.match(rb"PAR1[\x15\x19]", start) or source.name.lower().endswith(".parquet"):
         return "parquet"
-    return None
+    return "mat" if re.match(rb"MATLAB \d\.\d MAT-file", source.stream.peek(20)) else None
 
 
-def text_format(text: Stream, name: str) -> str:
-    """By content where that tells; METIS and a matrix without its banner need their suffix."""
+def text_format(text: Stream, name: str, options: ReadOptions, doubt: Callable[[str], None]) -> str:
+    """By content where that tells, and else by suffix."""
     start = re.sub(r"\r\n?", "\n", text.peek(1 << 14).decode(errors="ignore"))
     for found, sign in _SIGNS.items():
         if re.match(sign, start, re.IGNORECASE):
@@ -84,6 +91,18 @@ def text_format(text: Stream, name: str) -> str:
         raise InputError(f"{suffix} adjacency lists are not read; save the graph as an edge list")
     if suffix == ".metis" or (suffix == ".graph" and looks_like_metis(start)):
         return "metis"
+    if not options.beyond(OPTIONS["metis"]):
+        if re.match(r"\s*dl[\s,]+(n[rcm]?\s*[= ]\s*\d|format\b)", start, re.IGNORECASE):
+            raise InputError("UCINET's DL format is not read; export an edge list or a Pajek file")
+        if suffix == ".sif" or re.match(r"([^\t\n,]+[\t ](pp|pd)[\t ].+(\n|$)){1,20}", start):
+            raise InputError(
+                "Cytoscape's SIF format is not read; if each line has one target, source=0 and "
+                "target=2 read it as an edge list"
+            )
+        if is_adjacency_list(start, is_whole=len(text.peek(1 << 14)) < 1 << 14):
+            if suffix != ".graph":
+                doubt("its rows list each other, so it is taken as METIS; format= settles it")
+            return "metis"
     if suffix == ".mtx" and re.match(r"(\s|%.*\n)*(\d+)[ \t]+\2[ \t]+\d+[ \t]*\n", start):
         return "mtx"
     return "edgelist"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import html.entities
 import re
 from typing import Any, NamedTuple
 
@@ -23,6 +24,21 @@ class _Entry(NamedTuple):
     line: int
 
 
+def _unescaped(text: str) -> str:
+    """An entity ends in a semicolon. A browser also takes the &not of R&notes for one."""
+
+    def character(entity: re.Match[str]) -> str:
+        if entity[1].startswith("#"):
+            return html.unescape(entity[0])
+        return html.entities.html5.get(entity[1], entity[0])
+
+    return re.sub(r"&(#?\w{1,32};)", character, text)
+
+
+def _is_true(value: str) -> bool:
+    return value.lower() not in ("0", "false")
+
+
 def _parse(text: str) -> list[_Entry]:
     stack: list[list[_Entry]] = [[]]
     key, line = None, 1
@@ -36,7 +52,7 @@ def _parse(text: str) -> list[_Entry]:
         elif key is None:
             key = token
         else:
-            value = [] if token == "[" else html.unescape(token.strip('"'))
+            value = [] if token == "[" else _unescaped(token.strip('"'))
             stack[-1].append(_Entry(key, value, line))
             stack += [value] if isinstance(value, list) else []
             key = None
@@ -59,7 +75,7 @@ def read_gml(text: Stream, options: ReadOptions, builder: GraphBuilder) -> Index
     graphs = [e for e in _parse(whole_text(text)) if e.key == "graph" and isinstance(e.value, list)]
     if len(graphs) != 1:
         raise InputError(f"the file must hold one graph, and holds {len(graphs)}")
-    directed = _fields(graphs[0]).get("directed", "0") not in ("0", "false")
+    directed = _is_true(_fields(graphs[0]).get("directed", "0"))
     records = Records()
     for entry in graphs[0].value:
         if entry.key == "node":
@@ -68,8 +84,9 @@ def read_gml(text: Stream, options: ReadOptions, builder: GraphBuilder) -> Index
         elif entry.key == "edge":
             edge = _fields(entry, "source", "target")
             source, target = edge.pop("source"), edge.pop("target")
+            is_arc = _is_true(edge.pop("directed", str(directed)))
             attributes = {
                 key: number_or_text(value) for key, value in edge.items() if key != "label"
             }
-            records.add_edge(source, target, directed, attributes, entry.line)
+            records.add_edge(source, target, is_arc, attributes, entry.line)
     return records.finish(options, builder, directed)

@@ -62,7 +62,10 @@ class _Reader:
         elif tag == "edge":
             self._edge = dict(self._defaults)
             said = attributes.get("directed")
-            directed = self.directed if said is None else said in ("true", "1")
+            # A nested graph has its own default.
+            defaults = [found.get("edgedefault") for tag, found in self._open if tag == "graph"]
+            default = next(filter(None, reversed(defaults)), "directed")
+            directed = default != "undirected" if said is None else said in ("true", "1")
             self.records.add_edge(
                 attributes["source"], attributes["target"], directed, self._edge, line
             )

@@ -12,6 +12,7 @@ from ...errors import InputError, about
 from ...graph import columns
 from ...graph.arrays import IndexedGraph
 from ...graph.builder import GraphBuilder, numbered
+from ...graph.column_contents import Sample
 from ..decoding import as_utf8, read_text
 from ..streams import Stream, opened
 from .edge_list import parse_rows
@@ -24,7 +25,7 @@ _RECORD = np.dtype([("source", "<i4"), ("target", "<i4"), ("probability", "<f8")
 
 def read_imm(folder: str, options: ReadOptions, builder: GraphBuilder) -> IndexedGraph:
     if not os.path.exists(os.path.join(folder, COUNTS_FILE)):
-        raise InputError(f"a folder is only read if it holds IMM's {COUNTS_FILE} and {ARCS_FILE}")
+        raise InputError(f"a folder must hold part-* files, or IMM's {COUNTS_FILE} and {ARCS_FILE}")
     with about(COUNTS_FILE):
         counts = dict(
             re.findall(
@@ -35,7 +36,7 @@ def read_imm(folder: str, options: ReadOptions, builder: GraphBuilder) -> Indexe
             raise InputError("expected the lines n=NODES and m=ARCS")
         nodes, arcs = int(counts["n"]), int(counts["m"])
     with about(ARCS_FILE), opened(os.path.join(folder, ARCS_FILE), builder.run.count) as source:
-        columns.choose_weight(None, [True] * 3, (0, 1), options.weight, builder)
+        columns.choose_weight(None, [Sample()] * 3, (0, 1), options.weight, builder)
         # A node's number has a zero in its top bytes, and a probability has bytes that no text has.
         start = source.stream.peek(256).lstrip(b"\xff\xfe\xef\xbb\xbf")
         binary = b"\0" in start and re.search(rb"[^\0\s0-9.,eE+-]|\0\0", start)
@@ -47,7 +48,7 @@ def read_imm(folder: str, options: ReadOptions, builder: GraphBuilder) -> Indexe
             )
         if census.texts or census.lowest < 0 or census.highest >= nodes:
             raise InputError(f"its nodes must be numbered from 0 to {nodes - 1:,}, as n={nodes}")
-    builder.add_declared_nodes(0, nodes)
+    builder.add_declared_nodes(0, nodes, named=2 * rows)
     return builder.finish(options.is_directed(None))
 
 

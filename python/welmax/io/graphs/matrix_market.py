@@ -8,6 +8,7 @@ from ...errors import InputError
 from ...graph import columns
 from ...graph.arrays import IndexedGraph
 from ...graph.builder import GraphBuilder
+from ...graph.column_contents import Sample
 from ..streams import Stream
 from .edge_list import parse_rows
 from .edge_list.head import read_head
@@ -31,14 +32,14 @@ def read_matrix_market(text: Stream, options: ReadOptions, builder: GraphBuilder
         raise InputError(
             f"line {sizes.line}: a graph's matrix is square, not {nodes:,} by {width:,}"
         )
-    builder.add_declared_nodes(1, nodes)
+    builder.require_room_for(nodes)
 
     dialect = head.dialect
     dialect.highest_index, dialect.decimal_comma = nodes, True
     # Network Repository's banners do not always match their rows, so the rows decide.
     dialect.columns = 2 if entries and len(entries[0].fields) <= 2 else 3
     dialect.weight = columns.choose_weight(
-        None, [True] * dialect.columns, (0, 1), options.weight, builder
+        None, [Sample()] * dialect.columns, (0, 1), options.weight, builder
     )
     text.skip(sizes.end)
     rows = parse_rows(text, dialect, sizes.line, builder).rows
@@ -47,6 +48,7 @@ def read_matrix_market(text: Stream, options: ReadOptions, builder: GraphBuilder
             f"line {sizes.line} declares {declared:,} entries, but the file holds {rows:,}"
             + "; is it truncated?" * (rows < declared)
         )
+    builder.add_declared_nodes(1, nodes, named=2 * rows)
     if "symmetric" in kinds and options.directed:
         builder.note("directed=True keeps only the listed half of this symmetric matrix")
-    return builder.finish(options.is_directed("symmetric" not in kinds))
+    return builder.finish(options.is_directed("symmetric" not in kinds), sum_repeats=True)

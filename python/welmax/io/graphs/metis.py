@@ -10,6 +10,7 @@ from ...errors import InputError
 from ...graph import columns
 from ...graph.arrays import IndexedGraph
 from ...graph.builder import GraphBuilder
+from ...graph.column_contents import Sample
 from ..decoding import LINE_END, whole_text
 from ..streams import Stream
 from .options import ReadOptions
@@ -30,6 +31,32 @@ def looks_like_metis(start: str) -> bool:
     return len(rows) - 1 <= n and 2 * m == n * len(body[0]) and not any("0" in row for row in body)
 
 
+def is_adjacency_list(start: str, is_whole: bool) -> bool:
+    """Whether each row's neighbours list it in turn, numbered from 1 or from 0."""
+    lines = [row.strip() for row in start.strip().split("\n") if not row.lstrip().startswith("%")]
+    if not lines or not (found := _FIRST_LINE.fullmatch(lines[0])):
+        return False
+    skipped, step = _layout(found)
+    rows = [row.split()[skipped::step] for row in lines[1 : None if is_whole else -1]]
+    if len(rows) > int(found[1]) or (is_whole and sum(map(len, rows)) != 2 * int(found[2])):
+        return False
+    for first in (1, 0):
+        seen = {str(node) for node in range(first, first + len(rows))}
+        arcs = {
+            (str(u), v) for u, row in enumerate(rows, first) for v in row if is_whole or v in seen
+        }
+        mutual = all(u != v and (v, u) in arcs for u, v in arcs)
+        if mutual and len(arcs) >= (4 if is_whole else 10):
+            return True
+    return False
+
+
+def _layout(first_line: re.Match[str]) -> tuple[int, int]:
+    """How many numbers stand before a row's neighbours, and how many each neighbour has."""
+    has_sizes, has_node_weights, weighted = (flag == "1" for flag in (first_line[3] or "").zfill(3))
+    return has_sizes + has_node_weights * max(1, int(first_line[4] or 1)), 1 + weighted
+
+
 def read_metis(text: Stream, options: ReadOptions, builder: GraphBuilder) -> IndexedGraph:
     lines = enumerate(whole_text(text).removesuffix("\n").split("\n"), 1)
     rows = [(line, row.strip()) for line, row in lines if not row.lstrip().startswith("%")]
@@ -40,19 +67,20 @@ def read_metis(text: Stream, options: ReadOptions, builder: GraphBuilder) -> Ind
     if not (found := _FIRST_LINE.fullmatch(counts)):
         raise InputError(f"line {first_line}: expected METIS's 'nodes edges [format]'")
     nodes, edges = int(found[1]), int(found[2])
-    has_sizes, has_node_weights, weighted = (flag == "1" for flag in (found[3] or "").zfill(3))
-    skipped = has_sizes + has_node_weights * max(1, int(found[4] or 1))
+    skipped, step = _layout(found)
+    weighted = step - 1
     while len(rows) > nodes and not rows[-1][1]:
         rows.pop()
-    builder.add_declared_nodes(1, nodes)
+    builder.add_declared_nodes(1, nodes, named=len(rows))
 
-    lists = [_numbers(row, line, skipped, 1 + weighted) for line, row in rows]
-    entries = np.concatenate([np.empty((0, 1 + weighted)), *lists])
+    lists = [_numbers(row, line, skipped, step) for line, row in rows]
+    entries = np.concatenate([np.empty((0, step)), *lists])
     sources = np.repeat(np.arange(1, len(rows) + 1), [len(neighbours) for neighbours in lists])
     targets = entries[:, 0]
     for bad in np.flatnonzero((targets < 1) | (targets > nodes) | (targets % 1 != 0))[:1]:
         raise InputError(
             f"line {rows[sources[bad] - 1][0]}: {targets[bad]:g} is not a node from 1 to {nodes:,}"
+            + "; METIS counts from 1" * bool(targets[bad] == 0)
         )
     loops = int((sources == targets).sum())
     # DIMACS counts a self loop once, and lists a directed graph's arcs once.
@@ -65,7 +93,7 @@ def read_metis(text: Stream, options: ReadOptions, builder: GraphBuilder) -> Ind
         )
     if skipped:
         builder.note("not used: the nodes' own weights")
-    columns.choose_weight(["weight"] * weighted, [True] * weighted, (), options.weight, builder)
+    columns.choose_weight(["weight"] * weighted, [Sample()] * weighted, (), options.weight, builder)
     builder.add_edges(
         sources, targets, entries[:, -1], lambda index: f"line {rows[sources[index] - 1][0]}"
     )

@@ -56,7 +56,11 @@ class ReadOptions:
     def is_directed(self, declared: bool | None) -> bool:
         return declared is not False if self.directed is None else self.directed
 
+    def beyond(self, allowed: tuple[str, ...]) -> list[str]:
+        """The options that are given, and are none of these."""
+        given = [field.name for field in fields(self) if getattr(self, field.name) is not None]
+        return [name for name in given if name not in allowed]
+
     def allow_only(self, allowed: tuple[str, ...], format_name: str) -> None:
-        for field in fields(self):
-            if getattr(self, field.name) is not None and field.name not in allowed:
-                raise InputError(f"{field.name}= does not apply to the {format_name} format")
+        for name in self.beyond(allowed):
+            raise InputError(f"{name}= does not apply to the {format_name} format")

@@ -15,20 +15,25 @@ from .options import ReadOptions
 from .records import Records
 
 _SECTIONS = ("network", "vertices", "arcs", "edges", "arcslist", "edgeslist", "matrix")
+# A project file's data about the network. Each has a *Vertices line of its own.
+_ASIDES = ("partition", "vector", "permutation", "cluster", "hierarchy")
+# What may follow an edge's ends in place of its weight: how it is drawn.
+_DRAWING = re.compile(r"[wcpsal]|ap|[hak][12]|l[prc]|la|lphi|fos|font", re.IGNORECASE)
 _TOKEN = re.compile(r'"([^"]*)"|(\S+)')
 
 
 def _rows(text: str) -> Iterator[tuple[str, int, list[str]]]:
     """Each row's section, line and words. A section's own heading starts with its star."""
-    section = ""
+    section, is_aside = "", False
     for line, row in enumerate(text.split("\n"), 1):
         words = [quoted or plain for quoted, plain in _TOKEN.findall(row)]
         if not words or row.lstrip().startswith("%"):
             continue
         if row.lstrip().startswith("*"):
             section = words[0][1:].lower()
-            if section in ("partition", "vector", "permutation", "cluster", "hierarchy"):
-                break  # a project file's data about the network
+            is_aside = section in _ASIDES or (is_aside and section == "vertices")
+        if is_aside:
+            continue
         if section not in _SECTIONS:
             raise InputError(
                 f"line {line}: expected a Pajek section such as *Vertices, not {words[0]!r}"
@@ -52,7 +57,7 @@ def read_pajek(text: Stream, options: ReadOptions, builder: GraphBuilder) -> Ind
             if size is not None:
                 raise InputError(f"line {line}: the file holds more than one network")
             size = _number("".join(words[1:2]), line)
-            builder.require_room_for(size, bytes_each=300)
+            builder.require_room_for(size)
         elif words[0].startswith("*") or section == "network":
             continue
         elif section == "vertices":
@@ -67,6 +72,11 @@ def read_pajek(text: Stream, options: ReadOptions, builder: GraphBuilder) -> Ind
         else:
             source, target = (_number(word, line) for word in [*words, ""][:2])
             weight = words[2] if len(words) > 2 and is_number(words[2]) else None
+            is_bad = (
+                weight is None and words[2:] and not (words[3:] and _DRAWING.fullmatch(words[2]))
+            )
+            if is_bad and options.weight is not False and builder.reads_weights:
+                raise InputError(f"line {line}: the weight {words[2]!r} is not a number")
             edges.append((source, target, section == "arcs", weight, line))
     if size is None:
         raise InputError("there is no *Vertices line")
@@ -79,7 +89,12 @@ def read_pajek(text: Stream, options: ReadOptions, builder: GraphBuilder) -> Ind
             edges.append((cell // size + 1, cell % size + 1, True, word, line))
 
     records = Records()
-    for number in range(1, size + 1):
+    numbers = {*names, *(end for edge in edges for end in edge[:2] if 1 <= end <= size)}
+    if len(names) < size:
+        builder.add_declared_nodes(1, size, named=len(numbers))
+        # One vertex without a name makes all go by number.
+        numbers.add(next(number for number in range(1, size + 1) if number not in names))
+    for number in sorted(numbers):
         records.add_node(str(number), *names.get(number, (None, 0)))
     weighted = any(edge[3] is not None for edge in edges)
     for source, target, directed, weight, line in edges:

@@ -4,32 +4,37 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 from .... import _core
 from ....graph import columns
 from ....graph.arrays import IndexedGraph
 from ....graph.builder import GraphBuilder
+from ....graph.column_contents import Sample
 from ...streams import Stream
 from ..options import ReadOptions
 from .declarations import Declared, settle_counts
 from .head import Head, is_integer, is_missing, is_number, mostly, read_head
 from .layout import Layout, find_layout
-from .review import review_all_rows, review_first_rows
+from .review import review_all_rows, review_first_rows, watched_for_rounded_ids
 
 
 def read_edge_list(text: Stream, options: ReadOptions, builder: GraphBuilder) -> IndexedGraph:
     head = read_head(text, options.delimiter, options.comment, builder.doubt)
     layout = find_layout(head, options, builder)
+    declared = Declared.in_comments(head.preamble)
+    if declared.unweighted and options.weight is None and not builder.needs_weights:
+        options = replace(options, weight=False)
     dialect = _dialect(head, layout, options, builder)
     review_first_rows(layout, dialect, options, builder)
-    declared = Declared.in_comments(head.preamble)
     if options.directed is None and declared.directed is None:
         declared.directed = _direction_by_type_column(layout, dialect)
 
     rows = 0
     if layout.body:
         text.skip(layout.body[0].start)
-        summary = parse_rows(text, dialect, layout.body[0].line - 1, builder)
+        chunks = watched_for_rounded_ids(text, dialect, layout.body[0].line, builder)
+        summary = parse_rows(chunks, dialect, layout.body[0].line - 1, builder)
         rows = summary.rows
         review_all_rows(summary, options, builder)
     if (first := layout.counts) is not None:
@@ -50,7 +55,10 @@ def parse_rows(
 ) -> _core.TextSummary:
     dialect.lowest_weight, dialect.highest_weight = builder.weight_range
     dialect.only_probabilities = builder.rule is None
+    listed = dialect.source, dialect.target
+    dialect.source, dialect.target = builder.in_order(*listed)
     parser = _core.TextParser(dialect, lines_before, builder.collector)
+    dialect.source, dialect.target = listed
     for chunk in chunks:
         parser.feed(chunk, builder.run.context)
     summary = parser.finish(builder.run.context)
@@ -78,11 +86,9 @@ def _dialect(
         _choose_from_dictionaries(dialect, sample, options, builder)
     else:
         dialect.dictionary_key = None
-        numeric = [
-            _holds_weights([row[column] for row in sample], layout)
-            for column in range(layout.width)
-        ]
-        chosen = columns.choose(layout.names, numeric, options.wanted, builder)
+        by_column = [[row[column] for row in sample] for column in range(layout.width)]
+        samples = [Sample(cells, _holds_weights(cells, layout)) for cells in by_column]
+        chosen = columns.choose(layout.names, samples, options.wanted, builder)
         dialect.source, dialect.target, dialect.weight = chosen
 
     ends = [[row[dialect.source], row[dialect.target]] for row in sample]
@@ -113,13 +119,13 @@ def _choose_from_dictionaries(
 ) -> None:
     """For networkx's rows, whose keys play the part of column names."""
     dialect.source, dialect.target = columns.choose_ends(
-        None, 2, options.wanted._replace(weight=None)
-    )
+        None, [Sample()] * 2, options.wanted._replace(weight=None)
+    ).ends
     entry = re.compile(r"""[{,]\s*['"]([^'"]+)['"]\s*:\s*(?:np\.\w+\()?([^,})]*)""")
     values = dict(pair for row in reversed(sample) for pair in entry.findall(row[2]))
     keys = list(values)
-    numeric = [is_number(value.strip()) for value in values.values()]
-    chosen = columns.choose_weight(keys, numeric, (), options.weight, builder)
+    samples = [Sample([value.strip()], is_number(value.strip())) for value in values.values()]
+    chosen = columns.choose_weight(keys, samples, (), options.weight, builder)
     if chosen is not None:
         dialect.weight, dialect.dictionary_key = 2, keys[chosen]
 

@@ -18,6 +18,7 @@ class Declared:
     directed: bool | None = None
     nodes: int | None = None
     edges: int | None = None
+    unweighted: bool = False
 
     @classmethod
     def in_comments(cls, comments: Sequence[Row]) -> Declared:
@@ -34,6 +35,8 @@ class Declared:
                         "delete that line if they have them"
                     )
                 declared.directed, konect = found[1] == "asym", True
+                # The third column then only holds a place for the time, or counts repeats.
+                declared.unweighted = bool(re.search(r"\s(unweighted|positive)\b", text))
             elif found := re.match(r"#\s*(un)?directed (graph|network)", text, re.IGNORECASE):
                 declared.directed = not found[1]
             elif found := re.match(r"#\s*nodes:\s*(\d{1,18}),?\s+edges:\s*(\d{1,18})", text, re.I):
@@ -112,6 +115,6 @@ def add_numbered_nodes(n: int, census: _core.LabelCounts, builder: GraphBuilder)
     """Complete 0 to n - 1, or else 1 to n."""
     first = 0 if census.lowest == 0 else 1
     if census.highest < first + n:
-        builder.add_declared_nodes(first, n)
+        builder.add_declared_nodes(first, n, named=census.integers)
         isolated = counted(n - census.integers, "node")
         builder.note(f"added {isolated} that no edge names, to complete {first} to {first + n - 1}")

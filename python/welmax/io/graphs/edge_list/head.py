@@ -124,6 +124,9 @@ def _split_share(head: Head) -> float:
 def _blanks_win(blanks: Head, explicit: Head) -> bool:
     """For rows like "1 2 0,5" and "1 2<tab>0.5", but not "Node 1,Node 2"."""
     delimiter = explicit.dialect.delimiter
+    unquoted = (re.sub(r'(?<!\S)"[^"]*"(?!\S)', "", row.text) for row in blanks.rows)
+    if blanks.width and delimiter != "\t" and not any(delimiter in text for text in unquoted):
+        return True
     if not blanks.width or (
         blanks.width == explicit.width and explicit.agreement >= blanks.agreement
     ):

@@ -7,8 +7,9 @@ from collections import Counter
 from dataclasses import dataclass
 
 from ....errors import InputError
-from ....graph import columns
+from ....graph import column_names, columns
 from ....graph.builder import GraphBuilder
+from ....graph.column_contents import is_date
 from ..options import ReadOptions
 from .head import Head, Row, is_integer, is_missing, is_number
 
@@ -38,6 +39,7 @@ def find_layout(head: Head, options: ReadOptions, builder: GraphBuilder) -> Layo
                 else "delimiter= names an unusual separator"
             )
         )
+    columns.check_width(head.width)
     rows = [row for row in head.rows if not (row.line == 1 and row.text.strip('"')[:4] == "sep=")]
     if options.source is None and _is_matrix(rows, head.width):
         raise InputError(
@@ -110,7 +112,7 @@ def _find_header(rows: list[Row], width: int, options: ReadOptions) -> tuple[int
     # pandas numbers the columns that have no names, and leaves the index's name empty.
     by_pandas = first.fields == ["", *map(str, range(width - 1))]
     by_r = first.text.startswith('"') and _has_row_names(first.fields, body)
-    wordy = columns.sounds_like_header(
+    wordy = column_names.sounds_like_header(
         first.fields, [field for row in body for field in row.fields]
     )
     if demanded or (body and (by_pandas or by_r or wordy)):
@@ -138,12 +140,17 @@ def _can_be_header(index: int, rows: list[Row], width: int) -> bool:
     return not any(_recur(fields, body) for fields in [names, *filled])
 
 
+def _is_figure(field: str) -> bool:
+    return is_number(field) or is_date(field)
+
+
 def _numeric_columns(rows: list[Row], width: int) -> list[bool]:
     usual = [row.fields for row in rows if len(row.fields) == width]
-    start = next((index for index, fields in enumerate(usual) if any(map(is_number, fields))), 0)
+    start = next((index for index, fields in enumerate(usual) if any(map(_is_figure, fields))), 0)
     body = usual[start:]
     return [
-        sum(is_number(fields[index]) for fields in body) > 0.9 * len(body) for index in range(width)
+        sum(_is_figure(fields[index]) for fields in body) > 0.9 * len(body)
+        for index in range(width)
     ]
 
 
@@ -151,7 +158,7 @@ def _is_wordy(rows: list[Row], numeric: list[bool]) -> bool:
     """Whether the first row cannot be an edge, and does not look like a damaged one either."""
     fields, width = rows[0].fields, len(numeric)
     if all(numeric[:2]):
-        return not any(map(is_number, fields[:2] if len(fields) == width else fields[:1]))
+        return not any(map(_is_figure, fields[:2] if len(fields) == width else fields[:1]))
     if sum(map(bool, fields)) == 1:
         return len(fields) == width > 2 or " " in rows[0].text
     above_numbers = [field for field, number in zip(fields, numeric, strict=False) if number]
@@ -159,7 +166,7 @@ def _is_wordy(rows: list[Row], numeric: list[bool]) -> bool:
     return (
         len(fields) == width
         and named
-        and not any(map(is_number, fields))
+        and not any(map(_is_figure, fields))
         and not _recur(fields, rows[1:])
     )
 

@@ -3,14 +3,57 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 
 from .... import _core
 from ....base.checks import counted
 from ....errors import InputError
 from ....graph.builder import GraphBuilder
+from ....graph.column_contents import is_date
 from ..options import ReadOptions
 from .head import is_integer, is_missing, is_number
 from .layout import Layout
+
+_ROUNDED_ID = re.compile(r"\d[.,]\d{1,5}E\+(1[1-9]|[2-9]\d)")
+# A spreadsheet has a million rows at most.
+_SHEET_BYTES = 1 << 26
+
+
+def _rounded(line: int, label: str) -> str:
+    return (
+        f"line {line}: the label {label!r} is a long id that a spreadsheet has rounded, so "
+        "different nodes may look alike; export the ids as text"
+    )
+
+
+def watched_for_rounded_ids(
+    chunks: Iterable[bytes], dialect: _core.Dialect, first_line: int, builder: GraphBuilder
+) -> Iterator[bytes]:
+    """The chunks as they are. Those of an ordinary file are searched for one letter only."""
+    rest, kept, size = iter(chunks), [], 0
+    while size < _SHEET_BYTES and (chunk := next(rest, None)) is not None:
+        kept.append(chunk)
+        size += len(chunk)
+        yield chunk
+    if any(b"E" in chunk for chunk in kept) and b"E+" in (text := b"".join(kept)):
+        _doubt_rounded_id(text, dialect, first_line, builder)
+    kept.clear()
+    yield from rest
+
+
+def _doubt_rounded_id(
+    text: bytes, dialect: _core.Dialect, first_line: int, builder: GraphBuilder
+) -> None:
+    if not re.search(rb"E\+(1[1-9]|[2-9]\d)", text):
+        return
+    for line, row in enumerate(text.splitlines(), first_line):
+        with suppress(InputError, IndexError):
+            fields = dialect.split(row.decode(errors="replace")) if b"E+" in row else []
+            for label in (fields[dialect.source], fields[dialect.target]) if fields else ():
+                if _ROUNDED_ID.fullmatch(label):
+                    builder.doubt(_rounded(line, label))
+                    return
 
 
 def review_first_rows(
@@ -20,22 +63,21 @@ def review_first_rows(
     full = [row for row in layout.body if len(row.fields) >= layout.width]
     for row in full:
         for label in (row.fields[dialect.source], row.fields[dialect.target]):
-            if re.fullmatch(r"\d[.,]\d{1,5}E\+(1[1-9]|[2-9]\d)", label):
-                raise InputError(
-                    f"line {row.line}: the label {label!r} is a long id that a spreadsheet has "
-                    "rounded, so different nodes may look alike; export the ids as text"
-                )
+            if _ROUNDED_ID.fullmatch(label):
+                raise InputError(_rounded(row.line, label))
     if dialect.weight is not None and builder.rule == "proportional":
         _refuse_grouped_digits([(row.line, row.fields[dialect.weight]) for row in full])
     if layout.names is None and options.source is None and dialect.delimiter == " ":
         for row in full:
-            words = not all(map(is_number, row.fields[:2]))
+            words = not all(is_number(row.fields[end]) for end in (dialect.source, dialect.target))
             spare = [
                 cell
                 for column, cell in enumerate(row.fields)
                 if column not in used and cell[:1] != "{"
             ]
-            if words and not all(is_number(cell) or is_missing(cell) for cell in spare):
+            if words and not all(
+                is_number(cell) or is_missing(cell) or is_date(cell) for cell in spare
+            ):
                 raise InputError(
                     f"line {row.line}: it is unclear which words of {row.text[:60]!r} are the "
                     "labels; quote labels that hold spaces, or name the columns with source= "

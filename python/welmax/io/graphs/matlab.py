@@ -1,0 +1,60 @@
+"""MATLAB files with an adjacency matrix, through SciPy. Entry (i, j) is the arc i → j."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError, optional_import
+from ...graph import adapters, columns
+from ...graph.arrays import IndexedGraph
+from ...graph.builder import GraphBuilder
+from ...graph.column_contents import Sample
+from ..streams import Source
+from .options import ReadOptions
+
+# As in SuiteSparse, Facebook100 and the data of graph embedding papers.
+_USUAL_NAMES = ("a", "network", "adj", "adjacency")
+
+
+def _square_matrices(variables: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for name, value in variables.items():
+        shape: tuple[int, ...] = getattr(value, "shape", ())
+        if isinstance(value, Mapping):
+            yield from _square_matrices(value)
+        elif len(shape) == 2 and shape[0] == shape[1] and value.dtype.kind in "biuf":
+            yield name, value
+
+
+def read_matlab(source: Source, options: ReadOptions, builder: GraphBuilder) -> IndexedGraph:
+    if source.stream.peek(10) == b"MATLAB 7.3":
+        raise InputError("MATLAB's version 7.3 files are not read; save it with -v7")
+    load = optional_import("scipy.io", "a MATLAB file").loadmat
+    contents = io.BytesIO(b"".join(source.stream))
+    try:
+        found = list(_square_matrices(load(contents, simplify_cells=True)))
+        for _, matrix in found:
+            if hasattr(matrix, "check_format"):
+                matrix.check_format()
+    except MemoryError:
+        raise
+    except Exception as error:  # SciPy passes on whatever a damaged file leads to
+        raise InputError(f"the MATLAB file is truncated or corrupt ({error})") from None
+    usual = [pair for pair in found if pair[0].lower() in _USUAL_NAMES]
+    if len(usual or found) != 1:
+        raise InputError(
+            f"it must hold one square matrix, and holds {[name for name, _ in found] or 'none'}; "
+            "pass the one that you mean from scipy.io.loadmat to Graph.from_scipy"
+        )
+    ((name, matrix),) = usual or found
+    rows, cols, values = adapters.entries_of(matrix)
+    builder.note(f"arcs are the entries of the matrix {name!r}")
+    builder.add_declared_nodes(1, matrix.shape[0], named=2 * len(values))
+    # MATLAB keeps even a pattern as numbers.
+    if builder.needs_weights or options.weight is not None or np.any(values != 1):
+        columns.choose_weight(["weight"], [Sample()], (), options.weight, builder)
+    builder.add_edges(rows + 1, cols + 1, values, lambda at: f"({rows[at] + 1}, {cols[at] + 1})")
+    return builder.finish(options.is_directed(None))
