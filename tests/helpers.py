@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import welmax as wm
+from welmax.algorithms.registry import ALGORITHMS
 from welmax.io.options import SamplingOptions, declared
 from welmax.sampling.source import SampleSource
 
@@ -55,3 +56,9 @@ def stars(*sizes, bridges=(), nodes=0):
         nodes=range(max(nodes, sum(sizes))),
     )
     return graph, hubs
+
+
+# Balance-C would rather that a lone item reached nobody, and the last three know no model.
+SEEKING_WELFARE = [
+    name for name in ALGORITHMS if name not in ("balance-c", "degree", "pagerank", "random")
+]

@@ -138,6 +138,16 @@ class Instance:
         seeds = {
             name: {v for part in allocations for v in part.get(name, ())} for name in self.names
         }
+        key = repr(([sorted(nodes) for nodes in seeds.values()], self.weights, self.deadline))
+        if key not in self._known:
+            self._known[key] = self._enumerated(seeds)
+        return self._known[key]
+
+    @cached_property
+    def _known(self):
+        return {}
+
+    def _enumerated(self, seeds):
         outcome = Outcome(adoptions=dict.fromkeys(self.names, 0))
         for live, chance in self.arc_worlds:
             for utility, of_noise in self.noise_worlds:

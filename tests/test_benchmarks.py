@@ -54,7 +54,7 @@ def test_quality(run):
 
 
 def test_scaling(run):
-    assert "10 x samples" in run("scaling.py", "--nodes=200", "--epsilon=0.6")
+    assert "10 x samples" in run("scaling.py", "--nodes=200", "--epsilon=0.6", "--items=1")
 
 
 def test_campaigns(run, tmp_path):

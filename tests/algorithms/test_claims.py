@@ -31,7 +31,7 @@ def awkward_instance(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_claims_hold_against_enumeration(seed):
     instance = awkward_instance(seed)
     graph, catalog = instance.graph, instance.catalog

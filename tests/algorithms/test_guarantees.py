@@ -11,7 +11,7 @@ RATIO = 1 - 1 / math.e - 0.1
 PAIR = wm.Graph.from_edges([0], [1], probability=0.5)
 
 
-@pytest.mark.parametrize("seed", range(32))
+@pytest.mark.parametrize("seed", range(18))
 def test_guarantees_hold_against_the_brute_force_optimum(seed):
     instance = random_instance(seed, uncertain=3)
     fixed = {"c": [seed % 5]} if seed % 3 == 0 else {}

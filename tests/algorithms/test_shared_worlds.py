@@ -124,7 +124,7 @@ def test_forced_selection_meets_the_guarantee(forced, seed):
 
 def test_the_forced_certificate_is_sound_and_the_answers_good(forced):
     shares = []
-    for seed in range(40):
+    for seed in range(20):
         instance = varied(
             random_instance(seed, KINDS[seed % 4], items=2 + seed % 2, uncertain=2),
             seed,

@@ -31,7 +31,7 @@ def test_both_estimators_agree_with_enumeration(seed):
 def test_a_certain_cascade_matches_the_oracle_node_by_node(seed):
     instance = random_instance(seed, size=8, items=4, uncertain=0, noisy=0)
     allocation = random_allocation(instance, seed)
-    held = diffuse(range(8), instance.arcs, allocation, instance.noise_worlds[0], instance.names)
+    held = diffuse(range(8), instance.arcs, allocation, instance.noise_worlds[0][0], instance.names)
     cascade = wm.simulate(instance.graph, instance.catalog, allocation)
     assert cascade.holdings == {node: bundle for node, bundle in held.items() if bundle}
     taken = {(event.node, event.item): event.round for event in cascade.events}

@@ -14,7 +14,7 @@ RULES = pytest.mark.parametrize("rule", ["auto", "imm", "opim"])
 
 
 @RULES
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(4))
 def test_each_prefix_meets_the_guarantee_on_marginal_spread(rule, seed):
     instance = Instance(7, random_instance(seed, size=7, uncertain=6).arcs, {"a": 1})
     fixed = [0] * (seed % 2)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import welmax as wm
-from helpers import refused
+from helpers import SEEKING_WELFARE, refused
 from oracle import agrees
 from welmax import _core
 from welmax.algorithms.registry import ALGORITHMS
@@ -15,8 +15,7 @@ TWO = wm.Catalog.from_utilities({"i": 2, "j": 1})
 STAR = wm.Graph.from_edges(["hub"] * 3, ["a", "b", "c"], probability=1, nodes=["alone"])
 QUICK = {"greedywm": {"worlds": 20, "lazy": True}}
 EVERY = pytest.mark.parametrize("algorithm", ALGORITHMS)
-# Balance-C would rather that a lone item reached nobody.
-FOR_WELFARE = pytest.mark.parametrize("algorithm", [a for a in ALGORITHMS if a != "balance-c"])
+FOR_WELFARE = pytest.mark.parametrize("algorithm", SEEKING_WELFARE)
 
 
 @EVERY

@@ -7,9 +7,8 @@ import pandas as pd
 import pytest
 
 import welmax as wm
-from helpers import refused
+from helpers import SEEKING_WELFARE, refused
 from oracle import agrees, random_allocation, random_instance, varied
-from welmax.algorithms.registry import ALGORITHMS
 
 ONE = wm.Catalog.from_utilities({"a": 1})
 CHAIN = wm.Graph.from_edges(["u", "v"], ["v", "w"], probability=1)
@@ -31,7 +30,7 @@ def test_estimates_agree_with_enumeration(seed, method, threshold, weighted):
 
 
 @VARIANTS
-@pytest.mark.parametrize("algorithm", [name for name in ALGORITHMS if name != "balance-c"])
+@pytest.mark.parametrize("algorithm", SEEKING_WELFARE)
 def test_every_algorithm_finds_one_items_best_seed(algorithm, threshold, weighted):
     for seed in range(3):
         instance = varied(random_instance(seed, "exclusive", 6, 1, 6, 0), seed, threshold, weighted)

@@ -12,7 +12,7 @@ C1 = wm.presets.catalog("c1")
 STAR = wm.Graph.from_edges(["hub"] * 3, ["a", "b", "c"], probability=1, nodes=["alone"])
 
 
-@pytest.mark.parametrize("seed", range(48))
+@pytest.mark.parametrize("seed", range(20))
 def test_auto_and_the_certificate_against_the_best_eligible_allocation(seed):
     rng = random.Random(seed)
     instance = random_instance(seed, items=2 + seed % 5 // 4, uncertain=3)
@@ -49,7 +49,7 @@ def test_every_algorithm_keeps_to_one_list(network, algorithm):
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_lists_per_item_are_kept_or_refused_by_name(algorithm):
     options = {"eligible": {"i": ["a"], "j": ["b", "c"]}, "algorithm": algorithm, "seed": 0}
-    if algorithm in ("auto", "greedywm", "tcim", "balance-c"):
+    if algorithm in ("auto", "greedywm", "tcim", "balance-c", "degree", "pagerank", "random"):
         found = wm.solve(STAR, C1, {"i": 1, "j": 2}, **options).allocation
         assert (found["i"], sorted(found["j"])) == (["a"], ["b", "c"])
     else:

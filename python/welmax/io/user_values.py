@@ -54,6 +54,8 @@ def nodes_and_values(
     kind = "name" if noun == "group" else "number"
     is_array = isinstance(given, np.ndarray) and given.ndim
     values = given if is_array else checks.listed(given, name, f"{kind}s")
+    if len(values) and isinstance(values[0], list | tuple | np.ndarray):
+        raise InputTypeError(f"{name} must hold one {kind} for a node, not {checks.shown(given)}")
     if len(values) != graph.num_nodes:
         raise InputError(
             f"{name} holds {checks.counted(len(values), kind)}, but the graph has "

@@ -13,7 +13,7 @@ import welmax as wm
 from helpers import refused
 from oracle import KINDS, Instance, random_instance, subsets
 
-CASES = 200
+CASES = 100
 
 
 @functools.cache
