@@ -1,5 +1,6 @@
 import doctest
 import inspect
+import itertools
 import os
 import re
 import subprocess
@@ -13,8 +14,8 @@ import welmax as wm
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # These would install, run the whole suite again or take hours, so only what they name is checked.
-# The benchmarks have tests of their own.
-NOT_RUN = re.compile(r"^(make |pip |python bench/).*", re.MULTILINE)
+# The benchmarks have tests of their own, and `make dist-check` installs the CMake package.
+NOT_RUN = re.compile(r"^(make |pip |python bench/|cmake |build/example/).*", re.MULTILINE)
 
 
 def blocks(page):
@@ -46,8 +47,6 @@ def shell(tmp_path):
     path = os.pathsep.join([str(tools), str(Path(sys.executable).parent), os.environ["PATH"]])
     slurm = {"SLURM_NTASKS": "1", "SLURM_CPUS_PER_TASK": "1", "INTERFACE": "lo"}
     environment = {**os.environ, **slurm, "PATH": path, "MPLBACKEND": "agg"}
-    # What is compiled here only has to work, and this takes a third of the time.
-    environment |= {"CMAKE_BUILD_TYPE": "None", "CMAKE_BUILD_PARALLEL_LEVEL": "2"}
     # A checkout, as far as the commands that build from one go.
     for name in ("CMakeLists.txt", "cpp", "examples", "python"):
         (tmp_path / name).symlink_to(ROOT / name)
@@ -66,11 +65,12 @@ def shell(tmp_path):
 @pytest.mark.parametrize("page", [own for own in PAGES if blocks(own)], ids=lambda page: page.stem)
 def test_every_example_runs_and_prints_what_is_shown(page, shell, tmp_path):
     program, printed = "", ""
-    for language, text in blocks(page):
+    for (language, text), (following, _) in itertools.pairwise([*blocks(page), ("", "")]):
         if language == "python":
             # A block may build on those before it.
             (tmp_path / "example.py").write_text(program := program + text, "utf-8")
-            printed = shell(sys.executable, "example.py")
+            if following != "python":
+                printed = shell(sys.executable, "example.py")
         elif language == "sh":
             printed = shell("bash", "-ec", NOT_RUN.sub("", text))
         elif language == "toml":

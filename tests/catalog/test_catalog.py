@@ -71,7 +71,7 @@ def test_discrete_noise_keeps_its_atoms():
 def test_u_max_is_the_expected_best_bundle():
     for seed in range(2 * len(KINDS)):
         instance = random_instance(seed, noisy=2)
-        best = [max(world.values()) for world in instance.noise_worlds]
+        best = [max(tables[0].values()) for tables, _ in instance.noise_worlds]
         assert instance.catalog.u_max == pytest.approx(sum(best) / len(best), rel=2e-3)
     two = wm.Catalog.from_utilities({"a": 50, "b": 50}, wm.Normal(1))
     assert two.u_max == pytest.approx(50 + 1 / math.sqrt(math.pi), abs=2e-3)

@@ -196,6 +196,15 @@ def _users_own(name: str, entry: Any, problem: Problem, settings: _UsersSettings
     for key, option in shaping.items():
         given = settings.options[key]
         is_plain = given is option.default or (isinstance(given, str) and given == option.default)
+        # A function with **options that was written for 0.2.0 does not expect the later ones.
+        is_new = key not in ("model", "node_weights", "eligible")
+        if (
+            is_plain
+            and is_new
+            and key in keywords
+            and key not in inspect.signature(entry).parameters
+        ):
+            del keywords[key]
         if key not in keywords and not is_plain:
             warn(
                 f"{name} is scored under {key}, but is not told of it, as it takes no such keyword"
