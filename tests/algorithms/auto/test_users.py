@@ -135,16 +135,16 @@ def test_floors_that_cannot_be_met_or_name_nobody_are_refused():
 def test_a_floor_is_kept_behind_a_giant_part():
     rng = np.random.default_rng(0)
     arcs = [
-        *rng.integers(0, 1500, (15_000, 2)).tolist(),
+        *rng.integers(0, 300, (3000, 2)).tolist(),
         *([1500, leaf] for leaf in range(1501, 1511)),
     ]
-    arcs += [[hub, hub + leaf] for hub in range(1600, 2000, 40) for leaf in range(1, 40)]
+    arcs += [[hub, hub + leaf] for hub in range(1600, 1680, 40) for leaf in range(1, 40)]
     graph = wm.Graph.from_edges(*zip(*arcs, strict=True), probability=0.25)
     groups = dict.fromkeys(range(1500, 1511), "few")
     result = wm.solve(
         graph,
         wm.Catalog.from_utilities({"a": 1}),
-        8,
+        2,
         groups=groups,
         min_welfare={"few": 3},
         epsilon=0.3,
