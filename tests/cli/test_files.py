@@ -128,3 +128,7 @@ def test_a_name_is_no_formula_in_a_comparison(shell, graph, write, tmp_path, mon
 )
 def test_node_weights_as_spreadsheets_write_them(write, text):
     assert read_weights(str(write(text, "weights.txt"))) == {"u": 1.5, "v": 2}
+
+
+def test_a_row_is_no_title_for_standing_above_a_node_called_user(write):
+    assert read_weights(str(write("ann,2020\nuser,5\n", "weights.txt"))) == {"ann": 2020, "user": 5}

@@ -55,7 +55,8 @@ def _without_title(text: str) -> str:
     for at, line in enumerate(lines[:_MAX_TITLE_LINES]):
         cells = [cell.strip(' "') for cell in re.split(r"[\t;|,]", line.lower()) if cell.strip()]
         words = cells if len(cells) > 1 else line.lower().split()
-        if (len(cells) > 1 or len(words) == 2) and words[0] in LABEL_COLUMNS:
+        is_named = (len(cells) > 1 or len(words) == 2) and words[0] in LABEL_COLUMNS
+        if is_named and not is_number(words[-1]):
             return "\n".join([""] * at + lines[at:])
         if len(words) > 1 and is_number(words[-1]) and not re.fullmatch(r"(19|20)\d\d", words[-1]):
             break
