@@ -26,6 +26,7 @@ _RECOUNTED_AT_ONCE = 16
 def greedywm(problem: Problem) -> Solution:
     n, items = problem.graph.num_nodes, list(problem.open_budgets)
     placement: Placement = {item: [] for item in items}
+    worlds = problem.worlds or math.ceil(min(_PAPERS_WORLDS * problem.accuracy.effort(n), 2**53))
     gains = np.zeros((n, len(items)))
     is_open = np.ones_like(gains, bool)
     for column, item in enumerate(items):
@@ -39,7 +40,7 @@ def greedywm(problem: Problem) -> Solution:
 
     def recount(stale: list[int]) -> Iterable[tuple[int, float]]:
         nodes = np.array(stale)
-        gains[nodes] = _simulated(problem, placement, nodes)
+        gains[nodes] = _simulated(problem, placement, nodes, worlds)
         return best_gains(nodes)
 
     with problem.run.phase("selecting"):
@@ -58,17 +59,16 @@ def greedywm(problem: Problem) -> Solution:
     return Solution(placement)
 
 
-def _simulated(problem: Problem, placement: Placement, nodes: np.ndarray) -> np.ndarray:
+def _simulated(
+    problem: Problem, placement: Placement, nodes: np.ndarray, worlds: int
+) -> np.ndarray:
     """What each of the nodes would add with each of the placement's items."""
-    worlds = min(_PAPERS_WORLDS * problem.accuracy.effort(problem.graph.num_nodes), 2**53)
     return _core.forward_gains(
         problem.source.network,
         problem.source.here.engine_of(problem.catalog),
         engine_seeds(combined(problem.fixed, placement)),
         nodes,
         sum(1 << item for item in placement),
-        _core.SampleRange(
-            problem.run.worlds(Stream.SELECT), 0, problem.worlds or math.ceil(worlds)
-        ),
+        _core.SampleRange(problem.run.worlds(Stream.SELECT), 0, worlds),
         problem.run.context,
     ).reshape(len(nodes), -1)

@@ -121,9 +121,10 @@ def choose(algorithm: Algorithm, problem: Problem) -> Solution:
         solution = algorithm.choose(problem)
     else:
         solution = Solution({}, guarantee=1.0)
-    is_unused = problem.accuracy.effort(
-        problem.graph.num_nodes
-    ) != 1 and not algorithm.uses_accuracy(problem)
+    is_unused = (
+        not algorithm.uses_accuracy(problem)
+        and problem.accuracy.effort(problem.graph.num_nodes) != 1
+    )
     unused = ["epsilon and ell play no part in this choice of seeds"] * is_unused
     return replace(
         solution,

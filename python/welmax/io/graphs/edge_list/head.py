@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 from .... import _core
 from ....errors import InputError
+from ....graph.column_contents import SAMPLE_ROWS
 from ...streams import Stream
 
-MAX_ROWS = 300
 _MAX_PREAMBLE = 1 << 26
 _EXPLICIT_DELIMITERS = "\t;|,"
 _BLANKS = " \t\x1a\xa0\ufeff"
@@ -58,7 +58,7 @@ class Head:
         self.rows: list[Row] = []
         self.comments: list[Row] = []
         start, line = 0, 1
-        while start < len(data) and len(self.rows) < MAX_ROWS:
+        while start < len(data) and len(self.rows) < SAMPLE_ROWS:
             stop = start + self.dialect.row_length(data, start)
             if stop - start > _core.MAX_ROW_BYTES:
                 raise InputError(f"line {line}: the row is longer than the limit of 1 MiB")
