@@ -251,3 +251,31 @@ def test_pandas():
 def test_bad_objects_are_refused(make, message):
     with refused(message):
         make()
+
+
+def test_a_two_mode_pajek_matrix_joins_its_rows_to_its_columns(read):
+    graph = read("*Vertices 5 2\n*Matrix\n1 0 1\n0 1 0\n", "g.net", probability=0.5)
+    assert set(arcs_of(graph)) == {(1, 3), (3, 1), (1, 5), (5, 1), (2, 4), (4, 2)}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('*Vertices 2\n*Arcs :1 "likes"\n1 2\n*Arcs :2 "dislikes"\n2 1\n', "2 relations"),
+        ("% asym dynamic\n1 2 +1 1100000000\n1 2 -1 1100000001\n", "rows with -1 remove"),
+    ],
+)
+def test_edges_of_several_meanings_are_not_merged_in_silence(read, text, message):
+    with doubted(message):
+        read(text, probability=0.1)
+
+
+def test_a_graphml_graph_that_lies_in_another_file_is_refused(read):
+    with refused("line 1: locators are not supported"):
+        read('<graphml><graph><node id="b"><locator href="b"/></node></graph></graphml>')
+
+
+def test_reversing_a_long_plain_list_turns_every_arc(read):
+    rows = [(u, (7 * u + 1) % 500, (u % 9 + 1) / 10) for u in range(500)]
+    graph = read("".join(f"{u} {v} {p}\n" for u, v, p in rows), reverse=True)
+    assert arcs_of(graph) == {(v, u): p for u, v, p in rows if u != v}

@@ -53,7 +53,7 @@ class RowReader {
         needed_(1 + std::max({dialect.source, dialect.target, dialect.weight.value_or(0)})) {}
 
   void read(const char* index, const char* end) {
-    const bool plain = dialect_.source == 0 && dialect_.target == 1 && dialect_.columns <= 3 &&
+    const bool plain = dialect_.source + dialect_.target == 1 && dialect_.columns <= 3 &&
                        dialect_.weight.value_or(2) == 2 && !dialect_.dictionary_key &&
                        !dialect_.direction_column &&
                        dialect_.header.find_first_of("0123456789") != 0;
@@ -92,6 +92,7 @@ class RowReader {
     }
     if (*index != '\n' && *index != '\r') return nullptr;
     if (dialect_.weight) add_weight(third);
+    if (dialect_.source == 1) std::swap(source, target);
     add_edge(integer_label(source), integer_label(target));
     return index;
   }

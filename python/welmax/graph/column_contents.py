@@ -11,8 +11,8 @@ from typing import NamedTuple
 SAMPLE_ROWS = 300
 # The ends of an edge are looked for among so many columns.
 _CONSIDERED = 30
-_WHOLE = r"[-+]?\d+"
-_REAL = r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?"
+WHOLE = r"[-+]?[0-9]+"
+REAL = r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?"
 _DATE = r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d|\d\d?:\d\d)(\D.*)?"
 # From 1995 to 2039, in seconds or thousandths of them.
 _UNIX_TIME = r"([89]|1\d|2[01])\d{8}(\d{3}|\.\d+)?"
@@ -37,7 +37,7 @@ class Sample:
 
     @cached_property
     def kind(self) -> str:
-        kinds = {"integer": _WHOLE, "fraction": _REAL, "date": _DATE}
+        kinds = {"integer": WHOLE, "fraction": REAL, "date": _DATE}
         return next((kind for kind, pattern in kinds.items() if self._all(pattern)), "text")
 
     @property

@@ -179,10 +179,7 @@ def choose_weight(
         builder.note(f"not used: {', '.join(unused[:8])}{' and more' * (len(unused) > 8)}")
     if weight is None:
         return None
-    is_named = (
-        choice is not None or column_names.usual([names[weight]] if names else [], "weight") == 0
-    )
-    may_be_flag = samples[weight].is_flag and not is_named
+    may_be_flag = samples[weight].is_flag and choice is None and not _is_named_weight(names, weight)
     return weight if builder.accepts_weights(describe(names, weight), may_be_flag) else None
 
 
@@ -198,6 +195,24 @@ def _refuse_edges_in_columns(samples: Sequence[Sample]) -> None:
                 f"it has 2 rows of {len(samples):,} columns, so each column may be an edge; "
                 f"transpose it, or let {_SETTLE}"
             )
+
+
+def _doubt_direction(names: Sequence[str], ends: Sequence[int], builder: GraphBuilder) -> None:
+    source, target = (names[end] for end in ends)
+    if not builder.reverse and (column_names.is_led(source) or column_names.is_leading(target)):
+        builder.direction_doubt = (
+            f"column {source!r} is taken to influence column {target!r}, though their names "
+            "suggest the opposite; reverse=True turns the arcs round, and source= and target= "
+            "confirm them"
+        )
+
+
+def _may_weigh(names: Sequence[str] | None, samples: Sequence[Sample], column: int) -> bool:
+    return samples[column].kind == "fraction" or _is_named_weight(names, column)
+
+
+def _is_named_weight(names: Sequence[str] | None, column: int) -> bool:
+    return bool(names and column_names.usual([names[column]], "weight") == 0)
 
 
 def choose(
@@ -221,20 +236,10 @@ def choose(
         builder.doubt(f"{first} and {second} are taken as the ends, but others could be; {_SETTLE}")
     if names or ends != (0, 1):
         builder.note("arcs run from {} to {}".format(*builder.in_order(first, second)))
-    if names and is_guessed and not builder.reverse:
-        source, target = (names[end] for end in ends)
-        if column_names.is_led(source) or column_names.is_leading(target):
-            builder.direction_doubt = (
-                f"{first} is taken to influence {second}, though their names suggest the "
-                "opposite; reverse=True turns the arcs round, and source= and target= confirm them"
-            )
+    if names and is_guessed:
+        _doubt_direction(names, ends, builder)
     # An index is no weight, nor is an id or a time that was passed over for the ends.
     passed_over = [*range(width - indexes, width)]
-    if is_guessed and (names is None or not builder.needs_weights):
-        passed_over += [
-            column
-            for column in range(min(ends) if max(ends) < width - indexes else 0)
-            if samples[column].kind != "fraction"
-            and (names is None or column_names.usual([names[column]], "weight") is None)
-        ]
+    if is_guessed and (names is None or not builder.needs_weights) and max(ends) < width - indexes:
+        passed_over += [at for at in range(min(ends)) if not _may_weigh(names, samples, at)]
     return Columns(*ends, choose_weight(names, samples, ends, wanted.weight, builder, passed_over))

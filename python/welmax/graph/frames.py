@@ -106,24 +106,35 @@ def _from_pandas(frame: Any, wanted: columns.Wanted) -> Frame:
     return Frame(shown, samples, len(samples) - width, batches)
 
 
+def stored_index(schema: Any) -> list[tuple[int | range, str | None]]:
+    """The levels of the pandas index in an Arrow table, with their names.
+
+    Each is a column's position, or a range: pandas keeps only the ends of an even index.
+    """
+    levels: list[tuple[int | range, str | None]] = []
+    for index in (schema.pandas_metadata or {}).get("index_columns", []):
+        if isinstance(index, dict):
+            name = None if index["name"] is None else str(index["name"])
+            levels.append((range(index["start"], index["stop"], index["step"]), name))
+        elif index in schema.names:
+            name = None if index.startswith("__index_level_") else index
+            levels.append((schema.names.index(index), name))
+    return levels
+
+
 def from_arrow(schema: Any, read: Callable[[list[int]], Iterable[Any]]) -> Frame:
     """`read` gives record batches of the columns at the given positions, in that order."""
     types = optional_import("pyarrow", "an Arrow table").types
     columns.check_width(len(schema))
-    levels = (schema.pandas_metadata or {}).get("index_columns", [])
-    stored = [at for at, name in enumerate(schema.names) if name not in levels]
-    # Each is a stored column's position, or a range: pandas keeps only the ends of an even index.
+    levels = stored_index(schema)
+    stored = [at for at in range(len(schema)) if at not in dict(levels)]
     sources: list[int | range] = [*stored]
     names = [schema.names[at] for at in stored]
-    for level, index in enumerate(levels):
-        if isinstance(index, dict) and index["name"] is not None:
-            sources.append(range(index["start"], index["stop"], index["step"]))
-            names.append(str(index["name"]))
-        elif index in schema.names:
-            name = None if index.startswith("__index_level_") else index
-            if name or len(levels) > 1 or not types.is_integer(schema.field(index).type):
-                sources.append(schema.names.index(index))
-                names.append(_level_name(name, level, len(levels)))
+    for level, (at, name) in enumerate(levels):
+        only_counts = isinstance(at, range) or types.is_integer(schema.field(at).type)
+        if name is not None or len(levels) > 1 or not only_counts:
+            sources.append(at)
+            names.append(_level_name(name, level, len(levels)))
 
     def pieces(used: Sequence[int]) -> Iterator[tuple[int, list[Any]]]:
         """Each batch's first row, and its Arrow arrays or ranges."""

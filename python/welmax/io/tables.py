@@ -15,11 +15,13 @@ import numpy as np
 
 from ..base import checks
 from ..errors import InputError, optional_import, warn
+from ..graph.column_contents import REAL
+from ..graph.frames import stored_index
 from .decoding import as_utf8, whole_text
 from .rows import Row, all_rows
 from .streams import Source, opened
 
-_NUMBER = re.compile(r"[-+\u2212]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_NUMBER = re.compile(REAL)
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,7 @@ class Table:
 
 
 def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell))
+    return bool(_NUMBER.fullmatch(cell.replace("\u2212", "-")))
 
 
 def is_missing(cell: Any) -> bool:
@@ -147,16 +149,15 @@ def _from_parquet(source: Source) -> Table:
     parquet = optional_import("pyarrow.parquet", "a Parquet file")
     try:
         table = parquet.ParquetFile(source.file or io.BytesIO(b"".join(source.stream))).read()
-        indexes = (table.schema.pandas_metadata or {}).get("index_columns", [])
-        stored = sorted(table.column_names, key=lambda name: name not in indexes)
-        columns = [np.asarray(table[name]) for name in stored]
+        levels = stored_index(table.schema)
+        others = [at for at in range(table.num_columns) if at not in dict(levels)]
+        columns = [
+            np.asarray(at if isinstance(at, range) else table.column(at))
+            for at in (*dict(levels), *others)
+        ]
     except (arrow.ArrowException, OSError, KeyError) as error:
         raise InputError(f"the Parquet file is truncated or corrupt ({error})") from None
-    names = ["" if name.startswith("__index_level_") else name for name in stored]
-    # pandas stores an index that counts evenly only as its ends.
-    for index in (index for index in indexes if isinstance(index, dict)):
-        columns.insert(0, np.arange(index["start"], index["stop"], index["step"]))
-        names.insert(0, index["name"] or "")
+    names = [name or "" for _, name in levels] + [table.column_names[at] for at in others]
     return Table(columns, range(table.num_rows), "row", names)
 
 

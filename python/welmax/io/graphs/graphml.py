@@ -48,8 +48,8 @@ class _Reader:
                 self._fail(f"the {tag} has no {key}")
         self._open.append((tag, attributes))
         self._text.clear()
-        if tag == "hyperedge":
-            self._fail("hyperedges are not supported")
+        if tag in ("hyperedge", "locator"):
+            self._fail(f"{tag}s are not supported")
         elif tag == "graph" and len(self._open) <= 2:
             self.graphs += 1
             self.directed = attributes.get("edgedefault") != "undirected"

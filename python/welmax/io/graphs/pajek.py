@@ -20,6 +20,8 @@ _ASIDES = ("partition", "vector", "permutation", "cluster", "hierarchy")
 # What may follow an edge's ends in place of its weight: how it is drawn.
 _DRAWING = re.compile(r"[wcpsal]|ap|[hak][12]|l[prc]|la|lphi|fos|font", re.IGNORECASE)
 _TOKEN = re.compile(r'"([^"]*)"|(\S+)')
+# Its ends, whether it is directed, its weight and its line.
+_Edge = tuple[int, int, bool, str | None, int]
 
 
 def _rows(text: str) -> Iterator[tuple[str, int, list[str]]]:
@@ -47,19 +49,36 @@ def _number(word: str, line: int) -> int:
     return int(word)
 
 
+def _matrix_edges(cells: list[tuple[str, int]], size: int, first_mode: int) -> Iterator[_Edge]:
+    """A two-mode matrix has a row for each node of the first mode, and a column for the others."""
+    is_two_mode = first_mode and len(cells) == first_mode * (size - first_mode)
+    if not is_two_mode and len(cells) != size * size:
+        raise InputError(f"the *Matrix has {len(cells):,} entries, not {size:,} squared")
+    skipped = first_mode if is_two_mode else 0
+    for cell, (word, line) in enumerate(cells):
+        if not is_number(word):
+            raise InputError(f"line {line}: expected a number, found {word!r}")
+        if float(word.replace(",", ".")):
+            row, column = divmod(cell, size - skipped)
+            yield row + 1, skipped + column + 1, not is_two_mode, word, line
+
+
 def read_pajek(text: Stream, options: ReadOptions, builder: GraphBuilder) -> IndexedGraph:
     size: int | None = None
     names: dict[int, tuple[str | None, int]] = {}
-    edges: list[tuple[int, int, bool, str | None, int]] = []
+    edges: list[_Edge] = []
     matrix: list[tuple[str, int]] = []
+    relations: set[str] = set()
+    first_mode = 0
     for section, line, words in _rows(whole_text(text)):
         if words[0].lower() == "*vertices":
             if size is not None:
                 raise InputError(f"line {line}: the file holds more than one network")
             size = _number("".join(words[1:2]), line)
+            first_mode = _number(words[2], line) if "".join(words[2:3]).isdecimal() else 0
             builder.require_room_for(size)
         elif words[0].startswith("*") or section == "network":
-            continue
+            relations.update(word for word in words[1:2] if re.fullmatch(r":\d+", word))
         elif section == "vertices":
             if not 1 <= (number := _number(words[0], line)) <= (size or 0) or number in names:
                 raise InputError(f"line {line}: vertex {number} is repeated or beyond the count")
@@ -80,13 +99,13 @@ def read_pajek(text: Stream, options: ReadOptions, builder: GraphBuilder) -> Ind
             edges.append((source, target, section == "arcs", weight, line))
     if size is None:
         raise InputError("there is no *Vertices line")
-    if matrix and len(matrix) != size * size:
-        raise InputError(f"the *Matrix has {len(matrix):,} entries, not {size:,} squared")
-    for cell, (word, line) in enumerate(matrix):
-        if not is_number(word):
-            raise InputError(f"line {line}: expected a number, found {word!r}")
-        if float(word.replace(",", ".")):
-            edges.append((cell // size + 1, cell % size + 1, True, word, line))
+    if matrix:
+        edges += _matrix_edges(matrix, size, first_mode)
+    if len(relations) > 1:
+        builder.doubt(
+            f"the file holds {len(relations)} relations, which are read as one; delete the "
+            "sections of those that carry no influence"
+        )
 
     records = Records()
     numbers = {*names, *(end for edge in edges for end in edge[:2] if 1 <= end <= size)}

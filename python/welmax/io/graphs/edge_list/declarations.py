@@ -19,6 +19,7 @@ class Declared:
     nodes: int | None = None
     edges: int | None = None
     unweighted: bool = False
+    has_removals: bool = False
 
     @classmethod
     def in_comments(cls, comments: Sequence[Row]) -> Declared:
@@ -37,6 +38,7 @@ class Declared:
                 declared.directed, konect = found[1] == "asym", True
                 # The third column then only holds a place for the time, or counts repeats.
                 declared.unweighted = bool(re.search(r"\s(unweighted|positive)\b", text))
+                declared.has_removals = bool(re.search(r"\sdynamic\b", text))
             elif found := re.match(r"#\s*(un)?directed (graph|network)", text, re.IGNORECASE):
                 declared.directed = not found[1]
             elif found := re.match(r"#\s*nodes:\s*(\d{1,18}),?\s+edges:\s*(\d{1,18})", text, re.I):
@@ -46,6 +48,11 @@ class Declared:
         return declared
 
     def compare(self, nodes: int, rows: int, builder: GraphBuilder) -> None:
+        if self.has_removals:
+            builder.doubt(
+                "this KONECT file is dynamic, and its rows with -1 remove an edge; every edge that "
+                "ever existed is read, so drop those that were removed if they should not count"
+            )
         if self.nodes is None or self.edges is None:
             return
         listed_twice = self.directed is False and rows == 2 * self.edges

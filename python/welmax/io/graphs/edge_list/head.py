@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 from .... import _core
 from ....errors import InputError
-from ....graph.column_contents import SAMPLE_ROWS
+from ....graph.column_contents import REAL, SAMPLE_ROWS, WHOLE
 from ...streams import Stream
 
 _MAX_PREAMBLE = 1 << 26
 _EXPLICIT_DELIMITERS = "\t;|,"
 _BLANKS = " \t\x1a\xa0\ufeff"
-_NUMBER = re.compile(r"[-+]?(([0-9]+[.,]?[0-9]*|[.,][0-9]+)(e[-+]?[0-9]+)?|nan|inf(inity)?)", re.I)
+_NUMBER = re.compile(f"{REAL}|[-+]?(nan|inf(inity)?)", re.I)
 _BREAK = re.compile(rb"\r\n|\r|\n")
 
 
@@ -27,7 +27,7 @@ def is_number(text: str) -> bool:
 
 
 def is_integer(text: str) -> bool:
-    return re.fullmatch(r"[-+]?[0-9]+", text) is not None
+    return re.fullmatch(WHOLE, text) is not None
 
 
 def is_missing(text: str) -> bool:
