@@ -8,6 +8,7 @@ option(WELMAX_PYTHON "Build the Python extension, as pip does" OFF)
 option(WELMAX_TESTS "Build the C++ tests" OFF)
 option(WELMAX_BENCHMARKS "Build the C++ benchmarks" OFF)
 option(WELMAX_FUZZ "Build everything under ASan and UBSan, with the libFuzzer target (Clang)" OFF)
+option(WELMAX_UNITY "Compile files in groups: faster from scratch, slower after a small change" ON)
 option(WELMAX_WERROR "Treat warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -18,6 +19,8 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 add_compile_options(-Wall -Wextra -Wconversion -Wshadow $<$<BOOL:${WELMAX_WERROR}>:-Werror>)
+# Files that are compiled as one would have their private types taken for a header's.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 # Fused multiply-adds would round differently from one processor to the next.
 add_compile_options(-ffp-contract=off)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
@@ -31,6 +34,14 @@ endif()
 
 file(GLOB_RECURSE engine_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
 add_library(welmax STATIC ${engine_sources})
+if(WELMAX_UNITY)
+  # Most of a small file's time goes to its headers, so each layer is compiled as one file.
+  set_target_properties(welmax PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  foreach(source ${engine_sources})
+    string(REGEX REPLACE ".*/([^/]+)/[^/]+$" "\\1" layer ${source})
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${layer})
+  endforeach()
+endif()
 add_library(welmax::welmax ALIAS welmax)
 target_include_directories(welmax PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
@@ -50,6 +61,7 @@ if(WELMAX_PYTHON)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   # The bindings do no heavy work, and this halves the time that they take to compile.
   target_compile_options(_core PRIVATE -O1)
+  set_target_properties(_core PROPERTIES UNITY_BUILD ${WELMAX_UNITY} UNITY_BUILD_BATCH_SIZE 0)
   target_link_libraries(_core PRIVATE welmax)
   install(TARGETS _core DESTINATION welmax)
 else()

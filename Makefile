@@ -21,8 +21,7 @@ lint: install $(VENV)/.extra-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/clang-format --dry-run --Werror $(CPP_FILES)
-	echo $(filter %.cpp,$(CPP_FILES)) | xargs -n 1 -P $$(getconf _NPROCESSORS_ONLN) \
-	    $(BIN)/clang-tidy --quiet -p build/dev
+	$(BIN)/run-clang-tidy.py -quiet -p build/dev
 
 format: $(VENV)/.extra-lint
 	$(BIN)/ruff check --fix-only .

@@ -1,4 +1,5 @@
 #include "bindings.hpp"
+#include "welmax/graph/builder.hpp"
 #include "welmax/graph/centrality.hpp"
 #include "welmax/graph/saved_graph.hpp"
 #include "welmax/sampling/shared_world.hpp"
@@ -25,12 +26,13 @@ py::list beyond_ascii(const Labels& labels, std::size_t limit) {
 }
 
 /// The bytes of a Python buffer, which stays alive and unchanged in size while they are in use.
-Array<const char> borrow(const py::buffer& buffer) {
+Array<const char> borrow(const py::buffer& buffer, bool is_mapped) {
   const std::shared_ptr<py::buffer_info> view(
       new py::buffer_info(buffer.request()),
       [](py::buffer_info* released) { with_gil([&] { delete released; }); });
   const Array<const char> bytes(static_cast<const char*>(view->ptr),
-                                static_cast<std::size_t>(view->size * view->itemsize), view);
+                                static_cast<std::size_t>(view->size * view->itemsize), view,
+                                is_mapped);
   const bool aligned = reinterpret_cast<std::uintptr_t>(view->ptr) % 8 == 0;
   return aligned ? bytes : Array<const char>::copy_of(bytes);
 }
@@ -89,6 +91,12 @@ void bind_graph(py::module_& module) {
             return Network(transposed(self.graph(), context));
           },
           WithoutGil())
+      .def(
+          "with_weighting",
+          [](const Network& self, Weighting weighting, double constant, Context& context) {
+            return Network(with_weighting(self.graph(), weighting, constant, context));
+          },
+          WithoutGil())
       .def("under",
            [](const Network& self, Model model, const std::optional<Vector<double>>& weights,
               const Vector<Group>& groups, Group num_groups, std::optional<unsigned> deadline,
@@ -108,7 +116,7 @@ void bind_graph(py::module_& module) {
       .def(
           "first_overweight",
           [](const Network& self, Context& context) -> std::optional<std::pair<node, double>> {
-            const std::optional<Overweight> found = first_overweight(self.graph(), context);
+            const std::optional<Overweight> found = self.first_overweight(context);
             if (!found) return std::nullopt;
             return std::pair(found->at, found->total);
           },
@@ -129,7 +137,9 @@ void bind_graph(py::module_& module) {
       .def("max_out_strength", &Network::max_out_strength, WithoutGil());
 
   py::class_<SavedGraph>(module, "SavedGraph")
-      .def(py::init([](const py::buffer& buffer) { return SavedGraph(borrow(buffer)); }))
+      .def(py::init([](const py::buffer& buffer, bool is_mapped) {
+        return SavedGraph(borrow(buffer, is_mapped));
+      }))
       .def("network",
            [](const SavedGraph& self) { return std::make_unique<Network>(self.contents().graph); })
       .def("labels", [](const SavedGraph& self) { return self.contents().labels; })

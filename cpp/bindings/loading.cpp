@@ -150,9 +150,11 @@ void bind_loading(py::module_& module) {
       .def("add_rmat", &EdgeCollector::add_rmat, WithoutGil())
       .def("census", [](const EdgeCollector& self) { return self.labels.census(); })
       .def("build", &EdgeCollector::build, WithoutGil());
-  module.def("rmat_text", [](count nodes, word seed, count begin, count end, Context& context) {
-    return py::bytes(without_gil([&] { return Rmat(nodes, seed).text(begin, end, context); }));
-  });
+  module.def("rmat_text",
+             [](count nodes, word seed, count begin, count end, bool weighted, Context& context) {
+               return py::bytes(without_gil(
+                   [&] { return Rmat(nodes, seed).text(begin, end, context, weighted); }));
+             });
   bind_text(module);
 }
 

@@ -1,6 +1,7 @@
 file(GLOB test_sources CONFIGURE_DEPENDS test_*.cpp)
 add_executable(welmax_tests main.cpp ${test_sources})
 target_link_libraries(welmax_tests PRIVATE welmax)
+set_target_properties(welmax_tests PROPERTIES UNITY_BUILD ${WELMAX_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 foreach(source ${test_sources})
   get_filename_component(name ${source} NAME_WE)
   add_test(NAME ${name} COMMAND welmax_tests ${name})

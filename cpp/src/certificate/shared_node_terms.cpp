@@ -8,8 +8,8 @@ namespace {
 /// A price is shared by several candidates, so each must answer it more gently than if alone.
 constexpr double stiffness_per_step = 3;
 /// As shares of an item's scale: enough to cross its range, and then to settle.
-constexpr double first_step = 0.2;
-constexpr double last_step = 0.004;
+constexpr double first_shared_step = 0.2;
+constexpr double last_shared_step = 0.004;
 
 /// One item's next shares, given the candidates' node terms. Both are in rows of the same width.
 class ItemShares {
@@ -100,7 +100,8 @@ DualTerms minimise_shared(const DualProblem& problem, const AllSamples& all_samp
   all_samples.utilities(query);
   std::vector<Block> blocks = blocks_of(problem);
   for (int round = 0; round < rounds; ++round) {
-    const double step = query.settings[0] = step_size(round, rounds, first_step, last_step);
+    const double step = query.settings[0] =
+        step_size(round, rounds, first_shared_step, last_shared_step);
     const std::vector<double> node_terms = all_samples.utilities(query);
     const auto update = [&](count index, int) {
       Block& block = blocks[index];

@@ -94,6 +94,14 @@ void release_pages(void* begin, void* end) {
   madvise(first, static_cast<std::size_t>(length) / huge_page * huge_page, MADV_DONTNEED);
 }
 
+void evict_pages(const void* begin, const void* end) {
+  static const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+  const char* first =
+      static_cast<const char*>(begin) - reinterpret_cast<std::uintptr_t>(begin) % page;
+  madvise(const_cast<char*>(first), static_cast<std::size_t>(static_cast<const char*>(end) - first),
+          MADV_DONTNEED);
+}
+
 count available_memory() {
   const auto installed =
       static_cast<count>(sysconf(_SC_PHYS_PAGES)) * static_cast<count>(sysconf(_SC_PAGESIZE));

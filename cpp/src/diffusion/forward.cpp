@@ -33,21 +33,25 @@ class ForwardRun {
       for (std::size_t begin = 0; begin < senders.size(); begin += ArcRequest::capacity) {
         const Span<const node> some(&senders[begin],
                                     std::min(ArcRequest::capacity, senders.size() - begin));
-        out_arcs_.draw_live_in_one_world(some, arc_key, live_);
-        const Span<const node> told(live_.neighbours.data(), live_.size);
+        const Span<const node> told = draw(some, arc_key);
         for (const node v : told) cascade.prefetch_node(v);
         for (std::size_t arc = 0; arc < told.size(); ++arc) {
           on_arc(some[live_.owners[arc]], told[arc]);
           cascade.tell(some[live_.owners[arc]], told[arc]);
         }
-        told_ += some.size() + told.size();
-        if (told_ < 4096) continue;
-        told_ = 0;
-        context_.checkpoint(thread_);
       }
     };
     if (catalog_.users_differ()) return cascade.run(state_, allocation, users, send);
     cascade.run(state_, allocation, noise_world, send);
+  }
+
+  /// Runs the cascade and adds it up. The groups get the noise world's `weight`.
+  Totals totals_of(const Allocation& allocation, word arc_key, double weight) {
+    if (const ItemSet bundle = only_bundle(allocation))
+      return spread(allocation, bundle, arc_key, weight);
+    run(allocation, arc_key, [](Span<const node>, unsigned) {}, [](node, node) {});
+    informed = cascade.informed().size();
+    return finish(weight);
   }
 
   /// Adds up the finished cascade and clears it. The groups get the noise world's `weight`.
@@ -63,8 +67,68 @@ class ForwardRun {
   UserWorld users;
   Cascade cascade;
   GroupTotals groups;
+  /// By the last call of `totals_of`.
+  count informed = 0;
 
  private:
+  /// If all seeds take the same bundle, and so will all who hear of it: that bundle.
+  ItemSet only_bundle(const Allocation& allocation) const {
+    if (catalog_.users_differ() || allocation.empty()) return 0;
+    const ItemSet offered = allocation[0].items;
+    for (const Seed& seed : allocation)
+      if (seed.items != offered) return 0;
+    const ItemSet bundle = noise_world.choose(offered, 0);
+    return noise_world.choose(bundle, 0) == bundle ? bundle : 0;
+  }
+
+  /// Nobody then has a choice to make, and a breadth-first search with a byte for each node will
+  /// do.
+  Totals spread(const Allocation& allocation, ItemSet bundle, word arc_key, double weight) {
+    auto* is_reached = reinterpret_cast<std::uint8_t*>(state_);
+    std::size_t size = 0;
+    const auto reach = [&](Span<const node> told) {
+      node* queue = room_for(reached_, size + told.size());
+      std::size_t next = size;
+      for (const node v : told) {
+        // Written whether or not it is new, so that no branch depends on the answer.
+        queue[next] = v;
+        next += 1U - std::exchange(is_reached[v], 1);
+      }
+      size = next;
+    };
+    for (const Seed& seed : allocation) reach({&seed.at, 1});
+    std::size_t sent = 0;
+    for (unsigned round = 0; round < deadline_ && sent < size; ++round) {
+      for (const std::size_t end = size; sent < end;) {
+        const std::size_t senders = std::min(ArcRequest::capacity, end - sent);
+        reach(draw({&reached_[sent], senders}, arc_key));
+        sent += senders;
+      }
+    }
+    const double utility = noise_world.utility(bundle);
+    double holders = 0;
+    for (const node v : Span(reached_.data(), informed = size)) {
+      is_reached[v] = 0;
+      holders += audience_.weight(v);
+      if (groups.has_groups())
+        groups.add(audience_.group(v), bundle, weight * audience_.weight(v), utility);
+    }
+    Totals totals;
+    totals.add(bundle, holders, utility);
+    return totals;
+  }
+
+  /// Whom the senders tell.
+  Span<const node> draw(Span<const node> senders, word arc_key) {
+    out_arcs_.draw_live_in_one_world(senders, arc_key, live_);
+    told_ += senders.size() + live_.size;
+    if (told_ >= 4096) {
+      told_ = 0;
+      context_.checkpoint(thread_);
+    }
+    return {live_.neighbours.data(), live_.size};
+  }
+
   void add_each_user(double weight, Totals& totals) {
     for (const node v : cascade.informed()) {
       const double utility = users.utility(v, cascade.held(v));
@@ -95,8 +159,21 @@ class ForwardRun {
   int thread_;
   word* state_;
   LiveDraw live_;
+  std::vector<node> reached_;
   count told_ = 0;
 };
+
+/// Nearly always so, which spares turning the graph round.
+bool has_uncertain_arc_from(const NodeIndex& nodes, const Graph& graph, Context& context) {
+  for (node v = 0; v < graph.num_nodes(); ++v) {
+    if (v % node_grain == 0) context.checkpoint(0);
+    for (count arc = graph.offsets[v]; arc < graph.offsets[v + 1]; ++arc) {
+      const double probability = nodes.contains(graph.sources[arc]) ? graph.probability(arc, v) : 0;
+      if (probability > 0 && probability < 1) return true;
+    }
+  }
+  return false;
+}
 
 }  // namespace
 
@@ -121,11 +198,9 @@ Scores score_forward(const Network& network, const Catalog& catalog,
       const double weight = noise.enter(samples.worlds.noise_key(sample), run.noise_world);
       run.users.enter(run.noise_world, samples.worlds.noise_key(sample));
       for (std::size_t column = 0; column < allocations.size(); ++column) {
-        run.run(
-            allocations[column], samples.worlds.arc_key(sample), [](Span<const node>, unsigned) {},
-            [](node, node) {});
-        scores.record_work(cost_per_node * run.cascade.informed().size());
-        const Totals totals = run.finish(weight);
+        const Totals totals =
+            run.totals_of(allocations[column], samples.worlds.arc_key(sample), weight);
+        scores.record_work(cost_per_node * run.informed);
         welfare[column] = weight * totals.welfare;
         totals.record(scores, column, items, weight);
         run.groups.record(scores, column);
@@ -139,8 +214,11 @@ Scores score_forward(const Network& network, const Catalog& catalog,
 }
 
 bool has_certain_arcs(const Network& network, Span<const node> seeds, Context& context) {
+  const NodeIndex first(network.num_nodes(), seeds);
+  if (network.deadline() == 0) return true;
+  if (has_uncertain_arc_from(first, network.graph(), context)) return false;
   const Graph& out = network.out_graph(context);
-  std::vector<node> reached = NodeIndex(network.num_nodes(), seeds).members();
+  std::vector<node> reached = first.members();
   std::vector<bool> is_reached(network.num_nodes());
   for (const node v : reached) is_reached[v] = true;
   Pulse pulse(context);

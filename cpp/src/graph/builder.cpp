@@ -1,11 +1,8 @@
 #include "welmax/graph/builder.hpp"
 
-#include <array>
 #include <cmath>
 #include <cstring>
 #include <numeric>
-
-#include "welmax/core/random.hpp"
 
 namespace welmax {
 namespace {
@@ -16,8 +13,24 @@ struct PlainArc {
 };
 struct WeightedArc {
   word key;
-  double weight;
+  double exact;
+
+  void take_weight(const EdgeList::Block& block, std::size_t index) {
+    exact = block.weights[index];
+  }
+  double weight() const { return exact; }
 };
+#pragma pack(push, 4)
+struct ShortArc {
+  word key;
+  ShortWeight shortened;
+
+  void take_weight(const EdgeList::Block& block, std::size_t index) {
+    shortened = block.short_weights[index];
+  }
+  double weight() const { return shortened.value(); }
+};
+#pragma pack(pop)
 
 /// Stable LSD radix sort by the low `bits` of the key. Returns whichever array holds the result.
 template <class Arc>
@@ -37,9 +50,21 @@ Arc* radix_sort(Arc* arcs, Arc* spare, std::size_t size, unsigned bits) {
   return arcs;
 }
 
+/// Sets each arc's share of its target's in-weights. The shares may be the graph's own array.
+void normalise(const Graph& graph, const Array<double>& shares, Context& context) {
+  for_each_row_range(graph, context, [&](count begin, count end, int) {
+    for (auto v = static_cast<node>(begin); v < end; ++v) {
+      const double total = graph.in_weight(v);
+      if (!std::isfinite(total)) throw InputError("the weights are too large to add up");
+      for (count arc = graph.offsets[v]; total > 0 && arc < graph.offsets[v + 1]; ++arc)
+        shares[arc] = graph.probability(arc, v) / total;
+    }
+  });
+}
+
 template <class Arc>
 class Builder {
-  static constexpr bool weighted = std::is_same_v<Arc, WeightedArc>;
+  static constexpr bool weighted = !std::is_same_v<Arc, PlainArc>;
 
  public:
   Builder(node num_nodes, count num_edges, const BuildOptions& options, Context& context)
@@ -69,7 +94,11 @@ class Builder {
     std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
     close_gaps(sources_);
     if (weighted) close_gaps(weights_);
-    return {with_probabilities(), report_};
+    const Graph as_listed{offsets_, sources_, ProbabilityRule::per_arc, 0, weights_};
+    if (options_.weighting != Weighting::proportional)
+      return {with_weighting(as_listed, options_.weighting, options_.constant, context_), report_};
+    normalise(as_listed, weights_, context_);
+    return {as_listed, report_};
   }
 
  private:
@@ -86,7 +115,7 @@ class Builder {
       if (std::max(u, v) >= num_nodes) throw InputError("an edge names a node outside the graph");
       if (u == v) continue;
       Arc arc{};
-      if constexpr (weighted) arc.weight = block.weights[index];
+      if constexpr (weighted) arc.take_weight(block, index);
       arc.key = word{v} << shift | word{u} << 1;
       visit(arc, arc.key >> bucket_shift);
       if (directed) continue;
@@ -133,12 +162,12 @@ class Builder {
       const auto v = static_cast<node>(arc.key >> target_shift_);
       if (arc.key == kept) {
         report.repeats += mirror ? 0 : 1;
-        if constexpr (weighted) weights_[next - 1] = combined(weights_[next - 1], arc.weight);
+        if constexpr (weighted) weights_[next - 1] = combined(weights_[next - 1], arc.weight());
       } else if (arc.key >> 1 == kept >> 1) {
         report.both_ways += arc.key != previous && u < v ? 1 : 0;
       } else {
         kept = arc.key;
-        if constexpr (weighted) weights_[next] = arc.weight;
+        if constexpr (weighted) weights_[next] = arc.weight();
         sources_[next++] = u;
         ++offsets_[count{v} + 1];
       }
@@ -171,35 +200,6 @@ class Builder {
     values = values.prefix(offsets_[num_nodes_]);
   }
 
-  Graph with_probabilities() {
-    if (options_.weighting == Weighting::weighted_cascade)
-      return {offsets_, sources_, ProbabilityRule::weighted_cascade, 0, {}};
-    if (options_.weighting == Weighting::constant)
-      return {offsets_, sources_, ProbabilityRule::constant, options_.constant, {}};
-    if (options_.weighting == Weighting::trivalency) weights_ = Array<double>(sources_.size());
-    context_.parallel_ranges(num_nodes_, node_grain, [&](count begin, count end, int) {
-      for (count v = begin; v < end; ++v) {
-        if (options_.weighting == Weighting::trivalency) draw_trivalency(v);
-        if (options_.weighting == Weighting::proportional) normalise(v);
-      }
-    });
-    return {offsets_, sources_, ProbabilityRule::per_arc, 0, weights_};
-  }
-
-  void draw_trivalency(count v) {
-    constexpr std::array<double, 3> levels{0.1, 0.01, 0.001};
-    for (count arc = offsets_[v]; arc < offsets_[v + 1]; ++arc)
-      weights_[arc] = levels[below(draw(draw(0, v), sources_[arc]), 3)];
-  }
-
-  void normalise(count v) {
-    const Span<double> row(weights_.data() + offsets_[v], offsets_[v + 1] - offsets_[v]);
-    const double total = std::accumulate(row.begin(), row.end(), 0.0);
-    if (!std::isfinite(total)) throw InputError("the weights are too large to add up");
-    if (total == 0) return;
-    for (double& weight : row) weight /= total;
-  }
-
   BuildOptions options_;
   Context& context_;
   node num_nodes_;
@@ -225,12 +225,25 @@ BuiltGraph build_with(EdgeList& edges, count num_nodes, const BuildOptions& opti
 
 }  // namespace
 
+Graph with_weighting(const Graph& graph, Weighting weighting, double constant, Context& context) {
+  if (!(constant >= 0 && constant <= 1)) throw InputError("probability must be between 0 and 1");
+  const auto under = [&](ProbabilityRule rule, double value = 0, const Array<double>& own = {}) {
+    return Graph{graph.offsets, graph.sources, rule, value, own};
+  };
+  if (weighting == Weighting::weighted_cascade) return under(ProbabilityRule::weighted_cascade);
+  if (weighting == Weighting::constant) return under(ProbabilityRule::constant, constant);
+  if (weighting == Weighting::trivalency) return under(ProbabilityRule::trivalency);
+  if (weighting == Weighting::weights) return graph;
+  context.require_memory(8 * graph.num_arcs(), "the probabilities", "a rule takes no memory");
+  const Array<double> shares(graph.num_arcs());
+  normalise(graph, shares, context);
+  return under(ProbabilityRule::per_arc, 0, shares);
+}
+
 BuiltGraph build_graph(EdgeList edges, count num_nodes, const BuildOptions& options,
                        Context& context) {
   if (num_nodes == 0) throw InputError("the graph is empty: it has no nodes");
   if (num_nodes > max_nodes) throw InputError("a graph can have at most 2,147,483,648 nodes");
-  if (!(options.constant >= 0 && options.constant <= 1))
-    throw InputError("probability must be between 0 and 1");
   if (options.weighting != Weighting::weights && options.weighting != Weighting::proportional) {
     edges.drop_weights();
     return build_with<PlainArc>(edges, num_nodes, options, context);
@@ -239,9 +252,11 @@ BuiltGraph build_graph(EdgeList edges, count num_nodes, const BuildOptions& opti
   const double highest = options.weighting == Weighting::weights ? 1 : HUGE_VAL;
   for (const EdgeList::Block& block : edges.blocks()) {
     context.checkpoint(0);
-    for (const double weight : Span(block.weights.data(), block.size))
-      if (!(weight >= 0 && weight <= highest)) throw InputError("a weight is out of range");
+    for (std::size_t index = 0; index < block.size; ++index)
+      if (const double weight = block.weight(index); !(weight >= 0 && weight <= highest))
+        throw InputError("a weight is out of range");
   }
+  if (edges.has_short_weights()) return build_with<ShortArc>(edges, num_nodes, options, context);
   return build_with<WeightedArc>(edges, num_nodes, options, context);
 }
 

@@ -31,6 +31,7 @@ Array<count> sum_at_sources(const Graph& graph, Context& context, ShareOf share_
           sums[graph.sources[arc]] += share(arc);
         }
       }
+      graph.evict_rows(first, std::min<count>(n, first + node_grain));
     }
   });
   context.parallel_ranges(n, 16 * node_grain, [&](count begin, count end, int) {
@@ -41,18 +42,18 @@ Array<count> sum_at_sources(const Graph& graph, Context& context, ShareOf share_
 }
 
 Array<count> votes_for(const Graph& graph, const Array<count>& ranks, Context& context) {
-  if (graph.rule != ProbabilityRule::per_arc)
+  if (graph.rule == ProbabilityRule::weighted_cascade || graph.rule == ProbabilityRule::constant)
     return sum_at_sources(graph, context, [&](node v) {
       const auto each = static_cast<count>(damping * static_cast<double>(ranks[v]) /
                                            std::max(graph.in_degree(v), 1U));
       return [each](count) { return each; };
     });
-  const double* probabilities = graph.probabilities.data();
   return sum_at_sources(graph, context, [&](node v) {
-    const double total = std::accumulate(probabilities + graph.offsets[v],
-                                         probabilities + graph.offsets[v + 1], 0.0);
+    const double total = graph.in_weight(v);
     const double per_unit = total > 1e-200 ? damping * static_cast<double>(ranks[v]) / total : 0;
-    return [=](count arc) { return static_cast<count>(per_unit * probabilities[arc]); };
+    return [&graph, per_unit, v](count arc) {
+      return static_cast<count>(per_unit * graph.probability(arc, v));
+    };
   });
 }
 

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <charconv>
+#include <cmath>
 
 #include "welmax/core/random.hpp"
 #include "welmax/core/vector_path.hpp"
@@ -99,16 +100,21 @@ EdgeList Rmat::edges(count num_edges, Context& context) const {
   return list;
 }
 
-std::string Rmat::text(count begin, count end, Context& context) const {
+std::string Rmat::text(count begin, count end, Context& context, bool weighted) const {
   constexpr count grain = 1 << 14;
   std::vector<std::string> parts(ceil_div(end - begin, grain));
   context.parallel_ranges(end - begin, grain, [&](count first, count last, int) {
-    std::string lines(22 * (last - first), ' ');
+    std::string lines((weighted ? 34 : 22) * (last - first), ' ');
     char* next = lines.data();
     std::vector<Edge> edges(last - first);
     draw_edges(begin + first, edges);
     for (const auto [u, v] : edges) {
       next = std::to_chars(std::to_chars(next, next + 10, u).ptr + 1, next + 21, v).ptr;
+      if (weighted) {
+        const double weight = -std::log(unit_interval(draw(draw(~edge_key_, u), v)));
+        next = std::to_chars(next + 1, next + 9, static_cast<unsigned>(1e5 * weight) + 1).ptr;
+        next = std::copy_n("e-5", 3, next);
+      }
       *next++ = '\n';
     }
     lines.resize(static_cast<std::size_t>(next - lines.data()));

@@ -3,7 +3,7 @@
 #include <array>
 #include <cstring>
 
-#include "welmax/core/random.hpp"
+#include "welmax/core/vector_path.hpp"
 
 namespace welmax {
 namespace {
@@ -12,7 +12,7 @@ static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the format is little-e
 
 // As in PNG, the odd bytes show up a transfer in text mode.
 constexpr std::array<char, 8> magic{'\x89', 'W', 'M', 'G', '\r', '\n', '\x1a', '\n'};
-constexpr std::uint32_t format_version = 1;
+constexpr std::uint32_t format_version = 2;
 constexpr count alignment = 64;
 
 enum Section : std::uint8_t { notes, offsets, sources, probabilities, integers, text_ends, texts };
@@ -29,6 +29,9 @@ struct Header {
 };
 static_assert(sizeof(Header) == 144);
 
+/// A file has the first version that knows its rule, so that older releases open all that they can.
+std::uint32_t version_for(std::uint32_t rule) { return rule <= 2 ? 1 : 2; }
+
 count padded(count bytes) { return ceil_div(bytes, alignment) * alignment; }
 
 template <class T>
@@ -37,23 +40,29 @@ Span<const char> bytes_of(Span<const T> values) {
 }
 
 /// The sum over 8-byte words of mix(word + (index + 1) * golden_step), the last padded with zeros.
-/// A sum can be taken in any order, so on any number of threads.
+/// A sum can be taken in any order, so in parts: this one has the words that start in the range.
+word checksum_part(Span<const char> bytes, count begin, count end) {
+  word sum = 0;
+  const count whole = std::min<count>(ceil_div(end, 8), bytes.size() / 8);
+  run_vectorised([&] {
+    word part = 0;
+    for (count index = ceil_div(begin, 8); index < whole; ++index) {
+      word value = 0;
+      std::memcpy(&value, bytes.data() + 8 * index, 8);
+      part += draw(value, index);
+    }
+    sum = part;
+  });
+  if (begin > 8 * whole || 8 * whole >= end) return sum;
+  word last = 0;
+  std::memcpy(&last, &bytes[8 * whole], bytes.size() - 8 * whole);
+  return sum + draw(last, whole);
+}
+
 word checksum(Span<const char> bytes, Context& context) {
   std::atomic<word> total{0};
   context.parallel_ranges(bytes.size(), 1 << 22, [&](count begin, count end, int) {
-    word sum = 0;
-    word value = 0;
-    count position = begin;
-    for (; position + 8 <= end; position += 8) {
-      std::memcpy(&value, &bytes[position], 8);
-      sum += draw(value, position / 8);
-    }
-    if (position < end) {
-      value = 0;
-      std::memcpy(&value, &bytes[position], end - position);
-      sum += draw(value, position / 8);
-    }
-    total += sum;
+    total += checksum_part(bytes, begin, end);
   });
   return total;
 }
@@ -78,7 +87,7 @@ Header read_header(Span<const char> file) {
                      std::to_string(format_version) + ", so upgrade it");
   if (file.size() < sizeof header) throw InputError("the saved graph is truncated in its header");
   require(header.own_checksum == header_checksum(header), "its header fails its checksum");
-  require(header.version == format_version && header.rule <= 2, "its header is invalid");
+  require(header.version == version_for(header.rule) && header.rule <= 4, "its header is invalid");
   count expected = padded(sizeof header);
   for (const count bytes : header.bytes) {
     require(bytes < bit(56), "its header is invalid");
@@ -97,28 +106,48 @@ Array<const T> section(const Array<const char>& file, const Header& header, std:
   for (std::size_t before = 0; before < which; ++before) start += padded(header.bytes[before]);
   require(header.bytes[which] % sizeof(T) == 0, "a section has a wrong size");
   return {reinterpret_cast<const T*>(file.data() + start), header.bytes[which] / sizeof(T),
-          file.owner()};
+          file.owner(), file.is_mapped()};
 }
 
-void verify_arcs(const Graph& graph, Context& context) {
-  const node n = graph.num_nodes();
-  require(graph.offsets[0] == 0 && graph.offsets[n] == graph.num_arcs(), "its offsets are invalid");
-  context.parallel_ranges(n, node_grain, [&](count begin, count end, int) {
-    for (count v = begin; v < end; ++v) {
-      const count first = graph.offsets[v];
-      const count last = graph.offsets[v + 1];
-      require(first <= last && last <= graph.num_arcs(), "its offsets are invalid");
-      if (first == last) continue;
-      const node* row = graph.sources.data();
-      unsigned faults = unsigned{row[first] == v} | unsigned{row[last - 1] >= n};
-      for (count arc = first + 1; arc < last; ++arc)
-        faults |= unsigned{row[arc] <= row[arc - 1]} | unsigned{row[arc] == static_cast<node>(v)};
-      require(faults == 0, "an arc is invalid");
-      if (graph.rule != ProbabilityRule::per_arc) continue;
-      for (const double p : Span(&graph.probabilities[first], last - first))
-        require(p >= 0 && p <= 1, "a probability is invalid");
-    }
+bool are_valid_rows(const Graph& graph, count begin, count end) {
+  const node* row = graph.sources.data();
+  unsigned faults = 0;
+  for (auto v = static_cast<node>(begin); v < end; ++v) {
+    const count first = graph.offsets[v];
+    const count last = graph.offsets[v + 1];
+    if (first == last) continue;
+    faults |= unsigned{row[first] == v} | unsigned{row[last - 1] >= graph.num_nodes()};
+    for (count arc = first + 1; arc < last; ++arc)
+      faults |= unsigned{row[arc] <= row[arc - 1]} | unsigned{row[arc] == v};
+  }
+  return faults == 0;
+}
+
+/// Sums and checks in one pass, as the file may be larger than the memory.
+void verify_arcs(const Graph& graph, const Header& header, Context& context) {
+  require(graph.offsets[0] == 0 && graph.offsets[graph.num_nodes()] == graph.num_arcs() &&
+              std::is_sorted(graph.offsets.begin(), graph.offsets.end()),
+          "its offsets are invalid");
+  std::atomic<word> of_sources{0};
+  std::atomic<word> of_probabilities{0};
+  std::atomic<bool> are_arcs{true};
+  std::atomic<bool> are_probabilities{true};
+  for_each_row_range(graph, context, [&](count begin, count end, int) {
+    const count first = graph.offsets[begin];
+    const count last = graph.offsets[end];
+    of_sources += checksum_part(bytes_of(graph.sources), 4 * first, 4 * last);
+    if (!are_valid_rows(graph, begin, end)) are_arcs = false;
+    if (graph.rule != ProbabilityRule::per_arc) return;
+    of_probabilities += checksum_part(bytes_of(graph.probabilities), 8 * first, 8 * last);
+    const double* values = graph.probabilities.data();
+    if (!std::all_of(values + first, values + last, [](double p) { return p >= 0 && p <= 1; }))
+      are_probabilities = false;
   });
+  require(of_sources == header.checksums[sources] &&
+              of_probabilities == header.checksums[probabilities],
+          "its data fail their checksum");
+  require(are_arcs, "an arc is invalid");
+  require(are_probabilities, "a probability is invalid");
 }
 
 void verify_labels(const Labels& labels) {
@@ -145,8 +174,8 @@ void save_graph(const LabelledGraph& saved, const std::function<void(Span<const 
                                                             bytes_of(saved.labels.integers),
                                                             bytes_of(saved.labels.text_ends),
                                                             saved.labels.text_bytes};
-  Header header{
-      magic, format_version, static_cast<std::uint32_t>(graph.rule), graph.constant, {}, {}, 0};
+  const auto rule = static_cast<std::uint32_t>(graph.rule);
+  Header header{magic, version_for(rule), rule, graph.constant, {}, {}, 0};
   for (std::size_t which = 0; which < num_sections; ++which) {
     header.bytes[which] = sections[which].size();
     header.checksums[which] = checksum(sections[which], context);
@@ -189,10 +218,10 @@ SavedGraph::SavedGraph(Array<const char> bytes) : bytes_(std::move(bytes)) {
 
 void SavedGraph::verify(Context& context) const {
   const Header header = read_header(bytes_);
-  for (std::size_t which = offsets; which < num_sections; ++which)
+  for (const Section which : {offsets, integers, text_ends, texts})
     require(checksum(section<char>(bytes_, header, which), context) == header.checksums[which],
             "its data fail their checksum");
-  verify_arcs(contents_.graph, context);
+  verify_arcs(contents_.graph, header, context);
   verify_labels(contents_.labels);
 }
 

@@ -91,8 +91,8 @@ std::size_t TextParser::parse(std::string_view text, bool last, Context& context
     const bool unwanted = dialect_.only_probabilities && summary_.first_improbable_line != 0;
     edges_.append(piece.edges, unwanted ? Span<const double>() : Span<const double>(piece.weights));
   }
-  context.require_memory(edges_.size() * (dialect_.weight && edges_.weighted() ? 16 : 8),
-                         "the edges read so far", "use a machine with more, or a smaller graph");
+  context.require_memory(edges_.bytes(), "the edges read so far",
+                         "use a machine with more, or a smaller graph");
   return static_cast<std::size_t>(bounds.back() - text.data());
 }
 

@@ -1,5 +1,6 @@
 // A Poisson distribution as a table in one cache line. Counts up to 3, which are nearly all, take
-// one comparison of four steps. A large mean is drawn as a sum of small pieces.
+// one comparison of four steps. The whole part of a large mean is drawn apart, from tables that all
+// laws share.
 #pragma once
 
 #include <array>
@@ -13,6 +14,9 @@
 
 namespace welmax {
 
+/// A Poisson count whose mean is a whole number.
+count poisson_of_whole_mean(std::uint32_t mean, word key);
+
 class alignas(64) CountLaw {
  public:
   /// What `quick` returns when only `exact` can tell.
@@ -20,9 +24,8 @@ class alignas(64) CountLaw {
 
   static CountLaw poisson(double mean) {
     CountLaw law;
-    const auto pieces = static_cast<std::uint32_t>(std::max(1.0, std::ceil(mean / largest_piece)));
-    const double piece = mean / pieces;
-    law.more_pieces_ = pieces - 1;
+    law.whole_ = mean > largest_piece ? static_cast<std::uint32_t>(mean) : 0;
+    const double piece = mean - law.whole_;
     double mass = std::exp(-piece);
     double cumulative = 0;
     for (std::size_t value = 0; value + 1 < law.steps_.size(); ++value) {
@@ -45,18 +48,16 @@ class alignas(64) CountLaw {
     const __m128i steps = _mm_load_si128(reinterpret_cast<const __m128i*>(steps_.data()));
     const __m128i passed = _mm_cmpgt_epi32(_mm_set1_epi32(place(key)), steps);
     return popcount(static_cast<unsigned>(_mm_movemask_ps(_mm_castsi128_ps(passed)))) |
-           more_pieces_ * many;
+           whole_ * many;
 #else
     std::uint32_t value = 0;
     for (std::size_t step = 0; step < many; ++step) value += place(key) > steps_[step] ? 1U : 0U;
-    return value | more_pieces_ * many;
+    return value | whole_ * many;
 #endif
   }
 
   count exact(word key) const {
-    count total = piece(key);
-    for (word more = 0; more < more_pieces_; ++more) total += piece(draw(~key, more));
-    return total;
+    return piece(key) + (whole_ == 0 ? 0 : poisson_of_whole_mean(whole_, ~key));
   }
 
  private:
@@ -75,7 +76,7 @@ class alignas(64) CountLaw {
 
   /// The count is above i if the key's upper 31 bits are above steps_[i].
   std::array<std::int32_t, 15> steps_{};
-  std::uint32_t more_pieces_ = 0;
+  std::uint32_t whole_ = 0;
 };
 
 }  // namespace welmax

@@ -13,11 +13,19 @@ namespace welmax {
 /// Above this probability an arc gets a coin of its own: darts would land on it too often.
 inline constexpr double strong_probability = 0.5;
 
-inline double dart_rate(double probability) { return -std::log1p(-probability); }
+/// -ln(1 - p). Most arcs of a large graph are weak, and for those a few terms are as exact.
+inline double dart_rate(double p) {
+  if (p >= 0x1p-7) return -std::log1p(-p);
+  return p * (1 + p * (1.0 / 2 + p * (1.0 / 3 + p * (1.0 / 4 + p * (1.0 / 5 + p / 6)))));
+}
 
 /// A dart's board is a run of slots, packed in a word: its width above its first slot.
 inline constexpr unsigned slot_bits = 36;
 constexpr word board(count first, count width) { return first | width << slot_bits; }
+constexpr count first_slot(word board) { return board & (bit(slot_bits) - 1); }
+constexpr std::uint32_t width_of(word board) {
+  return static_cast<std::uint32_t>(board >> slot_bits);
+}
 
 inline void require_board(count first, count width) {
   if (first >= bit(slot_bits) || width >= bit(64 - slot_bits))
@@ -26,6 +34,9 @@ inline void require_board(count first, count width) {
 
 std::unique_ptr<const LiveArcs> even_arcs(const Graph& graph, Model model, Context& context);
 std::unique_ptr<const LiveArcs> uneven_arcs(const Graph& graph, Model model, Context& context);
+/// The same for the transposed graph, without making that.
+std::unique_ptr<const LiveArcs> uneven_out_arcs(const Graph& graph, Context& context);
+count uneven_arcs_bytes(const Graph& graph);
 /// `in_arcs` must outlive the result.
 std::unique_ptr<const LiveArcs> threshold_out_arcs(const Graph& graph, const LiveArcs& in_arcs,
                                                    Context& context);
@@ -73,21 +84,34 @@ class Darts {
     size_ += number;
   }
 
-  /// Lands every dart on a slot of `table`, and takes its neighbour from read(slot, random bits).
-  template <class Slot, class Read>
-  void land(const Slot* table, Read read) {
+  /// Where a dart has landed, and its random bits, of which the lower half is still unused.
+  struct Landed {
+    const word* slots;
+    const word* bits;
+    /// Only if they were asked for.
+    const std::uint32_t* widths;
+    const std::uint32_t* places;
+  };
+
+  /// Lands every dart on a slot of `table`, which is prefetched.
+  template <bool keeps_boards, class Slot>
+  Landed land(const Slot* table) {
     const std::size_t size = live_.size = size_;
     word* __restrict keys = keys_;
     word* __restrict slots = slots_;
+    std::uint32_t* __restrict widths = live_.widths.data();
+    std::uint32_t* __restrict places = live_.neighbours.data();
     for (std::size_t dart = 0; dart < size; ++dart) {
       keys[dart] = mix(keys[dart]);
-      const auto width = static_cast<std::uint32_t>(slots[dart] >> slot_bits);
-      slots[dart] = (slots[dart] & (bit(slot_bits) - 1)) + below(keys[dart], width);
+      const std::uint32_t place = below(keys[dart], width_of(slots[dart]));
+      if constexpr (keeps_boards) {
+        widths[dart] = width_of(slots[dart]);
+        places[dart] = place;
+      }
+      slots[dart] = first_slot(slots[dart]) + place;
     }
     for (std::size_t dart = 0; dart < size; ++dart) prefetch(table + slots[dart]);
-    node* neighbours = live_.neighbours.data();
-    for (std::size_t dart = 0; dart < size; ++dart)
-      neighbours[dart] = read(table[slots[dart]], keys[dart]);
+    return {slots, keys, widths, places};
   }
 
  private:
@@ -105,6 +129,7 @@ class Darts {
     live.owners.resize(size);
     live.neighbours.resize(size);
     live.slots.resize(size);
+    live.widths.resize(size);
     live.keys.resize(size);
   }
 

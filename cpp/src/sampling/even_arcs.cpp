@@ -1,5 +1,8 @@
 // Live arcs where all of a node's arcs have one probability, given by its degree. The number of
 // darts comes from a table for that degree, and each lands on a uniformly chosen arc.
+//
+// Under trivalency darts are thrown as if every arc had the highest level, and those that land on a
+// lower one are thinned to its rate. That takes more darts than a table would, but no memory.
 #include "darts.hpp"
 
 namespace welmax {
@@ -21,7 +24,8 @@ class EvenArcs final : public LiveArcs {
       }
       if (law_of_degree_[degree] != 0 || degree == 0) continue;
       law_of_degree_[degree] = static_cast<std::uint32_t>(laws_.size());
-      const double probability = graph.probability(graph.offsets[v], v);
+      const double probability =
+          graph.is_trivalent() ? trivalency_levels[0] : graph.probability(graph.offsets[v], v);
       laws_.push_back(probability == 1 || model == Model::linear_threshold
                           ? CountLaw::always_one()
                           : CountLaw::poisson(degree * dart_rate(probability)));
@@ -40,12 +44,47 @@ class EvenArcs final : public LiveArcs {
         const count degree = row[1] - row[0];
         darts.add_random(i, laws[law_of_degree[degree]], active[lanes[i]], board(row[0], degree));
       }
-      darts.land(graph_.sources.data(), [](node source, word) { return source; });
+      const node* sources = graph_.sources.data();
+      const Darts::Landed landed = darts.land<false>(sources);
+      node* neighbours = live.neighbours.data();
+      for (std::size_t dart = 0, end = live.size; dart < end; ++dart)
+        neighbours[dart] = sources[landed.slots[dart]];
+      if (graph_.is_trivalent()) thin(nodes, landed.bits, live);
     });
   }
 
  private:
+  static std::uint32_t share_kept(std::size_t level) {
+    return static_cast<std::uint32_t>(0x1p32 * dart_rate(trivalency_levels[level]) /
+                                      dart_rate(trivalency_levels[0]));
+  }
+
+  void thin(const node* nodes, const word* __restrict bits, LiveDraw& live) const {
+    const std::size_t size = live.size;
+    std::uint32_t* __restrict owners = live.owners.data();
+    node* __restrict neighbours = live.neighbours.data();
+    // Each dart's own node, and then whether it is kept.
+    std::uint32_t* __restrict spare = live.widths.data();
+    for (std::size_t dart = 0; dart < size; ++dart) spare[dart] = nodes[owners[dart]];
+    const node swaps = graph_.rule == ProbabilityRule::trivalency ? 0 : ~node{0};
+    const auto [of_middle, of_lowest] = kept_;
+    for (std::size_t dart = 0; dart < size; ++dart) {
+      const node swap = (neighbours[dart] ^ spare[dart]) & swaps;
+      const std::uint32_t level = trivalency_of(neighbours[dart] ^ swap, spare[dart] ^ swap);
+      const auto coin = static_cast<std::uint32_t>(bits[dart]);
+      spare[dart] = unsigned{level == 0} | unsigned{coin < (level == 1 ? of_middle : of_lowest)};
+    }
+    std::size_t kept = 0;
+    for (std::size_t dart = 0; dart < size; ++dart) {
+      owners[kept] = owners[dart];
+      neighbours[kept] = neighbours[dart];
+      kept += spare[dart];
+    }
+    live.size = kept;
+  }
+
   Graph graph_;
+  std::array<std::uint32_t, 2> kept_{share_kept(1), share_kept(2)};
   std::vector<CountLaw> laws_;
   std::vector<std::uint32_t> law_of_degree_;
 };

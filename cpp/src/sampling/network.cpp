@@ -23,11 +23,13 @@ class Cached {
     return slot_.compare_exchange_strong(kept, built.get()) ? *built.release() : *kept;
   }
 
-  bool is_built() const { return slot_.load() != nullptr; }
-
  private:
   std::atomic<const T*> slot_{nullptr};
 };
+
+bool is_even_both_ways(const Graph& graph) {
+  return graph.rule != ProbabilityRule::weighted_cascade && LiveArcs::bytes_for(graph) == 0;
+}
 
 }  // namespace
 
@@ -37,6 +39,7 @@ struct Network::Cache {
   std::array<Cached<LiveArcs>, 2> out_arcs;
   Cached<Graph> out_graph;
   Cached<Array<const double>> out_strengths;
+  Cached<std::optional<Overweight>> first_overweight;
   std::atomic<double> max_out_strength{-1};
 };
 
@@ -63,17 +66,17 @@ const LiveArcs& Network::out_arcs(Context& context) const {
                            "reverse sampling needs no copy of the graph");
     if (model_ == Model::linear_threshold)
       return threshold_out_arcs(graph_, upstream(context).in_arcs, context);
-    // A sampler of uneven probabilities has its own table, and the copy need not be kept for it.
-    const bool is_even =
-        graph_.rule == ProbabilityRule::constant && LiveArcs::bytes_for(graph_) == 0;
-    const bool kept = is_even || cache_->out_graph.is_built();
-    return LiveArcs::of(kept ? out_graph(context) : transposed(graph_, context), context);
+    return is_even_both_ways(graph_) ? LiveArcs::of(out_graph(context), context)
+                                     : uneven_out_arcs(graph_, context);
   });
 }
 
 const Graph& Network::out_graph(Context& context) const {
-  return cache_->out_graph.get(
-      [&] { return std::make_unique<Graph>(transposed(graph_, context)); });
+  return cache_->out_graph.get([&] {
+    context.require_memory(transposed_bytes(graph_), "turning the graph round",
+                           "reverse sampling needs no copy of the graph");
+    return std::make_unique<Graph>(transposed(graph_, context));
+  });
 }
 
 const Array<const double>& Network::out_strengths(Context& context) const {
@@ -88,13 +91,16 @@ double Network::max_out_strength(Context& context) const {
   return cache_->max_out_strength;
 }
 
+const std::optional<Overweight>& Network::first_overweight(Context& context) const {
+  return cache_->first_overweight.get([&] {
+    return std::make_unique<std::optional<Overweight>>(welmax::first_overweight(graph_, context));
+  });
+}
+
 count Network::out_arcs_bytes() const {
-  const count transpose = 4 * graph_.num_arcs() + 8 * count{num_nodes()};
-  if (model_ == Model::linear_threshold) return transpose;
-  if (graph_.rule == ProbabilityRule::constant) return transpose + LiveArcs::bytes_for(graph_);
-  Graph uneven = graph_;
-  uneven.rule = ProbabilityRule::per_arc;
-  return transpose + 8 * graph_.num_arcs() + LiveArcs::bytes_for(uneven);
+  const count offsets = 8 * count{num_nodes()};
+  const bool is_bare = model_ == Model::linear_threshold || is_even_both_ways(graph_);
+  return offsets + (is_bare ? 4 * graph_.num_arcs() : uneven_arcs_bytes(graph_));
 }
 
 }  // namespace welmax

@@ -77,10 +77,10 @@ class ReachBlock::Coins {
   }
 
   /// For up to `most` arcs. Valid until the next call.
-  const word* of(count first_arc, std::size_t size) {
+  const word* of(node sender, count first_arc, std::size_t size) {
     if (out_.rule != ProbabilityRule::constant) {
       for (std::size_t arc = 0; arc < size; ++arc)
-        probabilities_[arc] = digits_of(out_.probabilities[first_arc + arc]);
+        probabilities_[arc] = digits_of(out_.probability(first_arc + arc, sender));
       toss_next(size);
     } else if (used_ + size > worlds_.size()) {
       // Any arc's will do, so they are tossed ahead.
@@ -180,7 +180,7 @@ void ReachBlock::toss_row(node sender, Coins& coins) {
   const count end = out_.offsets[sender + 1];
   for (count first = out_.offsets[sender]; first < end; first += Coins::most) {
     const std::size_t arcs = std::min<count>(Coins::most, end - first);
-    const word* live = coins.of(first, arcs);
+    const word* live = coins.of(sender, first, arcs);
     const node* all = out_.sources.data() + first;
     for (std::size_t arc = 0; arc < arcs; ++arc) {
       // Written whether or not it is kept, so that no branch depends on the answer.

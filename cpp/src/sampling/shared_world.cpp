@@ -4,7 +4,7 @@ namespace welmax {
 namespace {
 
 /// Nodes and arcs between looks at the clock and the memory: a few milliseconds' worth.
-constexpr count checkpoint_interval = 1 << 17;
+constexpr count work_per_checkpoint = 1 << 17;
 /// What a node that is reached takes, here and in the most demanding work on the world.
 constexpr count bytes_per_node = 96;
 
@@ -16,7 +16,13 @@ void require_room(count bytes, Context& context) {
 
 count SharedWorld::least_bytes(const Network& network, const Context& context) {
   const count each = 12 * count{network.num_nodes()} + ReachBlock::bytes_for(network.graph());
-  return network.out_arcs_bytes() + each * static_cast<count>(context.threads());
+  const Graph& graph = network.graph();
+  // Where the sampler has a table of its own, blocks of worlds need the transposed graph beside it.
+  const count out_graph = network.out_arcs_bytes() == transposed_bytes(graph) ||
+                                  network.model() == Model::linear_threshold
+                              ? 0
+                              : transposed_bytes(graph);
+  return network.out_arcs_bytes() + out_graph + each * static_cast<count>(context.threads());
 }
 
 const LiveArcs& SharedWorld::prepare(const Network& network, Context& context) {
@@ -84,7 +90,7 @@ void SharedWorld::enter_reach(word arc_key, Span<const node> sources) {
 }
 
 void SharedWorld::watch() {
-  if (work_ < checkpoint_interval) return;
+  if (work_ < work_per_checkpoint) return;
   work_ = 0;
   context_.checkpoint(thread_);
   const count arcs = offsets_[drawn_];

@@ -54,17 +54,4 @@ std::unique_ptr<const LiveArcs> threshold_out_arcs(const Graph& graph, const Liv
   return std::make_unique<ThresholdOutArcs>(transposed(bare, context), in_arcs);
 }
 
-std::optional<Overweight> first_overweight(const Graph& graph, Context& context) {
-  if (graph.rule == ProbabilityRule::weighted_cascade) return std::nullopt;
-  for (node v = 0; v < graph.num_nodes(); ++v) {
-    if (v % node_grain == 0) context.checkpoint(0);
-    double total = 0;
-    for (count arc = graph.offsets[v]; arc < graph.offsets[v + 1]; ++arc)
-      total += graph.probability(arc, v);
-    // Files often give 1 / degree to six places.
-    if (total > 1 + std::min(1e-3, 5e-7 * graph.in_degree(v))) return Overweight{v, total};
-  }
-  return std::nullopt;
-}
-
 }  // namespace welmax

@@ -1,116 +1,189 @@
-// Live arcs with any probabilities. A dart finds its arc in the node's alias table
-// with one memory access. The node's total rate is rounded up to one of a few hundred tabled
-// means; the excess lands on the node itself, where it tells nobody anything.
-#include "alias_table.hpp"
+// Live arcs with any probabilities. A dart finds its arc in the node's alias table, and the graph
+// itself is never read again. The node's total rate is rounded up to one of a few hundred tabled
+// means; the excess misses.
+#include <map>
+#include <mutex>
+
+#include "arc_table.hpp"
 #include "darts.hpp"
+#include "welmax/graph/out_arcs.hpp"
 
 namespace welmax {
 namespace {
 
-/// A node's slots: `strong` that are each tried once, and after them an alias table.
-struct Row {
-  word table;  ///< as a board
-  node strong;
-  std::uint32_t law;
+/// A node's slots: `strong` that are each tried once, and up to the next node's an alias table.
+struct SlotRow {
+  static constexpr count many_strong = bit(18) - 1;
+
+  word first : slot_bits;
+  word law : 10;
+  word strong : 18;
 };
 
 class UnevenArcs final : public LiveArcs {
  public:
-  UnevenArcs(const Graph& graph, Model model, Context& context)
-      : rows_(graph.num_nodes()), slots_(graph.num_arcs() + graph.num_nodes()) {
+  /// The slots are filled by `fill_rows`.
+  UnevenArcs(const Graph& graph, Model model)
+      : model_(model), rows_(count{graph.num_nodes()} + 1), slots_(graph.num_arcs() + 1) {
+    require_board(graph.num_arcs(), 0);
     set_node_records(rows_.data());
+    rows_[graph.num_nodes()].first = graph.num_arcs() & (bit(slot_bits) - 1);
     means_.push_back(0);
     while (means_.back() < graph.num_nodes())
       means_.push_back(std::max(1.0 / 64, means_.back() * 1.03));
     for (const double mean : means_) laws_.push_back(CountLaw::poisson(mean));
     laws_.push_back(CountLaw::always_one());
-    context.parallel_ranges(graph.num_nodes(), node_grain, [&](count begin, count end, int thread) {
-      Pulse pulse(context, thread);
-      std::vector<double> shares;
-      std::vector<node> order;
-      for (auto v = static_cast<node>(begin); v < end; ++v) {
-        shares.clear();
-        const Row row = rows_[v] = model == Model::linear_threshold ? one_dart_row(graph, v, shares)
-                                                                    : poisson_row(graph, v, shares);
-        if (row.law != 0)
-          fill_alias_table(&slots_[row.table & (bit(slot_bits) - 1)], shares, order, pulse);
+  }
+
+  ArcSlot* slots() { return slots_.data(); }
+
+  /// arc_at(arc, v) gives the neighbour and the probability. It may read the arc's own slot.
+  template <class ArcAt>
+  void fill_rows(Span<const count> offsets, count begin, count end, ArcAt arc_at) {
+    ArcTableWriter writer;
+    std::vector<MassAt> weak;
+    for (auto v = static_cast<node>(begin); v < end; ++v) {
+      const count first = offsets[v];
+      require_board(0, offsets[v + 1] - first);
+      count strong = 0;
+      double total = 0;
+      weak.clear();
+      for (count number = first; number < offsets[v + 1]; ++number) {
+        MassAt arc = arc_at(number, v);
+        if (model_ == Model::independent_cascade) {
+          if (arc.mass > strong_probability) {
+            slots_[first + strong++] = coin_slot(arc.neighbour, arc.mass);
+            continue;
+          }
+          arc.mass = dart_rate(arc.mass);
+        }
+        total += weak.emplace_back(arc).mass;
       }
-    });
+      const auto [law, mean] = law_for(total);
+      writer.write(weak, mean, &slots_[first + strong]);
+      set_row(v, first, law, strong);
+    }
   }
 
   void draw_live(const ArcRequest& request, LiveDraw& live) const override {
     run_vectorised([&] {
-      const auto [nodes, lanes, size, keys, active] = request;
-      const Row* rows = rows_.data();
-      const CountLaw* laws = laws_.data();
       Darts darts(request, live);
-      for (std::uint32_t i = 0; i < size; ++i) {
-        const Row row = rows[nodes[i]];
-        const count first_strong = (row.table & (bit(slot_bits) - 1)) - row.strong;
-        const word other_key = darts.key_of(i) ^ bit(32);
-        darts.add(i, other_key, row.strong & active[lanes[i]], board(first_strong, 0), 1);
-        darts.add_random(i, laws[row.law], active[lanes[i]], row.table);
+      has_strong_ ? throw_darts<true>(request, darts) : throw_darts<false>(request, darts);
+      const ArcSlot* table = slots_.data();
+      const auto [slots, bits, widths, places] = darts.land<true>(table);
+      std::uint32_t* owners = live.owners.data();
+      node* neighbours = live.neighbours.data();
+      std::size_t hits = 0;
+      for (std::size_t dart = 0, size = live.size; dart < size; ++dart) {
+        const ArcSlot* slot = table + slots[dart];
+        const std::uint32_t place = places[dart];
+        const std::uint32_t end =
+            slot->end_of_dart(place, widths[dart], static_cast<std::uint32_t>(bits[dart]));
+        owners[hits] = owners[dart];
+        neighbours[hits] = (slot - place + end)->neighbour;
+        hits += end != widths[dart] ? 1U : 0U;
       }
-      darts.land(slots_.data(),
-                 [](const AliasSlot& slot, word bits) { return slot.outcome(bits); });
+      live.size = hits;
     });
   }
 
  private:
-  /// Writes the node's outcomes in its slots, and their `shares` for the alias table.
-  Row poisson_row(const Graph& graph, node v, std::vector<double>& shares) {
-    const count first = graph.offsets[v] + v;
-    AliasSlot* next = slots_.data() + first;
-    for (count arc = graph.offsets[v]; arc < graph.offsets[v + 1]; ++arc) {
-      const double probability = graph.probability(arc, v);
-      if (probability > strong_probability)
-        *next++ = {{graph.sources[arc], v}, threshold_for(probability)};
-    }
-    const auto strong = static_cast<node>(next - &slots_[first]);
-    double rate = 0;
-    for (count arc = graph.offsets[v]; arc < graph.offsets[v + 1]; ++arc) {
-      const double probability = graph.probability(arc, v);
-      if (probability > strong_probability || probability == 0) continue;
-      rate += shares.emplace_back(dart_rate(probability));
-      *next++ = {{graph.sources[arc], graph.sources[arc]}, 0};
-    }
-    const auto law =
-        static_cast<count>(std::lower_bound(means_.begin(), means_.end(), rate) - means_.begin());
-    shares.push_back(means_[law] - rate);
-    return closed_row(graph, v, strong, law, means_[law], shares);
+  /// The number of the law for a node's darts, and the mass that it stands for.
+  std::pair<count, double> law_for(double total) const {
+    if (total == 0) return {0, 0};
+    if (model_ == Model::linear_threshold) return {laws_.size() - 1, std::max(1.0, total)};
+    const auto mean = std::lower_bound(means_.begin(), means_.end(), total);
+    return {static_cast<count>(mean - means_.begin()), *mean};
   }
 
-  Row one_dart_row(const Graph& graph, node v, std::vector<double>& shares) {
-    double total = 0;
-    for (count arc = graph.offsets[v]; arc < graph.offsets[v + 1]; ++arc) {
-      slots_[arc + v] = {{graph.sources[arc], graph.sources[arc]}, 0};
-      total += shares.emplace_back(graph.probability(arc, v));
+  void set_row(node v, count first, count law, count strong) {
+    rows_[v] = {first & (bit(slot_bits) - 1), law & 1023,
+                std::min(strong, SlotRow::many_strong) & SlotRow::many_strong};
+    if (strong != 0 && !has_strong_) has_strong_ = true;
+    if (strong < SlotRow::many_strong) return;
+    const std::lock_guard<std::mutex> lock(filling_);
+    many_strong_[v] = strong;
+  }
+
+  template <bool has_strong>
+  void throw_darts(const ArcRequest& request, Darts& darts) const {
+    const auto [nodes, lanes, size, keys, active] = request;
+    const SlotRow* rows = rows_.data();
+    const CountLaw* laws = laws_.data();
+    for (std::uint32_t i = 0; i < size; ++i) {
+      const SlotRow* row = rows + nodes[i];
+      count first = row->first;
+      if constexpr (has_strong) {
+        count strong = row->strong;
+        if (__builtin_expect(strong == SlotRow::many_strong, 0)) strong = many_strong_at(nodes[i]);
+        darts.add(i, darts.key_of(i) ^ bit(32), strong & active[lanes[i]], board(first, 1), 1);
+        first += strong;
+      }
+      darts.add_random(i, laws[row->law], active[lanes[i]], board(first, row[1].first - first));
     }
-    shares.push_back(std::max(0.0, 1 - total));
-    return closed_row(graph, v, 0, total > 0 ? laws_.size() - 1 : 0, std::max(1.0, total), shares);
   }
 
-  /// The last of the shares, which add up to `total`, goes to the node itself.
-  Row closed_row(const Graph& graph, node v, node strong, count law, double total,
-                 std::vector<double>& shares) {
-    const count table = graph.offsets[v] + v + strong;
-    slots_[table + shares.size() - 1] = {{v, v}, 0};
-    require_board(table + shares.size(), graph.in_degree(v) + 1);
-    const double scale = law == 0 ? 0 : static_cast<double>(shares.size()) / total;
-    for (double& share : shares) share *= scale;
-    return {board(table, shares.size()), strong, static_cast<std::uint32_t>(law)};
-  }
+  [[gnu::noinline]] count many_strong_at(node v) const { return many_strong_.at(v); }
 
-  Array<Row> rows_;
-  Array<AliasSlot> slots_;
+  Model model_;
+  Array<SlotRow> rows_;
+  Array<ArcSlot> slots_;
   std::vector<double> means_;
   std::vector<CountLaw> laws_;
+  std::atomic<bool> has_strong_{false};
+  /// The strong arcs of the few nodes whose rows cannot count them.
+  std::map<node, count> many_strong_;
+  std::mutex filling_;
 };
+
+/// While a slot waits for its table it holds the probability: a double's upper digits, to 27 bits,
+/// with 0 for all below 2^-62.
+constexpr unsigned dropped_bits = 26;
+constexpr word least_kept = word{1023 - 62} << 52;
+
+std::uint32_t to_odds(double probability) {
+  word bits = 0;
+  std::memcpy(&bits, &probability, sizeof bits);
+  if (probability < 0x1p-62) return 0;
+  return static_cast<std::uint32_t>((bits - least_kept + bit(dropped_bits - 1)) >> dropped_bits);
+}
+
+double from_odds(std::uint32_t odds) {
+  const word bits = odds == 0 ? 0 : (word{odds} << dropped_bits) + least_kept;
+  double probability = 0;
+  std::memcpy(&probability, &bits, sizeof bits);
+  return probability;
+}
 
 }  // namespace
 
+count uneven_arcs_bytes(const Graph& graph) {
+  return sizeof(ArcSlot) * graph.num_arcs() + sizeof(SlotRow) * graph.num_nodes();
+}
+
 std::unique_ptr<const LiveArcs> uneven_arcs(const Graph& graph, Model model, Context& context) {
-  return std::make_unique<UnevenArcs>(graph, model, context);
+  auto arcs = std::make_unique<UnevenArcs>(graph, model);
+  for_each_row_range(graph, context, [&](count begin, count end, int) {
+    arcs->fill_rows(graph.offsets, begin, end, [&](count arc, node v) {
+      return MassAt{graph.sources[arc], graph.probability(arc, v)};
+    });
+  });
+  return arcs;
+}
+
+std::unique_ptr<const LiveArcs> uneven_out_arcs(const Graph& graph, Context& context) {
+  auto arcs = std::make_unique<UnevenArcs>(graph, Model::independent_cascade);
+  ArcSlot* slots = arcs->slots();
+  const Array<const count> offsets =
+      place_out_arcs(graph, slots, context, [&](count place, const NumberedArc& arc) {
+        slots[place] = {arc.target, to_odds(graph.probability(arc.number, arc.target))};
+      });
+  context.parallel_ranges(graph.num_nodes(), node_grain, [&](count begin, count end, int) {
+    arcs->fill_rows(offsets, begin, end, [&](count arc, node) {
+      return MassAt{slots[arc].neighbour, from_odds(slots[arc].odds)};
+    });
+  });
+  return arcs;
 }
 
 }  // namespace welmax

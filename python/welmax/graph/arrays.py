@@ -39,7 +39,7 @@ class IndexedGraph:
     @staticmethod
     def from_saved(contents: bytes | mmap.mmap, name: str) -> IndexedGraph:
         """From the bytes of a .wmg file, which errors call `name`."""
-        saved = _core.SavedGraph(contents)
+        saved = _core.SavedGraph(contents, isinstance(contents, mmap.mmap))
         notes = saved.notes().decode(errors="replace").split("\n")
         graph = IndexedGraph(saved.network(), saved.labels(), filter(None, notes))
         if isinstance(contents, mmap.mmap):

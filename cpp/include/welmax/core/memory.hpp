@@ -16,6 +16,9 @@ std::shared_ptr<void> allocate_zeroed(std::size_t bytes);
 /// Hands the whole pages inside the range back to the kernel. Their contents are lost.
 void release_pages(void* begin, void* end);
 
+/// Takes the pages of a mapped file that touch the range out of this process, until next read.
+void evict_pages(const void* begin, const void* end);
+
 /// The bytes that this process can still take: the least of the machine's and its cgroup's.
 count available_memory();
 
@@ -25,11 +28,12 @@ class Array : public Span<T> {
  public:
   Array() = default;
   explicit Array(std::size_t size) : Array(allocate_zeroed(size * sizeof(T)), size) {}
-  Array(T* data, std::size_t size, std::shared_ptr<const void> owner)
-      : Span<T>(data, size), owner_(std::move(owner)) {}
+  Array(T* data, std::size_t size, std::shared_ptr<const void> owner, bool is_mapped = false)
+      : Span<T>(data, size), owner_(std::move(owner)), is_mapped_(is_mapped) {}
 
   template <class Mutable, class = std::enable_if_t<std::is_same_v<const Mutable, T>>>
-  Array(const Array<Mutable>& other) : Array(other.data(), other.size(), other.owner()) {}
+  Array(const Array<Mutable>& other)
+      : Array(other.data(), other.size(), other.owner(), other.is_mapped()) {}
 
   static Array copy_of(Span<const T> values) {
     Array<std::remove_const_t<T>> copy(values.size());
@@ -37,14 +41,21 @@ class Array : public Span<T> {
     return copy;
   }
 
-  Array prefix(std::size_t size) const { return {this->data(), size, owner_}; }
+  Array prefix(std::size_t size) const { return {this->data(), size, owner_, is_mapped_}; }
   const std::shared_ptr<const void>& owner() const { return owner_; }
+  /// Whether it lies in a file that is mapped for reading.
+  bool is_mapped() const { return is_mapped_; }
+  /// Says that these elements will not be read again soon. In a file, they then take no memory.
+  void evict(std::size_t begin, std::size_t end) const {
+    if (is_mapped_ && begin < end) evict_pages(this->data() + begin, this->data() + end);
+  }
 
  private:
   Array(const std::shared_ptr<void>& memory, std::size_t size)
       : Array(static_cast<T*>(memory.get()), size, memory) {}
 
   std::shared_ptr<const void> owner_;
+  bool is_mapped_ = false;
 };
 
 /// Hands out pieces of ever larger arrays, and frees them all together.

@@ -39,4 +39,7 @@ struct BuiltGraph {
 BuiltGraph build_graph(EdgeList edges, count num_nodes, const BuildOptions& options,
                        Context& context);
 
+/// The same arcs, shared with `graph`, whose own probabilities serve as the weights.
+Graph with_weighting(const Graph& graph, Weighting weighting, double constant, Context& context);
+
 }  // namespace welmax

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "welmax/core/memory.hpp"
+#include "welmax/graph/short_weight.hpp"
 
 namespace welmax {
 
@@ -19,6 +20,12 @@ class EdgeList {
     Array<Edge> edges;
     Array<double> weights;
     std::size_t size = 0;
+    /// In place of `weights`, for as long as all of the list's are short.
+    Array<ShortWeight> short_weights{};
+
+    double weight(std::size_t index) const {
+      return weights.empty() ? short_weights[index].value() : weights[index];
+    }
   };
 
   /// `weights` is empty or has one for each edge.
@@ -27,12 +34,18 @@ class EdgeList {
 
   count size() const { return size_; }
   bool weighted() const { return weighted_; }
+  bool has_short_weights() const { return weighted_ && are_short_; }
+  count bytes() const { return size_ * (sizeof(Edge) + (weighted_ ? (are_short_ ? 4 : 8) : 0)); }
   std::vector<Block>& blocks() { return blocks_; }
 
  private:
+  void add_weights(Block& block, Span<const double> weights);
+  void widen_weights();
+
   std::vector<Block> blocks_;
   count size_ = 0;
   bool weighted_ = true;
+  bool are_short_ = true;
 };
 
 }  // namespace welmax

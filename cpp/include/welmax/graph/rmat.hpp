@@ -18,8 +18,8 @@ class Rmat {
   void draw_edges(count first, Span<Edge> edges) const;
   /// The first `num_edges` edges. Some repeat, and some are self loops.
   EdgeList edges(count num_edges, Context& context) const;
-  /// Edges begin to end - 1, a line each.
-  std::string text(count begin, count end, Context& context) const;
+  /// Edges begin to end - 1, a line each. Weights are exponential, to six digits.
+  std::string text(count begin, count end, Context& context, bool weighted = false) const;
 
  private:
   node shuffled(node v) const;

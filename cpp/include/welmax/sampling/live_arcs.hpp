@@ -51,6 +51,7 @@ struct LiveDraw {
   std::array<word, ArcRequest::capacity> node_keys{};
   std::vector<word> keys;
   std::vector<word> slots;
+  std::vector<std::uint32_t> widths;
 };
 
 class LiveArcs {

@@ -39,6 +39,7 @@ class Network {
   const Array<const double>& out_strengths(Context& context) const;
   /// The most nodes that any one node is expected to tell directly.
   double max_out_strength(Context& context) const;
+  const std::optional<Overweight>& first_overweight(Context& context) const;
 
   /// The most memory that building `out_arcs` takes.
   count out_arcs_bytes() const;
