@@ -33,7 +33,12 @@ if(WELMAX_FUZZ)
 endif()
 
 file(GLOB_RECURSE engine_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
-add_library(welmax STATIC ${engine_sources})
+if(WELMAX_PYTHON)
+  # With no archive to wait for, Ninja starts on the bindings first, and they take the longest.
+  add_library(welmax OBJECT ${engine_sources})
+else()
+  add_library(welmax STATIC ${engine_sources})
+endif()
 if(WELMAX_UNITY)
   # Most of a small file's time goes to its headers, so each layer is compiled as one file.
   set_target_properties(welmax PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)

@@ -18,22 +18,16 @@ class ArrivalPrices final : public MemberPrices {
                 const std::vector<float>& start, const Arrivals& values);
 
  private:
-  /// The best that a group can do from a member on, by what it has taken before.
-  struct ValueToGo {
-    double with_none;
-    /// With one item from the tier in hand, or from a nearer one.
-    std::array<double, 2> level_with;
-    std::array<double, 2> ahead_with;
-    double with_both;
-  };
-
-  double plan(std::size_t group, const Arrivals& values, ValueToGo* to_go) const;
-  std::array<double, 4> costs(Member member, const Quad& prices) const;
-  void take(std::size_t group, const ValueToGo* to_go);
+  /// The group's best sample term.
+  double sample_term(std::size_t group, const Arrivals& values) const;
+  /// For up to four groups of one size, side by side.
+  void choose_in_lanes(std::size_t begin, std::size_t end);
   void choose(std::size_t begin, std::size_t end) override;
   double settle(std::size_t group) override;
 
   Arrivals values_;
+  /// By candidate and by the set of items that it ends with: 0 if it can, and else a huge cost.
+  std::vector<Quad> bars_;
 };
 
 }  // namespace welmax

@@ -56,8 +56,10 @@ DualProblem::DualProblem(node num_nodes, const Catalog& whole, const BoundReques
   fixed.resize(candidates.size());
   incumbent.resize(candidates.size());
   for (const node v : candidates.members()) allowed.push_back(allowed_at(v));
+  // Seeding a node with what it has already adds nothing, so the optimum need not.
   for (const Seed& seed : request.fixed)
-    fixed[candidates.rank(seed.at)] |= packed(seed.items, kept);
+    allowed[candidates.rank(seed.at)] &=
+        ~(fixed[candidates.rank(seed.at)] |= packed(seed.items, kept));
   for (const Seed& seed : request.incumbent)
     incumbent[candidates.rank(seed.at)] |=
         packed(seed.items, kept) & allowed[candidates.rank(seed.at)];

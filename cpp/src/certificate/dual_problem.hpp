@@ -127,7 +127,15 @@ struct Member {
   unsigned tier() const { return packed >> 28; }
 };
 
-/// The samples, as far as candidates go. Those that are alike in that are kept once.
+/// The nodes of a batch of samples that are no candidates: nodes[i] is in sample first + lanes[i].
+struct OtherNodes {
+  count first;
+  Span<const node> nodes;
+  const std::uint8_t* lanes;
+};
+
+/// The samples, as far as candidates go. Those that are alike in that are kept once,
+/// by increasing size.
 struct SampleGroups {
   /// The samples that were cut at the size limit. They have no members, and are unfinished too.
   static constexpr std::uint32_t cut_group = 1;
@@ -156,6 +164,9 @@ struct SampleGroups {
   std::vector<std::int64_t> weights;
   std::vector<std::uint8_t> stopped;
   std::vector<std::uint32_t> group_of_sample;
+  /// Kept if there is room, which spares the last pass walking every sample again.
+  std::optional<std::vector<OtherNodes>> others;
+  std::vector<Arena> others_memory;
 };
 
 }  // namespace welmax

@@ -24,14 +24,13 @@ void add_row(const DualProblem& problem, node v, const std::uint32_t* asked, std
                [&](unsigned item) { row[item] += std::min(asked[item], ceiling); });
 }
 
-/// For each non-candidate in the walk, adds its lane's prices to the row of its bucket.
-void add_batch(const ReverseWalk& walk, const DualProblem& problem,
+/// For each non-candidate among the nodes, adds its lane's prices to the row of its bucket.
+void add_batch(Span<const node> nodes, const std::uint8_t* lanes, const DualProblem& problem,
                const std::uint32_t* group_of_lane, const std::uint32_t* prices,
                NonCandidates::Table table) {
-  const Span<const node> nodes = walk.nodes();
   for (std::size_t visit = 0; visit < nodes.size(); ++visit) {
     prefetch(table.row(nodes[std::min(visit + 16, nodes.size() - 1)]));
-    add_row(problem, nodes[visit], &prices[count{group_of_lane[walk.lanes()[visit]]} * table.items],
+    add_row(problem, nodes[visit], &prices[count{group_of_lane[lanes[visit]]} * table.items],
             problem.candidates.contains(nodes[visit]) ? 0 : ~0U, table);
   }
 }
@@ -70,11 +69,26 @@ void NonCandidates::add(count grain, Context& context,
   });
 }
 
+void NonCandidates::add_kept(const SampleGroups& groups, count first_sample,
+                             const std::vector<std::uint32_t>& asked, Context& context) {
+  const std::vector<OtherNodes>& batches = groups.others.value();
+  add(sample_grain(samples_, context), context, [&](count begin, count end, int, Table table) {
+    const auto is_before = [&](const OtherNodes& batch, count sample) {
+      return batch.first - first_sample < sample;
+    };
+    for (auto batch = std::lower_bound(batches.begin(), batches.end(), begin, is_before);
+         batch != batches.end() && is_before(*batch, end); ++batch)
+      add_batch(batch->nodes, batch->lanes, problem_,
+                &groups.group_of_sample[batch->first - first_sample], asked.data(), table);
+  });
+}
+
 void NonCandidates::add(const Network& network, const SampleGroups& groups,
                         const SampleRange& samples, const PricesElsewhere& prices,
                         Context& context) {
   const DualProblem& problem = problem_;
   const std::vector<std::uint32_t> asked = in_units(prices.by_item, units_);
+  if (groups.others) return add_kept(groups, samples.begin, asked, context);
   const std::vector<std::uint32_t> ceilings = in_units(prices.ceilings, units_);
   std::vector<std::uint8_t> is_free(groups.size(), 1);
   for (std::size_t index = 0; index < asked.size(); ++index)
@@ -95,7 +109,8 @@ void NonCandidates::add(const Network& network, const SampleGroups& groups,
       };
       if (ceilings.empty()) {
         walk.run(samples.worlds, samples.begin + first, width, problem.candidates, meet, &unpriced);
-        return add_batch(walk, problem, group_of_lane, asked.data(), table);
+        return add_batch(walk.nodes(), walk.lanes().data(), problem, group_of_lane, asked.data(),
+                         table);
       }
       std::array<unsigned, max_lanes> depths{};
       std::array<count, max_lanes> nearer{};

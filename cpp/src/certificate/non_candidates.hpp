@@ -1,4 +1,4 @@
-// The node terms of the nodes that are no candidates, found by walking every sample again.
+// The node terms of the nodes that are no candidates, found in a last pass over all samples.
 //
 // They are counted in buckets, by their low bits. No price is negative, so the best buckets
 // add up to at least as much as the same number of best nodes. Where nodes differ in cost, each has
@@ -39,6 +39,9 @@ class NonCandidates {
   DualSums terms_of(Span<const double> buckets) const;
 
  private:
+  void add_kept(const SampleGroups& groups, count first_sample,
+                const std::vector<std::uint32_t>& asked, Context& context);
+
   const DualProblem& problem_;
   unsigned items_;
   count buckets_;

@@ -6,6 +6,8 @@
 namespace welmax {
 namespace {
 
+constexpr count most_others_bytes = bit(29);
+
 struct Meeting {
   node candidate;
   unsigned depth;
@@ -21,6 +23,7 @@ struct Found {
   std::vector<Sample> samples;
   std::vector<Member> members;
   std::vector<count> cut;
+  std::vector<OtherNodes> others;
 };
 
 /// One thread's walks.
@@ -30,7 +33,8 @@ class CandidateWalker {
                   Context& context, int thread)
       : problem_(problem), ordered_(ordered), walk_(upstream, context, thread) {}
 
-  void find_candidates(const Worlds& worlds, count begin, count end, Found& found) {
+  /// The other nodes are kept too if there is an `arena` for them.
+  void find_candidates(const Worlds& worlds, count begin, count end, Arena* arena, Found& found) {
     walk_.for_each_batch(begin, end, [&](count first, unsigned size) {
       for (unsigned lane = 0; lane < size; ++lane) met_[lane].clear();
       std::array<CandidateLimit::Met, max_lanes> counts{};
@@ -55,10 +59,25 @@ class CandidateWalker {
           record(first + lane, met_[lane], found);
         }
       }
+      if (arena != nullptr) found.others.push_back(other_nodes(first, *arena));
     });
   }
 
  private:
+  OtherNodes other_nodes(count first, Arena& arena) {
+    const Span<const node> visited = walk_.nodes();
+    const std::uint8_t* lane_of_visit = walk_.lanes().data();
+    node* nodes = room_for(other_nodes_, visited.size());
+    std::uint8_t* lanes = room_for(other_lanes_, visited.size());
+    std::size_t size = 0;
+    for (std::size_t visit = 0; visit < visited.size(); ++visit) {
+      const bool is_candidate = problem_.candidates.contains(nodes[size] = visited[visit]);
+      lanes[size] = lane_of_visit[visit];
+      size += is_candidate ? 0 : 1;
+    }
+    return {first, {arena.copy(nodes, size), size}, arena.copy(lanes, size)};
+  }
+
   void record(count sample, const std::vector<Meeting>& met, Found& found) {
     keys_.clear();
     node tier = 0;
@@ -81,6 +100,8 @@ class CandidateWalker {
   ReverseWalk walk_;
   std::array<std::vector<Meeting>, max_lanes> met_;
   std::vector<node> keys_;
+  std::vector<node> other_nodes_;
+  std::vector<std::uint8_t> other_lanes_;
 };
 
 /// Finds a group by its members, adding it if it is new.
@@ -128,6 +149,32 @@ class GroupIndex {
   std::vector<word> slots_ = std::vector<word>(1024);
 };
 
+/// Like sizes side by side make the loops over members predictable, and let groups share a vector.
+void sort_by_size(SampleGroups& groups) {
+  std::vector<std::uint32_t> next_number;
+  for (std::size_t group = 0; group < groups.size(); ++group) {
+    const std::size_t size = groups.members_of(group).size();
+    next_number.resize(std::max(next_number.size(), size + 1));
+    ++next_number[size];
+  }
+  std::vector<count> offsets{0};
+  for (std::size_t size = 0; size < next_number.size(); ++size) {
+    const auto first = static_cast<std::uint32_t>(offsets.size() - 1);
+    for (count left = std::exchange(next_number[size], first); left > 0; --left)
+      offsets.push_back(offsets.back() + size);
+  }
+  std::vector<Member> members(groups.members.size());
+  std::vector<std::uint32_t> numbers(groups.size());
+  for (std::size_t group = 0; group < groups.size(); ++group) {
+    const Span<const Member> own = groups.members_of(group);
+    numbers[group] = next_number[own.size()]++;
+    std::copy(own.begin(), own.end(), members.data() + offsets[numbers[group]]);
+  }
+  groups.members = std::move(members);
+  groups.offsets = std::move(offsets);
+  for (std::uint32_t& group : groups.group_of_sample) group = numbers[group];
+}
+
 }  // namespace
 
 SampleGroups::SampleGroups(const Network& network, const DualProblem& problem, bool ordered,
@@ -145,17 +192,24 @@ SampleGroups::SampleGroups(const Network& network, const DualProblem& problem, b
   PerThread<CandidateWalker> walkers(context);
   GroupIndex known(*this);
   const count grain = sample_grain(samples, context);
+  // Among many items, what a node pays depends on its depth, which only a walk can tell.
+  if (!ordered || problem.catalog.size() == 2) others.emplace();
+  others_memory.resize(static_cast<std::size_t>(context.threads()));
+  count others_bytes = 0;
   for (count first = 0; first < samples; first += 128 * grain) {
     const count wave = std::min(128 * grain, samples - first);
     std::vector<Found> parts(ceil_div(wave, grain));
     context.parallel_ranges(wave, grain, [&](count begin, count end, int thread) {
       walkers.get(thread, upstream, problem, ordered, context, thread)
           .find_candidates(range.worlds, range.begin + first + begin, range.begin + first + end,
+                           others ? &others_memory[static_cast<std::size_t>(thread)] : nullptr,
                            parts[begin / grain]);
     });
     for (const Found& part : parts) {
       context.checkpoint(0);
       for (const count sample : part.cut) group_of_sample[sample - range.begin] = cut_group;
+      for (const OtherNodes& batch : part.others)
+        others_bytes += 5 * others->emplace_back(batch).nodes.size() + sizeof batch;
       std::size_t begin = 0;
       for (std::size_t index = 0; index < part.samples.size(); ++index) {
         known.prefetch_slot(part.samples[std::min(index + 8, part.samples.size() - 1)].hash);
@@ -166,7 +220,13 @@ SampleGroups::SampleGroups(const Network& network, const DualProblem& problem, b
       }
     }
     require_room();
+    if (others_bytes / (first + wave) * samples >
+        std::min(most_others_bytes, context.memory_limit() / 8)) {
+      others.reset();
+      others_memory.clear();
+    }
   }
+  sort_by_size(*this);
   for (const std::uint32_t group : group_of_sample) ++weights[group];
   for (std::size_t group = 0; group < size(); ++group) {
     CandidateLimit::Met met;
@@ -178,7 +238,7 @@ SampleGroups::SampleGroups(const Network& network, const DualProblem& problem, b
 DualSums SampleGroups::sum(
     std::size_t size, Context& context,
     const std::function<void(std::size_t, std::size_t, std::int64_t*)>& add) const {
-  // The first groups are the commonest and so the smallest, so the cuts go by members.
+  // The first groups are the smallest, so the cuts go by members.
   const count parts = members.size() / 16384 + 1;
   const auto cut = [&](count part) {
     if (part == parts) return weights.size();

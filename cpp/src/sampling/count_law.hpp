@@ -43,18 +43,7 @@ class alignas(64) CountLaw {
   }
 
   /// The count if it is below `many`. Both draws use the upper bits of `key`.
-  std::uint32_t quick(word key) const {
-#ifdef __SSE2__
-    const __m128i steps = _mm_load_si128(reinterpret_cast<const __m128i*>(steps_.data()));
-    const __m128i passed = _mm_cmpgt_epi32(_mm_set1_epi32(place(key)), steps);
-    return popcount(static_cast<unsigned>(_mm_movemask_ps(_mm_castsi128_ps(passed)))) |
-           whole_ * many;
-#else
-    std::uint32_t value = 0;
-    for (std::size_t step = 0; step < many; ++step) value += place(key) > steps_[step] ? 1U : 0U;
-    return value | whole_ * many;
-#endif
-  }
+  std::uint32_t quick(word key) const { return steps_passed(0, key) | whole_ * many; }
 
   count exact(word key) const {
     return piece(key) + (whole_ == 0 ? 0 : poisson_of_whole_mean(whole_, ~key));
@@ -68,9 +57,23 @@ class alignas(64) CountLaw {
 
   static std::int32_t place(word bits) { return static_cast<std::int32_t>(bits >> 33); }
 
-  std::uint32_t piece(word bits) const {
+  /// Of the four from `first` on.
+  std::uint32_t steps_passed(std::size_t first, word bits) const {
+#ifdef __SSE2__
+    const __m128i steps = _mm_loadu_si128(reinterpret_cast<const __m128i*>(&steps_[first]));
+    const __m128i passed = _mm_cmpgt_epi32(_mm_set1_epi32(place(bits)), steps);
+    return popcount(static_cast<unsigned>(_mm_movemask_ps(_mm_castsi128_ps(passed))));
+#else
     std::uint32_t value = 0;
-    for (const std::int32_t step : steps_) value += place(bits) > step ? 1U : 0U;
+    for (const std::int32_t step : Span(&steps_[first], many))
+      value += place(bits) > step ? 1U : 0U;
+    return value;
+#endif
+  }
+
+  std::uint32_t piece(word bits) const {
+    std::uint32_t value = steps_passed(0, bits) + steps_passed(many, bits);
+    while (value >= 2 * many && place(bits) > steps_[value]) ++value;
     return value;
   }
 

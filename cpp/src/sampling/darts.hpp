@@ -86,7 +86,7 @@ class Darts {
 
   /// Where a dart has landed, and its random bits, of which the lower half is still unused.
   struct Landed {
-    const word* slots;
+    word* slots;
     const word* bits;
     /// Only if they were asked for.
     const std::uint32_t* widths;

@@ -39,11 +39,16 @@ class EvenArcs final : public LiveArcs {
       const CountLaw* laws = laws_.data();
       const std::uint32_t* law_of_degree = law_of_degree_.data();
       Darts darts(request, live);
+      // A large graph has many degrees, and their laws do not stay in the cache either.
+      std::array<word, ArcRequest::capacity> boards;
+      std::array<const CountLaw*, ArcRequest::capacity> own_laws;
       for (std::uint32_t i = 0; i < size; ++i) {
         const count* row = offsets + nodes[i];
-        const count degree = row[1] - row[0];
-        darts.add_random(i, laws[law_of_degree[degree]], active[lanes[i]], board(row[0], degree));
+        boards[i] = board(row[0], row[1] - row[0]);
+        prefetch(own_laws[i] = laws + law_of_degree[row[1] - row[0]]);
       }
+      for (std::uint32_t i = 0; i < size; ++i)
+        darts.add_random(i, *own_laws[i], active[lanes[i]], boards[i]);
       const node* sources = graph_.sources.data();
       const Darts::Landed landed = darts.land<false>(sources);
       node* neighbours = live.neighbours.data();

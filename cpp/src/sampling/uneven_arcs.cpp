@@ -69,21 +69,7 @@ class UnevenArcs final : public LiveArcs {
     run_vectorised([&] {
       Darts darts(request, live);
       has_strong_ ? throw_darts<true>(request, darts) : throw_darts<false>(request, darts);
-      const ArcSlot* table = slots_.data();
-      const auto [slots, bits, widths, places] = darts.land<true>(table);
-      std::uint32_t* owners = live.owners.data();
-      node* neighbours = live.neighbours.data();
-      std::size_t hits = 0;
-      for (std::size_t dart = 0, size = live.size; dart < size; ++dart) {
-        const ArcSlot* slot = table + slots[dart];
-        const std::uint32_t place = places[dart];
-        const std::uint32_t end =
-            slot->end_of_dart(place, widths[dart], static_cast<std::uint32_t>(bits[dart]));
-        owners[hits] = owners[dart];
-        neighbours[hits] = (slot - place + end)->neighbour;
-        hits += end != widths[dart] ? 1U : 0U;
-      }
-      live.size = hits;
+      follow_darts(darts.land<true>(slots_.data()), live);
     });
   }
 
@@ -123,10 +109,33 @@ class UnevenArcs final : public LiveArcs {
     }
   }
 
+  void follow_darts(const Darts::Landed& landed, LiveDraw& live) const {
+    const auto [slots, bits, widths, places] = landed;
+    const ArcSlot* table = slots_.data();
+    const std::size_t size = live.size;
+    const count miss = slots_.size() - 1;
+    for (std::size_t dart = 0; dart < size; ++dart) {
+      const std::uint32_t end = table[slots[dart]].end_of_dart(
+          places[dart], widths[dart], static_cast<std::uint32_t>(bits[dart]));
+      const count slot = slots[dart] - places[dart] + end;
+      prefetch(table + (slots[dart] = slot ^ ((slot ^ miss) & (count{0} - (end == widths[dart])))));
+    }
+    std::uint32_t* owners = live.owners.data();
+    node* neighbours = live.neighbours.data();
+    std::size_t hits = 0;
+    for (std::size_t dart = 0; dart < size; ++dart) {
+      owners[hits] = owners[dart];
+      neighbours[hits] = table[slots[dart]].neighbour;
+      hits += slots[dart] != miss ? 1U : 0U;
+    }
+    live.size = hits;
+  }
+
   [[gnu::noinline]] count many_strong_at(node v) const { return many_strong_.at(v); }
 
   Model model_;
   Array<SlotRow> rows_;
+  /// The last stands for a miss.
   Array<ArcSlot> slots_;
   std::vector<double> means_;
   std::vector<CountLaw> laws_;

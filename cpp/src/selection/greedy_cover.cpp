@@ -23,10 +23,12 @@ class PoolCoverage final : public Coverage {
  public:
   /// With `finer_bits` more, the first buckets tell more nodes apart.
   PoolCoverage(const RRPool& pool, unsigned finer_bits, Context& context)
-      : sets_(pool), bucket_bits_(sets_.first_bucket_bits() + finer_bits), context_(context) {}
+      : sets_(pool), finer_bits_(finer_bits), context_(context) {}
 
   std::vector<Listed> list(count size, unsigned tries) override {
-    shortlist_.emplace(sets_, bucket_bits_ + 2 * tries, size, context_);
+    shortlist_.reset();
+    if (tries != 0) sets_.drop_covered(context_);
+    shortlist_.emplace(sets_, sets_.first_bucket_bits() + finer_bits_ + 2 * tries, size, context_);
     std::vector<Listed> listed;
     for (count place = 0; place < shortlist_->places(); ++place)
       if (const count gain = shortlist_->first_gain(place); gain > cutoff())
@@ -39,7 +41,7 @@ class PoolCoverage final : public Coverage {
 
  private:
   OpenSets sets_;
-  unsigned bucket_bits_;
+  unsigned finer_bits_;
   Context& context_;
   std::optional<Shortlist> shortlist_;
 };

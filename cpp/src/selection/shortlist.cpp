@@ -8,8 +8,11 @@ namespace welmax {
 
 namespace {
 
+constexpr count usual_listed = 1500;
+
 /// A count that about `size` buckets exceed. It need not be exact, so a sample of them is ranked.
-count cutoff_for(Span<const word> counts, count size) {
+template <class Counter>
+count cutoff_for(Span<const Counter> counts, count size) {
   const count stride = std::clamp<count>(size / 32, 1, 16) | 1;
   // In a skewed table a few counts are the best by far; the bar rises as they are seen.
   std::vector<count> best;
@@ -31,10 +34,11 @@ count cutoff_for(Span<const word> counts, count size) {
   return bar == 0 ? 0 : bar - 1;
 }
 
-std::vector<word> above(Span<const word> counts, count cutoff) {
+template <class Counter>
+std::vector<word> above(Span<const Counter> counts, count cutoff) {
   std::vector<word> bitmap(ceil_div(counts.size(), 64));
   for (std::size_t position = 0; position < bitmap.size(); ++position) {
-    const word* run = &counts[64 * position];
+    const Counter* run = &counts[64 * position];
     word bits = 0;
     for (word low = 0, end = std::min<count>(64, counts.size() - 64 * position); low < end; ++low)
       bits |= word{run[low] > cutoff} << low;
@@ -57,7 +61,49 @@ OpenSets::OpenSets(const RRPool& pool, bool may_renumber)
       weights.insert(weights.end(), batch.weights, batch.weights + batch.width);
   }
   is_open.assign(sets, 1);
-  if (may_renumber && members != 0 && 4 * members < num_nodes) renumber();
+  // Each node of a listed bucket has a place. Renumbering pays where those would outnumber the
+  // work.
+  const count places = usual_listed * (num_nodes >> std::min(first_bucket_bits(), 31U));
+  if (may_renumber && members != 0 && places > 2 * members + num_nodes / 32) renumber();
+}
+
+void OpenSets::drop_covered(Context& context) {
+  count seen = 0;
+  count open = 0;
+  for (std::size_t position = 0; position < batches.size(); position += 1 + batches.size() / 16) {
+    const SetBatch& batch = batches[position];
+    seen += batch.members.size();
+    for (const std::uint8_t lane : Span(batch.lanes, batch.members.size()))
+      open += is_open[first_set[position] + lane];
+  }
+  // Beside a pool that nearly fills the memory, a copy would not fit.
+  const count bytes = 7 * members;
+  if (5 * open > 2 * seen || (bytes > bit(25) && bytes > context.memory_limit())) return;
+  std::vector<Arena> kept(static_cast<std::size_t>(context.threads()));
+  std::atomic<count> left{0};
+  const auto keep_open = [&](count begin, count end, int thread) {
+    Arena& arena = kept[static_cast<std::size_t>(thread)];
+    std::vector<node> member_room;
+    std::vector<std::uint8_t> lane_room;
+    for (count position = begin; position < end; ++position) {
+      const SetBatch batch = batches[position];
+      const std::uint8_t* is_kept = &is_open[first_set[position]];
+      node* own_members = room_for(member_room, batch.members.size());
+      std::uint8_t* own_lanes = room_for(lane_room, batch.members.size());
+      std::size_t size = 0;
+      for (std::size_t member = 0; member < batch.members.size(); ++member) {
+        own_members[size] = batch.members[member];
+        const std::uint8_t lane = own_lanes[size] = batch.lanes[member];
+        size += is_kept[lane];
+      }
+      batches[position].members = {arena.copy(own_members, size), size};
+      batches[position].lanes = arena.copy(own_lanes, size);
+      left += size;
+    }
+  };
+  context.parallel_ranges(batches.size(), 1 + batches.size() / (1 + (members >> 16)), keep_open);
+  arenas = std::move(kept);
+  members = left;
 }
 
 void OpenSets::renumber() {
@@ -78,7 +124,12 @@ Shortlist::Shortlist(OpenSets& sets, unsigned bucket_bits, count size, Context& 
     : sets_(sets),
       bucket_bits_(std::min(bucket_bits, bit_width(sets.num_nodes - 1))),
       nodes_per_bucket_(ceil_div(sets.num_nodes, bit(bucket_bits_))) {
-  choose_buckets(size, context);
+  // Half the table takes half the cache, and half the time to clear.
+  if (sets.weights.empty() && sets.members < bit(32)) {
+    choose_buckets<std::uint32_t>(size, context);
+  } else {
+    choose_buckets<word>(size, context);
+  }
   index_all(context);
 }
 
@@ -114,34 +165,40 @@ void Shortlist::index_all(Context& context) {
   });
 }
 
+template <class Counter>
 void Shortlist::choose_buckets(count size, Context& context) {
   const count buckets = bit(bucket_bits_);
-  PerThread<word*> tables(context);
+  const auto table_of = [&](int thread) {
+    return reinterpret_cast<Counter*>(
+        context.scratch(thread, ceil_div(buckets * sizeof(Counter), sizeof(word))));
+  };
+  PerThread<Counter*> tables(context);
   const count grain =
-      ceil_div(sets_.batches.size() + 1, 1 + sets_.members / std::max<count>(buckets, 1 << 15));
+      ceil_div(sets_.batches.size() + 1, 1 + sets_.members / std::max<count>(2 * buckets, 1 << 16));
   context.parallel_ranges(sets_.batches.size(), grain, [&](count begin, count end, int thread) {
-    word* table = tables.get(thread, context.scratch(thread, buckets));
+    Counter* table = tables.get(thread, table_of(thread));
     const auto mask = static_cast<node>(buckets - 1);
-    std::array<word, max_lanes> weights{};
+    std::array<Counter, max_lanes> weights{};
     for (count position = begin; position < end; ++position) {
       const SetBatch batch = sets_.batches[position];
       const std::uint8_t* is_open = &sets_.is_open[sets_.first_set[position]];
       for (unsigned lane = 0; lane < batch.width; ++lane)
-        weights[lane] = word{is_open[lane]} * batch.weight(lane);
+        weights[lane] = Counter{is_open[lane]} * batch.weight(lane);
       for (std::size_t member = 0; member < batch.members.size(); ++member)
         table[batch.members[member] & mask] += weights[batch.lanes[member]];
     }
   });
-  std::vector<word*> used;
-  tables.for_each([&](word* table) { used.push_back(table); });
-  if (used.empty()) used.push_back(context.scratch(0, buckets));
+  std::vector<Counter*> used;
+  tables.for_each([&](Counter* table) { used.push_back(table); });
+  if (used.empty()) used.push_back(table_of(0));
   run_vectorised([&] {
-    for (word* other : Span(used.data() + 1, used.size() - 1))
+    Counter* total = used[0];
+    for (Counter* other : Span(used.data() + 1, used.size() - 1))
       for (count bucket = 0; bucket < buckets; ++bucket)
-        used[0][bucket] += std::exchange(other[bucket], 0);
-    cutoff_ = cutoff_for({used[0], buckets}, size);
-    buckets_ = NodeIndex(above({used[0], buckets}, cutoff_));
-    std::fill_n(used[0], buckets, 0);
+        total[bucket] += std::exchange(other[bucket], 0);
+    cutoff_ = cutoff_for<Counter>({total, buckets}, size);
+    buckets_ = NodeIndex(above<Counter>({total, buckets}, cutoff_));
+    std::fill_n(total, buckets, 0);
   });
 }
 

@@ -18,6 +18,9 @@ struct OpenSets {
     return bit_width(std::min(2 * members, 4096 * (members / std::max<count>(samples, 1) + 1)));
   }
 
+  /// If the open sets have few of the members, keeps only those, so that later passes are short.
+  void drop_covered(Context& context);
+
   /// Where the sets hold few of the graph's nodes, those are renumbered from 0, in node order.
   node original(node v) const { return is_renumbered ? present.members()[v] : v; }
 
@@ -38,6 +41,8 @@ struct OpenSets {
   bool is_renumbered = false;
   NodeIndex present;
   std::vector<node> renumbered;
+  /// By thread: the members that `drop_covered` has kept.
+  std::vector<Arena> arenas;
 };
 
 class Shortlist {
@@ -86,6 +91,7 @@ class Shortlist {
     std::uint32_t set;
   };
 
+  template <class Counter>
   void choose_buckets(count size, Context& context);
   void index_all(Context& context);
   void index(Part& part, std::vector<Hit>& hits) const;

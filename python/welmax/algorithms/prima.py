@@ -22,6 +22,9 @@ from .shortcuts import is_costly, is_futile, is_hopeless, warn_of_no_proof
 _SMALLEST_GUESS = 2**-10
 # Drawn where sampling is futile, to break ties a little better than by chance.
 TOKEN_SAMPLES = 2**16
+# Without a proof, the optimum is guessed on this many times fewer samples. Greedy looks better on
+# those than it is, by about this share of epsilon.
+_FEWER_WITHOUT_PROOF, _FLATTERY = 8, 0.6
 
 
 class SampleSize(NamedTuple):
@@ -86,8 +89,11 @@ def samples_needed(spec: RRSetSpec, sizes: list[int], accuracy: Accuracy) -> Sam
                 # All are taken, so there is no choice to prove.
                 needed = max(needed, TOKEN_SAMPLES)
                 break
-            pool.grow(samples)
-            lower_bound = max(pool.gain(k), NEGLIGIBLE_SHARE * pool.fixed_value) / (1 + slack)
+            is_rough = not accuracy.needs_proof and samples > TOKEN_SAMPLES
+            pool.grow(samples / _FEWER_WITHOUT_PROOF if is_rough else samples)
+            lower_bound = max(pool.gain(k), NEGLIGIBLE_SHARE * pool.fixed_value) / (
+                1 + slack + is_rough * _FLATTERY * epsilon
+            )
             if lower_bound >= guess:
                 needed = max(needed, lambda_star(n, log_sets, epsilon, log_inv_delta) / lower_bound)
                 break

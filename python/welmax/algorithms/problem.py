@@ -28,6 +28,8 @@ class Accuracy:
     epsilon: float
     # ln(1/δ), where δ is the probability that a guarantee fails.
     log_inv_delta: float
+    # False where orders only guide a search, so that their sample sizes need no proof.
+    needs_proof: bool = True
 
     @classmethod
     def checked(cls, options: AccuracyOptions, num_nodes: int) -> Accuracy:
