@@ -33,12 +33,7 @@ if(WELMAX_FUZZ)
 endif()
 
 file(GLOB_RECURSE engine_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
-if(WELMAX_PYTHON)
-  # With no archive to wait for, Ninja starts on the bindings first, and they take the longest.
-  add_library(welmax OBJECT ${engine_sources})
-else()
-  add_library(welmax STATIC ${engine_sources})
-endif()
+add_library(welmax STATIC ${engine_sources})
 if(WELMAX_UNITY)
   # Most of a small file's time goes to its headers, so each layer is compiled as one file.
   set_target_properties(welmax PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
@@ -67,6 +62,10 @@ if(WELMAX_PYTHON)
   # The bindings do no heavy work, and this halves the time that they take to compile.
   target_compile_options(_core PRIVATE -O1)
   set_target_properties(_core PROPERTIES UNITY_BUILD ${WELMAX_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+  # They take the longest, and Ninja would start on them last unless the engine leaves it room.
+  cmake_host_system_information(RESULT cores QUERY NUMBER_OF_LOGICAL_CORES)
+  set_property(GLOBAL APPEND PROPERTY JOB_POOLS engine=${cores})
+  set_target_properties(welmax PROPERTIES JOB_POOL_COMPILE engine)
   target_link_libraries(_core PRIVATE welmax)
   install(TARGETS _core DESTINATION welmax)
 else()

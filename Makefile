@@ -5,9 +5,14 @@ BIN := $(VENV)/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 CPP_FILES := $(shell find cpp tests bench examples -name '*.[ch]pp')
 
+BUILD_PACKAGE := $(BIN)/pip install --quiet --no-build-isolation -C build-dir=build/dev --editable
+WITH_TESTS := -C cmake.define.WELMAX_TESTS=ON -C cmake.define.WELMAX_BENCHMARKS=ON \
+    -C cmake.define.CMAKE_EXPORT_COMPILE_COMMANDS=ON
+
 .PHONY: demo test lint format bench fuzz dist-check install clean
 
-demo: install
+demo: $(VENV)/.tools
+	$(BUILD_PACKAGE) . -C build.targets=_core
 	$(BIN)/welmax demo
 
 # Test files run side by side, so each takes one thread unless it asks for more.
@@ -48,9 +53,7 @@ dist-check: $(VENV)/.tools
 
 # One incremental build gives the package, the C++ tests and the benchmarks.
 install: $(VENV)/.tools
-	$(BIN)/pip install --quiet --no-build-isolation --editable . -C build-dir=build/dev \
-	    -C cmake.define.WELMAX_TESTS=ON -C cmake.define.WELMAX_BENCHMARKS=ON \
-	    -C cmake.define.CMAKE_EXPORT_COMPILE_COMMANDS=ON
+	$(BUILD_PACKAGE) . $(WITH_TESTS)
 
 $(VENV)/.tools:
 	$(PYTHON) -m venv $(VENV)
@@ -58,7 +61,7 @@ $(VENV)/.tools:
 	touch $@
 
 $(VENV)/.extra-%: pyproject.toml | $(VENV)/.tools
-	$(BIN)/pip install --quiet --no-build-isolation --editable '.[$*]' -C build-dir=build/dev
+	$(BUILD_PACKAGE) '.[$*]'
 	touch $@
 
 clean:

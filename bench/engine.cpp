@@ -1,11 +1,13 @@
 // Times the engine's kernels on one and on all threads, without Python.
 //
-//   welmax_bench [FILE | --rmat NODES EDGES] [--undirected] [--probability P | --trivalency]
+//   welmax_bench [FILE | --rmat NODES EDGES] [--undirected] [--probability P | --trivalency |
+//   --uneven]
 //                [--vector PATH] [--seconds S] [--repeats R]
 //
 // FILE is a .wmg, or a plain list of "source target" rows. Each figure is the median of R runs of
 // about S seconds, with the thread counts taking turns so that drift hits all alike.
 #include <chrono>
+#include <cmath>
 #include <cstdio>
 #include <fstream>
 #include <numeric>
@@ -16,6 +18,8 @@
 #include "welmax/graph/rmat.hpp"
 #include "welmax/graph/saved_graph.hpp"
 #include "welmax/graph/text_parser.hpp"
+#include "welmax/sampling/reach_block.hpp"
+#include "welmax/sampling/shared_world.hpp"
 #include "welmax/selection/greedy_cover.hpp"
 
 using namespace welmax;
@@ -27,6 +31,7 @@ struct Settings {
   count nodes = 1 << 20;
   count edges = 1 << 24;
   BuildOptions build;
+  bool is_uneven = false;
   double seconds = 0.5;
   count repeats = 5;
 };
@@ -51,6 +56,8 @@ Settings parse_arguments(const std::vector<std::string>& words) {
       settings.build.constant = number();
     } else if (flag == "--trivalency") {
       settings.build.weighting = Weighting::trivalency;
+    } else if (flag == "--uneven") {
+      settings.is_uneven = true;
     } else if (flag == "--vector" && at + 1 < words.size()) {
       set_vector_path(vector_path_named(words[++at]));
     } else if (flag == "--seconds") {
@@ -62,7 +69,8 @@ Settings parse_arguments(const std::vector<std::string>& words) {
     } else {
       throw InputError(
           "usage: welmax_bench [FILE | --rmat NODES EDGES] [--undirected] "
-          "[--probability P | --trivalency] [--vector PATH] [--seconds S] [--repeats R]");
+          "[--probability P | --trivalency | --uneven] [--vector PATH] [--seconds S] [--repeats "
+          "R]");
     }
   }
   return settings;
@@ -93,6 +101,15 @@ Graph load(const Settings& settings, Context& context) {
   return build_graph(std::move(edges), nodes, settings.build, context).graph;
 }
 
+/// Exponential weights that add up to 1 at each node.
+Graph uneven(const Graph& graph, Context& context) {
+  const Array<double> weights(graph.num_arcs());
+  for (count arc = 0; arc < weights.size(); ++arc)
+    weights[arc] = -std::log(unit_interval(draw(1, arc)));
+  return with_weighting({graph.offsets, graph.sources, ProbabilityRule::per_arc, 0, weights},
+                        Weighting::proportional, 0, context);
+}
+
 double seconds_of(const std::function<void()>& work) {
   const auto start = std::chrono::steady_clock::now();
   work();
@@ -108,11 +125,11 @@ class Bench {
 
   /// The units that one thread does in the time allowed.
   count calibrate(const Kernel& kernel) {
-    for (count units = 32;; units *= 4) {
+    for (count units = 2;; units *= 4) {
       const double taken = seconds_of([&] { kernel(units, one_); });
       if (taken > settings_.seconds / 4)
         return std::max<count>(
-            32, static_cast<count>(static_cast<double>(units) * settings_.seconds / taken));
+            2, static_cast<count>(static_cast<double>(units) * settings_.seconds / taken));
     }
   }
 
@@ -164,9 +181,42 @@ Kernel random_reads(const Graph& graph) {
   };
 }
 
+/// The samplers for large cascades: the seeds' reach with its live arcs, in one world or in 64.
+Kernel shared_worlds(const Network& network, const std::vector<node>& seeds) {
+  return [&](count worlds, Context& context) {
+    const LiveArcs& out_arcs = SharedWorld::prepare(network, context);
+    PerThread<SharedWorld> threads(context);
+    std::atomic<count> visits{0};
+    context.parallel_for(worlds, [&](count number, int thread) {
+      SharedWorld& world = threads.get(thread, network, out_arcs, context, thread);
+      world.enter_reach(draw(1, number), seeds);
+      visits += world.size();
+    });
+    return visits.load();
+  };
+}
+
+Kernel reach_blocks(const Network& network, const std::vector<node>& seeds) {
+  return [&](count blocks, Context& context) {
+    const Graph& out = network.out_graph(context);
+    PerThread<ReachBlock> threads(context);
+    std::atomic<count> visits{0};
+    context.parallel_for(blocks, [&](count number, int thread) {
+      ReachBlock& block = threads.get(thread, out, context, thread);
+      block.run(seeds, Worlds(1, 0), number);
+      for (const double reached : block.totals(network.audience()))
+        visits += static_cast<count>(reached);
+    });
+    return visits.load();
+  };
+}
+
 void run_all(const Settings& settings) {
   Context context;
-  const Network network(load(settings, context));
+  if (settings.is_uneven && settings.build.weighting != Weighting::weighted_cascade)
+    throw InputError("--uneven sets the probabilities itself");
+  const Graph loaded = load(settings, context);
+  const Network network(settings.is_uneven ? uneven(loaded, context) : loaded);
   if (network.graph().num_arcs() == 0) throw InputError("the graph has no arcs");
   std::printf("%u nodes, %llu arcs\n%-22s %10s %21s %13d threads\n", network.num_nodes(),
               static_cast<unsigned long long>(network.graph().num_arcs()), "", "", "1 thread",
@@ -209,6 +259,10 @@ void run_all(const Settings& settings) {
   network.out_arcs(context);
   bench.run("cascade, one item", scoring(score_forward, 1));
   bench.run("cascade, two items", scoring(score_forward, 2));
+  if (SharedWorld::least_bytes(network, context) > context.memory_limit() / 2) return;
+  SharedWorld::prepare(network, context);
+  bench.run("shared world", shared_worlds(network, seeds));
+  bench.run("block of 64 worlds", reach_blocks(network, seeds));
 }
 
 }  // namespace

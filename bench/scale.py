@@ -6,6 +6,7 @@ Each step runs in a process of its own, and its peak counts the pages of the map
 from __future__ import annotations
 
 import argparse
+import io
 import tempfile
 import time
 from pathlib import Path
@@ -14,19 +15,43 @@ import numpy as np
 
 import welmax as wm
 from harness import in_own_process, peak_memory
+from welmax import _core
+from welmax.base.run import Run
 from welmax.cli import main as command
 
 SIZES = {"orkut": (3_070_000, 126_600_000, False), "twitter": (41_700_000, 1_500_000_000, True)}
 ALGORITHMS = ["seqgrd-nm", "seqgrd", "maxgrd", "supgrd", "auto", "degree", "pagerank", "random"]
 
 
+class WeightedText(io.RawIOBase):
+    """An R-MAT edge list with exponential weights, made as it is read: it would take tens of GB."""
+
+    def __init__(self, nodes: int, edges: int) -> None:
+        context, batch = Run().context, 1 << 20
+        self._pieces = (
+            _core.rmat_text(nodes, 1, first, min(edges, first + batch), True, context)
+            for first in range(0, edges, batch)
+        )
+        self._left = memoryview(f"{nodes} {edges}\n".encode())
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: memoryview) -> int:
+        left = self._left or memoryview(next(self._pieces, b""))
+        size = min(len(buffer), len(left))
+        buffer[:size], self._left = left[:size], left[size:]
+        return size
+
+
 def build(
-    path: Path, text: Path | None, size: tuple[int, int, bool], probability: float | None
+    path: Path, text: Path | None, size: tuple[int, int, bool], probability: float | str | None
 ) -> str:
     nodes, edges, directed = size
     started = time.perf_counter()
-    if text:
-        graph = wm.read_graph(text, directed=directed, probability=probability)
+    if text or probability == "proportional":
+        file = text or io.BufferedReader(WeightedText(nodes, edges))
+        graph = wm.read_graph(file, directed=directed, probability=probability)
     else:
         graph = wm.generate(nodes, edges, directed=directed, probability=probability, seed=1)
     seconds = time.perf_counter() - started
@@ -47,6 +72,10 @@ def campaign(preset: str, nodes: int) -> tuple[wm.Catalog, dict[str, np.ndarray]
 def solve(path: Path, algorithm: str, preset: str, budget: int) -> str:
     started = time.perf_counter()
     graph = wm.read_graph(path)
+    if algorithm == "simulate":
+        cascade = wm.simulate(graph, wm.Catalog.from_utilities({"item": 1}), {"item": [0]}, seed=0)
+        cost = f"{time.perf_counter() - started:.1f} s | {peak_memory() / 2**30:.1f} GiB"
+        return f"| simulate | {cost} | {cascade.welfare:,.0f} adopters |"
     fixed = {}
     if algorithm == "supgrd":
         preset, fixed = "c6", {"j": wm.select_seeds(graph, budget, rule="opim", seed=0).seeds}
@@ -68,13 +97,23 @@ def solve(path: Path, algorithm: str, preset: str, budget: int) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("size", help=f"{', '.join(SIZES)}, or NODES,EDGES")
-    parser.add_argument("--text", action="store_true", help="also build the graph from a text file")
+    text_or_uneven = parser.add_mutually_exclusive_group()
+    text_or_uneven.add_argument(
+        "--uneven",
+        dest="probability",
+        action="store_const",
+        const="proportional",
+        help="per-arc probabilities, read from weighted text",
+    )
+    text_or_uneven.add_argument(
+        "--text", action="store_true", help="also build the graph from a text file"
+    )
     parser.add_argument(
         "--probability", type=float, help="a constant, in place of weighted cascade"
     )
     parser.add_argument("--preset", default="c1", help="or fans, for users who differ")
     parser.add_argument("--budget", type=int, default=50)
-    parser.add_argument("--algorithms", nargs="*", default=ALGORITHMS)
+    parser.add_argument("--algorithms", nargs="*", default=ALGORITHMS, help="or simulate")
     parser.add_argument("--keep", type=Path, help="a .wmg to keep the graph in, or to reuse")
     arguments = parser.parse_args()
     size = SIZES.get(arguments.size) or (*map(int, arguments.size.split(",")), True)

@@ -99,6 +99,7 @@ def test_scale(run):
     assert "certified" in run(
         "scale.py", "300,2000", "--text", "--budget=2", "--algorithms", "supgrd", "auto"
     )
+    assert "| simulate |" in run("scale.py", "300,2000", "--uneven", "--algorithms", "simulate")
 
 
 def test_simulation(run):
@@ -167,3 +168,7 @@ def test_the_papers_experiments_refuse_another_graph_and_a_missing_method(run, w
     run(*flags)
     assert "another graph called graph" in run(*flags, "--undirected", status=1)
     assert "No module named 'nowhere'" in run(*flags, "--method=nowhere:f", status=2)
+
+
+def test_learning(run):
+    assert run("learning.py", "GRAPH", "--events", "300").count("% |") == 1

@@ -2,6 +2,7 @@
 #include "welmax/graph/builder.hpp"
 #include "welmax/graph/centrality.hpp"
 #include "welmax/graph/saved_graph.hpp"
+#include "welmax/learning/learn_probabilities.hpp"
 #include "welmax/sampling/shared_world.hpp"
 
 namespace welmax::bindings {
@@ -46,6 +47,20 @@ void save(const Network& network, const Labels& labels, const std::string& notes
     });
   };
   save_graph({network.graph(), labels, notes}, write_bytes, context);
+}
+
+py::tuple learn(const Network& network, const Vector<std::uint32_t>& cascades,
+                const Vector<node>& users, const Vector<double>& times, Context& context) {
+  const CascadeLog log{span_of(cascades), span_of(users), span_of(times)};
+  const LearnedGraph learned =
+      without_gil([&] { return learn_probabilities(network.graph(), log, context); });
+  const HeldOutLosses& losses = learned.held_out;
+  return py::make_tuple(
+      Network(learned.graph),
+      py::make_tuple(learned.adoptions, learned.exposed_adoptions, learned.is_in_rounds,
+                     learned.logged_size, learned.simulated_size),
+      py::make_tuple(losses.cascades, losses.learned, losses.constant, losses.weighted_cascade,
+                     losses.constant_probability));
 }
 
 }  // namespace
@@ -146,6 +161,7 @@ void bind_graph(py::module_& module) {
       .def("notes", [](const SavedGraph& self) { return py::bytes(self.contents().notes); })
       .def("verify", &SavedGraph::verify, WithoutGil());
   module.def("save_graph", &save);
+  module.def("learn_probabilities", &learn);
 }
 
 }  // namespace welmax::bindings

@@ -18,6 +18,7 @@ from .api.compare import compare
 from .api.evaluate import evaluate, simulate
 from .api.explain import explain
 from .api.learn import learn_catalog
+from .api.learn_probabilities import learn_probabilities
 from .api.select_seeds import select_seeds
 from .api.solve import solve
 from .catalog import Catalog, Item
@@ -63,6 +64,7 @@ __all__ = [
     "explain",
     "generate",
     "learn_catalog",
+    "learn_probabilities",
     "plots",
     "presets",
     "read_graph",

@@ -57,7 +57,9 @@ class Network:
     sources: np.ndarray
     def probabilities(self, context: Context, /) -> np.ndarray: ...
     def transposed(self, context: Context, /) -> Network: ...
-    def with_weighting(self, weighting: Weighting, constant: float, context: Context, /) -> Network: ...
+    def with_weighting(
+        self, weighting: Weighting, constant: float, context: Context, /
+    ) -> Network: ...
     def under(
         self,
         model: Model,
@@ -126,7 +128,9 @@ class EdgeCollector:
         /,
     ) -> tuple[Network, Labels, BuildReport]: ...
 
-def rmat_text(nodes: int, seed: int, begin: int, end: int, weighted: bool, context: Context, /) -> bytes: ...
+def rmat_text(
+    nodes: int, seed: int, begin: int, end: int, weighted: bool, context: Context, /
+) -> bytes: ...
 
 class Dialect:
     delimiter: str
@@ -484,3 +488,16 @@ def bound_by_polling(
     /,
 ) -> tuple[float, float, list[int], float]: ...
 def openmp_threads() -> int: ...
+
+# Learning
+
+def learn_probabilities(
+    network: Network,
+    cascades: np.ndarray,
+    users: np.ndarray,
+    times: np.ndarray,
+    context: Context,
+    /,
+) -> tuple[
+    Network, tuple[int, int, bool, float, float], tuple[int, float, float, float, float]
+]: ...

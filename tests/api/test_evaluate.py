@@ -146,8 +146,10 @@ def test_reverse_sampling_integrates_a_lone_item_s_noise_out():
 
 def test_out_arcs_that_do_not_fit_are_refused_or_avoided(network):
     with refused("reverse sampling needs no copy", MemoryError):
-        wm.evaluate(network, ONE, {"a": [0]}, method="forward", max_memory="1MiB")
-    assert wm.evaluate(network, ONE, {"a": [0]}, samples=100, max_memory="1MiB").method == "reverse"
+        wm.evaluate(network, ONE, {"a": [0]}, method="forward", max_memory="400KiB")
+    assert (
+        wm.evaluate(network, ONE, {"a": [0]}, samples=100, max_memory="400KiB").method == "reverse"
+    )
     assert wm.evaluate(network, ONE, {"a": [0]}, samples=100).method == "forward"
 
 

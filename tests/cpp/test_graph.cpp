@@ -56,6 +56,30 @@ TEST(threads_and_pieces_keep_the_rows_and_their_line_numbers) {
   }
 }
 
+TEST(a_short_weight_is_the_same_number_or_none) {
+  for (word trial = 0; trial < 20000; ++trial) {
+    const std::string digits = std::to_string(draw(1, trial) % 100000000);
+    const double decimal = std::stod(digits + "e-" + std::to_string(3 + trial % 15));
+    const double single = static_cast<float>(unit_interval(draw(2, trial)));
+    for (const double weight : {decimal, single})
+      CHECK(ShortWeight::of(weight).value().value() == weight);
+    const double full = unit_interval(draw(3, trial));
+    CHECK(!ShortWeight::of(full) || ShortWeight::of(full)->value() == full);
+  }
+  for (const double weight : {-1.0, 1e300, 1e-300, 1.0 / 3}) CHECK(!ShortWeight::of(weight));
+}
+
+TEST(a_long_weight_after_many_short_ones_loses_none) {
+  std::vector<Edge> edges;
+  std::vector<double> weights;
+  for (node u = 1; u <= 5000; ++u) {
+    edges.push_back({u, 0});
+    weights.push_back(u == 4000 ? 1.0 / 3 : u / 1e4);
+  }
+  const Graph graph = graph_of(5001, edges, {true, Weighting::weights}, weights);
+  CHECK(std::equal(weights.begin(), weights.end(), graph.probabilities.begin()));
+}
+
 TEST(an_endless_row_is_refused) {
   Context context(1);
   const std::string text = "1 2\n" + std::string(2 * max_row_bytes, 'x');

@@ -108,6 +108,45 @@ TEST(uneven_arcs_are_independent_coins) {
   check_star(1, weights, {0.005});
 }
 
+TEST(skewed_rows_and_rows_with_many_live_arcs_are_independent_coins) {
+  std::vector<double> skewed;
+  for (word arc = 0; arc < 200; ++arc)
+    skewed.push_back(0.02 + 0.97 * std::pow(unit_interval(draw(1, arc)), 4));
+  check_star(200, {true, Weighting::weights}, skewed);
+  check_star(16, {true, Weighting::weights}, std::vector<double>(16, 0.25));
+  check_star(150, {true, Weighting::constant, 0.45});
+  check_star(100, {true, Weighting::trivalency});
+}
+
+TEST(out_arcs_are_live_with_their_own_probabilities) {
+  for (const Weighting weighting : {Weighting::weighted_cascade, Weighting::trivalency}) {
+    const Network network(random_graph(64, 600, {true, weighting}));
+    const Graph& graph = network.graph();
+    Context context(2);
+    constexpr count trials = 20000;
+    std::vector<count> hits(64);
+    LiveDraw live;
+    for (count trial = 0; trial < trials; ++trial)
+      for (const node v : live_sources(network.out_arcs(context), 0, draw(9, trial), live))
+        ++hits[v];
+    for (node v = 1; v < 64; ++v) {
+      const bool is_told = graph.in_degree(v) != 0 && graph.sources[graph.offsets[v]] == 0;
+      CHECK(plausible(hits[v], trials, is_told ? graph.probability(graph.offsets[v], v) : 0));
+    }
+  }
+}
+
+TEST(a_node_may_have_more_certain_arcs_than_its_row_can_count) {
+  constexpr node degree = 270000;
+  std::vector<Edge> edges;
+  for (node u = 1; u <= degree; ++u) edges.push_back({u, 0});
+  Context context(1);
+  const auto arcs =
+      LiveArcs::of(graph_of(degree + 1, edges, {true, Weighting::constant, 1}), context);
+  LiveDraw live;
+  CHECK(live_sources(*arcs, 0, 1, live).size() == degree);
+}
+
 TEST(batched_sketches_equal_plain_searches_on_every_vector_path) {
   for (const VectorPath path : {VectorPath::portable, VectorPath::avx2, VectorPath::avx512}) {
     if (path > best_vector_path()) break;

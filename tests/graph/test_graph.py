@@ -107,3 +107,25 @@ def test_a_graph_pickles():
 def test_bad_edges_are_refused(make, message):
     with refused(message):
         make()
+
+
+@pytest.mark.parametrize(
+    "rule", [0.25, 1, "weighted-cascade", "trivalency", "proportional", "weights"]
+)
+def test_another_probability_is_what_loading_with_it_gives(rule):
+    rng = np.random.default_rng(0)
+    sources, targets = np.nonzero(rng.random((30, 30)) < 0.3)
+    weights = rng.random(len(sources))
+    graph = wm.Graph.from_edges(sources, targets, weights=weights)
+    before, changed = arcs_of(graph), graph.with_probability(rule)
+    given = weights if rule in ("weights", "proportional") else None
+    loaded = wm.Graph.from_edges(sources, targets, weights=given, probability=rule)
+    assert arcs_of(changed) == arcs_of(loaded)
+    assert [note for note in changed.notes if "probabilities" in note] == loaded.notes[-1:]
+    assert arcs_of(graph) == before
+
+
+@pytest.mark.parametrize("rule", [1.5, "cascade", None, [0.1]])
+def test_another_probability_must_be_a_rule_or_a_constant(rule):
+    with pytest.raises(wm.WelmaxError, match="probability"):
+        wm.Graph.from_edges([0], [1]).with_probability(rule)

@@ -1,4 +1,5 @@
 import gzip
+import re
 from pathlib import Path
 
 import pytest
@@ -35,6 +36,27 @@ def test_a_file_of_version_1_still_opens():
     assert graph.notes == ["directed", "probabilities: the probability array"]
 
 
+def test_only_a_rule_that_version_1_lacks_is_saved_as_version_2(tmp_path):
+    for probability, version in ((0.1, 1), ("proportional", 1), ("trivalency", 2)):
+        wm.read_graph(VERSION_1).with_probability(probability).save(tmp_path / "g.wmg")
+        assert (tmp_path / "g.wmg").read_bytes()[8] == version
+
+
+@pytest.mark.skipif(not Path("/proc/self/smaps").exists(), reason="it reads Linux's page counts")
+def test_sampling_leaves_a_mapped_graphs_probabilities_out_of_memory_and_whole(tmp_path):
+    graph = wm.generate(20_000, 3_000_000, probability="trivalency", seed=1)
+    graph = graph.with_probability("proportional")
+    graph.save(path := tmp_path / "uneven.wmg")
+    mapped = wm.read_graph(path)
+    chosen = [wm.select_seeds(own, 3, rule="opim", seed=0) for own in (mapped, graph)]
+    (resident,) = re.findall(
+        rf"{re.escape(str(path))}\n(?:.*\n)*?Rss: *(\d+) kB", Path("/proc/self/smaps").read_text()
+    )
+    assert chosen[0] == chosen[1]
+    assert 1024 * int(resident) < path.stat().st_size / 4
+    assert (mapped.to_scipy() != graph.to_scipy()).nnz == 0
+
+
 def test_no_damaged_byte_goes_unnoticed(read):
     sound, expected = VERSION_1.read_bytes(), arcs_of(wm.read_graph(VERSION_1))
     harmless = 0
@@ -58,8 +80,8 @@ def test_every_truncation_is_refused(read):
 
 def test_a_newer_version_asks_for_an_upgrade(read):
     sound = VERSION_1.read_bytes()
-    with refused("version 2, by a newer welmax"):
-        read(sound[:8] + b"\2" + sound[9:])
+    with refused("version 3, by a newer welmax"):
+        read(sound[:8] + b"\3" + sound[9:])
 
 
 def test_a_large_file_is_checked_at_its_first_use(read, monkeypatch):

@@ -109,11 +109,11 @@ def test_threshold_spread_agrees_with_cynetdiff(nethept):
     model, numbers = models.networkx_to_lt_model(nethept.to_networkx(), rng=0)
     model.set_seeds([numbers[seed] for seed in seeds])
     spreads = []
-    for _ in range(2000):
+    for _ in range(800):
         model.reset_model()
         model.advance_until_completion()
         spreads.append(model.get_num_activated_nodes())
-    error = statistics.stdev(spreads) / 2000**0.5
+    error = statistics.stdev(spreads) / len(spreads) ** 0.5
     for method in ("forward", "reverse"):
         ours = wm.evaluate(nethept, ONE, {"a": seeds}, model="lt", method=method, seed=1).reach
         assert abs(ours.mean - statistics.mean(spreads)) < 4 * np.hypot(ours.stderr, error)

@@ -8,8 +8,6 @@ namespace welmax {
 
 namespace {
 
-constexpr count usual_listed = 1500;
-
 /// A count that about `size` buckets exceed. It need not be exact, so a sample of them is ranked.
 template <class Counter>
 count cutoff_for(Span<const Counter> counts, count size) {
@@ -61,10 +59,7 @@ OpenSets::OpenSets(const RRPool& pool, bool may_renumber)
       weights.insert(weights.end(), batch.weights, batch.weights + batch.width);
   }
   is_open.assign(sets, 1);
-  // Each node of a listed bucket has a place. Renumbering pays where those would outnumber the
-  // work.
-  const count places = usual_listed * (num_nodes >> std::min(first_bucket_bits(), 31U));
-  if (may_renumber && members != 0 && places > 2 * members + num_nodes / 32) renumber();
+  if (may_renumber && members != 0 && 16 * members < num_nodes) renumber();
 }
 
 void OpenSets::drop_covered(Context& context) {

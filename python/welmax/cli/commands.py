@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from argparse import Namespace
+from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
@@ -13,13 +14,14 @@ from ..api.compare import compare as compare_algorithms
 from ..api.evaluate import evaluate as evaluate_allocation
 from ..api.explain import explain as explain_allocation
 from ..api.learn import learn_catalog
+from ..api.learn_probabilities import learn_probabilities as learn_from_log
 from ..api.select_seeds import select_seeds
 from ..api.solve import solve as solve_campaign
 from ..base import checks
 from ..base.files import atomic_output
 from ..base.run import Run
 from ..errors import InputError, warn
-from ..graph import generation, indexed
+from ..graph import Graph, generation, indexed
 from ..io.allocations import read_allocation
 from ..io.campaigns import Campaign, campaign_text
 from ..io.node_files import read_labels
@@ -211,12 +213,32 @@ def info(arguments: Namespace) -> None:
 
 def convert(arguments: Namespace) -> None:
     """Save a graph in the .wmg format, which opens at once at any size."""
+    _save(arguments, lambda: inputs.load_graph(arguments))
+
+
+def learn_probabilities(arguments: Namespace) -> None:
+    """Learn the arcs' probabilities from a log of cascades, and save the graph with them."""
+    if arguments.graph == arguments.log == "-":
+        raise InputError("the graph and the log cannot both be standard input")
+    if arguments.probability is not None:
+        raise InputError("--probability does not apply, as the probabilities are learned")
+    inputs.refuse_overwriting(arguments.output, [arguments.graph, arguments.log])
+    options = pick(arguments, "threads", "progress", "max_memory")
+    graph = _save(
+        arguments, lambda: learn_from_log(inputs.load_graph(arguments), arguments.log, **options)
+    )
+    print(*(f"- {note}" for note in graph.notes), sep="\n")
+
+
+def _save(arguments: Namespace, make: Callable[[], Graph]) -> Graph:
+    """A bad path is refused before the graph is made."""
     if not arguments.output.lower().endswith(".wmg"):
         raise InputError(f"the output must end in .wmg, not {arguments.output!r}")
     with atomic_output(arguments.output) as file:
-        graph = inputs.load_graph(arguments)
+        graph = make()
         indexed(graph).write(file, Run(None, arguments.threads, arguments.progress))
     print(f"{arguments.output}: {indexed(graph).size_in_words}")
+    return graph
 
 
 def generate(arguments: Namespace) -> None:

@@ -212,7 +212,8 @@ def build_parser() -> argparse.ArgumentParser:
     )
 
     def command(run: Callable[[argparse.Namespace], None], *groups: Any) -> Any:
-        subparser = subparsers.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
+        name = run.__name__.replace("_", "-")
+        subparser = subparsers.add_parser(name, help=run.__doc__, description=run.__doc__)
         subparser.set_defaults(command=run)
         for add_flags in groups:
             add_flags(subparser)
@@ -286,6 +287,10 @@ def build_parser() -> argparse.ArgumentParser:
     add("--budget", metavar="N", help="to write for each item")
     add("--output", metavar="FILE", help="also write the campaign to a .toml file")
     add("--progress", action=argparse.BooleanOptionalAction, help="shown on a terminal by default")
+
+    add = command(commands.learn_probabilities, _graph_flags, _run_flags)
+    add("log", metavar="LOG", help="a table with the columns cascade, node and time")
+    add("--output", required=True, metavar="FILE.wmg", help="the graph to write")
 
     command(commands.demo, _algorithm_flag, _solver_flags, _sampling_flags)
     return parser

@@ -15,7 +15,7 @@ from ..base.run import Run
 from ..errors import InputTypeError, optional_import
 from . import adapters
 from .arrays import IndexedGraph
-from .builder import GraphBuilder
+from .builder import GraphBuilder, with_rule
 from .columns import Wanted
 from .labels import Label
 
@@ -162,6 +162,18 @@ class Graph:
     def notes(self) -> list[str]:
         """What loading merged, dropped or assumed."""
         return list(self._indexed.notes)
+
+    def with_probability(self, probability: str | float) -> Graph:
+        """The same arcs, shared with this graph, under another rule or constant.
+
+        For ``"weights"`` and ``"proportional"``, the weights are the present probabilities.
+
+        Examples
+        --------
+        >>> Graph.from_edges(["ann", "bo"], ["cy", "cy"]).with_probability(0.1).to_scipy().data
+        array([0.1, 0.1])
+        """
+        return Graph(with_rule(self._indexed, probability, Run()))
 
     def to_scipy(self) -> Any:
         """A CSR array whose entry [u, v] is the probability of u → v, in `labels` order."""

@@ -20,6 +20,7 @@ from .labels import Label, find_all, refuse_mask
 # A saved graph up to this size is checked as it is opened; a larger one at its first use.
 _VERIFY_AT_ONCE = 1 << 24
 _HEADER_BYTES = 144
+PROBABILITY_NOTE = "probabilities: "
 
 
 class MappedFile(NamedTuple):
@@ -66,6 +67,13 @@ class IndexedGraph:
     def labels(self) -> _core.Labels:
         self._verify(None)
         return self._labels
+
+    def with_network(self, network: _core.Network, notes: Iterable[str]) -> IndexedGraph:
+        """The same arcs with other probabilities, of which these notes tell in place of the old."""
+        kept = [note for note in self.notes if not note.startswith(PROBABILITY_NOTE)]
+        return IndexedGraph(
+            network, self.labels, kept + [PROBABILITY_NOTE + note for note in notes]
+        )
 
     def find(self, given: Any, name: str) -> np.ndarray:
         """The node with each of these labels."""

@@ -15,7 +15,7 @@ from ..base.checks import counted
 from ..base.run import Run
 from ..errors import InputError, about, warn
 from . import labels
-from .arrays import IndexedGraph
+from .arrays import PROBABILITY_NOTE, IndexedGraph
 
 RULES = {
     "weighted-cascade": "weighted cascade (1 / in-degree)",
@@ -37,6 +37,30 @@ def numbered(noun: str, first: int = 0) -> Place:
     return lambda position: f"{noun} {first + position}"
 
 
+def _checked_rule(probability: Any) -> str | float:
+    if isinstance(probability, str):
+        return checks.one_of(probability, RULES, "probability rule")
+    return checks.real(probability, "probability", 0, 1)
+
+
+def _weighting(rule: str | float) -> tuple[_core.Weighting, float]:
+    if isinstance(rule, float):
+        return _core.Weighting.constant, rule
+    return getattr(_core.Weighting, rule.replace("-", "_")), 0.0
+
+
+def _in_words(rule: str | float) -> str:
+    return f"{rule:g} on every arc" if isinstance(rule, float) else RULES[rule]
+
+
+def with_rule(graph: IndexedGraph, probability: Any, run: Run) -> IndexedGraph:
+    """The graph's present probabilities are its weights."""
+    if (rule := _checked_rule(probability)) == "weights":
+        return graph
+    network = graph.network(run).with_weighting(*_weighting(rule), run.context)
+    return graph.with_network(network, [_in_words(rule)])
+
+
 @dataclass
 class Weights:
     """What is known of the weights that came with the edges."""
@@ -54,11 +78,7 @@ class Weights:
 
 class GraphBuilder:
     def __init__(self, probability: Any, run: Run, reverse: Any = False) -> None:
-        self.rule: str | float | None = None
-        if isinstance(probability, str):
-            self.rule = checks.one_of(probability, RULES, "probability rule")
-        elif probability is not None:
-            self.rule = checks.real(probability, "probability", 0, 1)
+        self.rule = None if probability is None else _checked_rule(probability)
         self.run = run
         self.collector = _core.EdgeCollector()
         self.weights: Weights | None = None
@@ -171,13 +191,10 @@ class GraphBuilder:
     ) -> IndexedGraph:
         """With `one_kind`, integer labels become text if any label is text."""
         rule = self._settled_rule()
-        constant = rule if isinstance(rule, float) else 0.0
-        name = "constant" if isinstance(rule, float) else rule.replace("-", "_")
         with self.run.phase("building the graph"):
             network, node_labels, report = self.collector.build(
                 directed,
-                getattr(_core.Weighting, name),
-                constant,
+                *_weighting(rule),
                 sum_repeats,
                 one_kind,
                 self.run.context,
@@ -196,18 +213,18 @@ class GraphBuilder:
             self.note(f"dropped {counted(report.self_loops, 'self loop')}, keeping the nodes")
         if report.repeats:
             how = {"weights": "as independent chances", "proportional": "by adding their weights"}
-            merged = how.get(name, "so that each counts once")
-            merged = how["proportional"] if sum_repeats and name in how else merged
+            merged = how.get(str(rule), "so that each counts once")
+            merged = how["proportional"] if sum_repeats and rule in how else merged
             self.note(f"merged {counted(report.repeats, 'repeated arc')} {merged}")
         if report.both_ways:
             each = (
                 ", and each direction keeps its own weight"
-                if name in RULES and self.weights
+                if rule in RULES and self.weights
                 else ""
             )
             self.note(f"{counted(report.both_ways, 'edge')} listed both ways count once{each}")
-        source = self.weights.name if self.weights and name == "weights" else RULES.get(str(rule))
-        self.note(f"probabilities: {source or f'{constant:g} on every arc'}")
+        source = self.weights.name if self.weights and rule == "weights" else _in_words(rule)
+        self.note(PROBABILITY_NOTE + source)
         return IndexedGraph(network, node_labels, self._notes)
 
     def _note_direction(self, directed: bool, weighs_each_way: bool) -> None:

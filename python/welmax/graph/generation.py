@@ -64,7 +64,9 @@ def write_edge_list(file: BinaryIO, nodes: int, edges: int, run: Run) -> None:
         for first in range(0, edges, batch):
             run.count(first, "edges")
             file.write(
-                _core.rmat_text(nodes, run.seed, first, min(edges, first + batch), False, run.context)
+                _core.rmat_text(
+                    nodes, run.seed, first, min(edges, first + batch), False, run.context
+                )
             )
 
 

@@ -71,7 +71,7 @@ class Table:
     def filled(self, column: int, what: str) -> Any:
         """The column, which must have no gap."""
         cells = self.columns[column]
-        if isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf":
+        if isinstance(cells, np.ndarray) and cells.dtype.kind in "biufmM":
             gaps = np.flatnonzero(cells != cells)[:1].tolist()
         else:
             gaps = [row for row, cell in enumerate(cells) if is_missing(cell)]

@@ -90,7 +90,8 @@ class SampleSource:
 
     def _fits(self, size: int) -> bool:
         """Leaving as much again for the samples."""
-        return size < 2**20 or size < self.run.context.memory_limit / 2
+        is_trifle = size < 2**20 and self.run.given_memory is None
+        return is_trifle or size < self.run.context.memory_limit / 2
 
     def prepare(self) -> None:
         """Builds now, everywhere, what the first samples would."""
