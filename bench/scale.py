@@ -6,7 +6,6 @@ Each step runs in a process of its own, and its peak counts the pages of the map
 from __future__ import annotations
 
 import argparse
-import io
 import tempfile
 import time
 from pathlib import Path
@@ -15,33 +14,13 @@ import numpy as np
 
 import welmax as wm
 from harness import in_own_process, peak_memory
-from welmax import _core
 from welmax.base.run import Run
 from welmax.cli import main as command
+from welmax.graph.builder import GraphBuilder
+from welmax.graph.generation import generated
 
 SIZES = {"orkut": (3_070_000, 126_600_000, False), "twitter": (41_700_000, 1_500_000_000, True)}
 ALGORITHMS = ["seqgrd-nm", "seqgrd", "maxgrd", "supgrd", "auto", "degree", "pagerank", "random"]
-
-
-class WeightedText(io.RawIOBase):
-    """An R-MAT edge list with exponential weights, made as it is read: it would take tens of GB."""
-
-    def __init__(self, nodes: int, edges: int) -> None:
-        context, batch = Run().context, 1 << 20
-        self._pieces = (
-            _core.rmat_text(nodes, 1, first, min(edges, first + batch), True, context)
-            for first in range(0, edges, batch)
-        )
-        self._left = memoryview(f"{nodes} {edges}\n".encode())
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: memoryview) -> int:
-        left = self._left or memoryview(next(self._pieces, b""))
-        size = min(len(buffer), len(left))
-        buffer[:size], self._left = left[:size], left[size:]
-        return size
 
 
 def build(
@@ -49,11 +28,10 @@ def build(
 ) -> str:
     nodes, edges, directed = size
     started = time.perf_counter()
-    if text or probability == "proportional":
-        file = text or io.BufferedReader(WeightedText(nodes, edges))
-        graph = wm.read_graph(file, directed=directed, probability=probability)
+    if text:
+        graph = wm.read_graph(text, directed=directed, probability=probability)
     else:
-        graph = wm.generate(nodes, edges, directed=directed, probability=probability, seed=1)
+        graph = generated(GraphBuilder(probability, Run(seed=1)), nodes, edges, directed)
     seconds = time.perf_counter() - started
     graph.save(path)
     source = f"from {text.stat().st_size / 1e9:.1f} GB of text" if text else "generated"
@@ -103,11 +81,9 @@ def main() -> None:
         dest="probability",
         action="store_const",
         const="proportional",
-        help="per-arc probabilities, read from weighted text",
+        help="per-arc probabilities: exponential weights that add up to 1 at each node",
     )
-    text_or_uneven.add_argument(
-        "--text", action="store_true", help="also build the graph from a text file"
-    )
+    text_or_uneven.add_argument("--text", action="store_true", help="also build the graph from a text file")
     parser.add_argument(
         "--probability", type=float, help="a constant, in place of weighted cascade"
     )

@@ -60,9 +60,9 @@ struct EdgeCollector {
     return {std::make_unique<Network>(std::move(built.graph)), std::move(sorted), built.report};
   }
 
-  void add_rmat(count num_nodes, count num_edges, word seed, Context& context) {
+  void add_rmat(count num_nodes, count num_edges, word seed, Context& context, bool weighted) {
     if (num_nodes > LabelTable::small_limit) throw InputError("too many nodes to generate");
-    edges = Rmat(num_nodes, seed).edges(num_edges, context);
+    edges = Rmat(num_nodes, seed).edges(num_edges, context, weighted);
     for (count v = 0; v < num_nodes; ++v) labels.integer(static_cast<std::int64_t>(v));
   }
 };
@@ -150,11 +150,9 @@ void bind_loading(py::module_& module) {
       .def("add_rmat", &EdgeCollector::add_rmat, WithoutGil())
       .def("census", [](const EdgeCollector& self) { return self.labels.census(); })
       .def("build", &EdgeCollector::build, WithoutGil());
-  module.def("rmat_text",
-             [](count nodes, word seed, count begin, count end, bool weighted, Context& context) {
-               return py::bytes(without_gil(
-                   [&] { return Rmat(nodes, seed).text(begin, end, context, weighted); }));
-             });
+  module.def("rmat_text", [](count nodes, word seed, count begin, count end, Context& context) {
+    return py::bytes(without_gil([&] { return Rmat(nodes, seed).text(begin, end, context); }));
+  });
   bind_text(module);
 }
 

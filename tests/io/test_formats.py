@@ -279,3 +279,10 @@ def test_reversing_a_long_plain_list_turns_every_arc(read):
     rows = [(u, (7 * u + 1) % 500, (u % 9 + 1) / 10) for u in range(500)]
     graph = read("".join(f"{u} {v} {p}\n" for u, v, p in rows), reverse=True)
     assert arcs_of(graph) == {(v, u): p for u, v, p in rows if u != v}
+
+
+def test_a_larger_file_may_leave_more_of_its_nodes_unnamed(read, monkeypatch):
+    monkeypatch.setattr("welmax.graph.builder.MAX_UNNAMED_NODES", 5)
+    assert read("*Vertices 22\n*Arcs\n1 2\n", "g.net").num_nodes == 22
+    with refused("the limit is 20 nodes without an edge"):
+        read("*Vertices 23\n*Arcs\n1 2\n", "g.net")

@@ -85,36 +85,37 @@ node Rmat::shuffled(node v) const {
   return static_cast<node>(id >= first_label_ ? id - first_label_ : id + num_nodes_ - first_label_);
 }
 
-EdgeList Rmat::edges(count num_edges, Context& context) const {
-  context.require_memory(num_edges * sizeof(Edge), "the edges", "ask for fewer");
+EdgeList Rmat::edges(count num_edges, Context& context, bool weighted) const {
+  context.require_memory(num_edges * (sizeof(Edge) + (weighted ? sizeof(ShortWeight) : 0)),
+                         "the edges", "ask for fewer");
   EdgeList list;
   std::vector<Edge> batch;
+  std::vector<double> weights;
   while (list.size() < num_edges) {
     const count first = list.size();
     batch.resize(std::min<count>(num_edges - first, 1 << 20));
+    weights.resize(weighted ? batch.size() : 0);
     context.parallel_ranges(batch.size(), 1 << 14, [&](count begin, count end, int) {
       draw_edges(first + begin, {&batch[begin], end - begin});
+      for (count edge = begin; weighted && edge < end; ++edge)
+        weights[edge] =
+            std::ceil(-1e5 * std::log(unit_interval(draw(~edge_key_, first + edge)))) / 1e5;
     });
-    list.append(batch, {});
+    list.append(batch, weights);
   }
   return list;
 }
 
-std::string Rmat::text(count begin, count end, Context& context, bool weighted) const {
+std::string Rmat::text(count begin, count end, Context& context) const {
   constexpr count grain = 1 << 14;
   std::vector<std::string> parts(ceil_div(end - begin, grain));
   context.parallel_ranges(end - begin, grain, [&](count first, count last, int) {
-    std::string lines((weighted ? 34 : 22) * (last - first), ' ');
+    std::string lines(22 * (last - first), ' ');
     char* next = lines.data();
     std::vector<Edge> edges(last - first);
     draw_edges(begin + first, edges);
     for (const auto [u, v] : edges) {
       next = std::to_chars(std::to_chars(next, next + 10, u).ptr + 1, next + 21, v).ptr;
-      if (weighted) {
-        const double weight = -std::log(unit_interval(draw(draw(~edge_key_, u), v)));
-        next = std::to_chars(next + 1, next + 9, static_cast<unsigned>(1e5 * weight) + 1).ptr;
-        next = std::copy_n("e-5", 3, next);
-      }
       *next++ = '\n';
     }
     lines.resize(static_cast<std::size_t>(next - lines.data()));

@@ -24,8 +24,8 @@ RULES = {
     "proportional": "each weight over the sum of its target's in-weights",
 }
 BATCH = 1 << 20
-# How many more nodes a file may declare than it names.
-MAX_UNNAMED_NODES = 10_000_000
+# How many more nodes a file may declare than it names: so many, or so many for each.
+MAX_UNNAMED_NODES, _UNNAMED_PER_NAMED = 10_000_000, 10
 
 T = TypeVar("T")
 
@@ -143,10 +143,10 @@ class GraphBuilder:
     def add_declared_nodes(self, first: int, size: int, named: int) -> None:
         """`named` is the most nodes that the input's own rows can have named."""
         self.require_room_for(size)
-        if size - named > MAX_UNNAMED_NODES:
+        if size - named > (limit := max(MAX_UNNAMED_NODES, _UNNAMED_PER_NAMED * named)):
             raise InputError(
                 f"it declares {size:,} nodes, and names at most {named:,}; the limit is "
-                f"{MAX_UNNAMED_NODES:,} nodes without an edge"
+                f"{limit:,} nodes without an edge"
             )
         self.add_nodes(range(first, first + size))
 

@@ -29,7 +29,7 @@ def times_in(table: Table, column: int) -> np.ndarray:
     cells = table.filled(column, "the time")
     if not (isinstance(cells, np.ndarray) and cells.dtype.kind in "iufmM"):
         cells = _parsed(table, cells)
-    if cells.dtype.kind in "mM":
+    if cells.dtype.kind in "imM":
         cells = cells.astype(np.int64)
     if cells.dtype.kind == "f":
         if not (is_finite := np.isfinite(cells)).all():

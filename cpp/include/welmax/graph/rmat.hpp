@@ -16,10 +16,11 @@ class Rmat {
 
   /// Fills `edges` with those numbered from `first`.
   void draw_edges(count first, Span<Edge> edges) const;
-  /// The first `num_edges` edges. Some repeat, and some are self loops.
-  EdgeList edges(count num_edges, Context& context) const;
-  /// Edges begin to end - 1, a line each. Weights are exponential, to six digits.
-  std::string text(count begin, count end, Context& context, bool weighted = false) const;
+  /// The first `num_edges` edges. Some repeat, and some are self loops. Weights are exponential,
+  /// to five decimal places.
+  EdgeList edges(count num_edges, Context& context, bool weighted = false) const;
+  /// Edges begin to end - 1, a line each.
+  std::string text(count begin, count end, Context& context) const;
 
  private:
   node shuffled(node v) const;
