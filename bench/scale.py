@@ -83,7 +83,9 @@ def main() -> None:
         const="proportional",
         help="per-arc probabilities: exponential weights that add up to 1 at each node",
     )
-    text_or_uneven.add_argument("--text", action="store_true", help="also build the graph from a text file")
+    text_or_uneven.add_argument(
+        "--text", action="store_true", help="also build the graph from a text file"
+    )
     parser.add_argument(
         "--probability", type=float, help="a constant, in place of weighted cascade"
     )

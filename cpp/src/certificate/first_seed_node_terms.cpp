@@ -10,7 +10,7 @@ namespace welmax {
 namespace {
 
 /// Sizes are shares of the highest utility. Later steps gain little.
-constexpr int rounds = 72;
+constexpr int first_seed_rounds = 72;
 constexpr double first_step = 0.25;
 constexpr double last_step = 0.008;
 /// Over the candidates in a round; and in the first and after the last, to find the multipliers.
@@ -97,9 +97,9 @@ class FirstSeedDescent {
     for (const count budget : problem_.budgets)
       penalties_.push_back(penalty_share * mean_seed / std::max(1.0, static_cast<double>(budget)));
     double step = 0;
-    for (int round = 0; round < rounds; ++round) {
+    for (int round = 0; round < first_seed_rounds; ++round) {
       const double next =
-          all_samples_.scales.highest * step_size(round, rounds, first_step, last_step);
+          all_samples_.scales.highest * step_size(round, first_seed_rounds, first_step, last_step);
       ask(std::exchange(step, next), next);
       for (int sweep = 0; sweep < (round == 0 ? long_sweeps : sweeps); ++sweep) update(step);
     }

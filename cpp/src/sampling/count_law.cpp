@@ -27,8 +27,8 @@ std::vector<CountTable> count_tables() {
 }
 
 // Made as the library loads: a guard around its first use could be inherited, held, by a fork.
-const std::vector<CountTable> tables_by_mean =
-    count_tables();  // NOLINT(bugprone-throwing-static-initialization)
+// NOLINTNEXTLINE(bugprone-throwing-static-initialization)
+const std::vector<CountTable> tables_by_mean = count_tables();
 
 }  // namespace
 

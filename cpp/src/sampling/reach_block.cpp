@@ -9,14 +9,14 @@
 namespace welmax {
 namespace {
 
-constexpr std::size_t width = 8;
-using Words = word __attribute__((vector_size(8 * width)));
+constexpr std::size_t words_at_once = 8;
+using Words = word __attribute__((vector_size(8 * words_at_once)));
 
 /// Eight streams of xoshiro256++ (Blackman and Vigna, 2021), which needs no multiplication.
 struct RandomWords {
   explicit RandomWords(word key) {
-    for (std::size_t index = 0; index < 4 * width; ++index)
-      state[index / width][index % width] = draw(key, index);
+    for (std::size_t index = 0; index < 4 * words_at_once; ++index)
+      state[index / words_at_once][index % words_at_once] = draw(key, index);
   }
 
   void next(Words& bits) {
@@ -60,7 +60,7 @@ void toss(word* worlds, const word* probabilities, RandomWords& random) {
   do {
     for (int round = 0; round < 3; ++round) compare();
     any = 0;
-    for (std::size_t lane = 0; lane < width; ++lane) any |= open[lane];
+    for (std::size_t lane = 0; lane < words_at_once; ++lane) any |= open[lane];
   } while (any != 0);
   std::memcpy(worlds, &kept, sizeof kept);
 }
@@ -92,7 +92,7 @@ class ReachBlock::Coins {
  private:
   void toss_next(std::size_t size) {
     RandomWords random = random_;
-    for (std::size_t first = 0; first < size; first += width)
+    for (std::size_t first = 0; first < size; first += words_at_once)
       toss(&worlds_[first], &probabilities_[first], random);
     random_ = random;
     used_ = 0;
