@@ -77,7 +77,7 @@ void fuzz_text(unsigned flags, std::size_t chunk, std::string_view text, Context
   dialect.decimal_comma = dialect.delimiter == ';';
   dialect.columns = 2 + (flags >> 2) % 3;
   if (dialect.columns > 2 && (flags & 16) != 0) dialect.weight = 2;
-  if (dialect.columns == 4) std::swap(dialect.source, dialect.target);
+  if (dialect.columns == 4 || text.size() % 3 == 0) std::swap(dialect.source, dialect.target);
   if ((flags & 32) != 0) dialect.dictionary_key = "w";
   dialect.ragged = dialect.marked_labels = (flags & 64) != 0;
   dialect.whole_floats = (flags & 128) != 0;

@@ -112,7 +112,7 @@ def test_every_call_and_option(network, client):
             5,
             {"fixed": [0], "epsilon": 0.05, "node_weights": dense.labels % 3},
         ),
-        (wm.solve, dense, MIXED, 3, {"epsilon": 0.2}),
+        (wm.solve, dense, MIXED, 3, {}),
         (wm.solve, dense, C6, 3, {"algorithm": "supgrd", "fixed": {"j": [0]}}),
         (wm.select_seeds, wm.Graph.from_edges([0], [1], probability=1), 2, {}),
         (wm.solve, network, C3, 2, {"min_adopters": {"j": 400}, "epsilon": 0.5}),
