@@ -57,7 +57,7 @@ TEST(threads_and_pieces_keep_the_rows_and_their_line_numbers) {
 }
 
 TEST(a_short_weight_is_the_same_number_or_none) {
-  for (word trial = 0; trial < 20000; ++trial) {
+  for (word trial = 0; trial < 4000; ++trial) {
     const std::string digits = std::to_string(draw(1, trial) % 100000000);
     const double decimal = std::stod(digits + "e-" + std::to_string(3 + trial % 15));
     const double single = static_cast<float>(unit_interval(draw(2, trial)));

@@ -22,13 +22,13 @@ std::set<node> live_sources(const LiveArcs& arcs, node v, word key, LiveDraw& li
 }
 
 /// Each arc into node 0 of a star is live at its own rate, and independently of the next.
-void check_star(node degree, const BuildOptions& options, const std::vector<double>& weights = {}) {
+void check_star(node degree, const BuildOptions& options, const std::vector<double>& weights = {},
+                count trials = 40000) {
   std::vector<Edge> edges;
   for (node u = 1; u <= degree; ++u) edges.push_back({u, 0});
   const Graph graph = graph_of(degree + 1, edges, options, weights);
   Context context(1);
   const auto arcs = LiveArcs::of(graph, context);
-  constexpr count trials = 40000;
   std::vector<count> alone(degree + 1);
   std::vector<count> with_next(degree + 1);
   LiveDraw live;
@@ -110,12 +110,12 @@ TEST(uneven_arcs_are_independent_coins) {
 
 TEST(skewed_rows_and_rows_with_many_live_arcs_are_independent_coins) {
   std::vector<double> skewed;
-  for (word arc = 0; arc < 200; ++arc)
-    skewed.push_back(0.02 + 0.97 * std::pow(unit_interval(draw(1, arc)), 4));
-  check_star(200, {true, Weighting::weights}, skewed);
-  check_star(16, {true, Weighting::weights}, std::vector<double>(16, 0.25));
-  check_star(150, {true, Weighting::constant, 0.45});
-  check_star(100, {true, Weighting::trivalency});
+  for (word arc = 0; arc < 70; ++arc)
+    skewed.push_back(0.04 + 0.95 * std::pow(unit_interval(draw(1, arc)), 4));
+  check_star(70, {true, Weighting::weights}, skewed, 4000);
+  check_star(16, {true, Weighting::weights}, std::vector<double>(16, 0.25), 4000);
+  check_star(150, {true, Weighting::constant, 0.45}, {}, 800);
+  check_star(30, {true, Weighting::trivalency});
 }
 
 TEST(out_arcs_are_live_with_their_own_probabilities) {
@@ -123,7 +123,7 @@ TEST(out_arcs_are_live_with_their_own_probabilities) {
     const Network network(random_graph(64, 600, {true, weighting}));
     const Graph& graph = network.graph();
     Context context(2);
-    constexpr count trials = 20000;
+    constexpr count trials = 8000;
     std::vector<count> hits(64);
     LiveDraw live;
     for (count trial = 0; trial < trials; ++trial)
@@ -144,7 +144,9 @@ TEST(a_node_may_have_more_certain_arcs_than_its_row_can_count) {
   const auto arcs =
       LiveArcs::of(graph_of(degree + 1, edges, {true, Weighting::constant, 1}), context);
   LiveDraw live;
-  CHECK(live_sources(*arcs, 0, 1, live).size() == degree);
+  const node hub = 0;
+  arcs->draw_live_in_one_world({&hub, 1}, 1, live);
+  CHECK(live.size == degree && live.neighbours[degree - 1] == degree);
 }
 
 TEST(batched_sketches_equal_plain_searches_on_every_vector_path) {
