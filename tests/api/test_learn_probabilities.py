@@ -158,6 +158,13 @@ def test_a_tie_is_no_trial_and_strangers_are_counted():
     assert not noted(learned.with_probability(0.1), "learned")
 
 
+def test_accents_in_either_spelling_are_found_and_a_missing_id_is_doubted(write):
+    graph = wm.Graph.from_edges(["Zo\u00eb"], ["bo"])
+    with doubted("line 3 of the log: 'NULL' is read as one cascade"):
+        learned = wm.learn_probabilities(graph, write("1,Zoe\u0308,0\n1,bo,1\nNULL,bo,0\n"))
+    assert noted(learned, "from 3 adoptions in 2 cascades, 1 of them")
+
+
 def test_a_log_that_runs_against_the_arcs_is_doubted():
     with doubted("run the other way"):
         wm.learn_probabilities(PATH, [[("cy", 0), ("bo", 1)], [("ann", 0)]])

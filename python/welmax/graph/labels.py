@@ -20,7 +20,7 @@ Label = int | str
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 _INT64 = range(-(2**63), 2**63)
 # As databases, R, pandas and JavaScript write it.
-_MISSING = (
+MISSING_WORDS = (
     "\\N",
     "NULL",
     "null",
@@ -96,7 +96,7 @@ def look_alikes(labels: _core.Labels) -> tuple[str, str] | None:
 
 def stand_in_for_missing(labels: _core.Labels) -> str | None:
     """A label such as NULL among others. Among country codes, NA is Namibia."""
-    found = [word for word in _MISSING if labels.find_text(word) is not None]
+    found = [word for word in MISSING_WORDS if labels.find_text(word) is not None]
     if "NA" in found:
         first = labels.at(np.arange(min(len(labels), 100), dtype=np.uint32))
         if all(re.fullmatch("[A-Z]{2}", str(label)) for label in first):

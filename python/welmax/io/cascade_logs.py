@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bisect
 import re
+import unicodedata
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,9 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base import checks
-from ..errors import InputError, InputTypeError, about
+from ..errors import InputError, InputTypeError, about, warn
 from ..graph.arrays import IndexedGraph
-from ..graph.labels import Label, as_label, find, from_text
+from ..graph.labels import MISSING_WORDS, Label, as_label, find, from_text
 from .tables import Table, is_table, table_name, table_of
 from .times import times_in
 
@@ -42,6 +43,7 @@ def read_cascades(graph: IndexedGraph, given: Any) -> CascadeLog:
             _with_columns(table_of(given)) if is_table(given) else (_listed(given), (0, 1, 2))
         )
         ids, cascades = _distinct(table, of_cascades, "the cascade")
+        _doubt_missing_id(table, ids, cascades)
         labels, users = _distinct(table, of_nodes, "the node")
         times = times_in(table, of_times)
         nodes = _nodes_or_absent(graph, labels)
@@ -132,6 +134,15 @@ def _distinct(table: Table, column: int, what: str) -> tuple[Any, np.ndarray]:
     return list(known), places
 
 
+def _doubt_missing_id(table: Table, ids: Any, cascades: np.ndarray) -> None:
+    for place, word in enumerate(ids if isinstance(ids, list) else ()):
+        if word in MISSING_WORDS:
+            warn(
+                f"{table.place(int(np.argmax(cascades == place)))} of the log: {word!r} is read as "
+                "one cascade; if it stands for a missing value, drop those rows"
+            )
+
+
 def _ranks(ids: Any) -> np.ndarray:
     """The same whether the ids come as numbers or as text, and in any order."""
     if isinstance(ids, np.ndarray):
@@ -142,6 +153,10 @@ def _ranks(ids: Any) -> np.ndarray:
     return np.array([ranks[label] for label in spelled])
 
 
+def _other_spellings(label: str) -> list[str]:
+    return [unicodedata.normalize("NFD", label), unicodedata.normalize("NFC", label)]
+
+
 def _nodes_or_absent(graph: IndexedGraph, labels: Any) -> np.ndarray:
     """-1 for a label that is not in the graph."""
     integers = graph.labels.integers
@@ -150,6 +165,9 @@ def _nodes_or_absent(graph: IndexedGraph, labels: Any) -> np.ndarray:
         return np.where(integers[nodes] == labels, nodes, -1)
     nodes = np.full(len(labels), -1)
     for place, label in enumerate(labels):
-        with suppress(InputError):
-            nodes[place] = find(graph.labels, label)
+        # Systems differ in whether an accent is a character of its own.
+        others = [] if str(label).isascii() else _other_spellings(label)
+        for spelling in (*others, label):
+            with suppress(InputError):
+                nodes[place] = find(graph.labels, spelling)
     return nodes
