@@ -44,7 +44,7 @@ void bind_certificate(py::module_& module) {
   py::class_<BoundRequest>(module, "BoundRequest")
       .def(py::init<std::vector<count>, Allocation, Allocation, std::vector<node>, Eligibility,
                     count, bool, int, std::vector<node>, double, double, std::vector<Purse>,
-                    std::vector<SeedCosts>>());
+                    std::vector<SeedCosts>, unsigned>());
   py::class_<SampleTerms>(module, "SampleTerms")
       .def(py::init([](const Network& network, const Catalog& catalog, const BoundRequest& request,
                        const SampleRange& samples, Context& context) {

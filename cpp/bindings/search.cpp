@@ -20,7 +20,8 @@ void bind_search(py::module_& module) {
   py::class_<SearchSpace>(module, "SearchSpace")
       .def(py::init([](std::vector<node> candidates, Allocation fixed, ItemSet items,
                        ItemSet counted, count crowd_visits, std::vector<node> leaders,
-                       std::vector<Group> counted_groups, count thinned_from) {
+                       std::vector<Group> counted_groups, count thinned_from,
+                       unsigned enough_leaders) {
         return SearchSpace{std::move(candidates),
                            std::move(fixed),
                            items,
@@ -29,7 +30,8 @@ void bind_search(py::module_& module) {
                            crowd_visits,
                            std::move(leaders),
                            std::move(counted_groups),
-                           thinned_from};
+                           thinned_from,
+                           enough_leaders};
       }));
   py::class_<GainSets, SetRule, std::shared_ptr<GainSets>>(module, "GainSets")
       .def(py::init<const Network&, Catalog, ItemSet, const Allocation&, count, Group>())

@@ -402,6 +402,7 @@ class SearchSpace:
         leaders: list[int],
         counted_groups: list[int],
         thinned_from: int,
+        enough_leaders: int,
         /,
     ) -> None: ...
 
@@ -459,6 +460,7 @@ class BoundRequest:
         cap: float,
         purses: list[Purse],
         costs: list[SeedCosts],
+        enough_leaders: int,
         /,
     ) -> None: ...
 

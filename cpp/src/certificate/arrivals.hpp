@@ -5,7 +5,7 @@
 // keeps it. Otherwise nothing is claimed: the root may get the best bundle.
 #pragma once
 
-#include "dual_problem.hpp"
+#include "member_prices.hpp"
 
 namespace welmax {
 
@@ -43,5 +43,9 @@ struct Arrivals {
   /// Both are there, in any order.
   double together = 0;
 };
+
+std::unique_ptr<MemberPrices> arrival_prices(const DualProblem& problem, const SampleGroups& groups,
+                                             const Arrivals& values);
+std::unique_ptr<Offers> arrival_offers(const DualProblem& problem);
 
 }  // namespace welmax

@@ -20,7 +20,6 @@ DualProblem::DualProblem(node num_nodes, const Catalog& whole, const BoundReques
     : catalog(whole.restricted_to(items_in_play(whole, request))),
       eligibility(request.eligibility),
       size_limit(request.size_limit),
-      crowded(request.crowded),
       effort(std::max(1, request.effort)),
       log_inv_delta(request.log_inv_delta),
       cap(request.cap) {
@@ -52,7 +51,8 @@ DualProblem::DualProblem(node num_nodes, const Catalog& whole, const BoundReques
   if (nodes.empty()) nodes.push_back(0);
   candidates = NodeIndex(num_nodes, nodes);
   if (candidates.size() >= bit(28)) throw InputError("there are too many seeds to certify");
-  limit = CandidateLimit(candidates, request.leaders);
+  limit = CandidateLimit(candidates, request.leaders, CandidateLimit::usual_candidates,
+                         request.enough_leaders);
   fixed.resize(candidates.size());
   incumbent.resize(candidates.size());
   for (const node v : candidates.members()) allowed.push_back(allowed_at(v));

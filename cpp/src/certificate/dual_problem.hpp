@@ -50,7 +50,6 @@ struct DualProblem {
   std::vector<ItemSet> allowed;
   Eligibility eligibility;
   count size_limit;
-  bool crowded;
   int effort;
   double log_inv_delta;
   double cap;
@@ -111,15 +110,18 @@ class Units {
 
 /// The prices at nodes that are no candidates. None is negative.
 struct PricesElsewhere {
-  /// [group * items + item].
+  /// [group * items + item]; or by slot in place of group, if `by_tier`.
   std::vector<float> by_item;
-  /// If there are any, no price is above the group's ceiling for the number of its members that are
-  /// strictly nearer to the root: [its first member + group + that number].
+  bool by_tier = false;
+  /// If there are any, no price is above its slot's ceiling, less the item's entry in the second.
   std::vector<float> ceilings{};
+  std::vector<float> below_ceilings{};
 };
 
 /// A candidate in a sample. Tiers are runs of depths: all of one are nearer than all of the next.
 struct Member {
+  static constexpr unsigned most_tiers = 16;
+
   /// The tier is in the top four bits.
   std::uint32_t packed;
 
@@ -132,6 +134,8 @@ struct OtherNodes {
   count first;
   Span<const node> nodes;
   const std::uint8_t* lanes;
+  /// If order counts: the number of its sample's tiers that are strictly nearer.
+  const std::uint8_t* tiers;
 };
 
 /// The samples, as far as candidates go. Those that are alike in that are kept once,
@@ -145,12 +149,19 @@ struct SampleGroups {
                const SampleRange& range, Context& context);
 
   std::size_t size() const { return weights.size(); }
-  /// Whether its walks stopped at a limit. Whatever lies behind counts as seeded already.
+  /// Whether its walks stopped at a limit. Whatever lies behind counts as seeded already, and is
+  /// further from the root than every member.
   bool unfinished(std::size_t group) const { return stopped[group] != 0; }
   /// By increasing tier.
   Span<const Member> members_of(std::size_t group) const {
     return {members.data() + offsets[group], offsets[group + 1] - offsets[group]};
   }
+
+  /// A group has a slot for the other nodes of each tier, and one for those behind all its members.
+  count slot(std::size_t group, unsigned tier) const {
+    return std::min(offsets[group] + tier, offsets[group + 1]) + group;
+  }
+  count slots() const { return members.size() + size(); }
 
   /// What add(first group, end, sums) adds to `size` sums, over all the groups.
   DualSums sum(std::size_t size, Context& context,

@@ -1,5 +1,5 @@
-// For many items without bundles. A root takes what its nearest seed sends, so all that matters of
-// a seeded node is one number, its *worth*: what a root gets if that node is the nearest.
+// For several items without bundles. A root takes what its nearest seed sends, so all that matters
+// of a seeded node is one number, its *worth*: what a root gets if that node is the nearest.
 //
 // A worth is spread onto the two nearest of four knots, with its mean kept, and a candidate in a
 // group has a price for each knot.
@@ -13,17 +13,20 @@ struct FirstSeedWorths {
   explicit FirstSeedWorths(const DualProblem& problem);
 
   static bool applies(const DualProblem& problem) {
-    return problem.catalog.size() > 4 && problem.catalog.bundles().empty() &&
+    const Catalog& catalog = problem.catalog;
+    return catalog.size() > (catalog.has_noise() ? 4 : 2) && catalog.bundles().empty() &&
            problem.purses.empty();
   }
   /// Whether a root gets clearly less from its nearest seed than from the best of all, and
   /// items are so seldom refused that worths say little more than utilities.
   bool order_matters() const;
   /// Each knot's share of a worth.
-  std::array<double, 4> spread(double worth) const;
+  OptionRow spread(double worth) const;
 
+  /// Without noise, equally near seeds give the largest of their worths and no more.
+  bool ties_add;
   /// From the least worth to the best of all items.
-  std::array<double, 4> knots{};
+  OptionRow knots{};
   /// By item: its expected utility; and its worth, for which the root gets the best of all in the
   /// worlds where the item is not adopted.
   std::vector<double> utilities;
@@ -32,30 +35,8 @@ struct FirstSeedWorths {
   std::vector<std::vector<double>> additions;
 };
 
-class FirstSeedPrices final : public MemberPrices {
- public:
-  /// Starts from shared prices.
-  FirstSeedPrices(const DualProblem& problem, const SampleGroups& groups,
-                  const std::vector<float>& start, FirstSeedWorths worths);
-
- private:
-  /// The members of the nearest tier that is seeded, and those of them that must be.
-  struct Plan {
-    float sample_term;
-    /// What the group makes of negative prices alone.
-    float rebates;
-    count tier_begin;
-    count tier_end;
-    /// The same twice if it is alone in its tier.
-    std::array<count, 2> seeded;
-  };
-
-  Plan plan(std::size_t group) const;
-  void choose(std::size_t begin, std::size_t end) override;
-  double settle(std::size_t group) override;
-
-  FirstSeedWorths worths_;
-  Quad knots_{};
-};
+std::unique_ptr<MemberPrices> first_seed_prices(const SampleGroups& groups,
+                                                const FirstSeedWorths& worths);
+std::unique_ptr<Offers> first_seed_offers(const DualProblem& problem);
 
 }  // namespace welmax

@@ -2,7 +2,7 @@
 // prices, and the largest node terms that the budgets allow.
 #pragma once
 
-#include "dual_problem.hpp"
+#include "member_prices.hpp"
 
 namespace welmax {
 
@@ -56,14 +56,11 @@ double dual_value(const DualProblem& problem, const DualTerms& dual);
 DualTerms minimise_shared(const DualProblem& problem, const AllSamples& all_samples, int rounds,
                           Context& context);
 
-/// Goes on from there, for two items, by using the order of arrival.
-DualTerms minimise_by_arrival(const DualProblem& problem, const AllSamples& all_samples);
+/// Prices for each member of a group, which use the order of arrival.
+DualTerms minimise_by_arrival(const DualProblem& problem, const Offers& offers,
+                              const AllSamples& all_samples, Context& context);
 
-/// The same for many items without bundles. `rough_total` only sets the size of the steps.
-DualTerms minimise_by_first_seed(const DualProblem& problem, const AllSamples& all_samples,
-                                 double rough_total);
-
-/// Subgradient steps that shrink geometrically.
+/// Steps, or temperatures, that shrink geometrically.
 inline double step_size(int round, int rounds, double first, double last) {
   return first * std::pow(last / first, round / (rounds - 1.0));
 }

@@ -1,39 +1,70 @@
 #include "non_candidates.hpp"
 
-#include "welmax/sampling/reverse_walk.hpp"
+#include "other_nodes.hpp"
 
 namespace welmax {
 namespace {
 
-std::vector<std::uint32_t> in_units(const std::vector<float>& prices, Units units) {
-  std::vector<std::uint32_t> whole(prices.size());
+std::vector<std::int32_t> in_units(const std::vector<float>& prices, Units units) {
+  std::vector<std::int32_t> whole(prices.size());
   std::transform(prices.begin(), prices.end(), whole.begin(),
-                 [&](float price) { return static_cast<std::uint32_t>(units.at_least(price)); });
+                 [&](float price) { return static_cast<std::int32_t>(units.at_least(price)); });
   return whole;
 }
 
-/// Adds the prices of the items that v may have, up to a ceiling.
-void add_row(const DualProblem& problem, node v, const std::uint32_t* asked, std::uint32_t ceiling,
-             NonCandidates::Table table) {
-  word* row = table.row(v);
-  if (!problem.eligibility.is_limited()) {
-    for (unsigned item = 0; item < table.items; ++item) row[item] += std::min(asked[item], ceiling);
-    return;
+/// PricesElsewhere in whole units.
+class WholePrices {
+ public:
+  WholePrices(const DualProblem& problem, const SampleGroups& groups, const PricesElsewhere& prices,
+              Units units)
+      : problem_(problem),
+        groups_(groups),
+        items_(problem.catalog.size()),
+        by_tier_(prices.by_tier),
+        by_item_(in_units(prices.by_item, units)),
+        ceilings_(in_units(prices.ceilings, units)),
+        below_ceilings_(items_) {
+    for (std::size_t item = 0; item < prices.below_ceilings.size(); ++item)
+      below_ceilings_[item] = static_cast<std::int32_t>(units.near(prices.below_ceilings[item]));
   }
-  for_each_bit(problem.allowed_at(v),
-               [&](unsigned item) { row[item] += std::min(asked[item], ceiling); });
-}
 
-/// For each non-candidate among the nodes, adds its lane's prices to the row of its bucket.
-void add_batch(Span<const node> nodes, const std::uint8_t* lanes, const DualProblem& problem,
-               const std::uint32_t* group_of_lane, const std::uint32_t* prices,
-               NonCandidates::Table table) {
-  for (std::size_t visit = 0; visit < nodes.size(); ++visit) {
-    prefetch(table.row(nodes[std::min(visit + 16, nodes.size() - 1)]));
-    add_row(problem, nodes[visit], &prices[count{group_of_lane[lanes[visit]]} * table.items],
-            problem.candidates.contains(nodes[visit]) ? 0 : ~0U, table);
+  bool are_ordered() const { return by_tier_ || !ceilings_.empty(); }
+  /// Only tells so for prices that are not ordered.
+  bool is_free(std::size_t group) const {
+    const std::int32_t* asked = &by_item_[group * items_];
+    return !are_ordered() && std::count(asked, asked + items_, 0) == items_;
   }
-}
+
+  /// Adds each node's prices, for the items that it may have, to the row of its bucket.
+  void add(const OtherNodes& batch, const std::uint32_t* group_of_lane,
+           NonCandidates::Table table) const {
+    const Span<const node> nodes = batch.nodes;
+    const bool is_limited = problem_.eligibility.is_limited();
+    for (std::size_t visit = 0; visit < nodes.size(); ++visit) {
+      prefetch(table.row(nodes[std::min(visit + 16, nodes.size() - 1)]));
+      const count group = group_of_lane[batch.lanes[visit]];
+      const count slot = batch.tiers == nullptr ? group : groups_.slot(group, batch.tiers[visit]);
+      const std::int32_t* asked = &by_item_[(by_tier_ ? slot : group) * items_];
+      const std::int32_t ceiling = ceilings_.empty() ? INT32_MAX : ceilings_[slot];
+      if (ceiling == 0) continue;
+      word* row = table.row(nodes[visit]);
+      for_each_bit(
+          is_limited ? problem_.allowed_at(nodes[visit]) : problem_.open, [&](unsigned item) {
+            row[item] +=
+                static_cast<word>(std::clamp(ceiling - below_ceilings_[item], 0, asked[item]));
+          });
+    }
+  }
+
+ private:
+  const DualProblem& problem_;
+  const SampleGroups& groups_;
+  unsigned items_;
+  bool by_tier_;
+  std::vector<std::int32_t> by_item_;
+  std::vector<std::int32_t> ceilings_;
+  std::vector<std::int32_t> below_ceilings_;
+};
 
 }  // namespace
 
@@ -69,61 +100,41 @@ void NonCandidates::add(count grain, Context& context,
   });
 }
 
-void NonCandidates::add_kept(const SampleGroups& groups, count first_sample,
-                             const std::vector<std::uint32_t>& asked, Context& context) {
-  const std::vector<OtherNodes>& batches = groups.others.value();
-  add(sample_grain(samples_, context), context, [&](count begin, count end, int, Table table) {
+void NonCandidates::add(const Network& network, const SampleGroups& groups,
+                        const SampleRange& samples, const PricesElsewhere& elsewhere,
+                        Context& context) {
+  const WholePrices prices(problem_, groups, elsewhere, units_);
+  const auto add_batch = [&](const OtherNodes& batch, Table table) {
+    prices.add(batch, &groups.group_of_sample[batch.first - samples.begin], table);
+  };
+  const auto add_kept = [&](count begin, count end, int, Table table) {
+    const std::vector<OtherNodes>& batches = groups.others.value();
     const auto is_before = [&](const OtherNodes& batch, count sample) {
-      return batch.first - first_sample < sample;
+      return batch.first - samples.begin < sample;
     };
     for (auto batch = std::lower_bound(batches.begin(), batches.end(), begin, is_before);
          batch != batches.end() && is_before(*batch, end); ++batch)
-      add_batch(batch->nodes, batch->lanes, problem_,
-                &groups.group_of_sample[batch->first - first_sample], asked.data(), table);
-  });
-}
-
-void NonCandidates::add(const Network& network, const SampleGroups& groups,
-                        const SampleRange& samples, const PricesElsewhere& prices,
-                        Context& context) {
-  const DualProblem& problem = problem_;
-  const std::vector<std::uint32_t> asked = in_units(prices.by_item, units_);
-  if (groups.others) return add_kept(groups, samples.begin, asked, context);
-  const std::vector<std::uint32_t> ceilings = in_units(prices.ceilings, units_);
-  std::vector<std::uint8_t> is_free(groups.size(), 1);
-  for (std::size_t index = 0; index < asked.size(); ++index)
-    if (asked[index] != 0) is_free[index / items_] = 0;
+      add_batch(*batch, table);
+  };
+  if (groups.others) return add(sample_grain(samples_, context), context, add_kept);
   const Upstream upstream = network.upstream(context);
   PerThread<ReverseWalk> walks(context);
   const auto walk_again = [&](count begin, count end, int thread, Table table) {
     ReverseWalk& walk = walks.get(thread, upstream, context, thread);
+    OtherNodePicker picker(problem_.candidates, prices.are_ordered());
     walk.for_each_batch(begin, end, [&](count first, unsigned width) {
       // The largest samples mostly hold several seeds, and then pay nothing.
       LaneFlags unpriced{};
-      for (unsigned lane = 0; lane < width; ++lane)
-        unpriced[lane] = is_free[groups.group_of_sample[first + lane]] != 0;
-      const std::uint32_t* group_of_lane = &groups.group_of_sample[first];
+      for (unsigned lane = 0; lane < width; ++lane) {
+        const std::uint32_t group = groups.group_of_sample[first + lane];
+        unpriced[lane] = group == SampleGroups::cut_group || prices.is_free(group);
+      }
       std::array<CandidateLimit::Met, max_lanes> met{};
       const auto meet = [&](unsigned lane, node v, unsigned) {
-        return problem.limit.add(met[lane], problem.candidates.rank(v));
+        return problem_.limit.add(met[lane], problem_.candidates.rank(v));
       };
-      if (ceilings.empty()) {
-        walk.run(samples.worlds, samples.begin + first, width, problem.candidates, meet, &unpriced);
-        return add_batch(walk.nodes(), walk.lanes().data(), problem, group_of_lane, asked.data(),
-                         table);
-      }
-      std::array<unsigned, max_lanes> depths{};
-      std::array<count, max_lanes> nearer{};
-      const auto visit = [&](unsigned lane, node v, unsigned depth) {
-        const count group = group_of_lane[lane];
-        if (std::exchange(depths[lane], depth) != depth)
-          nearer[lane] = std::min<count>(met[lane].candidates, groups.members_of(group).size());
-        const std::uint32_t ceiling = ceilings[groups.offsets[group] + group + nearer[lane]];
-        if (problem.candidates.contains(v)) return meet(lane, v, depth) || ceiling == 0;
-        add_row(problem, v, &asked[group * items_], ceiling, table);
-        return ceiling == 0;
-      };
-      walk.run(samples.worlds, samples.begin + first, width, EveryNode(), visit);
+      walk.run(samples.worlds, samples.begin + first, width, problem_.candidates, meet, &unpriced);
+      add_batch(picker.pick(walk, samples.begin + first), table);
     });
   };
   add(sample_grain(samples_, context), context, walk_again);

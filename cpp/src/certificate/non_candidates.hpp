@@ -30,7 +30,7 @@ class NonCandidates {
            const std::function<void(count, count, int, Table)>& add_range);
   /// The same for samples in groups.
   void add(const Network& network, const SampleGroups& groups, const SampleRange& samples,
-           const PricesElsewhere& prices, Context& context);
+           const PricesElsewhere& elsewhere, Context& context);
 
   /// The buckets whose node term for some item, per sample, is above its bar plus its cost at its
   /// purse's multiplier. `settings` are all the bars, and then all the multipliers.
@@ -39,9 +39,6 @@ class NonCandidates {
   DualSums terms_of(Span<const double> buckets) const;
 
  private:
-  void add_kept(const SampleGroups& groups, count first_sample,
-                const std::vector<std::uint32_t>& asked, Context& context);
-
   const DualProblem& problem_;
   unsigned items_;
   count buckets_;

@@ -1,7 +1,6 @@
 #include <cstring>
 
-#include "dual_problem.hpp"
-#include "welmax/sampling/reverse_walk.hpp"
+#include "other_nodes.hpp"
 
 namespace welmax {
 namespace {
@@ -31,7 +30,10 @@ class CandidateWalker {
  public:
   CandidateWalker(const Upstream& upstream, const DualProblem& problem, bool ordered,
                   Context& context, int thread)
-      : problem_(problem), ordered_(ordered), walk_(upstream, context, thread) {}
+      : problem_(problem),
+        ordered_(ordered),
+        walk_(upstream, context, thread),
+        picker_(problem.candidates, ordered) {}
 
   /// The other nodes are kept too if there is an `arena` for them.
   void find_candidates(const Worlds& worlds, count begin, count end, Arena* arena, Found& found) {
@@ -65,17 +67,12 @@ class CandidateWalker {
 
  private:
   OtherNodes other_nodes(count first, Arena& arena) {
-    const Span<const node> visited = walk_.nodes();
-    const std::uint8_t* lane_of_visit = walk_.lanes().data();
-    node* nodes = room_for(other_nodes_, visited.size());
-    std::uint8_t* lanes = room_for(other_lanes_, visited.size());
-    std::size_t size = 0;
-    for (std::size_t visit = 0; visit < visited.size(); ++visit) {
-      const bool is_candidate = problem_.candidates.contains(nodes[size] = visited[visit]);
-      lanes[size] = lane_of_visit[visit];
-      size += is_candidate ? 0 : 1;
-    }
-    return {first, {arena.copy(nodes, size), size}, arena.copy(lanes, size)};
+    const auto [_, nodes, lanes, tiers] = picker_.pick(walk_, first);
+    const std::size_t size = nodes.size();
+    return {first,
+            {arena.copy(nodes.data(), size), size},
+            arena.copy(lanes, size),
+            ordered_ ? arena.copy(tiers, size) : nullptr};
   }
 
   void record(count sample, const std::vector<Meeting>& met, Found& found) {
@@ -83,7 +80,9 @@ class CandidateWalker {
     node tier = 0;
     unsigned depth = met[0].depth;
     for (const Meeting& meeting : met) {
-      if (ordered_ && std::exchange(depth, meeting.depth) != meeting.depth && tier < 15) ++tier;
+      if (ordered_ && std::exchange(depth, meeting.depth) != meeting.depth &&
+          tier + 1 < Member::most_tiers)
+        ++tier;
       keys_.push_back(tier << 28 | meeting.candidate);
     }
     std::sort(keys_.begin(), keys_.end());
@@ -98,10 +97,9 @@ class CandidateWalker {
   const DualProblem& problem_;
   bool ordered_;
   ReverseWalk walk_;
+  OtherNodePicker picker_;
   std::array<std::vector<Meeting>, max_lanes> met_;
   std::vector<node> keys_;
-  std::vector<node> other_nodes_;
-  std::vector<std::uint8_t> other_lanes_;
 };
 
 /// Finds a group by its members, adding it if it is new.
@@ -182,7 +180,7 @@ SampleGroups::SampleGroups(const Network& network, const DualProblem& problem, b
   const count samples = range.end - range.begin;
   const auto require_room = [&] {
     const count items = problem.catalog.size();
-    const count member_bytes = ordered ? 26 : 8;
+    const count member_bytes = ordered ? 40 : 8;
     context.require_memory(4 * samples + members.size() * member_bytes + size() * (80 + 12 * items),
                            "the certificate", "a larger epsilon needs less");
   };
@@ -192,8 +190,7 @@ SampleGroups::SampleGroups(const Network& network, const DualProblem& problem, b
   PerThread<CandidateWalker> walkers(context);
   GroupIndex known(*this);
   const count grain = sample_grain(samples, context);
-  // Among many items, what a node pays depends on its depth, which only a walk can tell.
-  if (!ordered || problem.catalog.size() == 2) others.emplace();
+  others.emplace();
   others_memory.resize(static_cast<std::size_t>(context.threads()));
   count others_bytes = 0;
   for (count first = 0; first < samples; first += 128 * grain) {
@@ -209,7 +206,7 @@ SampleGroups::SampleGroups(const Network& network, const DualProblem& problem, b
       context.checkpoint(0);
       for (const count sample : part.cut) group_of_sample[sample - range.begin] = cut_group;
       for (const OtherNodes& batch : part.others)
-        others_bytes += 5 * others->emplace_back(batch).nodes.size() + sizeof batch;
+        others_bytes += 6 * others->emplace_back(batch).nodes.size() + sizeof batch;
       std::size_t begin = 0;
       for (std::size_t index = 0; index < part.samples.size(); ++index) {
         known.prefetch_slot(part.samples[std::min(index + 8, part.samples.size() - 1)].hash);

@@ -1,4 +1,4 @@
-#include "arrival_prices.hpp"
+#include "arrivals.hpp"
 #include "first_seed.hpp"
 #include "personal_terms.hpp"
 #include "shared_prices.hpp"
@@ -17,69 +17,62 @@ class GroupedTerms {
  public:
   GroupedTerms(const Network& network, const DualProblem& problem, const SampleRange& samples,
                Context& context)
-      : network_(network),
-        problem_(problem),
-        samples_(samples),
-        arrivals_(problem.catalog.size() == 2 ? Arrivals(problem, context) : Arrivals()),
-        is_ordered_(arrivals_.order_matters() || (FirstSeedWorths::applies(problem) &&
-                                                  FirstSeedWorths(problem).order_matters())),
-        groups_(network, problem, is_ordered_, samples, context),
-        shared_(problem, groups_, samples.worlds.noise_key(0), context),
-        highest_(std::max(shared_.rule().highest(), arrivals_.together)) {}
-
-  DualScales scales() const {
-    DualScales scales{highest_, is_ordered_, {}};
-    for (unsigned item = 0; item < problem_.catalog.size(); ++item)
-      scales.scales.push_back(shared_.rule().scale(item));
-    return scales;
+      : network_(network), problem_(problem), samples_(samples) {
+    if (problem.catalog.size() == 2) {
+      if (const Arrivals values(problem, context); values.order_matters()) {
+        by_arrival_ = arrival_prices(problem, draw_groups(true, context), values);
+        scales_ = {values.together, true, {}};
+        return;
+      }
+    } else if (FirstSeedWorths::applies(problem)) {
+      if (const FirstSeedWorths worths(problem); worths.order_matters()) {
+        by_arrival_ = first_seed_prices(draw_groups(true, context), worths);
+        scales_ = {worths.knots[3], true, {}};
+        return;
+      }
+    }
+    const PriceRule& rule =
+        shared_.emplace(problem, draw_groups(false, context), samples.worlds.noise_key(0), context)
+            .rule();
+    scales_.highest = rule.highest();
+    for (unsigned item = 0; item < problem.catalog.size(); ++item)
+      scales_.scales.push_back(rule.scale(item));
   }
+
+  const DualScales& scales() const { return scales_; }
 
   DualSums answer(const DualQuery& query, Context& context) {
-    const Units units(highest_);
-    switch (query.kind) {
-      case Kind::appearances:
-        return groups_.appearances(problem_.candidates.size(), context);
-      case Kind::step_shared:
-        return shared_.advance(query.shares, setting(query, 0), units, context);
-      case Kind::evaluate_shared:
-        return shared_.evaluate(units, context);
-      case Kind::step_by_arrival:
-        return member_prices().advance(query.shares, setting(query, 0), setting(query, 1), units,
-                                       context);
-      case Kind::evaluate_by_arrival:
-        return member_prices().evaluate(units, context);
-      default:
-        throw InputError("the query is of an unknown kind");
-    }
+    const Units units(scales_.highest);
+    if (query.kind == Kind::appearances)
+      return groups_->appearances(problem_.candidates.size(), context);
+    if (shared_ && query.kind == Kind::step_shared)
+      return shared_->advance(query.shares, setting(query, 0), units, context);
+    if (shared_ && query.kind == Kind::evaluate_shared) return shared_->evaluate(units, context);
+    if (by_arrival_ && query.kind == Kind::step_by_arrival)
+      return by_arrival_->advance(query.shares, setting(query, 0), units, context);
+    if (by_arrival_ && query.kind == Kind::evaluate_by_arrival)
+      return by_arrival_->evaluate(units, context);
+    throw InputError("the query is of an unknown kind");
   }
 
-  void add_prices_to(NonCandidates& others, bool by_arrival, Context& context) {
-    others.add(network_, groups_, samples_,
-               by_arrival ? member_prices().elsewhere() : PricesElsewhere{shared_.prices()},
-               context);
+  void add_prices_to(NonCandidates& others, Context& context) {
+    if (shared_) return others.add(network_, *groups_, samples_, {shared_->prices()}, context);
+    others.add(network_, *groups_, samples_, by_arrival_->elsewhere(), context);
   }
 
  private:
-  /// They start from the shared prices, as those are when this is first called.
-  MemberPrices& member_prices() {
-    if (by_arrival_) return *by_arrival_;
-    if (problem_.catalog.size() == 2) {
-      by_arrival_ = std::make_unique<ArrivalPrices>(problem_, groups_, shared_.prices(), arrivals_);
-    } else {
-      by_arrival_ = std::make_unique<FirstSeedPrices>(problem_, groups_, shared_.prices(),
-                                                      FirstSeedWorths(problem_));
-    }
-    return *by_arrival_;
+  const SampleGroups& draw_groups(bool ordered, Context& context) {
+    groups_ = std::make_unique<SampleGroups>(network_, problem_, ordered, samples_, context);
+    return *groups_;
   }
 
   const Network& network_;
   const DualProblem& problem_;
   SampleRange samples_;
-  Arrivals arrivals_;
-  bool is_ordered_;
-  SampleGroups groups_;
-  SharedPrices shared_;
-  double highest_;
+  DualScales scales_{};
+  std::unique_ptr<SampleGroups> groups_;
+  /// It has one of these two.
+  std::optional<SharedPrices> shared_;
   std::unique_ptr<MemberPrices> by_arrival_;
 };
 
@@ -134,9 +127,9 @@ DualSums SampleTerms::answer(const DualQuery& query, Context& context) {
   if (state.personal) {
     state.personal->add_prices_to(others, context);
   } else {
-    state.grouped.value().add_prices_to(others, settings.at(0) != 0, context);
+    state.grouped.value().add_prices_to(others, context);
   }
-  return others.leading({&settings.at(1), settings.size() - 1});
+  return others.leading(settings);
 }
 
 }  // namespace welmax

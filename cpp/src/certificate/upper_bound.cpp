@@ -1,3 +1,5 @@
+#include "arrivals.hpp"
+#include "first_seed.hpp"
 #include "node_terms.hpp"
 #include "non_candidates.hpp"
 
@@ -6,10 +8,8 @@ namespace {
 
 using Kind = DualQuery::Kind;
 
-/// Each step is a pass over the samples, and later ones gain little. As a start for prices by
-/// arrival, fewer will do.
+/// Each step is a pass over the samples, and later ones gain little.
 constexpr int shared_rounds = 50;
-constexpr int starting_rounds = 20;
 /// Where users differ no samples merge, and each one's prices must find their own way.
 constexpr int personal_rounds = 90;
 /// A node whose term is this share of the least that counts may well count at other prices.
@@ -17,6 +17,16 @@ constexpr double nearly = 0.9;
 
 /// With purses, very many cheap nodes can come near that; only the best become columns.
 constexpr std::size_t most_priced_columns = 4096;
+
+DualTerms minimise(const DualProblem& problem, const AllSamples& all_samples, Context& context) {
+  if (all_samples.scales.ordered) {
+    const auto offers_for = problem.catalog.size() == 2 ? arrival_offers : first_seed_offers;
+    return minimise_by_arrival(problem, *offers_for(problem), all_samples, context);
+  }
+  const int rounds =
+      problem.catalog.users_differ() ? personal_rounds : problem.effort * shared_rounds;
+  return minimise_shared(problem, all_samples, rounds, context);
+}
 
 /// By item: the net term from which a node counts, or nearly.
 std::vector<double> bars_of(const DualProblem& problem, const DualTerms& dual) {
@@ -49,12 +59,12 @@ void stand_in_for_the_rest(const DualProblem& problem, const std::vector<double>
 ///
 /// One that beats the bar over all samples must beat it, for each sample, in some pool.
 std::vector<node> add_non_candidates(const DualProblem& problem, const AllSamples& all_samples,
-                                     const Poll& poll, bool by_arrival, node num_nodes,
-                                     count samples, DualTerms& dual) {
+                                     const Poll& poll, node num_nodes, count samples,
+                                     DualTerms& dual) {
   dual.least_multipliers = purse_multipliers(problem, dual);
   const std::vector<double> bars = bars_of(problem, dual);
   const double per_sample = (1 - 1e-9) / static_cast<double>(samples);
-  DualQuery leading{Kind::leading_non_candidates, {by_arrival ? 1.0 : 0.0}, {}};
+  DualQuery leading{Kind::leading_non_candidates, {}, {}};
   for (const double bar : bars) leading.settings.push_back(bar * per_sample);
   for (const double multiplier : dual.least_multipliers)
     leading.settings.push_back(nearly * multiplier * per_sample);
@@ -117,22 +127,10 @@ SampleBound bound_by_polling(node num_nodes, const Catalog& catalog, const Bound
   if (terms.highest <= 0) return {0, 0};
   const DualProblem problem(num_nodes, catalog, request);
   const AllSamples all_samples(terms, poll);
-  const int before_arrival = problem.catalog.size() == 2 ? starting_rounds : starting_rounds / 3;
-  const int usual =
-      problem.catalog.users_differ() ? personal_rounds : problem.effort * shared_rounds;
-  DualTerms dual =
-      minimise_shared(problem, all_samples, terms.ordered ? before_arrival : usual, context);
-  bool by_arrival = false;
-  if (terms.ordered) {
-    DualTerms other = problem.catalog.size() == 2
-                          ? minimise_by_arrival(problem, all_samples)
-                          : minimise_by_first_seed(problem, all_samples, dual_value(problem, dual));
-    by_arrival = dual_value(problem, other) < dual_value(problem, dual);
-    if (by_arrival) dual = std::move(other);
-  }
+  DualTerms dual = minimise(problem, all_samples, context);
   const double of_candidates = dual_value(problem, dual);
   std::vector<node> columns =
-      add_non_candidates(problem, all_samples, poll, by_arrival, num_nodes, samples, dual);
+      add_non_candidates(problem, all_samples, poll, num_nodes, samples, dual);
   // Prices are kept in single precision.
   const double unit = problem.unit * (1 + 1e-5);
   return {dual_value(problem, dual) * unit, terms.highest * unit, std::move(columns),

@@ -62,6 +62,16 @@ const Bundle* Catalog::find(ItemSet items) const {
   return found == position_.end() ? nullptr : &bundles_[found->second];
 }
 
+bool Catalog::may_need_sketches(ItemSet items) const {
+  const auto tangles = [&](const Bundle& bundle) {
+    if ((bundle.items & ~items) != 0) return false;
+    double parts = 0;
+    for_each_bit(bundle.items, [&](unsigned index) { parts += item(index).utility; });
+    return popcount(items) > 2 || bundle.utility > parts;
+  };
+  return users_differ() || std::any_of(bundles_.begin(), bundles_.end(), tangles);
+}
+
 Catalog Catalog::restricted_to(ItemSet kept) const {
   std::vector<Item> items;
   for_each_bit(kept & all_items(), [&](unsigned index) { items.push_back(item(index)); });

@@ -24,16 +24,6 @@ struct Encounter {
   unsigned first_item = 0;
 };
 
-/// Whether depths can fail to suffice in any world. With two items, only complements do that.
-bool may_need_sketches(const Catalog& catalog, ItemSet items) {
-  return std::any_of(catalog.bundles().begin(), catalog.bundles().end(), [&](const Bundle& bundle) {
-    if ((bundle.items & ~items) != 0) return false;
-    double parts = 0;
-    for_each_bit(bundle.items, [&](unsigned item) { parts += catalog.item(item).utility; });
-    return popcount(items) > 2 || bundle.utility > parts;
-  });
-}
-
 /// One thread's reverse samples.
 class ReverseRun {
  public:
@@ -45,7 +35,7 @@ class ReverseRun {
         cap_(cap),
         everyone_(upstream.audience.total()),
         users_differ_(catalog.users_differ()),
-        keeps_arcs_(users_differ_ || may_need_sketches(catalog, seeds.items())),
+        keeps_arcs_(catalog.may_need_sketches(seeds.items())),
         walk_(upstream, context, thread, keeps_arcs_),
         cascade_(upstream.deadline),
         audience_(upstream.audience),

@@ -17,7 +17,7 @@ class Pruner {
         candidates_(candidates),
         limit_(limit),
         options_(options),
-        walk_(upstream, context, thread, true) {
+        walk_(upstream, context, thread, options.arcs_matter) {
     if (noise != nullptr) personal_.emplace(*options.catalog, *noise);
   }
 
@@ -27,10 +27,10 @@ class Pruner {
     bytes_ = 0;
     walk_.for_each_batch(begin, end, [&](count first, unsigned size) {
       const Weights weights = walk(worlds, first, size);
-      cutter_.load(walk_);
+      if (options_.arcs_matter) cutter_.load(walk_);
       for (unsigned lane = 0; lane < size; ++lane) {
         if (visits_[lane].empty() || weights[lane] == 0) continue;
-        const node root = cutter_.nodes(lane)[0];
+        const node root = walk_.nodes()[lane];
         const Group group = options_.groups_matter ? audience_.group(root) : no_group;
         if (personal_) {
           if (!personal_->enter(worlds.noise_key(first + lane), root, options_.items)) continue;
@@ -38,7 +38,7 @@ class Pruner {
           alone[visits_[lane][0].candidate] += weights[lane];
           continue;
         }
-        prune(lane);
+        if (options_.arcs_matter) prune(lane);
         if (personal_ && !find_users(lane)) continue;
         kept.push_back(keep(first + lane, lane, weights[lane], group, arena));
       }
@@ -223,7 +223,7 @@ PrunedSketches::PrunedSketches(const Network& network, const NodeIndex& candidat
   const count samples = range.end - range.begin;
   const count grain = sample_grain(samples, context);
   std::vector<std::vector<PrunedSketch>> parts(ceil_div(samples, grain));
-  const CandidateLimit limit(candidates, options.leaders, visit_limit);
+  const CandidateLimit limit(candidates, options.leaders, visit_limit, options.enough_leaders);
   std::optional<NoiseSampler> noise;
   if (options.catalog != nullptr) noise.emplace(*options.catalog, options.items);
   PerThread<Pruner> pruners(context);

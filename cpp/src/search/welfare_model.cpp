@@ -45,7 +45,8 @@ PrunedSketches sketches_for(const Network& network, const Catalog& catalog,
             context,
             space.role_limit,
             {space.leaders, groups_matter, space.thinned_from,
-             catalog.users_differ() ? &catalog : nullptr, space.items & catalog.all_items()}};
+             catalog.users_differ() ? &catalog : nullptr, space.items & catalog.all_items(),
+             catalog.may_need_sketches(space.items), space.enough_leaders}};
   if (catalog.users_differ())
     throw InputError("the search on shared worlds needs users who are alike");
   return PrunedSketches::of_shared_worlds(network, candidates, samples, space.crowd_visits, context,
@@ -86,6 +87,7 @@ WelfareModel::WelfareModel(const Network& network, Catalog catalog, const Search
       fixed_(candidates_.size()),
       seeded_(candidates_.size()),
       outcomes_(sketches_.shared.size()),
+      is_plain_(counted_ == 0 && space.counted_groups.empty() && !catalog_.users_differ()),
       totals_(1 + popcount(counted_)) {
   for (const Group group : space.counted_groups) {
     place_of_group_.at(group) = totals_.size();
@@ -113,6 +115,7 @@ void WelfareModel::index_sketches(Context& context) {
     if (index % 65536 == 0) context.checkpoint(0);
     const PrunedSketch& sketch = sketches_.shared[index];
     outcomes_[index] = {};
+    is_plain_ = is_plain_ && sketch.weight == 1;
     outcomes_[index].world = static_cast<std::uint16_t>(sketch.sample & (utilities_.size() - 1));
     const ItemSet* carried = sketch.users == nullptr ? nullptr : sketch.users->carried;
     for (const CandidateVisit& visit : sketch.roles)
@@ -206,11 +209,13 @@ WelfareModel::Outcome WelfareModel::outcome(std::uint32_t sketch, const Seed& ch
     common &= items != 0 ? items : ~ItemSet{0};
   }
   const auto on_change = [&](ItemSet bundle, unsigned round) {
+    const auto now = static_cast<std::uint8_t>(std::min(round, Outcome::last_round));
     result = {result.present,
               bundle,
               world.wanted(bundle),
               static_cast<std::int32_t>(world.worth(bundle)),
-              static_cast<std::uint16_t>(std::min(round, Outcome::last_round)),
+              result.held == 0 ? now : result.first_round,
+              now,
               result.world};
     return (result.wanted & result.present) == 0;
   };
@@ -244,24 +249,30 @@ WelfareModel::Outcome WelfareModel::outcome(std::uint32_t sketch, const Seed& ch
   return outcome(sketch, change, world_of(sketch), workspace);
 }
 
-ItemSet WelfareModel::held_after(Appearance place, const Seed& change, Workspace& workspace) const {
+std::optional<ItemSet> WelfareModel::held_at_a_glance(Appearance place, const Seed& change) const {
   const Outcome& now = outcomes_[place.sketch];
   const ItemSet items = now.present | change.items;
-  const bool too_late = now.is_settled_before(place.depth);
-  if (too_late && (now.wanted & items) == 0) return now.held;
+  if (now.is_settled_before(place.depth) && (now.wanted & items) == 0) return now.held;
   if (catalog_.users_differ()) {
     // One item alone meets no rival on its way.
-    const bool is_alone =
-        popcount(items) == 1 && change.items == items && items <= Appearance::known_items;
-    return is_alone ? now.held | (place.carried & items)
-                    : outcome(place.sketch, change, workspace).held;
+    if (popcount(items) == 1 && change.items == items && items <= Appearance::known_items)
+      return now.held | (place.carried & items);
+    return std::nullopt;
   }
   const UtilityTable::World world = world_of(place.sketch);
   if (now.present == 0) return world.choose(change.items, 0);
-  if ((seeded_[change.at] & ~change.items) == 0 && world.depths_suffice(items)) {
-    if (too_late || now.held == 0) return world.choose(items, now.held);
-    if (items == now.held && popcount(items) == 1) return now.held;
-  }
+  if ((seeded_[change.at] & ~change.items) != 0 || !world.depths_suffice(items))
+    return std::nullopt;
+  // The root then ends with the best that goes with whatever it takes first.
+  if (now.held == 0 || place.depth > now.first_round) return world.choose(items, now.held);
+  const bool is_tied = place.depth == now.first_round;
+  if (is_tied && (now.round != now.first_round || now.round == Outcome::last_round))
+    return std::nullopt;
+  const ItemSet first = world.choose(change.items | (is_tied ? now.held : 0), 0);
+  return first == 0 ? now.held : world.choose(items, first);
+}
+
+ItemSet WelfareModel::held_after(Appearance place, const Seed& change, Workspace& workspace) const {
   if (sketches_.shared[place.sketch].arcs.size == 0) return held_by_depths(place.sketch, change);
   return outcome(place.sketch, change, workspace).held;
 }
@@ -283,6 +294,39 @@ ItemSet WelfareModel::held_by_depths(std::uint32_t sketch, const Seed& change) c
     news |= world.choose(visit.candidate == change.at ? change.items : seeded_[visit.candidate], 0);
   }
   return world.choose(desired | news, held);
+}
+
+void WelfareModel::add_gains(Span<const Appearance> places, Span<const Seed> changes, Worth* rows,
+                             Workspace& workspace) const {
+  const std::size_t width = totals_.size();
+  auto& unclear = workspace.unclear;
+  unclear.clear();
+  for (std::size_t next = 0; next < places.size(); ++next) {
+    const std::uint32_t far = places[std::min(next + 16, places.size() - 1)].sketch;
+    prefetch(&outcomes_[far]);
+    if (!is_plain_) prefetch(&sketches_.shared[far]);
+    const std::uint32_t sketch = places[next].sketch;
+    for (std::uint32_t which = 0; which < changes.size(); ++which) {
+      const std::optional<ItemSet> held = held_at_a_glance(places[next], changes[which]);
+      if (!held) {
+        unclear.emplace_back(places[next], which);
+      } else if (is_plain_) {
+        rows[which] += world_of(sketch).worth(*held) - outcomes_[sketch].worth;
+      } else {
+        add_gain(sketch, *held, &rows[which * width], workspace);
+      }
+    }
+  }
+  const auto sketch_at = [&](std::size_t index) -> const PrunedSketch& {
+    return sketches_.shared[unclear[std::min(index, unclear.size() - 1)].first.sketch];
+  };
+  for (std::size_t next = 0; next < unclear.size(); ++next) {
+    prefetch(&sketch_at(next + 16));
+    prefetch_contents(sketch_at(next + 8));
+    const auto [place, which] = unclear[next];
+    add_gain(place.sketch, held_after(place, changes[which], workspace), &rows[which * width],
+             workspace);
+  }
 }
 
 std::vector<Worth> WelfareModel::gains(Span<const Seed> asked, Context& context) {
@@ -314,17 +358,8 @@ std::vector<Worth> WelfareModel::gains(Span<const Seed> asked, Context& context)
       [&](count index, int thread) {
         const auto& [tried, places] = tasks[index];
         context.count_samples(places.size());
-        Workspace& workspace = workspaces.get(thread, catalog_, deadline_);
         std::vector<Worth> sums(tried.size() * width);
-        for (std::size_t next = 0; next < places.size(); ++next) {
-          const std::uint32_t far = places[std::min(next + 16, places.size() - 1)].sketch;
-          prefetch(&outcomes_[far]);
-          prefetch(&sketches_.shared[far]);
-          prefetch_contents(sketches_.shared[places[std::min(next + 6, places.size() - 1)].sketch]);
-          for (std::size_t which = 0; which < tried.size(); ++which)
-            add_gain(places[next].sketch, held_after(places[next], tried[which], workspace),
-                     &sums[which * width], workspace);
-        }
+        add_gains(places, tried, sums.data(), workspaces.get(thread, catalog_, deadline_));
         add_atomically(sums,
                        &rows[static_cast<std::size_t>(tried.data() - changes.data()) * width]);
       },

@@ -140,7 +140,7 @@ def _upper_bound(
         [*leaders, *items_by_node(placement)],
         problem.eligibility,
         _size_limit(problem, leaders),
-        bool(problem.source.giant_size),
+        problem.enough_leaders,
         log_inv_delta - math.log(_INTEGRATION_SHARE),
         cap,
         problem.spending,
@@ -149,7 +149,7 @@ def _upper_bound(
         trial = _dual(problem, request, Stream.PILOT, samples // _SAMPLES_PER_COLUMN_PILOT)
         request = request._replace(
             candidates=request.candidates + trial.columns,
-            effort=1 if request.crowded else _EFFORT_ON_SMALL_SETS,
+            effort=1 if problem.source.giant_size else _EFFORT_ON_SMALL_SETS,
         )
     dual = _dual(problem, request, Stream.UPPER_BOUND, samples)
     if dual.columns and dual.total > _LOOSE * dual.total_of_candidates:
@@ -234,7 +234,7 @@ class _Request(NamedTuple):
     leaders: list[int]
     eligibility: Eligibility
     size_limit: int
-    crowded: bool
+    enough_leaders: int
     log_inv_delta: float
     cap: float
     spending: Spending
@@ -249,7 +249,7 @@ class _Request(NamedTuple):
             self.candidates,
             self.eligibility.for_engine(items, num_nodes),
             self.size_limit,
-            self.crowded,
+            False,
             self.effort,
             self.leaders,
             self.log_inv_delta,
@@ -257,6 +257,7 @@ class _Request(NamedTuple):
             # Only what costs nothing is eligible for an empty purse.
             [_core.Purse(*purse) for purse in self.spending.purses.items() if purse[1] > 0],
             [_core.SeedCosts(self.spending.of(item)) for item in items if self.spending.purses],
+            self.enough_leaders,
         )
 
 

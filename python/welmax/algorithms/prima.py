@@ -35,9 +35,12 @@ class SampleSize(NamedTuple):
 
 
 def prima(
-    spec: RRSetSpec, budgets: Iterable[int], accuracy: Accuracy, length: int = 0
+    spec: RRSetSpec, budgets: Iterable[int], accuracy: Accuracy, length: int = 0, alone: int = 0
 ) -> SeedOrder:
-    """An order as long as the largest budget, or as `length` if that is more."""
+    """An order as long as the largest budget, or as `length` if that is more.
+
+    It names so many nodes that are the best `alone`.
+    """
     sizes = sorted({min(k, spec.num_eligible) for k in budgets if k}, reverse=True)
     if not sizes:
         return SeedOrder([], [0.0], 0.0, 0)
@@ -45,21 +48,23 @@ def prima(
     with spec.run.phase("selecting"):
         behind_sentinels = with_sentinels(spec, sizes[-1])
         samples, is_proved = samples_needed(behind_sentinels, sizes, accuracy)
-        order = _final_order(behind_sentinels, samples, length)
+        order = _final_order(behind_sentinels, samples, length, alone)
         sentinels = len(behind_sentinels.sentinels)
         if sentinels and not all(keeps_greedy_ratio(order, sentinels, k) for k in sizes):
-            order = _final_order(spec, samples, length)
+            order = _final_order(spec, samples, length, alone)
     return order._replace(seeds=order.seeds[:length], is_proved=is_proved)
 
 
-def _final_order(spec: RRSetSpec, samples: float | None, length: int) -> SeedOrder:
+def _final_order(spec: RRSetSpec, samples: float | None, length: int, alone: int) -> SeedOrder:
     # The search's samples decided how many to draw, so they cannot be used again.
     pool = RRPool(spec, Stream.SELECT)
     pool.grow(samples or TOKEN_SAMPLES)
+    order = pool.select(length, barred=() if samples else spec.fixed)
+    if alone:
+        order = order._replace(alone=spec.sentinels + pool.best_alone(alone))
     if samples:
-        return pool.select(length)
+        return order
     # Each seed then adds little more than itself, whatever these few samples say.
-    order = pool.select(length, barred=spec.fixed)
     return order._replace(gains=[float(k) for k in range(len(order.seeds) + 1)])
 
 

@@ -22,6 +22,9 @@ from ..sampling.source import SampleSource
 from .limits import Limits
 from .spending import Spending
 
+# A walk may stop at as many leading nodes as would hold this many seeds of the scarcest item.
+_LEADERS_PER_SEED = 2.5
+
 
 @dataclass(frozen=True)
 class Accuracy:
@@ -167,6 +170,17 @@ class Problem:
                 )
                 sizes[:] = [min(sum(sizes), alone)]
         return sum(map(sum, by_purse.values()))
+
+    @property
+    def enough_leaders(self) -> int:
+        """So many of the nodes that reach the most nearly always hold every item of a good
+        allocation. It is 0 where seeds are chosen for more than their reach."""
+        budgets = self.open_budgets.values()
+        if not budgets or self.fixed or self.floors or self.spending.purses or self.users_differ:
+            return 0
+        if len(self.eligibility.groups(self.open_budgets)) > 1:
+            return 0
+        return math.ceil(_LEADERS_PER_SEED * max(2, sum(budgets) / min(budgets)))
 
     @property
     def fixed_nodes(self) -> list[int]:

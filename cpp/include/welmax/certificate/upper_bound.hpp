@@ -44,7 +44,7 @@ struct BoundRequest {
   /// If not 0, a walk is cut at the depth where it has this many nodes, and its root is taken to
   /// get the best of all items. That keeps the bound, and spares walking a giant part.
   count size_limit = 0;
-  /// Whether samples hold many candidates each, as large ones do. It bears on the steps.
+  /// Of no effect: the steps suit samples of any size. Programs for release 0.2 set it.
   bool crowded = false;
   /// Multiplies the number of steps.
   int effort = 1;
@@ -58,6 +58,8 @@ struct BoundRequest {
   std::vector<Purse> purses{};
   /// By item, if there are purses. A node that costs too much should not be eligible.
   std::vector<SeedCosts> costs{};
+  /// For the CandidateLimit.
+  unsigned enough_leaders = 0;
 };
 
 struct SampleBound {
@@ -80,7 +82,7 @@ struct DualScales {
   double highest;
   /// Whether the order of arrival is used.
   bool ordered;
-  /// By item in play: the most that it can add to anything.
+  /// Unless it is, by item in play: the most that the item can add to anything.
   std::vector<double> scales;
 };
 
@@ -104,7 +106,7 @@ struct DualQuery {
 
   Kind kind;
   std::vector<double> settings;
-  /// The fractional allocation, for a step.
+  /// The fractional allocation, for a step; as odds if that is by arrival.
   std::vector<float> shares;
 };
 

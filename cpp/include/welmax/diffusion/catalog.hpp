@@ -74,6 +74,10 @@ class Catalog {
 
   const Bundle* find(ItemSet items) const;
 
+  /// Whether, with these items, the depths of the seeds can fail to tell what a root holds. For
+  /// users who are alike and two items, only complements do that.
+  bool may_need_sketches(ItemSet items) const;
+
   /// The catalog of only these items, numbered from 0.
   Catalog restricted_to(ItemSet kept) const;
 

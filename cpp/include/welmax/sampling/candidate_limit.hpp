@@ -20,15 +20,19 @@ class CandidateLimit {
 
   CandidateLimit() = default;
   /// `leaders` are the candidates that are likely seeds. If none is named, any count as such.
+  /// If `enough_leaders` is not 0, so many end a walk however few candidates it has met.
   CandidateLimit(const NodeIndex& candidates, Span<const node> leaders,
-                 unsigned least = usual_candidates)
-      : is_leader_(candidates.size(), leaders.empty() ? 1 : 0), least_(least) {
+                 unsigned least = usual_candidates, unsigned enough_leaders = 0)
+      : is_leader_(candidates.size(), leaders.empty() ? 1 : 0),
+        least_(least),
+        enough_leaders_(enough_leaders == 0 || leaders.empty() ? ~0U : enough_leaders) {
     for (const node v : leaders)
       if (std::binary_search(candidates.members().begin(), candidates.members().end(), v))
         is_leader_[candidates.rank(v)] = 1;
   }
 
   bool is_reached(Met met) const {
+    if (met.leaders >= enough_leaders_) return true;
     return met.candidates >= least_ && (met.leaders >= std::min(least_leaders, least_) ||
                                         met.candidates >= most_times * least_);
   }
@@ -44,6 +48,7 @@ class CandidateLimit {
 
   std::vector<std::uint8_t> is_leader_;
   unsigned least_ = usual_candidates;
+  unsigned enough_leaders_ = ~0U;
 };
 
 }  // namespace welmax

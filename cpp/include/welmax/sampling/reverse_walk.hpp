@@ -53,7 +53,9 @@ class ReverseWalk {
     start(worlds, first, size);
     for (unsigned lane = 0; only_roots != nullptr && lane < size; ++lane)
       active_[lane] = (*only_roots)[lane] ? 0 : ~0U;
+    level_ends_.clear();
     for (unsigned depth = 0; level_begin_ < num_visits_; ++depth) {
+      level_ends_.push_back(num_visits_);
       if (marked.size() != 0) {
         for (std::size_t visit = level_begin_; visit < num_visits_; ++visit)
           if (marked.contains(nodes_[visit]) && meet(unsigned{lanes_[visit]}, nodes_[visit], depth))
@@ -91,6 +93,8 @@ class ReverseWalk {
   /// The visits of all lanes, by increasing depth; the first of each lane is its root.
   Span<const node> nodes() const { return {nodes_.data(), num_visits_}; }
   Span<const std::uint8_t> lanes() const { return {lanes_.data(), num_visits_}; }
+  /// After `run`, by depth: the number of visits that are no deeper.
+  Span<const std::size_t> level_ends() const { return level_ends_; }
   /// During a call of `meet`: the first visit at that depth.
   std::size_t level_begin() const { return level_begin_; }
   /// Every live arc into an expanded node, if they are kept. Some repeat, and some are loops.
@@ -120,6 +124,7 @@ class ReverseWalk {
   std::vector<node> nodes_;
   std::vector<std::uint8_t> lanes_;
   std::vector<Arc> arcs_;
+  std::vector<std::size_t> level_ends_;
   std::size_t level_begin_ = 0;
   std::size_t num_visits_ = 0;
   std::size_t num_arcs_ = 0;

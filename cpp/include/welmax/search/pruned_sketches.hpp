@@ -33,7 +33,7 @@ struct SketchedUsers {
 };
 
 struct PrunedSketch {
-  /// Of size 0 if it comes from a shared world, which gives only the depths.
+  /// Of size 0 if only the depths are kept, as from a shared world.
   Sketch arcs;
   /// By increasing depth.
   Span<const CandidateVisit> roles;
@@ -54,6 +54,10 @@ struct SketchOptions {
   /// If users differ: the catalog, and its items in play.
   const Catalog* catalog = nullptr;
   ItemSet items = 0;
+  /// If not, only the depths are kept.
+  bool arcs_matter = true;
+  /// For the CandidateLimit.
+  unsigned enough_leaders = 0;
 };
 
 struct PrunedSketches {

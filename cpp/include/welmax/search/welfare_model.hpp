@@ -28,6 +28,7 @@ struct SearchSpace {
   std::vector<Group> counted_groups{};
   /// As in SketchOptions.
   count thinned_from = 0;
+  unsigned enough_leaders = 0;
 };
 
 /// What it tells are *rows*: the welfare, each counted item's adopters, and each counted group's
@@ -62,7 +63,7 @@ class WelfareModel {
  private:
   /// How a sketch's root fares under the current allocation.
   struct Outcome {
-    static constexpr std::uint32_t last_round = 0xffff;
+    static constexpr std::uint32_t last_round = 0xff;
 
     /// Nothing from a node can reach the root before the round that equals its depth.
     bool is_settled_before(std::uint32_t depth) const {
@@ -75,8 +76,10 @@ class WelfareModel {
     /// The items that could make the root take more.
     ItemSet wanted = ~ItemSet{0};
     std::int32_t worth = 0;
-    /// The last round in which it took anything; `last_round` stands for any later one too.
-    std::uint16_t round = 0;
+    /// The first and the last round in which it took anything; `last_round` stands for any later
+    /// one too.
+    std::uint8_t first_round = 0;
+    std::uint8_t round = 0;
     /// Its noise, which is kept here to spare a cache miss.
     std::uint16_t world = 0;
   };
@@ -95,6 +98,8 @@ class WelfareModel {
     Cascade cascade;
     std::vector<Seed> seeds;
     NoiseWorld user;
+    /// The places whose sketches must be read, each with the number of a change.
+    std::vector<std::pair<Appearance, std::uint32_t>> unclear;
   };
   class SketchUsers;
 
@@ -108,12 +113,18 @@ class WelfareModel {
   UtilityTable::World world_of(std::uint32_t sketch) const {
     return {utilities_, outcomes_[sketch].world};
   }
+  /// What the root holds after the change, if its outcome alone tells. Most do, and that spares
+  /// the cache misses of reading the sketch.
+  std::optional<ItemSet> held_at_a_glance(Appearance place, const Seed& change) const;
   ItemSet held_after(Appearance place, const Seed& change, Workspace& workspace) const;
   ItemSet held_by_depths(std::uint32_t sketch, const Seed& change) const;
   /// Adds to `row` what the sketch's root gains by coming to hold `held`.
   void add_gain(std::uint32_t sketch, ItemSet held, Worth* row, Workspace& workspace) const;
   template <class Root>
   void add_gain(std::uint32_t sketch, ItemSet held, Worth* row, const Root& root) const;
+  /// Adds a row for each of the changes, which are at the candidate that has these places.
+  void add_gains(Span<const Appearance> places, Span<const Seed> changes, Worth* rows,
+                 Workspace& workspace) const;
   /// The same for the samples in which the candidate is alone.
   void add_lone_gains(const Seed& change, Worth* row);
   template <class Sketches>
@@ -134,6 +145,8 @@ class WelfareModel {
   /// Fixed and new.
   std::vector<ItemSet> seeded_;
   Array<Outcome> outcomes_;
+  /// Whether every sketch weighs 1, and only the welfare of alike users is counted.
+  bool is_plain_;
   std::unordered_map<ItemSet, std::vector<Worth>> mean_rows_;
   std::vector<Worth> totals_;
 };

@@ -22,14 +22,14 @@ from .rankings import (
     Rankings,
     depth_for,
     rank_on_worlds,
+    rougher,
 )
 
-# An order that only suggests candidates may have twice the epsilon, up to this.
-_ROUGHEST_EPSILON = 0.6
 _LEAST_GAIN_SETS = 2**14
 
 
 def rank_nodes(problem: Problem) -> Rankings:
+    problem = replace(problem, accuracy=replace(problem.accuracy, needs_proof=False))
     rankings = (rank_by_cost if problem.spending.differs_by_node else _rank_by_spread)(problem)
     sizes = problem.source.cascades
     samples = rankings.roots / 3 / (sizes.mean_size if sizes and rankings.on_worlds else 1)
@@ -67,19 +67,17 @@ def _rank_by_spread(problem: Problem) -> Rankings:
 
 def _rank_among(eligible: Eligible, problem: Problem) -> Rankings:
     budgets, total = problem.open_budgets.values(), min(problem.most_seeds, problem.graph.num_nodes)
-    depth = depth_for(total)
+    depth, accuracy = depth_for(total), problem.accuracy
     with problem.run.phase("selecting"):
         spec = RRSetSpec(problem.source, problem.fixed_nodes, eligible)
-        if suits_shared_worlds(spec, total, problem.accuracy):
-            return rank_on_worlds(spec, total, problem.accuracy)._replace(total=problem.most_seeds)
-        marginal = plain = prima(spec, [*budgets, total], problem.accuracy, depth)
-        if problem.fixed:
-            spec = RRSetSpec(problem.source, [], eligible)
-            rough = replace(
-                problem.accuracy, epsilon=min(_ROUGHEST_EPSILON, 2 * problem.accuracy.epsilon)
+        if suits_shared_worlds(spec, total, accuracy):
+            return rank_on_worlds(spec, total, accuracy)._replace(total=problem.most_seeds)
+        alone = MOST_TIMES_ALONE * total + SPARE_ALONE
+        marginal = plain = prima(
+            spec, [*budgets, total], accuracy, depth, 0 if spec.fixed else alone
+        )
+        if spec.fixed:
+            plain = prima(
+                RRSetSpec(problem.source, [], eligible), [total], rougher(accuracy), depth, alone
             )
-            plain = prima(spec, [total], rough, depth)
-        pool = RRPool(spec.cut_short(LARGEST_SET), Stream.SEARCH)
-        pool.grow(plain.samples / (1 if problem.fixed else 4))
-        alone = pool.best_alone(MOST_TIMES_ALONE * total + SPARE_ALONE)
-        return Rankings(marginal, plain, alone, problem.most_seeds)
+        return Rankings(marginal, plain, list(plain.alone), problem.most_seeds)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...sampling.rr_sets import RRSetSpec, SeedOrder
@@ -24,6 +25,7 @@ LARGEST_SET = 2048
 CENTRAL = 24
 # Of a list of best buys, the search takes one in so many.
 _BUYS_PER_SEARCHED = 5
+_ROUGHEST_EPSILON = 0.6
 
 
 class Rankings(NamedTuple):
@@ -94,6 +96,13 @@ class Rankings(NamedTuple):
             node: rank for rank, node in enumerate(dict.fromkeys(self.plain.seeds + self.alone))
         }
         return sorted(nodes, key=lambda node: ranks.get(node, len(ranks)))
+
+
+def rougher(accuracy: Accuracy) -> Accuracy:
+    """For an order that only suggests candidates."""
+    return replace(
+        accuracy, epsilon=min(_ROUGHEST_EPSILON, 2 * accuracy.epsilon), needs_proof=False
+    )
 
 
 def depth_for(total_budget: int) -> int:

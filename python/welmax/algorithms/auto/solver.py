@@ -6,7 +6,6 @@ It takes any catalog and any fixed seeds. It has no theorem; its certificate say
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -63,7 +62,6 @@ def auto(problem: Problem) -> Solution:
     if not problem.open_budgets:
         cost = floors.confirm(problem) if problem.floors else None
         return Solution({}, 1.0, certificate=certificate_for(problem, {}, None), floor_cost=cost)
-    problem = replace(problem, accuracy=replace(problem.accuracy, needs_proof=False))
     rankings = rank_nodes(problem)
     placement, cost = _best_placement(problem, rankings)
     placement = {item: rankings.in_order(nodes) for item, nodes in placement.items()}

@@ -48,6 +48,7 @@ class SketchShard:
         samples: int,
         crowd_visits: int,
         thinned_from: int,
+        enough_leaders: int,
     ) -> None:
         self._context = shard.context
         items = sum(1 << floor.number for floor in floors if not floor.is_welfare)
@@ -61,6 +62,7 @@ class SketchShard:
             leaders,
             groups,
             thinned_from,
+            enough_leaders,
         )
         sketches = shard.own_samples(Stream.SKETCH, 0, samples)
         self._model = _core.WelfareModel(
@@ -117,6 +119,7 @@ class SearchState:
             samples,
             max(1, _CROWD_VISITS // samples) if shared else 0,
             _THINNED_FROM if problem.users_differ else 0,
+            problem.enough_leaders,
         )
         self._costs = total(self._shards.query(SketchShard.costs))
         self._totals: np.ndarray | None = None

@@ -1,0 +1,253 @@
+// Member prices by message passing. A group's best choice is a path through a few states, from its
+// nearest member to its deepest. With soft maxima, a pass each way tells the odds at which it takes
+// each option, and the member's prices are moved to make those the wanted ones, as in Sinkhorn's
+// scaling. Unlike a subgradient step, that corrects all members at once.
+//
+// A Chain gives the states and their rules, for any number type and either maximum:
+//   last(is_unfinished)       what is still to be had in each state, after the deepest member
+//   first()                   what has been had in each state, before the nearest
+//   step_back, step_forward   over a member with these prices
+//   tier_back, tier_forward   over a TierGap
+//   advantages                by option: what taking it gains a member, before its own price
+//   settle                    a group's sample term, and its non-candidates' prices
+#pragma once
+
+#include "member_prices.hpp"
+#include "welmax/core/vector_path.hpp"
+
+namespace welmax {
+
+/// The value of a state that cannot be reached.
+inline constexpr float unreachable = -1e6F;
+
+struct HardMax {
+  template <class Value>
+  Value operator()(Value one, Value other) const {
+    return one > other ? one : other;
+  }
+};
+
+/// Nearly temperature * ln(exp(one / temperature) + exp(other / temperature)).
+class SoftMax {
+ public:
+  explicit SoftMax(float temperature) : reach_(2.77F * temperature), curve_(0.0625F / reach_) {}
+
+  float operator()(float one, float other) const {
+    const float near = reach_ - std::abs(one - other);
+    const float twice = near + std::abs(near);
+    return HardMax()(one, other) + curve_ * twice * twice;
+  }
+
+ private:
+  float reach_;
+  float curve_;
+};
+
+/// What lies between two members. One of these is 0 and the other `unreachable`, so that adding
+/// them takes the place of a branch.
+template <class Value>
+struct TierGap {
+  /// From 1 if a new tier begins there, and else 0.
+  explicit TierGap(int is_new_tier)
+      : if_same(static_cast<Value>(is_new_tier) * unreachable), if_new(unreachable - if_same) {}
+
+  Value if_same;
+  Value if_new;
+};
+
+template <class Chain>
+class ChainPrices final : public MemberPrices {
+ public:
+  ChainPrices(const SampleGroups& groups, Chain chain, PricesElsewhere blank)
+      : groups_(groups), chain_(std::move(chain)) {
+    elsewhere_ = std::move(blank);
+    count places = 0;
+    for (std::size_t group = 0; group < groups.size(); ++group) {
+      const std::size_t size = groups.members_of(group).size();
+      if (group == 0 || blocks_.back().size != size || blocks_.back().width == lanes)
+        blocks_.push_back({group, std::exchange(places, places + size), size, 0});
+      ++blocks_.back().width;
+    }
+    places_ = Array<Place>(places);
+  }
+
+  DualSums advance(const std::vector<float>& odds, float temperature, Units units,
+                   Context& context) override {
+    const Step step{odds.data(), SoftMax(temperature), units, std::exchange(is_new_, false)};
+    return sum(odds.size(), context, [&](const Block& block, std::int64_t* node_terms) {
+      thread_local std::vector<Message> room;
+      Message* messages = room_for(room, block.size);
+      if (step.is_first) start(block, step.odds);
+      run_vectorised([&] {
+        pass_back(block, step, messages);
+        pass_forward(block, step, messages);
+        add_node_terms(block, step.units, node_terms);
+      });
+    });
+  }
+
+  DualSums evaluate(Units units, Context& context) override {
+    return sum(1, context, [&](const Block& block, std::int64_t* total) {
+      thread_local std::vector<Prices<double>> room;
+      Prices<double>* prices = room_for(room, block.size);
+      for (std::size_t lane = 0; lane < block.width; ++lane) {
+        for (std::size_t index = 0; index < block.size; ++index)
+          prices[index] = column<double>(places_[block.first_place + index].prices, lane);
+        const std::size_t group = block.first_group + lane;
+        *total += groups_.weights[group] *
+                  units.at_least(chain_.settle(groups_, group, prices, elsewhere_));
+      }
+    });
+  }
+
+ private:
+  static constexpr unsigned lanes = 16;
+  /// Going past the prices that a member wants makes up for what the others then undo.
+  static constexpr float overshoot = 1.3F;
+
+  template <class Value>
+  using Prices = std::array<Value, Chain::options>;
+  template <std::size_t size>
+  using Rows = std::array<std::array<float, lanes>, size>;
+
+  /// Groups of one size, each in a lane. Spare lanes repeat the last and weigh nothing.
+  struct Block {
+    std::size_t first_group;
+    count first_place;
+    std::size_t size;
+    unsigned width;
+  };
+  /// A block's members at one place from the root.
+  struct Place {
+    Rows<Chain::options> prices;
+    /// The candidate times 2, plus 1 if it begins a tier.
+    std::array<std::int32_t, lanes> members;
+
+    std::size_t row(std::size_t lane) const {
+      return max_options * static_cast<std::size_t>(members[lane] >> 1);
+    }
+  };
+  /// What the pass from the deepest member leaves at a place, for the pass from the nearest.
+  struct Message {
+    Rows<Chain::states> after;
+    Rows<Chain::options> odds;
+  };
+  struct Step {
+    const float* odds;
+    SoftMax max;
+    Units units;
+    bool is_first;
+  };
+
+  template <class Value = float, std::size_t size>
+  static std::array<Value, size> column(const Rows<size>& rows, std::size_t lane) {
+    std::array<Value, size> values;
+    for (std::size_t row = 0; row < size; ++row) values[row] = rows[row][lane];
+    return values;
+  }
+  template <std::size_t size>
+  static void set_column(Rows<size>& rows, std::size_t lane,
+                         const std::array<float, size>& values) {
+    for (std::size_t row = 0; row < size; ++row) rows[row][lane] = values[row];
+  }
+  static std::size_t group_in(const Block& block, std::size_t lane) {
+    return block.first_group + std::min<std::size_t>(lane, block.width - 1);
+  }
+
+  template <class Add>
+  DualSums sum(std::size_t size, Context& context, Add add) const {
+    return groups_.sum(size, context, [&](std::size_t begin, std::size_t end, std::int64_t* sums) {
+      auto block = std::partition_point(blocks_.begin(), blocks_.end(),
+                                        [&](const Block& one) { return one.first_group < begin; });
+      for (; block != blocks_.end() && block->first_group < end; ++block) add(*block, sums);
+    });
+  }
+
+  /// With the prices that would give these odds if nothing were to be gained.
+  void start(const Block& block, const float* odds) {
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      Place* place = places_.data() + block.first_place;
+      unsigned tier = 0;
+      for (const Member member : groups_.members_of(group_in(block, lane))) {
+        for (unsigned option = 0; option < Chain::options; ++option)
+          place->prices[option][lane] = -odds[max_options * member.candidate() + option];
+        const bool begins_tier = std::exchange(tier, member.tier()) != member.tier();
+        place++->members[lane] =
+            static_cast<std::int32_t>(2 * member.candidate() + (begins_tier ? 1 : 0));
+      }
+    }
+  }
+
+  /// The loops over lanes stay loops, so that the compiler makes each into a vector's worth of
+  /// code.
+  void pass_back(const Block& block, const Step step, Message* __restrict messages) const {
+    const Chain chain = chain_;
+    const Place* __restrict places = places_.data() + block.first_place;
+    Rows<Chain::states> states;
+    for (std::size_t lane = 0; lane < lanes; ++lane)
+      set_column(states, lane,
+                 chain.template last<float>(groups_.unfinished(group_in(block, lane))));
+    std::array<std::int32_t, lanes> deeper{};
+    for (std::size_t index = block.size; index-- > 0;) {
+      const Place& place = places[index];
+      Message& message = messages[index];
+      for (std::size_t lane = 0; lane < lanes; ++lane)
+        for (unsigned option = 0; option < Chain::options; ++option)
+          message.odds[option][lane] = step.odds[place.row(lane) + option];
+#pragma GCC unroll 1
+      for (std::size_t lane = 0; lane < lanes; ++lane) {
+        auto state = column(states, lane);
+        chain.tier_back(state, TierGap<float>(deeper[lane] & 1));
+        set_column(message.after, lane, state);
+        chain.step_back(state, column(place.prices, lane), step.max);
+        set_column(states, lane, state);
+      }
+      deeper = place.members;
+    }
+  }
+
+  void pass_forward(const Block& block, const Step step, const Message* __restrict messages) {
+    const Chain chain = chain_;
+    Place* __restrict places = places_.data() + block.first_place;
+    Rows<Chain::states> states;
+    for (std::size_t lane = 0; lane < lanes; ++lane)
+      set_column(states, lane, chain.template first<float>());
+    for (std::size_t index = 0; index < block.size; ++index) {
+      Place& place = places[index];
+      const Message& message = messages[index];
+#pragma GCC unroll 1
+      for (std::size_t lane = 0; lane < lanes; ++lane) {
+        auto state = column(states, lane);
+        chain.tier_forward(state, TierGap<float>(place.members[lane] & 1), step.max);
+        Prices<float> prices = column(place.prices, lane);
+        const Prices<float> gains = chain.advantages(state, column(message.after, lane), step.max);
+        for (unsigned option = 0; option < Chain::options; ++option)
+          prices[option] +=
+              overshoot * (gains[option] - message.odds[option][lane] - prices[option]);
+        set_column(place.prices, lane, prices);
+        chain.step_forward(state, prices, step.max);
+        set_column(states, lane, state);
+      }
+    }
+  }
+
+  void add_node_terms(const Block& block, const Units units, std::int64_t* node_terms) const {
+    const std::int64_t* weights = &groups_.weights[block.first_group];
+    for (const Place& place : Span(places_.data() + block.first_place, block.size)) {
+      for (std::size_t lane = 0; lane < block.width; ++lane) {
+        Quad prices{};
+        for (unsigned option = 0; option < Chain::options; ++option)
+          prices[option] = place.prices[option][lane];
+        units.add_at_least(&node_terms[place.row(lane)], weights[lane], prices);
+      }
+    }
+  }
+
+  const SampleGroups& groups_;
+  Chain chain_;
+  std::vector<Block> blocks_;
+  Array<Place> places_;
+  bool is_new_ = true;
+};
+
+}  // namespace welmax

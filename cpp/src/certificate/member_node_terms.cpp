@@ -1,0 +1,184 @@
+// The fractional allocation for member prices, by entropic mirror ascent. An offer's logit at a
+// candidate adds up what it has netted there for each sample, round by round. The temperature
+// falls, so that the groups' soft choices end as their best ones.
+#include <numeric>
+
+#include "node_terms.hpp"
+#include "soft_allocation.hpp"
+
+namespace welmax {
+namespace {
+
+/// Each is a pass over the samples. Twice as many lower the bound by 0.2%.
+constexpr int usual_rounds = 24;
+/// As shares of the highest utility.
+constexpr double first_temperature = 0.08;
+constexpr double last_temperature = 0.0007;
+/// The incumbent's options lead the others by twice this share at first.
+constexpr double head_start = 0.2;
+/// The share of a round's net that goes into a logit. The rounds swing ever wider unless
+/// (2 + pace) times the prices' overshoot is well under 4.
+constexpr double pace = 0.5;
+
+double dot(const OptionRow& first, const OptionRow& second) {
+  return std::inner_product(first.begin(), first.end(), second.begin(), 0.0);
+}
+
+/// temperature * ln(the sum of share * exp(logit / temperature)), as terms come.
+class SoftSum {
+ public:
+  void add(double logit, double share, double temperature) {
+    if (share < 1e-9 || logit < top_ - 20 * temperature) return;
+    if (logit > top_) total_ *= std::exp((std::exchange(top_, logit) - logit) / temperature);
+    total_ += share * std::exp((logit - top_) / temperature);
+  }
+  double value(double temperature) const { return top_ + temperature * std::log(total_); }
+
+ private:
+  double top_ = -HUGE_VAL;
+  double total_ = 0;
+};
+
+class MirrorAscent {
+ public:
+  MirrorAscent(const DualProblem& problem, const Offers& offers, const AllSamples& all_samples)
+      : problem_(problem),
+        offers_(offers),
+        all_samples_(all_samples),
+        highest_(all_samples.scales.highest),
+        multipliers_(problem.catalog.size() + problem.purses.size()),
+        charged_(multipliers_) {
+    for (std::size_t candidate = 0; candidate < problem.candidates.size(); ++candidate) {
+      OptionRow& earned = earned_.emplace_back(offers.first_options(candidate));
+      for (double& share : earned) share = (2 * share - 1) * head_start * highest_;
+      allocation_.gives.push_back(pace / std::max(1.0, all_samples.appearances[candidate]));
+    }
+    allocation_.temperature = first_temperature * highest_;
+    set_logits();
+  }
+
+  DualTerms run(Context& context) {
+    const int rounds = usual_rounds * (1 + problem_.effort) / 2;
+    for (int round = 0; round < rounds; ++round) {
+      context.checkpoint(0);
+      node_terms_ = all_samples_.utilities(
+          {DualQuery::Kind::step_by_arrival, {allocation_.temperature}, odds()});
+      cool(std::pow(last_temperature / first_temperature, 1.0 / (rounds - 1)));
+      for (std::size_t candidate = 0; candidate < earned_.size(); ++candidate)
+        for (unsigned option = 0; option < max_options; ++option)
+          earned_[candidate][option] += allocation_.gives[candidate] * terms_of(candidate)[option];
+      set_logits();
+      fit_multipliers(problem_, allocation_, multipliers_);
+    }
+    return evaluate();
+  }
+
+ private:
+  OptionRow terms_of(std::size_t candidate) const {
+    OptionRow terms;
+    std::copy_n(&node_terms_[max_options * candidate], max_options, terms.begin());
+    return terms;
+  }
+
+  /// The logits shrink with the temperature, so that the allocation stays as it is.
+  void cool(double factor) {
+    allocation_.temperature *= factor;
+    for (OptionRow& earned : earned_)
+      for (double& entry : earned) entry *= factor;
+    for (std::size_t limit = 0; limit < charged_.size(); ++limit)
+      charged_[limit] = factor * (charged_[limit] + multipliers_[limit]);
+  }
+
+  /// All but this round's charges.
+  void set_logits() {
+    allocation_.offers = offers_.at(multipliers_);
+    Charges charges(problem_, allocation_.offers, charged_);
+    allocation_.logits.clear();
+    for (std::size_t candidate = 0; candidate < earned_.size(); ++candidate) {
+      const double* charge = charges.at(candidate).data();
+      for (const Offer& offer : allocation_.offers) {
+        const std::optional<OptionRow> options = offers_.options(candidate, offer);
+        const double paid = allocation_.gives[candidate] * *charge++;
+        allocation_.logits.push_back(options ? dot(*options, earned_[candidate]) - paid
+                                             : -HUGE_VAL);
+      }
+    }
+  }
+
+  /// What the groups are to choose by. No option's odds need be worse than what a root can get.
+  std::vector<float> odds() const {
+    const double temperature = allocation_.temperature;
+    Charges charges(problem_, allocation_.offers, multipliers_);
+    std::vector<float> odds;
+    const double* logit = allocation_.logits.data();
+    for (std::size_t candidate = 0; candidate < earned_.size(); ++candidate) {
+      const double* charge = charges.at(candidate).data();
+      std::array<SoftSum, max_options> seeded;
+      SoftSum unseeded;
+      for (const Offer& offer : allocation_.offers) {
+        const double net = *logit++ - allocation_.gives[candidate] * *charge++;
+        const std::optional<OptionRow> options = offers_.options(candidate, offer);
+        if (!options) continue;
+        for (unsigned option = 0; option < max_options; ++option)
+          seeded[option].add(net, (*options)[option], temperature);
+        unseeded.add(net, 1 - dot(*options, {1, 1, 1, 1}), temperature);
+      }
+      double top = unseeded.value(temperature);
+      for (const SoftSum& sum : seeded) top = std::max(top, sum.value(temperature));
+      const auto lag = [&](const SoftSum& sum) {
+        return std::min(top - sum.value(temperature), 2 * highest_);
+      };
+      for (const SoftSum& sum : seeded)
+        odds.push_back(static_cast<float>(lag(unseeded) - lag(sum)));
+    }
+    return odds;
+  }
+
+  /// Every seed's node term is its budget's level. What a candidate has beyond is added as it is.
+  DualTerms evaluate() const {
+    DualTerms dual{all_samples_.utilities({DualQuery::Kind::evaluate_by_arrival, {}, {}}).at(0),
+                   {}};
+    const std::vector<Offer> offers = offers_.at(multipliers_);
+    Charges charges(problem_, offers, multipliers_);
+    for (std::size_t candidate = 0; candidate < earned_.size(); ++candidate) {
+      const std::vector<double>& charge = charges.at(candidate);
+      double best = -HUGE_VAL;
+      for (std::size_t offer = 0; offer < offers.size(); ++offer)
+        if (const std::optional<OptionRow> options = offers_.options(candidate, offers[offer]))
+          best = std::max(best, dot(*options, terms_of(candidate)) - charge[offer]);
+      dual.sample_terms += best;
+    }
+    const unsigned items = problem_.catalog.size();
+    const count most = *std::max_element(problem_.budgets.begin(), problem_.budgets.end());
+    for (count seed = 0; seed < most; ++seed)
+      dual.node_terms.insert(dual.node_terms.end(), multipliers_.begin(),
+                             multipliers_.begin() + items);
+    dual.least_multipliers.resize(items);
+    for (std::size_t purse = 0; purse < problem_.purses.size(); ++purse)
+      for_each_bit(problem_.purses[purse], [&](unsigned item) {
+        dual.least_multipliers[item] = multipliers_[items + purse];
+      });
+    return dual;
+  }
+
+  const DualProblem& problem_;
+  const Offers& offers_;
+  const AllSamples& all_samples_;
+  double highest_;
+  /// This round's, and their sum over the rounds before.
+  Multipliers multipliers_;
+  Multipliers charged_;
+  /// By candidate: what each option has earned for each of its samples, summed over the rounds.
+  std::vector<OptionRow> earned_;
+  SoftAllocation allocation_{};
+  std::vector<double> node_terms_;
+};
+
+}  // namespace
+
+DualTerms minimise_by_arrival(const DualProblem& problem, const Offers& offers,
+                              const AllSamples& all_samples, Context& context) {
+  return MirrorAscent(problem, offers, all_samples).run(context);
+}
+
+}  // namespace welmax

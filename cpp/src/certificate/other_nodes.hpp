@@ -1,0 +1,51 @@
+#pragma once
+
+#include "dual_problem.hpp"
+#include "welmax/sampling/reverse_walk.hpp"
+
+namespace welmax {
+
+/// Picks the nodes that are no candidates out of a walk.
+class OtherNodePicker {
+ public:
+  OtherNodePicker(const NodeIndex& candidates, bool ordered)
+      : candidates_(candidates), ordered_(ordered) {}
+
+  /// Valid until the next call.
+  OtherNodes pick(const ReverseWalk& walk, count first_sample) {
+    const Span<const node> visited = walk.nodes();
+    const std::uint8_t* lane_of_visit = walk.lanes().data();
+    node* nodes = room_for(nodes_, visited.size());
+    std::uint8_t* lanes = room_for(lanes_, visited.size());
+    std::uint8_t* tiers = room_for(tiers_, visited.size());
+    std::uint8_t* met = room_for(met_, visited.size());
+    std::array<std::uint8_t, max_lanes> nearer{};
+    std::size_t size = 0;
+    std::size_t visit = 0;
+    for (const std::size_t end : walk.level_ends()) {
+      std::size_t meetings = 0;
+      for (; visit < end; ++visit) {
+        const bool is_candidate = candidates_.contains(nodes[size] = visited[visit]);
+        tiers[size] = nearer[lanes[size] = met[meetings] = lane_of_visit[visit]];
+        size += is_candidate ? 0 : 1;
+        meetings += is_candidate ? 1 : 0;
+      }
+      LaneFlags is_counted{};
+      for (const std::uint8_t lane : Span(met, meetings))
+        if (!std::exchange(is_counted[lane], true) && nearer[lane] + 1U < Member::most_tiers)
+          ++nearer[lane];
+    }
+    return {first_sample, {nodes, size}, lanes, ordered_ ? tiers : nullptr};
+  }
+
+ private:
+  const NodeIndex& candidates_;
+  bool ordered_;
+  std::vector<node> nodes_;
+  std::vector<std::uint8_t> lanes_;
+  std::vector<std::uint8_t> tiers_;
+  /// The lanes of the candidates at one depth.
+  std::vector<std::uint8_t> met_;
+};
+
+}  // namespace welmax

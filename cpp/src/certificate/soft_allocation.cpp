@@ -1,0 +1,174 @@
+#include "soft_allocation.hpp"
+
+namespace welmax {
+namespace {
+
+/// What is overdrawn in one round is taken back in the next, so a rough fit will do.
+constexpr double close_enough = 0.002;
+constexpr int most_newton_steps = 40;
+constexpr int newton_sweeps = 100;
+/// An offer this many temperatures below the best is as good as never taken.
+constexpr double out_of_reach = 12;
+
+/// The smoothed dual at some multipliers: a convex function that is least where they fit.
+class SmoothDual {
+ public:
+  SmoothDual(const DualProblem& problem, const SoftAllocation& allocation, Multipliers at)
+      : multipliers(std::move(at)),
+        limits(problem.budgets.begin(), problem.budgets.end()),
+        curvature(multipliers.size() * multipliers.size()),
+        mean_use_(multipliers.size()) {
+    limits.resize(multipliers.size(), 1);
+    slopes = limits;
+    for (std::size_t limit = 0; limit < limits.size(); ++limit)
+      value += multipliers[limit] * limits[limit];
+    Charges charges(problem, allocation.offers, multipliers);
+    for (std::size_t candidate = 0; candidate < allocation.gives.size(); ++candidate)
+      add(problem, allocation, candidate, charges.at(candidate));
+  }
+
+  bool fits() const {
+    for (std::size_t limit = 0; limit < limits.size(); ++limit)
+      if ((multipliers[limit] > 0 ? std::abs(slopes[limit]) : -slopes[limit]) >
+          close_enough * limits[limit])
+        return false;
+    return true;
+  }
+
+  /// The least point of its quadratic model with no multiplier below 0, by Gauss and Seidel.
+  Multipliers newton_step(const std::vector<double>& damping) const {
+    const std::size_t size = multipliers.size();
+    std::vector<double> steps(size);
+    for (int sweep = 0; sweep < newton_sweeps; ++sweep) {
+      for (std::size_t row = 0; row < size; ++row) {
+        double slope = slopes[row] + damping[row] * steps[row];
+        for (std::size_t other = 0; other < size; ++other)
+          slope += curvature[row * size + other] * steps[other];
+        const double stiffness = std::max(0.0, curvature[row * size + row]) + damping[row];
+        steps[row] = std::max(-multipliers[row], steps[row] - slope / stiffness);
+      }
+    }
+    for (std::size_t row = 0; row < size; ++row) steps[row] += multipliers[row];
+    return steps;
+  }
+
+  Multipliers multipliers;
+  std::vector<double> limits;
+  double value = 0;
+  std::vector<double> slopes;
+  std::vector<double> curvature;
+
+ private:
+  using Uses = std::vector<std::pair<std::size_t, double>>;
+
+  void add(const DualProblem& problem, const SoftAllocation& allocation, std::size_t candidate,
+           const std::vector<double>& charges) {
+    const double give = allocation.gives[candidate];
+    const double temperature = allocation.temperature;
+    const double* logits = &allocation.logits[candidate * charges.size()];
+    double top = -HUGE_VAL;
+    for (std::size_t offer = 0; offer < charges.size(); ++offer)
+      top = std::max(top, logits[offer] - give * charges[offer]);
+    taken_.clear();
+    double total = 0;
+    for (std::size_t offer = 0; offer < charges.size(); ++offer) {
+      const double lag = top - (logits[offer] - give * charges[offer]);
+      if (lag < out_of_reach * temperature)
+        total += taken_.emplace_back(offer, lag == 0 ? 1 : std::exp(-lag / temperature)).second;
+    }
+    value += (top + (total == 1 ? 0 : temperature * std::log(total))) / give;
+    for (const auto& [offer, weight] : taken_) {
+      list_uses(problem, candidate, allocation.offers[offer]);
+      for (const auto& [limit, use] : uses_) mean_use_[limit] += weight / total * use;
+      add_square(weight / total * give / temperature);
+    }
+    uses_.clear();
+    for (std::size_t limit = 0; limit < slopes.size(); ++limit)
+      if (mean_use_[limit] != 0)
+        slopes[limit] -= uses_.emplace_back(limit, std::exchange(mean_use_[limit], 0)).second;
+    add_square(-give / temperature);
+  }
+
+  void list_uses(const DualProblem& problem, std::size_t candidate, const Offer& offer) {
+    uses_.clear();
+    for_each_bit(offer.items(), [&](unsigned item) {
+      uses_.emplace_back(item, offer.use(item));
+      for (std::size_t purse = 0; purse < problem.purses.size(); ++purse)
+        if ((problem.purses[purse] & bit(item)) != 0)
+          uses_.emplace_back(problem.catalog.size() + purse,
+                             offer.use(item) * problem.cost_of(candidate, item));
+    });
+  }
+
+  void add_square(double factor) {
+    if (taken_.size() == 1) return;
+    for (const auto& [row, use] : uses_)
+      for (const auto& [other, other_use] : uses_)
+        curvature[row * slopes.size() + other] += factor * use * other_use;
+  }
+
+  /// For the candidate in hand.
+  Uses taken_;
+  Uses uses_;
+  std::vector<double> mean_use_;
+};
+
+/// By limit: its curvature if every candidate were torn between taking an item and not.
+std::vector<double> utmost_curvatures(const DualProblem& problem,
+                                      const SoftAllocation& allocation) {
+  const unsigned items = problem.catalog.size();
+  std::vector<double> utmost(items + problem.purses.size(), 1e-100);
+  for (std::size_t candidate = 0; candidate < allocation.gives.size(); ++candidate) {
+    const double stiffness = allocation.gives[candidate] / allocation.temperature;
+    for (unsigned item = 0; item < items; ++item) utmost[item] += stiffness;
+    for (std::size_t purse = 0; purse < problem.purses.size(); ++purse)
+      for_each_bit(problem.purses[purse] & problem.allowed[candidate], [&](unsigned item) {
+        utmost[items + purse] += stiffness * std::pow(problem.cost_of(candidate, item), 2);
+      });
+  }
+  return utmost;
+}
+
+}  // namespace
+
+Charges::Charges(const DualProblem& problem, Span<const Offer> offers,
+                 const Multipliers& multipliers)
+    : problem_(problem), offers_(offers), multipliers_(multipliers), by_levels_(offers.size()) {
+  for (std::size_t offer = 0; offer < offers.size(); ++offer)
+    for_each_bit(offers[offer].items(), [&](unsigned item) {
+      by_levels_[offer] += offers[offer].use(item) * multipliers[item];
+    });
+}
+
+const std::vector<double>& Charges::at(std::size_t candidate) {
+  if (problem_.purses.empty()) return by_levels_;
+  with_purses_ = by_levels_;
+  for (std::size_t purse = 0; purse < problem_.purses.size(); ++purse) {
+    for_each_bit(problem_.purses[purse] & problem_.allowed[candidate], [&](unsigned item) {
+      const double price =
+          multipliers_[problem_.catalog.size() + purse] * problem_.cost_of(candidate, item);
+      for (std::size_t offer = 0; offer < offers_.size(); ++offer)
+        with_purses_[offer] += offers_[offer].use(item) * price;
+    });
+  }
+  return with_purses_;
+}
+
+void fit_multipliers(const DualProblem& problem, const SoftAllocation& allocation,
+                     Multipliers& multipliers) {
+  std::vector<double> damping = utmost_curvatures(problem, allocation);
+  const auto scale_damping = [&](double factor) {
+    for (double& entry : damping) entry *= factor;
+  };
+  scale_damping(1e-3);
+  SmoothDual best(problem, allocation, multipliers);
+  for (int step = 0; step < most_newton_steps && !best.fits(); ++step) {
+    SmoothDual next(problem, allocation, best.newton_step(damping));
+    const bool is_better = next.value < best.value;
+    scale_damping(is_better ? 0.2 : 8);
+    if (is_better) best = std::move(next);
+  }
+  multipliers = best.multipliers;
+}
+
+}  // namespace welmax
