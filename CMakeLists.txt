@@ -29,6 +29,8 @@ endif()
 
 if(WELMAX_FUZZ)
   add_compile_options(-O1 -g1 -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all)
+  # Only the readers guide the fuzzer, and tracing the rest would make the tests far slower.
+  add_compile_options(-fsanitize-coverage-allowlist=${PROJECT_SOURCE_DIR}/tests/cpp/fuzzed.txt)
   add_link_options(-fsanitize=address,undefined,fuzzer-no-link)
 endif()
 

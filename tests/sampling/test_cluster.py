@@ -138,7 +138,7 @@ def test_every_call_and_option(network, client):
 
 @pytest.mark.parametrize(
     ("algorithm", "method", "nth"),
-    [("seqgrd", "gains", 5), ("supgrd", "add", 2), ("auto", "totals", 12), ("auto", "answer", 30)],
+    [("seqgrd", "gains", 5), ("supgrd", "add", 2), ("auto", "totals", 12), ("auto", "answer", 15)],
 )
 def test_a_worker_killed_mid_run(
     network, disposable_client, traffic, monkeypatch, algorithm, method, nth

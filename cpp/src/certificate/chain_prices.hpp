@@ -30,17 +30,20 @@ struct HardMax {
 /// Nearly temperature * ln(exp(one / temperature) + exp(other / temperature)).
 class SoftMax {
  public:
-  explicit SoftMax(float temperature) : reach_(2.77F * temperature), curve_(0.0625F / reach_) {}
+  explicit SoftMax(float temperature) : at_tie_(0.693F * temperature), slope_(1 / (32 * at_tie_)) {}
 
+  /// What is added to the larger falls with the eighth power of their distance. That tail is long
+  /// enough for many unlikely members to count together.
   float operator()(float one, float other) const {
-    const float near = reach_ - std::abs(one - other);
-    const float twice = near + std::abs(near);
-    return HardMax()(one, other) + curve_ * twice * twice;
+    const float half = 0.5F - slope_ * std::abs(one - other);
+    float near = half + std::abs(half);
+    for (int times = 0; times < 3; ++times) near *= near;
+    return HardMax()(one, other) + at_tie_ * near;
   }
 
  private:
-  float reach_;
-  float curve_;
+  float at_tie_;
+  float slope_;
 };
 
 /// What lies between two members. One of these is 0 and the other `unreachable`, so that adding

@@ -10,15 +10,15 @@ namespace welmax {
 namespace {
 
 /// Each is a pass over the samples. Twice as many lower the bound by 0.2%.
-constexpr int usual_rounds = 24;
+constexpr int usual_rounds = 28;
 /// As shares of the highest utility.
-constexpr double first_temperature = 0.08;
+constexpr double first_temperature = 0.1;
 constexpr double last_temperature = 0.0007;
 /// The incumbent's options lead the others by twice this share at first.
 constexpr double head_start = 0.2;
 /// The share of a round's net that goes into a logit. The rounds swing ever wider unless
-/// (2 + pace) times the prices' overshoot is well under 4.
-constexpr double pace = 0.5;
+/// (2 + 3 * pace) times the prices' overshoot is well under 4.
+constexpr double pace = 0.25;
 
 double dot(const OptionRow& first, const OptionRow& second) {
   return std::inner_product(first.begin(), first.end(), second.begin(), 0.0);
@@ -61,12 +61,10 @@ class MirrorAscent {
     const int rounds = usual_rounds * (1 + problem_.effort) / 2;
     for (int round = 0; round < rounds; ++round) {
       context.checkpoint(0);
-      node_terms_ = all_samples_.utilities(
+      std::vector<double> terms = all_samples_.utilities(
           {DualQuery::Kind::step_by_arrival, {allocation_.temperature}, odds()});
       cool(std::pow(last_temperature / first_temperature, 1.0 / (rounds - 1)));
-      for (std::size_t candidate = 0; candidate < earned_.size(); ++candidate)
-        for (unsigned option = 0; option < max_options; ++option)
-          earned_[candidate][option] += allocation_.gives[candidate] * terms_of(candidate)[option];
+      earn(std::move(terms));
       set_logits();
       fit_multipliers(problem_, allocation_, multipliers_);
     }
@@ -87,6 +85,16 @@ class MirrorAscent {
       for (double& entry : earned) entry *= factor;
     for (std::size_t limit = 0; limit < charged_.size(); ++limit)
       charged_[limit] = factor * (charged_[limit] + multipliers_[limit]);
+  }
+
+  /// Answering the terms one step further on damps the swing between them and the allocation, which
+  /// would else grow where many candidates share their samples.
+  void earn(std::vector<double> terms) {
+    const std::vector<double>& before = node_terms_.empty() ? terms : node_terms_;
+    for (std::size_t entry = 0; entry < terms.size(); ++entry)
+      earned_[entry / max_options][entry % max_options] +=
+          allocation_.gives[entry / max_options] * (2 * terms[entry] - before[entry]);
+    node_terms_ = std::move(terms);
   }
 
   /// All but this round's charges.

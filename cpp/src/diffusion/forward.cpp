@@ -166,7 +166,10 @@ class ForwardRun {
 /// Nearly always so, which spares turning the graph round.
 bool has_uncertain_arc_from(const NodeIndex& nodes, const Graph& graph, Context& context) {
   for (node v = 0; v < graph.num_nodes(); ++v) {
-    if (v % node_grain == 0) context.checkpoint(0);
+    if (v % node_grain == 0 && v != 0) {
+      context.checkpoint(0);
+      graph.evict_rows(v - node_grain, v);
+    }
     for (count arc = graph.offsets[v]; arc < graph.offsets[v + 1]; ++arc) {
       const double probability = nodes.contains(graph.sources[arc]) ? graph.probability(arc, v) : 0;
       if (probability > 0 && probability < 1) return true;

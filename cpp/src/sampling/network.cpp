@@ -27,10 +27,6 @@ class Cached {
   std::atomic<const T*> slot_{nullptr};
 };
 
-bool is_even_both_ways(const Graph& graph) {
-  return graph.rule != ProbabilityRule::weighted_cascade && LiveArcs::bytes_for(graph) == 0;
-}
-
 }  // namespace
 
 struct Network::Cache {
@@ -66,8 +62,8 @@ const LiveArcs& Network::out_arcs(Context& context) const {
                            "reverse sampling needs no copy of the graph");
     if (model_ == Model::linear_threshold)
       return threshold_out_arcs(graph_, upstream(context).in_arcs, context);
-    return is_even_both_ways(graph_) ? LiveArcs::of(out_graph(context), context)
-                                     : uneven_out_arcs(graph_, context);
+    return out_arcs_are_tabled() ? uneven_out_arcs(graph_, context)
+                                 : LiveArcs::of(out_graph(context), context);
   });
 }
 
@@ -99,8 +95,12 @@ const std::optional<Overweight>& Network::first_overweight(Context& context) con
 
 count Network::out_arcs_bytes() const {
   const count offsets = 8 * count{num_nodes()};
-  const bool is_bare = model_ == Model::linear_threshold || is_even_both_ways(graph_);
-  return offsets + (is_bare ? 4 * graph_.num_arcs() : uneven_arcs_bytes(graph_));
+  return offsets + (out_arcs_are_tabled() ? uneven_arcs_bytes(graph_) : 4 * graph_.num_arcs());
+}
+
+bool Network::out_arcs_are_tabled() const {
+  return model_ == Model::independent_cascade &&
+         (graph_.rule == ProbabilityRule::weighted_cascade || LiveArcs::bytes_for(graph_) != 0);
 }
 
 }  // namespace welmax

@@ -16,12 +16,8 @@ void require_room(count bytes, Context& context) {
 
 count SharedWorld::least_bytes(const Network& network, const Context& context) {
   const count each = 12 * count{network.num_nodes()} + ReachBlock::bytes_for(network.graph());
-  const Graph& graph = network.graph();
-  // Where the sampler has a table of its own, blocks of worlds need the transposed graph beside it.
-  const count out_graph = network.out_arcs_bytes() == transposed_bytes(graph) ||
-                                  network.model() == Model::linear_threshold
-                              ? 0
-                              : transposed_bytes(graph);
+  // Blocks of worlds need the transposed graph, which a sampler with a table does not hold.
+  const count out_graph = network.out_arcs_are_tabled() ? transposed_bytes(network.graph()) : 0;
   return network.out_arcs_bytes() + out_graph + each * static_cast<count>(context.threads());
 }
 

@@ -55,7 +55,7 @@ def imm_samples(spec: RRSetSpec, k: int, spread: float, accuracy: Accuracy) -> f
     return lambda_star(spec.num_nodes, log_sets, accuracy.epsilon, accuracy.log_inv_delta) / spread
 
 
-def suits_shared_worlds(spec: RRSetSpec, k: int, accuracy: Accuracy) -> bool:
+def suits_shared_worlds(spec: RRSetSpec, k: int, accuracy: Accuracy, least_sets: int = 0) -> bool:
     """Whether they would visit fewer nodes than RR sets, by the pilot's counts."""
     source, n = spec.source, spec.num_nodes
     if (sizes := source.cascades) is None or not source.shared_worlds_fit:
@@ -73,7 +73,10 @@ def suits_shared_worlds(spec: RRSetSpec, k: int, accuracy: Accuracy) -> bool:
         )
         spread = max(k, n * hits / _PILOT_SAMPLES)
     samples = imm_samples(spec, k, spread, accuracy)
-    by_sets = samples * (START_COST + sizes.mean_size)
+    # The pilot cut its large sets short.
+    by_sets = max(samples, least_sets) * (
+        START_COST + sizes.mean_size + sizes.large_share * source.giant_size
+    )
     by_worlds = source.graph.num_arcs + _LEAST_WORLDS * (n + spread)
     return by_sets > max(_CHEAP_VISITS, by_worlds) and not is_futile(
         spec, k, samples, accuracy.epsilon

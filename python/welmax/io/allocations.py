@@ -12,7 +12,8 @@ from typing import Any
 from ..base import checks
 from ..errors import InputError, about
 from ..graph.labels import Label, as_label
-from ..results import Comparison, Explanation, Result, contribution_records, records_of
+from ..results import Comparison, Explanation, Result
+from ..results.records import contribution_records, records_of
 from .campaigns import parse_toml
 from .decoding import read_text
 

@@ -27,8 +27,8 @@ from ..results import (
     Evaluation,
     Explanation,
     Result,
-    certified_percent,
 )
+from ..results.views import certified_percent
 from .drawing import axes_for, colour, legend, line_style, literal, margin
 from .networks import network
 

@@ -43,6 +43,8 @@ class Network {
 
   /// The most memory that building `out_arcs` takes.
   count out_arcs_bytes() const;
+  /// Whether `out_arcs` has a table of its own, in place of the bare transposed graph.
+  bool out_arcs_are_tabled() const;
 
  private:
   struct Cache;

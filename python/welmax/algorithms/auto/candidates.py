@@ -24,6 +24,7 @@ from .rankings import (
     rank_on_worlds,
     rougher,
 )
+from .sample_sizes import LEAST_SKETCHES
 
 _LEAST_GAIN_SETS = 2**14
 
@@ -70,7 +71,7 @@ def _rank_among(eligible: Eligible, problem: Problem) -> Rankings:
     depth, accuracy = depth_for(total), problem.accuracy
     with problem.run.phase("selecting"):
         spec = RRSetSpec(problem.source, problem.fixed_nodes, eligible)
-        if suits_shared_worlds(spec, total, accuracy):
+        if suits_shared_worlds(spec, total, accuracy, LEAST_SKETCHES):
             return rank_on_worlds(spec, total, accuracy)._replace(total=problem.most_seeds)
         alone = MOST_TIMES_ALONE * total + SPARE_ALONE
         marginal = plain = prima(

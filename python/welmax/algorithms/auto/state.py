@@ -200,7 +200,7 @@ class SearchState:
     def sizes(self, candidates: np.ndarray, items: np.ndarray) -> np.ndarray:
         """What gains are divided by."""
         sizes = np.zeros(len(candidates))
-        for item, budget in self._budgets.items():
+        for item in members(int(np.bitwise_or.reduce(items))):
             has = items & np.uint64(1 << item) != 0
             if self._spending.purse_of(item):
                 shares = self._seed_costs[item][candidates[has]] / max(
@@ -208,7 +208,7 @@ class SearchState:
                 )
                 sizes[has] += self.thrift * shares + (1 - self.thrift + 1e-9) * self._per_seed
             else:
-                sizes[has] += 1 / budget if self.purses else 1
+                sizes[has] += 1 / self._budgets[item] if self.purses else 1
         return sizes
 
     def can_pay(self, changes: Iterable[Change]) -> bool:

@@ -11,10 +11,8 @@ from ...results import (
     Explanation,
     Result,
     Seeds,
-    certified_percent,
-    conditions_of,
-    spending_of,
 )
+from ...results.views import certified_percent, conditions_of, spending_of
 
 # More seeds than this, in a table or in an item's list, wait behind a click.
 _SEEDS_IN_VIEW = 12

@@ -5,24 +5,19 @@ from __future__ import annotations
 import dataclasses
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from typing import Any, NamedTuple
 
-from .base import checks
-from .base.views import View
-from .errors import InputError, optional_import
-from .graph.labels import Label
+from ..base import checks
+from ..base.views import View
+from ..errors import InputError, optional_import
+from ..graph.labels import Label
+from . import views
+from .records import contribution_records, records_of
 
 # From item names to labels.
 Seeds = dict[str, list[Label]]
-
-# A longer table is cut short in print.
-_MOST_ROWS = 40
-
-
-def _first_few(labels: Sequence[Label], limit: int = 5) -> str:
-    return ", ".join([*map(repr, labels[:limit]), *["..."] * (len(labels) > limit)])
 
 
 class _Data:
@@ -98,7 +93,7 @@ class GroupOutcome(_Data):
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
-class _Outcome(_Shown):
+class Outcome(_Shown):
     """What the options of the diffusion add to a result. Each is None where it was not given."""
 
     by_group: dict[Label, GroupOutcome] | None = None
@@ -109,30 +104,12 @@ class _Outcome(_Shown):
 
     def to_dict(self) -> dict[str, Any]:
         entries = super().to_dict()
-        last = {own.name: entries.pop(own.name) for own in dataclasses.fields(_Outcome)}
+        last = {own.name: entries.pop(own.name) for own in dataclasses.fields(Outcome)}
         return entries | last
-
-    def _groups_view(self) -> tuple[View, ...]:
-        if not self.by_group:
-            return ()
-        items = next(iter(self.by_group.values())).adoptions
-        rows = [
-            (
-                str(name),
-                f"{group.size:,.10g}",
-                str(group.welfare),
-                str(group.reach),
-                *map(str, group.adoptions.values()),
-            )
-            for name, group in self.by_group.items()
-        ]
-        header = ("group", "size", "welfare", "adopters", *items)
-        more = [f"And {len(rows) - _MOST_ROWS:,} more groups."] * (len(rows) > _MOST_ROWS)
-        return (View("", [header, *rows[:_MOST_ROWS]], "<" + ">" * (len(header) - 1), more),)
 
 
 @dataclass(frozen=True, repr=False)
-class Evaluation(_Outcome):
+class Evaluation(Outcome):
     """The expected outcome of an allocation. `reach` counts the nodes that adopt anything.
 
     Examples
@@ -151,16 +128,7 @@ class Evaluation(_Outcome):
     seed: int
 
     def _view(self) -> View:
-        return View(
-            f"Welfare {self.welfare} (95% interval), with {self.reach} adopters",
-            [("item", "adopters"), *((name, str(n)) for name, n in self.adoptions.items())],
-            "<>",
-            [
-                *conditions_of(self),
-                f"{self.welfare.samples:,} {self.method} samples, seed {self.seed}",
-            ],
-            self._groups_view(),
-        )
+        return views.of_evaluation(self)
 
 
 @dataclass(frozen=True, repr=False)
@@ -185,22 +153,11 @@ class Certificate(_Shown):
     confidence: float
 
     def _view(self) -> View:
-        # Each figure is rounded so that the sentence stays true.
-        digits = min(6, max(0, math.ceil(-math.log10(1 - self.confidence)) - 2))
-        sure = math.floor(self.confidence * 10 ** (digits + 2) + 1e-6) / 10**digits
-        places = max(0, 3 - math.floor(math.log10(self.upper_bound))) if self.upper_bound > 0 else 0
-        bound = math.ceil(self.upper_bound * 10**places) / 10**places
-        return View(
-            f"Certified: at least {certified_percent(self)} of the best possible welfare.",
-            lines=[
-                f"With {sure:.{digits}f}% confidence, "
-                f"no allocation within the same limits exceeds {bound:,.{places}f}."
-            ],
-        )
+        return views.of_certificate(self)
 
 
 @dataclass(frozen=True, repr=False)
-class Result(_Outcome):
+class Result(Outcome):
     """An allocation and what it achieves.
 
     Attributes
@@ -268,37 +225,7 @@ class Result(_Outcome):
         return frame.assign(cost=[*itertools.chain(*self.costs.values())]) if self.costs else frame
 
     def _view(self) -> View:
-        rows = [("item", "seeds", "adopters", "first seeds")]
-        for name, adopters in self.adoptions.items():
-            seeds = self.allocation.get(name, [])
-            fixed = f" + {len(self.fixed[name]):,} fixed" if name in self.fixed else ""
-            rows.append((name, f"{len(seeds):,}{fixed}", str(adopters), _first_few(seeds)))
-        lines = conditions_of(self) + spending_of(self)
-        if self.guarantee is not None:
-            lines.append(f"Guarantee: at least {self.guarantee:.1%} of the optimum, by theorem.")
-        if self.certificate is not None:
-            lines += str(self.certificate).splitlines()
-        if self.floor_cost is not None:
-            floors = ", ".join(
-                [f"{name} {least:,.10g}" for name, least in (self.min_adopters or {}).items()]
-                + [
-                    f"welfare {least:,.10g} for {name}"
-                    for name, least in (self.min_welfare or {}).items()
-                ]
-            )
-            share = self.floor_cost.mean / ((self.welfare.mean + self.floor_cost.mean) or 1)
-            lines.append(
-                f"Floors kept: {floors}. They cost {self.floor_cost} of welfare ({share:.1%})."
-            )
-        lines += [f"Note: {note}." for note in self.notes]
-        lines.append(f"Seed {self.seed}, {self.timings['total']:.2f} s")
-        return View(
-            f"Welfare {self.welfare} (95% interval), by {self.algorithm}",
-            rows,
-            "<>><",
-            lines,
-            self._groups_view(),
-        )
+        return views.of_result(self)
 
 
 @dataclass(frozen=True, repr=False)
@@ -345,48 +272,7 @@ class Comparison(_Shown):
         return optional_import("pandas", "to_frame").DataFrame(records_of(self))
 
     def _view(self) -> View:
-        best = self[self.best]
-        rows = [
-            (
-                "algorithm",
-                "welfare",
-                "from the best",
-                *best.adoptions,
-                *["spent"] * bool(best.spent),
-                "time",
-            )
-        ]
-        for name, result in self.results.items():
-            rows.append(
-                (
-                    name + " *" * bool(result.blind_to),
-                    str(result.welfare),
-                    "" if result is best else str(self.differences[name][self.best]),
-                    *map(str, result.adoptions.values()),
-                    *([f"{math.fsum(result.spent.values()):,.10g}"] if result.spent else []),
-                    f"{result.timings['total']:.2f} s",
-                )
-            )
-        blind = {option for result in self.results.values() for option in result.blind_to or ()}
-        lines = conditions_of(best)
-        lines += [f"* Chosen blind to {' and '.join(sorted(blind))}, but scored with it."] * bool(
-            blind
-        )
-        by_group = [
-            (
-                str(group),
-                *(str((result.by_group or {})[group].welfare) for result in self.results.values()),
-            )
-            for group in list(best.by_group or ())[:_MOST_ROWS]
-        ]
-        return View(
-            "Welfare and adopters per item, with 95% intervals",
-            rows,
-            "<" + ">" * (len(rows[0]) - 1),
-            [*lines, f"{best.welfare.samples:,} common {self.method} samples, seed {self.seed}"],
-            (View("", [("welfare of", *self.results), *by_group], "<" + ">" * len(self)),)
-            * bool(by_group),
-        )
+        return views.of_comparison(self)
 
 
 @dataclass(frozen=True, repr=False)
@@ -411,11 +297,7 @@ class SeedSelection(_Shown):
     deadline: int | None = None
 
     def _view(self) -> View:
-        return View(
-            f"Spread {self.spread} (95% interval), from {checks.counted(len(self.seeds), 'seed')} "
-            f"chosen on {self.samples:,} samples, seed {self.seed}",
-            lines=[_first_few(self.seeds, len(self.seeds)), *_deadline_lines(self.deadline)],
-        )
+        return views.of_selection(self)
 
 
 @dataclass(frozen=True)
@@ -437,7 +319,7 @@ class Contribution(_Data):
 
 
 @dataclass(frozen=True, repr=False)
-class Explanation(_Outcome):
+class Explanation(Outcome):
     """A `Contribution` for each of the `seeds`, and the `welfare` of all of them together.
 
     Examples
@@ -457,25 +339,7 @@ class Explanation(_Outcome):
         return optional_import("pandas", "to_frame").DataFrame(contribution_records(self))
 
     def _view(self) -> View:
-        ranked = sorted(self.seeds, key=lambda seed: -seed.welfare.mean)
-        rows = [
-            (seed.item, repr(seed.node), str(seed.welfare), *map(str, seed.adoptions.values()))
-            for seed in ranked
-        ]
-        header = ("item", "node", "welfare", *ranked[0].adoptions)
-        if len(rows) > _MOST_ROWS:
-            rows[_MOST_ROWS * 3 // 4 : -_MOST_ROWS // 4] = [("...", *[""] * (len(header) - 1))]
-        return View(
-            f"What each of {checks.counted(len(ranked), 'seed')} adds to a welfare of "
-            f"{self.welfare}, and to each item's adopters",
-            [header, *rows],
-            "<<" + ">" * (len(header) - 2),
-            [
-                *conditions_of(self),
-                f"{self.welfare.samples:,} {self.method} samples, seed {self.seed}",
-            ],
-            self._groups_view(),
-        )
+        return views.of_explanation(self)
 
 
 class Adoption(NamedTuple):
@@ -488,7 +352,7 @@ class Adoption(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Cascade(_Outcome):
+class Cascade(Outcome):
     """One run of the diffusion. Seeds choose in round 0; `noise` is each item's shared one.
 
     Examples
@@ -523,44 +387,7 @@ class Cascade(_Outcome):
         return frame.assign(**frame.drop(columns="told_by").infer_objects())
 
     def _view(self) -> View:
-        rounds = self.events[-1].round + 1 if self.events else 0
-        return View(
-            f"Welfare {self.welfare:,.6g}: {checks.counted(len(self.holdings), 'adopter')} "
-            f"in {checks.counted(rounds, 'round')}, seed {self.seed}",
-            lines=conditions_of(self),
-            parts=self._groups_view(),
-        )
-
-
-def conditions_of(outcome: _Outcome) -> list[str]:
-    """Sentences on the options under which it was found."""
-    kinds = {"preferences": outcome.preferences, "personal noise": outcome.personal_noise}
-    ways = [f"{kind} for {', '.join(items)}" for kind, items in kinds.items() if items]
-    return [f"Users differ, by {'; and by '.join(ways)}."] * bool(ways) + _deadline_lines(
-        outcome.deadline
-    )
-
-
-def _deadline_lines(deadline: int | None) -> list[str]:
-    return [f"Deadline: what users hold after round {deadline}."] * (deadline is not None)
-
-
-def spending_of(result: Result) -> list[str]:
-    """A sentence on what was spent, if seeds had a price."""
-    if result.spent is None:
-        return []
-
-    def amount(spent: float, most: float | None) -> str:
-        return f"{spent:,.10g}" + ("" if most is None else f" of {most:,.10g}")
-
-    purses, whole = (result.spend, None) if isinstance(result.spend, dict) else ({}, result.spend)
-    parts = [f"{item} {amount(spent, purses.get(item))}" for item, spent in result.spent.items()]
-    return [f"Spent {amount(math.fsum(result.spent.values()), whole)}: {', '.join(parts)}."]
-
-
-def certified_percent(certificate: Certificate) -> str:
-    """Rounded down, so that it stays true."""
-    return f"{math.floor(1000 * certificate.ratio) / 10:g}%"
+        return views.of_cascade(self)
 
 
 def all_seeds(result: Result) -> Seeds:
@@ -569,42 +396,3 @@ def all_seeds(result: Result) -> Seeds:
         name: result.allocation.get(name, []) + result.fixed.get(name, [])
         for name in result.adoptions
     }
-
-
-def contribution_records(explanation: Explanation) -> list[dict[str, Label | float]]:
-    return [
-        {
-            "item": seed.item,
-            "node": seed.node,
-            "welfare": seed.welfare.mean,
-            "stderr": seed.welfare.stderr,
-            **{f"adopters_{item}": change.mean for item, change in seed.adoptions.items()},
-        }
-        for seed in explanation.seeds
-    ]
-
-
-def records_of(comparison: Comparison) -> list[dict[str, str | float]]:
-    """A row for each algorithm."""
-    return [
-        {
-            "algorithm": name,
-            "welfare": result.welfare.mean,
-            "stderr": result.welfare.stderr,
-            "difference": comparison.differences[name][comparison.best].mean,
-            "difference_stderr": comparison.differences[name][comparison.best].stderr,
-            **{f"adopters_{item}": adopters.mean for item, adopters in result.adoptions.items()},
-            **{
-                f"welfare_{group}": own.welfare.mean
-                for group, own in (result.by_group or {}).items()
-            },
-            **(
-                {"blind_to": " ".join(result.blind_to or ())}
-                if result.preferences or result.personal_noise
-                else {}
-            ),
-            **({"spent": math.fsum(result.spent.values())} if result.spent else {}),
-            "seconds": result.timings["total"],
-        }
-        for name, result in comparison.results.items()
-    ]

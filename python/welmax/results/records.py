@@ -1,0 +1,50 @@
+"""Results as rows, for frames and tables."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from ..graph.labels import Label
+
+if TYPE_CHECKING:
+    from . import Comparison, Explanation
+
+
+def contribution_records(explanation: Explanation) -> list[dict[str, Label | float]]:
+    return [
+        {
+            "item": seed.item,
+            "node": seed.node,
+            "welfare": seed.welfare.mean,
+            "stderr": seed.welfare.stderr,
+            **{f"adopters_{item}": change.mean for item, change in seed.adoptions.items()},
+        }
+        for seed in explanation.seeds
+    ]
+
+
+def records_of(comparison: Comparison) -> list[dict[str, str | float]]:
+    """A row for each algorithm."""
+    return [
+        {
+            "algorithm": name,
+            "welfare": result.welfare.mean,
+            "stderr": result.welfare.stderr,
+            "difference": comparison.differences[name][comparison.best].mean,
+            "difference_stderr": comparison.differences[name][comparison.best].stderr,
+            **{f"adopters_{item}": adopters.mean for item, adopters in result.adoptions.items()},
+            **{
+                f"welfare_{group}": own.welfare.mean
+                for group, own in (result.by_group or {}).items()
+            },
+            **(
+                {"blind_to": " ".join(result.blind_to or ())}
+                if result.preferences or result.personal_noise
+                else {}
+            ),
+            **({"spent": math.fsum(result.spent.values())} if result.spent else {}),
+            "seconds": result.timings["total"],
+        }
+        for name, result in comparison.results.items()
+    ]

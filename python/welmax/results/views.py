@@ -1,0 +1,240 @@
+"""How results print, as text and in notebooks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ..base import checks
+from ..base.views import View
+from ..graph.labels import Label
+
+if TYPE_CHECKING:
+    from . import (
+        Cascade,
+        Certificate,
+        Comparison,
+        Evaluation,
+        Explanation,
+        Outcome,
+        Result,
+        SeedSelection,
+    )
+
+# A longer table is cut short in print.
+_MOST_ROWS = 40
+
+
+def _first_few(labels: Sequence[Label], limit: int = 5) -> str:
+    return ", ".join([*map(repr, labels[:limit]), *["..."] * (len(labels) > limit)])
+
+
+def _groups_view(outcome: Outcome) -> tuple[View, ...]:
+    if not outcome.by_group:
+        return ()
+    items = next(iter(outcome.by_group.values())).adoptions
+    rows = [
+        (
+            str(name),
+            f"{group.size:,.10g}",
+            str(group.welfare),
+            str(group.reach),
+            *map(str, group.adoptions.values()),
+        )
+        for name, group in outcome.by_group.items()
+    ]
+    header = ("group", "size", "welfare", "adopters", *items)
+    more = [f"And {len(rows) - _MOST_ROWS:,} more groups."] * (len(rows) > _MOST_ROWS)
+    return (View("", [header, *rows[:_MOST_ROWS]], "<" + ">" * (len(header) - 1), more),)
+
+
+def of_evaluation(evaluation: Evaluation) -> View:
+    return View(
+        f"Welfare {evaluation.welfare} (95% interval), with {evaluation.reach} adopters",
+        [("item", "adopters"), *((name, str(n)) for name, n in evaluation.adoptions.items())],
+        "<>",
+        [
+            *conditions_of(evaluation),
+            f"{evaluation.welfare.samples:,} {evaluation.method} samples, seed {evaluation.seed}",
+        ],
+        _groups_view(evaluation),
+    )
+
+
+def of_certificate(certificate: Certificate) -> View:
+    # Each figure is rounded so that the sentence stays true.
+    digits = min(6, max(0, math.ceil(-math.log10(1 - certificate.confidence)) - 2))
+    sure = math.floor(certificate.confidence * 10 ** (digits + 2) + 1e-6) / 10**digits
+    places = (
+        max(0, 3 - math.floor(math.log10(certificate.upper_bound)))
+        if certificate.upper_bound > 0
+        else 0
+    )
+    bound = math.ceil(certificate.upper_bound * 10**places) / 10**places
+    return View(
+        f"Certified: at least {certified_percent(certificate)} of the best possible welfare.",
+        lines=[
+            f"With {sure:.{digits}f}% confidence, "
+            f"no allocation within the same limits exceeds {bound:,.{places}f}."
+        ],
+    )
+
+
+def of_result(result: Result) -> View:
+    rows = [("item", "seeds", "adopters", "first seeds")]
+    for name, adopters in result.adoptions.items():
+        seeds = result.allocation.get(name, [])
+        fixed = f" + {len(result.fixed[name]):,} fixed" if name in result.fixed else ""
+        rows.append((name, f"{len(seeds):,}{fixed}", str(adopters), _first_few(seeds)))
+    lines = conditions_of(result) + spending_of(result)
+    if result.guarantee is not None:
+        lines.append(f"Guarantee: at least {result.guarantee:.1%} of the optimum, by theorem.")
+    if result.certificate is not None:
+        lines += str(result.certificate).splitlines()
+    if result.floor_cost is not None:
+        floors = ", ".join(
+            [f"{name} {least:,.10g}" for name, least in (result.min_adopters or {}).items()]
+            + [
+                f"welfare {least:,.10g} for {name}"
+                for name, least in (result.min_welfare or {}).items()
+            ]
+        )
+        share = result.floor_cost.mean / ((result.welfare.mean + result.floor_cost.mean) or 1)
+        lines.append(
+            f"Floors kept: {floors}. They cost {result.floor_cost} of welfare ({share:.1%})."
+        )
+    lines += [f"Note: {note}." for note in result.notes]
+    lines.append(f"Seed {result.seed}, {result.timings['total']:.2f} s")
+    return View(
+        f"Welfare {result.welfare} (95% interval), by {result.algorithm}",
+        rows,
+        "<>><",
+        lines,
+        _groups_view(result),
+    )
+
+
+def of_comparison(comparison: Comparison) -> View:
+    best = comparison[comparison.best]
+    rows = [
+        (
+            "algorithm",
+            "welfare",
+            "from the best",
+            *best.adoptions,
+            *["spent"] * bool(best.spent),
+            "time",
+        )
+    ]
+    for name, result in comparison.results.items():
+        rows.append(
+            (
+                name + " *" * bool(result.blind_to),
+                str(result.welfare),
+                "" if result is best else str(comparison.differences[name][comparison.best]),
+                *map(str, result.adoptions.values()),
+                *([f"{math.fsum(result.spent.values()):,.10g}"] if result.spent else []),
+                f"{result.timings['total']:.2f} s",
+            )
+        )
+    blind = {option for result in comparison.results.values() for option in result.blind_to or ()}
+    lines = conditions_of(best)
+    lines += [f"* Chosen blind to {' and '.join(sorted(blind))}, but scored with it."] * bool(blind)
+    by_group = [
+        (
+            str(group),
+            *(
+                str((result.by_group or {})[group].welfare)
+                for result in comparison.results.values()
+            ),
+        )
+        for group in list(best.by_group or ())[:_MOST_ROWS]
+    ]
+    return View(
+        "Welfare and adopters per item, with 95% intervals",
+        rows,
+        "<" + ">" * (len(rows[0]) - 1),
+        [
+            *lines,
+            f"{best.welfare.samples:,} common {comparison.method} samples, seed {comparison.seed}",
+        ],
+        (View("", [("welfare of", *comparison.results), *by_group], "<" + ">" * len(comparison)),)
+        * bool(by_group),
+    )
+
+
+def of_selection(selection: SeedSelection) -> View:
+    return View(
+        f"Spread {selection.spread} (95% interval), "
+        f"from {checks.counted(len(selection.seeds), 'seed')} "
+        f"chosen on {selection.samples:,} samples, seed {selection.seed}",
+        lines=[
+            _first_few(selection.seeds, len(selection.seeds)),
+            *_deadline_lines(selection.deadline),
+        ],
+    )
+
+
+def of_explanation(explanation: Explanation) -> View:
+    ranked = sorted(explanation.seeds, key=lambda seed: -seed.welfare.mean)
+    rows = [
+        (seed.item, repr(seed.node), str(seed.welfare), *map(str, seed.adoptions.values()))
+        for seed in ranked
+    ]
+    header = ("item", "node", "welfare", *ranked[0].adoptions)
+    if len(rows) > _MOST_ROWS:
+        rows[_MOST_ROWS * 3 // 4 : -_MOST_ROWS // 4] = [("...", *[""] * (len(header) - 1))]
+    return View(
+        f"What each of {checks.counted(len(ranked), 'seed')} adds to a welfare of "
+        f"{explanation.welfare}, and to each item's adopters",
+        [header, *rows],
+        "<<" + ">" * (len(header) - 2),
+        [
+            *conditions_of(explanation),
+            f"{explanation.welfare.samples:,} {explanation.method} samples, "
+            f"seed {explanation.seed}",
+        ],
+        _groups_view(explanation),
+    )
+
+
+def of_cascade(cascade: Cascade) -> View:
+    rounds = cascade.events[-1].round + 1 if cascade.events else 0
+    return View(
+        f"Welfare {cascade.welfare:,.6g}: {checks.counted(len(cascade.holdings), 'adopter')} "
+        f"in {checks.counted(rounds, 'round')}, seed {cascade.seed}",
+        lines=conditions_of(cascade),
+        parts=_groups_view(cascade),
+    )
+
+
+def conditions_of(outcome: Outcome) -> list[str]:
+    """Sentences on the options under which it was found."""
+    kinds = {"preferences": outcome.preferences, "personal noise": outcome.personal_noise}
+    ways = [f"{kind} for {', '.join(items)}" for kind, items in kinds.items() if items]
+    return [f"Users differ, by {'; and by '.join(ways)}."] * bool(ways) + _deadline_lines(
+        outcome.deadline
+    )
+
+
+def _deadline_lines(deadline: int | None) -> list[str]:
+    return [f"Deadline: what users hold after round {deadline}."] * (deadline is not None)
+
+
+def spending_of(result: Result) -> list[str]:
+    """A sentence on what was spent, if seeds had a price."""
+    if result.spent is None:
+        return []
+
+    def amount(spent: float, most: float | None) -> str:
+        return f"{spent:,.10g}" + ("" if most is None else f" of {most:,.10g}")
+
+    purses, whole = (result.spend, None) if isinstance(result.spend, dict) else ({}, result.spend)
+    parts = [f"{item} {amount(spent, purses.get(item))}" for item, spent in result.spent.items()]
+    return [f"Spent {amount(math.fsum(result.spent.values()), whole)}: {', '.join(parts)}."]
+
+
+def certified_percent(certificate: Certificate) -> str:
+    """Rounded down, so that it stays true."""
+    return f"{math.floor(1000 * certificate.ratio) / 10:g}%"
