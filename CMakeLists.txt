@@ -8,6 +8,7 @@ option(WELMAX_PYTHON "Build the Python extension, as pip does" OFF)
 option(WELMAX_TESTS "Build the C++ tests" OFF)
 option(WELMAX_BENCHMARKS "Build the C++ benchmarks" OFF)
 option(WELMAX_FUZZ "Build everything under ASan and UBSan, with the libFuzzer target (Clang)" OFF)
+set(WELMAX_SKIPPED_CHECKS "" CACHE STRING "UBSan checks to leave out of it, with commas between")
 option(WELMAX_UNITY "Compile files in groups: faster from scratch, slower after a small change" ON)
 option(WELMAX_WERROR "Treat warnings as errors" OFF)
 
@@ -29,6 +30,9 @@ endif()
 
 if(WELMAX_FUZZ)
   add_compile_options(-O1 -g1 -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all)
+  if(WELMAX_SKIPPED_CHECKS)
+    add_compile_options(-fno-sanitize=${WELMAX_SKIPPED_CHECKS})
+  endif()
   # Only the readers guide the fuzzer, and tracing the rest would make the tests far slower.
   add_compile_options(-fsanitize-coverage-allowlist=${PROJECT_SOURCE_DIR}/tests/cpp/fuzzed.txt)
   add_link_options(-fsanitize=address,undefined,fuzzer-no-link)

@@ -9,7 +9,7 @@ BUILD_PACKAGE := $(BIN)/pip install --quiet --no-build-isolation -C build-dir=bu
 WITH_TESTS := -C cmake.define.WELMAX_TESTS=ON -C cmake.define.WELMAX_BENCHMARKS=ON \
     -C cmake.define.CMAKE_EXPORT_COMPILE_COMMANDS=ON
 
-.PHONY: demo test lint format bench fuzz dist-check install clean
+.PHONY: demo test lint format bench fuzz dist-check install tools clean
 
 demo: $(VENV)/.tools
 	$(BUILD_PACKAGE) . -C build.targets=_core
@@ -17,7 +17,7 @@ demo: $(VENV)/.tools
 
 # Test files run side by side, so each takes one thread unless it asks for more.
 test: install $(VENV)/.extra-test
-	$(BIN)/ctest --test-dir build/dev --output-on-failure
+	$(BIN)/ctest --test-dir build/dev --output-on-failure --parallel 2
 	OMP_NUM_THREADS=1 OMP_WAIT_POLICY=passive $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
 lint: install $(VENV)/.extra-lint
@@ -40,7 +40,7 @@ bench: install
 FUZZ_SECONDS ?= 600
 fuzz: $(VENV)/.tools
 	$(BIN)/cmake -S . -B build/fuzz -G Ninja -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=Debug \
-	    -DWELMAX_TESTS=ON -DWELMAX_FUZZ=ON
+	    -DWELMAX_TESTS=ON -DWELMAX_FUZZ=ON -DWELMAX_SKIPPED_CHECKS=$(SKIPPED_CHECKS)
 	$(BIN)/cmake --build build/fuzz
 	build/fuzz/tests/cpp/welmax_tests
 	mkdir -p build/fuzz/corpus
@@ -54,6 +54,8 @@ dist-check: $(VENV)/.tools
 # One incremental build gives the package, the C++ tests and the benchmarks.
 install: $(VENV)/.tools
 	$(BUILD_PACKAGE) . $(WITH_TESTS)
+
+tools: $(VENV)/.tools
 
 $(VENV)/.tools:
 	$(PYTHON) -m venv $(VENV)

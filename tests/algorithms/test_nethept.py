@@ -53,3 +53,8 @@ def test_the_marginal_check_pays_on_blocking(nethept):
         ).welfare
 
     assert welfare("seqgrd").interval()[0] > 1.01 * welfare("seqgrd-nm").interval()[1]
+
+
+@pytest.mark.parametrize(("preset", "budgets"), [("c2", [50, 50]), ("lastfm", [40] * 4)])
+def test_the_order_of_arrival_certifies_95_percent(nethept, preset, budgets):
+    assert solved(nethept, preset, budgets, "auto").certificate.ratio >= 0.95

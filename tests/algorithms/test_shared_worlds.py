@@ -176,7 +176,7 @@ def test_the_proof_passes_good_seeds_and_not_poor_ones(fixed):
 
 def test_seeds_that_are_not_proved_give_way_to_imms(dense, monkeypatch):
     monkeypatch.setattr(orders, "has_guarantee", lambda *_: False)
-    assert wm.select_seeds(dense, 10, epsilon=0.05, seed=0).samples % dense.num_nodes
+    assert wm.select_seeds(dense, 20, seed=0).samples % dense.num_nodes
 
 
 @pytest.mark.parametrize("failing", [0, 0.003, 0.02, 0.3])
@@ -225,10 +225,18 @@ def test_auto_is_well_certified_and_beats_the_published(dense):
     assert proof.upper_bound > truth.interval(0.9999)[0]
 
 
+def test_a_rough_search_behind_a_giant_part_keeps_to_shared_worlds(monkeypatch):
+    ranked, rank = [], candidates.rank_on_worlds
+    monkeypatch.setattr(
+        candidates, "rank_on_worlds", lambda *given: ranked.append(1) or rank(*given)
+    )
+    graph = wm.generate(3000, 30_000, probability=0.15, seed=1)
+    wm.solve(graph, wm.presets.catalog("mixed"), 3, epsilon=0.5, seed=0)
+    assert ranked
+
+
 def test_every_giant_part_gets_a_seed():
-    seeds = wm.select_seeds(
-        cliques([600, 560, 530, *[3] * 50], 0.02), 8, epsilon=0.05, seed=0
-    ).seeds
+    seeds = wm.select_seeds(cliques([600, 560, 530, *[3] * 50], 0.02), 8, seed=0).seeds
     assert set(np.searchsorted([600, 1160, 1690], seeds, side="right")) == {0, 1, 2, 3}
 
 

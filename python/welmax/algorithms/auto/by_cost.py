@@ -14,6 +14,7 @@ from ..problem import Problem
 from ..shared_worlds import best_nodes, imm_samples, suits_shared_worlds
 from .best_buys import best_buys
 from .rankings import CENTRAL, LARGEST_SET, SPARE_ALONE, Rankings, depth_for, rank_on_worlds
+from .sample_sizes import LEAST_SKETCHES
 
 # The RR sets are as many as IMM would need for the seeds that the money buys, but between these at
 # the default epsilon. Shared worlds are at least so many, with so many roots.
@@ -28,7 +29,9 @@ def rank_by_cost(problem: Problem) -> Rankings:
     source = problem.source
     spec = RRSetSpec(source, [], problem.eligibility.of_any(problem.open_budgets))
     with problem.run.phase("selecting"):
-        if source.giant_size and suits_shared_worlds(spec, SPARE_ALONE, problem.accuracy):
+        if source.giant_size and suits_shared_worlds(
+            spec, SPARE_ALONE, problem.accuracy, LEAST_SKETCHES
+        ):
             return _on_shared_worlds(problem, spec)
         pool = RRPool(spec.cut_short(LARGE if source.giant_size else LARGEST_SET), Stream.SEARCH)
         needed, most = float(_LEAST_SETS), _MOST_SETS * (0.1 / problem.accuracy.epsilon) ** 2
