@@ -25,7 +25,7 @@ class OtherNodePicker {
     for (const std::size_t end : walk.level_ends()) {
       std::size_t meetings = 0;
       for (; visit < end; ++visit) {
-        const bool is_candidate = candidates_.contains(nodes[size] = visited[visit]);
+        const bool is_candidate = candidates_.picks_out(nodes[size] = visited[visit]);
         tiers[size] = nearer[lanes[size] = met[meetings] = lane_of_visit[visit]];
         size += is_candidate ? 0 : 1;
         meetings += is_candidate ? 1 : 0;

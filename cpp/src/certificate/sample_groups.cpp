@@ -50,7 +50,7 @@ class CandidateWalker {
         walk_.run(worlds, first, size, problem_.candidates, meet);
       } else {
         walk_.run(worlds, first, size, EveryNode(), [&](unsigned lane, node v, unsigned depth) {
-          const bool is_full = problem_.candidates.contains(v) && meet(lane, v, depth);
+          const bool is_full = problem_.candidates.picks_out(v) && meet(lane, v, depth);
           return ++sizes[lane] >= limit || is_full;
         });
       }

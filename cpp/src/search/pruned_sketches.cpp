@@ -89,7 +89,7 @@ class Pruner {
       most[lane] = options_.thinned_from
                    << lowest_bit(welmax::draw(worlds.root_coin(first + lane), 1) | bit(30));
     walk_.run(worlds, first, size, EveryNode(), [&](unsigned lane, node v, unsigned depth) {
-      const bool is_full = candidates_.contains(v) && meet(lane, v, depth);
+      const bool is_full = candidates_.picks_out(v) && meet(lane, v, depth);
       return ++sizes[lane] > most[lane] || is_full;
     });
     for (unsigned lane = 0; lane < size; ++lane)

@@ -16,7 +16,7 @@ BatchWeights MarginalSets::walk(ReverseWalk& walk, const Worlds& worlds, count f
   }
   std::array<count, max_lanes> sizes{};
   walk.run(worlds, first, size, EveryNode(), [&](unsigned lane, node v, unsigned depth) {
-    return (fixed_.contains(v) && meet(lane, v, depth)) || ++sizes[lane] >= large_;
+    return (fixed_.picks_out(v) && meet(lane, v, depth)) || ++sizes[lane] >= large_;
   });
   for (unsigned lane = 0; only_large_ && lane < size; ++lane)
     if (sizes[lane] < large_) weights.gain[lane] = 0;

@@ -25,6 +25,8 @@ TOKEN_SAMPLES = 2**16
 # Without a proof, the optimum is guessed on this many times fewer samples. Greedy looks better on
 # those than it is, by about this share of epsilon.
 _FEWER_WITHOUT_PROOF, _FLATTERY = 8, 0.6
+# Nodes are ranked by their own spread on this many times fewer sets.
+_FEWER_FOR_ALONE = 4
 
 
 class SampleSize(NamedTuple):
@@ -58,10 +60,10 @@ def prima(
 def _final_order(spec: RRSetSpec, samples: float | None, length: int, alone: int) -> SeedOrder:
     # The search's samples decided how many to draw, so they cannot be used again.
     pool = RRPool(spec, Stream.SELECT)
+    pool.grow((samples or TOKEN_SAMPLES) / (_FEWER_FOR_ALONE if alone else 1))
+    best_alone = spec.sentinels + pool.best_alone(alone) if alone else []
     pool.grow(samples or TOKEN_SAMPLES)
-    order = pool.select(length, barred=() if samples else spec.fixed)
-    if alone:
-        order = order._replace(alone=spec.sentinels + pool.best_alone(alone))
+    order = pool.select(length, barred=() if samples else spec.fixed)._replace(alone=best_alone)
     if samples:
         return order
     # Each seed then adds little more than itself, whatever these few samples say.

@@ -20,18 +20,29 @@ class NodeIndex {
         members_.push_back(static_cast<node>(position * 64 + low));
       });
     }
+    const count bits = std::min<count>(64 * bits_.size(), std::max(least_filter, 64 * size()));
+    filter_.resize(bit(bit_width(std::max<count>(bits, 64) - 1)) / 64);
+    filter_mask_ = filter_.size() - 1;
+    for (const node v : members_) filter_[(v / 64) & filter_mask_] |= bit(v % 64);
   }
 
   /// From members in any order, repeats allowed.
   NodeIndex(node num_nodes, Span<const node> members) : NodeIndex(bitmap_of(num_nodes, members)) {}
 
   bool contains(node v) const { return ((bits_[v / 64] >> (v % 64)) & 1) != 0; }
+  /// The same where few of the nodes that are asked about are members. A large graph's bitmap does
+  /// not stay in the cache, but one that is folded to the nodes' low bits does.
+  bool picks_out(node v) const {
+    return ((filter_[(v / 64) & filter_mask_] >> (v % 64)) & 1) != 0 && contains(v);
+  }
   /// The number of a member.
   node rank(node v) const { return before_[v / 64] + popcount(bits_[v / 64] & (bit(v % 64) - 1)); }
   const std::vector<node>& members() const { return members_; }
   std::size_t size() const { return members_.size(); }
 
  private:
+  static constexpr count least_filter = bit(17);
+
   static std::vector<word> bitmap_of(node num_nodes, Span<const node> members) {
     std::vector<word> bitmap(ceil_div(num_nodes, 64));
     for (const node v : members) {
@@ -44,6 +55,8 @@ class NodeIndex {
   std::vector<word> bits_;
   std::vector<node> before_;
   std::vector<node> members_;
+  std::vector<word> filter_;
+  std::size_t filter_mask_ = 0;
 };
 
 }  // namespace welmax

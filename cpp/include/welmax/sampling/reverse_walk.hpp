@@ -19,6 +19,7 @@ using LaneFlags = std::array<bool, max_lanes>;
 /// Marks all nodes, in place of a NodeIndex.
 struct EveryNode {
   static bool contains(node) { return true; }
+  static bool picks_out(node) { return true; }
   static count size() { return max_nodes; }
 };
 
@@ -58,7 +59,8 @@ class ReverseWalk {
       level_ends_.push_back(num_visits_);
       if (marked.size() != 0) {
         for (std::size_t visit = level_begin_; visit < num_visits_; ++visit)
-          if (marked.contains(nodes_[visit]) && meet(unsigned{lanes_[visit]}, nodes_[visit], depth))
+          if (marked.picks_out(nodes_[visit]) &&
+              meet(unsigned{lanes_[visit]}, nodes_[visit], depth))
             active_[lanes_[visit]] = 0;
       }
       if (depth == deadline_) break;
