@@ -22,15 +22,17 @@ from .rankings import (
     Rankings,
     depth_for,
     rank_on_worlds,
-    rougher,
+    without_proof,
 )
 from .sample_sizes import LEAST_SKETCHES
 
+# An order that only suggests candidates may have twice the epsilon, up to this.
+_ROUGHEST_EPSILON = 0.6
 _LEAST_GAIN_SETS = 2**14
 
 
 def rank_nodes(problem: Problem) -> Rankings:
-    problem = replace(problem, accuracy=replace(problem.accuracy, needs_proof=False))
+    problem = without_proof(problem)
     rankings = (rank_by_cost if problem.spending.differs_by_node else _rank_by_spread)(problem)
     sizes = problem.source.cascades
     samples = rankings.roots / 3 / (sizes.mean_size if sizes and rankings.on_worlds else 1)
@@ -78,7 +80,6 @@ def _rank_among(eligible: Eligible, problem: Problem) -> Rankings:
             spec, [*budgets, total], accuracy, depth, 0 if spec.fixed else alone
         )
         if spec.fixed:
-            plain = prima(
-                RRSetSpec(problem.source, [], eligible), [total], rougher(accuracy), depth, alone
-            )
+            rough = replace(accuracy, epsilon=min(_ROUGHEST_EPSILON, 2 * accuracy.epsilon))
+            plain = prima(RRSetSpec(problem.source, [], eligible), [total], rough, depth, alone)
         return Rankings(marginal, plain, list(plain.alone), problem.most_seeds)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...sampling.rr_sets import RRSetSpec, SeedOrder
 from ..certificate import BoundGuide
-from ..problem import Accuracy
+from ..problem import Accuracy, Problem
 from ..shared_worlds import WorldOrder, greedy_on_worlds
 from .by_worth import OfferRanking
 
@@ -25,7 +25,6 @@ LARGEST_SET = 2048
 CENTRAL = 24
 # Of a list of best buys, the search takes one in so many.
 _BUYS_PER_SEARCHED = 5
-_ROUGHEST_EPSILON = 0.6
 
 
 class Rankings(NamedTuple):
@@ -98,11 +97,9 @@ class Rankings(NamedTuple):
         return sorted(nodes, key=lambda node: ranks.get(node, len(ranks)))
 
 
-def rougher(accuracy: Accuracy) -> Accuracy:
-    """For an order that only suggests candidates."""
-    return replace(
-        accuracy, epsilon=min(_ROUGHEST_EPSILON, 2 * accuracy.epsilon), needs_proof=False
-    )
+def without_proof(problem: Problem) -> Problem:
+    """For orders that only guide the search."""
+    return replace(problem, accuracy=replace(problem.accuracy, needs_proof=False))
 
 
 def depth_for(total_budget: int) -> int:

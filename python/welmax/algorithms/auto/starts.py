@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...sampling.placements import Placement
@@ -14,7 +12,7 @@ from ..problem import Problem
 from ..seqgrd import in_sequence
 from ..supgrd import by_welfare
 from .by_worth import each_on_its_own
-from .rankings import Rankings, rougher
+from .rankings import Rankings, without_proof
 
 
 def starting_points(problem: Problem, rankings: Rankings) -> list[Placement]:
@@ -49,6 +47,5 @@ def _published(problem: Problem, rankings: Rankings) -> list[Placement]:
         starts.append(each_on_its_own(problem, rankings.by_worth))
     # On shared worlds, SupGRD's answer is greedy's.
     elif len(budgets) == 1 and problem.fixed and rankings.on_worlds is None:
-        rough = replace(problem, accuracy=rougher(problem.accuracy))
-        starts.append({item: by_welfare(rough, item).seeds for item in budgets})
+        starts.append({item: by_welfare(without_proof(problem), item).seeds for item in budgets})
     return starts
