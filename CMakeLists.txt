@@ -8,7 +8,6 @@ option(WELMAX_PYTHON "Build the Python extension, as pip does" OFF)
 option(WELMAX_TESTS "Build the C++ tests" OFF)
 option(WELMAX_BENCHMARKS "Build the C++ benchmarks" OFF)
 option(WELMAX_FUZZ "Build everything under ASan and UBSan, with the libFuzzer target (Clang)" OFF)
-set(WELMAX_SKIPPED_CHECKS "" CACHE STRING "UBSan checks to leave out of it, with commas between")
 option(WELMAX_UNITY "Compile files in groups: faster from scratch, slower after a small change" ON)
 option(WELMAX_WERROR "Treat warnings as errors" OFF)
 
@@ -30,15 +29,16 @@ endif()
 
 if(WELMAX_FUZZ)
   add_compile_options(-O1 -g1 -fsanitize=address,undefined,fuzzer-no-link -fno-sanitize-recover=all)
-  if(WELMAX_SKIPPED_CHECKS)
-    add_compile_options(-fno-sanitize=${WELMAX_SKIPPED_CHECKS})
-  endif()
   # Only the readers guide the fuzzer, and tracing the rest would make the tests far slower.
   add_compile_options(-fsanitize-coverage-allowlist=${PROJECT_SOURCE_DIR}/tests/cpp/fuzzed.txt)
   add_link_options(-fsanitize=address,undefined,fuzzer-no-link)
 endif()
 
 file(GLOB_RECURSE engine_sources CONFIGURE_DEPENDS cpp/src/*.cpp)
+if(WELMAX_FUZZ AND NOT WELMAX_TESTS)
+  # The fuzzer alone does not reach these.
+  list(FILTER engine_sources EXCLUDE REGEX "/cpp/src/(selection|search|learning|certificate)/")
+endif()
 add_library(welmax STATIC ${engine_sources})
 if(WELMAX_UNITY)
   # Most of a small file's time goes to its headers, so each layer is compiled as one file.
@@ -92,6 +92,16 @@ if(WELMAX_TESTS)
   add_subdirectory(examples/cpp)
   add_test(NAME example_runs COMMAND seeds)
   set_tests_properties(example_runs PROPERTIES PASS_REGULAR_EXPRESSION "welfare [1-9]")
+endif()
+
+if(WELMAX_TESTS OR WELMAX_FUZZ)
+  # Compiled with the tests, so that it cannot rot; linked only where libFuzzer is asked for.
+  add_library(fuzz_readers OBJECT tests/cpp/fuzz_readers.cpp)
+  target_link_libraries(fuzz_readers PRIVATE welmax)
+endif()
+if(WELMAX_FUZZ)
+  add_executable(welmax_fuzz)
+  target_link_libraries(welmax_fuzz PRIVATE fuzz_readers welmax -fsanitize=fuzzer)
 endif()
 
 if(WELMAX_BENCHMARKS)

@@ -38,13 +38,14 @@ bench: install
 
 # The C++ tests, then the readers' fuzzer, under ASan and UBSan. Needs Clang.
 FUZZ_SECONDS ?= 600
+FUZZ_TESTS ?= ON
 fuzz: $(VENV)/.tools
 	$(BIN)/cmake -S . -B build/fuzz -G Ninja -DCMAKE_CXX_COMPILER=clang++ -DCMAKE_BUILD_TYPE=Debug \
-	    -DWELMAX_TESTS=ON -DWELMAX_FUZZ=ON -DWELMAX_SKIPPED_CHECKS=$(SKIPPED_CHECKS)
+	    -DWELMAX_TESTS=$(FUZZ_TESTS) -DWELMAX_FUZZ=ON
 	$(BIN)/cmake --build build/fuzz
-	build/fuzz/tests/cpp/welmax_tests
+	$(if $(filter ON,$(FUZZ_TESTS)),build/fuzz/tests/cpp/welmax_tests)
 	mkdir -p build/fuzz/corpus
-	cd build/fuzz && tests/cpp/welmax_fuzz corpus -max_total_time=$(FUZZ_SECONDS) -max_len=600 \
+	cd build/fuzz && ./welmax_fuzz corpus -max_total_time=$(FUZZ_SECONDS) -max_len=600 \
 	    -len_control=0 -verbosity=0 -print_final_stats=1
 
 dist-check: $(VENV)/.tools

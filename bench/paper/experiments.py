@@ -30,7 +30,8 @@ class Point(NamedTuple):
 
 
 def points(figure: str, own_methods: Sequence[str], quick: bool) -> Iterator[Point]:
-    """Quick mode keeps the first two points of each series, with a tenth of the budgets."""
+    """Quick mode keeps the first two points of each series, with a tenth of the budgets; and
+    half of Figure 4."""
 
     def sweep(
         catalog: str, budgets: dict[int, list[int]], algorithms: Sequence[str]
@@ -46,7 +47,7 @@ def points(figure: str, own_methods: Sequence[str], quick: bool) -> Iterator[Poi
     if figure == "3":
         yield from sweep("c1", uniform(2), TWO_ITEMS)
     elif figure == "4":
-        for catalog in ("c1", "c2", "c3"):
+        for catalog in ("c1",) if quick else ("c1", "c2", "c3"):
             yield from sweep(catalog, uniform(2), TWO_ITEMS)
         yield from sweep("c4", {step: [50, step] for step in (30, 50, 70, 90, 100)}, TWO_ITEMS)
     elif figure == "5":

@@ -83,6 +83,17 @@ def test_the_bound_by_first_seed_is_never_below_the_optimum(seed, monkeypatch):
     assert certificate.upper_bound >= instance.optimum(budgets, fixed, eligible)
 
 
+@pytest.mark.parametrize("items", [2, 3])
+@pytest.mark.parametrize("unit", [1e-300, 1e-30, 1e30])
+def test_the_bound_by_arrival_holds_in_any_unit(items, unit):
+    graph = wm.Graph.from_edges([0, 0, 1], [1, 2, 3], probability=1)
+    catalog = wm.Catalog.from_utilities(
+        {name: unit * 3**-at for at, name in enumerate("abc"[:items])}
+    )
+    bound = wm.certify(graph, catalog, {"a": [0]}, 1, epsilon=0.3, seed=0).upper_bound
+    assert 4 * unit <= bound < 5 * unit
+
+
 def test_items_that_nobody_adopts_do_not_loosen_the_bound(network):
     def bound(idle):
         utilities = {"a": 1, "b": 1, **{f"idle{at}": -9 for at in range(idle)}}

@@ -236,7 +236,9 @@ def test_a_rough_search_behind_a_giant_part_keeps_to_shared_worlds(monkeypatch):
 
 
 def test_every_giant_part_gets_a_seed():
-    seeds = wm.select_seeds(cliques([600, 560, 530, *[3] * 50], 0.02), 8, seed=0).seeds
+    seeds = wm.select_seeds(
+        cliques([600, 560, 530, *[3] * 50], 0.02), 8, epsilon=0.05, seed=0
+    ).seeds
     assert set(np.searchsorted([600, 1160, 1690], seeds, side="right")) == {0, 1, 2, 3}
 
 

@@ -6,11 +6,3 @@ foreach(source ${test_sources})
   get_filename_component(name ${source} NAME_WE)
   add_test(NAME ${name} COMMAND welmax_tests ${name})
 endforeach()
-
-# Always compiled, so that it cannot rot; linked only where libFuzzer is asked for.
-add_library(fuzz_readers OBJECT fuzz_readers.cpp)
-target_link_libraries(fuzz_readers PRIVATE welmax)
-if(WELMAX_FUZZ)
-  add_executable(welmax_fuzz)
-  target_link_libraries(welmax_fuzz PRIVATE fuzz_readers welmax -fsanitize=fuzzer)
-endif()

@@ -90,7 +90,7 @@ class ArrivalChain {
   double settle(const SampleGroups& groups, std::size_t group, const Prices<double>* prices,
                 PricesElsewhere& elsewhere) const {
     const Span<const Member> members = groups.members_of(group);
-    const unsigned tiers = members.empty() ? 0 : members[members.size() - 1].tier() + 1;
+    const unsigned tiers = groups.tiers_of(group);
     const TierGap<double> gap(1);
     std::array<State<double>, Member::most_tiers + 1> before;
     before[0] = first<double>();

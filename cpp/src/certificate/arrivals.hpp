@@ -34,7 +34,9 @@ struct Arrivals {
     together = std::max({mean(4, 3), first[0], first[1]});
   }
 
-  bool order_matters() const { return std::min(first[0], first[1]) < 0.9 * together; }
+  bool order_matters() const {
+    return together > least_highest && std::min(first[0], first[1]) < 0.9 * together;
+  }
 
   double none = 0;
   std::array<double, 2> alone{};

@@ -157,6 +157,9 @@ struct SampleGroups {
     return {members.data() + offsets[group], offsets[group + 1] - offsets[group]};
   }
 
+  unsigned tiers_of(std::size_t group) const {
+    return offsets[group] == offsets[group + 1] ? 0 : members[offsets[group + 1] - 1].tier() + 1;
+  }
   /// A group has a slot for the other nodes of each tier, and one for those behind all its members.
   count slot(std::size_t group, unsigned tier) const {
     return std::min(offsets[group] + tier, offsets[group + 1]) + group;

@@ -35,7 +35,8 @@ bool FirstSeedWorths::order_matters() const {
   const auto sum = [](const std::vector<double>& of) {
     return std::accumulate(of.begin(), of.end(), 0.0);
   };
-  return knots[0] < 0.85 * knots[3] && sum(worths) < 1.04 * sum(utilities);
+  return knots[3] > least_highest && knots[0] < 0.85 * knots[3] &&
+         sum(worths) < 1.04 * sum(utilities);
 }
 
 OptionRow FirstSeedWorths::spread(double worth) const {

@@ -23,7 +23,7 @@ struct FirstSeedWorths {
   /// Each knot's share of a worth.
   OptionRow spread(double worth) const;
 
-  /// Without noise, equally near seeds give the largest of their worths and no more.
+  /// Whether equally near seeds can give more than the largest of their worths, as with noise.
   bool ties_add;
   /// From the least worth to the best of all items.
   OptionRow knots{};

@@ -81,7 +81,7 @@ class FirstSeedChain {
   double settle(const SampleGroups& groups, std::size_t group, const Prices<double>* prices,
                 PricesElsewhere& elsewhere) const {
     const Span<const Member> members = groups.members_of(group);
-    const unsigned tiers = members.empty() ? 0 : members[members.size() - 1].tier() + 1;
+    const unsigned tiers = groups.tiers_of(group);
     std::array<double, Member::most_tiers + 1> rebates{};
     State<double> to_go = last<double>(groups.unfinished(group));
     std::size_t index = members.size();

@@ -61,6 +61,8 @@ class MirrorAscent {
     const int rounds = usual_rounds * (1 + problem_.effort) / 2;
     for (int round = 0; round < rounds; ++round) {
       context.checkpoint(0);
+      context.require_memory(8 * allocation_.logits.size(), "the certificate",
+                             "smaller budgets need less");
       std::vector<double> terms = all_samples_.utilities(
           {DualQuery::Kind::step_by_arrival, {allocation_.temperature}, odds()});
       cool(std::pow(last_temperature / first_temperature, 1.0 / (rounds - 1)));

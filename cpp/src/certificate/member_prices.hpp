@@ -7,6 +7,8 @@
 namespace welmax {
 
 inline constexpr unsigned max_options = 4;
+/// If a root can get less than this, the temperatures would not fit in single precision.
+inline constexpr double least_highest = 1e-20;
 
 class MemberPrices {
  public:

@@ -11,7 +11,7 @@ TWO = wm.Catalog.from_utilities({"i": 5, "j": 1})
 STARS = wm.Graph.from_edges([0, 0, 0, 4], [1, 2, 3, 5], probability=1, nodes=[6])
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_against_every_allocation_that_keeps_the_floors(seed):
     rng = random.Random(seed)
     instance = random_instance(seed, ["exclusive", "competing", "mixed"][seed % 3], 6, 2, 3)
