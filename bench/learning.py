@@ -20,9 +20,10 @@ from harness import graph_parser, in_own_process, load, mean_spread, peak_memory
 K = 50
 
 
-def uneven(graph: wm.Graph, in_weight: float) -> wm.Graph:
+def uneven(graph: wm.Graph, in_weight: float, senders: float) -> wm.Graph:
     arcs = graph.to_scipy().tocoo()
     weights = np.random.default_rng(0).exponential(size=arcs.nnz)
+    weights *= np.random.default_rng(1).lognormal(0, senders, graph.num_nodes)[arcs.row]
     weights *= in_weight / np.bincount(arcs.col, weights)[arcs.col]
     return wm.Graph.from_edges(
         arcs.row, arcs.col, probability=weights, nodes=range(graph.num_nodes)
@@ -61,8 +62,14 @@ def main() -> None:
     parser = graph_parser(__doc__)
     parser.add_argument("--events", type=float, nargs="+", default=[1e4, 1e5, 1e6])
     parser.add_argument("--in-weight", type=float, default=0.9)
+    parser.add_argument(
+        "--senders",
+        type=float,
+        default=0,
+        help="the sigma of a log-normal factor for each sender, which no degree shows",
+    )
     arguments = parser.parse_args()
-    truth = uneven(load(arguments), arguments.in_weight)
+    truth = uneven(load(arguments), arguments.in_weight, arguments.senders)
     true = truth.to_scipy()
 
     def spread_of_seeds_from(graph: wm.Graph) -> float:

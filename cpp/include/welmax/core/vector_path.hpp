@@ -1,5 +1,5 @@
 // Hot loops are written once and compiled for several instruction sets, of which the processor's
-// best is chosen at run time. They use integers only, so every path gives the same bits.
+// best is chosen at run time. No sum of floats is reordered, so every path gives the same bits.
 #pragma once
 
 #include <string_view>
