@@ -84,6 +84,9 @@ def certificate_for(
             problem, whole, scorer, guide is not None and guide.on_worlds, limit, log_inv_delta
         )
         upper = _upper_bound(problem, placement, guide, pilot, limit, log_inv_delta)
+    upper += problem.source.total_weight * compiled(problem.catalog).hidden_in_tails(
+        problem.in_play
+    )
     ratio = min(1.0, max(0.0, lower) / upper) if guide and upper > 0 else 1.0
     return Certificate(ratio, max(upper, lower), lower, confidence)
 

@@ -139,8 +139,13 @@ def evaluation_of(
         adoptions = {
             name: figures.adopters(column, item).estimate for item, name in enumerate(catalog.names)
         }
-        return figures.welfare(column).estimate, adoptions, figures.reach(column).estimate
+        welfare = figures.welfare(column)
+        welfare = welfare._replace(unseen=welfare.unseen + hidden)
+        return welfare.estimate, adoptions, figures.reach(column).estimate
 
+    # No sample can show what the noises' tables leave out, so the interval allows for it.
+    every_item = (1 << len(catalog.items)) - 1
+    hidden = source.total_weight * compiled(catalog).hidden_in_tails(every_item)
     whole = running.figures
     by_group = _by_group(source, lambda group: estimates(whole.of_group(group)))
     return Evaluation(

@@ -27,7 +27,7 @@ class Item:
     ----------
     name : str
     value, price : float
-    noise : Normal, Uniform or a frozen SciPy distribution with mean 0, optional
+    noise : Normal, Uniform or a SciPy distribution with mean 0, optional
         Drawn once in each world, and shared by all users.
     personal_noise : the same, optional
         Drawn for each user in each world.

@@ -122,6 +122,20 @@ class CompiledCatalog:
         is_exact = is_alone or all(noise.is_exact for noise in noises)
         return 0 if is_exact else CELL_ERROR
 
+    def hidden_in_tails(self, items: int) -> float:
+        """The expected utility, for one user, that the last cells of the noises' tables may hide.
+
+        A cell hides nothing if it lies far beyond every utility, since no choice changes within it.
+        """
+        noises = [self.noises[item] for item in relations.members(items)]
+        noises += [noise for item, noise in self.personal_noises.items() if items >> item & 1]
+        if not any(noise.tail.excess for noise in noises):
+            return 0
+        largest = max(map(abs, self.utilities.values())) + sum(
+            max(-spread.lowest, spread.highest) for spread in self.preferences.values()
+        )
+        return sum(noise.tail.excess for noise in noises if noise.tail.edge < 2 * largest)
+
     def noisy_among(self, items: int) -> int:
         """Those with shared or personal noise."""
         return sum(
@@ -157,7 +171,8 @@ class CompiledCatalog:
     @cached_property
     def best_utility(self) -> float:
         """Of the best bundle, in expectation, from above."""
-        return self.engine.expected_best_utility() * (1 + self.table_error)
+        hidden = self.hidden_in_tails((1 << len(self.noises)) - 1)
+        return self.engine.expected_best_utility() * (1 + self.table_error) + hidden
 
     @property
     def is_supermodular(self) -> bool:

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from .. import _core
 from ..base import checks
 from ..errors import InputError, InputTypeError
-from .tables import table_of
+from .scipy_variables import as_frozen
+from .tables import Tail, table_of
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,7 @@ class CompiledNoise(NamedTuple):
     highest: float
     # False where a table of cells stands in for a continuous distribution.
     is_exact: bool = True
+    tail: Tail = Tail()
 
     @property
     def spread(self) -> float:
@@ -64,12 +66,13 @@ def check_noise(noise: Any, name: str = "noise") -> None:
     if noise is None or isinstance(noise, Normal | Uniform):
         return
     try:
-        mean = float(noise.mean())
-        spread = float(noise.ppf(0.999) - noise.ppf(0.001))
-        noise.support()
+        frozen = as_frozen(noise)
+        mean = float(frozen.mean())
+        spread = float(frozen.ppf(0.999) - frozen.ppf(0.001))
+        frozen.support()
     except (AttributeError, TypeError):
         raise InputTypeError(
-            f"{name} must be None, Normal(...), Uniform(...) or a frozen SciPy distribution, "
+            f"{name} must be None, Normal(...), Uniform(...) or a SciPy distribution, "
             f"not {checks.shown(noise)}"
         ) from None
     if not abs(mean) <= 1e-9 + 1e-7 * spread:
@@ -86,7 +89,7 @@ def compile_noise(noise: Any, utility: float = 0) -> CompiledNoise:
     if isinstance(noise, Uniform):
         width = noise.half_width
         return CompiledNoise(_core.Noise.uniform(width), -width, width)
-    values, masses, is_exact = table_of(noise, -utility)
+    values, masses, is_exact, tail = table_of(as_frozen(noise), -utility)
     lowest, highest = (float(end) for end in noise.support())
     engine = _core.Noise.atoms(values.tolist(), masses.tolist(), math.isfinite(highest))
-    return CompiledNoise(engine, lowest, highest, is_exact)
+    return CompiledNoise(engine, lowest, highest, is_exact, tail)
