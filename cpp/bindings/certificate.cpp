@@ -42,9 +42,20 @@ void bind_certificate(py::module_& module) {
   }));
   py::class_<Purse>(module, "Purse").def(py::init<ItemSet, double>());
   py::class_<BoundRequest>(module, "BoundRequest")
-      .def(py::init<std::vector<count>, Allocation, Allocation, std::vector<node>, Eligibility,
-                    count, bool, int, std::vector<node>, double, double, std::vector<Purse>,
-                    std::vector<SeedCosts>, unsigned>());
+      .def(py::init<>())
+      .def_readwrite("budgets", &BoundRequest::budgets)
+      .def_readwrite("fixed", &BoundRequest::fixed)
+      .def_readwrite("incumbent", &BoundRequest::incumbent)
+      .def_readwrite("candidates", &BoundRequest::candidates)
+      .def_readwrite("eligibility", &BoundRequest::eligibility)
+      .def_readwrite("size_limit", &BoundRequest::size_limit)
+      .def_readwrite("effort", &BoundRequest::effort)
+      .def_readwrite("leaders", &BoundRequest::leaders)
+      .def_readwrite("log_inv_delta", &BoundRequest::log_inv_delta)
+      .def_readwrite("cap", &BoundRequest::cap)
+      .def_readwrite("purses", &BoundRequest::purses)
+      .def_readwrite("costs", &BoundRequest::costs)
+      .def_readwrite("enough_leaders", &BoundRequest::enough_leaders);
   py::class_<SampleTerms>(module, "SampleTerms")
       .def(py::init([](const Network& network, const Catalog& catalog, const BoundRequest& request,
                        const SampleRange& samples, Context& context) {

@@ -18,21 +18,17 @@ std::vector<Seed> changes_of(const Vector<node>& candidates, const Vector<ItemSe
 void bind_search(py::module_& module) {
   module.attr("ONE_ADOPTER") = one_adopter;
   py::class_<SearchSpace>(module, "SearchSpace")
-      .def(py::init([](std::vector<node> candidates, Allocation fixed, ItemSet items,
-                       ItemSet counted, count crowd_visits, std::vector<node> leaders,
-                       std::vector<Group> counted_groups, count thinned_from,
-                       unsigned enough_leaders) {
-        return SearchSpace{std::move(candidates),
-                           std::move(fixed),
-                           items,
-                           counted,
-                           PrunedSketches::usual_role_limit,
-                           crowd_visits,
-                           std::move(leaders),
-                           std::move(counted_groups),
-                           thinned_from,
-                           enough_leaders};
-      }));
+      .def(py::init<>())
+      .def_readwrite("candidates", &SearchSpace::candidates)
+      .def_readwrite("fixed", &SearchSpace::fixed)
+      .def_readwrite("items", &SearchSpace::items)
+      .def_readwrite("counted", &SearchSpace::counted)
+      .def_readwrite("role_limit", &SearchSpace::role_limit)
+      .def_readwrite("crowd_visits", &SearchSpace::crowd_visits)
+      .def_readwrite("leaders", &SearchSpace::leaders)
+      .def_readwrite("counted_groups", &SearchSpace::counted_groups)
+      .def_readwrite("thinned_from", &SearchSpace::thinned_from)
+      .def_readwrite("enough_leaders", &SearchSpace::enough_leaders);
   py::class_<GainSets, SetRule, std::shared_ptr<GainSets>>(module, "GainSets")
       .def(py::init<const Network&, Catalog, ItemSet, const Allocation&, count, Group>())
       .def_property_readonly("scale", &GainSets::scale);

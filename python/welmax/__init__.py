@@ -37,6 +37,7 @@ from .results import (
     Explanation,
     GroupOutcome,
     Result,
+    Round,
     SeedSelection,
 )
 
@@ -54,6 +55,7 @@ __all__ = [
     "Item",
     "Normal",
     "Result",
+    "Round",
     "SeedSelection",
     "Uniform",
     "WelmaxError",

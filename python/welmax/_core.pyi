@@ -392,19 +392,17 @@ def count_reached(
 # Search
 
 class SearchSpace:
-    def __init__(
-        self,
-        candidates: list[int],
-        fixed: list[Seed],
-        items: int,
-        counted: int,
-        crowd_visits: int,
-        leaders: list[int],
-        counted_groups: list[int],
-        thinned_from: int,
-        enough_leaders: int,
-        /,
-    ) -> None: ...
+    candidates: list[int]
+    fixed: list[Seed]
+    items: int
+    counted: int
+    role_limit: int
+    crowd_visits: int
+    leaders: list[int]
+    counted_groups: list[int]
+    thinned_from: int
+    enough_leaders: int
+    def __init__(self) -> None: ...
 
 class GainSets(SetRule):
     scale: float
@@ -445,24 +443,20 @@ class Purse:
     def __init__(self, items: int, amount: float, /) -> None: ...
 
 class BoundRequest:
-    def __init__(
-        self,
-        budgets: list[int],
-        fixed: list[Seed],
-        incumbent: list[Seed],
-        candidates: list[int],
-        eligibility: Eligibility,
-        size_limit: int,
-        crowded: bool,
-        effort: int,
-        leaders: list[int],
-        log_inv_delta: float,
-        cap: float,
-        purses: list[Purse],
-        costs: list[SeedCosts],
-        enough_leaders: int,
-        /,
-    ) -> None: ...
+    budgets: list[int]
+    fixed: list[Seed]
+    incumbent: list[Seed]
+    candidates: list[int]
+    eligibility: Eligibility
+    size_limit: int
+    effort: int
+    leaders: list[int]
+    log_inv_delta: float
+    cap: float
+    purses: list[Purse]
+    costs: list[SeedCosts]
+    enough_leaders: int
+    def __init__(self) -> None: ...
 
 class SampleTerms:
     def __init__(

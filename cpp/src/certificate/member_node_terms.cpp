@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "node_terms.hpp"
+#include "queries.hpp"
 #include "soft_allocation.hpp"
 
 namespace welmax {
@@ -63,8 +64,8 @@ class MirrorAscent {
       context.checkpoint(0);
       context.require_memory(8 * allocation_.logits.size(), "the certificate",
                              "smaller budgets need less");
-      std::vector<double> terms = all_samples_.utilities(
-          {DualQuery::Kind::step_by_arrival, {allocation_.temperature}, odds()});
+      std::vector<double> terms =
+          all_samples_.utilities(ArrivalStep{allocation_.temperature, odds()}.query());
       cool(std::pow(last_temperature / first_temperature, 1.0 / (rounds - 1)));
       earn(std::move(terms));
       set_logits();

@@ -140,8 +140,8 @@ void NonCandidates::add(const Network& network, const SampleGroups& groups,
   add(sample_grain(samples_, context), context, walk_again);
 }
 
-DualSums NonCandidates::leading(Span<const double> settings) const {
-  if (settings.size() != 2 * count{items_})
+DualSums NonCandidates::leading(const LeadingNodes& asked) const {
+  if (asked.bars.size() != items_ || asked.multipliers.size() != items_)
     throw InputError("each item needs a bar and a multiplier");
   DualSums buckets;
   for (count bucket = 0; bucket < buckets_; ++bucket) {
@@ -149,8 +149,8 @@ DualSums NonCandidates::leading(Span<const double> settings) const {
     for (unsigned item = 0; item < items_ && !leads; ++item) {
       const auto term = static_cast<std::int64_t>(node_terms_[bucket * items_ + item]);
       if (term == 0) continue;
-      const double bar =
-          settings[item] + settings[items_ + item] * problem_.cost(static_cast<node>(bucket), item);
+      const double bar = asked.bars[item] +
+                         asked.multipliers[item] * problem_.cost(static_cast<node>(bucket), item);
       leads = units_.utility(term) > bar * static_cast<double>(samples_);
     }
     if (leads) buckets.push_back(static_cast<std::int64_t>(bucket));
@@ -158,10 +158,10 @@ DualSums NonCandidates::leading(Span<const double> settings) const {
   return buckets;
 }
 
-DualSums NonCandidates::terms_of(Span<const double> buckets) const {
+DualSums NonCandidates::terms_of(const BucketTerms& asked) const {
   DualSums rows;
-  for (const double bucket : buckets) {
-    const word* row = &node_terms_[static_cast<count>(bucket) % buckets_ * items_];
+  for (const count bucket : asked.buckets) {
+    const word* row = &node_terms_[bucket % buckets_ * items_];
     rows.insert(rows.end(), row, row + items_);
   }
   return rows;

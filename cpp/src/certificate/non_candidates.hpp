@@ -6,6 +6,7 @@
 #pragma once
 
 #include "dual_problem.hpp"
+#include "queries.hpp"
 
 namespace welmax {
 
@@ -32,11 +33,10 @@ class NonCandidates {
   void add(const Network& network, const SampleGroups& groups, const SampleRange& samples,
            const PricesElsewhere& elsewhere, Context& context);
 
-  /// The buckets whose node term for some item, per sample, is above its bar plus its cost at its
-  /// purse's multiplier. `settings` are all the bars, and then all the multipliers.
-  DualSums leading(Span<const double> settings) const;
+  /// The buckets that hold such nodes.
+  DualSums leading(const LeadingNodes& asked) const;
   /// A row for each of the buckets, with its node term for each item.
-  DualSums terms_of(Span<const double> buckets) const;
+  DualSums terms_of(const BucketTerms& asked) const;
 
  private:
   const DualProblem& problem_;

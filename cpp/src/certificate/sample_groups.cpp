@@ -148,7 +148,7 @@ class GroupIndex {
 };
 
 /// Like sizes side by side make the loops over members predictable, and let groups share a vector.
-void sort_by_size(SampleGroups& groups) {
+void sort_by_size(SampleGroups& groups, Pulse& pulse) {
   std::vector<std::uint32_t> next_number;
   for (std::size_t group = 0; group < groups.size(); ++group) {
     const std::size_t size = groups.members_of(group).size();
@@ -164,6 +164,7 @@ void sort_by_size(SampleGroups& groups) {
   std::vector<Member> members(groups.members.size());
   std::vector<std::uint32_t> numbers(groups.size());
   for (std::size_t group = 0; group < groups.size(); ++group) {
+    pulse.beat();
     const Span<const Member> own = groups.members_of(group);
     numbers[group] = next_number[own.size()]++;
     std::copy(own.begin(), own.end(), members.data() + offsets[numbers[group]]);
@@ -223,9 +224,11 @@ SampleGroups::SampleGroups(const Network& network, const DualProblem& problem, b
       others_memory.clear();
     }
   }
-  sort_by_size(*this);
+  Pulse pulse(context, 0);
+  sort_by_size(*this, pulse);
   for (const std::uint32_t group : group_of_sample) ++weights[group];
   for (std::size_t group = 0; group < size(); ++group) {
+    pulse.beat();
     CandidateLimit::Met met;
     for (const Member member : members_of(group)) problem.limit.add(met, member.candidate());
     stopped.push_back(group == cut_group || problem.limit.is_reached(met) ? 1 : 0);

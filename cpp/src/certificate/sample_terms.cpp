@@ -1,16 +1,13 @@
 #include "arrivals.hpp"
 #include "first_seed.hpp"
 #include "personal_terms.hpp"
+#include "queries.hpp"
 #include "shared_prices.hpp"
 
 namespace welmax {
 namespace {
 
 using Kind = DualQuery::Kind;
-
-float setting(const DualQuery& query, std::size_t at) {
-  return static_cast<float>(query.settings.at(at));
-}
 
 /// For users who are alike: the noise is integrated out, and like samples are merged.
 class GroupedTerms {
@@ -46,10 +43,10 @@ class GroupedTerms {
     if (query.kind == Kind::appearances)
       return groups_->appearances(problem_.candidates.size(), context);
     if (shared_ && query.kind == Kind::step_shared)
-      return shared_->advance(query.shares, setting(query, 0), units, context);
+      return shared_->advance(query.shares, SharedStep::size_in(query), units, context);
     if (shared_ && query.kind == Kind::evaluate_shared) return shared_->evaluate(units, context);
     if (by_arrival_ && query.kind == Kind::step_by_arrival)
-      return by_arrival_->advance(query.shares, setting(query, 0), units, context);
+      return by_arrival_->advance(query.shares, ArrivalStep::temperature_in(query), units, context);
     if (by_arrival_ && query.kind == Kind::evaluate_by_arrival)
       return by_arrival_->evaluate(units, context);
     throw InputError("the query is of an unknown kind");
@@ -79,7 +76,7 @@ class GroupedTerms {
 DualSums answer_from(PersonalTerms& terms, const DualQuery& query, Context& context) {
   if (query.kind == Kind::appearances) return terms.appearances(context);
   if (query.kind == Kind::step_shared)
-    return terms.advance(query.shares, setting(query, 0), context);
+    return terms.advance(query.shares, SharedStep::size_in(query), context);
   if (query.kind == Kind::evaluate_shared) return terms.evaluate(context);
   throw InputError("the query is of an unknown kind");
 }
@@ -116,9 +113,8 @@ DualScales SampleTerms::terms() const {
 
 DualSums SampleTerms::answer(const DualQuery& query, Context& context) {
   State& state = *state_;
-  const std::vector<double>& settings = query.settings;
   if (query.kind == Kind::terms_of_non_candidates)
-    return state.non_candidates.value().terms_of(settings);
+    return state.non_candidates.value().terms_of(BucketTerms::in(query));
   if (query.kind != Kind::leading_non_candidates)
     return state.personal ? answer_from(*state.personal, query, context)
                           : state.grouped.value().answer(query, context);
@@ -129,7 +125,7 @@ DualSums SampleTerms::answer(const DualQuery& query, Context& context) {
   } else {
     state.grouped.value().add_prices_to(others, context);
   }
-  return others.leading(settings);
+  return others.leading(LeadingNodes::in(query));
 }
 
 }  // namespace welmax

@@ -1,6 +1,7 @@
 // The prices and one fractional allocation take turns. The prices move toward what the
 // allocation supplies, and the allocation, by a proximal step, toward the largest node terms.
 #include "node_terms.hpp"
+#include "queries.hpp"
 
 namespace welmax {
 namespace {
@@ -92,22 +93,21 @@ std::vector<Block> blocks_of(const DualProblem& problem) {
 DualTerms minimise_shared(const DualProblem& problem, const AllSamples& all_samples, int rounds,
                           Context& context) {
   const std::size_t width = problem.row_width();
-  DualQuery query{DualQuery::Kind::step_shared, {0}, {}};
-  query.shares.resize(problem.candidates.size() * width);
+  SharedStep next{0, {}};
+  next.shares.resize(problem.candidates.size() * width);
   for (std::size_t candidate = 0; candidate < problem.candidates.size(); ++candidate)
     for_each_bit(problem.incumbent[candidate],
-                 [&](unsigned item) { query.shares[candidate * width + item] = 1; });
-  all_samples.utilities(query);
+                 [&](unsigned item) { next.shares[candidate * width + item] = 1; });
+  all_samples.utilities(next.query());
   std::vector<Block> blocks = blocks_of(problem);
   for (int round = 0; round < rounds; ++round) {
-    const double step = query.settings[0] =
-        step_size(round, rounds, first_shared_step, last_shared_step);
-    const std::vector<double> node_terms = all_samples.utilities(query);
+    const double step = next.size = step_size(round, rounds, first_shared_step, last_shared_step);
+    const std::vector<double> node_terms = all_samples.utilities(next.query());
     const auto update = [&](count index, int) {
       Block& block = blocks[index];
       std::vector<ItemShares> items;
       for_each_bit(block.items, [&](unsigned item) {
-        items.emplace_back(problem, all_samples, item, step, node_terms, query.shares);
+        items.emplace_back(problem, all_samples, item, step, node_terms, next.shares);
       });
       const auto spent = [&](double multiplier) {
         double total = 0;
@@ -115,7 +115,7 @@ DualTerms minimise_shared(const DualProblem& problem, const AllSamples& all_samp
         return total;
       };
       if (spent(0) > 1) spent(block.multiplier = purse_multiplier(1, 0, block.multiplier, spent));
-      for (const ItemShares& item : items) item.write(query.shares);
+      for (const ItemShares& item : items) item.write(next.shares);
     };
     context.parallel_for(blocks.size(), update, node_terms.size() < 20000);
   }

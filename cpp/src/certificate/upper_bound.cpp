@@ -64,17 +64,16 @@ std::vector<node> add_non_candidates(const DualProblem& problem, const AllSample
   dual.least_multipliers = purse_multipliers(problem, dual);
   const std::vector<double> bars = bars_of(problem, dual);
   const double per_sample = (1 - 1e-9) / static_cast<double>(samples);
-  DualQuery leading{Kind::leading_non_candidates, {}, {}};
-  for (const double bar : bars) leading.settings.push_back(bar * per_sample);
+  LeadingNodes leading;
+  for (const double bar : bars) leading.bars.push_back(bar * per_sample);
   for (const double multiplier : dual.least_multipliers)
-    leading.settings.push_back(nearly * multiplier * per_sample);
-  std::vector<double> buckets;
-  for (const DualSums& part : poll(leading))
+    leading.multipliers.push_back(nearly * multiplier * per_sample);
+  std::vector<count> buckets;
+  for (const DualSums& part : poll(leading.query()))
     buckets.insert(buckets.end(), part.begin(), part.end());
   std::sort(buckets.begin(), buckets.end());
   buckets.erase(std::unique(buckets.begin(), buckets.end()), buckets.end());
-  const std::vector<double> node_terms =
-      all_samples.utilities({Kind::terms_of_non_candidates, buckets, {}});
+  const std::vector<double> node_terms = all_samples.utilities(BucketTerms{buckets}.query());
   dual.costs.resize(dual.node_terms.size());
   dual.node_terms.insert(dual.node_terms.end(), node_terms.begin(), node_terms.end());
   std::vector<std::pair<double, node>> ranked;

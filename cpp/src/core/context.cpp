@@ -33,10 +33,10 @@ void run_team(int size, const std::function<void(int)>& member) {
 void run_team(int, const std::function<void(int)>& member) { member(0); }
 #endif
 
-std::string readable_bytes(count bytes) {
+std::string readable_bytes(count bytes, int decimals) {
   const bool large = bytes >= bit(30);
   std::ostringstream text;
-  text << std::fixed << std::setprecision(1)
+  text << std::fixed << std::setprecision(decimals)
        << static_cast<double>(bytes) / (large ? 0x1p30 : 0x1p20) << (large ? " GiB" : " MiB");
   return text.str();
 }
@@ -135,9 +135,14 @@ void Context::require_memory(count bytes, const char* purpose, const char* remed
   // Asking the system takes longer than a small job does.
   if (memory_limit_ == 0 && bytes < bit(25)) return;
   if (bytes <= memory_limit()) return;
-  throw MemoryLimitError(std::string(purpose) + " would need about " + readable_bytes(bytes) +
-                         " of memory, and " + readable_bytes(memory_limit()) + " is available; " +
-                         remedy);
+  // Work is often refused just as it passes the limit, and the two figures must not look equal.
+  int decimals = 1;
+  while (readable_bytes(bytes, decimals) == readable_bytes(memory_limit(), decimals) &&
+         decimals < 12)
+    ++decimals;
+  throw MemoryLimitError(std::string(purpose) + " would need about " +
+                         readable_bytes(bytes, decimals) + " of memory, and " +
+                         readable_bytes(memory_limit(), decimals) + " is available; " + remedy);
 }
 
 }  // namespace welmax

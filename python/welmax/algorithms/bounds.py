@@ -55,39 +55,65 @@ def share_at_most(share: float, samples: int, log_inv_delta: float) -> float:
     return high
 
 
-def mean_at_least_bernstein(
-    mean: float, stderr: float, samples: int, highest: float, log_inv_delta: float
-) -> float:
-    """Empirical Bernstein, for terms in [0, highest] (Maurer and Pontil 2009, Theorem 4)."""
-    log_inv_delta += math.log(2)
-    return max(
-        0.0,
-        mean
-        - stderr * math.sqrt(2 * log_inv_delta)
-        - 7 * highest * log_inv_delta / (3 * (samples - 1)),
-    )
+class Bets:
+    """A lower bound on the mean of terms that are not negative, of any range, by betting
+    (Waudby-Smith and Ramdas, 2024).
+
+    At the true mean m, the product of 1 + stake * (term / m - 1) is a martingale of mean 1, so by
+    Ville's inequality it is rarely ever large; and it falls as m rises. The bound is the m at which
+    a lower bound on its logarithm, from the terms' first two moments (Fan, Grama and Liu, 2015),
+    reaches ln(1/δ). Each stake must be chosen before the terms that it is placed on are seen.
+    """
+
+    def __init__(self) -> None:
+        self.terms = 0
+        # Means are kept in this unit, so that their squares neither overflow nor vanish.
+        self._unit = 0.0
+        # The logarithm is at least linear / m - square / m^2 - constant.
+        self._square = self._linear = self._constant = 0.0
+
+    def place(self, stake: float, mean: float, relative_variance: float, terms: int) -> None:
+        """`relative_variance` is the terms' variance over the square of their mean."""
+        self._unit = self._unit or mean
+        mean, penalty = mean / (self._unit or 1), _penalty(stake)
+        self.terms += terms
+        self._square += terms * penalty * mean**2 * (1 + relative_variance)
+        self._linear += terms * (stake + 2 * penalty) * mean
+        self._constant += terms * (stake + penalty)
+
+    def mean_at_least(self, log_inv_delta: float) -> float:
+        constant = self._constant + log_inv_delta
+        discriminant = self._linear**2 - 4 * self._square * constant
+        if discriminant <= 0:
+            return 0.0
+        return self._unit * (self._linear + math.sqrt(discriminant)) / (2 * constant)
+
+
+def _penalty(stake: float) -> float:
+    """ln(1 + stake * y) is at least stake * y - penalty * y^2, for every y from -1 up."""
+    return -math.log1p(-stake) - stake
+
+
+def samples_to_bet(
+    margin: float, relative_variance: float, log_inv_delta: float
+) -> tuple[float, float]:
+    """The best stake for a bound that is a share `margin` below the mean, and the terms needed."""
+    margin = min(margin, 0.5)
+    lead = margin / (1 - margin)
+    second_moment = lead**2 + relative_variance * (1 + lead) ** 2
+    stake = min(_STAKES[0], lead / (lead + second_moment))
+    growth = stake * lead - _penalty(stake) * second_moment
+    return stake, log_inv_delta / growth if growth > 0 else math.inf
 
 
 def mean_at_least_betting(mean: float, stderr: float, samples: int, log_inv_delta: float) -> float:
-    """For terms that are not negative, of any range, by betting (Waudby-Smith and Ramdas, 2024).
-
-    At the true mean m, the product of 1 + stake * (term / m - 1) has mean 1, so by Markov it is
-    rarely large; and it falls as m rises. This is the m at which a lower bound on its logarithm,
-    from the first two moments (Fan, Grama and Liu, 2015), reaches ln(1/δ).
-    """
+    """From terms that are already drawn, so that several stakes must share δ."""
     if mean <= 0:
         return 0.0
-    variance = (stderr / mean) ** 2 * (samples - 1)
-    needed = (log_inv_delta + math.log(len(_STAKES))) / samples
-    best = 0.0
-    for stake in _STAKES:
-        # With mean / m = 1 + d: stake * d - psi * (d^2 + (1 + d)^2 * variance) = needed.
-        psi = -math.log1p(-stake) - stake
-        square, linear, constant = (
-            psi * (1 + variance),
-            stake - 2 * psi * variance,
-            psi * variance + needed,
-        )
-        if linear > 0 and (discriminant := linear**2 - 4 * square * constant) >= 0:
-            best = max(best, mean / (1 + 2 * constant / (linear + math.sqrt(discriminant))))
-    return best
+
+    def at(stake: float) -> float:
+        bets = Bets()
+        bets.place(stake, mean, (stderr / mean) ** 2 * (samples - 1), samples)
+        return bets.mean_at_least(log_inv_delta + math.log(len(_STAKES)))
+
+    return max(map(at, _STAKES))

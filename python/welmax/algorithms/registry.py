@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 from ..base import checks
 from ..errors import InputError
-from .auto.solver import auto
-from .balance import balance_c, two_items
-from .bundlegrd import bundlegrd
-from .centrality import at_random, degree, pagerank
-from .greedywm import greedywm
-from .maxgrd import maxgrd, seqgrd_or_maxgrd
+from .baselines.balance import balance_c, two_items
+from .baselines.centrality import at_random, degree, pagerank
+from .baselines.greedywm import greedywm
+from .baselines.tcim import tcim
+from .baselines.turns import round_robin, snake
 from .problem import Problem, Solution
-from .seqgrd import seqgrd, seqgrd_nm
-from .supgrd import check_one_item, supgrd
-from .tcim import tcim
-from .turns import round_robin, snake
+from .published.bundlegrd import bundlegrd
+from .published.maxgrd import maxgrd, seqgrd_or_maxgrd
+from .published.seqgrd import seqgrd, seqgrd_nm
+from .published.supgrd import check_one_item, supgrd
+from .solver.loop import auto
 
 
 class Algorithm(NamedTuple):
@@ -34,10 +34,11 @@ _PER_ITEM = "eligible per item"
 # An algorithm that cannot honour these can still be run without them, and be scored with them.
 USERS = ("preferences", "personal_noise")
 FLOORS = ("min_adopters", "min_welfare")
+EFFORT = ("gap", "time_limit", "certify=False")
 _ALL_BUT_FLOORS = ("client", "spend", *USERS, _PER_ITEM)
 
 ALGORITHMS = {
-    "auto": Algorithm(auto, (*_ALL_BUT_FLOORS, *FLOORS)),
+    "auto": Algorithm(auto, (*_ALL_BUT_FLOORS, *FLOORS, *EFFORT)),
     "seqgrd": Algorithm(seqgrd, ("client",)),
     "seqgrd-nm": Algorithm(seqgrd_nm, ("client",)),
     "maxgrd": Algorithm(maxgrd, ("client",)),

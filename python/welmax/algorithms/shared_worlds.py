@@ -7,7 +7,6 @@ greedy runs among the best on many. That is a heuristic, whose answer must be pr
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from ..sampling.scoring import ONE_ITEM, START_COST, Scorer
 from ..sampling.source import SampleSource
 from ..sampling.world_pool import WorldPool
 from .bounds import lambda_star, log_choose
-from .problem import Accuracy
+from .problem.accuracy import Accuracy
 from .shortcuts import is_futile
 
 # A root in a shared world costs a fraction of an RR set, so this many times IMM's are drawn. Where
@@ -40,19 +39,15 @@ _SENTINELS_SHARE, _LEAST_BUDGET_FOR_SENTINEL, _LEAST_WORLDS_BEHIND_SENTINEL = 0.
 _NEARLY_ALL = 0.97
 
 
-class WorldOrder(NamedTuple):
-    order: SeedOrder
-    # The best nodes by whom they tell directly; and by their own spread, beyond any sentinel's.
-    strongest: list[int]
-    alone: list[int]
-    worlds: int
-    # The independent roots that would tell nodes apart well enough.
-    roots: int
-
-
 def imm_samples(spec: RRSetSpec, k: int, spread: float, accuracy: Accuracy) -> float:
     log_sets = log_choose(spec.num_eligible, k)
     return lambda_star(spec.num_nodes, log_sets, accuracy.epsilon, accuracy.log_inv_delta) / spread
+
+
+def worlds_for(spec: RRSetSpec, k: int, reach: float, accuracy: Accuracy) -> int:
+    """Enough to choose k seeds that reach about so many nodes."""
+    roots = _TIMES_IMM * imm_samples(spec, k, max(reach, min(k, spec.num_eligible)), accuracy)
+    return max(_LEAST_WORLDS, math.ceil(roots / spec.num_nodes))
 
 
 def suits_shared_worlds(spec: RRSetSpec, k: int, accuracy: Accuracy, least_sets: int = 0) -> bool:
@@ -99,25 +94,15 @@ def _deadline_binds(source: SampleSource) -> bool:
 
 
 def greedy_on_worlds(
-    spec: RRSetSpec,
-    k: int,
-    accuracy: Accuracy,
-    length: int = 0,
-    alone: int = 0,
-    least_budget: int = 0,
-) -> WorldOrder:
-    """An order for a budget of k, as long as `length` if that is more; and so many best `alone`.
-
-    Its prefixes are to serve budgets down to `least_budget`.
-    """
-    length = max(k, length)
-    wanted = _CANDIDATES_PER_SEED * length + _SPARE_CANDIDATES
+    spec: RRSetSpec, k: int, accuracy: Accuracy, least_budget: int = 0
+) -> SeedOrder:
+    """An order of k seeds, whose prefixes are to serve budgets down to `least_budget`."""
+    wanted = _CANDIDATES_PER_SEED * k + _SPARE_CANDIDATES
     strongest = best_nodes(
         spec, spec.network.out_strengths(spec.run.context), k + _SPARE_CANDIDATES
     )
     pool, gains, reach = _first_screening(spec, strongest, least_budget or k)
-    roots = _TIMES_IMM * imm_samples(spec, k, max(reach, min(k, spec.num_eligible)), accuracy)
-    worlds = max(_LEAST_WORLDS, math.ceil(roots / spec.num_nodes))
+    worlds = worlds_for(spec, k, reach, accuracy)
     screening = max(_LEAST_SCREENING, worlds // _WORLDS_PER_SCREENING)
     if screening > _LEAST_SCREENING:
         gains = gains + pool.marginal_reach(strongest, _LEAST_SCREENING, screening)[0]
@@ -134,10 +119,7 @@ def greedy_on_worlds(
         2 * screening,
         max(2 * screening + worlds, _LEAST_WORLDS_BEHIND_SENTINEL * sentinels),
     )
-    best_alone = pool.best_alone(alone) if alone else []
-    return WorldOrder(
-        pool.select(length - sentinels), strongest, best_alone, worlds, math.ceil(roots)
-    )
+    return pool.select(k - sentinels)
 
 
 def _first_screening(

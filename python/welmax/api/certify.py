@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ..algorithms.auto.candidates import rank_nodes
-from ..algorithms.auto.floors import refuse_if_below
-from ..algorithms.certificate import certificate_for
 from ..algorithms.problem import Problem
+from ..algorithms.solver.floors import Floors
+from ..algorithms.solver.loop import auto
 from ..catalog import Catalog
+from ..errors import InputError
 from ..graph import Graph
 from ..graph.labels import Label
 from ..io.options import CertifyOptions, takes
@@ -41,7 +42,7 @@ def certify(
     min_adopters, min_welfare, groups
         As in `solve`. An allocation that is clearly below a floor is refused; the bound is still
         on the best allocation without floors.
-    budgets, fixed, ell, model, node_weights, preferences, deadline, costs, spend
+    budgets, fixed, ell, confidence, model, node_weights, preferences, deadline, costs, spend
         As in `solve`.
     seed, threads, progress, max_memory, client
         As in `solve`.
@@ -57,6 +58,8 @@ def certify(
         problem = Problem.checked(source, catalog, budgets, options)
         placement = problem.new_seeds_of(allocation)
         if problem.floors:
-            refuse_if_below(problem, placement)
-        guide = rank_nodes(problem).guide if problem.open_budgets else None
-        return certificate_for(problem, placement, guide)
+            Floors(problem).refuse_if_below(placement)
+        solution = auto(replace(problem, floors={}), placement)
+    if solution.certificate is None:
+        raise InputError(solution.notes[-1])
+    return solution.certificate

@@ -6,10 +6,10 @@ import time
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
-from ..algorithms.opim import opim
-from ..algorithms.orders import proved_order
-from ..algorithms.prima import prima
-from ..algorithms.problem import Accuracy
+from ..algorithms.problem.accuracy import Accuracy
+from ..algorithms.published.opim import opim
+from ..algorithms.published.orders import proved_order
+from ..algorithms.published.prima import prima
 from ..base import checks
 from ..errors import InputError, InputTypeError, warn
 from ..graph import Graph

@@ -180,4 +180,6 @@ def result_of(
         deadline=outcome.deadline,
         **_accounts(problem, solution.placement),
         floor_cost=solution.floor_cost,
+        status=solution.status,
+        history=solution.history,
     )

@@ -45,6 +45,13 @@ def positive(value: Any, name: str) -> float:
     return number
 
 
+def share(value: Any, name: str) -> float:
+    number = real(value, name)
+    if not 0 < number < 1:
+        raise InputError(f"{name} must lie strictly between 0 and 1, not {shown(value)}")
+    return number
+
+
 def whole(value: Any, name: str, lowest: int = 0, highest: int = 2**62) -> int:
     if not real(value, name).is_integer():
         raise InputError(f"{name} must be a whole number, not {shown(value)}")

@@ -29,6 +29,7 @@ class ProgressLine:
         self._started = time.monotonic()
         self._next_update = self._started + delay
         self._width = 0
+        self.headline = ""
         self._phase, self._phase_started = "", self._started
         # The engine's count of samples: now, and when the phase began.
         self._samples = self._samples_before = 0
@@ -66,7 +67,8 @@ class ProgressLine:
         now = time.monotonic()
         if self._phase and now >= self._next_update:
             self._next_update = now + _INTERVAL
-            self._write(f"welmax: {self._phase}, {detail} [{now - self._started:.0f} s]")
+            headline = f"{self.headline}; " if self.headline else ""
+            self._write(f"welmax: {headline}{self._phase}, {detail} [{now - self._started:.0f} s]")
 
     def _write(self, line: str) -> None:
         # A line that wraps could not be written over.

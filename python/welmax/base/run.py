@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import enum
+import math
 import os
 import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .. import _core
-from ..errors import InputError, warn
+from ..errors import InputError, WelmaxError, warn
 from . import checks
 from .host import MAX_THREADS, default_threads
 from .progress import ProgressLine, is_watched
@@ -35,8 +37,46 @@ class Stream(enum.IntEnum):
     PILOT = 10
     SHARED_WORLDS = 11
     COLUMNS = 12
-    # This one and all after it: one for each check of the floors.
-    FLOORS = 100
+    FLOORS = 13
+    CANDIDATES = 14
+    FLOOR_SEARCH = 15
+
+    def nth(self, number: int) -> int:
+        """One of many independent streams for this purpose, such as one for each round."""
+        return self + (number + 1 << 16)
+
+
+class OutOfTimeError(WelmaxError):
+    """Unwinds the work in hand when a time limit passes. Whoever set the alarm catches it."""
+
+
+class Alarm:
+    """The engine checks it many times a second, so that any step can be cut short."""
+
+    def __init__(self) -> None:
+        self._rings_at = math.inf
+
+    @property
+    def seconds_left(self) -> float:
+        return self._rings_at - time.perf_counter()
+
+    def check(self) -> None:
+        if self.seconds_left <= 0:
+            raise OutOfTimeError("the time limit has passed")
+
+    @contextmanager
+    def set_for(self, seconds: float) -> Iterator[None]:
+        outer, self._rings_at = self._rings_at, time.perf_counter() + seconds
+        try:
+            yield
+        finally:
+            self._rings_at = outer
+
+
+def _watch(alarm: Alarm, line: ProgressLine | None, share: float, samples: int) -> None:
+    alarm.check()
+    if line is not None:
+        line.on_engine(share, samples)
 
 
 def _seed_from(given: Any) -> int:
@@ -81,13 +121,25 @@ class Run:
         shown = is_watched() if progress is None else checks.flag(progress, "progress")
         self.line = ProgressLine(0 if progress else 1) if shown else None
         self._phase = ""
+        self.alarm = Alarm()
         # The callback must not hold the run, which it would then keep alive for ever.
-        self.context = _core.Context(
-            self.threads, self.line.on_engine if self.line else lambda *_: None
-        )
+        self.context = _core.Context(self.threads, partial(_watch, self.alarm, self.line))
         if self.given_memory is not None:
             self.context.memory_limit = self.given_memory
+        self.restart_clock()
+
+    def restart_clock(self) -> None:
         self.timings: dict[str, float] = {}
+        self._started = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    def headline(self, text: str) -> None:
+        """Say on the progress line how the whole call stands, whatever its phase."""
+        if self.line is not None:
+            self.line.headline = text
 
     def worlds(self, stream: int) -> _core.Worlds:
         return _core.Worlds(self.seed, stream)

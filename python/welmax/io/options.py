@@ -96,6 +96,9 @@ _SIZE = Kind({"metavar": "SIZE"})
 _SWITCH = Kind({"action": "store_true"})
 _YES_OR_NO = Kind({"action": argparse.BooleanOptionalAction})
 _MODEL = Kind({}, lambda value, name: checks.one_of(value, MODELS, name))
+_FLAG = _YES_OR_NO._replace(read=checks.flag)
+_SHARE = _REAL._replace(read=checks.share)
+_SECONDS = Kind({"type": float, "metavar": "SECONDS"}, checks.positive)
 _ROUND = Kind({"type": int, "metavar": "ROUND"}, checks.whole)
 _AMOUNT = Kind({"metavar": "N"}, lambda value, name: checks.real(value, name, 0))
 _NODE_VALUES = Kind({"metavar": "FILE"}, _node_values, names_file=True)
@@ -150,7 +153,26 @@ class UserOptions(TypedDict, total=False):
 
 class AccuracyOptions(TypedDict, total=False):
     epsilon: Annotated[float, Option(0.1, _REAL, "the guarantee's slack")]
-    ell: Annotated[float, Option(1, _REAL, "it fails with probability 1/n^ell")]
+    ell: Annotated[float | None, Option(None, _REAL, "it fails with probability 1/n^ell (1)")]
+    confidence: Annotated[
+        float | None,
+        Option(None, _SHARE, "or holds with this probability, such as 0.99", Scope.CAMPAIGN),
+    ]
+
+
+class EffortOptions(TypedDict, total=False):
+    gap: Annotated[
+        float | None,
+        Option(None, _SHARE, "stop once 1 - GAP of the optimum is certified", Scope.CAMPAIGN),
+    ]
+    time_limit: Annotated[
+        float | None,
+        Option(None, _SECONDS, "return the best so far after this long", Scope.CAMPAIGN),
+    ]
+    certify: Annotated[
+        bool,
+        Option(True, _FLAG, "whether to prove how near the optimum it is", Scope.CAMPAIGN),
+    ]
 
 
 class FixedOptions(TypedDict, total=False):
@@ -243,7 +265,7 @@ class SelectOptions(AccuracyOptions, SamplingOptions): ...
 class CertifyOptions(LimitOptions, FloorOptions, UserOptions, SelectOptions): ...
 
 
-class SolveOptions(CertifyOptions, GreedyWMOptions): ...
+class SolveOptions(CertifyOptions, EffortOptions, GreedyWMOptions): ...
 
 
 class CompareOptions(SolveOptions, ScoringOptions): ...

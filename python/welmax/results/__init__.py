@@ -156,6 +156,35 @@ class Certificate(_Shown):
         return views.of_certificate(self)
 
 
+@dataclass(frozen=True)
+class Round(_Data):
+    """How the default solver stood at the end of one round.
+
+    Attributes
+    ----------
+    seconds, samples
+        The time taken so far, and the samples that the search and the upper bound have drawn.
+    welfare : float
+        A rough estimate for the best allocation so far. `Result.welfare` is the one to quote.
+    lower_bound, upper_bound : float or None
+        On that allocation's welfare and on the optimum, once they are proved. All the bounds of
+        one history hold together, at the certificate's confidence.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["u", "v"], ["v", "w"], probability=1)
+    >>> last = solve(graph, Catalog.from_utilities({"i": 2}), 1, seed=0).history[-1]
+    >>> last.lower_bound <= 6 <= last.upper_bound
+    True
+    """
+
+    seconds: float = field(compare=False)
+    samples: int
+    welfare: float
+    lower_bound: float | None
+    upper_bound: float | None
+
+
 @dataclass(frozen=True, repr=False)
 class Result(Outcome):
     """An allocation and what it achieves.
@@ -173,6 +202,10 @@ class Result(Outcome):
         The share of the optimum that the algorithm's theorem proves, if its conditions hold.
     certificate : Certificate or None
         From ``"auto"``; `certify` gives one for any allocation.
+    status : str or None
+        Why ``"auto"`` stopped: ``"gap"``, ``"converged"`` or ``"time_limit"``.
+    history : list of Round, or None
+        How it stood after each round. `plots.convergence` draws it.
     notes : list of str
         What else there is to know about the answer, such as budget left unused.
     timings : dict
@@ -217,6 +250,8 @@ class Result(Outcome):
     spend: float | dict[str, float] | None = None
     spent: dict[str, float] | None = None
     costs: dict[str, list[float]] | None = None
+    status: str | None = None
+    history: list[Round] | None = None
 
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row for each new seed: its item, its node and any cost."""

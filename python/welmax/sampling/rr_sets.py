@@ -38,8 +38,6 @@ class SeedOrder(NamedTuple):
     samples: int
     # False if sampling stopped short of what the guarantee needs.
     is_proved: bool = True
-    # If they were asked for: the nodes that add the most alone, after any sentinels.
-    alone: Sequence[int] = ()
 
     def gain(self, k: int) -> float:
         return self.gains[min(k, len(self.seeds))]

@@ -43,7 +43,7 @@ _PILOT_VISITS, _LONG_PILOT_VISITS = 100_000, 1e7
 # An estimator that is under way is left for one that costs this many times less.
 _CLEARLY_CHEAPER = 3
 # Forward simulation first turns the graph round, which costs about this many visits an arc.
-_TURNING_COST = 3
+TURNING_COST = 3
 # With a given number of samples, forward ones are drawn if they cost less than this many visits.
 _AFFORDABLE_FORWARD_VISITS = 5e8
 # With fewer nodes and arcs than this, forward samples cost nothing and are often exact.
@@ -315,7 +315,7 @@ class Scorer:
             reverse.cost(rule) == math.inf and reverse.scores.samples * reverse.unit_cost < arcs / 4
         ):
             reverse.grow(4 * reverse.scores.samples)
-        if reverse.cost(rule) <= _TURNING_COST * arcs or not self._source.forward_fits:
+        if reverse.cost(rule) <= TURNING_COST * arcs or not self._source.forward_fits:
             return reverse
         forward = self.shared_pilot() if giant else RunningScores(self, "forward", _FORWARD_PILOT)
         tiny = self._network.num_nodes + arcs < _TINY_GRAPH

@@ -41,8 +41,8 @@ class WorldShard(RRShard):
 class WorldPool(RRPool):
     """Its sets hold only candidates, and leave out what the fixed seeds or the sentinels reach."""
 
-    def __init__(self, spec: RRSetSpec) -> None:
-        super().__init__(spec, Stream.SHARED_WORLDS)
+    def __init__(self, spec: RRSetSpec, stream: int = Stream.SHARED_WORLDS) -> None:
+        super().__init__(spec, stream)
         self.roots_per_sample = spec.num_nodes
 
     def _create_shards(self, stream: int) -> Shards[Any]:

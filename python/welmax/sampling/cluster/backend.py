@@ -12,7 +12,7 @@ from functools import cached_property, partial
 from typing import Any, Concatenate
 
 from ...base.run import Run
-from ...errors import optional_import
+from ...errors import WelmaxError, optional_import
 from ...graph.arrays import IndexedGraph
 from ..diffusion import Diffusion
 from ..shards import Arguments, Effect, Invocation, Shard, ShardContext, Shards
@@ -63,10 +63,15 @@ class ClusterBackend:
             self._enqueue(command)
             return []
         queued, self._waiting = self._waiting, []
-        answers = self._pool.run_everywhere(_packed([*queued, command]), self._history)
+        try:
+            answers = self._pool.run_everywhere(_packed([*queued, command]), self._history)
+        except WelmaxError:
+            # The caller may go on with other shards, so the workers must still free these.
+            self._waiting += [waiting for waiting in queued if waiting.invocation is None]
+            raise
         for done in [*queued, command] if effect is Effect.UPDATE else queued:
             if done.invocation is None:
-                del self._record[done.key]
+                self._record.pop(done.key, None)
             else:
                 self._record.setdefault(done.key, []).append(done)
         return answers

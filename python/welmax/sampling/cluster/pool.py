@@ -66,8 +66,8 @@ class WorkerPool:
             if vacant := [shard for shard in waiting if shard not in self._actors]:
                 self._start_actors(vacant)
                 if (past := history()) is not None:
-                    self._call(vacant, "run", lambda _: (past,))
-            answers |= self._call(waiting, "run", lambda _: (message,))
+                    self._call(vacant, "run", lambda _: (past, self._run.alarm.seconds_left))
+            answers |= self._call(waiting, "run", lambda _: (message, self._run.alarm.seconds_left))
         return [answers[shard] for shard in range(self.size)]
 
     def close(self) -> None:

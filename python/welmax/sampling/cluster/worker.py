@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ... import _core
-from ...base.run import Run
+from ...base.run import Alarm, Run
 from ...errors import ClusterError
 from ...graph import indexed
 from ...graph.arrays import IndexedGraph, MappedFile
@@ -44,14 +44,16 @@ class ShardHost:
         self._shards: dict[int, Any] = {}
         self._context: ShardContext | None = None
         self._progress = [0.0, 0]
+        self._alarm = Alarm()
 
     def set_up(self, message: bytes, number: int, num_shards: int, graph: bytes | None) -> bytes:
         """Gives False if the graph must be sent."""
         return _attempt(lambda: self._set_up(pickle.loads(message), number, num_shards, graph))
 
-    def run(self, message: bytes) -> bytes:
+    def run(self, message: bytes, seconds_left: float) -> bytes:
         """Gives the last call's answer."""
-        return _attempt(lambda: [self._run(command) for command in pickle.loads(message)][-1])
+        with self._alarm.set_for(seconds_left):
+            return _attempt(lambda: [self._run(command) for command in pickle.loads(message)][-1])
 
     async def progress(self) -> list[float]:
         return self._progress
@@ -75,9 +77,11 @@ class ShardHost:
                     f"its {setup.file.path} is another graph than the one opened here"
                 )
         worker, stopped, progress = distributed.get_worker(), self._stopped, self._progress
+        alarm = self._alarm
 
         def on_progress(share: float, samples: int) -> None:
             progress[:] = share, samples
+            alarm.check()
             if stopped.is_set():
                 raise ClusterError("the work was called off")
 

@@ -1,0 +1,62 @@
+// The queries that the dual puts to its samples, with their fields named. A DualQuery carries them
+// as a plain list of numbers, so that it can be sent to another machine. Only this file knows which
+// number is which.
+#pragma once
+
+#include "welmax/certificate/upper_bound.hpp"
+
+namespace welmax {
+
+/// One step on the prices that all of a sample's nodes share.
+struct SharedStep {
+  static float size_in(const DualQuery& query) { return static_cast<float>(query.settings.at(0)); }
+  DualQuery query() const { return {DualQuery::Kind::step_shared, {size}, shares}; }
+
+  double size;
+  /// The fractional allocation, by candidate and item.
+  std::vector<float> shares;
+};
+
+/// One step on the prices that depend on the order of arrival.
+struct ArrivalStep {
+  static float temperature_in(const DualQuery& query) {
+    return static_cast<float>(query.settings.at(0));
+  }
+  DualQuery query() const { return {DualQuery::Kind::step_by_arrival, {temperature}, odds}; }
+
+  double temperature;
+  /// The fractional allocation.
+  std::vector<float> odds;
+};
+
+/// Asks which nodes that are no candidates have a node term above an item's bar, after their cost
+/// at its purse's multiplier is taken off. Both lists are by item, and per sample.
+struct LeadingNodes {
+  static LeadingNodes in(const DualQuery& query) {
+    const auto& numbers = query.settings;
+    const auto middle = numbers.begin() + static_cast<std::ptrdiff_t>(numbers.size() / 2);
+    return {{numbers.begin(), middle}, {middle, numbers.end()}};
+  }
+  DualQuery query() const {
+    DualQuery packed{DualQuery::Kind::leading_non_candidates, bars, {}};
+    packed.settings.insert(packed.settings.end(), multipliers.begin(), multipliers.end());
+    return packed;
+  }
+
+  std::vector<double> bars;
+  std::vector<double> multipliers;
+};
+
+/// Asks for the node terms of some buckets of nodes that are no candidates.
+struct BucketTerms {
+  static BucketTerms in(const DualQuery& query) {
+    return {{query.settings.begin(), query.settings.end()}};
+  }
+  DualQuery query() const {
+    return {DualQuery::Kind::terms_of_non_candidates, {buckets.begin(), buckets.end()}, {}};
+  }
+
+  std::vector<count> buckets;
+};
+
+}  // namespace welmax

@@ -1,1 +1,0 @@
-"""The default solver: its candidates, its search and its floors."""

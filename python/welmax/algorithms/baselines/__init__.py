@@ -1,0 +1,1 @@
+"""Heuristics to compare with. None has a guarantee."""

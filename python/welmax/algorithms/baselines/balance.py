@@ -1,0 +1,37 @@
+"""Balance-C: as many nodes as possible see both of two items, or neither.
+
+This is Hedge (Garimella, Gionis, Parotsidis and Tatti, 2017) in the correlated setting, on RR sets.
+The initial placement is the fixed seeds. It proves nothing about welfare.
+"""
+
+from __future__ import annotations
+
+from ... import _core
+from ...base.run import Stream
+from ...errors import InputError
+from ...sampling.rr_sets import RRPool, RRSetSpec
+from ..problem import Problem, Solution
+from ..published.prima import TOKEN_SAMPLES, samples_needed
+
+
+def balance_c(problem: Problem) -> Solution:
+    items, budgets = two_items(problem), problem.open_budgets
+    sides = [_core.Side(budgets.get(item, 0), problem.fixed.get(item, [])) for item in items]
+    with problem.run.phase("selecting"):
+        spec = RRSetSpec(problem.source, [])
+        pool = RRPool(spec, Stream.SELECT)
+        # As many as it takes to estimate every placement's exposure as well as IMM would.
+        total = min(sum(budgets.values()), problem.graph.num_nodes)
+        pool.grow(samples_needed(spec, [total], problem.accuracy).samples or TOKEN_SAMPLES)
+        eligibility = problem.eligibility.for_engine(items, problem.graph.num_nodes)
+        return Solution(dict(zip(items, pool.balance_exposure(sides, eligibility), strict=True)))
+
+
+def two_items(problem: Problem) -> list[int]:
+    size = len(problem.catalog.items)
+    items = [0, 1] if size == 2 else sorted({*problem.open_budgets, *problem.fixed})
+    if len(items) != 2:
+        raise InputError(
+            f"balance-c takes exactly two items with a budget or fixed seeds, not {len(items)}"
+        )
+    return items

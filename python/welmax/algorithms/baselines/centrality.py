@@ -1,0 +1,37 @@
+"""What people do without a model: seed the best connected users, or any. None has a guarantee."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..problem import Problem, Solution
+from ..problem.handing_out import hand_out
+
+
+def degree(problem: Problem) -> Solution:
+    with problem.run.phase("selecting"):
+        return _by_score(problem, problem.source.network.out_degrees(problem.run.context))
+
+
+def pagerank(problem: Problem) -> Solution:
+    with problem.run.phase("selecting"):
+        return _by_score(problem, problem.source.network.pagerank(problem.run.context))
+
+
+def at_random(problem: Problem) -> Solution:
+    with problem.run.phase("selecting"):
+        order = np.random.default_rng(problem.run.seed).permutation(problem.graph.num_nodes)
+        return Solution(hand_out(problem, dict.fromkeys(problem.items_best_first, order)))
+
+
+def _by_score(problem: Problem, scores: np.ndarray) -> Solution:
+    """A tie goes to the earlier node."""
+    is_limited = problem.spending.purses or problem.eligibility.by_item
+    needed = (
+        len(scores)
+        if is_limited
+        else min(len(scores), problem.most_seeds + len(problem.fixed_nodes))
+    )
+    nodes = np.flatnonzero(scores >= np.partition(scores, -needed)[-needed])
+    order = nodes[np.argsort(scores.max() - scores[nodes], kind="stable")]
+    return Solution(hand_out(problem, dict.fromkeys(problem.items_best_first, order)))

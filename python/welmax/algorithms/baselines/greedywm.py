@@ -1,0 +1,74 @@
+"""greedyWM (Banerjee, Chen and Lakshmanan, §6.1.2): greedy over (node, item) pairs.
+
+Each step simulates every pair forward on the same worlds and takes the one that adds the most
+welfare, until the budgets are spent. It has no guarantee. A step costs, in each world, the sum of
+the nodes that each node reaches.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from ... import _core
+from ...base.run import Stream
+from ...sampling.placements import Placement, combined, engine_seeds
+from ..lazy_queue import LazyQueue
+from ..problem import Problem, Solution
+
+_PAPERS_WORLDS = 5000
+# Each recount also runs the whole cascade, which costs about as much as this many nodes do.
+_RECOUNTED_AT_ONCE = 16
+
+
+def greedywm(problem: Problem) -> Solution:
+    n, items = problem.graph.num_nodes, list(problem.open_budgets)
+    placement: Placement = {item: [] for item in items}
+    worlds = problem.worlds or math.ceil(min(_PAPERS_WORLDS * problem.accuracy.effort(n), 2**53))
+    gains = np.zeros((n, len(items)))
+    is_open = np.ones_like(gains, bool)
+    for column, item in enumerate(items):
+        is_open[:, column] = problem.eligibility.allows(item, np.arange(n))
+        is_open[problem.fixed.get(item, []), column] = False
+
+    def best_gains(nodes: np.ndarray) -> Iterable[tuple[int, float]]:
+        nodes = nodes[is_open[nodes].any(axis=1)]
+        best = np.where(is_open[nodes], gains[nodes], -np.inf).max(axis=1)
+        return zip(nodes.tolist(), best.tolist(), strict=True)
+
+    def recount(stale: list[int]) -> Iterable[tuple[int, float]]:
+        nodes = np.array(stale)
+        gains[nodes] = _simulated(problem, placement, nodes, worlds)
+        return best_gains(nodes)
+
+    with problem.run.phase("selecting"):
+        batch = _RECOUNTED_AT_ONCE if problem.lazy else n
+        everyone = np.flatnonzero(is_open.any(axis=1))
+        first = recount(everyone.tolist()) if everyone.size else ()
+        queue = LazyQueue(first, recount, batch, fill_batch=True)
+        while (node := queue.pop_best()) is not None:
+            column = int(np.where(is_open[node], gains[node], -np.inf).argmax())
+            placement[items[column]].append(node)
+            is_open[node, column], changed = False, np.array([node])
+            if len(placement[items[column]]) == problem.budgets[items[column]]:
+                is_open[:, column], changed = False, everyone
+                queue.clear()
+            queue.add(best_gains(changed), fresh=False)
+    return Solution(placement)
+
+
+def _simulated(
+    problem: Problem, placement: Placement, nodes: np.ndarray, worlds: int
+) -> np.ndarray:
+    """What each of the nodes would add with each of the placement's items."""
+    return _core.forward_gains(
+        problem.source.network,
+        problem.source.here.engine_of(problem.catalog),
+        engine_seeds(combined(problem.fixed, placement)),
+        nodes,
+        sum(1 << item for item in placement),
+        _core.SampleRange(problem.run.worlds(Stream.SELECT), 0, worlds),
+        problem.run.context,
+    ).reshape(len(nodes), -1)

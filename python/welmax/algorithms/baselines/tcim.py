@@ -1,0 +1,42 @@
+"""TCIM (Lin and Lui, 2015): the most adopters for one item, against the others' seeds.
+
+Under pure competition those are within 1 - 1/e - ε of the most; about welfare it proves nothing.
+Several items are seeded one by one, each against those before it (Banerjee, Chen and Lakshmanan,
+§6.1.2). Each item goes last once, and the allocation with the most welfare is kept.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ... import _core
+from ...catalog import Catalog, compiled
+from ...sampling.placements import Placement, combined, engine_seeds, items_by_node
+from ...sampling.rr_sets import RRSetSpec
+from ..problem import Problem, Solution
+from ..published.choosing import best_of
+from ..published.prima import prima
+
+
+def tcim(problem: Problem) -> Solution:
+    items = problem.items_best_first
+    candidates = []
+    for first in range(len(items)):
+        placed: Placement = {}
+        for item in items[first:] + items[:first]:
+            placed[item] = _most_adopters(problem, item, combined(problem.fixed, placed))
+        candidates.append(placed)
+    return Solution(candidates[best_of(problem, candidates)])
+
+
+def _most_adopters(problem: Problem, item: int, placed: Placement) -> list[int]:
+    rule = None
+    if set(placed) - {item}:
+        rule = partial(_adopter_sets, problem.graph.num_nodes, problem.catalog, item, placed)
+    eligible, barred = problem.eligibility.of(item), placed.get(item, [])
+    spec = RRSetSpec(problem.source, sorted(items_by_node(placed)), eligible, rule, barred)
+    return prima(spec, [problem.budgets[item]], problem.accuracy).seeds
+
+
+def _adopter_sets(n: int, catalog: Catalog, item: int, placed: Placement) -> _core.AdopterSets:
+    return _core.AdopterSets(n, compiled(catalog).engine, item, engine_seeds(placed))

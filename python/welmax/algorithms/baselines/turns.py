@@ -1,0 +1,37 @@
+"""Round-robin and Snake (Banerjee, Chen and Lakshmanan, §6.4.3).
+
+Items, best first, take turns at SeqGRD's order; one whose budget is spent drops out. Snake turns
+the sequence round after each pass. Neither has a guarantee.
+"""
+
+from __future__ import annotations
+
+import itertools
+
+from ...sampling.placements import Placement
+from ..problem import Problem, Solution
+from ..published.seqgrd import common_order
+
+
+def round_robin(problem: Problem) -> Solution:
+    return Solution(_in_turns(problem, common_order(problem).seeds, snaking=False))
+
+
+def snake(problem: Problem) -> Solution:
+    return Solution(_in_turns(problem, common_order(problem).seeds, snaking=True))
+
+
+def _in_turns(problem: Problem, order: list[int], snaking: bool) -> Placement:
+    items = problem.items_best_first
+    placed: Placement = {item: [] for item in items}
+    has = {item: set(problem.fixed.get(item, ())) for item in items}
+    # Budgets that add up to more than the nodes go round the order again.
+    nodes = itertools.cycle(order)
+    for turn in range(max(problem.budgets.values())):
+        for item in items[::-1] if snaking and turn % 2 else items:
+            if turn < problem.budgets[item]:
+                free = (v for v in itertools.islice(nodes, len(order)) if v not in has[item])
+                if (node := next(free, None)) is not None:
+                    placed[item].append(node)
+                    has[item].add(node)
+    return placed

@@ -1,0 +1,145 @@
+"""What seeds cost, and the purses that pay for them."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...base import checks
+from ...catalog import Catalog, compiled
+from ...catalog.relations import members
+from ...errors import InputTypeError, about
+from ...graph.arrays import IndexedGraph
+from ...io.tables import is_table
+from ...io.user_values import Quantity, is_by_label, numbers_by_item, numbers_by_node
+from ...sampling.eligibility import Eligible
+from ...sampling.placements import Placement
+
+_COSTS = Quantity("costs", "cost", 0, unlisted=math.inf, is_shared=True)
+_ONE = np.array(1.0)
+# Costs that add up to this multiple of a purse may be meant to add up to the purse exactly.
+_ROUNDING = 1 + 1e-9
+
+
+@dataclass(frozen=True)
+class Spending:
+    # By item: each node's cost, which is infinite if it is not for sale; or one number for all.
+    costs: dict[int, np.ndarray]
+    # From some items, as a bit mask, to the most that they may cost together.
+    purses: dict[int, float]
+    # As it was given.
+    spend: float | dict[str, float] | None
+
+    @classmethod
+    def checked(cls, graph: IndexedGraph, catalog: Catalog, costs: Any, spend: Any) -> Spending:
+        prices = {} if costs is None else _costs(graph, catalog, costs)
+        if spend is None:
+            return cls(prices, {}, None)
+        if not isinstance(spend, Mapping):
+            amount = checks.real(spend, "spend", 0)
+            return cls(prices, {(1 << len(catalog.items)) - 1: amount}, amount)
+        with about("spend"):
+            amounts = {
+                name: checks.real(own, f"the purse of {name!r}", 0) for name, own in spend.items()
+            }
+            return cls(
+                prices,
+                {1 << compiled(catalog).position(name): own for name, own in amounts.items()},
+                amounts,
+            )
+
+    @property
+    def differs_by_node(self) -> bool:
+        return any(self.of(item).ndim for items in self.purses for item in members(items))
+
+    def of(self, item: int) -> np.ndarray:
+        return self.costs.get(item, _ONE)
+
+    def at(self, item: int, nodes: Sequence[int] | np.ndarray) -> np.ndarray:
+        costs = self.of(item)
+        return costs[np.asarray(nodes, np.int64)] if costs.ndim else np.full(len(nodes), costs)
+
+    def purse_of(self, item: int) -> int:
+        """0 if it has none."""
+        return next((items for items in self.purses if items >> item & 1), 0)
+
+    def amount_for(self, item: int) -> float:
+        return self.purses.get(self.purse_of(item), math.inf)
+
+    def for_sale(self, item: int, eligible: Eligible) -> Eligible:
+        """Those of the eligible nodes that have a price, and one that its purse can pay."""
+        costs = self.of(item) if eligible is None else self.at(item, eligible)
+        can_pay = (costs <= self.amount_for(item)) & (costs < math.inf)
+        if can_pay.all():
+            return eligible
+        places = np.flatnonzero(can_pay).astype(np.uint32)
+        return places if eligible is None else eligible[places]
+
+    def most_seeds(self, item: int, eligible: Eligible, num_nodes: int) -> int:
+        """No more can be paid for, though rounding may leave that many just out of reach."""
+        size, amount = (
+            num_nodes if eligible is None else len(eligible),
+            self.amount_for(item) * _ROUNDING,
+        )
+        if not (costs := self.of(item)).ndim:
+            return size if float(costs) * size <= amount else int(amount / float(costs))
+        cheapest_first = np.sort(costs if eligible is None else costs[eligible])
+        return int(np.searchsorted(np.cumsum(cheapest_first), amount, side="right"))
+
+    def spent(self, placement: Placement) -> dict[int, float]:
+        """By item. A total that passes its purse only by rounding is shown as within it."""
+        spent = {item: math.fsum(self.at(item, nodes)) for item, nodes in placement.items()}
+        for items, amount in self.purses.items():
+            own = [item for item in spent if items >> item & 1]
+            while amount < (total := sum(spent[item] for item in own)) <= amount * _ROUNDING:
+                for item in own:
+                    scaled = spent[item] / total * amount
+                    spent[item] = min(scaled, math.nextafter(spent[item], 0))
+        return spent
+
+
+def _costs(graph: IndexedGraph, catalog: Catalog, given: Any) -> dict[int, np.ndarray]:
+    def of_one(value: Any, name: str) -> np.ndarray:
+        if isinstance(value, numbers.Number):
+            return np.array(checks.real(value, name, 0, 1e30))
+        return numbers_by_node(graph, value, _COSTS._replace(option=name))
+
+    named: dict[str | None, np.ndarray]
+    if is_table(given):
+        named = dict(numbers_by_item(graph, catalog.names, given, _COSTS))
+    elif _is_by_item(graph, catalog, given):
+        with about("costs"):
+            names = [checks.one_of(name, catalog.names, "item") for name in given]
+        named = {name: of_one(given[name], f"costs[{name!r}]") for name in names}
+    else:
+        named = {None: of_one(given, "costs")}
+    # Equal costs are one number, so that they are treated exactly as a flat price is.
+    for name, own in named.items():
+        if own.min() == own.max() < math.inf:
+            named[name] = np.array(own.min())
+    return {
+        item: own
+        for item, name in enumerate(catalog.names)
+        if (own := named.get(name, named.get(None))) is not None
+    }
+
+
+def _is_by_item(graph: IndexedGraph, catalog: Catalog, given: Any) -> bool:
+    if not isinstance(given, Mapping) or not given:
+        return False
+    if any(
+        is_by_label(value) or isinstance(value, Iterable) or is_table(value)
+        for value in given.values()
+    ):
+        if any(name in catalog.names for name in given) or not any(
+            isinstance(value, str) for value in given.values()
+        ):
+            return True
+        raise InputTypeError("costs must hold one number for a node")
+    # One number for each item, unless those names are users' too.
+    return all(name in catalog.names and graph.labels.find_text(name) is None for name in given)

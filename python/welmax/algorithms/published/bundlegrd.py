@@ -1,0 +1,23 @@
+"""bundleGRD (Banerjee, Chen and Lakshmanan, SIGMOD 2019): each item takes the head of one order.
+
+For complementary items and no fixed seeds it reaches 1 - 1/e - ε of the optimum.
+"""
+
+from __future__ import annotations
+
+from ...catalog import compiled
+from ...sampling.placements import Placement
+from ..problem import Problem, Solution
+from .orders import proved_ratio, spread_order, take
+
+
+def bundlegrd(problem: Problem) -> Solution:
+    order = spread_order(problem, problem.budgets.values())
+    applies = not problem.fixed and compiled(problem.catalog).is_supermodular
+    return Solution(
+        bundled(problem, order.seeds), proved_ratio(problem, order) if applies else None
+    )
+
+
+def bundled(problem: Problem, order: list[int]) -> Placement:
+    return {item: take(problem, order, item) for item in problem.open_budgets}

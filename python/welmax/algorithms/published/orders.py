@@ -1,0 +1,170 @@
+"""Orders of seeds that have PRIMA+'s guarantee, by whichever method suits the graph.
+
+An order from shared worlds gets it as in OPIM-C: from a lower bound on what it adds, and an upper
+bound on the optimum, on samples that had no part in it. docs/certificate.md has the argument.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from ... import _core
+from ...base.run import Stream
+from ...catalog import compiled
+from ...results import Estimate
+from ...sampling.rr_sets import RRPool, RRSetSpec, SeedOrder
+from ...sampling.scoring import ONE_ITEM, Scorer
+from ..bounds import NEGLIGIBLE_SHARE, mean_at_least, mean_at_least_betting, mean_at_most
+from ..problem import Problem
+from ..problem.accuracy import Accuracy
+from ..shared_worlds import greedy_on_worlds, imm_samples, suits_shared_worlds
+from .prima import prima
+
+# The proof starts with RR sets of which the seeds meet this many, cut at this size. Both grow until
+# it succeeds.
+_FIRST_HITS, _FIRST_CUT = 800, 32
+# With this many worlds, the lower bound on a spread that hardly varies is within a fifth of it.
+_PROOF_WORLDS = 128
+# Seeds that add this share of the giant part owe so little to the fixed ones that those can go.
+_MOST_OF_THE_GIANT = 0.75
+
+# Estimates some seeds' spread, on shared worlds that chose none.
+SpreadOf = Callable[[list[int]], Estimate]
+
+
+def proved_order(
+    spec: RRSetSpec, budgets: Iterable[int], accuracy: Accuracy, spread_of: SpreadOf | None = None
+) -> SeedOrder:
+    """`spread_of` lets the proof use an estimate that the caller needs anyway."""
+    sizes = sorted({min(k, spec.num_eligible) for k in budgets if k})
+    with spec.run.phase("selecting"):
+        if not sizes or not suits_shared_worlds(spec, sizes[-1], accuracy):
+            return prima(spec, sizes, accuracy)
+        # Each budget's proof may fail, and so may PRIMA+ after them.
+        each = replace(accuracy, log_inv_delta=accuracy.log_inv_delta + math.log(len(sizes) + 1))
+        order = greedy_on_worlds(spec, sizes[-1], accuracy, least_budget=sizes[0])
+        proofs = (
+            has_guarantee(spec, order, k, each, spread_of if k == sizes[-1] else None)
+            for k in sizes
+        )
+        return order if all(proofs) else prima(spec, sizes, each)
+
+
+def has_guarantee(
+    spec: RRSetSpec, order: SeedOrder, k: int, accuracy: Accuracy, spread_of: SpreadOf | None = None
+) -> bool:
+    """Whether fresh samples prove that the first k add 1 - 1/e - ε of the most that k can.
+
+    It gives up at about the samples with which IMM itself would have the guarantee.
+    """
+    n, gain, giant = spec.num_nodes, order.gain(k), spec.source.giant_size
+    if gain <= 0:
+        return False
+    most = 2 * imm_samples(spec, k, gain, accuracy)
+    samples = math.ceil(min(most, _FIRST_HITS * n / (gain + NEGLIGIBLE_SHARE * giant)))
+    rounds = 1 + math.floor(math.log2(max(1, most / samples)))
+    log_inv_delta = accuracy.log_inv_delta + math.log(3 * rounds)
+    # Walks through a giant part to a few seeds are long, so shared worlds bound what those add.
+    on_worlds = giant and not spec.weighted
+    share = (
+        _share_added(spec, order.seeds[:k], accuracy, log_inv_delta, spread_of) if on_worlds else 0
+    )
+    may_cut = not spec.weighted and (not spec.fixed or 0 < _MOST_OF_THE_GIANT * giant <= gain)
+    for doublings in range(rounds):
+        pool = RRPool(
+            spec.cut_at(_FIRST_CUT * 4**doublings) if may_cut else spec, Stream.UPPER_BOUND
+        )
+        pool.grow(samples)
+        best = mean_at_most(
+            pool.select(k, with_bound=True).upper_bound * samples / n, log_inv_delta
+        )
+        ours = (
+            share * samples
+            if on_worlds
+            else _weight_added(spec, order.seeds[:k], samples, accuracy, log_inv_delta)
+        )
+        if ours >= accuracy.ratio * best:
+            return True
+        samples *= 2
+    return False
+
+
+def _weight_added(
+    spec: RRSetSpec, seeds: list[int], samples: int, accuracy: Accuracy, log_inv_delta: float
+) -> float:
+    """A lower bound on the weight that the seeds cover in so many sets, with the allowance for a
+    gain that is negligible."""
+    pool = RRPool(spec.among(seeds), Stream.VALIDATE)
+    pool.grow(samples)
+    added, fixed = (
+        value * samples / spec.num_nodes for value in (pool.gain(len(seeds)), pool.fixed_value)
+    )
+    allowance = accuracy.epsilon * NEGLIGIBLE_SHARE * mean_at_least(fixed, log_inv_delta)
+    return mean_at_least(added, log_inv_delta) + allowance
+
+
+def _share_added(
+    spec: RRSetSpec,
+    seeds: list[int],
+    accuracy: Accuracy,
+    log_inv_delta: float,
+    spread_of: SpreadOf | None,
+) -> float:
+    """The same as a share of the audience, from shared worlds."""
+
+    def at_least(reach: Estimate | _core.Tally) -> float:
+        users = mean_at_least_betting(reach.mean, reach.stderr, reach.samples, log_inv_delta)
+        return users / spec.source.total_weight
+
+    def scores_of(*seed_sets: list[int]) -> _core.Scores:
+        placements = [{0: nodes} for nodes in seed_sets]
+        scorer = Scorer(spec.source, ONE_ITEM, placements, Stream.VALIDATE)
+        return scorer.draw("shared", 0, _PROOF_WORLDS)
+
+    if not spec.fixed:
+        return at_least(spread_of(seeds) if spread_of else scores_of(seeds).reach(0))
+    scores = scores_of(spec.fixed + seeds, spec.fixed)
+    allowance = accuracy.epsilon * NEGLIGIBLE_SHARE * at_least(scores.reach(1))
+    return at_least(scores.lead(0, 1)) + allowance
+
+
+def spread_order(problem: Problem, budgets: Iterable[int]) -> SeedOrder:
+    """The order by spread beyond the fixed seeds. Their own nodes come last."""
+    fixed = problem.fixed_nodes
+    sizes = [min(k, problem.graph.num_nodes) for k in budgets]
+    eligible = problem.eligibility.of_any(problem.open_budgets)
+    order = proved_order(RRSetSpec(problem.source, fixed, eligible), sizes, problem.accuracy)
+    fixed = problem.eligibility.only_eligible(next(iter(problem.open_budgets)), fixed)
+    return order._replace(
+        seeds=order.seeds + fixed if len(order.seeds) < max(sizes) else order.seeds
+    )
+
+
+def proved_ratio(problem: Problem, order: SeedOrder, factor: float = 1) -> float | None:
+    """`factor` times 1 - 1/e - ε, if the order has the samples that this needs, and users choose
+    by their utilities, as the theorems assume."""
+    holds = order.is_proved and not compiled(problem.catalog).is_blurred(problem.in_play)
+    return factor * problem.accuracy.ratio if holds else None
+
+
+def best_item_alone(problem: Problem, order: SeedOrder) -> int:
+    """An item alone reaches all or none, so its noise integrates out."""
+    utilities, budgets = compiled(problem.catalog).truncated_utilities, problem.open_budgets
+    # Where the samples saw no gain at all, each seed is taken to reach itself.
+    return max(
+        budgets,
+        key=lambda item: (
+            utilities[item] * order.gain(budgets[item]),
+            utilities[item] * budgets[item],
+        ),
+    )
+
+
+def take(problem: Problem, order: list[int], item: int, start: int = 0) -> list[int]:
+    """The item's budget of nodes from `start` on, going round again if the graph runs out."""
+    start %= len(order)
+    placed = set(problem.fixed.get(item, ()))
+    nodes = [node for node in order[start:] + order[:start] if node not in placed]
+    return problem.eligibility.only_eligible(item, nodes)[: problem.budgets[item]]

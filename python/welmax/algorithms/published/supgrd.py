@@ -1,0 +1,101 @@
+"""SupGRD (Banerjee, Chen and Lakshmanan, Section 5.3): IMM on weighted RR sets, for one item.
+
+If that item is superior and nobody can hold two items, welfare is monotone and submodular in its
+seeds, and the answer reaches 1 - 1/e - ε of the optimum (Theorem 5).
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from dataclasses import replace
+from functools import partial
+
+from ... import _core
+from ...base.run import Stream
+from ...catalog import Catalog, compiled
+from ...errors import InputError, warn
+from ...sampling.placements import Placement, engine_seeds
+from ...sampling.rr_sets import RRSetSpec, SeedOrder
+from ..problem import Problem, Solution
+from ..shared_worlds import suits_shared_worlds, worlds_for
+from ..solver.candidates import find_candidates
+from ..solver.moves import SearchState
+from ..solver.plan import pilot
+from ..solver.samples import SearchSamples
+from ..solver.search import fill
+from .orders import has_guarantee, proved_order, proved_ratio
+from .prima import prima
+
+
+def check_one_item(problem: Problem) -> None:
+    if len(problem.open_budgets) > 1:
+        names = ", ".join(repr(problem.catalog.names[item]) for item in problem.open_budgets)
+        raise InputError(
+            f"supgrd chooses seeds for one item, but {names} have budgets; "
+            "give the others fixed seeds, or use another algorithm"
+        )
+
+
+def supgrd(problem: Problem) -> Solution:
+    (item,) = problem.open_budgets
+    obstacle = _unmet_condition(problem, item)
+    if obstacle:
+        warn(f"supgrd has no guarantee here: {obstacle}")
+    order = by_welfare(problem, item)
+    return Solution({item: order.seeds}, None if obstacle else proved_ratio(problem, order))
+
+
+def by_welfare(problem: Problem, item: int) -> SeedOrder:
+    fixed = problem.fixed
+    rule = partial(welfare_sets, problem.graph.num_nodes, problem.catalog, item, fixed)
+    # With no rivals, or an item that adds nothing anywhere, weights say no more than spread.
+    weighted = rule if fixed and rule().scale > 0 else None
+    eligible, barred = problem.eligibility.of(item), fixed.get(item, [])
+    spec = RRSetSpec(problem.source, problem.fixed_nodes, eligible, weighted, barred)
+    budget, accuracy = problem.budgets[item], problem.accuracy
+    if not weighted:
+        return proved_order(spec, [budget], accuracy)
+    if not (problem.source.giant_size and suits_shared_worlds(spec, budget, accuracy)):
+        return prima(spec, [budget], accuracy)
+    # Either the proof or IMM after it may fail.
+    accuracy = replace(accuracy, log_inv_delta=accuracy.log_inv_delta + math.log(2))
+    order = _on_shared_worlds(problem, item, spec, rule().scale)
+    with problem.run.phase("selecting"):
+        is_good = _unmet_condition(problem, item) or has_guarantee(spec, order, budget, accuracy)
+    return order if is_good else prima(spec, [budget], accuracy)
+
+
+def _on_shared_worlds(problem: Problem, item: int, spec: RRSetSpec, scale: float) -> SeedOrder:
+    """Greedy on welfare itself, which weighted RR sets estimate. All gain is booked last."""
+    budget, n = problem.budgets[item], spec.num_nodes
+    plan = pilot(problem)._replace(ranks_on_worlds=True, searches_on_worlds=True)
+    roots = n * worlds_for(spec, budget, problem.source.giant_size, problem.accuracy)
+    with problem.run.phase("selecting"):
+        found = find_candidates(problem, plan, roots, 0, None)
+        samples = SearchSamples(problem, plan, found.for_search, [], roots, Stream.SKETCH)
+        state = SearchState(problem, samples)
+        before = state.merit
+        fill(state)
+    seeds = found.in_order(samples.placement_of(state.items)[item])
+    seeds += itertools.islice(spec.fillers({*seeds, *spec.barred}), budget - len(seeds))
+    gain = (state.merit - before) * samples.scales[0] * n / (problem.source.total_weight * scale)
+    return SeedOrder(seeds, [0.0] * len(seeds) + [gain], math.inf, samples.roots)
+
+
+def welfare_sets(n: int, catalog: Catalog, item: int, fixed: Placement) -> _core.WelfareSets:
+    return _core.WelfareSets(n, compiled(catalog).engine, item, engine_seeds(fixed))
+
+
+def _unmet_condition(problem: Problem, item: int) -> str | None:
+    catalog = problem.catalog
+    name = catalog.names[item]
+    if any(math.isinf(noise.highest) for noise in compiled(catalog).noises):
+        return (
+            "the noise is unbounded, so no item is superior; bound it, as in Normal(1, bound=0.4)"
+        )
+    if catalog.superior_item != name:
+        return f"{name!r} is not superior: its lowest utility must beat every other item's highest"
+    if catalog.relation != "exclusive":
+        return "a bundle can be adopted, so the competition is not pure"
+    return None

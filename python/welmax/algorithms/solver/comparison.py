@@ -1,0 +1,72 @@
+"""A round's third step. The search overfits its own samples, so fresh ones judge the finalists."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ...base.run import Stream
+from ...results import Estimate
+from ...sampling.figures import Z_95, Figures
+from ...sampling.placements import Placement, combined, items_by_node
+from ...sampling.scoring import Scorer
+from ...sampling.stopping import StoppingRule, decision, leader
+from ..problem import Problem
+
+
+class Tested(NamedTuple):
+    placement: Placement
+    welfare: float
+    # At most about this share of that welfare was gained since the last round.
+    progress: float
+    # The welfare that it gives up to keep floors.
+    floor_cost: Estimate | None = None
+
+
+def compare(
+    problem: Problem,
+    finalists: list[Placement],
+    last: Placement | None,
+    indifference: float,
+    number: int,
+) -> Tested:
+    """The best of the finalists and the last round's answer, on the samples of round `number`.
+
+    A lead of less than `indifference`, as a share of the welfare, is not worth settling.
+    """
+    everyone = finalists if last is None else [*finalists, last]
+    distinct = {frozenset(items_by_node(own).items()): own for own in everyone}
+    placements = list(distinct.values())
+    with problem.run.phase("comparing"):
+        whole = [combined(problem.fixed, own) for own in placements]
+        scorer = Scorer(problem.source, problem.catalog, whole, Stream.COMPARE.nth(number))
+        running, _ = scorer.until(_rule(len(whole), indifference))
+    figures = scorer.figures(running.method, running.scores, is_plain=True)
+    best = _winner(figures, placements)
+    welfare, progress = figures.welfare(best).mean, 1.0
+    if last is not None and welfare > 0:
+        lead = figures.lead(best, list(distinct).index(frozenset(items_by_node(last).items())))
+        progress = max(0, lead.mean + Z_95 * lead.seen) / welfare
+    return Tested(placements[best], welfare, progress)
+
+
+def _rule(columns: int, indifference: float) -> StoppingRule:
+    """The choice is settled, and the welfare is known well enough to size a proof by."""
+    choice = decision(columns, indifference)
+
+    def shortfall(figures: Figures) -> float:
+        welfare = figures.welfare(0)
+        rough = welfare.growth_for(abs(welfare.mean) / 10)
+        return max(rough, choice.shortfall(figures)) if columns > 1 else rough
+
+    return choice._replace(shortfall=shortfall)
+
+
+def _winner(figures: Figures, placements: list[Placement]) -> int:
+    """The search has seen more samples than the test, so its answer stays unless another is
+    clearly better, or is exactly as good with fewer seeds."""
+    best = leader(figures, len(placements))
+    lead = figures.lead(best, 0)
+    best = best if lead.mean > Z_95 * lead.seen else 0
+    leads = [figures.lead(best, other) for other in range(len(placements))]
+    tied = [other for other, own in enumerate(leads) if own.mean == own.seen == 0]
+    return min(tied, key=lambda other: (sum(map(len, placements[other].values())), other != best))

@@ -1,0 +1,129 @@
+"""One pass of exchanges: moving a seed, swapping two seeds' items, or trading one for several.
+
+Every move is priced once. A *plan* starts with a promising move, repairs the constraints that this
+breaks with the cheapest other moves, and spends what is left over. Plans take gains to add up,
+which they need not, so a plan is only kept if the merit really rises.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import numpy as np
+
+from .moves import Moves, SearchState
+from .tuning import Tuning
+
+
+def exchange(state: SearchState) -> None:
+    additions = state.additions.take(state.applies(state.additions))
+    moves = Moves(*map(np.concatenate, zip(additions, state.moves_at_seeds(), strict=True)))
+    if len(moves.at):
+        _Pass(state, moves.take(np.argsort(moves.at, kind="stable"))).run()
+
+
+class _Pass:
+    def __init__(self, state: SearchState, moves: Moves) -> None:
+        self._state = state
+        gains = state.figure_gains(moves)
+        # To rank moves one by one, a floor's figure counts at its price even where it is met.
+        values = gains[:, 0].astype(float)
+        if state.penalty is not None:
+            values += (gains[:, 1:] * state.penalty.prices).sum(axis=1)
+        self._row_prices = _row_prices(moves, values)
+        net = values - self._worth_of(moves.usage)
+        kinds = _kinds(moves)
+        shortlist = _best_of_each(kinds, net, state.seeds + Tuning.spare)
+        self._moves, self._gains = moves.take(shortlist), gains[shortlist]
+        self._kinds, self._net = kinds[shortlist], net[shortlist]
+        self._is_open = np.ones(len(shortlist), bool)
+        self._frees = self._moves.usage < 0
+        self._additions = np.flatnonzero((self._moves.removed == 0) & (values[shortlist] > 0))
+
+    def _worth_of(self, usage: np.ndarray) -> np.ndarray:
+        return np.asarray((usage * self._row_prices).sum(axis=-1))
+
+    def run(self) -> None:
+        # Any plan that gains has a move that gains at these prices, allowing for the slack.
+        promising = self._net + self._worth_of(self._state.slack) > 0
+        failures: Counter[int] = Counter()
+        for first in np.flatnonzero(promising).tolist():
+            kind = int(self._kinds[first])
+            while self._is_open[first] and failures[kind] < Tuning.failures:
+                if not self._try(first):
+                    failures[kind] += 1
+                    break
+
+    def _try(self, first: int) -> bool:
+        """Returns whether the plan was made, or else is worth planning again with fresh gains."""
+        state = self._state
+        gain, plan = max(self._plan(first, priced) for priced in (True, False))
+        if gain <= 0:
+            return False
+        moves, old = self._moves.take(plan), self._gains[plan]
+        self._gains[plan] = fresh = state.figure_gains(moves)
+        if state.merit_gains(fresh.sum(axis=0)) < gain / 2:
+            return bool((fresh != old).any())
+        before = state.merit
+        state.make(moves)
+        if state.merit <= before:
+            state.make(moves.undone())
+            return False
+        self._is_open &= ~np.isin(self._moves.at, moves.at)
+        return True
+
+    def _plan(self, first: int, priced: bool) -> tuple[float, list[int]]:
+        """A plan and its likely gain. If `priced`, repairs get credit for the rows they free."""
+        state, moves = self._state, self._moves
+        plan, planned = [first], self._gains[first].copy()
+        excess = moves.usage[first] - state.slack
+        is_free = self._is_open & (moves.at != moves.at[first])
+        while True:
+            if (broken := excess > 0).any():
+                options = np.flatnonzero(is_free & self._frees[:, broken].any(axis=1))
+                left = state.sizes(np.maximum(excess + moves.usage[options], 0))
+                sizes = state.sizes(np.maximum(excess, 0)) - left
+                options, sizes = options[sizes > 0], sizes[sizes > 0]
+                if not options.size:
+                    return 0, plan
+                gains = state.merit_gains(self._gains[options], planned)
+                if priced:
+                    gains = gains - self._worth_of(moves.usage[options] * ~broken)
+            else:
+                options = self._additions[is_free[self._additions]]
+                options = options[(excess + moves.usage[options] <= 0).all(axis=1)]
+                gains = state.merit_gains(self._gains[options], planned)
+                if not (gains > 0).any():
+                    return float(state.merit_gains(planned)), plan
+                # By gain for the room that it takes, or by gain alone.
+                sizes = state.sizes(moves.usage[options]) + 1e-12 if priced else np.ones(1)
+            best = int(options[np.argmax(gains / sizes)])
+            plan.append(best)
+            planned += self._gains[best]
+            excess += moves.usage[best]
+            is_free &= moves.at != moves.at[best]
+
+
+def _row_prices(moves: Moves, values: np.ndarray) -> np.ndarray:
+    """By row: the least that it costs to free one unit of it by taking a seed back."""
+    removals = moves.added == 0
+    freed, losses = -moves.usage[removals], -values[removals, None]
+    # A seed that frees several rows has its loss spread evenly over them.
+    spread = np.maximum(1, np.count_nonzero(freed, axis=1))[:, None]
+    prices = np.where(freed > 0, losses / spread / np.maximum(freed, 1), np.inf)
+    least = prices.min(axis=0, initial=np.inf)
+    return np.where(least < np.inf, np.maximum(least, 0), 0)
+
+
+def _kinds(moves: Moves) -> np.ndarray:
+    """A number for each move, which those that add and remove the same items share."""
+    added, removed = (np.unique(own, return_inverse=True)[1] for own in moves[1:3])
+    return np.asarray(added * len(removed) + removed)
+
+
+def _best_of_each(kinds: np.ndarray, values: np.ndarray, most: int) -> np.ndarray:
+    """The places of the `most` best values of each kind, best first."""
+    order = np.lexsort((-values, kinds))
+    ranks = np.arange(len(order)) - np.searchsorted(kinds[order], kinds[order])
+    kept = order[ranks < most]
+    return np.asarray(kept[np.argsort(-values[kept], kind="stable")])

@@ -1,0 +1,102 @@
+"""A lower confidence bound on one allocation's welfare, which more samples can tighten later.
+
+It is a betting martingale, and so holds whenever the sampling stops. See docs/certificate.md.
+"""
+
+from __future__ import annotations
+
+import math
+
+from ... import _core
+from ...catalog import compiled
+from ...sampling.placements import Placement
+from ...sampling.scoring import TURNING_COST, RunningScores, Scorer
+from ..bounds import Bets, samples_to_bet
+from ..problem import Problem
+from .tuning import Tuning
+
+# Any finite cap on a user's utility makes the engine return plain terms, which are never negative.
+_NO_CAP = 1e300
+# Below this, the square of a term underflows, and its variance would be taken for 0.
+_SMALLEST_MEAN = 1e-140
+# With few terms the bound is ln(1/δ) over their number too low, however little they vary.
+_LEAST_TERMS = 256
+
+
+class LowerBound:
+    def __init__(
+        self, problem: Problem, whole: Placement, stream: int, log_inv_delta: float
+    ) -> None:
+        """`whole` includes the fixed seeds."""
+        self._problem, self._log_inv_delta = problem, log_inv_delta
+        self._scorer = Scorer(problem.source, problem.catalog, [whole], stream)
+        self._debt = _deepest_debt(problem, whole)
+        self._bets = Bets()
+        self._seen: _core.Scores | None = None
+        self._method, self._unit_cost, self._next = "", 0.0, 0
+
+    @property
+    def value(self) -> float:
+        return self._bets.mean_at_least(self._log_inv_delta) - self._debt
+
+    @property
+    def samples(self) -> int:
+        return self._bets.terms
+
+    @property
+    def mean(self) -> float:
+        return self._seen.welfare(0).mean if self._seen else 0
+
+    def tighten(self, margin: float, allowance: float, enough: float = math.inf) -> None:
+        """Draw until the bound is `enough`, or is within a share `margin` of the mean, or until
+        `allowance` nodes have been visited."""
+        if self._seen is None:
+            pilot = self._pilot(margin)
+            # The pilot's samples choose the first stake, so no bet is placed on them.
+            self._method, self._unit_cost = pilot.method, pilot.unit_cost
+            self._seen, self._next = pilot.scores, pilot.scores.samples
+        most = max(_LEAST_TERMS, allowance / self._unit_cost)
+        while self.samples < most:
+            mean, variance = _moments(self._seen, self._debt)
+            if mean > 0 and self.value >= min(enough, self.mean * (1 - margin)):
+                return
+            aim = max(margin, 1 - enough / mean) if mean > 0 else 1
+            stake, needed = samples_to_bet(aim, variance, self._log_inv_delta)
+            # An early variance is not trusted far, and a last step is not made too small.
+            wanted = max(needed - self.samples, self.samples / 8) if mean > 0 else math.inf
+            size = min(wanted, Tuning.most_growth * self._next, most - self.samples)
+            end = self._next + self._scorer.rounded_up(self._method, max(2, size))
+            scores = self._scorer.draw(self._method, self._next, end, _NO_CAP)
+            self._bets.place(stake, *_moments(scores, self._debt), scores.samples)
+            self._seen.merge(scores)
+            self._next = end
+
+    def _pilot(self, margin: float) -> RunningScores:
+        """Of the kind of sample that gives this margin for the least work."""
+
+        def cost(pilot: RunningScores) -> float:
+            variance = _moments(pilot.scores, self._debt)[1]
+            return samples_to_bet(margin, variance, self._log_inv_delta)[1] * pilot.unit_cost
+
+        source, reverse = self._problem.source, self._scorer.reverse_pilot()
+        if source.giant_size or cost(reverse) > TURNING_COST * source.graph.num_arcs:
+            if source.shared_worlds_fit:
+                return min(self._scorer.shared_pilot(), reverse, key=cost)
+        return reverse
+
+
+def _moments(scores: _core.Scores, debt: float) -> tuple[float, float]:
+    """The terms' mean, and their variance over its square. Terms too small to square count as 0."""
+    tally = scores.welfare(0)
+    if (mean := tally.mean + debt) < _SMALLEST_MEAN:
+        return 0, float(scores.samples)
+    return mean, (tally.stderr / mean) ** 2 * (scores.samples - 1)
+
+
+def _deepest_debt(problem: Problem, whole: Placement) -> float:
+    """How far below 0 a sample can be, where ties have users take what is worth less than that."""
+    items = sum(1 << item for item, nodes in whole.items() if nodes)
+    if not (problem.users_differ or compiled(problem.catalog).is_blurred(items)):
+        return 0
+    weight = max(compiled(problem.catalog).utility_range(items).weights)
+    return problem.source.total_weight * weight * items.bit_count() * _core.TIE_TOLERANCE

@@ -1,0 +1,154 @@
+"""The moves that the constraints allow at the candidates, and an allocation that they change."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import _core
+from ...catalog.relations import members
+from ..problem import Problem
+from .offers import single_offers, surplus_of_bundles
+from .samples import SearchSamples
+
+
+class Moves(NamedTuple):
+    """A table of moves. Each adds some items at one candidate, and removes others there."""
+
+    at: np.ndarray
+    added: np.ndarray
+    removed: np.ndarray
+    # What it uses of each row of the constraints. That is negative where it frees some.
+    usage: np.ndarray
+
+    def take(self, which: np.ndarray | list[int]) -> Moves:
+        return Moves(self.at[which], self.added[which], self.removed[which], self.usage[which])
+
+    def undone(self) -> Moves:
+        return Moves(self.at, self.removed, self.added, -self.usage)
+
+
+class Penalty(NamedTuple):
+    """What the search gives up for figures that fall short of their targets."""
+
+    targets: np.ndarray
+    # By figure: about the welfare that one more unit of it costs.
+    prices: np.ndarray
+    # The penalty is this multiple of those prices.
+    steepness: float = 1
+
+
+class SearchState:
+    """Its *merit*, which the search raises, is the welfare less any penalty."""
+
+    def __init__(self, problem: Problem, samples: SearchSamples) -> None:
+        self.samples = samples
+        self.penalty: Penalty | None = None
+        self.capacities = problem.constraints.capacities
+        # What is left of each row.
+        self.slack = self.capacities.copy()
+        nodes = samples.nodes
+        self._usage = {
+            item: problem.constraints.usage(item, nodes) for item in problem.open_budgets
+        }
+        # By candidate: the items that it has as a fixed seed, or is not eligible for.
+        self._barred = samples.items_of(problem.fixed)
+        for item in problem.open_budgets:
+            self._barred[~problem.eligibility.allows(item, nodes)] |= np.uint64(1 << item)
+        self._offers = _offers(problem, samples)
+        at = np.repeat(np.arange(len(nodes)), len(self._offers))
+        added = np.tile(np.array(self._offers, np.uint64), len(nodes))
+        # Every offer at every candidate, in the candidates' order.
+        self.additions = self._allowed(at, added, np.zeros_like(added))
+
+    @property
+    def items(self) -> np.ndarray:
+        return self.samples.items
+
+    @property
+    def seeds(self) -> int:
+        return sum(items.bit_count() for items in self.items[self.items != 0].tolist())
+
+    @property
+    def merit(self) -> float:
+        totals = self.samples.totals
+        return float(totals[0] - self._penalties(totals))
+
+    def figure_gains(self, moves: Moves) -> np.ndarray:
+        return self.samples.gains(moves.at, self.items[moves.at] & ~moves.removed | moves.added)
+
+    def merit_gains(self, gains: np.ndarray, planned: np.ndarray | int = 0) -> np.ndarray:
+        """What rows of figures would add to the merit, after the `planned` row is added."""
+        merits: np.ndarray = gains[..., 0]
+        if self.penalty is None:
+            return merits
+        totals = self.samples.totals + planned
+        return np.asarray(merits + self._penalties(totals) - self._penalties(totals + gains))
+
+    def _penalties(self, totals: np.ndarray) -> np.ndarray | int:
+        if self.penalty is None:
+            return 0
+        targets, prices, steepness = self.penalty
+        return np.asarray(np.maximum(0, targets - totals[..., 1:]) * prices).sum(-1) * steepness
+
+    def applies(self, moves: Moves) -> np.ndarray:
+        """Whether each move's candidate has what is to go and lacks what is to come."""
+        return np.asarray(self.items[moves.at] & (moves.added | moves.removed) == moves.removed)
+
+    def fits(self, moves: Moves) -> np.ndarray:
+        return np.asarray(self.applies(moves) & (moves.usage <= self.slack).all(axis=1))
+
+    def sizes(self, usage: np.ndarray) -> np.ndarray:
+        """Usage as one number: its shares of the rows, added up."""
+        return np.asarray((usage / self.capacities).sum(axis=-1))
+
+    def make(self, moves: Moves) -> None:
+        """They must be at different candidates."""
+        self.samples.assign(moves.at, self.items[moves.at] & ~moves.removed | moves.added)
+        self.slack -= moves.usage.sum(axis=0)
+
+    def reset(self, items: np.ndarray) -> None:
+        at = np.flatnonzero(items != self.items)
+        self.make(self._table(at, items[at] & ~self.items[at], self.items[at] & ~items[at]))
+
+    def moves_at_seeds(self) -> Moves:
+        """A seed may lose one item or all of them, and may take an offer in their place."""
+        rows = [np.zeros((3, 0), np.uint64)]
+        singles = [offer for offer in self._offers if offer.bit_count() == 1]
+        for held in np.unique(self.items[self.items != 0]).tolist():
+            kinds = {(offer & ~held, held & ~offer) for offer in (0, *self._offers)}
+            kinds |= {(new & ~held, 1 << item) for item in members(held) for new in (0, *singles)}
+            added, removed = np.array(sorted(kind for kind in kinds if kind[1]), np.uint64).T
+            at = np.flatnonzero(self.items == np.uint64(held)).astype(np.uint64)
+            tiled = np.tile(added, len(at)), np.tile(removed, len(at))
+            rows.append(np.array([np.repeat(at, len(added)), *tiled]))
+        at, added, removed = np.concatenate(rows, axis=1)
+        return self._allowed(at.astype(np.int64), added, removed)
+
+    def _allowed(self, at: np.ndarray, added: np.ndarray, removed: np.ndarray) -> Moves:
+        kept = self._barred[at] & added == 0
+        return self._table(at[kept], added[kept], removed[kept])
+
+    def _table(self, at: np.ndarray, added: np.ndarray, removed: np.ndarray) -> Moves:
+        usage = np.zeros((len(at), len(self.capacities)), np.int64)
+        for sign, items in ((1, added), (-1, removed)):
+            for item in members(int(np.bitwise_or.reduce(items))):
+                has = np.flatnonzero(items & np.uint64(1 << item))
+                usage[has] += sign * self._usage[item][at[has]]
+        return Moves(at, added, removed, usage)
+
+
+def _offers(problem: Problem, samples: SearchSamples) -> list[int]:
+    """Each item, and the bundles that beat their parts once the noise is averaged over."""
+    singles = single_offers(problem)
+    bundles = list(surplus_of_bundles(problem))[: 4 + 2 * len(singles)]
+    asked = [*bundles, *(1 << item for item in members(problem.in_play))]
+    worth = dict(zip(asked, samples.mean_worths(asked), strict=True)) if bundles else {}
+    # The engine rounds each worth down to a whole unit.
+    better = [
+        bundle & sum(singles)
+        for bundle in bundles
+        if worth[bundle] > sum(worth[1 << item] for item in members(bundle)) + _core.MAX_ITEMS
+    ]
+    return singles + list(dict.fromkeys(better))

@@ -1,0 +1,79 @@
+"""One pilot, before the first round: which kind of sample suits the graph, and what it costs."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...sampling.cascade_sizes import LARGE, set_sizes
+from ...sampling.rr_sets import RRSetSpec
+from ...sampling.scoring import START_COST, work_allowance
+from ..problem import Problem
+from ..shared_worlds import suits_shared_worlds
+from .tuning import Tuning
+
+
+class Plan(NamedTuple):
+    # Whether nodes are ranked, and whether the search runs, on shared worlds. If not, on walks
+    # back from independent roots.
+    ranks_on_worlds: bool
+    searches_on_worlds: bool
+    # The size at which a walk that only suggests candidates is cut.
+    ranking_cut: int
+    # A walk may stop once it has met this many likely seeds; 0 if it may not.
+    enough_leaders: int
+    # By the number of bits in their size: the share of the pilot's walks.
+    walk_sizes: np.ndarray
+    # The visits to nodes that one step may take.
+    allowance: float
+
+    @property
+    def cost_per_root(self) -> float:
+        """The visits that it takes to draw one of the search's roots."""
+        return START_COST if self.searches_on_worlds else self.walk_cost(math.inf)
+
+    def walk_cost(self, cut: float) -> float:
+        """The mean visits of a walk that stops at `cut` nodes."""
+        sizes = 0.75 * 2.0 ** np.arange(len(self.walk_sizes))
+        return START_COST + float(self.walk_sizes @ np.minimum(sizes, cut))
+
+
+def pilot(problem: Problem) -> Plan:
+    source, n = problem.source, problem.graph.num_nodes
+    with problem.run.phase("selecting"):
+        eligible = problem.eligibility.of_any(problem.open_budgets)
+        on_worlds = bool(problem.open_budgets) and suits_shared_worlds(
+            RRSetSpec(source, problem.fixed_nodes, eligible),
+            min(problem.most_seeds, n),
+            problem.accuracy,
+            least_sets=4 * Tuning.first_roots,
+        )
+        walks = Tuning.first_roots // 8
+        sizes = set_sizes(source.backend, [], Tuning.longest_walk, 0, walks)
+        return Plan(
+            on_worlds,
+            on_worlds and not problem.users_differ,
+            LARGE if source.giant_size else Tuning.longest_walk,
+            _enough_leaders(problem),
+            sizes / walks,
+            Tuning.allowance * work_allowance(problem.graph.num_arcs) * problem.accuracy.effort(n),
+        )
+
+
+def _enough_leaders(problem: Problem) -> int:
+    """So many of the nodes that reach the most nearly always hold every item of a good allocation.
+
+    That is only so where seeds are chosen for nothing but their reach.
+    """
+    budgets = problem.open_budgets.values()
+    if (
+        not budgets
+        or problem.fixed
+        or problem.spending.purses
+        or problem.users_differ
+        or len(problem.eligibility.groups(problem.open_budgets)) > 1
+    ):
+        return 0
+    return math.ceil(Tuning.leaders_per_seed * max(2, sum(budgets) / min(budgets)))

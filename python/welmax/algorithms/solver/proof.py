@@ -1,0 +1,90 @@
+"""The certificate over all rounds, and the conditions that keep it true. No tuning belongs here.
+
+1. Each attempt at a bound draws from a stream of its own. So the dual's roots are independent of
+   each other, and of the samples that chose the allocation.
+2. Whatever shapes an attempt comes in as an argument, and so was fixed before its samples.
+3. Each bound has half of δ, and each attempt at it a share of that from a fixed schedule. So all
+   attempts hold together, and the loop may stop at whichever it likes.
+4. No sample that is drawn here goes into the printed estimate.
+"""
+
+from __future__ import annotations
+
+import math
+
+from ...base.run import Stream
+from ...catalog import compiled
+from ...results import Certificate
+from ...sampling.placements import Placement, combined, items_by_node
+from ..problem import Problem
+from .lower_bound import LowerBound
+from .upper_bound import Guide, UpperBound, upper_bound
+
+
+def share_of_attempt(attempt: int) -> float:
+    """The shares of attempts 0, 1, 2, ... add up to 1. Most proofs take two attempts at most."""
+    return 0.4 if attempt < 2 else 0.2 / 2 ** (attempt - 1)
+
+
+class Proof:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._upper_attempts = 0
+        self._least_upper = math.inf
+        self._lower_bounds: dict[frozenset[tuple[int, int]], LowerBound] = {}
+        # The most that the far tails of the noise, which no table holds, can add to any welfare.
+        self._in_tails = problem.source.total_weight * compiled(problem.catalog).hidden_in_tails(
+            problem.in_play
+        )
+
+    def _log_inv_delta(self, attempt: int) -> float:
+        return self._problem.accuracy.log_inv_delta - math.log(share_of_attempt(attempt) / 2)
+
+    @property
+    def next_log_inv_delta(self) -> float:
+        """For the next attempt at the upper bound."""
+        return self._log_inv_delta(self._upper_attempts)
+
+    @property
+    def upper(self) -> float | None:
+        """None until there is one, and where most of it would be for tails that it cannot see."""
+        if self._least_upper == math.inf or self.is_lost_in_tails:
+            return None
+        return self._least_upper + self._in_tails
+
+    @property
+    def is_lost_in_tails(self) -> bool:
+        return self._in_tails > self._least_upper
+
+    def bound_optimum(self, guide: Guide, samples: int) -> UpperBound:
+        attempt = self._upper_attempts
+        # An attempt that is cut short has spent its share too.
+        self._upper_attempts += 1
+        stream = Stream.UPPER_BOUND.nth(attempt)
+        bound = upper_bound(self._problem, guide, samples, stream, self._log_inv_delta(attempt))
+        self._least_upper = min(self._least_upper, bound.value)
+        return bound
+
+    def lower_bound(self, placement: Placement) -> LowerBound:
+        """Each allocation is one attempt, however often its bound is tightened."""
+        key, attempt = frozenset(items_by_node(placement).items()), len(self._lower_bounds)
+        if key not in self._lower_bounds:
+            whole = combined(self._problem.fixed, placement)
+            self._lower_bounds[key] = LowerBound(
+                self._problem, whole, Stream.LOWER_BOUND.nth(attempt), self._log_inv_delta(attempt)
+            )
+        return self._lower_bounds[key]
+
+    def certificate(self, placement: Placement) -> Certificate | None:
+        """What has been proved of the allocation, if both bounds are there."""
+        confidence = self._problem.accuracy.confidence
+        if not compiled(self._problem.catalog).can_adopt(self._problem.in_play):
+            return Certificate(1.0, 0.0, 0.0, confidence)
+        bound = self._lower_bounds.get(frozenset(items_by_node(placement).items()))
+        if self.upper is None or bound is None or not bound.samples:
+            return None
+        upper, lower = self.upper, bound.value
+        # With no budget there is only one allocation.
+        has_choice = self._problem.open_budgets and upper > 0
+        ratio = min(1.0, max(0.0, lower) / upper) if has_choice else 1.0
+        return Certificate(ratio, max(upper, lower), lower, confidence)

@@ -1,0 +1,144 @@
+"""What the rounds have found and proved so far, which is the answer whenever the loop stops."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ...base import checks
+from ...base.run import OutOfTimeError
+from ...errors import InputError
+from ...results import Certificate, Round
+from ...sampling.placements import Placement
+from ..problem import Problem, Solution
+from .candidates import Candidates, quick_allocation
+from .comparison import Tested
+from .proof import Proof
+from .tuning import Tuning
+
+
+class Record:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self.proof = Proof(problem)
+        # The best allocation that is known to keep any floors.
+        self.answer: Tested | None = None
+        # Why the loop stopped; None while it goes on.
+        self.status: str | None = None
+        self.notes: list[str] = []
+        # Of the search and the dual, in all rounds.
+        self.samples = 0
+        self._welfare = 0.0
+        self._candidates: Candidates | None = None
+        self._history: list[Round] = []
+        self._standing = ""
+
+    @contextmanager
+    def within_time_limit(self) -> Iterator[None]:
+        run, limit = self._problem.run, self._problem.effort.time_limit or math.inf
+        try:
+            with run.alarm.set_for(Tuning.loop_share * limit - run.seconds):
+                yield
+        except OutOfTimeError:
+            self.status = "time_limit"
+            if self.answer is not None:
+                self.end_round()
+        finally:
+            run.headline("")
+
+    def start_round(self) -> int:
+        """Returns its number, from 0."""
+        self._problem.run.alarm.check()
+        self._problem.run.headline(f"round {len(self._history) + 1}{self._standing}")
+        return len(self._history)
+
+    def searched(self, best: Tested, candidates: Candidates, roots: int) -> None:
+        self.samples += roots
+        self._candidates, self._welfare = candidates, best.welfare
+        if not self._problem.floors:
+            self.answer = best
+
+    def answered(self, answer: Tested) -> None:
+        self.answer, self._welfare = answer, answer.welfare
+
+    @property
+    def certificate(self) -> Certificate | None:
+        if self.answer is None or not self._problem.effort.certify:
+            return None
+        return self.proof.certificate(self.answer.placement)
+
+    def end_round(self) -> None:
+        proved = self.certificate
+        lower, upper = (proved.lower_bound, proved.upper_bound) if proved else (None, None)
+        if proved and self.answer:
+            # The lower bound's samples are many more than the test's.
+            self._welfare = self.proof.lower_bound(self.answer.placement).mean
+        self._history.append(
+            Round(
+                self._problem.run.seconds,
+                self.samples,
+                self._welfare,
+                lower,
+                self.proof.upper if upper is None else upper,
+            )
+        )
+        self._standing = f", welfare {self._welfare:,.{0 if self._welfare > 100 else 2}f}"
+        if proved:
+            self._standing += f", certified {proved.ratio:.1%}"
+
+    def solution(self) -> Solution:
+        problem, answer = self._problem, self.answer
+        if answer is None and problem.floors:
+            raise InputError(
+                "time_limit passed before any allocation was confirmed to keep the floors; "
+                "allow more time"
+            )
+        placement = answer.placement if answer else quick_allocation(problem)
+        if found := self._candidates:
+            placement = {item: found.in_order(nodes) for item, nodes in placement.items()}
+        return Solution(
+            placement,
+            notes=[*_unused_budgets(problem, placement), *self.notes, *self._why_it_stopped()],
+            certificate=self.certificate,
+            floor_cost=answer.floor_cost if answer else None,
+            status=self.status,
+            history=self._history,
+        )
+
+    def _why_it_stopped(self) -> list[str]:
+        effort, proved = self._problem.effort, self.certificate
+        if self.proof.is_lost_in_tails:
+            return [
+                "there is no certificate: the welfare lies so far out in a tail of the noise "
+                "that it cannot be integrated to a known error"
+            ]
+        if self.status == "time_limit":
+            if self.answer is None:
+                return [
+                    "time_limit passed before the first round ended, so these seeds come from a "
+                    "rough ranking by reach, and nothing is proved of them"
+                ]
+            if effort.certify and proved is None:
+                return ["time_limit passed before anything was proved of this allocation"]
+            return ["time_limit cut the work short; with more time the answer may be better"]
+        if effort.gap and proved and self.status != "gap":
+            floors = ", which ignores the floors," if self._problem.floors else ""
+            return [
+                f"a gap of {effort.gap:g} was not reached: {proved.ratio:.1%} is certified, and "
+                f"the bound{floors} would not come near enough with more samples"
+            ]
+        return []
+
+
+def _unused_budgets(problem: Problem, placement: Placement) -> list[str]:
+    reason = "no place was found where another would raise welfare"
+    if problem.floors:
+        reason += " and keep the floors"
+    return [
+        f"{problem.catalog.names[item]!r} leaves "
+        f"{checks.counted(budget - len(placement.get(item, ())), 'seed')} "
+        f"of its {budget:,} unused: {reason}"
+        for item, budget in problem.open_budgets.items()
+        if len(placement.get(item, ())) < budget and not problem.spending.purse_of(item)
+    ]

@@ -1,0 +1,165 @@
+"""The search's samples: an allocation's score on them, and what any change at one node would add.
+
+Candidates go by their place in `nodes`, and sets of items are bit masks. Scores come as rows of
+*figures*, in the engine's whole units: the welfare, and then each figure that has a floor.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ... import _core
+from ...catalog import Catalog, compiled
+from ...sampling.figures import Floor
+from ...sampling.placements import Placement, engine_seeds, items_by_node
+from ...sampling.shards import ShardContext, total
+from ..problem import Problem
+from .plan import Plan
+from .tuning import Tuning
+
+
+class _Space(NamedTuple):
+    """A `_core.SearchSpace` that can be sent to a worker."""
+
+    candidates: list[int]
+    fixed: Placement
+    items: int
+    counted: int
+    counted_groups: list[int]
+    leaders: list[int]
+    enough_leaders: int
+    crowd_visits: int
+    thinned_from: int
+
+    def for_engine(self) -> _core.SearchSpace:
+        space = _core.SearchSpace()
+        for name, value in {**self._asdict(), "fixed": engine_seeds(self.fixed)}.items():
+            setattr(space, name, value)
+        return space
+
+
+class SketchShard:
+    def __init__(
+        self, shard: ShardContext, catalog: Catalog, space: _Space, stream: int, samples: int
+    ) -> None:
+        self._context = shard.context
+        self._model = _core.WelfareModel(
+            shard.network,
+            shard.engine_of(catalog),
+            space.for_engine(),
+            shard.own_samples(stream, 0, samples),
+            shard.context,
+        )
+
+    def costs_and_unit(self) -> tuple[np.ndarray, float]:
+        return np.array(self._model.costs, np.int64), self._model.unit
+
+    def totals(self) -> np.ndarray:
+        return np.array(self._model.totals)
+
+    def mean_worths(self, offers: Sequence[int]) -> list[int]:
+        return [self._model.mean_row(offer)[0] for offer in offers]
+
+    def gains(self, candidates: np.ndarray, items: np.ndarray) -> np.ndarray:
+        return self._model.gains(candidates, items, self._context)
+
+    def apply(self, candidates: Sequence[int], items: Sequence[int]) -> None:
+        self._model.apply(candidates, items, self._context)
+
+
+class SearchSamples:
+    def __init__(
+        self,
+        problem: Problem,
+        plan: Plan,
+        nodes: Iterable[int],
+        leaders: Iterable[int],
+        roots: float,
+        stream: int,
+        floors: Sequence[Floor] = (),
+    ) -> None:
+        """The `floors` are in their sorted order."""
+        self._problem, self._floors = problem, floors
+        self.nodes = np.array(sorted({*nodes, *problem.fixed_nodes}), np.int64)
+        roots_per_sample = problem.graph.num_nodes if plan.searches_on_worlds else 1
+        samples = math.ceil(roots / roots_per_sample)
+        self.roots = samples * roots_per_sample
+        space = _Space(
+            candidates=self.nodes.tolist(),
+            fixed=problem.fixed,
+            items=problem.in_play,
+            counted=sum(1 << floor.number for floor in floors if not floor.is_welfare),
+            counted_groups=[floor.number for floor in floors if floor.is_welfare],
+            leaders=list(leaders),
+            # A seed that serves a floor may lie behind any number of leaders.
+            enough_leaders=0 if floors else plan.enough_leaders,
+            crowd_visits=max(1, Tuning.giant_visits // samples) if plan.searches_on_worlds else 0,
+            thinned_from=Tuning.thinned_from if problem.users_differ else 0,
+        )
+        self._shards = problem.source.backend.create(
+            SketchShard, problem.catalog, space, stream, samples
+        )
+        costs, units = zip(*self._shards.query(SketchShard.costs_and_unit), strict=True)
+        self._costs: np.ndarray = total(costs)
+        self._unit: float = units[0]
+        # By candidate: its new items.
+        self.items = np.zeros(len(self.nodes), np.uint64)
+        # The sketches looked at so far: a measure of effort that does not depend on the machine.
+        self.work = 0
+        self._totals: np.ndarray | None = None
+
+    @property
+    def totals(self) -> np.ndarray:
+        if self._totals is None:
+            self._totals = total(self._shards.query(SketchShard.totals))
+        return self._totals
+
+    @property
+    def scales(self) -> np.ndarray:
+        """By figure: the expected welfare, or adopters, that one unit of it stands for."""
+        units = [self._unit if own.is_welfare else 1 / _core.ONE_ADOPTER for own in self._floors]
+        return np.array([self._unit, *units]) * (self._problem.source.total_weight / self.roots)
+
+    def hits(self, welfare: float) -> float:
+        """The roots that would give so many units of welfare, if each had its best bundle."""
+        best = compiled(self._problem.catalog).utility_range(self._problem.in_play).per_hit
+        return welfare * self._unit / best if best > 0 else math.inf
+
+    def mean_worths(self, offers: Sequence[int]) -> list[int]:
+        """What a user gets from each offer, on average over the noise."""
+        return self._shards.query(SketchShard.mean_worths, offers)[0]
+
+    def gains(self, candidates: np.ndarray, items: np.ndarray) -> np.ndarray:
+        """A row for what each candidate alone would add with these items in place of its own.
+
+        It is faster if the changes at one candidate are side by side.
+        """
+        if not len(candidates):
+            return np.zeros((0, 1 + len(self._floors)), np.int64)
+        self.work += int(self._costs[candidates].sum())
+        rows: np.ndarray = total(self._shards.query(SketchShard.gains, candidates, items))
+        return rows.reshape(len(candidates), -1)
+
+    def assign(self, candidates: np.ndarray, items: np.ndarray) -> None:
+        if len(candidates):
+            self.items[candidates] = items
+            self._shards.update_later(SketchShard.apply, candidates.tolist(), items.tolist())
+            self.work += int(self._costs[candidates].sum())
+            self._totals = None
+
+    def items_of(self, placement: Placement) -> np.ndarray:
+        offered = items_by_node(placement)
+        items = np.zeros(len(self.nodes), np.uint64)
+        places = np.searchsorted(self.nodes, list(offered))
+        items[places] = np.array(list(offered.values()), np.uint64)
+        return items
+
+    def placement_of(self, items: np.ndarray) -> Placement:
+        return {
+            item: self.nodes[items & np.uint64(1 << item) != 0].tolist()
+            for item in self._problem.open_budgets
+        }

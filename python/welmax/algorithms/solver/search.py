@@ -1,0 +1,192 @@
+"""A round's second step: the best allocation to the candidates, on the search's samples.
+
+Greedy and the other starts compete, exchanges improve the best, and small problems are restarted.
+Welfare is not submodular, so an old gain is no bound on a new one. Old gains only say what to try
+first, and every move is priced afresh before it is made.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.run import Stream
+from ...sampling.placements import Placement
+from ..bounds import NEGLIGIBLE_SHARE
+from ..lazy_queue import LazyQueue
+from ..problem import Problem
+from .candidates import Candidates
+from .exchanges import exchange
+from .moves import SearchState
+from .plan import Plan
+from .samples import SearchSamples
+from .tuning import Tuning
+
+
+class Found(NamedTuple):
+    # The search's answer, and then the allocations that fresh samples might still prefer.
+    finalists: list[Placement]
+    roots: int
+    # The sketches that the search looked at.
+    work: int
+    # The answer's lead over the last round's on these samples, as a share of what new seeds add.
+    lead: float
+    # How many roots the new seeds' welfare comes to, and whether that can tell seeds apart.
+    hits: float
+    hits_needed: float
+
+
+def search(
+    problem: Problem,
+    plan: Plan,
+    candidates: Candidates,
+    roots: float,
+    number: int,
+    last: Placement | None,
+) -> Found:
+    """On so many fresh roots, in round `number`. `last` is the last round's answer."""
+    with problem.run.phase("searching"):
+        samples = SearchSamples(
+            problem,
+            plan,
+            candidates.for_search,
+            candidates.leaders,
+            roots,
+            Stream.SKETCH.nth(number),
+        )
+        state = SearchState(problem, samples)
+        of_fixed = state.merit
+        starts = [_scored(state, samples.items_of(start)) for start in candidates.starts]
+        before = _scored(state, samples.items_of(last or {}))
+        greedy = [_greedy(state, sizes) for sizes in _ways_to_size(state)]
+        state.reset(_best([*greedy, before, *starts]).items)
+        improve(state)
+        if last is not None:
+            restart(state, np.random.default_rng([problem.run.seed, number]))
+        drop_idle_seeds(state)
+        merit, finalists = state.merit, [state.items]
+        gain = max(merit - of_fixed, NEGLIGIBLE_SHARE * of_fixed)
+        hits, telling = samples.hits(gain), Tuning.least_hits_per_seed * state.seeds
+        if hits <= telling:
+            # The samples are too few to show what a seed adds, so they may misjudge any start.
+            finalists += [start.items for start in starts]
+        elif starts and _best(starts).merit >= Tuning.close_rival * merit:
+            finalists.append(_best(starts).items)
+        return Found(
+            [samples.placement_of(items) for items in finalists],
+            samples.roots,
+            samples.work,
+            (merit - before.merit) / gain if gain > 0 else 0,
+            hits,
+            max(Tuning.least_hits, telling),
+        )
+
+
+class _Scored(NamedTuple):
+    merit: float
+    items: np.ndarray
+
+
+def _scored(state: SearchState, items: np.ndarray) -> _Scored:
+    state.reset(items)
+    return _Scored(state.merit, items.copy())
+
+
+def _best(allocations: list[_Scored]) -> _Scored:
+    return max(allocations, key=lambda allocation: allocation.merit)
+
+
+def _ways_to_size(state: SearchState) -> list[np.ndarray]:
+    """Greedy goes by gain for what a seed uses up. One dear seed can beat all that this buys, so
+    where seeds differ in that, it also goes by gain for each seed."""
+    by_usage = _usage_sizes(state)
+    offers, which = np.unique(state.additions.added, return_inverse=True)
+    by_count = np.array([offer.bit_count() for offer in offers.tolist()], float)[which]
+    ratios = by_usage / by_count
+    return [by_usage] if np.allclose(ratios, ratios[:1], atol=0) else [by_usage, by_count]
+
+
+def _usage_sizes(state: SearchState) -> np.ndarray:
+    # A seed that is free must not divide by 0.
+    return state.sizes(state.additions.usage) + 1e-12
+
+
+def _greedy(state: SearchState, sizes: np.ndarray) -> _Scored:
+    state.reset(np.zeros_like(state.items))
+    fill(state, sizes)
+    return _scored(state, state.items)
+
+
+def fill(state: SearchState, sizes: np.ndarray | None = None) -> None:
+    """Lazy greedy: make additions by gain over size, for as long as any fits and gains."""
+    additions = state.additions
+    divisors = _usage_sizes(state) if sizes is None else sizes
+    firsts = np.searchsorted(additions.at, np.arange(len(state.items) + 1))
+
+    def recount(stale: list[int] | np.ndarray) -> list[tuple[int, float]]:
+        rows = np.unique(stale)
+        rows = rows[state.fits(additions.take(rows))]
+        ratios = state.merit_gains(state.figure_gains(additions.take(rows))) / divisors[rows]
+        return [pair for pair in zip(rows.tolist(), ratios.tolist(), strict=True) if pair[1] > 0]
+
+    while (fitting := np.flatnonzero(state.fits(additions))).size:
+        before, queue = state.merit, LazyQueue(recount(fitting), recount, Tuning.batch)
+        # No addition uses less of any row than this.
+        least_usage = additions.usage[fitting].min(axis=0)
+        while state.slack.any() and (least_usage <= state.slack).all():
+            if (best := queue.pop_best()) is None:
+                break
+            state.make(additions.take([best]))
+            # A node that has just got an item is where a complement gains the most.
+            at = additions.at[best]
+            queue.add(((row, math.inf) for row in range(*firsts[at : at + 2])), fresh=False)
+        if state.merit - before <= Tuning.negligible_gain * abs(before):
+            return
+
+
+def improve(state: SearchState) -> None:
+    """Exchange and fill until a pass gains next to nothing."""
+    while True:
+        before = state.merit
+        exchange(state)
+        fill(state)
+        if state.merit - before <= Tuning.negligible_gain * abs(before):
+            return
+
+
+def restart(state: SearchState, rng: np.random.Generator) -> None:
+    """Leave a local optimum: clear a few seeds, force one addition, and search again.
+
+    That matters where seeds are few. There, every addition gets its turn.
+    """
+    best = _scored(state, state.items)
+    work_limit = state.samples.work + Tuning.restart_work
+    turns = Tuning.restarts // max(1, state.seeds) ** 2
+    for row in rng.permutation(len(state.additions.at))[:turns].tolist():
+        forced, items = state.additions.take([row]), best.items.copy()
+        items[forced.at] = 0
+        seeded = rng.permutation(np.flatnonzero(items))
+        for cleared in range(min(len(seeded), rng.integers(1, 4)), len(seeded) + 1):
+            items[seeded[:cleared]] = 0
+            state.reset(items)
+            if state.fits(forced)[0]:
+                state.make(forced)
+                break
+        fill(state)
+        improve(state)
+        best = _best([best, _scored(state, state.items)])
+        if state.samples.work > work_limit:
+            break
+    state.reset(best.items)
+
+
+def drop_idle_seeds(state: SearchState) -> None:
+    """Take back every seed whose loss costs nothing."""
+    moves = state.moves_at_seeds()
+    moves = moves.take(moves.added == 0)
+    for row in np.flatnonzero(state.merit_gains(state.figure_gains(moves)) >= 0).tolist():
+        move = moves.take([row])
+        if state.applies(move)[0] and state.merit_gains(state.figure_gains(move))[0] >= 0:
+            state.make(move)

@@ -1,0 +1,96 @@
+"""Every number that the solver was tuned by. None bears on whether a bound holds.
+
+"The grid" is twelve kinds of campaign on six networks, as docs/performance.md describes. Shares of
+`epsilon` are followed by their value at the default of 0.1.
+"""
+
+
+class Tuning:
+    # The search's samples.
+
+    # The roots of the first round, and its least number of shared worlds.
+    first_roots = 2048
+    first_worlds = 8
+    # A round has between these multiples of the last one's samples.
+    least_growth = 2.5
+    most_growth = 8
+    # The search has settled once more samples would gain this share of epsilon (0.5%).
+    tolerance = 0.05
+    # What more samples would gain falls with their number to this power.
+    regret_decay = 0.7
+    # It has not settled before the seeds are met this often in all, and this often for each seed.
+    least_hits = 1000
+    least_hits_per_seed = 8
+    # No step may visit more nodes than this multiple of what an estimate may.
+    allowance = 0.5
+
+    # Candidates.
+
+    # They are ranked on this share of the search's samples.
+    ranking_share = 0.25
+    # A ranking gives the search and the bound this many times the seeds that there is room for,
+    # and some more. Very many nodes can be nearly equal buys, so rankings by price give more.
+    search_width = 1.5
+    bound_width = 5
+    width_by_price = 3
+    spare = 24
+    # Where there is no giant part, a ranking's walks end at this many nodes.
+    longest_walk = 2048
+    # A walk may stop at as many leading nodes as would hold this many seeds of the scarcest item.
+    leaders_per_seed = 2.5
+    # Behind a giant part, the search keeps as many roots as make this many visits to candidates.
+    giant_visits = 3 * 2**20
+    # Where users differ, sketches of this many nodes or more are thinned out.
+    thinned_from = 64
+
+    # The search.
+
+    # A pass that gains under this share of the welfare is the last.
+    negligible_gain = 5e-4
+    # Moves are priced so many at a time, since each call to the samples has a fixed cost.
+    batch = 12
+    # After this many plans that start with one kind of move have failed, the kind is given up.
+    failures = 4
+    # Small problems get this many restarts, divided by the square of their seeds, while the search
+    # has looked at fewer sketches than this.
+    restarts = 200
+    restart_work = 1e6
+
+    # The test. A published algorithm's answer takes part if it has this share of the search's.
+    close_rival = 0.97
+
+    # Floors.
+
+    # They are checked this many times at most, and after a miss the search aims this much higher.
+    floor_checks = 6
+    extra_aim = 0.005
+
+    # The proof.
+
+    # The two bounds' relative margins, as shares of epsilon (1.2% and 0.8%).
+    upper_margin = 0.12
+    lower_margin = 0.08
+    # The first attempt has margins this many times as wide.
+    rough = 4
+    # A gap seems within reach once more samples would gain under this share of it.
+    reach_of_gap = 0.25
+    # Of the room between the welfare and what the gap needs, the margins take this share. They are
+    # never narrower than this multiple of those that epsilon asks for.
+    share_of_slack = 0.8
+    narrowest = 0.5
+    dual_cost = 1
+    # Prices fit the samples' luck, by about this much for each seed in the units of ln(1/δ).
+    luck_per_seed = 0.04
+    # Items that add under this share of the welfare are bounded apart, in closed form.
+    negligible_items = 0.002
+    # The dual is solved again, with more candidates, if other nodes raise it by this factor.
+    loose = 1.012
+    # The sizes at which the dual's walks may be cut. Where users differ an item may still die out
+    # on a walk that long, so the cut is some times later.
+    cuts = (32, 64, 128, 256, 512, 1024, 2048)
+    later_cut = 8
+
+    # A time limit's shares: for the loop, with the rest for the estimate; and of what is left at
+    # any moment, for one search or one dual.
+    loop_share = 0.85
+    step_share = 0.4

@@ -1,0 +1,177 @@
+"""An upper confidence bound on the best welfare that the constraints allow, from a Lagrangian dual.
+
+docs/certificate.md has the proof, and the engine's upper_bound.hpp finds the prices.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ... import _core
+from ...catalog import Catalog, compiled
+from ...catalog.relations import members
+from ...sampling.eligibility import Eligibility
+from ...sampling.placements import Placement, engine_seeds, items_by_node
+from ...sampling.shards import ShardContext
+from ..bounds import share_at_most
+from ..problem import Problem
+from ..problem.spending import Spending
+from .tuning import Tuning
+from .utility_cap import best_cap
+
+# The share of this bound's δ that goes to integrating over the noise.
+_INTEGRATION_SHARE = 0.01
+
+Value = TypeVar("Value")
+
+
+class Guide(NamedTuple):
+    """What earlier samples say. It bears on how tight the bound is, never on whether it holds."""
+
+    # The best new seeds known, and their welfare.
+    incumbent: Placement
+    welfare: float
+    # The nodes that get prices of their own, and the likely seeds among them.
+    candidates: set[int]
+    leaders: list[int]
+    # A walk stops at so many likely seeds, or at so many nodes; 0 for no such limit.
+    enough_leaders: int
+    cut: int
+    # Multiplies the steps that the dual takes.
+    effort: int
+
+
+class UpperBound(NamedTuple):
+    value: float
+    # The same without the margin for sampling error. It is no bound.
+    estimate: float
+    # The nodes that would make it tighter as candidates.
+    columns: list[int]
+
+
+def upper_bound(
+    problem: Problem, guide: Guide, samples: int, stream: int, log_inv_delta: float
+) -> UpperBound:
+    catalog, n = compiled(problem.catalog), problem.source.total_weight
+    items, apart = _items_that_matter(problem, guide.welfare)
+    cap = 0.0
+    if problem.users_differ:
+        cap, excess = best_cap(catalog, items, max(guide.welfare, 0) / n, samples, log_inv_delta)
+        apart += n * excess
+        if cap <= 0:
+            return UpperBound(apart, apart, [])
+    request = _Request(
+        problem.catalog,
+        _only(items, problem.budgets),
+        _only(items, problem.fixed),
+        problem.eligibility,
+        problem.spending,
+        guide._replace(incumbent=_only(items, guide.incumbent)),
+        log_inv_delta - math.log(_INTEGRATION_SHARE),
+        cap,
+    )
+    dual = _dual(problem, request, stream, samples)
+    columns = dual.columns
+    if columns and dual.total > Tuning.loose * dual.total_of_candidates:
+        # Any prices give a bound on these samples, so the lower of two solutions is one too.
+        wider = request.guide._replace(candidates=guide.candidates.union(columns))
+        dual = min(dual, _dual(problem, request._replace(guide=wider), stream, samples))
+    if dual.highest <= 0:
+        return UpperBound(apart, apart, [])
+    seen = dual.total / dual.highest / samples
+    share = share_at_most(seen, samples, log_inv_delta - math.log1p(-_INTEGRATION_SHARE))
+    value, estimate = (
+        (n * dual.highest * own + apart) * (1 + catalog.table_error) for own in (share, seen)
+    )
+    return UpperBound(value, estimate, columns + dual.columns)
+
+
+def _items_that_matter(problem: Problem, welfare: float) -> tuple[int, float]:
+    """Those in play but for any that are hardly ever adopted; and the most that the others add."""
+    catalog, items, apart = compiled(problem.catalog), problem.in_play, 0.0
+    for item in members(problem.in_play):
+        owed = problem.source.total_weight * catalog.most_owed_to(item, items)
+        if apart + owed <= Tuning.negligible_items * welfare and items != 1 << item:
+            items, apart = items ^ 1 << item, apart + owed
+    return items, apart
+
+
+def _only(items: int, by_item: dict[int, Value]) -> dict[int, Value]:
+    return {item: value for item, value in by_item.items() if items >> item & 1}
+
+
+class _Request(NamedTuple):
+    """A `_core.BoundRequest` that can be sent to a worker."""
+
+    catalog: Catalog
+    budgets: dict[int, int]
+    fixed: Placement
+    eligibility: Eligibility
+    spending: Spending
+    guide: Guide
+    log_inv_delta: float
+    cap: float
+
+    def for_engine(self, num_nodes: int) -> _core.BoundRequest:
+        items, guide, purses = range(len(self.catalog.items)), self.guide, self.spending.purses
+        request = _core.BoundRequest()
+        request.budgets = [self.budgets.get(item, 0) for item in items]
+        request.fixed = engine_seeds(self.fixed)
+        request.eligibility = self.eligibility.for_engine(items, num_nodes)
+        # Only what costs nothing is eligible for an empty purse, so that needs no multiplier.
+        request.purses = [_core.Purse(own, amount) for own, amount in purses.items() if amount > 0]
+        request.costs = [_core.SeedCosts(self.spending.of(item)) for item in items if purses]
+        request.incumbent = engine_seeds(guide.incumbent)
+        request.candidates = sorted(guide.candidates)
+        request.leaders = [*guide.leaders, *items_by_node(guide.incumbent)]
+        request.enough_leaders = guide.enough_leaders
+        request.size_limit = guide.cut
+        request.effort = guide.effort
+        request.log_inv_delta = self.log_inv_delta
+        request.cap = self.cap
+        return request
+
+
+class _Dual(NamedTuple):
+    # The bound on the samples' total, and the most that one sample can have.
+    total: float
+    highest: float
+    # The nodes that would make it tighter as candidates, and what it would be without any others.
+    columns: list[int]
+    total_of_candidates: float
+
+
+def _dual(problem: Problem, request: _Request, stream: int, samples: int) -> _Dual:
+    shards = problem.source.backend.create(DualShard, request, stream, samples)
+    num_nodes = problem.graph.num_nodes
+    bound = _core.bound_by_polling(
+        num_nodes,
+        problem.source.here.engine_of(problem.catalog),
+        request.for_engine(num_nodes),
+        shards.query(DualShard.scales)[0],
+        samples,
+        lambda kind, settings, shares: shards.update(DualShard.answer, kind, settings, shares),
+        problem.run.context,
+    )
+    return _Dual(*bound)
+
+
+class DualShard:
+    def __init__(self, shard: ShardContext, request: _Request, stream: int, samples: int) -> None:
+        self._context = shard.context
+        self._pool = _core.SampleTerms(
+            shard.network,
+            shard.engine_of(request.catalog),
+            request.for_engine(shard.network.num_nodes),
+            shard.own_samples(stream, 0, samples),
+            shard.context,
+        )
+
+    def scales(self) -> tuple[float, bool, list[float]]:
+        return self._pool.scales()
+
+    def answer(self, kind: int, settings: np.ndarray, shares: np.ndarray) -> np.ndarray:
+        return self._pool.answer(kind, settings, shares, self._context)
