@@ -98,7 +98,6 @@ def samples_to_bet(
     margin: float, relative_variance: float, log_inv_delta: float
 ) -> tuple[float, float]:
     """The best stake for a bound that is a share `margin` below the mean, and the terms needed."""
-    margin = min(margin, 0.5)
     lead = margin / (1 - margin)
     second_moment = lead**2 + relative_variance * (1 + lead) ** 2
     stake = min(_STAKES[0], lead / (lead + second_moment))

@@ -36,7 +36,7 @@ def certify(
     allocation : mapping
         From item names to the labels of their new seeds, which must be within the budgets.
     epsilon : float
-        Sampling costs the ratio about a fifth of this. Halving it takes four times as long.
+        Sampling costs the ratio about a quarter of this. Halving it takes four times as long.
     eligible : iterable of labels, or mapping, optional
         As in `solve`. The bound is then on the best allocation to eligible nodes.
     min_adopters, min_welfare, groups

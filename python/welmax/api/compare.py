@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..algorithms.problem import Problem, Solution
-from ..algorithms.registry import ALGORITHMS, FLOORS, USERS, Algorithm, able_to_solve
+from ..algorithms.problem.accuracy import SolverEffort
+from ..algorithms.registry import ALGORITHMS, EFFORT, FLOORS, USERS, Algorithm, able_to_solve
 from ..base import checks
 from ..catalog import Catalog, for_alike_users
 from ..errors import InputError, InputTypeError, about, warn
@@ -47,9 +48,11 @@ def compare(
         name, and may also hold allocations and results.
     worlds, lazy
         For ``"greedywm"``, which must be among the algorithms.
+    gap, time_limit, certify
+        For ``"auto"``, likewise. The limit is on its choice, and not on the common scoring.
     method, samples, rel_error
         As in `evaluate`.
-    budgets, fixed, epsilon, ell, model, node_weights, groups, deadline
+    budgets, fixed, epsilon, ell, confidence, model, node_weights, groups, deadline
         As in `solve`.
     eligible, costs, spend, min_adopters, min_welfare
         As in `solve`. Every algorithm must be able to honour them.
@@ -78,7 +81,7 @@ def compare(
             source.prepare()
         solutions, timings = [], []
         for entry in entries.values():
-            run.timings = {}
+            run.restart_clock()
             solutions.append(choose(entry.algorithm, entry.problem))
             timings.append({**run.timings, "total": sum(run.timings.values())})
         placements = [combined(problem.fixed, solution.placement) for solution in solutions]
@@ -129,6 +132,8 @@ def _named(name: str, problem: Problem) -> _Entry:
     honoured = ALGORITHMS[checks.one_of(name, ALGORITHMS, "algorithm")].options
     if "worlds" not in honoured:
         problem = replace(problem, worlds=None, lazy=False)
+    if "gap" not in honoured:
+        problem = replace(problem, effort=SolverEffort())
     blind_to = [
         option for option in problem.special_options if option in USERS and option not in honoured
     ]
@@ -159,6 +164,9 @@ def _entries(algorithms: Any, settings: _UsersSettings, problem: Problem) -> dic
         raise InputError("algorithms must hold at least one")
     if (problem.worlds or problem.lazy) and not any(entry == "greedywm" for _, entry in named):
         raise InputError("worlds and lazy are for greedywm, which is not among the algorithms")
+    effort = [option for option in problem.special_options if option in EFFORT]
+    if effort and not any(entry == "auto" for _, entry in named):
+        raise InputError(f"{effort[0]} is for auto, which is not among the algorithms")
     return entries
 
 

@@ -115,8 +115,10 @@ def score(
         if effort.samples is not None:
             return scorer.exactly(effort.samples, effort.method)
         precise_enough = precision(effort.rel_error, len(placements))
-        running, met = scorer.until(all_of([precise_enough, *effort.rules]), effort.method)
-    if met or running.shortfall(precise_enough) <= 1:
+        rule = all_of([precise_enough, *effort.rules])
+        running, met = scorer.until(rule, effort.method, stops_at_alarm=True)
+    # Whoever set a time limit says that it has passed.
+    if met or source.run.alarm.seconds_left <= 0 or running.shortfall(precise_enough) <= 1:
         return running
     figures = running.figures
     best = figures.welfare(leader(figures, len(placements))).estimate

@@ -53,7 +53,7 @@ def select_seeds(
         worlds, which is many times faster and as good, and then proves the same guarantee.
         OPIM-C's rule stops as soon as the guarantee is proved. It is many times faster than IMM's,
         its seeds are a few percent worse, and its `spread` is a rougher estimate.
-    epsilon, ell, model, node_weights, deadline, eligible
+    epsilon, ell, confidence, model, node_weights, deadline, eligible
         As in `solve`.
     seed, threads, progress, max_memory, client
         As in `solve`.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from ..algorithms.problem import Problem, Solution
 from ..algorithms.registry import ALGORITHMS, Algorithm, able_to_solve
 from ..base import checks
+from ..base.run import OutOfTimeError
 from ..catalog import Catalog
 from ..graph import Graph
 from ..io.options import SolveOptions, takes
@@ -21,6 +23,11 @@ from .evaluate import USUAL_EFFORT, assess
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+# Past a time limit, the estimate still gets so many seconds. If even its pilot takes longer, a few
+# reverse samples must do.
+_GRACE = 0.25
+_HURRIED_EFFORT = USUAL_EFFORT._replace(method="reverse", samples=512)
 
 
 @takes(SolveOptions)
@@ -54,9 +61,20 @@ def solve(
         ``"bundlegrd"``; the baselines are ``"greedywm"``, ``"tcim"``, ``"balance-c"``,
         ``"round-robin"``, ``"snake"``, ``"degree"``, ``"pagerank"`` and ``"random"``.
     epsilon : float
-        The slack in the guarantee. Halving it takes four times the samples.
-    ell : float
-        What is proved holds with probability 1 - 1/n^ell, and at least 99%.
+        The slack in the guarantee; for ``"auto"``, the width of its confidence margins and how
+        near its search must come to settling. Halving it takes four times the samples.
+    ell : float, optional
+        What is proved holds with probability 1 - 1/n^ell, and at least 99%. By default it is 1.
+    confidence : float, optional
+        In place of `ell`: the probability with which what is proved holds, such as 0.99.
+    gap : float, optional
+        ``"auto"`` stops as soon as it has certified 1 - gap of the optimum, or when it is clear
+        that more samples will not get it there. The result's `status` says which.
+    time_limit : float, optional
+        The seconds after which ``"auto"`` returns the best so far, with what it has proved of that.
+        Only under this option may the same seed give another result.
+    certify : bool
+        With False, ``"auto"`` finds as good an allocation but no certificate, in far less time.
     model : {"ic", "lt"}
         The independent cascade, or linear threshold: each node keeps at most one in-arc.
     node_weights : mapping or array, optional
@@ -105,14 +123,25 @@ def solve(
     with SampleSource(graph, options, catalog) as source:
         problem = Problem.checked(source, catalog, budgets, options)
         solution = choose(able_to_solve(algorithm, problem), problem)
-        effort = USUAL_EFFORT._replace(
-            rules=(floors_settled(problem.floors),) * bool(problem.floors)
-        )
-        outcome = assess(
-            source, problem.catalog, combined(problem.fixed, solution.placement), effort
-        )
+        outcome, notes = _estimate(problem, combined(problem.fixed, solution.placement))
+        solution = replace(solution, notes=solution.notes + notes)
     timings = {**source.run.timings, "total": time.perf_counter() - started}
     return result_of(problem, solution, outcome, algorithm, timings)
+
+
+def _estimate(problem: Problem, whole: Placement) -> tuple[Evaluation, list[str]]:
+    """On samples that had no part in the choice, with a note if the time limit cut it short."""
+    source, catalog, run = problem.source, problem.catalog, problem.run
+    rules = (floors_settled(problem.floors),) if problem.floors else ()
+    limit = problem.effort.time_limit or math.inf
+    try:
+        with run.alarm.set_for(max(limit - run.seconds, 0) + _GRACE):
+            outcome = assess(source, catalog, whole, USUAL_EFFORT._replace(rules=rules))
+            if run.alarm.seconds_left > 0:
+                return outcome, []
+    except OutOfTimeError:
+        outcome = assess(source, catalog, whole, _HURRIED_EFFORT)
+    return outcome, ["time_limit left little time for the estimates, so their intervals are wide"]
 
 
 def choose(algorithm: Algorithm, problem: Problem) -> Solution:
@@ -125,7 +154,9 @@ def choose(algorithm: Algorithm, problem: Problem) -> Solution:
         not algorithm.uses_accuracy(problem)
         and problem.accuracy.effort(problem.graph.num_nodes) != 1
     )
-    unused = ["epsilon and ell play no part in this choice of seeds"] * is_unused
+    unused = (
+        ["epsilon, ell and confidence play no part in this choice of seeds"] if is_unused else []
+    )
     return replace(
         solution,
         placement={item: solution.placement.get(item, []) for item in problem.budgets},

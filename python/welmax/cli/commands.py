@@ -277,7 +277,10 @@ def demo(arguments: Namespace) -> None:
             f"a generated network of {indexed(graph).size_in_words}; "
             "a and b compete, c is only wanted beside a, and each gets 10 seeds"
         )
-        catalog, options = presets.catalog("mixed"), flag_options(arguments, SolveOptions)
+        catalog = presets.catalog("mixed")
+        campaign = Campaign(catalog)
+        inputs.apply_flags(campaign, arguments, SolveOptions)
+        options = call_options(arguments, campaign, SolveOptions)
         result = solve_campaign(graph, catalog, 10, algorithm=arguments.algorithm, **options)
         return result, Subject(graph, catalog, {})
 

@@ -16,6 +16,7 @@ from ..io.graphs import formats
 from ..io.options import (
     AccuracyOptions,
     DiffusionOptions,
+    EffortOptions,
     FloorOptions,
     GreedyWMOptions,
     Kind,
@@ -148,6 +149,7 @@ def _flag_settings(option: Option, kind: Kind) -> dict[str, Any]:
 _accuracy_flags = _option_flags("accuracy", AccuracyOptions)
 _diffusion_flags = _option_flags("the diffusion", DiffusionOptions)
 _user_flags = _option_flags("the users", UserOptions)
+_effort_flags = _option_flags("when auto stops", EffortOptions)
 _greedywm_flags = _option_flags("greedywm", GreedyWMOptions)
 _limit_flags = _option_flags("limits", LimitOptions, FloorOptions)
 _run_flags = _option_flags("running", ResourceOptions)
@@ -166,6 +168,7 @@ def _report_flag(parser: argparse.ArgumentParser) -> None:
 
 def _solver_flags(parser: argparse.ArgumentParser) -> None:
     _accuracy_flags(parser)
+    _effort_flags(parser)
     _greedywm_flags(parser)
     _output_flags(parser, ".json or .csv")
     _report_flag(parser)

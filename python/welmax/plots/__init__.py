@@ -37,6 +37,7 @@ __all__ = [
     "adoption_by_round",
     "certificate",
     "contributions",
+    "convergence",
     "network",
     "welfare",
     "welfare_by_budget",
@@ -186,6 +187,26 @@ def certificate(result: Result | Certificate, *, ax: Any = None) -> Any:
     ax.set(yticks=[], xlabel="expected welfare", ylim=(-0.5, 0.5))
     ax.spines["left"].set_visible(False)
     legend(ax, drawn, f"At least {certified_percent(proof)} of the best possible")
+    return ax
+
+
+def convergence(result: Result, *, ax: Any = None) -> Any:
+    """The default solver's rounds in time: its welfare, and the two bounds closing in on it."""
+    if not (history := checks.instance(result, Result, "result").history):
+        raise InputError("this result has no history: only rounds that auto finishes leave one")
+    ax, drawn = axes_for(ax), {}
+    series = {
+        "upper bound": [(own.seconds, own.upper_bound) for own in history],
+        "welfare, roughly": [(own.seconds, own.welfare) for own in history],
+        "lower bound": [(own.seconds, own.lower_bound) for own in history],
+    }
+    for (name, points), shade, marker in zip(series.items(), (1, 2, 0), "vo^", strict=True):
+        if known := [point for point in points if point[1] is not None]:
+            (drawn[name],) = ax.plot(*zip(*known, strict=True), marker=marker, color=colour(shade))
+    ax.set(xlabel="seconds", ylabel="expected welfare")
+    ax.set_xlim(left=0)
+    proof = result.certificate
+    legend(ax, drawn, proof and f"At least {certified_percent(proof)} of the best possible")
     return ax
 
 

@@ -14,98 +14,18 @@ from ..base.views import View
 from ..errors import InputError, optional_import
 from ..graph.labels import Label
 from . import views
+from .common import Estimate as Estimate
+from .common import GroupOutcome as GroupOutcome
+from .common import Outcome as Outcome
+from .common import PlainData, Shown
 from .records import contribution_records, records_of
 
 # From item names to labels.
 Seeds = dict[str, list[Label]]
 
 
-class _Data:
-    def to_dict(self) -> dict[str, Any]:
-        """The attributes by name, in types that `json` can write."""
-        fields: Any = self
-        return asdict(fields)
-
-
-class _Shown(_Data):
-    def _view(self) -> View:
-        raise NotImplementedError
-
-    def __repr__(self) -> str:
-        return self._view().text()
-
-    def _repr_html_(self) -> str:
-        return self._view().html()
-
-
-@dataclass(frozen=True)
-class Estimate(_Data):
-    """A mean over samples that had no part in choosing the seeds.
-
-    Examples
-    --------
-    >>> print(Estimate(mean=100.0, stderr=2.0, samples=5000))
-    100.0 ± 3.9
-    """
-
-    mean: float
-    stderr: float
-    samples: int
-
-    def interval(self, confidence: float = 0.95) -> tuple[float, float]:
-        """The two-sided confidence interval, by the normal approximation."""
-        from statistics import NormalDist
-
-        if not 0 < checks.real(confidence, "confidence") < 1:
-            raise InputError(f"confidence must lie strictly between 0 and 1, not {confidence}")
-        margin = -NormalDist().inv_cdf((1 - confidence) / 2) * self.stderr
-        return self.mean - margin, self.mean + margin
-
-    def __float__(self) -> float:
-        return self.mean
-
-    def __str__(self) -> str:
-        """The mean and the 95% margin, to the digits that the margin supports."""
-        margin = self.interval()[1] - self.mean
-        if margin <= 1e-9 * abs(self.mean):
-            return f"{self.mean:,.10g} ± 0"
-        digits = max(0, 1 - math.floor(math.log10(margin)))
-        return f"{self.mean:,.{digits}f} ± {margin:,.{digits}f}"
-
-
-@dataclass(frozen=True)
-class GroupOutcome(_Data):
-    """What one group's members get. Each counts by node weight, in `size` too.
-
-    Examples
-    --------
-    >>> graph = Graph.from_edges(["u", "v"], ["v", "w"], probability=1)
-    >>> catalog = Catalog.from_utilities({"i": 2})
-    >>> young = evaluate(graph, catalog, {"i": ["v"]}, groups={"u": 20, "w": 20}).by_group[20]
-    >>> young.size, young.welfare.mean
-    (2, 2.0)
-    """
-
-    size: float
-    welfare: Estimate
-    adoptions: dict[str, Estimate]
-    reach: Estimate
-
-
-@dataclass(frozen=True, repr=False, kw_only=True)
-class Outcome(_Shown):
-    """What the options of the diffusion add to a result. Each is None where it was not given."""
-
-    by_group: dict[Label, GroupOutcome] | None = None
-    # The items that have any.
-    preferences: list[str] | None = None
-    personal_noise: list[str] | None = None
-    deadline: int | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        entries = super().to_dict()
-        last = {own.name: entries.pop(own.name) for own in dataclasses.fields(Outcome)}
-        return entries | last
+# Pickles name a class by its module, and this is the one that every release has.
+Estimate.__module__ = GroupOutcome.__module__ = __name__
 
 
 @dataclass(frozen=True, repr=False)
@@ -132,7 +52,7 @@ class Evaluation(Outcome):
 
 
 @dataclass(frozen=True, repr=False)
-class Certificate(_Shown):
+class Certificate(Shown):
     """With probability `confidence`, the allocation has at least `ratio` of the optimum's welfare.
 
     That is because no eligible allocation within the budgets has more than `upper_bound`, and this
@@ -157,7 +77,7 @@ class Certificate(_Shown):
 
 
 @dataclass(frozen=True)
-class Round(_Data):
+class Round(PlainData):
     """How the default solver stood at the end of one round.
 
     Attributes
@@ -264,7 +184,7 @@ class Result(Outcome):
 
 
 @dataclass(frozen=True, repr=False)
-class Comparison(_Shown):
+class Comparison(Shown):
     """Several algorithms' results, scored on the same worlds. ``comparison[name]`` is one.
 
     Attributes
@@ -311,7 +231,7 @@ class Comparison(_Shown):
 
 
 @dataclass(frozen=True, repr=False)
-class SeedSelection(_Shown):
+class SeedSelection(Shown):
     """Seeds in the order chosen.
 
     `spread` is the expected number of nodes reached by them and the fixed seeds together, and
@@ -336,7 +256,7 @@ class SeedSelection(_Shown):
 
 
 @dataclass(frozen=True)
-class Contribution(_Data):
+class Contribution(PlainData):
     """What one seed adds to the welfare and to each item's adopters. Any of it may be negative.
 
     Examples

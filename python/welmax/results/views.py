@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ..base import checks
+from ..base.checks import counted
 from ..base.views import View
 from ..graph.labels import Label
 
@@ -81,6 +82,19 @@ def of_certificate(certificate: Certificate) -> View:
     )
 
 
+_ENDINGS = {
+    "gap": "reached the gap",
+    "converged": "converged",
+    "time_limit": "stopped by the time limit",
+}
+
+
+def _ending_of(result: Result) -> str:
+    if result.status is None:
+        return ""
+    return f"; {_ENDINGS[result.status]} after {counted(len(result.history or ()), 'round')}"
+
+
 def of_result(result: Result) -> View:
     rows = [("item", "seeds", "adopters", "first seeds")]
     for name, adopters in result.adoptions.items():
@@ -105,7 +119,7 @@ def of_result(result: Result) -> View:
             f"Floors kept: {floors}. They cost {result.floor_cost} of welfare ({share:.1%})."
         )
     lines += [f"Note: {note}." for note in result.notes]
-    lines.append(f"Seed {result.seed}, {result.timings['total']:.2f} s")
+    lines.append(f"Seed {result.seed}, {result.timings['total']:.2f} s{_ending_of(result)}")
     return View(
         f"Welfare {result.welfare} (95% interval), by {result.algorithm}",
         rows,

@@ -10,14 +10,14 @@ from functools import cached_property
 import numpy as np
 
 from .. import _core
-from ..base.run import Stream
+from ..base.run import OutOfTimeError, Stream
 from ..catalog import Catalog, compiled
 from .figures import Figures, Gaps
 from .placements import Placement, engine_seeds, items_by_node
 from .rare_events import RareEvents
 from .shards import ShardContext, total
 from .source import SampleSource
-from .stopping import StoppingRule, precision
+from .stopping import StoppingRule
 
 # Effort is counted in visited nodes, so that results do not depend on the machine.
 
@@ -260,8 +260,13 @@ class Scorer:
         affordable = samples * reach + self._network.num_arcs < _AFFORDABLE_FORWARD_VISITS
         return "forward" if affordable and self._source.forward_fits else "reverse"
 
-    def until(self, rule: StoppingRule, method: str = "auto") -> tuple[RunningScores, bool]:
-        """The scores, and whether they meet the rule. Cost is counted in nodes, never in time."""
+    def until(
+        self, rule: StoppingRule, method: str = "auto", stops_at_alarm: bool = False
+    ) -> tuple[RunningScores, bool]:
+        """The scores, and whether they meet the rule. Cost is counted in nodes, never in time.
+
+        If it `stops_at_alarm`, a time limit that passes ends the sampling, and not the call.
+        """
         if not any(events.anyone_can_adopt for events in self._rare_events):
             return RunningScores(
                 self, "reverse" if method == "auto" else method, _FORWARD_PILOT
@@ -292,17 +297,13 @@ class Scorer:
             # The least number of shared worlds is no estimate, so there is nothing to aim past.
             is_least = running.method == "shared" and needed == running.least(rule)
             aim = needed if is_least else _OVERSHOOT * needed
-            running.grow(min(aim, _MOST_GROWTH * drawn, affordable))
+            try:
+                running.grow(min(aim, _MOST_GROWTH * drawn, affordable))
+            except OutOfTimeError:
+                if not stops_at_alarm:
+                    raise
+                return running, False
         return running, True
-
-    def pilot(self, rel_error: float, limit: int) -> RunningScores:
-        """Reverse samples for a rough idea of the welfare, its variance and its cost."""
-        running = self.reverse_pilot()
-        while running.shortfall(precision(rel_error)) > 1 and running.scores.samples < limit:
-            if running.scores.work > _LONG_PILOT_VISITS + self._network.num_arcs:
-                break
-            running.grow(2 * running.scores.samples)
-        return running
 
     def cheaper(self, rule: StoppingRule) -> RunningScores:
         giant = self._source.giant_size if self._source.shared_worlds_fit else 0

@@ -10,9 +10,9 @@ from .figures import Z_95, Figures, Floor
 
 # A finer precision than this earns more patience, in step with its cost.
 _USUAL_REL_ERROR = 0.01
-# A floor is settled by a standard error of a quarter of the distance to it, but at most this share
-# of the figure; and no error below this share of the floor is asked for.
-_COARSEST_FLOOR_ERROR, _FINEST_FLOOR_ERROR = 0.01, 0.003
+# A floor is settled by a standard error of a quarter of the distance to it, but no error below this
+# share of the floor is asked for.
+_FINEST_FLOOR_ERROR = 0.003
 # A lead of this many standard errors is clear, though it is looked at several times.
 _CLEAR_LEAD = 3.5
 # A difference is only reported, so it may be off by this share of itself or of the welfare.
@@ -47,9 +47,7 @@ def floors_settled(floors: Mapping[Floor, float]) -> StoppingRule:
     """Each figure is clearly above or below its floor, or too near it to tell."""
 
     def allowed(mean: float, floor: float) -> float:
-        return max(
-            _FINEST_FLOOR_ERROR * floor, min(abs(mean - floor) / 4, _COARSEST_FLOOR_ERROR * mean)
-        )
+        return max(_FINEST_FLOOR_ERROR * floor, abs(mean - floor) / 4)
 
     def shortfall(figures: Figures) -> float:
         found = [(figures.under(floor), least) for floor, least in floors.items()]

@@ -119,9 +119,9 @@ def _costs(graph: IndexedGraph, catalog: Catalog, given: Any) -> dict[int, np.nd
     else:
         named = {None: of_one(given, "costs")}
     # Equal costs are one number, so that they are treated exactly as a flat price is.
-    for name, own in named.items():
-        if own.min() == own.max() < math.inf:
-            named[name] = np.array(own.min())
+    for key, costs in named.items():
+        if costs.min() == costs.max() < math.inf:
+            named[key] = np.array(costs.min())
     return {
         item: own
         for item, name in enumerate(catalog.names)

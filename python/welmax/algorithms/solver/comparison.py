@@ -16,7 +16,7 @@ from ..problem import Problem
 class Tested(NamedTuple):
     placement: Placement
     welfare: float
-    # At most about this share of that welfare was gained since the last round.
+    # This round's finalists differ from the last round's answer by at most about this share of it.
     progress: float
     # The welfare that it gives up to keep floors.
     floor_cost: Estimate | None = None
@@ -44,8 +44,11 @@ def compare(
     best = _winner(figures, placements)
     welfare, progress = figures.welfare(best).mean, 1.0
     if last is not None and welfare > 0:
-        lead = figures.lead(best, list(distinct).index(frozenset(items_by_node(last).items())))
-        progress = max(0, lead.mean + Z_95 * lead.seen) / welfare
+        before = list(distinct).index(frozenset(items_by_node(last).items()))
+        leads = [figures.lead(column, before) for column in range(len(placements))]
+        # If the search's answer lost, that it differs so much shows that it has not settled.
+        most = max(abs(leads[0].mean), *(lead.mean for lead in leads))
+        progress = (most + Z_95 * max(lead.seen for lead in leads)) / welfare
     return Tested(placements[best], welfare, progress)
 
 

@@ -65,7 +65,7 @@ class DualSizes:
         return 2 * (log_inv_delta + self._luck) * self._odds / self._margin**2
 
     def _affordable(self, cut: int) -> float:
-        return self._plan.allowance / (self._plan.walk_cost(cut or math.inf) * Tuning.dual_cost)
+        return self._plan.allowance / self._plan.walk_cost(cut or math.inf)
 
     def _best_cut(self, seeds: list[int]) -> int:
         """A walk that is cut counts as met, which raises the bound; one that is not takes long, so

@@ -25,6 +25,8 @@ def exchange(state: SearchState) -> None:
 class _Pass:
     def __init__(self, state: SearchState, moves: Moves) -> None:
         self._state = state
+        # If every seed gained only this, the whole pass would be negligible.
+        self._least_gain = state.negligible / max(1, state.seeds)
         gains = state.figure_gains(moves)
         # To rank moves one by one, a floor's figure counts at its price even where it is met.
         values = gains[:, 0].astype(float)
@@ -45,7 +47,7 @@ class _Pass:
 
     def run(self) -> None:
         # Any plan that gains has a move that gains at these prices, allowing for the slack.
-        promising = self._net + self._worth_of(self._state.slack) > 0
+        promising = self._net + self._worth_of(self._state.slack) > self._least_gain
         failures: Counter[int] = Counter()
         for first in np.flatnonzero(promising).tolist():
             kind = int(self._kinds[first])
@@ -58,7 +60,7 @@ class _Pass:
         """Returns whether the plan was made, or else is worth planning again with fresh gains."""
         state = self._state
         gain, plan = max(self._plan(first, priced) for priced in (True, False))
-        if gain <= 0:
+        if gain <= self._least_gain:
             return False
         moves, old = self._moves.take(plan), self._gains[plan]
         self._gains[plan] = fresh = state.figure_gains(moves)

@@ -146,7 +146,7 @@ class _FloorSearch:
         samples = SearchSamples(
             problem, plan, nodes, candidates.leaders, roots, Stream.FLOOR_SEARCH, floors
         )
-        self._state = SearchState(problem, samples)
+        self._state = SearchState(problem, samples, Tuning.tolerance * problem.accuracy.epsilon)
         self._state.reset(samples.items_of(start))
         self._scales = samples.scales[1:]
         self._least = least / self._scales

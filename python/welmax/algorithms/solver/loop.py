@@ -28,10 +28,20 @@ def auto(problem: Problem, given: Placement | None = None) -> Solution:
             number = record.start_round()
             with control.recovering():
                 if control.is_searching or candidates is None or best is None:
-                    last = best and best.placement
+                    last = best.placement if best else None
                     candidates = find_candidates(problem, plan, control.roots, number, last)
-                    found = search(problem, plan, candidates, control.roots, number, last)
-                    best = compare(problem, found.finalists, last, control.indifference, number)
+                    found = search(
+                        problem,
+                        plan,
+                        candidates,
+                        control.roots,
+                        number,
+                        last,
+                        control.indifference(),
+                    )
+                    best = compare(
+                        problem, found.finalists, last, control.indifference(found), number
+                    )
                     record.searched(best, candidates, found.roots)
                     control.after_search(found, best)
                 if not control.is_searching:

@@ -21,6 +21,7 @@ _NO_CAP = 1e300
 _SMALLEST_MEAN = 1e-140
 # With few terms the bound is ln(1/δ) over their number too low, however little they vary.
 _LEAST_TERMS = 256
+_WIDEST_MARGIN = 0.25
 
 
 class LowerBound:
@@ -47,9 +48,11 @@ class LowerBound:
     def mean(self) -> float:
         return self._seen.welfare(0).mean if self._seen else 0
 
-    def tighten(self, margin: float, allowance: float, enough: float = math.inf) -> None:
-        """Draw until the bound is `enough`, or is within a share `margin` of the mean, or until
-        `allowance` nodes have been visited."""
+    def tighten(
+        self, margin: float, allowance: float, enough: float = math.inf, beside: float = 0
+    ) -> None:
+        """Draw until the bound is `enough`, or until `allowance` nodes have been visited, or until
+        it is near the mean: within a share `margin` of that, or of `beside` if that is more."""
         if self._seen is None:
             pilot = self._pilot(margin)
             # The pilot's samples choose the first stake, so no bet is placed on them.
@@ -58,9 +61,10 @@ class LowerBound:
         most = max(_LEAST_TERMS, allowance / self._unit_cost)
         while self.samples < most:
             mean, variance = _moments(self._seen, self._debt)
-            if mean > 0 and self.value >= min(enough, self.mean * (1 - margin)):
+            goal = min(enough, mean - margin * max(mean, beside))
+            aim = min(1 - goal / mean, _WIDEST_MARGIN) if mean > 0 else _WIDEST_MARGIN
+            if mean > 0 and self.value + self._debt >= mean * (1 - aim):
                 return
-            aim = max(margin, 1 - enough / mean) if mean > 0 else 1
             stake, needed = samples_to_bet(aim, variance, self._log_inv_delta)
             # An early variance is not trusted far, and a last step is not made too small.
             wanted = max(needed - self.samples, self.samples / 8) if mean > 0 else math.inf
@@ -79,9 +83,9 @@ class LowerBound:
             return samples_to_bet(margin, variance, self._log_inv_delta)[1] * pilot.unit_cost
 
         source, reverse = self._problem.source, self._scorer.reverse_pilot()
-        if source.giant_size or cost(reverse) > TURNING_COST * source.graph.num_arcs:
-            if source.shared_worlds_fit:
-                return min(self._scorer.shared_pilot(), reverse, key=cost)
+        is_dear = source.giant_size or cost(reverse) > TURNING_COST * source.graph.num_arcs
+        if is_dear and source.shared_worlds_fit:
+            return min(self._scorer.shared_pilot(), reverse, key=cost)
         return reverse
 
 

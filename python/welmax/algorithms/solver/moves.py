@@ -11,6 +11,7 @@ from ...catalog.relations import members
 from ..problem import Problem
 from .offers import single_offers, surplus_of_bundles
 from .samples import SearchSamples
+from .tuning import Tuning
 
 
 class Moves(NamedTuple):
@@ -42,8 +43,8 @@ class Penalty(NamedTuple):
 class SearchState:
     """Its *merit*, which the search raises, is the welfare less any penalty."""
 
-    def __init__(self, problem: Problem, samples: SearchSamples) -> None:
-        self.samples = samples
+    def __init__(self, problem: Problem, samples: SearchSamples, indifference: float = 0) -> None:
+        self.samples, self._indifference = samples, indifference
         self.penalty: Penalty | None = None
         self.capacities = problem.constraints.capacities
         # What is left of each row.
@@ -75,6 +76,11 @@ class SearchState:
         totals = self.samples.totals
         return float(totals[0] - self._penalties(totals))
 
+    @property
+    def negligible(self) -> float:
+        """A pass that gains no more than this is the last."""
+        return Tuning.negligible_pass * self._indifference * float(self.samples.totals[0])
+
     def figure_gains(self, moves: Moves) -> np.ndarray:
         return self.samples.gains(moves.at, self.items[moves.at] & ~moves.removed | moves.added)
 
@@ -90,7 +96,7 @@ class SearchState:
         if self.penalty is None:
             return 0
         targets, prices, steepness = self.penalty
-        return np.asarray(np.maximum(0, targets - totals[..., 1:]) * prices).sum(-1) * steepness
+        return np.asarray((np.maximum(0, targets - totals[..., 1:]) * prices).sum(-1) * steepness)
 
     def applies(self, moves: Moves) -> np.ndarray:
         """Whether each move's candidate has what is to go and lacks what is to come."""

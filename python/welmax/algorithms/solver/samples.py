@@ -97,7 +97,7 @@ class SearchSamples:
             leaders=list(leaders),
             # A seed that serves a floor may lie behind any number of leaders.
             enough_leaders=0 if floors else plan.enough_leaders,
-            crowd_visits=max(1, Tuning.giant_visits // samples) if plan.searches_on_worlds else 0,
+            crowd_visits=Tuning.giant_visits if plan.searches_on_worlds else 0,
             thinned_from=Tuning.thinned_from if problem.users_differ else 0,
         )
         self._shards = problem.source.backend.create(
@@ -122,7 +122,8 @@ class SearchSamples:
     def scales(self) -> np.ndarray:
         """By figure: the expected welfare, or adopters, that one unit of it stands for."""
         units = [self._unit if own.is_welfare else 1 / _core.ONE_ADOPTER for own in self._floors]
-        return np.array([self._unit, *units]) * (self._problem.source.total_weight / self.roots)
+        users_per_root = self._problem.source.total_weight / self.roots
+        return np.array([unit * users_per_root for unit in (self._unit, *units)])
 
     def hits(self, welfare: float) -> float:
         """The roots that would give so many units of welfare, if each had its best bundle."""

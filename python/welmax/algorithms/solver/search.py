@@ -45,8 +45,12 @@ def search(
     roots: float,
     number: int,
     last: Placement | None,
+    indifference: float,
 ) -> Found:
-    """On so many fresh roots, in round `number`. `last` is the last round's answer."""
+    """On so many fresh roots, in round `number`. `last` is the last round's answer.
+
+    Gains far below `indifference`, as a share of the welfare, are not pursued.
+    """
     with problem.run.phase("searching"):
         samples = SearchSamples(
             problem,
@@ -56,29 +60,29 @@ def search(
             roots,
             Stream.SKETCH.nth(number),
         )
-        state = SearchState(problem, samples)
+        state = SearchState(problem, samples, indifference)
         of_fixed = state.merit
         starts = [_scored(state, samples.items_of(start)) for start in candidates.starts]
         before = _scored(state, samples.items_of(last or {}))
         greedy = [_greedy(state, sizes) for sizes in _ways_to_size(state)]
         state.reset(_best([*greedy, before, *starts]).items)
         improve(state)
-        if last is not None:
-            restart(state, np.random.default_rng([problem.run.seed, number]))
+        restart(state, np.random.default_rng([problem.run.seed, number]))
         drop_idle_seeds(state)
         merit, finalists = state.merit, [state.items]
         gain = max(merit - of_fixed, NEGLIGIBLE_SHARE * of_fixed)
         hits, telling = samples.hits(gain), Tuning.least_hits_per_seed * state.seeds
+        lead = (merit - before.merit) / gain if gain > 0 else 0
         if hits <= telling:
             # The samples are too few to show what a seed adds, so they may misjudge any start.
             finalists += [start.items for start in starts]
-        elif starts and _best(starts).merit >= Tuning.close_rival * merit:
+        elif starts and merit - _best(starts).merit <= max(Tuning.close_rival, lead) * gain:
             finalists.append(_best(starts).items)
         return Found(
             [samples.placement_of(items) for items in finalists],
             samples.roots,
             samples.work,
-            (merit - before.merit) / gain if gain > 0 else 0,
+            lead,
             hits,
             max(Tuning.least_hits, telling),
         )
@@ -110,7 +114,7 @@ def _ways_to_size(state: SearchState) -> list[np.ndarray]:
 
 def _usage_sizes(state: SearchState) -> np.ndarray:
     # A seed that is free must not divide by 0.
-    return state.sizes(state.additions.usage) + 1e-12
+    return np.asarray(state.sizes(state.additions.usage) + 1e-12)
 
 
 def _greedy(state: SearchState, sizes: np.ndarray) -> _Scored:
@@ -142,7 +146,7 @@ def fill(state: SearchState, sizes: np.ndarray | None = None) -> None:
             # A node that has just got an item is where a complement gains the most.
             at = additions.at[best]
             queue.add(((row, math.inf) for row in range(*firsts[at : at + 2])), fresh=False)
-        if state.merit - before <= Tuning.negligible_gain * abs(before):
+        if state.merit - before <= state.negligible:
             return
 
 
@@ -152,7 +156,7 @@ def improve(state: SearchState) -> None:
         before = state.merit
         exchange(state)
         fill(state)
-        if state.merit - before <= Tuning.negligible_gain * abs(before):
+        if state.merit - before <= state.negligible:
             return
 
 
@@ -162,13 +166,15 @@ def restart(state: SearchState, rng: np.random.Generator) -> None:
     That matters where seeds are few. There, every addition gets its turn.
     """
     best = _scored(state, state.items)
-    work_limit = state.samples.work + Tuning.restart_work
+    work_limit = Tuning.restart_work
     turns = Tuning.restarts // max(1, state.seeds) ** 2
     for row in rng.permutation(len(state.additions.at))[:turns].tolist():
+        if state.samples.work > work_limit:
+            break
         forced, items = state.additions.take([row]), best.items.copy()
         items[forced.at] = 0
         seeded = rng.permutation(np.flatnonzero(items))
-        for cleared in range(min(len(seeded), rng.integers(1, 4)), len(seeded) + 1):
+        for cleared in range(min(len(seeded), int(rng.integers(1, 4))), len(seeded) + 1):
             items[seeded[:cleared]] = 0
             state.reset(items)
             if state.fits(forced)[0]:
@@ -177,8 +183,6 @@ def restart(state: SearchState, rng: np.random.Generator) -> None:
         fill(state)
         improve(state)
         best = _best([best, _scored(state, state.items)])
-        if state.samples.work > work_limit:
-            break
     state.reset(best.items)
 
 

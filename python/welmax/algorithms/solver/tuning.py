@@ -14,15 +14,16 @@ class Tuning:
     # A round has between these multiples of the last one's samples.
     least_growth = 2.5
     most_growth = 8
+    overshoot = 1.3
+    least_step = 1.5
+    roughest = 0.05
     # The search has settled once more samples would gain this share of epsilon (0.5%).
-    tolerance = 0.05
-    # What more samples would gain falls with their number to this power.
-    regret_decay = 0.7
+    tolerance = 0.06
     # It has not settled before the seeds are met this often in all, and this often for each seed.
     least_hits = 1000
     least_hits_per_seed = 8
     # No step may visit more nodes than this multiple of what an estimate may.
-    allowance = 0.5
+    allowance = 0.3
 
     # Candidates.
 
@@ -38,15 +39,15 @@ class Tuning:
     longest_walk = 2048
     # A walk may stop at as many leading nodes as would hold this many seeds of the scarcest item.
     leaders_per_seed = 2.5
-    # Behind a giant part, the search keeps as many roots as make this many visits to candidates.
-    giant_visits = 3 * 2**20
+    # Behind a giant part, the search keeps as many of a world's roots as meet so many candidates.
+    giant_visits = 12_000
     # Where users differ, sketches of this many nodes or more are thinned out.
     thinned_from = 64
 
     # The search.
 
-    # A pass that gains under this share of the welfare is the last.
-    negligible_gain = 5e-4
+    # A pass that gains under this share of what the test is indifferent to is the last.
+    negligible_pass = 0.25
     # Moves are priced so many at a time, since each call to the samples has a fixed cost.
     batch = 12
     # After this many plans that start with one kind of move have failed, the kind is given up.
@@ -54,10 +55,10 @@ class Tuning:
     # Small problems get this many restarts, divided by the square of their seeds, while the search
     # has looked at fewer sketches than this.
     restarts = 200
-    restart_work = 1e6
+    restart_work = 3e6
 
-    # The test. A published algorithm's answer takes part if it has this share of the search's.
-    close_rival = 0.97
+    # The test. A published algorithm's answer takes part if it is within this share of the search's.
+    close_rival = 0.03
 
     # Floors.
 
@@ -68,17 +69,16 @@ class Tuning:
     # The proof.
 
     # The two bounds' relative margins, as shares of epsilon (1.2% and 0.8%).
-    upper_margin = 0.12
-    lower_margin = 0.08
+    upper_margin = 0.14
+    lower_margin = 0.1
     # The first attempt has margins this many times as wide.
-    rough = 4
+    rough = 3.3
     # A gap seems within reach once more samples would gain under this share of it.
-    reach_of_gap = 0.25
+    reach_of_gap = 0.35
     # Of the room between the welfare and what the gap needs, the margins take this share. They are
     # never narrower than this multiple of those that epsilon asks for.
-    share_of_slack = 0.8
+    luck_in_margin = 0.2
     narrowest = 0.5
-    dual_cost = 1
     # Prices fit the samples' luck, by about this much for each seed in the units of ln(1/δ).
     luck_per_seed = 0.04
     # Items that add under this share of the welfare are bounded apart, in closed form.

@@ -1,0 +1,101 @@
+"""What all results are made of: estimates, and the ways to print and to turn into a dict."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from ..base import checks
+from ..base.views import View
+from ..errors import InputError
+from ..graph.labels import Label
+
+
+class PlainData:
+    def to_dict(self) -> dict[str, Any]:
+        """The attributes by name, in types that `json` can write."""
+        fields: Any = self
+        return asdict(fields)
+
+
+class Shown(PlainData):
+    def _view(self) -> View:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return self._view().text()
+
+    def _repr_html_(self) -> str:
+        return self._view().html()
+
+
+@dataclass(frozen=True)
+class Estimate(PlainData):
+    """A mean over samples that had no part in choosing the seeds.
+
+    Examples
+    --------
+    >>> print(Estimate(mean=100.0, stderr=2.0, samples=5000))
+    100.0 ± 3.9
+    """
+
+    mean: float
+    stderr: float
+    samples: int
+
+    def interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """The two-sided confidence interval, by the normal approximation."""
+        from statistics import NormalDist
+
+        if not 0 < checks.real(confidence, "confidence") < 1:
+            raise InputError(f"confidence must lie strictly between 0 and 1, not {confidence}")
+        margin = -NormalDist().inv_cdf((1 - confidence) / 2) * self.stderr
+        return self.mean - margin, self.mean + margin
+
+    def __float__(self) -> float:
+        return self.mean
+
+    def __str__(self) -> str:
+        """The mean and the 95% margin, to the digits that the margin supports."""
+        margin = self.interval()[1] - self.mean
+        if margin <= 1e-9 * abs(self.mean):
+            return f"{self.mean:,.10g} ± 0"
+        digits = max(0, 1 - math.floor(math.log10(margin)))
+        return f"{self.mean:,.{digits}f} ± {margin:,.{digits}f}"
+
+
+@dataclass(frozen=True)
+class GroupOutcome(PlainData):
+    """What one group's members get. Each counts by node weight, in `size` too.
+
+    Examples
+    --------
+    >>> graph = Graph.from_edges(["u", "v"], ["v", "w"], probability=1)
+    >>> catalog = Catalog.from_utilities({"i": 2})
+    >>> young = evaluate(graph, catalog, {"i": ["v"]}, groups={"u": 20, "w": 20}).by_group[20]
+    >>> young.size, young.welfare.mean
+    (2, 2.0)
+    """
+
+    size: float
+    welfare: Estimate
+    adoptions: dict[str, Estimate]
+    reach: Estimate
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Outcome(Shown):
+    """What the options of the diffusion add to a result. Each is None where it was not given."""
+
+    by_group: dict[Label, GroupOutcome] | None = None
+    # The items that have any.
+    preferences: list[str] | None = None
+    personal_noise: list[str] | None = None
+    deadline: int | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        entries = super().to_dict()
+        last = {own.name: entries.pop(own.name) for own in dataclasses.fields(Outcome)}
+        return entries | last
