@@ -123,16 +123,18 @@ def solve(
     with SampleSource(graph, options, catalog) as source:
         problem = Problem.checked(source, catalog, budgets, options)
         solution = choose(able_to_solve(algorithm, problem), problem)
-        outcome, notes = _estimate(problem, combined(problem.fixed, solution.placement))
+        outcome, notes = _estimate(problem, solution)
         solution = replace(solution, notes=solution.notes + notes)
     timings = {**source.run.timings, "total": time.perf_counter() - started}
     return result_of(problem, solution, outcome, algorithm, timings)
 
 
-def _estimate(problem: Problem, whole: Placement) -> tuple[Evaluation, list[str]]:
+def _estimate(problem: Problem, solution: Solution) -> tuple[Evaluation, list[str]]:
     """On samples that had no part in the choice, with a note if the time limit cut it short."""
     source, catalog, run = problem.source, problem.catalog, problem.run
-    rules = (floors_settled(problem.floors),) if problem.floors else ()
+    whole = combined(problem.fixed, solution.placement)
+    near = {floor: problem.floors[floor] for floor in solution.near_floors}
+    rules = (floors_settled(near),) if near else ()
     limit = problem.effort.time_limit or math.inf
     try:
         with run.alarm.set_for(max(limit - run.seconds, 0) + _GRACE):

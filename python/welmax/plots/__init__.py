@@ -195,7 +195,7 @@ def convergence(result: Result, *, ax: Any = None) -> Any:
     if not (history := checks.instance(result, Result, "result").history):
         raise InputError("this result has no history: only rounds that auto finishes leave one")
     ax, drawn = axes_for(ax), {}
-    series = {
+    series: dict[str, list[tuple[float, float | None]]] = {
         "upper bound": [(own.seconds, own.upper_bound) for own in history],
         "welfare, roughly": [(own.seconds, own.welfare) for own in history],
         "lower bound": [(own.seconds, own.lower_bound) for own in history],
@@ -206,7 +206,8 @@ def convergence(result: Result, *, ax: Any = None) -> Any:
     ax.set(xlabel="seconds", ylabel="expected welfare")
     ax.set_xlim(left=0)
     proof = result.certificate
-    legend(ax, drawn, proof and f"At least {certified_percent(proof)} of the best possible")
+    title = f"At least {certified_percent(proof)} of the best possible" if proof else None
+    legend(ax, drawn, title)
     return ax
 
 

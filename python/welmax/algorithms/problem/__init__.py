@@ -216,5 +216,7 @@ class Solution:
     notes: list[str] = field(default_factory=list)
     certificate: Certificate | None = None
     floor_cost: Estimate | None = None
+    # The floors that it keeps with little to spare, whose figures need a closer estimate.
+    near_floors: tuple[Floor, ...] = ()
     status: str | None = None
     history: list[Round] | None = None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...base.run import Stream
 from ...results import Estimate
-from ...sampling.figures import Z_95, Figures
+from ...sampling.figures import Z_95, Figures, Floor
 from ...sampling.placements import Placement, combined, items_by_node
 from ...sampling.scoring import Scorer
 from ...sampling.stopping import StoppingRule, decision, leader
@@ -18,8 +18,9 @@ class Tested(NamedTuple):
     welfare: float
     # This round's finalists differ from the last round's answer by at most about this share of it.
     progress: float
-    # The welfare that it gives up to keep floors.
+    # The welfare that it gives up to keep floors, and those that it keeps with little to spare.
     floor_cost: Estimate | None = None
+    near_floors: tuple[Floor, ...] = ()
 
 
 def compare(

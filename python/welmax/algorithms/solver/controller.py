@@ -19,9 +19,11 @@ from .tuning import Tuning
 
 
 class Controller:
-    def __init__(self, problem: Problem, plan: Plan, record: Record) -> None:
+    def __init__(self, problem: Problem, plan: Plan, record: Record, only_guides: bool) -> None:
+        """If the search `only_guides` the bound, and its answer is not wanted, it may be rough."""
         self._problem, self._plan, self._record = problem, plan, record
         self._tolerance = Tuning.tolerance * problem.accuracy.epsilon
+        self._tolerance *= Tuning.rough if only_guides else 1
         self._margins = Margins(problem, plan, record)
         # Whether the next round searches. One that does not only narrows the proof.
         self.is_searching = True

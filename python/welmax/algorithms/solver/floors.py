@@ -28,6 +28,8 @@ from .tuning import Tuning
 # A floor counts as kept if the estimate is this many standard errors above it. The allowance for
 # unseen events only sets the samples: with it, a floor that is met exactly could never be kept.
 _SURE = 3
+# A figure within this multiple of its floor could seem to miss it in a rough estimate.
+_NEAR = 1.5
 # A floor's price starts where the whole floor is worth this share of the welfare, and may double
 # so many times.
 _FIRST_PRICE, _DOUBLINGS = 2**-6, 14
@@ -54,13 +56,16 @@ class Floors:
             return free
         if self._last is None or self._last[0] is not free:
             with self._problem.run.phase("meeting the floors"):
-                placement = self._meet(plan, candidates, roots, free.placement)
+                placement, figures = self._meet(plan, candidates, roots, free.placement)
                 cost = _cost(self._problem, free.placement, placement)
-            welfare = free.welfare - cost.mean
-            self._last = free, free._replace(placement=placement, welfare=welfare, floor_cost=cost)
+            pairs = zip(self._problem.floors.items(), figures, strict=True)
+            near = tuple(floor for (floor, least), own in pairs if own.mean < _NEAR * least)
+            self._last = free, Tested(placement, free.welfare - cost.mean, 0, cost, near)
         return self._last[1]
 
-    def _meet(self, plan: Plan, candidates: Candidates, roots: float, free: Placement) -> Placement:
+    def _meet(
+        self, plan: Plan, candidates: Candidates, roots: float, free: Placement
+    ) -> tuple[Placement, list[Figure]]:
         placement, checks = free, [self.check(free)]
         has_failed = np.zeros(len(self._floors), bool)
         search = None
@@ -75,7 +80,7 @@ class Floors:
             if placement == before and search.is_short and len(checks) > 1:
                 raise self._unmet(checks)
             checks.append(self.check(placement))
-        return placement
+        return placement, checks[-1]
 
     def check(self, placement: Placement) -> list[Figure]:
         """Each floor's figure, on samples that no other check has used."""

@@ -19,34 +19,26 @@ from .search import search
 
 def auto(problem: Problem, given: Placement | None = None) -> Solution:
     """If an allocation is `given`, that is what is proved, and the search only guides the bound."""
-    record, floors = Record(problem), Floors(problem)
+    record, floors = Record(problem, given), Floors(problem)
     with record.within_time_limit():
         plan = pilot(problem)
-        control = Controller(problem, plan, record)
-        candidates = best = None
+        control = Controller(problem, plan, record, only_guides=given is not None)
+        last: Placement | None = None
         while record.status is None:
-            number = record.start_round()
-            with control.recovering():
-                if control.is_searching or candidates is None or best is None:
-                    last = best.placement if best else None
-                    candidates = find_candidates(problem, plan, control.roots, number, last)
+            with record.round() as number, control.recovering():
+                if control.is_searching:
+                    roots = control.roots
+                    candidates = find_candidates(problem, plan, roots, number, last)
                     found = search(
-                        problem,
-                        plan,
-                        candidates,
-                        control.roots,
-                        number,
-                        last,
-                        control.indifference(),
+                        problem, plan, candidates, roots, number, last, control.indifference()
                     )
                     best = compare(
                         problem, found.finalists, last, control.indifference(found), number
                     )
-                    record.searched(best, candidates, found.roots)
+                    last = best.placement
+                    record.searched(candidates, found, best)
                     control.after_search(found, best)
                 if not control.is_searching:
-                    answer = floors.kept(plan, candidates, control.roots, best)
-                    record.answered(answer if given is None else answer._replace(placement=given))
+                    record.answered(floors.kept(plan, candidates, roots, best))
                     control.prove(candidates, best)
-            record.end_round()
     return record.solution()

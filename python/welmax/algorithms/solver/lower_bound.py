@@ -68,7 +68,7 @@ class LowerBound:
             stake, needed = samples_to_bet(aim, variance, self._log_inv_delta)
             # An early variance is not trusted far, and a last step is not made too small.
             wanted = max(needed - self.samples, self.samples / 8) if mean > 0 else math.inf
-            size = min(wanted, Tuning.most_growth * self._next, most - self.samples)
+            size = min(wanted, Tuning.least_growth * self._next, most - self.samples)
             end = self._next + self._scorer.rounded_up(self._method, max(2, size))
             scores = self._scorer.draw(self._method, self._next, end, _NO_CAP)
             self._bets.place(stake, *_moments(scores, self._debt), scores.samples)

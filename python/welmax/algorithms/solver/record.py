@@ -15,12 +15,14 @@ from ..problem import Problem, Solution
 from .candidates import Candidates, quick_allocation
 from .comparison import Tested
 from .proof import Proof
+from .search import Found
 from .tuning import Tuning
 
 
 class Record:
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, given: Placement | None) -> None:
+        """An allocation that is `given` stands in for whatever the search finds."""
+        self._problem, self._given = problem, given
         self.proof = Proof(problem)
         # The best allocation that is known to keep any floors.
         self.answer: Tested | None = None
@@ -43,24 +45,27 @@ class Record:
         except OutOfTimeError:
             self.status = "time_limit"
             if self.answer is not None:
-                self.end_round()
+                self._end_round()
         finally:
             run.headline("")
 
-    def start_round(self) -> int:
-        """Returns its number, from 0."""
+    @contextmanager
+    def round(self) -> Iterator[int]:
+        """Gives its number, from 0, and enters it in the history when it ends."""
         self._problem.run.alarm.check()
         self._problem.run.headline(f"round {len(self._history) + 1}{self._standing}")
-        return len(self._history)
+        yield len(self._history)
+        self._end_round()
 
-    def searched(self, best: Tested, candidates: Candidates, roots: int) -> None:
-        self.samples += roots
+    def searched(self, candidates: Candidates, found: Found, best: Tested) -> None:
+        self.samples += found.roots
         self._candidates, self._welfare = candidates, best.welfare
         if not self._problem.floors:
-            self.answer = best
+            self.answered(best)
 
     def answered(self, answer: Tested) -> None:
-        self.answer, self._welfare = answer, answer.welfare
+        self._welfare = answer.welfare
+        self.answer = answer if self._given is None else answer._replace(placement=self._given)
 
     @property
     def certificate(self) -> Certificate | None:
@@ -68,7 +73,7 @@ class Record:
             return None
         return self.proof.certificate(self.answer.placement)
 
-    def end_round(self) -> None:
+    def _end_round(self) -> None:
         proved = self.certificate
         lower, upper = (proved.lower_bound, proved.upper_bound) if proved else (None, None)
         if proved and self.answer:
@@ -102,6 +107,7 @@ class Record:
             notes=[*_unused_budgets(problem, placement), *self.notes, *self._why_it_stopped()],
             certificate=self.certificate,
             floor_cost=answer.floor_cost if answer else None,
+            near_floors=answer.near_floors if answer else (),
             status=self.status,
             history=self._history,
         )

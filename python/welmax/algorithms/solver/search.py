@@ -66,17 +66,22 @@ def search(
         before = _scored(state, samples.items_of(last or {}))
         greedy = [_greedy(state, sizes) for sizes in _ways_to_size(state)]
         state.reset(_best([*greedy, before, *starts]).items)
-        improve(state)
-        restart(state, np.random.default_rng([problem.run.seed, number]))
+
+        def gain() -> float:
+            return max(state.merit - of_fixed, NEGLIGIBLE_SHARE * of_fixed)
+
+        # While the answer still changes much from round to round, exchanges would only fit noise.
+        if state.merit - before.merit <= Tuning.roughest * gain():
+            improve(state)
+            restart(state, np.random.default_rng([problem.run.seed, number]))
         drop_idle_seeds(state)
-        merit, finalists = state.merit, [state.items]
-        gain = max(merit - of_fixed, NEGLIGIBLE_SHARE * of_fixed)
-        hits, telling = samples.hits(gain), Tuning.least_hits_per_seed * state.seeds
-        lead = (merit - before.merit) / gain if gain > 0 else 0
-        if hits <= telling:
+        lead = (state.merit - before.merit) / gain() if gain() > 0 else 0
+        hits, hits_for_seeds = samples.hits(gain()), Tuning.least_hits_per_seed * state.seeds
+        finalists = [state.items]
+        if hits <= hits_for_seeds:
             # The samples are too few to show what a seed adds, so they may misjudge any start.
             finalists += [start.items for start in starts]
-        elif starts and merit - _best(starts).merit <= max(Tuning.close_rival, lead) * gain:
+        elif starts and state.merit - _best(starts).merit <= max(Tuning.roughest, lead) * gain():
             finalists.append(_best(starts).items)
         return Found(
             [samples.placement_of(items) for items in finalists],
@@ -84,7 +89,7 @@ def search(
             samples.work,
             lead,
             hits,
-            max(Tuning.least_hits, telling),
+            max(Tuning.least_hits, hits_for_seeds),
         )
 
 

@@ -49,16 +49,13 @@ class Tuning:
     # A pass that gains under this share of what the test is indifferent to is the last.
     negligible_pass = 0.25
     # Moves are priced so many at a time, since each call to the samples has a fixed cost.
-    batch = 12
+    batch = 8
     # After this many plans that start with one kind of move have failed, the kind is given up.
     failures = 4
     # Small problems get this many restarts, divided by the square of their seeds, while the search
     # has looked at fewer sketches than this.
-    restarts = 200
-    restart_work = 3e6
-
-    # The test. A published algorithm's answer takes part if it is within this share of the search's.
-    close_rival = 0.03
+    restarts = 60
+    restart_work = 1.5e6
 
     # Floors.
 

@@ -48,7 +48,7 @@ class UpperBound(NamedTuple):
     value: float
     # The same without the margin for sampling error. It is no bound.
     estimate: float
-    # The nodes that would make it tighter as candidates.
+    # The nodes that had to be added to the candidates to make it this tight.
     columns: list[int]
 
 
@@ -74,11 +74,13 @@ def upper_bound(
         cap,
     )
     dual = _dual(problem, request, stream, samples)
-    columns = dual.columns
-    if columns and dual.total > Tuning.loose * dual.total_of_candidates:
+    columns = []
+    if dual.columns and dual.total > Tuning.loose * dual.total_of_candidates:
         # Any prices give a bound on these samples, so the lower of two solutions is one too.
-        wider = request.guide._replace(candidates=guide.candidates.union(columns))
-        dual = min(dual, _dual(problem, request._replace(guide=wider), stream, samples))
+        wider = request.guide._replace(candidates=guide.candidates.union(dual.columns))
+        second = _dual(problem, request._replace(guide=wider), stream, samples)
+        if second.total < dual.total:
+            columns, dual = dual.columns, second
     if dual.highest <= 0:
         return UpperBound(apart, apart, [])
     seen = dual.total / dual.highest / samples
@@ -86,7 +88,7 @@ def upper_bound(
     value, estimate = (
         (n * dual.highest * own + apart) * (1 + catalog.table_error) for own in (share, seen)
     )
-    return UpperBound(value, estimate, columns + dual.columns)
+    return UpperBound(value, estimate, columns)
 
 
 def _items_that_matter(problem: Problem, welfare: float) -> tuple[int, float]:
