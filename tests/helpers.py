@@ -1,3 +1,4 @@
+import math
 from contextlib import contextmanager
 
 import numpy as np
@@ -5,6 +6,8 @@ import pytest
 
 import welmax as wm
 from welmax.algorithms.registry import ALGORITHMS
+from welmax.algorithms.solver import proof
+from welmax.algorithms.solver.tuning import Tuning
 from welmax.io.options import SamplingOptions, declared
 from welmax.sampling.source import SampleSource
 
@@ -23,6 +26,17 @@ def source_of(graph, catalog=None, **options):
     """What the algorithms draw their samples from."""
     defaults = {name: option.default for name, option in declared(SamplingOptions).items()}
     return SampleSource(graph, {**defaults, **options}, catalog)
+
+
+def blind_the_bound(monkeypatch, node):
+    """The dual gets this node as its only candidate, and may add none. It must still hold."""
+    bound = proof.upper_bound
+
+    def blinded(problem, guide, *rest):
+        return bound(problem, guide._replace(candidates={node}, leaders=[], incumbent={}), *rest)
+
+    monkeypatch.setattr(proof, "upper_bound", blinded)
+    monkeypatch.setattr(Tuning, "loose", math.inf)
 
 
 @contextmanager

@@ -80,6 +80,14 @@ def test_the_certificates_gap():
     assert gap.get_x() + gap.get_width() == pytest.approx(result.certificate.upper_bound)
 
 
+def test_convergence_draws_each_rounds_bounds(network):
+    result = wm.solve(network, CATALOG, 2, epsilon=0.3, seed=0)
+    upper, welfare, lower = wm.plots.convergence(result).lines
+    assert welfare.get_xdata().tolist() == [entry.seconds for entry in result.history]
+    assert upper.get_ydata()[-1] == result.certificate.upper_bound
+    assert lower.get_ydata()[-1] == result.certificate.lower_bound
+
+
 def test_the_network_is_coloured_by_item():
     positions = {label: (at, at % 2) for at, label in enumerate(GRAPH.labels)}
     ax = wm.plots.network(GRAPH, wm.simulate(GRAPH, CATALOG, SEEDS), positions=positions)
@@ -96,6 +104,7 @@ def test_what_cannot_be_drawn(network, monkeypatch):
     plain = wm.solve(GRAPH, CATALOG, 1, algorithm="snake")
     for message, draw in [
         ("no certificate", lambda: wm.plots.certificate(plain)),
+        ("no history", lambda: wm.plots.convergence(plain)),
         ("no groups", lambda: wm.plots.welfare_by_group(plain)),
         ("one name", lambda: wm.plots.welfare([plain, plain])),
         ("expected a Comparison", lambda: wm.plots.adopters({"a": 1})),

@@ -29,19 +29,27 @@ def test_chernoff_bounds_fail_less_often_than_delta_but_are_not_idle(samples, me
         assert 1e-7 < chance_of(is_wrong, samples, mean) <= DELTA
 
 
-@CASES
-def test_empirical_bernstein_fails_less_often_than_delta(samples, mean):
-    def bound(hits):
-        share = hits / samples
-        stderr = math.sqrt(share * (1 - share) / (samples - 1))
-        return bounds.mean_at_least_bernstein(share, stderr, samples, 1, -math.log(DELTA))
+@pytest.mark.parametrize("mean", [0.05, 0.5, 0.99])
+def test_bets_hold_however_the_sampling_stops(mean):
+    # Each run picks its stakes from what it has seen, and stops if its bound is ever too high.
+    rng, runs, delta, finals = np.random.default_rng(0), 400, 0.1, []
+    for _ in range(runs):
+        bets, seen = bounds.Bets(), [0.5]
+        while bets.terms < 3000 and bets.mean_at_least(-math.log(delta)) <= mean:
+            stake, _ = bounds.samples_to_bet(0.1, 1 / np.mean(seen) - 1, -math.log(delta))
+            share = rng.binomial(100, mean) / 100
+            bets.place(stake, share, 1 / share - 1 if share else 0, 100)
+            seen.append(share)
+        finals.append(bets.mean_at_least(-math.log(delta)))
+    assert sum(bound > mean for bound in finals) <= delta * runs
+    assert np.median(finals) > 0.8 * mean
 
-    assert chance_of(lambda hits: bound(hits) > mean, samples, mean) <= DELTA
 
-
-def test_empirical_bernstein_does_not_trust_samples_that_happen_to_agree():
+def test_bets_do_not_trust_samples_that_happen_to_agree():
     # A mean of 0.99 gives 100 ones in a third of all runs.
-    assert 0.8 < bounds.mean_at_least_bernstein(1, 0, 100, 1, -math.log(DELTA)) < DELTA ** (1 / 100)
+    bets = bounds.Bets()
+    bets.place(0.9, 1, 0, 100)
+    assert 0.9 < bets.mean_at_least(-math.log(DELTA)) < DELTA ** (1 / 100)
 
 
 @pytest.mark.parametrize("epsilon", [0.05, 0.3])

@@ -1,12 +1,13 @@
 """Every estimate, bound and guarantee, on catalogs with atoms, tails and tiny utilities."""
 
+import itertools
 import random
 from dataclasses import replace
 
 import pytest
 
 import welmax as wm
-from helpers import stars
+from helpers import blind_the_bound, stars
 from oracle import Instance, agrees, distribution, jackpot, random_allocation, random_instance
 
 pytestmark = pytest.mark.filterwarnings("ignore::welmax.WelmaxWarning")
@@ -42,13 +43,23 @@ def test_claims_hold_against_enumeration(seed):
         assert agrees(found.welfare, exact.welfare)
         assert agrees(found.reach, exact.reach)
     optimum = instance.optimum({"a": 1, "b": 1})
-    for algorithm in ("auto", "seqgrd-or-maxgrd", "bundlegrd")[: 1 + seed % 3]:
-        result = wm.solve(graph, catalog, 1, algorithm=algorithm, epsilon=0.3, seed=seed)
-        welfare = instance.exact(result.allocation).welfare * (1 + 1e-9)
-        assert welfare >= (result.guarantee or 0) * optimum
-        if result.certificate:
-            assert result.certificate.upper_bound * (1 + 1e-9) >= optimum
-            assert result.certificate.lower_bound <= welfare
+    result = wm.solve(graph, catalog, 1, epsilon=0.3, seed=seed)
+    assert result.certificate.upper_bound * (1 + 1e-9) >= optimum
+    assert result.certificate.lower_bound <= instance.exact(result.allocation).welfare * (1 + 1e-9)
+
+
+def test_guarantees_hold_against_enumeration():
+    guaranteed = 0
+    for seed, algorithm in itertools.product(range(12), ("seqgrd-or-maxgrd", "bundlegrd")):
+        instance = awkward_instance(seed)
+        result = wm.solve(
+            instance.graph, instance.catalog, 1, algorithm=algorithm, epsilon=0.3, seed=seed
+        )
+        if result.guarantee is not None:
+            guaranteed += 1
+            welfare = instance.exact(result.allocation).welfare * (1 + 1e-9)
+            assert welfare >= result.guarantee * instance.optimum({"a": 1, "b": 1})
+    assert guaranteed >= 8
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -67,7 +78,7 @@ def test_the_bound_has_a_jackpot_among_ten_items(seed):
 def test_the_bound_by_first_seed_is_never_below_the_optimum(seed, monkeypatch):
     rng = random.Random(seed)
     if seed % 2:
-        monkeypatch.setattr("welmax.algorithms.auto.rankings.Rankings.nodes", lambda *_: {0})
+        blind_the_bound(monkeypatch, 0)
     names = "abcdef"
     instance = Instance(
         5,

@@ -4,8 +4,8 @@ import pytest
 
 import welmax as wm
 from helpers import source_of
-from welmax.algorithms import opim, prima
-from welmax.algorithms.sentinels import with_sentinels
+from welmax.algorithms.published import opim, prima
+from welmax.algorithms.published.sentinels import with_sentinels
 from welmax.sampling.rr_sets import RRPool, RRSetSpec, SeedOrder
 
 ONE = wm.Catalog.from_utilities({"a": 1})

@@ -12,10 +12,11 @@ from scipy import stats
 import welmax as wm
 from helpers import refused, source_of
 from oracle import KINDS, Instance, agrees, random_allocation, random_instance, subsets, varied
-from welmax.algorithms import certificate, orders, shared_worlds
-from welmax.algorithms.auto import candidates
+from welmax.algorithms import shared_worlds
 from welmax.algorithms.bounds import mean_at_least_betting
-from welmax.algorithms.problem import Accuracy
+from welmax.algorithms.problem.accuracy import Accuracy
+from welmax.algorithms.published import orders
+from welmax.algorithms.solver import dual_size
 from welmax.sampling import source
 from welmax.sampling.cascade_sizes import CascadeSizes
 from welmax.sampling.rr_sets import RRSetSpec, SeedOrder
@@ -31,8 +32,7 @@ def forced(monkeypatch):
     monkeypatch.setattr(source, "measure_cascades", lambda *_: CascadeSizes(0.5, 1e9))
     monkeypatch.setattr(shared_worlds, "_LEAST_BUDGET_FOR_SENTINEL", 2)
     monkeypatch.setattr(orders, "_FIRST_CUT", 3)
-    monkeypatch.setattr(certificate, "_SMALLEST_CUT", 2)
-    monkeypatch.setattr(certificate, "_CUT_LOSS", 0.2)
+    monkeypatch.setattr(dual_size.DualSizes, "_best_cut", lambda *_: 3)
 
 
 def giant(kind):
@@ -225,14 +225,10 @@ def test_auto_is_well_certified_and_beats_the_published(dense):
     assert proof.upper_bound > truth.interval(0.9999)[0]
 
 
-def test_a_rough_search_behind_a_giant_part_keeps_to_shared_worlds(monkeypatch):
-    ranked, rank = [], candidates.rank_on_worlds
-    monkeypatch.setattr(
-        candidates, "rank_on_worlds", lambda *given: ranked.append(1) or rank(*given)
-    )
+def test_a_rough_search_behind_a_giant_part_keeps_to_shared_worlds():
     graph = wm.generate(3000, 30_000, probability=0.15, seed=1)
-    wm.solve(graph, wm.presets.catalog("mixed"), 3, epsilon=0.5, seed=0)
-    assert ranked
+    result = wm.solve(graph, wm.presets.catalog("mixed"), 3, epsilon=0.5, certify=False, seed=0)
+    assert all(entry.samples % graph.num_nodes == 0 for entry in result.history)
 
 
 def test_every_giant_part_gets_a_seed():
@@ -242,8 +238,7 @@ def test_every_giant_part_gets_a_seed():
     assert set(np.searchsorted([600, 1160, 1690], seeds, side="right")) == {0, 1, 2, 3}
 
 
-def test_greedy_looks_past_the_many_nodes_that_gain_the_same_giant_part(forced, monkeypatch):
-    monkeypatch.setattr(candidates.Rankings, "nodes", lambda *_: set(range(240)))
+def test_greedy_looks_past_the_many_nodes_that_gain_the_same_giant_part(forced):
     # Two hundred nodes tell a hub with a large audience, and twenty tell two others each.
     arcs = [(u, 300) for u in range(200)] + [(300, v) for v in range(301, 400)]
     arcs += [(u, v + u) for u in range(200, 220) for v in (20, 40)]

@@ -6,8 +6,8 @@ import welmax as wm
 from helpers import doubted, refused
 from oracle import Instance, agrees, random_instance, subsets
 from welmax import _core
-from welmax.algorithms import opim
 from welmax.algorithms.bounds import lambda_star
+from welmax.algorithms.published import opim
 from welmax.base.run import Stream
 
 RULES = pytest.mark.parametrize("rule", ["auto", "imm", "opim"])

@@ -35,6 +35,11 @@ def test_sampling_shows_its_phase_and_rate_and_then_clears_the_line(network, lin
     assert cleared == ""
 
 
+def test_the_solver_shows_its_round_welfare_and_ratio(network, lines):
+    wm.solve(network, wm.presets.catalog("c1"), 3, seed=0, progress=True)
+    assert re.search(r"round \d, welfare [\d,]+, certified \d\d\.\d%", "\n".join(lines()))
+
+
 def test_loading_shows_its_phases_and_rate(write, lines):
     wm.read_graph(write("1 2\n" * 1000), progress=True)
     shown = "\n".join(lines())

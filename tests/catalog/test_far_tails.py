@@ -74,3 +74,10 @@ def test_the_interval_allows_for_a_tail_that_is_out_of_reach():
     welfare = wm.evaluate(PATH, catalog, {"a": [0]}, seed=0).welfare
     assert welfare.interval()[1] >= 3 * excess > welfare.mean
     assert catalog.u_max >= excess
+
+
+def test_no_bound_is_printed_for_a_tail_that_is_out_of_reach():
+    noise, beyond, _ = pareto(1.2, 1e60)
+    result = wm.solve(PATH, wm.Catalog.from_utilities({"a": -beyond}, noise), 1, seed=0)
+    assert result.certificate is None
+    assert "cannot be integrated to a known error" in str(result)

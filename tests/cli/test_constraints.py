@@ -41,6 +41,19 @@ def test_flags_and_the_campaign_file_agree_with_python(shell, write):
     assert shell.json("seeds", graph, "-k2", *flags[:5])["spread"]["mean"] == 10
 
 
+def test_the_effort_is_the_same_in_flags_and_the_campaign_file(shell, graph, write):
+    plain, head = write(ITEMS, "plain.toml"), "gap = 0.2\nconfidence = 0.9\ntime_limit = 600\n"
+    for arguments in (
+        [plain, "--gap=0.2", "--confidence=0.9", "--time-limit=600"],
+        [write(head + ITEMS, "effort.toml")],
+    ):
+        result = shell.json("solve", graph, *arguments)
+        assert (result["status"], result["certificate"]["confidence"]) == ("gap", 0.9)
+    for arguments in ([plain, "--no-certify"], [write("certify = false\n" + ITEMS, "quick.toml")]):
+        assert shell.json("solve", graph, *arguments)["certificate"] is None
+    assert "gap is about the certificate" in shell.error("solve", graph, *arguments, "--gap=0.1")
+
+
 def test_a_campaigns_key_under_an_item_is_explained(shell, graph, write):
     assert "before the first table" in shell.error(
         "solve", graph, write(ITEMS + 'model = "lt"', "c.toml")

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import welmax as wm
-from helpers import refused, stars
+from helpers import blind_the_bound, refused, stars
 from oracle import jackpot, random_instance, varied, with_users_who_differ
 
 CASES = 48
@@ -56,7 +56,7 @@ def test_auto_averages_99_percent_of_the_optimum():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_bound_holds_without_candidates_and_with_jackpots(seed, monkeypatch):
-    monkeypatch.setattr("welmax.algorithms.auto.rankings.Rankings.nodes", lambda *_: {seed % 4})
+    blind_the_bound(monkeypatch, seed % 4)
     instance = with_users_who_differ(random_instance(seed, size=4, items=2, uncertain=1), seed)
     rare = [{"personal": {"a": jackpot(10**6)}}, {"swings": {"b": jackpot(10**6)}}, {}][seed % 3]
     instance = replace(instance, **rare)

@@ -4,14 +4,14 @@ import functools
 import itertools
 import random
 import statistics
-from unittest import mock
 
 import pytest
 from scipy import stats
 
 import welmax as wm
-from helpers import refused
+from helpers import blind_the_bound, refused
 from oracle import KINDS, Instance, random_instance, subsets
+from welmax.algorithms.solver.tuning import Tuning
 
 CASES = 100
 
@@ -58,7 +58,7 @@ def test_auto_averages_99_percent_of_the_optimum():
 
 @pytest.mark.parametrize("seed", range(24))
 def test_the_bound_holds_for_many_items_and_nodes_that_are_no_candidates(seed, monkeypatch):
-    monkeypatch.setattr("welmax.algorithms.auto.rankings.Rankings.nodes", lambda *_: {seed % 4})
+    blind_the_bound(monkeypatch, seed % 4)
     rng = random.Random(seed)
     names = "abcdefg"[: [2, 3, 7][seed % 3]]
     utilities = {name: rng.randint(-1, 6) / 2 for name in names}
@@ -87,13 +87,13 @@ def test_arrival_order_tightens_the_bound():
     assert 32 <= result.certificate.upper_bound < 0.95 * blind_to_order
 
 
-def test_exchanges_undo_a_first_seed_that_the_later_ones_make_idle():
-    # Greedy takes the middle hub, which the two others together cover. No shake is allowed to help.
+def test_exchanges_undo_a_first_seed_that_the_later_ones_make_idle(monkeypatch):
+    # Greedy takes the middle hub, which the two others together cover. No restart may help.
     arcs = [(0, leaf) for leaf in range(3, 23)] + [(1, leaf) for leaf in range(23, 43)]
     arcs += [(2, leaf) for leaf in range(11, 35)] + [(50, leaf) for leaf in range(51, 55)]
     graph = wm.Graph.from_edges(*zip(*arcs, strict=True), probability=1)
-    with mock.patch("welmax.algorithms.auto.solver._MOST_SHAKES", 0):
-        result = wm.solve(graph, wm.Catalog.from_utilities({"a": 1}), 3, seed=0)
+    monkeypatch.setattr(Tuning, "restarts", 0)
+    result = wm.solve(graph, wm.Catalog.from_utilities({"a": 1}), 3, seed=0)
     assert sorted(result.allocation["a"]) == [0, 1, 50]
 
 

@@ -4,14 +4,14 @@ import functools
 import itertools
 import random
 import statistics
-from fractions import Fraction
 
 import pandas as pd
 import pytest
 
 import welmax as wm
-from helpers import refused, stars
+from helpers import blind_the_bound, refused, stars
 from oracle import random_instance, subsets, with_users_who_differ
+from welmax.algorithms.solver.tuning import Tuning
 
 CASES = 60
 ONE, TWO = wm.Catalog.from_utilities({"a": 1}), wm.Catalog.from_utilities({"a": 1, "b": 2})
@@ -93,8 +93,7 @@ def test_auto_averages_99_percent_of_the_optimum():
 
 @pytest.mark.parametrize("seed", range(CASES, CASES + 24))
 def test_the_bound_holds_for_nodes_that_are_no_candidates(seed, monkeypatch):
-    monkeypatch.setattr("welmax.algorithms.auto.rankings.Rankings.nodes", lambda *_: {seed % 4})
-    monkeypatch.setattr("welmax.algorithms.certificate._LOOSE", 99)
+    blind_the_bound(monkeypatch, seed % 4)
     instance, campaign = random_campaign(seed)
     certificate = wm.certify(
         instance.graph, instance.catalog, {}, **campaign, **instance.options, **FAST
@@ -112,7 +111,7 @@ def test_the_bound_holds_for_nodes_that_are_no_candidates(seed, monkeypatch):
     ids=["one dear seed", "several cheap ones", "two for the best buy"],
 )
 def test_the_traps_of_a_knapsack(sizes, prices, best, monkeypatch):
-    monkeypatch.setattr("welmax.algorithms.auto.solver._MOST_SHAKES", 0)
+    monkeypatch.setattr(Tuning, "restarts", 0)
     graph, hubs = stars(*sizes)
     result = wm.solve(graph, ONE, costs=dict(zip(hubs, prices, strict=True)), spend=100, **FAST)
     assert sorted(result.allocation["a"]) == [hubs[at] for at in best]
@@ -130,12 +129,29 @@ def test_cheap_seeds_far_down_the_ranking_by_spread_are_found():
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "degree", "pagerank", "random"])
-@pytest.mark.parametrize(("cost", "spend"), [(0.1, 0.3), (0.1, 1), (1 / 3, 1), (1e-9, 3.5e-9)])
-def test_no_rounding_overspends(algorithm, cost, spend):
+@pytest.mark.parametrize(
+    ("cost", "spend", "bought"),
+    [(0.1, 0.3, 3), (0.1, 1, 10), (1 / 3, 1, 3), (1e-9, 3.5e-9, 3), (0.1000001, 1, 9)],
+)
+def test_the_money_buys_as_many_seeds_as_on_paper(algorithm, cost, spend, bought):
     graph, _ = stars(*[2] * 12)
     result = wm.solve(graph, TWO, costs=[cost] * 24, spend=spend, algorithm=algorithm, **FAST)
-    assert sum(map(len, result.allocation.values())) == Fraction(spend) // Fraction(cost)
-    assert sum(result.spent.values()) <= spend
+    assert sum(map(len, result.allocation.values())) == bought
+    assert sum(result.spent.values()) <= spend * (1 + 1e-12)
+
+
+def test_no_money_goes_on_a_seed_that_gains_nothing():
+    path = wm.Graph.from_edges(range(299), range(1, 300), probability=1)
+    result = wm.solve(path, TWO, costs=[10] * 300, spend=50, seed=0)
+    assert result.allocation == {"a": [], "b": [0]}
+
+
+def test_costs_that_are_all_1_are_the_same_as_none(network):
+    plain, priced = (
+        wm.solve(network, wm.presets.catalog("c1"), spend=6, costs=costs, **FAST)
+        for costs in (None, [1] * network.num_nodes)
+    )
+    assert (priced.allocation, priced.certificate) == (plain.allocation, plain.certificate)
 
 
 def test_one_purse_is_split_among_the_items():
