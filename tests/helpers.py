@@ -39,6 +39,12 @@ def blind_the_bound(monkeypatch, node):
     monkeypatch.setattr(Tuning, "loose", math.inf)
 
 
+def timeless(fields):
+    """A result's dict without the clock's readings."""
+    history = [{**entry, "seconds": None} for entry in fields.get("history") or ()]
+    return {**fields, "timings": None, "history": history}
+
+
 @contextmanager
 def refused(message, builtin=ValueError):
     with pytest.raises(wm.WelmaxError, match=message) as caught:

@@ -34,7 +34,7 @@ def test_bets_hold_however_the_sampling_stops(mean):
     # Each run picks its stakes from what it has seen, and stops if its bound is ever too high.
     rng, runs, delta, finals = np.random.default_rng(0), 400, 0.1, []
     for _ in range(runs):
-        bets, seen = bounds.Bets(), [0.5]
+        bets, seen = bounds.Bets(), [mean]
         while bets.terms < 3000 and bets.mean_at_least(-math.log(delta)) <= mean:
             stake, _ = bounds.samples_to_bet(0.1, 1 / np.mean(seen) - 1, -math.log(delta))
             share = rng.binomial(100, mean) / 100

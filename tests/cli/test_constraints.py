@@ -3,6 +3,7 @@
 import pytest
 
 import welmax as wm
+from helpers import timeless
 from helpers import refused
 from welmax.io.node_files import read_labels, read_weights
 
@@ -31,10 +32,7 @@ def test_flags_and_the_campaign_file_agree_with_python(shell, write):
         [write(head + '"w.csv"' + tail, "files.toml")],
         [write(head + "{ u = 1, v = 2, w = 4, y = 3 }" + tail, "inline.toml")],
     ):
-        assert {
-            **shell.json("solve", graph, *arguments, "--seed=0"),
-            "timings": expected["timings"],
-        } == expected
+        assert timeless(shell.json("solve", graph, *arguments, "--seed=0")) == timeless(expected)
     assert expected["allocation"] == {"i": ["x"], "j": ["v"]}
     both = write('{"i": ["u", "x"]}', "both.json")
     assert shell.json("evaluate", graph, arguments[0], both)["welfare"]["mean"] == 50
@@ -152,7 +150,7 @@ def test_users_money_and_time_agree_with_python(shell, write):
         [write(head + inline, "inline.toml")],
     ):
         found = shell.json("solve", graph, *arguments, "--seed=0")
-        assert {**found, "timings": expected["timings"]} == expected
+        assert timeless(found) == timeless(expected)
 
 
 def test_a_purse_is_the_campaigns_or_an_items(shell, graph, write):

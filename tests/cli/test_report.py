@@ -7,6 +7,8 @@ from html.parser import HTMLParser
 
 import pytest
 
+from helpers import timeless
+
 import welmax as wm
 from welmax.cli import report
 
@@ -45,7 +47,7 @@ def test_a_report_is_whole_inert_and_repeats_the_run(shell, files, tmp_path):
     sentences = " ".join(page.texts["p"])
     assert all(part in sentences for part in ("Certified", "self loop", "'unused' has neither"))
     again = shell.json(*shlex.split(page.texts["pre"][0])[1:])
-    assert {**again, "timings": None} == {**result, "timings": None}
+    assert timeless(again) == timeless(result)
 
 
 def test_reports_of_compare_and_evaluate(shell, files, write, tmp_path):

@@ -120,6 +120,8 @@ def test_every_call_and_option(network, client):
             {"fixed": [0], "epsilon": 0.05, "node_weights": dense.labels % 3},
         ),
         (wm.solve, dense, MIXED, 3, {"epsilon": 0.3}),
+        (wm.solve, network, C3, 3, {"gap": 0.2, "confidence": 0.99}),
+        (wm.solve, network, C3, 3, {"certify": False, "epsilon": 0.4}),
         (wm.solve, dense, C6, 3, {"algorithm": "supgrd", "fixed": {"j": [0]}, "epsilon": 0.2}),
         (wm.select_seeds, wm.Graph.from_edges([0], [1], probability=1), 2, {}),
         (wm.solve, network, C3, 2, {"min_adopters": {"j": 400}, "epsilon": 0.5}),
@@ -141,6 +143,13 @@ def test_every_call_and_option(network, client):
         assert work(*arguments, seed=1, client=client, **options) == work(
             *arguments, seed=1, **options
         )
+
+
+def test_a_time_limit_stops_the_workers_and_frees_their_samples(network, client):
+    result = solve(network, "auto", client=client, epsilon=1e-4, time_limit=2)
+    assert result.status == "time_limit"
+    assert all(result.allocation.values())
+    assert not held_by_workers(client)
 
 
 @pytest.mark.parametrize(

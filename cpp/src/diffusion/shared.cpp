@@ -99,7 +99,7 @@ class SharedRun {
   void score(const Worlds& worlds, count sample, Scores& scores) {
     totals_.assign(allocations_.size(), {});
     world_.enter_reach(worlds.arc_key(sample), seeds_.nodes().members());
-    work_ = world_.size();
+    work_ = world_.size() + noise_worlds_.size() * allocations_.size();
     if (catalog_.users_differ()) draw_users(worlds.noise_key(sample));
     const NoiseGrid grid(catalog_, worlds.noise_key(sample));
     for (count index = 0; index < noise_worlds_.size(); ++index)
@@ -308,6 +308,7 @@ Scores score_alike(const Network& network, const Catalog& catalog, const Allocat
                             static_cast<double>(noise_worlds),
                         noise_world.utility(bundle));
       }
+      scores.record_work(noise_worlds);
       groups.record(scores, 0);
       record({&totals, 1}, items, scores);
     }

@@ -10,7 +10,6 @@ from ..algorithms.problem import Problem
 from ..algorithms.solver.floors import Floors
 from ..algorithms.solver.loop import auto
 from ..catalog import Catalog
-from ..errors import InputError
 from ..graph import Graph
 from ..graph.labels import Label
 from ..io.options import CertifyOptions, takes
@@ -60,6 +59,7 @@ def certify(
         if problem.floors:
             Floors(problem).refuse_if_below(placement)
         solution = auto(replace(problem, floors={}), placement)
-    if solution.certificate is None:
-        raise InputError(solution.notes[-1])
+    if solution.why_unproved:
+        raise solution.why_unproved
+    assert solution.certificate is not None
     return solution.certificate

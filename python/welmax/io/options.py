@@ -151,9 +151,13 @@ class UserOptions(TypedDict, total=False):
     ]
 
 
+class NotGiven(int):
+    """A default that can be told from the same number when a user gives it."""
+
+
 class AccuracyOptions(TypedDict, total=False):
     epsilon: Annotated[float, Option(0.1, _REAL, "the guarantee's slack")]
-    ell: Annotated[float | None, Option(None, _REAL, "it fails with probability 1/n^ell (1)")]
+    ell: Annotated[float, Option(NotGiven(1), _REAL, "it fails with probability 1/n^ell")]
     confidence: Annotated[
         float | None,
         Option(None, _SHARE, "or holds with this probability, such as 0.99", Scope.CAMPAIGN),

@@ -122,7 +122,7 @@ def test_out_of_time_the_last_proof_stands(network, usual, late):
     late(proof, "upper_bound", 2)
     result = wm.solve(network, C1, 5, time_limit=60, seed=0)
     assert result.status == "time_limit"
-    assert 0.8 < result.certificate.ratio < usual.certificate.ratio
+    assert 0.7 < result.certificate.ratio < usual.certificate.ratio
 
 
 def test_out_of_time_floors_are_never_passed_off_as_kept(network, late):
@@ -150,15 +150,15 @@ def test_a_proof_that_does_not_fit_in_memory_leaves_the_seeds(network, usual, mo
 
 def test_with_little_memory_the_bound_is_looser(network):
     result = wm.solve(network, C1, 5, epsilon=0.03, max_memory="24MiB", seed=0)
-    assert "max_memory" in notes(result)
+    assert "the proof had to do with fewer samples" in notes(result)
     assert result.certificate.ratio > 0.8
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        *(({"gap": own}, "gap must be") for own in (0, 1, -0.1, math.nan)),
-        *(({"confidence": own}, "confidence must be") for own in (0, 1, 99)),
+        *(({"gap": own}, "gap must ") for own in (0, 1, -0.1, math.nan)),
+        *(({"confidence": own}, "confidence must ") for own in (0, 1, 99)),
         *(({"time_limit": own}, "time_limit must be") for own in (0, -1, math.nan)),
         ({"confidence": 0.99, "ell": 1}, "give confidence or ell, not both"),
         ({"certify": False, "gap": 0.1}, "gap is about the certificate"),

@@ -87,7 +87,7 @@ def arcs(text):
                     5,
                     arcs("42.3 04.3 24.6 23.3 41 43 13 12"),
                     {"a": 1, "b": -1, "c": -1, ("a", "b"): 0, ("a", "c"): 2, ("b", "c"): 2},
-                    weights=[4, 4, 1, 1, 1],
+                    weights=dict(enumerate([4, 4, 1, 1, 1])),
                 ),
                 dict.fromkeys("ab", 1),
                 {"fixed": {"c": [1]}, "costs": [2, 1, 1, 1, 1], "spend": 4},

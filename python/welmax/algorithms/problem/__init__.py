@@ -12,7 +12,7 @@ from ...base import checks
 from ...base.run import Run
 from ...catalog import Catalog, compiled
 from ...catalog.relations import members
-from ...errors import InputError, about
+from ...errors import InputError, WelmaxError, about
 from ...graph.arrays import IndexedGraph
 from ...io.options import CertifyOptions
 from ...results import Certificate, Estimate, Round
@@ -187,6 +187,12 @@ class Problem:
                     else "is not eligible"
                 )
                 raise InputError(f"the allocation gives {name!r} to {label!r}, who {why}")
+        # Money comes first, since a budget may be only the number of seeds that it buys.
+        spent = self.spending.spent(placement)
+        for items, amount in self.spending.purses.items():
+            total = math.fsum(spent.get(item, 0) for item in members(items))
+            if total > amount and not self.constraints.allow(placement):
+                raise InputError(f"the allocation costs {total:,.15g}, but spend is {amount:,.15g}")
         for item, new in placement.items():
             name = self.catalog.names[item]
             if len(new) > self.budgets.get(item, 0):
@@ -194,16 +200,6 @@ class Problem:
                     f"the allocation gives {name!r} {checks.counted(len(new), 'new seed')}, "
                     f"but its budget is {self.budgets.get(item, 0):,}"
                 )
-        if not self.constraints.allow(placement):
-            spent = self.spending.spent(placement)
-            total, amount = max(
-                (
-                    (math.fsum(spent.get(item, 0) for item in members(items)), amount)
-                    for items, amount in self.spending.purses.items()
-                ),
-                key=lambda account: account[0] - account[1],
-            )
-            raise InputError(f"the allocation costs {total:,.15g}, but spend is {amount:,.15g}")
         return placement
 
 
@@ -220,3 +216,5 @@ class Solution:
     near_floors: tuple[Floor, ...] = ()
     status: str | None = None
     history: list[Round] | None = None
+    # If a certificate was wanted and cannot be had: the error for a caller who needs one.
+    why_unproved: WelmaxError | None = None

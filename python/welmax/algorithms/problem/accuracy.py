@@ -8,7 +8,7 @@ from typing import Any
 
 from ...base import checks
 from ...errors import InputError
-from ...io.options import AccuracyOptions, CertifyOptions, declared
+from ...io.options import AccuracyOptions, CertifyOptions, NotGiven, declared
 
 # Whatever `ell` is, a proof fails with no more than this probability.
 _LARGEST_USUAL_DELTA = 0.01
@@ -24,10 +24,10 @@ class Accuracy:
     def checked(cls, options: AccuracyOptions, num_nodes: int) -> Accuracy:
         epsilon, ell = checks.epsilon(options["epsilon"]), options["ell"]
         if options["confidence"] is not None:
-            if ell is not None:
+            if not isinstance(ell, NotGiven):
                 raise InputError("give confidence or ell, not both: each says how sure a proof is")
             return cls(epsilon, -math.log1p(-checks.share(options["confidence"], "confidence")))
-        ell = 1 if ell is None else checks.real(checks.positive(ell, "ell"), "ell", 0, 100)
+        ell = checks.real(checks.positive(ell, "ell"), "ell", 0, 100)
         return cls(epsilon, max(ell * math.log(num_nodes), -math.log(_LARGEST_USUAL_DELTA)))
 
     def effort(self, num_nodes: int) -> float:
@@ -60,7 +60,7 @@ class SolverEffort:
         gap, time_limit = given.get("gap"), given.get("time_limit")
         certify = checks.flag(given.get("certify", True), "certify")
         for name in ("gap", "confidence", "ell"):
-            if not certify and given.get(name) is not None:
+            if not certify and not isinstance(given.get(name), NotGiven | None):
                 raise InputError(f"{name} is about the certificate, which certify=False leaves out")
         return cls(
             None if gap is None else checks.share(gap, "gap"),

@@ -65,7 +65,7 @@ class Controller:
         self._last_roots = found.roots
         # The factors by which the samples should grow, and by which work and time let them.
         wanted = max(self._regret / self._tolerance, found.hits_needed / max(found.hits, 1))
-        affordable = self._plan.allowance / (found.roots * self._plan.cost_per_root + found.work)
+        affordable = self._plan.search_allowance / (found.roots * self._plan.cost_per_root + found.work)
         in_time = self._growth_in_time()
         has_settled = wanted <= 1 or affordable < Tuning.least_step
         self._is_hurried = not has_settled and in_time < Tuning.least_step

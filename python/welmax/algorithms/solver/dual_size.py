@@ -55,17 +55,15 @@ class DualSizes:
     def took(self, samples: int, seconds: float) -> None:
         self.largest, self._per_second = max(self.largest, samples), samples / max(seconds, 1e-6)
 
-    def did_not_fit(self, samples: int) -> bool:
-        """Later attempts get fewer. Returns whether an earlier one did not fit either."""
-        is_repeat = self._fitting < _MOST_SAMPLES
+    def did_not_fit(self, samples: int) -> None:
+        """Later attempts get fewer."""
         self._fitting = samples // 3 if samples // 3 >= _LEAST_SAMPLES else 0
-        return is_repeat
 
     def _needed(self, log_inv_delta: float) -> float:
         return 2 * (log_inv_delta + self._luck) * self._odds / self._margin**2
 
     def _affordable(self, cut: int) -> float:
-        return self._plan.allowance / self._plan.walk_cost(cut or math.inf)
+        return self._plan.bound_allowance / self._plan.walk_cost(cut or math.inf)
 
     def _best_cut(self, seeds: list[int]) -> int:
         """A walk that is cut counts as met, which raises the bound; one that is not takes long, so

@@ -143,7 +143,7 @@ class _FloorSearch:
         # By floor: the share of the roots that must be met to keep it.
         shares = least / [per_hit if floor.is_welfare else 1 for floor in floors]
         shares /= problem.source.total_weight
-        affordable = plan.allowance / plan.cost_per_root / Tuning.most_growth
+        affordable = plan.search_allowance / plan.cost_per_root / Tuning.most_growth
         roots = max(roots, min(Tuning.least_hits / shares.min(), affordable))
         groups = [floor.number for floor in floors if floor.is_welfare]
         nodes = {*candidates.for_search, *items_by_node(start)}

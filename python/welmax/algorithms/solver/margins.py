@@ -81,8 +81,12 @@ class Margins:
         with self._problem.run.phase("certifying"):
             self._sizes = self._sizes or DualSizes(self._problem, self._plan, candidates, best)
             self._bound_optimum(self._sizes, candidates, best)
-            if (upper := self._record.proof.upper) is not None:
+            if (upper := self._record.proof.upper) is None:
+                return
+            try:
                 self._bound_answer(upper, best.welfare)
+            except MemoryLimitError as error:
+                self._record.proof_error = error
 
     def _bound_optimum(self, sizes: DualSizes, candidates: Candidates, best: Tested) -> None:
         proof, run = self._record.proof, self._problem.run
@@ -101,8 +105,8 @@ class Margins:
         try:
             bound = proof.bound_optimum(guide, samples)
         except MemoryLimitError as error:
-            if not sizes.did_not_fit(samples):
-                self._record.notes.append(f"the proof had to do with fewer samples: {error}")
+            sizes.did_not_fit(samples)
+            self._record.proof_error = error
             return
         sizes.took(samples, run.seconds - started)
         self._record.samples += samples
@@ -115,10 +119,10 @@ class Margins:
         lower = self._record.proof.lower_bound(self._record.answer.placement)
         enough = (1 - self._gap) * upper if self._gap else math.inf
         usual = Tuning.lower_margin * self._problem.accuracy.epsilon
-        allowance = self._plan.allowance / self._width**2
+        allowance = self._plan.bound_allowance / self._width**2
         lower.tighten(usual * self._width, allowance, enough, beside=best_welfare)
         # More of these samples cost less than another dual, so they get the chance to do it alone.
         narrowest = usual * min(1, self._width)
         if enough <= lower.mean * (1 - narrowest):
-            lower.tighten(narrowest, max(allowance, self._plan.allowance), enough)
+            lower.tighten(narrowest, max(allowance, self._plan.bound_allowance), enough)
         self._welfare = lower.mean

@@ -26,8 +26,10 @@ class Plan(NamedTuple):
     enough_leaders: int
     # By the number of bits in their size: the share of the pilot's walks.
     walk_sizes: np.ndarray
-    # The visits to nodes that one step may take.
-    allowance: float
+    # The visits to nodes that one search may take, and one bound. A looser accuracy does not cut the
+    # search's, since the search stops sooner by itself once its answer is good enough.
+    search_allowance: float
+    bound_allowance: float
 
     @property
     def cost_per_root(self) -> float:
@@ -43,22 +45,24 @@ class Plan(NamedTuple):
 def pilot(problem: Problem) -> Plan:
     source, n = problem.source, problem.graph.num_nodes
     with problem.run.phase("selecting"):
-        eligible = problem.eligibility.of_any(problem.open_budgets)
         on_worlds = bool(problem.open_budgets) and suits_shared_worlds(
-            RRSetSpec(source, problem.fixed_nodes, eligible),
+            RRSetSpec(source, problem.fixed_nodes, problem.eligibility.of_any(problem.open_budgets)),
             min(problem.most_seeds, n),
             problem.accuracy,
             least_sets=4 * Tuning.first_roots,
         )
         walks = Tuning.first_roots // 8
         sizes = set_sizes(source.backend, [], Tuning.longest_walk, 0, walks)
+        usual = Tuning.allowance * work_allowance(problem.graph.num_arcs)
+        effort = problem.accuracy.effort(n)
         return Plan(
             on_worlds,
             on_worlds and not problem.users_differ,
             LARGE if source.giant_size else Tuning.longest_walk,
             _enough_leaders(problem),
             sizes / walks,
-            Tuning.allowance * work_allowance(problem.graph.num_arcs) * problem.accuracy.effort(n),
+            usual * max(1, effort),
+            usual * effort,
         )
 
 

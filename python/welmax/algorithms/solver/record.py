@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from ...base import checks
 from ...base.run import OutOfTimeError
-from ...errors import InputError
+from ...errors import InputError, MemoryLimitError, WelmaxError
 from ...results import Certificate, Round
 from ...sampling.placements import Placement
 from ..problem import Problem, Solution
@@ -29,6 +29,8 @@ class Record:
         # Why the loop stopped; None while it goes on.
         self.status: str | None = None
         self.notes: list[str] = []
+        # From the last attempt at a proof that did not fit in memory.
+        self.proof_error: MemoryLimitError | None = None
         # Of the search and the dual, in all rounds.
         self.samples = 0
         self._welfare = 0.0
@@ -110,15 +112,23 @@ class Record:
             near_floors=answer.near_floors if answer else (),
             status=self.status,
             history=self._history,
+            why_unproved=self._why_unproved(),
         )
+
+    def _why_unproved(self) -> WelmaxError | None:
+        if self.proof.is_lost_in_tails:
+            return InputError(
+                "there is no certificate: the welfare lies so far out in a tail of the noise "
+                "that it cannot be integrated to a known error"
+            )
+        if self.proof_error and self.certificate is None:
+            return MemoryLimitError(f"there is no certificate: {self.proof_error}")
+        return None
 
     def _why_it_stopped(self) -> list[str]:
         effort, proved = self._problem.effort, self.certificate
-        if self.proof.is_lost_in_tails:
-            return [
-                "there is no certificate: the welfare lies so far out in a tail of the noise "
-                "that it cannot be integrated to a known error"
-            ]
+        if error := self._why_unproved():
+            return [str(error)]
         if self.status == "time_limit":
             if self.answer is None:
                 return [
@@ -128,6 +138,8 @@ class Record:
             if effort.certify and proved is None:
                 return ["time_limit passed before anything was proved of this allocation"]
             return ["time_limit cut the work short; with more time the answer may be better"]
+        if self.proof_error:
+            return [f"the proof had to do with fewer samples: {self.proof_error}"]
         if effort.gap and proved and self.status != "gap":
             floors = ", which ignores the floors," if self._problem.floors else ""
             return [

@@ -54,7 +54,7 @@ class Tuning:
     failures = 4
     # Small problems get this many restarts, divided by the square of their seeds, while the search
     # has looked at fewer sketches than this.
-    restarts = 60
+    restarts = 200
     restart_work = 1.5e6
 
     # Floors.
