@@ -47,7 +47,7 @@ def campaign(preset: str, nodes: int) -> tuple[wm.Catalog, dict[str, np.ndarray]
     return wm.Catalog.from_utilities(dict.fromkeys(preferences, -1)), preferences
 
 
-def solve(path: Path, algorithm: str, preset: str, budget: int) -> str:
+def solve(path: Path, algorithm: str, preset: str, budget: int, effort: dict[str, float]) -> str:
     started = time.perf_counter()
     graph = wm.read_graph(path)
     if algorithm == "simulate":
@@ -58,9 +58,8 @@ def solve(path: Path, algorithm: str, preset: str, budget: int) -> str:
     if algorithm == "supgrd":
         preset, fixed = "c6", {"j": wm.select_seeds(graph, budget, rule="opim", seed=0).seeds}
     catalog, preferences = campaign(preset, graph.num_nodes)
-    result = wm.solve(
-        graph, catalog, budget, fixed=fixed, preferences=preferences, algorithm=algorithm, seed=0
-    )
+    options = {"fixed": fixed, "preferences": preferences, "algorithm": algorithm, **effort}
+    result = wm.solve(graph, catalog, budget, seed=0, **options)
     seconds = time.perf_counter() - started
     certified = f", certified {result.certificate.ratio:.3f}" if result.certificate else ""
     phases = ", ".join(
@@ -92,9 +91,12 @@ def main() -> None:
     parser.add_argument("--preset", default="c1", help="or fans, for users who differ")
     parser.add_argument("--budget", type=int, default=50)
     parser.add_argument("--algorithms", nargs="*", default=ALGORITHMS, help="or simulate")
+    parser.add_argument("--gap", type=float, help="as in solve")
+    parser.add_argument("--confidence", type=float, help="as in solve")
     parser.add_argument("--keep", type=Path, help="a .wmg to keep the graph in, or to reuse")
     arguments = parser.parse_args()
     size = SIZES.get(arguments.size) or (*map(int, arguments.size.split(",")), True)
+    effort = {name: own for name in ("gap", "confidence") if (own := getattr(arguments, name))}
     with tempfile.TemporaryDirectory() as folder:
         path = arguments.keep or Path(folder, "graph.wmg")
         if not path.exists():
@@ -105,10 +107,8 @@ def main() -> None:
             print(in_own_process(build, path, text, size, arguments.probability), flush=True)
             text.unlink()
         for algorithm in arguments.algorithms:
-            print(
-                in_own_process(solve, path, algorithm, arguments.preset, arguments.budget),
-                flush=True,
-            )
+            job = path, algorithm, arguments.preset, arguments.budget, effort
+            print(in_own_process(solve, *job), flush=True)
 
 
 if __name__ == "__main__":

@@ -63,8 +63,8 @@ def solve(
     epsilon : float
         The slack in the guarantee; for ``"auto"``, the width of its confidence margins and how
         near its search must come to settling. Halving it takes four times the samples.
-    ell : float, optional
-        What is proved holds with probability 1 - 1/n^ell, and at least 99%. By default it is 1.
+    ell : float
+        What is proved holds with probability 1 - 1/n^ell, and at least 99%.
     confidence : float, optional
         In place of `ell`: the probability with which what is proved holds, such as 0.99.
     gap : float, optional

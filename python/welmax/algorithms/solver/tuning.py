@@ -1,7 +1,8 @@
 """Every number that the solver was tuned by. None bears on whether a bound holds.
 
-"The grid" is twelve kinds of campaign on six networks, as docs/performance.md describes. Shares of
-`epsilon` are followed by their value at the default of 0.1.
+They were set on *the grid*: twelve kinds of campaign on six networks, which docs/performance.md
+describes. Where another problem decided one, its comment says so. A share of `epsilon` is followed
+by its value at the default of 0.1.
 """
 
 
@@ -14,11 +15,14 @@ class Tuning:
     # A round has between these multiples of the last one's samples.
     least_growth = 2.5
     most_growth = 8
+    # It gets this many times the samples that it seems to need, which mostly spares another round.
     overshoot = 1.3
+    # A round, or an attempt at a proof, is only worth making on this many times the last's samples.
     least_step = 1.5
-    roughest = 0.05
-    # The search has settled once more samples would gain this share of epsilon (0.5%).
+    # The search has settled once more samples would gain this share of epsilon (0.6%).
     tolerance = 0.06
+    # However few the samples are, a gain of this share of the welfare is always pursued.
+    roughest = 0.05
     # It has not settled before the seeds are met this often in all, and this often for each seed.
     least_hits = 1000
     least_hits_per_seed = 8
@@ -53,11 +57,11 @@ class Tuning:
     # After this many plans that start with one kind of move have failed, the kind is given up.
     failures = 4
     # Small problems get this many restarts, divided by the square of their seeds, while the search
-    # has looked at fewer sketches than this.
+    # has looked at fewer sketches than this. Set on random problems of five and six nodes.
     restarts = 200
     restart_work = 1.5e6
 
-    # Floors.
+    # Floors. Set on the same small problems.
 
     # They are checked this many times at most, and after a miss the search aims this much higher.
     floor_checks = 6
@@ -65,18 +69,18 @@ class Tuning:
 
     # The proof.
 
-    # The two bounds' relative margins, as shares of epsilon (1.2% and 0.8%).
-    upper_margin = 0.14
-    lower_margin = 0.1
+    # The two bounds' relative margins, as shares of epsilon (1.5% and 1.1%).
+    upper_margin = 0.15
+    lower_margin = 0.11
     # The first attempt has margins this many times as wide.
     rough = 3.3
     # A gap seems within reach once more samples would gain under this share of it.
     reach_of_gap = 0.35
-    # Of the room between the welfare and what the gap needs, the margins take this share. They are
-    # never narrower than this multiple of those that epsilon asks for.
-    luck_in_margin = 0.2
+    # To reach a gap, the margins may shrink to this multiple of those that epsilon asks for.
     narrowest = 0.5
-    # Prices fit the samples' luck, by about this much for each seed in the units of ln(1/δ).
+    # Prices fit the samples' luck. That raises the dual by about this share of its margin, and by
+    # this much for each seed in the units of ln(1/δ).
+    luck_in_margin = 0.2
     luck_per_seed = 0.04
     # Items that add under this share of the welfare are bounded apart, in closed form.
     negligible_items = 0.002
@@ -88,6 +92,6 @@ class Tuning:
     later_cut = 8
 
     # A time limit's shares: for the loop, with the rest for the estimate; and of what is left at
-    # any moment, for one search or one dual.
+    # any moment, for one search or one dual. Set on limits of 1 to 30 s, on the grid's networks.
     loop_share = 0.85
     step_share = 0.4
