@@ -75,7 +75,7 @@ def test_every_example_runs_and_prints_what_is_shown(page, shell, tmp_path):
             printed = shell("bash", "-ec", NOT_RUN.sub("", text))
         elif language == "toml":
             (tmp_path / text.split()[1]).write_text(text, "utf-8")
-        else:
+        elif language != "pseudocode":
             assert language == "text"
             # Another C library may round a logarithm otherwise, and the last line is a time.
             assert re.findall("[A-Za-z]+", printed) == re.findall("[A-Za-z]+", text)

@@ -31,6 +31,18 @@ def test_pickles_of_release_0_2_0():
     assert comparison.differences["auto"]["mine"].mean > 0
 
 
+def test_pickles_of_release_0_3_0():
+    stored = pickle.loads((Path(__file__).parent / "stored" / "0.3.0.pickle").read_bytes())
+    assert arcs_of(stored["graph"]) == {("u", "v"): 1, ("v", 3): 1, (3, 4): 0.5}
+    assert stored["catalog"].items[0].personal_noise == wm.Normal(0.1)
+    for name, fields in stored["dicts"].items():
+        assert holds(stored[name].to_dict(), fields)
+        assert "seed 1" in str(stored[name]).lower()
+    result = stored["result"]
+    assert (result.status, result.history) == (None, None)
+    assert pickle.loads(pickle.dumps(result)) == result
+
+
 def test_new_pickles_name_only_the_modules_that_old_ones_do():
     stored = pickle.loads((Path(__file__).parent / "stored" / "0.2.0.pickle").read_bytes())
     named = set(re.findall(rb"cwelmax\.([\w.]+)\n", pickle.dumps(stored, 2)))

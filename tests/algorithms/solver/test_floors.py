@@ -6,6 +6,7 @@ import pytest
 import welmax as wm
 from helpers import refused
 from oracle import agrees, random_instance, varied
+from welmax.algorithms.solver.floors import Floors
 
 TWO = wm.Catalog.from_utilities({"i": 5, "j": 1})
 STARS = wm.Graph.from_edges([0, 0, 0, 4], [1, 2, 3, 5], probability=1, nodes=[6])
@@ -97,3 +98,13 @@ def test_many_small_steps_can_beat_giving_up_the_hub(size, floor):
     result = wm.solve(star, TWO, {"i": 1, "j": 5}, min_adopters={"j": floor}, seed=0)
     assert (result.allocation["i"], len(result.allocation["j"])) == ([0], floor)
     assert result.notes[0].endswith("raise welfare and keep the floors")
+
+
+def test_floors_that_hold_anyway_cost_one_check_however_many(network, monkeypatch):
+    checks, check = [], Floors.check
+    monkeypatch.setattr(Floors, "check", lambda *given: checks.append(1) or check(*given))
+    floors = dict.fromkeys(range(100), 0.01)
+    options = {"groups": network.labels % 100, "certify": False, "epsilon": 0.4, "seed": 0}
+    kept = wm.solve(network, TWO, 5, min_welfare=floors, **options)
+    assert len(checks) == 1
+    assert kept.allocation == wm.solve(network, TWO, 5, **options).allocation
