@@ -13,7 +13,7 @@ DualSums answer(SampleTerms& pool, int kind, const Vector<double>& settings,
   return without_gil([&] { return pool.answer(query, context); });
 }
 
-std::tuple<double, double, std::vector<node>, double> bound(node num_nodes, const Catalog& catalog,
+std::tuple<double, double, std::vector<node>, double, double> bound(node num_nodes, const Catalog& catalog,
                                                             const BoundRequest& request,
                                                             const PlainScales& terms, count samples,
                                                             const py::function& ask,
@@ -31,7 +31,7 @@ std::tuple<double, double, std::vector<node>, double> bound(node num_nodes, cons
   const auto& [highest, ordered, scales] = terms;
   const SampleBound found = bound_by_polling(num_nodes, catalog, request,
                                              {highest, ordered, scales}, samples, poll, context);
-  return {found.total, found.highest, found.columns, found.total_of_candidates};
+  return {found.total, found.highest, found.columns, found.total_of_candidates, found.appearances};
 }
 
 }  // namespace

@@ -1,3 +1,4 @@
+#include "../src/diffusion/trace.hpp"
 #include "bindings.hpp"
 #include "welmax/diffusion/contributions.hpp"
 #include "welmax/diffusion/forward_gains.hpp"
@@ -166,7 +167,7 @@ void bind_diffusion(py::module_& module) {
       .def_readonly("noise", &Trace::noise)
       .def_readonly("scores", &Trace::scores)
       .def_readonly("welfare", &Trace::welfare);
-  module.def("trace_cascade", &trace_cascade, WithoutGil());
+  module.def("trace_cascade", &trace_from_in_arcs, WithoutGil());
 }
 
 }  // namespace welmax::bindings

@@ -27,7 +27,9 @@ class OtherNodePicker {
       for (; visit < end; ++visit) {
         const bool is_candidate = candidates_.picks_out(nodes[size] = visited[visit]);
         tiers[size] = nearer[lanes[size] = met[meetings] = lane_of_visit[visit]];
-        size += is_candidate ? 0 : 1;
+        // A walk that was cut pays no prices.
+        const bool is_cut = walk.ends()[lane_of_visit[visit]] != SIZE_MAX;
+        size += is_candidate || is_cut ? 0 : 1;
         meetings += is_candidate ? 1 : 0;
       }
       LaneFlags is_counted{};

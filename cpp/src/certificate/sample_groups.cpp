@@ -50,8 +50,8 @@ class CandidateWalker {
         walk_.run(worlds, first, size, problem_.candidates, meet);
       } else {
         walk_.run(worlds, first, size, EveryNode(), [&](unsigned lane, node v, unsigned depth) {
-          const bool is_full = problem_.candidates.picks_out(v) && meet(lane, v, depth);
-          return ++sizes[lane] >= limit || is_full;
+          if (++sizes[lane] >= limit) return Stop::at_once;
+          return after_depth_if(problem_.candidates.picks_out(v) && meet(lane, v, depth));
         });
       }
       for (unsigned lane = 0; lane < size; ++lane) {

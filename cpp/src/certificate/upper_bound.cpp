@@ -1,3 +1,5 @@
+#include <numeric>
+
 #include "arrivals.hpp"
 #include "first_seed.hpp"
 #include "node_terms.hpp"
@@ -14,6 +16,8 @@ constexpr int shared_rounds = 50;
 constexpr int personal_rounds = 90;
 /// A node whose term is this share of the least that counts may well count at other prices.
 constexpr double nearly = 0.9;
+/// On a large graph, very many nodes are in this many samples by luck alone.
+constexpr double lucky_samples = 3;
 
 /// With purses, very many cheap nodes can come near that; only the best become columns.
 constexpr std::size_t most_priced_columns = 4096;
@@ -83,7 +87,9 @@ std::vector<node> add_non_candidates(const DualProblem& problem, const AllSample
     for (unsigned item = 0; item < bars.size(); ++item) {
       const double price =
           nearly * dual.least_multipliers[item] * dual.costs.emplace_back(problem.cost(v, item));
-      lead = std::max(lead, node_terms[row * bars.size() + item] - bars[item] - price);
+      const double term = node_terms[row * bars.size() + item];
+      if (term > lucky_samples * all_samples.scales.highest)
+        lead = std::max(lead, term - bars[item] - price);
     }
     if (lead > 0) ranked.emplace_back(-lead, v);
   }
@@ -133,7 +139,8 @@ SampleBound bound_by_polling(node num_nodes, const Catalog& catalog, const Bound
   // Prices are kept in single precision.
   const double unit = problem.unit * (1 + 1e-5);
   return {dual_value(problem, dual) * unit, terms.highest * unit, std::move(columns),
-          of_candidates * unit};
+          of_candidates * unit,
+          std::accumulate(all_samples.appearances.begin(), all_samples.appearances.end(), 0.0)};
 }
 
 SampleBound bound_on_samples(const Network& network, const Catalog& catalog,

@@ -1,5 +1,6 @@
 #include "blocks.hpp"
 #include "totals.hpp"
+#include "trace.hpp"
 #include "welmax/diffusion/cascade.hpp"
 #include "welmax/diffusion/noise_sampler.hpp"
 #include "welmax/diffusion/users.hpp"
@@ -212,8 +213,11 @@ Scores score_forward(const Network& network, const Catalog& catalog,
       context.count_samples(1);
     }
   };
-  return score_in_blocks(blank_scores(network, catalog, allocations.size()), samples, forward_chunk,
-                         context, on_chunk, score);
+  // On a large graph one cascade can be long work, and a few should be enough to use all threads.
+  const Scores blank = blank_scores(network, catalog, allocations.size());
+  const bool goes_singly = network.num_nodes() > bit(18) && blank.size() < bit(12);
+  return score_in_blocks(blank, samples, forward_chunk, context, on_chunk, score,
+                         goes_singly ? forward_chunk : 8);
 }
 
 bool has_certain_arcs(const Network& network, Span<const node> seeds, Context& context) {
@@ -246,8 +250,12 @@ bool has_certain_arcs(const Network& network, Span<const node> seeds, Context& c
 
 Trace trace_cascade(const Network& network, const Catalog& catalog, const Allocation& allocation,
                     const Worlds& worlds, count sample, Context& context) {
+  return trace_over(network.out_arcs(context), network, catalog, allocation, worlds, sample, context);
+}
+
+Trace trace_over(const LiveArcs& out_arcs, const Network& network, const Catalog& catalog,
+                 const Allocation& allocation, const Worlds& worlds, count sample, Context& context) {
   const SeedTable checked({&allocation, 1}, network.num_nodes(), catalog);
-  const LiveArcs& out_arcs = network.out_arcs(context);
   Trace trace;
   context.parallel_for(1, [&](count, int thread) {
     ForwardRun run(network, out_arcs, catalog, context, thread);

@@ -55,9 +55,9 @@ class ReverseRun {
       met_ = {};
       walk_.run(worlds, first, size, seeds_.nodes(), [&](unsigned lane, node v, unsigned depth) {
         if (!met_[lane]) enter_world(lane, worlds.noise_key(first + lane));
-        return users_differ_ ? note_items(lane, v) : meet(lane, v, depth);
+        return users_differ_ ? at_once_if(note_items(lane, v)) : meet(lane, v, depth);
       });
-      scores.record_work(walk_.nodes().size());
+      scores.record_work(walk_.work());
       LaneFlags tangled{};
       for (unsigned lane = 0; lane < size; ++lane) {
         if (!met_[lane] || simple_[lane]) continue;
@@ -98,11 +98,13 @@ class ReverseRun {
     return wanted_[lane] == 0;
   }
 
-  /// Returns whether the root's bundle is now settled under every allocation.
-  bool meet(unsigned lane, node v, unsigned depth) {
+  /// The walk stops once the root's bundle is settled under every allocation. It finishes the depth
+  /// if another item could still come at the same time.
+  Stop meet(unsigned lane, node v, unsigned depth) {
     const NoiseWorld& noise_world = noise_worlds_[lane];
     const Span<const ItemSet> given = seeds_.at(v);
     bool settled = simple_[lane];
+    ItemSet unseen_anywhere = 0;
     for (std::size_t column = 0; column < width_; ++column) {
       Encounter& encounter = encounters(lane)[column];
       if ((given[column] & ~encounter.anywhere) != 0) {
@@ -117,8 +119,10 @@ class ReverseRun {
         encounter.settled = (tempting & unseen) == 0;
       }
       settled = settled && encounter.settled;
+      unseen_anywhere |= seeds_.items_of(column) & ~encounter.anywhere;
     }
-    return settled;
+    if (!settled) return Stop::no;
+    return noise_world.adoptable(unseen_anywhere) == 0 ? Stop::at_once : Stop::after_depth;
   }
 
   void record(unsigned lane, bool tangled, word noise_key, Scores& scores) {

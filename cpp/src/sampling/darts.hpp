@@ -46,7 +46,7 @@ std::unique_ptr<const LiveArcs> threshold_out_arcs(const Graph& graph, const Liv
 class Darts {
  public:
   Darts(const ArcRequest& request, LiveDraw& live)
-      : live_(live), node_keys_(live.node_keys.data()) {
+      : live_(live), node_keys_(live.node_keys.data()), enough_(live.enough) {
     reserve(0);
     const auto [nodes, lanes, size, world_keys, active] = request;
     word* __restrict keys = node_keys_;
@@ -55,6 +55,13 @@ class Darts {
   }
 
   word key_of(std::size_t owner) const { return node_keys_[owner]; }
+
+  /// Whether the caller has enough. If so, it is told how many nodes are `left`.
+  bool stop_before(std::size_t left) {
+    if (__builtin_expect(size_ < enough_, 1)) return false;
+    live_.undrawn = left;
+    return true;
+  }
 
   /// Adds a Poisson number of darts at one board.
   void add_random(std::uint32_t owner, const CountLaw& law, std::uint32_t active, word at) {
@@ -135,6 +142,7 @@ class Darts {
 
   LiveDraw& live_;
   word* node_keys_;
+  std::size_t enough_;
   word* keys_ = nullptr;
   word* slots_ = nullptr;
   std::uint32_t* owners_ = nullptr;

@@ -47,7 +47,7 @@ class EvenArcs final : public LiveArcs {
         boards[i] = board(row[0], row[1] - row[0]);
         prefetch(own_laws[i] = laws + law_of_degree[row[1] - row[0]]);
       }
-      for (std::uint32_t i = 0; i < size; ++i)
+      for (std::uint32_t i = 0; i < size && !darts.stop_before(size - i); ++i)
         darts.add_random(i, *own_laws[i], active[lanes[i]], boards[i]);
       const node* sources = graph_.sources.data();
       const Darts::Landed landed = darts.land<false>(sources);

@@ -44,10 +44,13 @@ void ReverseWalk::start(const Worlds& worlds, count first, unsigned size) {
   for (unsigned lane = 0; lane < size; ++lane) in_arcs_.records().prefetch(nodes_[lane]);
   std::iota(lanes_.begin(), lanes_.begin() + size, std::uint8_t{0});
   active_.fill(~0U);
+  ends_.fill(SIZE_MAX);
+  finishing_.clear();
+  live_.enough = SIZE_MAX;
   width_ = size;
   level_begin_ = 0;
   num_visits_ = size;
-  num_arcs_ = num_refused_ = 0;
+  num_arcs_ = num_refused_ = num_surplus_ = 0;
   next_checkpoint_ = checkpoint_interval;
   rebuild_table(static_cast<std::size_t>(std::min(1.5 * mean_size_ * size, 4 * good_batch_visits)) +
                 size);
@@ -79,22 +82,29 @@ void ReverseWalk::rebuild_table(std::size_t visits) {
 }
 
 void ReverseWalk::expand_level() {
-  const std::size_t level_end = num_visits_;
-  for (std::size_t begin = level_begin_; begin < level_end; begin += ArcRequest::capacity) {
-    const std::size_t size = std::min(ArcRequest::capacity, level_end - begin);
-    in_arcs_.draw_live({&nodes_[begin], &lanes_[begin], size, keys_.data(), active_.data()}, live_);
-    if (3 * (num_visits_ + num_refused_ + live_.size) > bit(table_bits_))
-      rebuild_table(num_visits_ + num_refused_ + live_.size);
-    run_vectorised(
-        [&] { keep_arcs_ ? visit_neighbours<true>(begin) : visit_neighbours<false>(begin); });
-    if (num_visits_ + num_arcs_ < next_checkpoint_) continue;
+  for (std::size_t owner = std::exchange(level_begin_, num_visits_); owner < level_begin_;)
+    owner = expand_some(owner, level_begin_);
+}
+
+std::size_t ReverseWalk::expand_some(std::size_t begin, std::size_t end) {
+  // A lane's visits at one depth are side by side, so those of a stopped lane are quickly passed.
+  while (begin < end && active_[lanes_[begin]] == 0) ++begin;
+  const std::size_t size = std::min(ArcRequest::capacity, end - begin);
+  if (size == 0) return end;
+  live_.undrawn = 0;
+  in_arcs_.draw_live({&nodes_[begin], &lanes_[begin], size, keys_.data(), active_.data()}, live_);
+  if (3 * (num_visits_ + num_refused_ + live_.size) > bit(table_bits_))
+    rebuild_table(num_visits_ + num_refused_ + live_.size);
+  run_vectorised(
+      [&] { keep_arcs_ ? visit_neighbours<true>(begin) : visit_neighbours<false>(begin); });
+  if (num_visits_ + num_arcs_ >= next_checkpoint_) {
     next_checkpoint_ = num_visits_ + num_arcs_ + checkpoint_interval;
     context_.checkpoint(thread_);
     context_.require_memory(
         num_arcs_ > bit(31) ? ~count{0} : 24 * num_arcs_ * static_cast<count>(context_.threads()),
         "sketches this large", "use fewer threads, or forward simulation");
   }
-  level_begin_ = level_end;
+  return begin + size - live_.undrawn;
 }
 
 template <bool keep_arcs>

@@ -20,8 +20,8 @@ std::vector<count> set_sizes(const Network& network, Span<const node> stops, cou
                               LaneFlags stopped{};
                               walk.run(samples.worlds, first, width, EveryNode(),
                                        [&](unsigned lane, node v, unsigned) {
-                                         stopped[lane] = stopped[lane] || stopping.contains(v);
-                                         return ++sizes[lane] >= limit || stopped[lane];
+                                         stopped[lane] = stopping.picks_out(v);
+                                         return at_once_if(++sizes[lane] >= limit || stopped[lane]);
                                        });
                               std::array<count, 33> part{};
                               for (unsigned lane = 0; lane < width; ++lane)

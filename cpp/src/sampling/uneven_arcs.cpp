@@ -96,7 +96,7 @@ class UnevenArcs final : public LiveArcs {
     const auto [nodes, lanes, size, keys, active] = request;
     const SlotRow* rows = rows_.data();
     const CountLaw* laws = laws_.data();
-    for (std::uint32_t i = 0; i < size; ++i) {
+    for (std::uint32_t i = 0; i < size && !darts.stop_before(size - i); ++i) {
       const SlotRow* row = rows + nodes[i];
       count first = row->first;
       if constexpr (has_strong) {

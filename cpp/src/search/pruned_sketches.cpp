@@ -72,10 +72,12 @@ class Pruner {
   Weights walk(const Worlds& worlds, count first, unsigned size) {
     for (unsigned lane = 0; lane < size; ++lane) visits_[lane].clear();
     std::array<CandidateLimit::Met, max_lanes> met{};
+    // The rest of the depth may hold more arcs out of the candidates that were met.
+    const Stop when_full = options_.arcs_matter ? Stop::after_depth : Stop::at_once;
     const auto meet = [&](unsigned lane, node v, unsigned depth) {
-      if (limit_.is_reached(met[lane])) return true;
+      if (limit_.is_reached(met[lane])) return when_full;
       visits_[lane].push_back({candidates_.rank(v), 0, depth});
-      return limit_.add(met[lane], candidates_.rank(v));
+      return limit_.add(met[lane], candidates_.rank(v)) ? when_full : Stop::no;
     };
     Weights weights;
     weights.fill(1);
@@ -89,8 +91,8 @@ class Pruner {
       most[lane] = options_.thinned_from
                    << lowest_bit(welmax::draw(worlds.root_coin(first + lane), 1) | bit(30));
     walk_.run(worlds, first, size, EveryNode(), [&](unsigned lane, node v, unsigned depth) {
-      const bool is_full = candidates_.picks_out(v) && meet(lane, v, depth);
-      return ++sizes[lane] > most[lane] || is_full;
+      if (++sizes[lane] > most[lane]) return Stop::at_once;
+      return candidates_.picks_out(v) ? meet(lane, v, depth) : Stop::no;
     });
     for (unsigned lane = 0; lane < size; ++lane)
       weights[lane] =

@@ -13,7 +13,7 @@ struct SetWriter {
              const std::optional<NodeIndex>& eligible, Arena& arena) {
     settled += weights.settled;
     guarded += weights.guarded;
-    visits += walk.nodes().size();
+    visits += walk.work();
     Span<const node> members = walk.nodes();
     const std::uint8_t* lanes = walk.lanes().data();
     const std::uint32_t* gains = weights.gain.data();

@@ -8,7 +8,7 @@ BatchWeights MarginalSets::walk(ReverseWalk& walk, const Worlds& worlds, count f
   std::fill_n(weights.gain.begin(), size, 1);
   const auto meet = [&](unsigned lane, node, unsigned) {
     weights.settled += std::exchange(weights.gain[lane], 0);
-    return true;
+    return Stop::at_once;
   };
   if (large_ == 0) {
     walk.run(worlds, first, size, fixed_, meet);
@@ -16,8 +16,11 @@ BatchWeights MarginalSets::walk(ReverseWalk& walk, const Worlds& worlds, count f
   }
   std::array<count, max_lanes> sizes{};
   walk.run(worlds, first, size, EveryNode(), [&](unsigned lane, node v, unsigned depth) {
-    return (fixed_.picks_out(v) && meet(lane, v, depth)) || ++sizes[lane] >= large_;
+    if (fixed_.picks_out(v)) return meet(lane, v, depth);
+    // Large sets are asked for to see which nodes they have in common, which takes whole depths.
+    return (only_large_ ? after_depth_if : at_once_if)(++sizes[lane] >= large_);
   });
+  weights.ends = walk.ends();
   for (unsigned lane = 0; only_large_ && lane < size; ++lane)
     if (sizes[lane] < large_) weights.gain[lane] = 0;
   return weights;
@@ -25,9 +28,12 @@ BatchWeights MarginalSets::walk(ReverseWalk& walk, const Worlds& worlds, count f
 
 BatchWeights CutSets::walk(ReverseWalk& walk, const Worlds& worlds, count first,
                            unsigned size) const {
-  BatchWeights weights = large_sets_.walk(walk, worlds, first, size);
+  std::array<count, max_lanes> sizes{};
+  walk.run(worlds, first, size, EveryNode(),
+           [&](unsigned lane, node, unsigned) { return at_once_if(++sizes[lane] == large_); });
+  BatchWeights weights;
   for (unsigned lane = 0; lane < size; ++lane)
-    weights.guarded += std::exchange(weights.gain[lane], 1 - weights.gain[lane]);
+    weights.guarded += 1 - (weights.gain[lane] = sizes[lane] < large_ ? 1 : 0);
   return weights;
 }
 
@@ -47,7 +53,8 @@ BatchWeights SentinelSets::walk(ReverseWalk& walk, const Worlds& worlds, count f
     weights.gain[lane] = 0;
     if (std::find(sentinels_.begin(), sentinels_.end(), v) == sentinels_.end())
       met_fixed[lane] = true;
-    return true;
+    return met_fixed[lane] || stops_.size() == sentinels_.size() ? Stop::at_once
+                                                                  : Stop::after_depth;
   });
   for (unsigned lane = 0; lane < size; ++lane)
     (met_fixed[lane] ? weights.settled : weights.guarded) += 1 - weights.gain[lane];

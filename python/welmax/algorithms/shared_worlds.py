@@ -7,6 +7,7 @@ greedy runs among the best on many. That is a heuristic, whose answer must be pr
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -50,14 +51,19 @@ def worlds_for(spec: RRSetSpec, k: int, reach: float, accuracy: Accuracy) -> int
     return max(_LEAST_WORLDS, math.ceil(roots / spec.num_nodes))
 
 
-def suits_shared_worlds(spec: RRSetSpec, k: int, accuracy: Accuracy, least_sets: int = 0) -> bool:
-    """Whether they would visit fewer nodes than RR sets, by the pilot's counts."""
-    source, n = spec.source, spec.num_nodes
-    if (sizes := source.cascades) is None or not source.shared_worlds_fit:
-        return False
-    if source.diffusion.deadline is not None and (
-        not source.giant_size or source.once(_deadline_binds)
-    ):
+def suits_shared_worlds(
+    spec: RRSetSpec,
+    k: int,
+    accuracy: Accuracy,
+    least_sets: int = 0,
+    giant_walk: Callable[[], float] | None = None,
+) -> bool:
+    """Whether they would visit fewer nodes than RR sets, by the pilot's counts.
+
+    If walks stop short of the whole giant part, `giant_walk` measures what one then costs.
+    """
+    source, n, has_deadline = spec.source, spec.num_nodes, spec.source.diffusion.deadline is not None
+    if (sizes := source.cascades) is None or (has_deadline and not source.giant_size):
         return False
     spread = max(k, source.giant_size)
     if not source.giant_size:
@@ -68,14 +74,17 @@ def suits_shared_worlds(spec: RRSetSpec, k: int, accuracy: Accuracy, least_sets:
         )
         spread = max(k, n * hits / _PILOT_SAMPLES)
     samples = imm_samples(spec, k, spread, accuracy)
-    # The pilot cut its large sets short.
-    by_sets = max(samples, least_sets) * (
-        START_COST + sizes.mean_size + sizes.large_share * source.giant_size
-    )
-    by_worlds = source.graph.num_arcs + _LEAST_WORLDS * (n + spread)
-    return by_sets > max(_CHEAP_VISITS, by_worlds) and not is_futile(
-        spec, k, samples, accuracy.epsilon
-    )
+    by_worlds = max(_CHEAP_VISITS, source.graph.num_arcs + _LEAST_WORLDS * (n + spread))
+    # What the giant part may add to a walk, which the pilot cut short, before worlds cost less.
+    room = by_worlds / max(samples, least_sets) - START_COST - sizes.mean_size
+    if sizes.large_share * source.giant_size <= room or is_futile(spec, k, samples, accuracy.epsilon):
+        return False
+    if giant_walk and room > 0 and giant_walk() <= room:
+        return False
+    if not source.shared_worlds_fit:
+        source.warn_of_slower_method()
+        return False
+    return not (has_deadline and source.once(_deadline_binds))
 
 
 def _deadline_binds(source: SampleSource) -> bool:
@@ -105,7 +114,8 @@ def greedy_on_worlds(
     worlds = worlds_for(spec, k, reach, accuracy)
     screening = max(_LEAST_SCREENING, worlds // _WORLDS_PER_SCREENING)
     if screening > _LEAST_SCREENING:
-        gains = gains + pool.marginal_reach(strongest, _LEAST_SCREENING, screening)[0]
+        more = pool.marginal_reach(strongest, _LEAST_SCREENING, screening)[0]
+        gains = gains + more * (screening / _LEAST_SCREENING - 1)
     candidates = strongest + best_nodes(spec, gains, wanted)
 
     pool.draw(candidates, 0, 2 * screening)

@@ -204,7 +204,8 @@ class RRPool:
 
     def gain(self, k: int) -> float:
         """What greedy's first k seeds add. Greedy's prefixes are greedy, so an order is reused."""
-        if self._last is None or self._last.samples != self.size or len(self._last.seeds) < k:
+        roots = self.size * self.roots_per_sample
+        if self._last is None or self._last.samples != roots or len(self._last.seeds) < k:
             self._last = self.select(k)
         return self._last.gain(k)
 

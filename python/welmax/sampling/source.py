@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from ..base.run import Run
 from ..catalog import Catalog
+from ..errors import warn
 from ..graph import Graph, indexed
 from ..io.options import SourceOptions
 from .cascade_sizes import CascadeSizes, measure_cascades
@@ -34,6 +35,7 @@ class SampleSource:
         self.here = self.diffusion.on(self.graph, run)
         self.network = self.here.network
         self._measured: dict[Callable[[SampleSource], Any], Any] = {}
+        self._has_warned = False
         self.backend: Backend
         if (client := options.get("client")) is None:
             self.backend = LocalBackend(self.here)
@@ -87,6 +89,17 @@ class SampleSource:
     @property
     def shared_worlds_fit(self) -> bool:
         return self._fits(self.network.shared_worlds_bytes(self.run.context))
+
+    def warn_of_slower_method(self) -> None:
+        """For when shared worlds would be the faster, and do not fit."""
+        needed, given = self.network.shared_worlds_bytes(self.run.context), self.run.context.memory_limit
+        if not self._has_warned:
+            self._has_warned = True
+            warn(
+                f"cascades are large, and the fast method for them needs {2 * needed / 2**20:,.0f} MiB "
+                f"where {given / 2**20:,.0f} MiB may be used, so one that can be far slower is taken; "
+                "raise max_memory, or use fewer threads"
+            )
 
     def _fits(self, size: int) -> bool:
         """Leaving as much again for the samples."""

@@ -58,13 +58,17 @@ class WorldPool(RRPool):
     def draw(self, candidates: list[int], begin: int, end: int) -> None:
         """The sets of some worlds, in place of those that it had."""
         self._world_shards.update_later(WorldShard.restart, candidates)
-        self.size, self._first_world = 0, begin
+        self.size, self._first_world, self._last = 0, begin, None
         self.grow(end - begin)
 
     def marginal_reach(self, seeds: list[int], begin: int, end: int) -> tuple[np.ndarray, float]:
-        """On some of the worlds: what each node adds to these seeds too, and the mean reach."""
+        """On some of the worlds: what each node adds to these seeds too, and their own reach.
+
+        Both are means over the worlds, in nodes.
+        """
         answers = self._world_shards.query(
             WorldShard.marginal_reach, seeds, self.spec.eligible, begin, end
         )
         sums = total(sums for _, sums in answers)
-        return sums[:-1], int(sums[-1]) / (answers[0][0] * (end - begin))
+        means = sums / (answers[0][0] * (end - begin))
+        return means[:-1], float(means[-1])

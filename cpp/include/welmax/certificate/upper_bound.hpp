@@ -41,7 +41,7 @@ struct BoundRequest {
   Allocation incumbent;
   std::vector<node> candidates;
   Eligibility eligibility{};
-  /// If not 0, a walk is cut at the depth where it has this many nodes, and its root is taken to
+  /// If not 0, a walk is cut when it has this many nodes, and its root is taken to
   /// get the best of all items. That keeps the bound, and spares walking a giant part.
   count size_limit = 0;
   /// Of no effect: the steps suit samples of any size. Programs for release 0.2 set it.
@@ -73,6 +73,8 @@ struct SampleBound {
   std::vector<node> columns{};
   /// The total if only candidates could be seeded.
   double total_of_candidates = 0;
+  /// The candidates in all samples together, which is what the steps on the prices cost.
+  double appearances = 0;
 };
 
 /// What follows from the catalog, and so is the same in every pool. It is in the dual's own

@@ -52,6 +52,10 @@ struct LiveDraw {
   std::vector<word> keys;
   std::vector<word> slots;
   std::vector<std::uint32_t> widths;
+  /// A sampler may stop after the node that brings its darts to `enough`. It then sets `undrawn` to
+  /// the number of nodes that it has left, at the request's end.
+  std::size_t enough = SIZE_MAX;
+  std::size_t undrawn = 0;
 };
 
 class LiveArcs {

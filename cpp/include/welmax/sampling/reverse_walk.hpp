@@ -7,6 +7,7 @@
 #pragma once
 
 #include <array>
+#include <type_traits>
 
 #include "welmax/core/node_index.hpp"
 #include "welmax/sampling/network.hpp"
@@ -22,6 +23,12 @@ struct EveryNode {
   static bool picks_out(node) { return true; }
   static count size() { return max_nodes; }
 };
+
+/// When a lane stops, having met a node. Where cascades are large, one depth can hold most of the
+/// graph, so a lane that needs nothing more from it should stop at once.
+enum class Stop : std::uint8_t { no, after_depth, at_once };
+constexpr Stop at_once_if(bool stops) { return stops ? Stop::at_once : Stop::no; }
+constexpr Stop after_depth_if(bool stops) { return stops ? Stop::after_depth : Stop::no; }
 
 /// One thread's walker. What it reports is valid until the next walk.
 class ReverseWalk {
@@ -46,25 +53,27 @@ class ReverseWalk {
   }
 
   /// Walks samples first to first + size - 1, in lanes 0 to size - 1. Each visit to a `marked` node
-  /// calls meet(lane, node, depth); if that returns true the lane finishes this depth and stops.
-  /// Lanes in `only_roots` stop at once, and all stop at the deadline.
+  /// calls meet(lane, node, depth), which returns a Stop, or true for `after_depth`.
+  /// Lanes in `only_roots` go no further than their roots, and all stop at the deadline.
   template <class Meet, class Nodes = NodeIndex>
   void run(const Worlds& worlds, count first, unsigned size, const Nodes& marked, Meet meet,
            const LaneFlags* only_roots = nullptr) {
     start(worlds, first, size);
     for (unsigned lane = 0; only_roots != nullptr && lane < size; ++lane)
       active_[lane] = (*only_roots)[lane] ? 0 : ~0U;
+    if constexpr (std::is_same_v<decltype(meet(0U, node{}, 0U)), Stop>) live_.enough = darts_per_step;
     level_ends_.clear();
+    meet_from(0, 0, marked, meet);
     for (unsigned depth = 0; level_begin_ < num_visits_; ++depth) {
       level_ends_.push_back(num_visits_);
-      if (marked.size() != 0) {
-        for (std::size_t visit = level_begin_; visit < num_visits_; ++visit)
-          if (marked.picks_out(nodes_[visit]) &&
-              meet(unsigned{lanes_[visit]}, nodes_[visit], depth))
-            active_[lanes_[visit]] = 0;
-      }
       if (depth == deadline_) break;
-      expand_level();
+      for (const std::uint8_t lane : finishing_) active_[lane] = 0;
+      finishing_.clear();
+      for (std::size_t owner = std::exchange(level_begin_, num_visits_); owner < level_begin_;) {
+        const std::size_t known = num_visits_;
+        owner = expand_some(owner, level_begin_);
+        meet_from(known, depth + 1, marked, meet);
+      }
     }
     adapt_width();
   }
@@ -99,12 +108,43 @@ class ReverseWalk {
   Span<const std::size_t> level_ends() const { return level_ends_; }
   /// During a call of `meet`: the first visit at that depth.
   std::size_t level_begin() const { return level_begin_; }
+  /// By lane, if it has stopped at once: the visit after its last; else SIZE_MAX. A few more of its
+  /// visits may follow, but which those are depends on the batch, so they must not be used.
+  const std::array<std::size_t, max_lanes>& ends() const { return ends_; }
+  /// The visits without those: a measure of cost that is the same in any batch.
+  count work() const { return num_visits_ - num_surplus_; }
   /// Every live arc into an expanded node, if they are kept. Some repeat, and some are loops.
   Span<const Arc> arcs() const { return {arcs_.data(), num_arcs_}; }
 
  private:
+  /// Enough to keep the prefetcher busy, and few enough to waste little on a lane that stops.
+  static constexpr std::size_t darts_per_step = 1024;
+
+  static Stop as_stop(Stop stop) { return stop; }
+  static Stop as_stop(bool stops) { return after_depth_if(stops); }
+
+  template <class Nodes, class Meet>
+  void meet_from(std::size_t first, unsigned depth, const Nodes& marked, Meet& meet) {
+    if (marked.size() == 0) return;
+    std::size_t first_surplus = num_visits_;
+    for (std::size_t visit = first, end = num_visits_; visit < end; ++visit) {
+      if (!marked.picks_out(nodes_[visit]) || visit >= ends_[lanes_[visit]]) continue;
+      const std::uint8_t lane = lanes_[visit];
+      const Stop stop = as_stop(meet(unsigned{lane}, nodes_[visit], depth));
+      if (stop == Stop::after_depth && (finishing_.empty() || finishing_.back() != lane))
+        finishing_.push_back(lane);
+      if (stop != Stop::at_once) continue;
+      active_[lane] = 0;
+      first_surplus = std::min(first_surplus, ends_[lane] = visit + 1);
+    }
+    for (std::size_t visit = first_surplus; visit < num_visits_; ++visit)
+      num_surplus_ += visit >= ends_[lanes_[visit]] ? 1U : 0U;
+  }
+
   void start(const Worlds& worlds, count first, unsigned size);
   void expand_level();
+  /// Expands some of the visits from `begin` to `end`, and returns the first that is left.
+  std::size_t expand_some(std::size_t begin, std::size_t end);
   template <bool keep_arcs>
   void visit_neighbours(std::size_t first_owner);
   void rebuild_table(std::size_t visits);
@@ -122,6 +162,9 @@ class ReverseWalk {
   double mean_size_ = 1;
   std::array<word, max_lanes> keys_{};
   std::array<std::uint32_t, max_lanes> active_{};
+  std::array<std::size_t, max_lanes> ends_{};
+  /// The lanes that stop when this depth is done.
+  std::vector<std::uint8_t> finishing_;
 
   std::vector<node> nodes_;
   std::vector<std::uint8_t> lanes_;
@@ -132,6 +175,7 @@ class ReverseWalk {
   std::size_t num_arcs_ = 0;
   /// Nodes that are in the table, but were not passed through.
   std::size_t num_refused_ = 0;
+  std::size_t num_surplus_ = 0;
   std::size_t next_checkpoint_ = 0;
   LiveDraw live_;
 

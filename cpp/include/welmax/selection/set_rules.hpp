@@ -40,8 +40,8 @@ class SetRule {
 class MarginalSets final : public SetRule {
  public:
   MarginalSets(node num_nodes, Span<const node> fixed) : fixed_(num_nodes, fixed) {}
-  /// For pilots: a walk ends with the depth at which it has `large` nodes. With `only_large`, all
-  /// other sets weigh 0.
+  /// For pilots: a walk ends when it has `large` nodes. With `only_large` it finishes that depth,
+  /// and all other sets weigh 0.
   MarginalSets(node num_nodes, Span<const node> fixed, count large, bool only_large)
       : fixed_(num_nodes, fixed), large_(large), only_large_(only_large) {}
 
@@ -55,19 +55,19 @@ class MarginalSets final : public SetRule {
   bool only_large_ = false;
 };
 
-/// Plain sets that are cut at the giant: a walk ends with the depth at which it has `large`
+/// Plain sets that are cut at the giant: a walk ends when it has `large`
 /// nodes, and the set is put down to the sentinels, as if any seed would cover it. So what a pool
 /// of them says of the best seeds is an upper bound.
 class CutSets final : public SetRule {
  public:
-  CutSets(node num_nodes, count large) : large_sets_(num_nodes, {}, large, true) {}
+  CutSets(node /*num_nodes*/, count large) : large_(large) {}
 
   BatchWeights walk(ReverseWalk& walk, const Worlds& worlds, count first,
                     unsigned size) const override;
   std::uint32_t unit() const override { return 1; }
 
  private:
-  MarginalSets large_sets_;
+  count large_;
 };
 
 /// Marginal sets that also stop at sentinels: new seeds that were chosen ahead. A set is put down

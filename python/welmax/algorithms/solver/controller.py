@@ -65,8 +65,10 @@ class Controller:
         self._last_roots = found.roots
         # The factors by which the samples should grow, and by which work and time let them.
         wanted = max(self._regret / self._tolerance, found.hits_needed / max(found.hits, 1))
-        affordable = self._plan.search_allowance / (found.roots * self._plan.cost_per_root + found.work)
-        in_time = self._growth_in_time()
+        visits = found.roots * self._plan.cost_per_root + found.work
+        seconds = max(self._problem.run.seconds - self._round_started, 1e-6)
+        self._record.visits_per_second = visits / seconds
+        affordable, in_time = self._plan.search_allowance / visits, self._time_for_round() / seconds
         has_settled = wanted <= 1 or affordable < Tuning.least_step
         self._is_hurried = not has_settled and in_time < Tuning.least_step
         self._is_final = has_settled or self._is_hurried or not self._problem.open_budgets
@@ -96,11 +98,11 @@ class Controller:
         """The last round's regret over this one's. It falls at least as sampling error does."""
         return math.sqrt(found.roots / self._last_roots)
 
-    def _growth_in_time(self) -> float:
-        """How many times as long as this round the next may take, with time left for a proof."""
+    def _time_for_round(self) -> float:
+        """The seconds that the next may take, with time left for a proof."""
         run, effort = self._problem.run, self._problem.effort
         share = Tuning.step_share * (1 if effort.certify or self._problem.floors else 2)
-        return share * run.alarm.seconds_left / max(run.seconds - self._round_started, 1e-6)
+        return share * run.alarm.seconds_left
 
     def prove(self, candidates: Candidates, best: Tested) -> None:
         """Makes one attempt at a proof, and decides what the next round is for."""

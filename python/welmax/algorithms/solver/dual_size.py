@@ -8,6 +8,7 @@ from ...base.run import Stream
 from ...catalog import compiled
 from ...sampling.cascade_sizes import set_sizes
 from ...sampling.scoring import ONE_ITEM, Scorer
+from ...sampling.stopping import precision
 from ..problem import Problem
 from .candidates import Candidates
 from .comparison import Tested
@@ -21,7 +22,14 @@ _LEAST_SAMPLES = 256
 
 
 class DualSizes:
-    def __init__(self, problem: Problem, plan: Plan, candidates: Candidates, best: Tested) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        plan: Plan,
+        candidates: Candidates,
+        best: Tested,
+        visits_per_second: float,
+    ) -> None:
         self._problem, self._plan = problem, plan
         self._margin = Tuning.upper_margin * problem.accuracy.epsilon
         per_hit = compiled(problem.catalog).utility_range(problem.in_play).per_hit
@@ -30,13 +38,15 @@ class DualSizes:
         everyone = problem.source.total_weight * per_hit
         self._odds = max(1, everyone / best.welfare - 1) if best.welfare > 0 else math.inf
         self._luck = Tuning.luck_per_seed * sum(map(len, best.placement.values()))
+        # The candidates in a sample, once an attempt has shown them.
+        self._appearances = 0.0
         self.cut = self._best_cut(problem.fixed_nodes + candidates.leaders)
         # Without a giant part, many small sets merge into few groups, and more steps cost little.
         self.effort = 3 if plan.ranks_on_worlds and not problem.source.giant_size else 1
         # The most samples that an attempt has had, and the most that the next may have.
         self.largest = 0
         self._fitting = float(_MOST_SAMPLES)
-        self._per_second: float | None = None
+        self._visits_per_second = visits_per_second
         # Whether the time limit set the last answer of `samples`.
         self.is_hurried = False
 
@@ -44,16 +54,19 @@ class DualSizes:
         """For a margin of `width` times that which epsilon asks for."""
         usual = min(self._needed(log_inv_delta), self._affordable(self.cut))
         wanted = min(max(_LEAST_SAMPLES, usual / width**2), self._fitting)
-        in_time = math.inf
-        if (left := self._problem.run.alarm.seconds_left) < math.inf:
-            # Until one dual has been timed, a small one is tried.
-            rate = self._per_second
-            in_time = Tuning.step_share * left * rate if rate else Tuning.first_roots
+        seconds = Tuning.step_share * self._problem.run.alarm.seconds_left
+        in_time = seconds * self._visits_per_second / self._cost(self.cut)
         self.is_hurried = in_time < wanted
         return max(0, int(min(wanted, in_time)))
 
-    def took(self, samples: int, seconds: float) -> None:
-        self.largest, self._per_second = max(self.largest, samples), samples / max(seconds, 1e-6)
+    @property
+    def least_gain(self) -> float:
+        """More candidates make every sample dearer. That weighs more where they are too few."""
+        return Tuning.loose * self._widening(self.cut)
+
+    def took(self, samples: int, appearances: float, seconds: float) -> None:
+        self.largest, self._appearances = max(self.largest, samples), appearances
+        self._visits_per_second = samples * self._cost(self.cut) / max(seconds, 1e-6)
 
     def did_not_fit(self, samples: int) -> None:
         """Later attempts get fewer."""
@@ -62,20 +75,27 @@ class DualSizes:
     def _needed(self, log_inv_delta: float) -> float:
         return 2 * (log_inv_delta + self._luck) * self._odds / self._margin**2
 
+    def _cost(self, cut: int) -> float:
+        """Of one sample, in visits."""
+        walk = self._plan.walk_cost(cut or math.inf)
+        return walk + Tuning.visits_per_appearance * self._appearances
+
     def _affordable(self, cut: int) -> float:
-        return self._plan.bound_allowance / self._plan.walk_cost(cut or math.inf)
+        return self._plan.bound_allowance / self._cost(cut)
+
+    def _widening(self, cut: int) -> float:
+        """The factor by which the allowance makes the margin wider than epsilon asks for."""
+        needed = self._needed(self._problem.accuracy.log_inv_delta)
+        return math.sqrt(max(1, needed / self._affordable(cut)))
 
     def _best_cut(self, seeds: list[int]) -> int:
         """A walk that is cut counts as met, which raises the bound; one that is not takes long, so
         that fewer can be drawn. This is the first cut that is about the best for both together."""
-        source = self._problem.source
-        if not (source.giant_size and source.shared_worlds_fit):
+        if not self._problem.source.giant_size:
             return 0
-        needed = self._needed(self._problem.accuracy.log_inv_delta)
         later = Tuning.later_cut if self._problem.users_differ else 1
         costs = {
-            later * cut: loss
-            + self._margin * math.sqrt(max(1, needed / self._affordable(later * cut)))
+            later * cut: loss + self._margin * self._widening(later * cut)
             for cut, loss in [*_losses_by_cut(self._problem, seeds).items(), (0, 0)]
         }
         least = min(costs.values())
@@ -87,11 +107,12 @@ def _losses_by_cut(problem: Problem, seeds: list[int]) -> dict[int, float]:
     source, longest = problem.source, Tuning.cuts[-1]
     walks = math.ceil(Tuning.least_hits * source.graph.num_nodes / source.giant_size)
     met, *missed = set_sizes(source.backend, seeds, longest, 0, walks).tolist()
-    # The longest walks were not finished. How many users the seeds reach says how they would end.
-    reach = Scorer(source, ONE_ITEM, [{0: seeds}], Stream.PILOT).shared_pilot().scores.reach(0)
-    share = min(1, (reach.mean + 3 * reach.stderr) / source.total_weight)
-    most_met = walks * share + 3 * math.sqrt(walks * share * (1 - share))
-    unfinished = sum(missed[longest.bit_length() - 1 :])
-    if met + unfinished <= most_met:
-        met, missed = met + unfinished, missed[: longest.bit_length() - 1]
+    if unfinished := sum(missed[longest.bit_length() - 1 :]):
+        # How many users the seeds reach says how those would have ended.
+        scorer = Scorer(source, ONE_ITEM, [{0: seeds}], Stream.PILOT)
+        rule = precision(Tuning.roughest)._replace(is_reported=False)
+        reach = scorer.until(rule)[0].scores.reach(0)
+        share = min(1, (reach.mean + 3 * reach.stderr) / source.total_weight)
+        if met + unfinished <= walks * share + 3 * math.sqrt(walks * share * (1 - share)):
+            met, missed = met + unfinished, missed[: longest.bit_length() - 1]
     return {cut: sum(missed[cut.bit_length() - 1 :]) / max(met, 1) for cut in Tuning.cuts}

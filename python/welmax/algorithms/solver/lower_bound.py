@@ -53,11 +53,7 @@ class LowerBound:
     ) -> None:
         """Draw until the bound is `enough`, or until `allowance` nodes have been visited, or until
         it is near the mean: within a share `margin` of that, or of `beside` if that is more."""
-        if self._seen is None:
-            pilot = self._pilot(margin)
-            # The pilot's samples choose the first stake, so no bet is placed on them.
-            self._method, self._unit_cost = pilot.method, pilot.unit_cost
-            self._seen, self._next = pilot.scores, pilot.scores.samples
+        assert self._seen is not None
         most = max(_LEAST_TERMS, allowance / self._unit_cost)
         while self.samples < most:
             mean, variance = _moments(self._seen, self._debt)
@@ -75,18 +71,26 @@ class LowerBound:
             self._seen.merge(scores)
             self._next = end
 
-    def _pilot(self, margin: float) -> RunningScores:
-        """Of the kind of sample that gives this margin for the least work."""
+    def choose_samples(self, margin: float) -> None:
+        """Once, before any are drawn: the kind that gives this margin for the least work."""
+        if self._seen is not None:
+            return
+
+        def terms(variance: float) -> float:
+            return samples_to_bet(margin, variance, self._log_inv_delta)[1]
 
         def cost(pilot: RunningScores) -> float:
-            variance = _moments(pilot.scores, self._debt)[1]
-            return samples_to_bet(margin, variance, self._log_inv_delta)[1] * pilot.unit_cost
+            return terms(_moments(pilot.scores, self._debt)[1]) * pilot.unit_cost
 
-        source, reverse = self._problem.source, self._scorer.reverse_pilot()
-        is_dear = source.giant_size or cost(reverse) > TURNING_COST * source.graph.num_arcs
-        if is_dear and source.shared_worlds_fit:
-            return min(self._scorer.shared_pilot(), reverse, key=cost)
-        return reverse
+        source, pilot = self._problem.source, self._scorer.reverse_pilot()
+        reach = pilot.scores.reach(0).mean / source.total_weight * source.graph.num_nodes
+        # Shared worlds cannot cost less than this, so their own pilot is often spared.
+        least = TURNING_COST * source.graph.num_arcs + terms(0) * reach
+        if cost(pilot) > least and source.shared_worlds_fit:
+            pilot = min(self._scorer.shared_pilot(), pilot, key=cost)
+        # The pilot's samples choose the first stake, so no bet is placed on them.
+        self._method, self._unit_cost = pilot.method, pilot.unit_cost
+        self._seen, self._next = pilot.scores, pilot.scores.samples
 
 
 def _moments(scores: _core.Scores, debt: float) -> tuple[float, float]:

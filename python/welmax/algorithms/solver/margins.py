@@ -79,7 +79,8 @@ class Margins:
     def attempt(self, candidates: Candidates, best: Tested) -> None:
         """The upper bound is on the optimum, so it follows `best`. The lower is the answer's."""
         with self._problem.run.phase("certifying"):
-            self._sizes = self._sizes or DualSizes(self._problem, self._plan, candidates, best)
+            self._sizes = self._sizes or DualSizes(
+ self._problem, self._plan, candidates, best, self._record.visits_per_second)
             self._bound_optimum(self._sizes, candidates, best)
             if (upper := self._record.proof.upper) is None:
                 return
@@ -98,6 +99,7 @@ class Margins:
             self._plan.enough_leaders,
             sizes.cut,
             sizes.effort,
+            sizes.least_gain,
         )
         if not (samples := sizes.samples(self._width, proof.next_log_inv_delta)):
             return
@@ -108,7 +110,7 @@ class Margins:
             sizes.did_not_fit(samples)
             self._record.proof_error = error
             return
-        sizes.took(samples, run.seconds - started)
+        sizes.took(samples, bound.appearances, run.seconds - started)
         self._record.samples += samples
         # Prices fit the samples' luck, which more samples take away along with the margin.
         self._dual = bound.estimate - Tuning.luck_in_margin * (bound.value - bound.estimate)
@@ -120,6 +122,7 @@ class Margins:
         enough = (1 - self._gap) * upper if self._gap else math.inf
         usual = Tuning.lower_margin * self._problem.accuracy.epsilon
         allowance = self._plan.bound_allowance / self._width**2
+        lower.choose_samples(usual * (self._width if self._gap else 1))
         lower.tighten(usual * self._width, allowance, enough, beside=best_welfare)
         # More of these samples cost less than another dual, so they get the chance to do it alone.
         narrowest = usual * min(1, self._width)

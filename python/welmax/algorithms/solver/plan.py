@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...base.run import Stream
 from ...sampling.cascade_sizes import LARGE, set_sizes
-from ...sampling.rr_sets import RRSetSpec
-from ...sampling.scoring import START_COST, work_allowance
+from ...sampling.rr_sets import RRPool, RRSetSpec
+from ...sampling.scoring import START_COST, Scorer, work_allowance
 from ..problem import Problem
 from ..shared_worlds import suits_shared_worlds
 from .tuning import Tuning
@@ -50,20 +51,30 @@ def pilot(problem: Problem) -> Plan:
             min(problem.most_seeds, n),
             problem.accuracy,
             least_sets=4 * Tuning.first_roots,
+            giant_walk=lambda: _giant_walk(problem),
         )
         walks = Tuning.first_roots // 8
         sizes = set_sizes(source.backend, [], Tuning.longest_walk, 0, walks)
-        usual = Tuning.allowance * work_allowance(problem.graph.num_arcs)
-        effort = problem.accuracy.effort(n)
+        usual, effort = work_allowance(problem.graph.num_arcs), problem.accuracy.effort(n)
         return Plan(
             on_worlds,
             on_worlds and not problem.users_differ,
             LARGE if source.giant_size else Tuning.longest_walk,
             _enough_leaders(problem),
             sizes / walks,
-            usual * max(1, effort),
-            usual * effort,
+            Tuning.search_allowance * usual * max(1, effort),
+            Tuning.bound_allowance * usual * effort,
         )
+
+
+def _giant_walk(problem: Problem) -> float:
+    """What walks cost, for each root, until they meet good seeds. Where hubs set off the giant
+    part, that is a tiny share of it."""
+    spec = RRSetSpec(problem.source, [], problem.eligibility.of_any(problem.open_budgets))
+    pool = RRPool(spec.cut_short(LARGE), Stream.PILOT)
+    pool.grow(Tuning.first_roots)
+    hubs = dict.fromkeys(problem.open_budgets, pool.best_alone(Tuning.spare))
+    return Scorer(problem.source, problem.catalog, [hubs], Stream.PILOT).reverse_pilot().unit_cost
 
 
 def _enough_leaders(problem: Problem) -> int:

@@ -148,7 +148,18 @@ def _on_worlds(
     alone, for_the_money = _by_score(room, spec, [strengths, beyond])
     screened = Ranking(room, leaders, 0, alone, for_the_money).heads(Tuning.bound_width)
     # On the worlds that screened them, these nodes would all look better than they are.
-    pool.draw(sorted(screened), worlds, worlds + math.ceil(worlds / Tuning.ranking_share))
+    fresh = worlds, worlds + math.ceil(worlds / Tuning.ranking_share)
+    pool.draw(sorted(screened), *fresh)
+    ranking = _with_cover(room, pool, alone, for_the_money)
+    # Where there are many large parts, the best nodes alone may all lie in a few. But a node can
+    # only take the last seed's place if it reaches as much as that one adds.
+    seeds = max(1, len(room.head(ranking.cover, 1)))
+    bar = pool.gain(seeds) - pool.gain(seeds - 1)
+    rivals = best_nodes(spec, beyond, Tuning.most_rivals * len(screened))
+    rivals = [node for node in rivals if beyond[node] > bar]
+    if screened.issuperset(rivals):
+        return ranking
+    pool.draw(sorted(screened.union(rivals)), *fresh)
     return _with_cover(room, pool, alone, for_the_money)
 
 

@@ -33,6 +33,8 @@ class Record:
         self.proof_error: MemoryLimitError | None = None
         # Of the search and the dual, in all rounds.
         self.samples = 0
+        # As the last search had them. Only a time limit may look at this.
+        self.visits_per_second = math.inf
         self._welfare = 0.0
         self._candidates: Candidates | None = None
         self._history: list[Round] = []

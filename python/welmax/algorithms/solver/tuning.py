@@ -26,8 +26,9 @@ class Tuning:
     # It has not settled before the seeds are met this often in all, and this often for each seed.
     least_hits = 1000
     least_hits_per_seed = 8
-    # No step may visit more nodes than this multiple of what an estimate may.
-    allowance = 0.3
+    # No search, and no bound, may visit more nodes than this multiple of what an estimate may.
+    search_allowance = 0.3
+    bound_allowance = 0.8
 
     # Candidates.
 
@@ -39,6 +40,9 @@ class Tuning:
     bound_width = 5
     width_by_price = 3
     spare = 24
+    # On shared worlds, greedy may look at this many times as many nodes. Set on networks of
+    # communities.
+    most_rivals = 32
     # Where there is no giant part, a ranking's walks end at this many nodes.
     longest_walk = 2048
     # A walk may stop at as many leading nodes as would hold this many seeds of the scarcest item.
@@ -84,8 +88,10 @@ class Tuning:
     luck_per_seed = 0.04
     # Items that add under this share of the welfare are bounded apart, in closed form.
     negligible_items = 0.002
-    # The dual is solved again, with more candidates, if other nodes raise it by this factor.
-    loose = 1.012
+    # The dual takes more candidates if they lower it by this share.
+    loose = 0.012
+    # Its steps cost as much for a candidate in a sample as so many visits do.
+    visits_per_appearance = 6
     # The sizes at which the dual's walks may be cut. Where users differ an item may still die out
     # on a walk that long, so the cut is some times later.
     cuts = (32, 64, 128, 256, 512, 1024, 2048)

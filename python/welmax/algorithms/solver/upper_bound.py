@@ -42,6 +42,8 @@ class Guide(NamedTuple):
     cut: int
     # Multiplies the steps that the dual takes.
     effort: int
+    # More candidates are only worth their cost if they lower the bound by this share.
+    least_gain: float
 
 
 class UpperBound(NamedTuple):
@@ -50,6 +52,8 @@ class UpperBound(NamedTuple):
     estimate: float
     # The nodes that had to be added to the candidates to make it this tight.
     columns: list[int]
+    # The candidates in a sample, on average.
+    appearances: float
 
 
 def upper_bound(
@@ -62,7 +66,7 @@ def upper_bound(
         cap, excess = best_cap(catalog, items, max(guide.welfare, 0) / n, samples, log_inv_delta)
         apart += n * excess
         if cap <= 0:
-            return UpperBound(apart, apart, [])
+            return UpperBound(apart, apart, [], 0)
     request = _Request(
         problem.catalog,
         _only(items, problem.budgets),
@@ -75,20 +79,21 @@ def upper_bound(
     )
     dual = _dual(problem, request, stream, samples)
     columns = []
-    if dual.columns and dual.total > Tuning.loose * dual.total_of_candidates:
+    if dual.columns and dual.total > (1 + guide.least_gain) * dual.total_of_candidates:
         # Any prices give a bound on these samples, so the lower of two solutions is one too.
         wider = request.guide._replace(candidates=guide.candidates.union(dual.columns))
         second = _dual(problem, request._replace(guide=wider), stream, samples)
-        if second.total < dual.total:
+        if dual.total > (1 + guide.least_gain) * second.total:
             columns, dual = dual.columns, second
+        dual = dual._replace(total=min(dual.total, second.total))
     if dual.highest <= 0:
-        return UpperBound(apart, apart, [])
+        return UpperBound(apart, apart, [], 0)
     seen = dual.total / dual.highest / samples
     share = share_at_most(seen, samples, log_inv_delta - math.log1p(-_INTEGRATION_SHARE))
     value, estimate = (
         (n * dual.highest * own + apart) * (1 + catalog.table_error) for own in (share, seen)
     )
-    return UpperBound(value, estimate, columns)
+    return UpperBound(value, estimate, columns, dual.appearances / samples)
 
 
 def _items_that_matter(problem: Problem, welfare: float) -> tuple[int, float]:
@@ -144,6 +149,8 @@ class _Dual(NamedTuple):
     # The nodes that would make it tighter as candidates, and what it would be without any others.
     columns: list[int]
     total_of_candidates: float
+    # The candidates in all samples together.
+    appearances: float
 
 
 def _dual(problem: Problem, request: _Request, stream: int, samples: int) -> _Dual:

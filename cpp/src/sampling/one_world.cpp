@@ -1,0 +1,64 @@
+#include "one_world.hpp"
+
+#include <numeric>
+
+namespace welmax {
+namespace {
+
+/// Calls visit(source, target) for each live arc, from several threads. `by_source` is prefetched.
+template <class Visit>
+void for_each_live_arc(const Network& network, word arc_key, const count* by_source,
+                       Context& context, Visit visit) {
+  const LiveArcs& in_arcs = network.upstream(context).in_arcs;
+  PerThread<LiveDraw> draws(context);
+  context.parallel_ranges(network.num_nodes(), node_grain, [&](count begin, count end, int thread) {
+    LiveDraw& live = draws.get(thread);
+    std::array<node, ArcRequest::capacity> targets{};
+    for (; begin < end; begin += targets.size()) {
+      std::iota(targets.begin(), targets.end(), static_cast<node>(begin));
+      in_arcs.draw_live_in_one_world({targets.data(), std::min<count>(targets.size(), end - begin)},
+                                     arc_key, live);
+      for (const node source : Span(live.neighbours.data(), live.size)) prefetch(by_source + source);
+      for (std::size_t arc = 0; arc < live.size; ++arc)
+        visit(live.neighbours[arc], targets[live.owners[arc]]);
+    }
+  });
+}
+
+}  // namespace
+
+/// The arcs are drawn twice, to count and to place them, so that they are never held twice.
+OneWorld::OneWorld(const Network& network, word arc_key, Context& context)
+    : offsets_(count{network.num_nodes()} + 2) {
+  set_node_records(offsets_.data());
+  // Shifted by one, the row cursors end up as the offsets.
+  count* cursors = offsets_.data() + 1;
+  for_each_live_arc(network, arc_key, cursors + 1, context, [&](node source, node) {
+    __atomic_fetch_add(cursors + source + 1, 1, __ATOMIC_RELAXED);
+  });
+  std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
+  const count arcs = cursors[network.num_nodes()];
+  // The cascade's own state takes 16 bytes a node.
+  context.require_memory(4 * arcs + 24 * count{network.num_nodes()}, "forward simulation",
+                         "reverse sampling needs no copy of the live arcs");
+  targets_ = Array<node>(arcs);
+  for_each_live_arc(network, arc_key, cursors, context, [&](node source, node target) {
+    targets_[__atomic_fetch_add(cursors + source, 1, __ATOMIC_RELAXED)] = target;
+  });
+}
+
+void OneWorld::draw_live(const ArcRequest& request, LiveDraw& live) const {
+  live.size = 0;
+  for (std::uint32_t owner = 0; owner < request.size; ++owner) {
+    if (request.active[request.lanes[owner]] == 0) continue;
+    const count first = offsets_[request.nodes[owner]];
+    const count size = offsets_[request.nodes[owner] + 1] - first;
+    std::fill_n(room_for(live.owners, live.size + size) + live.size, size, owner);
+    node* told = room_for(live.neighbours, live.size + size) + live.size;
+    // The threads placed them in any order.
+    std::sort(told, std::copy_n(targets_.data() + first, size, told));
+    live.size += size;
+  }
+}
+
+}  // namespace welmax
