@@ -141,6 +141,10 @@ void bind_graph(py::module_& module) {
            [](const Network& self, Context& context) {
              return view_of(without_gil([&] { return self.out_strengths(context); }));
            })
+      .def("in_weights",
+           [](const Network& self, Context& context) {
+             return view_of(without_gil([&] { return in_weights(self.graph(), context); }));
+           })
       .def("out_degrees",
            [](const Network& self, Context& context) {
              return view_of(without_gil([&] { return out_degrees(self.graph(), context); }));

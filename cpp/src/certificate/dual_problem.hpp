@@ -78,6 +78,13 @@ inline void add_to(DualSums& total, const DualSums& part) {
   for (std::size_t index = 0; index < total.size(); ++index) total[index] += part[index];
 }
 
+/// Two sums for each candidate: the samples that hold it, and all the candidates that those hold.
+inline void add_appearance(std::int64_t* sums, count candidate, std::int64_t samples,
+                           std::size_t candidates_in_each) {
+  sums[2 * candidate] += samples;
+  sums[2 * candidate + 1] += samples * static_cast<std::int64_t>(candidates_in_each);
+}
+
 /// What add(part, sums) adds to `size` sums, over all the parts.
 DualSums sum_of_parts(std::size_t parts, std::size_t size, Context& context,
                       const std::function<void(std::size_t, std::int64_t*)>& add);
@@ -169,7 +176,7 @@ struct SampleGroups {
   /// What add(first group, end, sums) adds to `size` sums, over all the groups.
   DualSums sum(std::size_t size, Context& context,
                const std::function<void(std::size_t, std::size_t, std::int64_t*)>& add) const;
-  /// By candidate: the samples that hold it.
+  /// As `add_appearance` counts them.
   DualSums appearances(std::size_t candidates, Context& context) const;
 
   std::vector<Member> members;

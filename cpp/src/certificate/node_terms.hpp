@@ -17,6 +17,8 @@ class AllSamples {
   const DualScales& scales;
   /// By candidate: the samples that hold it, plus a trifle so that none is 0.
   std::vector<double> appearances;
+  /// By candidate: how many candidates those samples hold, on average.
+  std::vector<double> company;
 
  private:
   DualSums total(const DualQuery& query) const;

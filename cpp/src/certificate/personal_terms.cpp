@@ -217,8 +217,10 @@ DualSums PersonalTerms::sum(std::size_t size, Context& context,
 }
 
 DualSums PersonalTerms::appearances(Context& context) const {
-  return sum(problem_.candidates.size(), context, [&](std::size_t part, std::int64_t* sums) {
-    for (const Reach& reach : parts_[part].reaches) ++sums[reach.candidate];
+  return sum(2 * problem_.candidates.size(), context, [&](std::size_t part, std::int64_t* sums) {
+    parts_[part].for_each_open([&](Span<const Reach> reaches, Span<const Option>, std::size_t) {
+      for (const Reach& reach : reaches) add_appearance(sums, reach.candidate, 1, reaches.size());
+    });
   });
 }
 

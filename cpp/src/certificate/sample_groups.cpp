@@ -253,9 +253,10 @@ DualSums SampleGroups::sum(
 }
 
 DualSums SampleGroups::appearances(std::size_t candidates, Context& context) const {
-  return sum(candidates, context, [&](std::size_t begin, std::size_t end, std::int64_t* sums) {
+  return sum(2 * candidates, context, [&](std::size_t begin, std::size_t end, std::int64_t* sums) {
     for (std::size_t group = begin; group < end; ++group)
-      for (const Member member : members_of(group)) sums[member.candidate()] += weights[group];
+      for (const Member member : members_of(group))
+        add_appearance(sums, member.candidate(), weights[group], members_of(group).size());
   });
 }
 

@@ -7,7 +7,9 @@ namespace welmax {
 namespace {
 
 /// A price is shared by several candidates, so each must answer it more gently than if alone.
-constexpr double stiffness_per_step = 3;
+/// In a close community hundreds share every price, and would else swing together without end.
+constexpr double least_stiffness = 3;
+constexpr double stiffness_per_member = 0.2;
 /// As shares of an item's scale: enough to cross its range, and then to settle.
 constexpr double first_shared_step = 0.2;
 constexpr double last_shared_step = 0.004;
@@ -27,8 +29,9 @@ class ItemShares {
         std::max(all_samples.scales.scales[item], 1e-9 * all_samples.scales.highest);
     for (std::size_t candidate = 0; candidate < tops_.size(); ++candidate) {
       if ((problem.allowed[candidate] & bit(item)) == 0) continue;
-      gives_[candidate] =
-          1 / (stiffness_per_step * step * scale * all_samples.appearances[candidate]);
+      const double stiffness =
+          std::max(least_stiffness, stiffness_per_member * all_samples.company[candidate]);
+      gives_[candidate] = 1 / (stiffness * step * scale * all_samples.appearances[candidate]);
       tops_[candidate] = shares[candidate * width_ + item] / gives_[candidate] +
                          node_terms[candidate * width_ + item];
       costs_[candidate] = problem.cost_of(candidate, item);

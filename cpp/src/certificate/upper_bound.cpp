@@ -108,8 +108,11 @@ std::vector<node> add_non_candidates(const DualProblem& problem, const AllSample
 }  // namespace
 
 AllSamples::AllSamples(const DualScales& common, const Poll& poll) : scales(common), poll_(poll) {
-  for (const std::int64_t samples : total({Kind::appearances, {}, {}}))
-    appearances.push_back(static_cast<double>(samples) + 1e-9);
+  const DualSums sums = total({Kind::appearances, {}, {}});
+  for (std::size_t first = 0; first < sums.size(); first += 2) {
+    appearances.push_back(static_cast<double>(sums[first]) + 1e-9);
+    company.push_back(static_cast<double>(sums[first + 1]) / appearances.back());
+  }
 }
 
 DualSums AllSamples::total(const DualQuery& query) const {

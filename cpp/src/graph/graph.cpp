@@ -51,6 +51,14 @@ Array<const double> arc_probabilities(const Graph& graph, Context& context) {
   return probabilities;
 }
 
+Array<const double> in_weights(const Graph& graph, Context& context) {
+  const Array<double> weights(graph.num_nodes());
+  for_each_row_range(graph, context, [&](count begin, count end, int) {
+    for (auto v = static_cast<node>(begin); v < end; ++v) weights[v] = graph.in_weight(v);
+  });
+  return weights;
+}
+
 Array<const double> out_strengths(const Graph& graph, Context& context) {
   const Array<double> strength(graph.num_nodes());
   for_each_arc_by_source(graph, context, [&](Span<const NumberedArc> arcs) {

@@ -33,6 +33,15 @@ def lambda_prime(n: int, log_sets: float, epsilon: float, log_inv_delta: float) 
     return (2 + 2 * epsilon / 3) * (log_sets + log_inv_delta) * n / epsilon / epsilon
 
 
+def regret_from_lead(lead: float, growth: float) -> float:
+    """What more samples would still gain, from an answer's lead over one from fewer samples.
+
+    On its own samples an answer looks better by about as much as it is really worse. So it leads by
+    both regrets together, and a regret falls at least as sampling error does.
+    """
+    return lead / (math.sqrt(growth) + 1)
+
+
 def mean_at_least(total: float, log_inv_delta: float) -> float:
     """A lower bound on the mean of a sum of [0, 1] terms (Tang et al. 2018, Lemma 4.2)."""
     root = math.sqrt(total + 2 * log_inv_delta / 9) - math.sqrt(log_inv_delta / 2)

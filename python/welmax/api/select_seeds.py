@@ -49,8 +49,8 @@ def select_seeds(
     fixed : iterable of labels
         Seeds that are already placed. The new ones are chosen for what they add.
     rule : {"auto", "imm", "opim"}
-        ``"auto"`` is IMM where cascades are small. Where they are large it chooses on shared
-        worlds, which is many times faster and as good, and then proves the same guarantee.
+        ``"auto"`` draws samples until more would gain next to nothing, or where cascades are large
+        it chooses on shared worlds. It then proves IMM's guarantee. It is faster, and as good.
         OPIM-C's rule stops as soon as the guarantee is proved. It is many times faster than IMM's,
         its seeds are a few percent worse, and its `spread` is a rougher estimate.
     epsilon, ell, confidence, model, node_weights, deadline, eligible
@@ -122,6 +122,6 @@ def _order_and_spread(
     order = (
         prima(spec, budgets, accuracy)
         if rule == "imm"
-        else proved_order(spec, budgets, accuracy, spread_of)
+        else proved_order(spec, budgets, accuracy, spread_of, may_settle=True)
     )
     return order, spread_of(order.seeds, "auto")

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable
-from functools import cached_property
+from dataclasses import replace
 from typing import Any, TypeVar
+
+import numpy as np
 
 from ..base.run import Run
 from ..catalog import Catalog
@@ -30,19 +33,30 @@ class SampleSource:
         )
         self.graph = indexed(graph)
         self.graph.network(run)  # a saved one is verified here, with this run's threads
-        self.diffusion = Diffusion.checked(self.graph, catalog, options, run)
+        self._client = options.get("client")
+        self._has_warned = False
+        self._apply(Diffusion.checked(self.graph, catalog, options, run))
+
+    def _apply(self, diffusion: Diffusion) -> None:
+        self.diffusion = diffusion
         # For work that stays in this process.
-        self.here = self.diffusion.on(self.graph, run)
+        self.here = diffusion.on(self.graph, self.run)
         self.network = self.here.network
         self._measured: dict[Callable[[SampleSource], Any], Any] = {}
-        self._has_warned = False
         self.backend: Backend
-        if (client := options.get("client")) is None:
+        if self._client is None:
             self.backend = LocalBackend(self.here)
         else:
             from .cluster.backend import ClusterBackend
 
-            self.backend = ClusterBackend(client, self.graph, self.diffusion, run)
+            self.backend = ClusterBackend(self._client, self.graph, diffusion, self.run)
+
+    def for_audience(self, node_weights: np.ndarray) -> SampleSource:
+        """Another source for the same run, with other weights. Preferences would not follow them."""
+        assert self.diffusion.preferences is None
+        other = copy.copy(self)
+        other._apply(replace(self.diffusion, node_weights=node_weights))
+        return other
 
     def __enter__(self) -> SampleSource:
         return self
@@ -70,10 +84,10 @@ class SampleSource:
         measured: Measure = self._measured[pilot]
         return measured
 
-    @cached_property
+    @property
     def cascades(self) -> CascadeSizes | None:
         """None if they cannot be large."""
-        return measure_cascades(self.network, self.backend, self.run)
+        return self.once(_cascade_sizes)
 
     @property
     def giant_size(self) -> float:
@@ -109,6 +123,10 @@ class SampleSource:
     def prepare(self) -> None:
         """Builds now, everywhere, what the first samples would."""
         self.backend.create(_SetupShard).query(_SetupShard.prepare)
+
+
+def _cascade_sizes(source: SampleSource) -> CascadeSizes | None:
+    return measure_cascades(source.network, source.backend, source.run)
 
 
 class _SetupShard:

@@ -80,6 +80,9 @@ count transposed_bytes(const Graph& graph);
 /// Every arc's probability, in arc order.
 Array<const double> arc_probabilities(const Graph& graph, Context& context);
 
+/// How many nodes each node is expected to hear from directly.
+Array<const double> in_weights(const Graph& graph, Context& context);
+
 /// How many nodes each node is expected to tell directly.
 Array<const double> out_strengths(const Graph& graph, Context& context);
 

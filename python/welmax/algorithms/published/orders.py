@@ -1,6 +1,6 @@
 """Orders of seeds that have PRIMA+'s guarantee, by whichever method suits the graph.
 
-An order from shared worlds gets it as in OPIM-C: from a lower bound on what it adds, and an upper
+An order from a heuristic gets it as in OPIM-C: from a lower bound on what it adds, and an upper
 bound on the optimum, on samples that had no part in it. docs/certificate.md has the argument.
 """
 
@@ -19,6 +19,7 @@ from ...sampling.scoring import ONE_ITEM, Scorer
 from ..bounds import NEGLIGIBLE_SHARE, mean_at_least, mean_at_least_betting, mean_at_most
 from ..problem import Problem
 from ..problem.accuracy import Accuracy
+from ..settled_order import settled_order
 from ..shared_worlds import greedy_on_worlds, imm_samples, suits_shared_worlds
 from .prima import prima
 
@@ -35,21 +36,31 @@ SpreadOf = Callable[[list[int]], Estimate]
 
 
 def proved_order(
-    spec: RRSetSpec, budgets: Iterable[int], accuracy: Accuracy, spread_of: SpreadOf | None = None
+    spec: RRSetSpec,
+    budgets: Iterable[int],
+    accuracy: Accuracy,
+    spread_of: SpreadOf | None = None,
+    may_settle: bool = False,
 ) -> SeedOrder:
-    """`spread_of` lets the proof use an estimate that the caller needs anyway."""
+    """`spread_of` lets the proof use an estimate that the caller needs anyway. If it `may_settle`,
+    it can stop short of PRIMA+'s samples."""
     sizes = sorted({min(k, spec.num_eligible) for k in budgets if k})
+    # Each budget's proof may fail, and so may PRIMA+ after them.
+    each = replace(accuracy, log_inv_delta=accuracy.log_inv_delta + math.log(len(sizes) + 1))
     with spec.run.phase("selecting"):
-        if not sizes or not suits_shared_worlds(spec, sizes[-1], accuracy):
+        order: SeedOrder | None
+        if sizes and suits_shared_worlds(spec, sizes[-1], accuracy):
+            order = greedy_on_worlds(spec, sizes[-1], accuracy, least_budget=sizes[0])
+        elif may_settle and len(sizes) == 1 and not spec.source.giant_size:
+            order = settled_order(spec, sizes[0], accuracy)
+        else:
             return prima(spec, sizes, accuracy)
-        # Each budget's proof may fail, and so may PRIMA+ after them.
-        each = replace(accuracy, log_inv_delta=accuracy.log_inv_delta + math.log(len(sizes) + 1))
-        order = greedy_on_worlds(spec, sizes[-1], accuracy, least_budget=sizes[0])
-        proofs = (
+        if order and all(
             has_guarantee(spec, order, k, each, spread_of if k == sizes[-1] else None)
             for k in sizes
-        )
-        return order if all(proofs) else prima(spec, sizes, each)
+        ):
+            return order
+        return prima(spec, sizes, each)
 
 
 def has_guarantee(

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ...errors import MemoryLimitError
+from ..bounds import regret_from_lead
 from ..problem import Problem
 from .candidates import Candidates
 from .comparison import Tested
@@ -80,23 +81,19 @@ class Controller:
         self.is_searching = not (self._is_final or seems_in_reach)
 
     def _overfit(self, found: Found) -> float:
-        """The first sign of the regret, from the search's own samples.
-
-        An answer looks better there by about as much as it is really worse. So it leads the last
-        round's by both their regrets together.
-        """
-        return found.lead / (self._fall(found) + 1) if self._last_roots else 1
+        """The first sign of the regret, from the search's own samples."""
+        if not self._last_roots:
+            return 1
+        return regret_from_lead(found.lead, found.roots / self._last_roots)
 
     def _progress(self, found: Found, best: Tested) -> float:
         """The second sign, from the test, where the lead is the difference of the two regrets.
 
         Unlike the first, it also comes where the search's model is biased.
         """
-        return best.progress / (self._fall(found) - 1) if self._last_roots else 1
-
-    def _fall(self, found: Found) -> float:
-        """The last round's regret over this one's. It falls at least as sampling error does."""
-        return math.sqrt(found.roots / self._last_roots)
+        if not self._last_roots:
+            return 1
+        return best.progress / (math.sqrt(found.roots / self._last_roots) - 1)
 
     def _time_for_round(self) -> float:
         """The seconds that the next may take, with time left for a proof."""

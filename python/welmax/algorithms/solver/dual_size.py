@@ -7,6 +7,7 @@ import math
 from ...base.run import Stream
 from ...catalog import compiled
 from ...sampling.cascade_sizes import set_sizes
+from ...sampling.rr_sets import RRPool, RRSetSpec
 from ...sampling.scoring import ONE_ITEM, Scorer
 from ...sampling.stopping import precision
 from ..problem import Problem
@@ -14,6 +15,7 @@ from .candidates import Candidates
 from .comparison import Tested
 from .plan import Plan
 from .tuning import Tuning
+from .upper_bound import UpperBound
 
 # Beyond this, the engine's whole sums could overflow.
 _MOST_SAMPLES = 2**33
@@ -37,7 +39,11 @@ class DualSizes:
         # prices still profit from the samples' luck.
         everyone = problem.source.total_weight * per_hit
         self._odds = max(1, everyone / best.welfare - 1) if best.welfare > 0 else math.inf
-        self._luck = Tuning.luck_per_seed * sum(map(len, best.placement.values()))
+        seeds = sum(map(len, best.placement.values()))
+        self._luck = Tuning.luck_per_seed * seeds
+        # Of the samples, those that one seed is in. A node that is nearly as good is in as many.
+        self._share_of_seed = 1 / (self._odds + 1) / max(1, seeds)
+        self._columns_failed = False
         # The candidates in a sample, once an attempt has shown them.
         self._appearances = 0.0
         self.cut = self._best_cut(problem.fixed_nodes + candidates.leaders)
@@ -52,20 +58,24 @@ class DualSizes:
 
     def samples(self, width: float, log_inv_delta: float) -> int:
         """For a margin of `width` times that which epsilon asks for."""
-        usual = min(self._needed(log_inv_delta), self._affordable(self.cut))
+        usual = min(self._needed(log_inv_delta), self._plan.bound_allowance / self._cost(self.cut))
         wanted = min(max(_LEAST_SAMPLES, usual / width**2), self._fitting)
         seconds = Tuning.step_share * self._problem.run.alarm.seconds_left
         in_time = seconds * self._visits_per_second / self._cost(self.cut)
         self.is_hurried = in_time < wanted
         return max(0, int(min(wanted, in_time)))
 
-    @property
-    def least_gain(self) -> float:
-        """More candidates make every sample dearer. That weighs more where they are too few."""
-        return Tuning.loose * self._widening(self.cut)
+    def least_gain(self, columns: int) -> float:
+        """More candidates make every sample dearer, so that fewer may be affordable."""
+        if self._columns_failed:
+            return math.inf
+        more = Tuning.visits_per_appearance * columns * self._share_of_seed
+        widening = self._widening(self._cost(self.cut) + more) - self._widening(self._cost(self.cut))
+        return Tuning.loose + Tuning.luck_among_equals * self._margin * widening
 
-    def took(self, samples: int, appearances: float, seconds: float) -> None:
-        self.largest, self._appearances = max(self.largest, samples), appearances
+    def took(self, samples: int, bound: UpperBound, seconds: float) -> None:
+        self.largest, self._appearances = max(self.largest, samples), bound.appearances
+        self._columns_failed |= bound.columns is None
         self._visits_per_second = samples * self._cost(self.cut) / max(seconds, 1e-6)
 
     def did_not_fit(self, samples: int) -> None:
@@ -80,13 +90,10 @@ class DualSizes:
         walk = self._plan.walk_cost(cut or math.inf)
         return walk + Tuning.visits_per_appearance * self._appearances
 
-    def _affordable(self, cut: int) -> float:
-        return self._plan.bound_allowance / self._cost(cut)
-
-    def _widening(self, cut: int) -> float:
-        """The factor by which the allowance makes the margin wider than epsilon asks for."""
+    def _widening(self, cost: float) -> float:
+        """The factor by which the allowance widens the margin, if a sample costs so much."""
         needed = self._needed(self._problem.accuracy.log_inv_delta)
-        return math.sqrt(max(1, needed / self._affordable(cut)))
+        return math.sqrt(max(1, needed * cost / self._plan.bound_allowance))
 
     def _best_cut(self, seeds: list[int]) -> int:
         """A walk that is cut counts as met, which raises the bound; one that is not takes long, so
@@ -95,7 +102,7 @@ class DualSizes:
             return 0
         later = Tuning.later_cut if self._problem.users_differ else 1
         costs = {
-            later * cut: loss + self._margin * self._widening(later * cut)
+            later * cut: loss + self._margin * self._widening(self._cost(later * cut))
             for cut, loss in [*_losses_by_cut(self._problem, seeds).items(), (0, 0)]
         }
         least = min(costs.values())
@@ -103,16 +110,32 @@ class DualSizes:
 
 
 def _losses_by_cut(problem: Problem, seeds: list[int]) -> dict[int, float]:
-    """For each cut: the walks that long which the seeds miss, as a share of all that they meet."""
-    source, longest = problem.source, Tuning.cuts[-1]
+    """For each cut: the share by which it raises the most that so many seeds reach.
+
+    Cut walks count as met, though the seeds might miss them. And where they lie in many separate
+    parts, the seeds that those would take are free to go elsewhere.
+    """
+    source = problem.source
     walks = math.ceil(Tuning.least_hits * source.graph.num_nodes / source.giant_size)
+    spec = RRSetSpec(source, [], problem.eligibility.of_any(problem.open_budgets))
+    reach = {}
+    for cut in Tuning.cuts:
+        pool = RRPool(spec.cut_at(cut), Stream.PILOT)
+        pool.grow(walks)
+        reach[cut] = pool.gain(min(len(seeds), spec.num_eligible))
+    longest, of_longest = Tuning.cuts[-1], _missed_by_longest(problem, seeds, walks)
+    return {cut: own / reach[longest] - 1 + of_longest for cut, own in reach.items()}
+
+
+def _missed_by_longest(problem: Problem, seeds: list[int], walks: int) -> float:
+    """The walks that outlast the longest cut and miss the seeds, over those that meet them."""
+    source, longest = problem.source, Tuning.cuts[-1]
     met, *missed = set_sizes(source.backend, seeds, longest, 0, walks).tolist()
-    if unfinished := sum(missed[longest.bit_length() - 1 :]):
-        # How many users the seeds reach says how those would have ended.
-        scorer = Scorer(source, ONE_ITEM, [{0: seeds}], Stream.PILOT)
-        rule = precision(Tuning.roughest)._replace(is_reported=False)
-        reach = scorer.until(rule)[0].scores.reach(0)
-        share = min(1, (reach.mean + 3 * reach.stderr) / source.total_weight)
-        if met + unfinished <= walks * share + 3 * math.sqrt(walks * share * (1 - share)):
-            met, missed = met + unfinished, missed[: longest.bit_length() - 1]
-    return {cut: sum(missed[cut.bit_length() - 1 :]) / max(met, 1) for cut in Tuning.cuts}
+    if not (unfinished := sum(missed[longest.bit_length() - 1 :])):
+        return 0
+    # How many users the seeds reach says how those would have ended.
+    scorer = Scorer(source, ONE_ITEM, [{0: seeds}], Stream.PILOT)
+    reach = scorer.until(precision(Tuning.roughest)._replace(is_reported=False))[0].scores.reach(0)
+    share = min(1, (reach.mean + 3 * reach.stderr) / source.total_weight)
+    most_met = walks * share + 3 * math.sqrt(walks * share * (1 - share))
+    return 0 if met + unfinished <= most_met else unfinished / max(met, 1)

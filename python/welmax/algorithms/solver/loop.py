@@ -13,12 +13,18 @@ from .comparison import compare
 from .controller import Controller
 from .floors import Floors
 from .plan import pilot
+from .presolve import presolved
 from .record import Record
 from .search import search
 
 
 def auto(problem: Problem, given: Placement | None = None) -> Solution:
     """If an allocation is `given`, that is what is proved, and the search only guides the bound."""
+    with presolved(problem, given) as smaller:
+        return _rounds(smaller, given)
+
+
+def _rounds(problem: Problem, given: Placement | None) -> Solution:
     record, floors = Record(problem, given), Floors(problem)
     with record.within_time_limit():
         plan = pilot(problem)

@@ -99,22 +99,21 @@ class Margins:
             self._plan.enough_leaders,
             sizes.cut,
             sizes.effort,
-            sizes.least_gain,
         )
         if not (samples := sizes.samples(self._width, proof.next_log_inv_delta)):
             return
         started = run.seconds
         try:
-            bound = proof.bound_optimum(guide, samples)
+            bound = proof.bound_optimum(guide, sizes.least_gain, samples)
         except MemoryLimitError as error:
             sizes.did_not_fit(samples)
             self._record.proof_error = error
             return
-        sizes.took(samples, bound.appearances, run.seconds - started)
+        sizes.took(samples, bound, run.seconds - started)
         self._record.samples += samples
         # Prices fit the samples' luck, which more samples take away along with the margin.
         self._dual = bound.estimate - Tuning.luck_in_margin * (bound.value - bound.estimate)
-        self._columns.update(bound.columns)
+        self._columns.update(bound.columns or ())
 
     def _bound_answer(self, upper: float, best_welfare: float) -> None:
         assert self._record.answer is not None

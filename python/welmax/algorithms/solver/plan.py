@@ -53,7 +53,7 @@ def pilot(problem: Problem) -> Plan:
             least_sets=4 * Tuning.first_roots,
             giant_walk=lambda: _giant_walk(problem),
         )
-        walks = Tuning.first_roots // 8
+        walks = Tuning.pilot_walks
         sizes = set_sizes(source.backend, [], Tuning.longest_walk, 0, walks)
         usual, effort = work_allowance(problem.graph.num_arcs), problem.accuracy.effort(n)
         return Plan(

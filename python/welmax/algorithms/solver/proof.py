@@ -18,7 +18,7 @@ from ...results import Certificate
 from ...sampling.placements import Placement, combined, items_by_node
 from ..problem import Problem
 from .lower_bound import LowerBound
-from .upper_bound import Guide, UpperBound, upper_bound
+from .upper_bound import Guide, LeastGain, UpperBound, upper_bound
 
 
 def share_of_attempt(attempt: int) -> float:
@@ -56,12 +56,13 @@ class Proof:
     def is_lost_in_tails(self) -> bool:
         return self._in_tails > self._least_upper
 
-    def bound_optimum(self, guide: Guide, samples: int) -> UpperBound:
+    def bound_optimum(self, guide: Guide, least_gain: LeastGain, samples: int) -> UpperBound:
         attempt = self._upper_attempts
         # An attempt that is cut short has spent its share too.
         self._upper_attempts += 1
         stream = Stream.UPPER_BOUND.nth(attempt)
-        bound = upper_bound(self._problem, guide, samples, stream, self._log_inv_delta(attempt))
+        log_inv_delta = self._log_inv_delta(attempt)
+        bound = upper_bound(self._problem, guide, least_gain, samples, stream, log_inv_delta)
         self._least_upper = min(self._least_upper, bound.value)
         return bound
 

@@ -7,6 +7,12 @@ by its value at the default of 0.1.
 
 
 class Tuning:
+    # Pilots.
+
+    pilot_walks = 256
+    # Users without arcs are looked for if this share of those walks end at their roots.
+    mostly_alone = 0.9
+
     # The search's samples.
 
     # The roots of the first round, and its least number of shared worlds.
@@ -21,6 +27,8 @@ class Tuning:
     least_step = 1.5
     # The search has settled once more samples would gain this share of epsilon (0.6%).
     tolerance = 0.06
+    # The same for `select_seeds`, which is to be within 0.3% of IMM.
+    spread_tolerance = 0.04
     # However few the samples are, a gain of this share of the welfare is always pursued.
     roughest = 0.05
     # It has not settled before the seeds are met this often in all, and this often for each seed.
@@ -28,7 +36,7 @@ class Tuning:
     least_hits_per_seed = 8
     # No search, and no bound, may visit more nodes than this multiple of what an estimate may.
     search_allowance = 0.3
-    bound_allowance = 0.8
+    bound_allowance = 1.2
 
     # Candidates.
 
@@ -90,6 +98,9 @@ class Tuning:
     negligible_items = 0.002
     # The dual takes more candidates if they lower it by this share.
     loose = 0.012
+    # Where very many nodes are equally good, the luckiest raise it by this many times its margin.
+    # Set on a lattice.
+    luck_among_equals = 4
     # Its steps cost as much for a candidate in a sample as so many visits do.
     visits_per_appearance = 6
     # The sizes at which the dual's walks may be cut. Where users differ an item may still die out

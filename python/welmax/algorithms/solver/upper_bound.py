@@ -6,6 +6,7 @@ docs/certificate.md has the proof, and the engine's upper_bound.hpp finds the pr
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -26,6 +27,8 @@ from .utility_cap import best_cap
 _INTEGRATION_SHARE = 0.01
 
 Value = TypeVar("Value")
+# The share by which so many more candidates must lower the bound, to be worth their cost.
+LeastGain = Callable[[int], float]
 
 
 class Guide(NamedTuple):
@@ -42,22 +45,26 @@ class Guide(NamedTuple):
     cut: int
     # Multiplies the steps that the dual takes.
     effort: int
-    # More candidates are only worth their cost if they lower the bound by this share.
-    least_gain: float
 
 
 class UpperBound(NamedTuple):
     value: float
     # The same without the margin for sampling error. It is no bound.
     estimate: float
-    # The nodes that had to be added to the candidates to make it this tight.
-    columns: list[int]
+    # The nodes that had to be added to the candidates to make it this tight. None if adding some
+    # did not help.
+    columns: list[int] | None
     # The candidates in a sample, on average.
     appearances: float
 
 
 def upper_bound(
-    problem: Problem, guide: Guide, samples: int, stream: int, log_inv_delta: float
+    problem: Problem,
+    guide: Guide,
+    least_gain: LeastGain,
+    samples: int,
+    stream: int,
+    log_inv_delta: float,
 ) -> UpperBound:
     catalog, n = compiled(problem.catalog), problem.source.total_weight
     items, apart = _items_that_matter(problem, guide.welfare)
@@ -78,14 +85,16 @@ def upper_bound(
         cap,
     )
     dual = _dual(problem, request, stream, samples)
-    columns = []
-    if dual.columns and dual.total > (1 + guide.least_gain) * dual.total_of_candidates:
+    columns: list[int] | None = []
+    factor = 1 + least_gain(len(dual.columns))
+    if dual.columns and dual.total > factor * dual.total_of_candidates:
         # Any prices give a bound on these samples, so the lower of two solutions is one too.
         wider = request.guide._replace(candidates=guide.candidates.union(dual.columns))
         second = _dual(problem, request._replace(guide=wider), stream, samples)
-        if dual.total > (1 + guide.least_gain) * second.total:
+        if dual.total > factor * second.total:
             columns, dual = dual.columns, second
-        dual = dual._replace(total=min(dual.total, second.total))
+        else:
+            columns, dual = None, dual._replace(total=min(dual.total, second.total))
     if dual.highest <= 0:
         return UpperBound(apart, apart, [], 0)
     seen = dual.total / dual.highest / samples

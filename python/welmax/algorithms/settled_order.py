@@ -1,0 +1,48 @@
+"""Greedy on RR sets, in rounds that end when more samples would gain next to nothing.
+
+It stops by the default solver's measure, and never draws more than IMM would. That is a heuristic,
+whose answer must be proved afterwards.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+
+from ..base.run import Stream
+from ..sampling.rr_sets import RRPool, RRSetSpec, SeedOrder
+from .bounds import NEGLIGIBLE_SHARE, regret_from_lead
+from .problem.accuracy import Accuracy
+from .shared_worlds import imm_samples
+from .shortcuts import is_futile, is_hopeless
+from .solver.tuning import Tuning
+
+
+def settled_order(spec: RRSetSpec, k: int, accuracy: Accuracy) -> SeedOrder | None:
+    """None where the seeds reach too little for the samples to tell."""
+    n, samples, last = spec.num_nodes, Tuning.first_roots, None
+    for number in itertools.count():
+        pool = RRPool(spec, stream := Stream.SELECT.nth(number))
+        pool.grow(samples)
+        order = pool.select(k)
+        if not (gain := max(order.gain(k), NEGLIGIBLE_SHARE * pool.fixed_value)):
+            break
+        regret = 1.0
+        if last is not None:
+            reached = spec.count_reached(spec.fixed + last.seeds, stream, samples) * n / samples
+            lead = (order.gain(k) + pool.fixed_value - reached) / gain
+            regret = regret_from_lead(lead, samples / last.samples)
+        hits_needed = max(Tuning.least_hits, Tuning.least_hits_per_seed * k)
+        tolerance = Tuning.spread_tolerance * accuracy.epsilon
+        wanted = max(regret / tolerance, hits_needed / (gain / n * samples))
+        # IMM divides by a lower bound on the gain.
+        most = imm_samples(spec, k, gain / (1 + math.sqrt(2) * accuracy.epsilon), accuracy)
+        if wanted <= 1 or most < Tuning.overshoot * samples:
+            return order
+        growth = min(max(Tuning.overshoot * wanted, Tuning.least_growth), Tuning.most_growth)
+        # A round that is nearly the last possible one might as well be that.
+        is_near_most = most < Tuning.least_growth * growth * samples and wanted > growth
+        samples, last = math.ceil(most if is_near_most else min(most, growth * samples)), order
+        if is_futile(spec, k, samples, accuracy.epsilon) or is_hopeless(spec, samples, gain):
+            break
+    return None
