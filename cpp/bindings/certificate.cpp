@@ -13,11 +13,9 @@ DualSums answer(SampleTerms& pool, int kind, const Vector<double>& settings,
   return without_gil([&] { return pool.answer(query, context); });
 }
 
-std::tuple<double, double, std::vector<node>, double, double> bound(node num_nodes, const Catalog& catalog,
-                                                            const BoundRequest& request,
-                                                            const PlainScales& terms, count samples,
-                                                            const py::function& ask,
-                                                            Context& context) {
+std::tuple<double, double, std::vector<node>, double, double> bound(
+    node num_nodes, const Catalog& catalog, const BoundRequest& request, const PlainScales& terms,
+    count samples, const py::function& ask, Context& context) {
   const auto poll = [&](const DualQuery& query) {
     std::vector<DualSums> answers;
     with_gil([&] {

@@ -3,8 +3,7 @@
 import pytest
 
 import welmax as wm
-from helpers import timeless
-from helpers import refused
+from helpers import refused, timeless
 from welmax.io.node_files import read_labels, read_weights
 
 ITEMS = "[items.i]\nvalue = 5\nbudget = 1\n[items.j]\nvalue = 1\nbudget = 1\n"

@@ -7,9 +7,8 @@ from html.parser import HTMLParser
 
 import pytest
 
-from helpers import timeless
-
 import welmax as wm
+from helpers import timeless
 from welmax.cli import report
 
 ITEM, NODE = "<script>$a^$", "<img/src=//x>"

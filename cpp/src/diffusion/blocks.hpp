@@ -19,7 +19,7 @@ Scores score_in_blocks(const Scores& blank, const SampleRange& samples, count ch
   const count block_size = chunk_size / blocks_per_chunk;
   // With many groups, fewer blocks are kept at a time.
   const count wave = std::max<count>(8, blocks_per_chunk) *
- std::clamp<count>(bit(19) / (blank.size() + 1), 2, 128) * block_size;
+                     std::clamp<count>(bit(19) / (blank.size() + 1), 2, 128) * block_size;
   Scores total = blank;
   for (count first = samples.begin; first < samples.end; first += wave) {
     const count size = std::min(wave, samples.end - first);

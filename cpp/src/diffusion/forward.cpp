@@ -250,11 +250,13 @@ bool has_certain_arcs(const Network& network, Span<const node> seeds, Context& c
 
 Trace trace_cascade(const Network& network, const Catalog& catalog, const Allocation& allocation,
                     const Worlds& worlds, count sample, Context& context) {
-  return trace_over(network.out_arcs(context), network, catalog, allocation, worlds, sample, context);
+  return trace_over(network.out_arcs(context), network, catalog, allocation, worlds, sample,
+                    context);
 }
 
 Trace trace_over(const LiveArcs& out_arcs, const Network& network, const Catalog& catalog,
-                 const Allocation& allocation, const Worlds& worlds, count sample, Context& context) {
+                 const Allocation& allocation, const Worlds& worlds, count sample,
+                 Context& context) {
   const SeedTable checked({&allocation, 1}, network.num_nodes(), catalog);
   Trace trace;
   context.parallel_for(1, [&](count, int thread) {

@@ -18,7 +18,8 @@ void for_each_live_arc(const Network& network, word arc_key, const count* by_sou
       std::iota(targets.begin(), targets.end(), static_cast<node>(begin));
       in_arcs.draw_live_in_one_world({targets.data(), std::min<count>(targets.size(), end - begin)},
                                      arc_key, live);
-      for (const node source : Span(live.neighbours.data(), live.size)) prefetch(by_source + source);
+      for (const node source : Span(live.neighbours.data(), live.size))
+        prefetch(by_source + source);
       for (std::size_t arc = 0; arc < live.size; ++arc)
         visit(live.neighbours[arc], targets[live.owners[arc]]);
     }

@@ -54,7 +54,7 @@ BatchWeights SentinelSets::walk(ReverseWalk& walk, const Worlds& worlds, count f
     if (std::find(sentinels_.begin(), sentinels_.end(), v) == sentinels_.end())
       met_fixed[lane] = true;
     return met_fixed[lane] || stops_.size() == sentinels_.size() ? Stop::at_once
-                                                                  : Stop::after_depth;
+                                                                 : Stop::after_depth;
   });
   for (unsigned lane = 0; lane < size; ++lane)
     (met_fixed[lane] ? weights.settled : weights.guarded) += 1 - weights.gain[lane];

@@ -32,8 +32,8 @@ def settled_order(spec: RRSetSpec, k: int, accuracy: Accuracy) -> SeedOrder | No
             reached = spec.count_reached(spec.fixed + last.seeds, stream, samples) * n / samples
             lead = (order.gain(k) + pool.fixed_value - reached) / gain
             regret = regret_from_lead(lead, samples / last.samples)
-        hits_needed = max(Tuning.least_hits, Tuning.least_hits_per_seed * k)
-        tolerance = Tuning.spread_tolerance * accuracy.epsilon
+        hits_needed = max(Tuning.spread_hits / accuracy.epsilon**2, Tuning.least_hits_per_seed * k)
+        tolerance = Tuning.tolerance * accuracy.epsilon
         wanted = max(regret / tolerance, hits_needed / (gain / n * samples))
         # IMM divides by a lower bound on the gain.
         most = imm_samples(spec, k, gain / (1 + math.sqrt(2) * accuracy.epsilon), accuracy)

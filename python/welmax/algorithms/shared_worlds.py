@@ -62,7 +62,11 @@ def suits_shared_worlds(
 
     If walks stop short of the whole giant part, `giant_walk` measures what one then costs.
     """
-    source, n, has_deadline = spec.source, spec.num_nodes, spec.source.diffusion.deadline is not None
+    source, n, has_deadline = (
+        spec.source,
+        spec.num_nodes,
+        spec.source.diffusion.deadline is not None,
+    )
     if (sizes := source.cascades) is None or (has_deadline and not source.giant_size):
         return False
     spread = max(k, source.giant_size)
@@ -77,7 +81,9 @@ def suits_shared_worlds(
     by_worlds = max(_CHEAP_VISITS, source.graph.num_arcs + _LEAST_WORLDS * (n + spread))
     # What the giant part may add to a walk, which the pilot cut short, before worlds cost less.
     room = by_worlds / max(samples, least_sets) - START_COST - sizes.mean_size
-    if sizes.large_share * source.giant_size <= room or is_futile(spec, k, samples, accuracy.epsilon):
+    if sizes.large_share * source.giant_size <= room or is_futile(
+        spec, k, samples, accuracy.epsilon
+    ):
         return False
     if giant_walk and room > 0 and giant_walk() <= room:
         return False

@@ -151,12 +151,15 @@ class UserOptions(TypedDict, total=False):
     ]
 
 
+USUAL_EPSILON = 0.1
+
+
 class NotGiven(int):
     """A default that can be told from the same number when a user gives it."""
 
 
 class AccuracyOptions(TypedDict, total=False):
-    epsilon: Annotated[float, Option(0.1, _REAL, "the guarantee's slack")]
+    epsilon: Annotated[float, Option(USUAL_EPSILON, _REAL, "the guarantee's slack")]
     ell: Annotated[float, Option(NotGiven(1), _REAL, "it fails with probability 1/n^ell")]
     confidence: Annotated[
         float | None,

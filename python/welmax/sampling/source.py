@@ -106,7 +106,10 @@ class SampleSource:
 
     def warn_of_slower_method(self) -> None:
         """For when shared worlds would be the faster, and do not fit."""
-        needed, given = self.network.shared_worlds_bytes(self.run.context), self.run.context.memory_limit
+        needed, given = (
+            self.network.shared_worlds_bytes(self.run.context),
+            self.run.context.memory_limit,
+        )
         if not self._has_warned:
             self._has_warned = True
             warn(

@@ -61,7 +61,8 @@ class ReverseWalk {
     start(worlds, first, size);
     for (unsigned lane = 0; only_roots != nullptr && lane < size; ++lane)
       active_[lane] = (*only_roots)[lane] ? 0 : ~0U;
-    if constexpr (std::is_same_v<decltype(meet(0U, node{}, 0U)), Stop>) live_.enough = darts_per_step;
+    if constexpr (std::is_same_v<decltype(meet(0U, node{}, 0U)), Stop>)
+      live_.enough = darts_per_step;
     level_ends_.clear();
     meet_from(0, 0, marked, meet);
     for (unsigned depth = 0; level_begin_ < num_visits_; ++depth) {

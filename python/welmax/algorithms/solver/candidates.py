@@ -85,7 +85,8 @@ def quick_allocation(problem: Problem) -> Placement:
             by_walks(room, problem.fixed_nodes, LARGE, Tuning.first_roots, Stream.CANDIDATES)
             for room in _rooms(problem)
         ]
-    return next(_handed_out(problem, rough), {})
+    # On so few samples, greedy's later choices are no better than chance.
+    return next(_handed_out(problem, [own._replace(cover=own.alone[0]) for own in rough]), {})
 
 
 def _walks(plan: Plan, roots: float) -> float:

@@ -70,7 +70,9 @@ class DualSizes:
         if self._columns_failed:
             return math.inf
         more = Tuning.visits_per_appearance * columns * self._share_of_seed
-        widening = self._widening(self._cost(self.cut) + more) - self._widening(self._cost(self.cut))
+        widening = self._widening(self._cost(self.cut) + more) - self._widening(
+            self._cost(self.cut)
+        )
         return Tuning.loose + Tuning.luck_among_equals * self._margin * widening
 
     def took(self, samples: int, bound: UpperBound, seconds: float) -> None:

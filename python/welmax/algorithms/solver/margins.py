@@ -80,7 +80,8 @@ class Margins:
         """The upper bound is on the optimum, so it follows `best`. The lower is the answer's."""
         with self._problem.run.phase("certifying"):
             self._sizes = self._sizes or DualSizes(
- self._problem, self._plan, candidates, best, self._record.visits_per_second)
+                self._problem, self._plan, candidates, best, self._record.visits_per_second
+            )
             self._bound_optimum(self._sizes, candidates, best)
             if (upper := self._record.proof.upper) is None:
                 return

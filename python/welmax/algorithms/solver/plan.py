@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...base.run import Stream
+from ...io.options import USUAL_EPSILON
 from ...sampling.cascade_sizes import LARGE, set_sizes
 from ...sampling.rr_sets import RRPool, RRSetSpec
 from ...sampling.scoring import START_COST, Scorer, work_allowance
@@ -45,11 +47,17 @@ class Plan(NamedTuple):
 
 def pilot(problem: Problem) -> Plan:
     source, n = problem.source, problem.graph.num_nodes
+    accuracy = problem.accuracy
+    if problem.effort.time_limit:
+        # The samples that a fine epsilon asks for may never be drawn, and walks can start small.
+        accuracy = replace(accuracy, epsilon=max(accuracy.epsilon, USUAL_EPSILON))
     with problem.run.phase("selecting"):
         on_worlds = bool(problem.open_budgets) and suits_shared_worlds(
-            RRSetSpec(source, problem.fixed_nodes, problem.eligibility.of_any(problem.open_budgets)),
+            RRSetSpec(
+                source, problem.fixed_nodes, problem.eligibility.of_any(problem.open_budgets)
+            ),
             min(problem.most_seeds, n),
-            problem.accuracy,
+            accuracy,
             least_sets=4 * Tuning.first_roots,
             giant_walk=lambda: _giant_walk(problem),
         )

@@ -27,8 +27,9 @@ class Tuning:
     least_step = 1.5
     # The search has settled once more samples would gain this share of epsilon (0.6%).
     tolerance = 0.06
-    # The same for `select_seeds`, which is to be within 0.3% of IMM.
-    spread_tolerance = 0.04
+    # In `select_seeds`, which is to be within 0.3% of IMM, the seeds must also be met this often,
+    # divided by the square of epsilon (25,000). Set on four networks, with budgets of 5 to 500.
+    spread_hits = 250
     # However few the samples are, a gain of this share of the welfare is always pursued.
     roughest = 0.05
     # It has not settled before the seeds are met this often in all, and this often for each seed.
@@ -98,9 +99,9 @@ class Tuning:
     negligible_items = 0.002
     # The dual takes more candidates if they lower it by this share.
     loose = 0.012
-    # Where very many nodes are equally good, the luckiest raise it by this many times its margin.
+    # Where very many nodes are equally good, the luckiest raise it by up to so many margins.
     # Set on a lattice.
-    luck_among_equals = 4
+    luck_among_equals = 6
     # Its steps cost as much for a candidate in a sample as so many visits do.
     visits_per_appearance = 6
     # The sizes at which the dual's walks may be cut. Where users differ an item may still die out
