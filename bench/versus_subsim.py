@@ -1,4 +1,4 @@
-"""select_seeds(rule="opim") and loading, against SUBSIM and HIST (Guo et al., SIGMOD 2020).
+"""select_seeds, with rule="opim" and by default, and loading, against SUBSIM and HIST (Guo et al., SIGMOD 2020).
 
 Both get the same arcs, probabilities, k, epsilon and delta = 1/n. SUBSIM's time is the one that it
 reports, which leaves out loading; welmax's is the whole call, on a graph that has been used before.
@@ -70,9 +70,9 @@ def compare_loading(peer: Subsim, repeats: int) -> None:
 
 
 def compare_selection(name: str, peer: Subsim, graph: wm.Graph, repeats: int, *flags: str) -> None:
-    def ours(seed: int, threads: int) -> list[int | str]:
+    def ours(seed: int, threads: int, rule: str = "opim") -> list[int | str]:
         return wm.select_seeds(
-            graph, K, rule="opim", epsilon=epsilon, seed=seed, threads=threads
+            graph, K, rule=rule, epsilon=epsilon, seed=seed, threads=threads
         ).seeds
 
     for epsilon in (0.1, 0.01):
@@ -82,6 +82,8 @@ def compare_selection(name: str, peer: Subsim, graph: wm.Graph, repeats: int, *f
             "one": lambda seed: ours(seed, 1),
             "two": lambda seed: ours(seed, 2),
         }
+        if epsilon == 0.1:
+            contestants["default"] = lambda seed: ours(seed, 1, "auto")
         timed = race(contestants, repeats)
         times, seed_sets = zip(*timed["theirs"].results, strict=True)
         theirs, one, two = statistics.median(times), timed["one"].seconds, timed["two"].seconds
@@ -91,6 +93,12 @@ def compare_selection(name: str, peer: Subsim, graph: wm.Graph, repeats: int, *f
             f"| {1e3 * two:,.1f} ms, {theirs / two:.1f}x | {spreads[0]:,.0f} | {spreads[1]:,.0f} |",
             flush=True,
         )
+        if default := timed.get("default"):
+            print(
+                f"| {name}, by default | {epsilon} | | {1e3 * default.seconds:,.1f} ms, "
+                f"{theirs / default.seconds:.1f}x | | | {mean_spread(graph, default.results):,.0f} |",
+                flush=True,
+            )
 
 
 def main() -> None:

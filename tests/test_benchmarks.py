@@ -72,6 +72,11 @@ def test_blind_spots(run):
     assert min(float(row[3]) for row in rows) >= 0.95
 
 
+def test_shapes(run):
+    printed = run("shapes.py", "--users=400", "--only", "communities", "ladder", "p = 0")
+    assert "| p = 0 | 15 ± 0 | 0.9" in printed
+
+
 def test_large_cascades(run):
     printed = run(
         "large_cascades.py",

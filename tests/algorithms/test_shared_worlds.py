@@ -208,8 +208,19 @@ def test_selection_is_as_good_as_imms_on_any_threads(dense):
     assert abs(found.spread.mean - reach.mean) < 4 * math.hypot(found.spread.stderr, reach.stderr)
 
 
-def test_weighted_cascade_keeps_to_imm(network):
-    assert wm.select_seeds(network, 9, seed=0) == wm.select_seeds(network, 9, rule="imm", seed=0)
+def test_small_cascades_stop_short_of_imms_samples_and_are_as_good():
+    graph = wm.generate(20_000, 400_000, seed=1)
+    settled, imm = (wm.select_seeds(graph, 100, rule=rule, seed=0) for rule in ("auto", "imm"))
+    assert settled.samples < imm.samples
+    both = {"settled": {"a": settled.seeds}, "imm": {"a": imm.seeds}}
+    lead = wm.compare(graph, ONE, 100, both, rel_error=0.003, seed=1).differences["settled"]["imm"]
+    assert lead.mean > -0.006 * imm.spread.mean
+
+
+def test_settled_seeds_that_are_not_proved_give_way_to_imms(network, monkeypatch):
+    settled = wm.select_seeds(network, 9, seed=0)
+    monkeypatch.setattr(orders, "has_guarantee", lambda *_: False)
+    assert wm.select_seeds(network, 9, seed=0).samples > settled.samples
 
 
 def test_auto_is_well_certified_and_beats_the_published(dense):

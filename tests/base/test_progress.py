@@ -1,4 +1,5 @@
 import re
+from types import SimpleNamespace
 
 import pytest
 
@@ -29,7 +30,7 @@ def test_sampling_shows_its_phase_and_rate_and_then_clears_the_line(network, lin
     )
     *shown, cleared, _ = lines()
     pattern = (
-        r"welmax: evaluating, [\d.]+[kM]? samples \([\d.]+[kM]?/s\), \d+% of this step \[\d+ s\]"
+        r"welmax: evaluating, [\d.]+[kM]? samples \([\d.]+[kM]?/s\), \d+% of this step.* \[\d+ s\]"
     )
     assert any(re.fullmatch(pattern, line) for line in shown)
     assert cleared == ""
@@ -38,6 +39,18 @@ def test_sampling_shows_its_phase_and_rate_and_then_clears_the_line(network, lin
 def test_the_solver_shows_its_round_welfare_and_ratio(network, lines):
     wm.solve(network, wm.presets.catalog("c1"), 3, seed=0, progress=True)
     assert re.search(r"round \d, welfare [\d,]+, certified \d\d\.\d%", "\n".join(lines()))
+
+
+def test_a_step_of_many_short_loops_shows_how_long_it_will_take(lines, monkeypatch):
+    clock = SimpleNamespace(monotonic=lambda: now)
+    monkeypatch.setattr(progress, "time", clock)
+    now = 0
+    line = progress.ProgressLine(0)
+    line.enter("selecting")
+    line.expect(18_010_000)
+    for now in (1, 11):
+        line.on_engine(0.9, 1000 * now)
+    assert "0% of this step, about 5 hours left" in lines()[-1]
 
 
 def test_loading_shows_its_phases_and_rate(write, lines):

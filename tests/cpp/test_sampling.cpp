@@ -3,6 +3,7 @@
 #include <map>
 #include <set>
 
+#include "../../cpp/src/sampling/one_world.hpp"
 #include "check.hpp"
 #include "welmax/core/vector_path.hpp"
 #include "welmax/sampling/sketch.hpp"
@@ -92,6 +93,56 @@ void check_sketches(const Graph& graph, count samples) {
 }
 
 }  // namespace
+
+TEST(a_lane_that_stops_at_once_has_the_same_visits_in_any_batch) {
+  for (const Weighting weighting : {Weighting::constant, Weighting::trivalency}) {
+    // Probabilities above a half take the other sampler.
+    for (const double p : {0.3, 0.6}) {
+      const Network network(random_graph(2000, 60000, {true, weighting, p}));
+      Context context(1);
+      ReverseWalk walk(network.upstream(context), context, 0);
+      const Worlds worlds(3, 0);
+      constexpr std::size_t limit = 300;
+      constexpr unsigned lanes = 40;
+      const auto visits = [&](count first, unsigned size, Stop stop) {
+        std::vector<std::vector<node>> met(size);
+        walk.run(worlds, first, size, EveryNode(), [&](unsigned lane, node v, unsigned) {
+          met[lane].push_back(v);
+          return met[lane].size() == limit ? stop : Stop::no;
+        });
+        return met;
+      };
+      const auto together = visits(0, lanes, Stop::at_once);
+      count work = walk.work();
+      bool any_stopped = false;
+      for (unsigned lane = 0; lane < lanes; ++lane) {
+        std::vector<node> whole = visits(lane, 1, Stop::no)[0];
+        any_stopped = any_stopped || whole.size() > limit;
+        whole.resize(std::min(whole.size(), limit));
+        CHECK(together[lane] == whole);
+        work -= whole.size();
+      }
+      CHECK(any_stopped && work == 0);
+    }
+  }
+}
+
+TEST(one_world_has_the_arcs_that_reverse_walks_see) {
+  for (const Weighting weighting : {Weighting::weighted_cascade, Weighting::trivalency}) {
+    const Network network(random_graph(9000, 90000, {true, weighting}));
+    Context context(3);
+    const OneWorld world(network, 7, context);
+    const LiveArcs& in_arcs = network.upstream(context).in_arcs;
+    ArcSet backward;
+    ArcSet forward;
+    LiveDraw live;
+    for (node v = 0; v < network.num_nodes(); ++v) {
+      for (const node source : live_sources(in_arcs, v, 7, live)) backward.emplace(source, v);
+      for (const node target : live_sources(world, v, 7, live)) forward.emplace(v, target);
+    }
+    CHECK(!forward.empty() && forward == backward);
+  }
+}
 
 TEST(weighted_cascade_arcs_are_independent_coins) {
   for (const node degree : {1U, 2U, 3U, 12U}) check_star(degree, {});

@@ -107,14 +107,17 @@ void NonCandidates::add(const Network& network, const SampleGroups& groups,
   const auto add_batch = [&](const OtherNodes& batch, Table table) {
     prices.add(batch, &groups.group_of_sample[batch.first - samples.begin], table);
   };
-  const auto add_kept = [&](count begin, count end, int, Table table) {
+  const auto add_kept = [&](count begin, count end, int thread, Table table) {
+    Pulse pulse(context, thread);
     const std::vector<OtherNodes>& batches = groups.others.value();
     const auto is_before = [&](const OtherNodes& batch, count sample) {
       return batch.first - samples.begin < sample;
     };
     for (auto batch = std::lower_bound(batches.begin(), batches.end(), begin, is_before);
-         batch != batches.end() && is_before(*batch, end); ++batch)
+         batch != batches.end() && is_before(*batch, end); ++batch) {
+      pulse.beat();
       add_batch(*batch, table);
+    }
   };
   if (groups.others) return add(sample_grain(samples_, context), context, add_kept);
   const Upstream upstream = network.upstream(context);

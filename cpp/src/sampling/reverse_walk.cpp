@@ -148,6 +148,11 @@ void ReverseWalk::visit_neighbours(std::size_t first_owner) {
 }
 
 void ReverseWalk::adapt_width() {
+  // Many batches that are each too small for a checkpoint of their own can add up to seconds.
+  if ((unwatched_visits_ += num_visits_) >= checkpoint_interval) {
+    unwatched_visits_ = 0;
+    context_.checkpoint(thread_);
+  }
   // Quick to narrow, as a batch of giant samples is large; slow to widen, as they may be rare.
   const double size = static_cast<double>(num_visits_) / width_;
   mean_size_ += (size - mean_size_) * (size > mean_size_ ? 0.25 : 0.125);

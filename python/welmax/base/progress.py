@@ -8,6 +8,8 @@ import time
 from contextlib import suppress
 
 _INTERVAL = 0.2
+# The time that is left is shown from so many seconds on.
+_LONG = 10
 
 
 def is_watched() -> bool:
@@ -24,6 +26,15 @@ def _short(number: float) -> str:
     return f"{number:.3g}" if number < 100 else f"{number:.0f}"
 
 
+def _left(seconds: float) -> str:
+    for size, unit in ((86_400, "days"), (3600, "hours"), (60, "minutes"), (_LONG / 2, "")):
+        if seconds >= 2 * size:
+            return (
+                f", about {seconds / size:,.0f} {unit} left" if unit else f", {seconds:.0f} s left"
+            )
+    return ""
+
+
 class ProgressLine:
     def __init__(self, delay: float) -> None:
         self._started = time.monotonic()
@@ -36,12 +47,20 @@ class ProgressLine:
         # Where the engine's current loop was when it was first seen, and when that was.
         self._share = 0.0
         self._loop_start = (0.0, self._started)
+        # The samples that the current step will draw; and the count and the time at its start.
+        self._expected = 0.0
+        self._step_start: tuple[int, float] | None = None
+
+    def expect(self, samples: float) -> None:
+        """The engine draws them in many short loops, whose own shares say little."""
+        self._expected, self._step_start = samples, None
 
     def enter(self, phase: str) -> None:
         """With no phase, the line is cleared."""
         self._phase, self._phase_started = phase, time.monotonic()
         self._samples_before, self._share = self._samples, 0.0
         self._loop_start = (0.0, self._phase_started)
+        self.expect(0)
         if phase:
             self.say("starting")
         elif self._width:
@@ -57,11 +76,18 @@ class ProgressLine:
         if share < self._share:
             self._loop_start = (share, now)
         self._share, self._samples = share, samples
+        first, since = self._loop_start
+        before, started = self._step_start = self._step_start or (samples, now)
+        if 0 < samples - before <= self._expected:
+            share, first, since = (samples - before) / self._expected, 0, started
+        rate = (share - first) / max(1e-6, now - since)
+        left = _left((1 - share) / rate) if rate > 0 else ""
         if samples > self._samples_before:
-            self.count(samples - self._samples_before, "samples", f", {share:.0%} of this step")
+            self.count(
+                samples - self._samples_before, "samples", f", {share:.0%} of this step{left}"
+            )
         elif self._phase != "reading":  # its reader counts bytes or rows
-            first, since = self._loop_start
-            self.say(f"{share:.0%} of this step ({(share - first) / max(1e-6, now - since):.0%}/s)")
+            self.say(f"{share:.0%} of this step ({rate:.0%}/s){left}")
 
     def say(self, detail: str) -> None:
         now = time.monotonic()

@@ -144,6 +144,11 @@ class Run:
     def worlds(self, stream: int) -> _core.Worlds:
         return _core.Worlds(self.seed, stream)
 
+    def expect(self, samples: float) -> None:
+        """Say how many samples the next step draws, so that its time can be foretold."""
+        if self.line is not None:
+            self.line.expect(samples)
+
     def count(self, done: float, unit: str) -> None:
         """Say how much of the current phase's work is done."""
         if self.line is not None:

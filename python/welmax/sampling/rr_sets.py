@@ -140,6 +140,7 @@ class RRPool:
         if samples > _MOST_SAMPLES:
             raise MemoryLimitError(f"{samples:.1e} samples would be needed; use a larger epsilon")
         if samples > self.size:
+            self.spec.run.expect(samples - self.size)
             units, counts = zip(*self._add(self.size, math.ceil(samples)), strict=True)
             self._unit, self._counts = units[0], PoolCounts(*map(sum, zip(*counts, strict=True)))
             self.size = math.ceil(samples)

@@ -241,6 +241,7 @@ class Scorer:
     def draw(self, method: str, begin: int, end: int, cap: float = math.inf) -> _core.Scores:
         """A `cap` on each user's utility applies to reverse samples."""
         method = "alike" if method == "shared" and self._alike else method
+        self._source.run.expect(end - begin)
         most = _CHUNKS_PER_CALL * CHUNKS[method]
         answers = (
             self._shards.query(self.shard_kind.score, method, cap, first, min(first + most, end))

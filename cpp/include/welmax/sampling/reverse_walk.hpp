@@ -178,6 +178,7 @@ class ReverseWalk {
   std::size_t num_refused_ = 0;
   std::size_t num_surplus_ = 0;
   std::size_t next_checkpoint_ = 0;
+  std::size_t unwatched_visits_ = 0;
   LiveDraw live_;
 
   /// An entry is, from the top: epoch, lane, node. One of an earlier epoch counts as empty.

@@ -103,10 +103,14 @@ class DualSizes:
         if not self._problem.source.giant_size:
             return 0
         later = Tuning.later_cut if self._problem.users_differ else 1
-        costs = {
-            later * cut: loss + self._margin * self._widening(self._cost(later * cut))
-            for cut, loss in [*_losses_by_cut(self._problem, seeds).items(), (0, 0)]
-        }
+        losses = {later * cut: own for cut, own in _losses_by_cut(self._problem, seeds).items()}
+
+        def margin(cut: int) -> float:
+            # More samples could have narrowed it for the same work. That counts for half.
+            dearer = self._cost(cut) / self._cost(min(losses))
+            return self._margin * max(self._widening(self._cost(cut)), dearer**0.25)
+
+        costs = {cut: loss + margin(cut) for cut, loss in [*losses.items(), (0, 0)]}
         least = min(costs.values())
         return next(cut for cut, cost in costs.items() if cost <= least + self._margin / 3)
 

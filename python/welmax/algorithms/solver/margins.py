@@ -103,6 +103,11 @@ class Margins:
         )
         if not (samples := sizes.samples(self._width, proof.next_log_inv_delta)):
             return
+        margin = Tuning.upper_margin * self._problem.accuracy.epsilon * self._width
+        if (proof.upper or math.inf) <= (1 + margin / 2) * self._welfare:
+            # No bound is lower than the welfare, so a narrower margin could not improve on this.
+            sizes.largest = samples
+            return
         started = run.seconds
         try:
             bound = proof.bound_optimum(guide, sizes.least_gain, samples)

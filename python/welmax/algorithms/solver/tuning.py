@@ -25,8 +25,8 @@ class Tuning:
     overshoot = 1.3
     # A round, or an attempt at a proof, is only worth making on this many times the last's samples.
     least_step = 1.5
-    # The search has settled once more samples would gain this share of epsilon (0.6%).
-    tolerance = 0.06
+    # The search has settled once more samples would gain this share of epsilon (0.7%).
+    tolerance = 0.07
     # In `select_seeds`, which is to be within 0.3% of IMM, the seeds must also be met this often,
     # divided by the square of epsilon (25,000). Set on four networks, with budgets of 5 to 500.
     spread_hits = 250
@@ -82,8 +82,8 @@ class Tuning:
 
     # The proof.
 
-    # The two bounds' relative margins, as shares of epsilon (1.5% and 1.1%).
-    upper_margin = 0.15
+    # The two bounds' relative margins, as shares of epsilon (1.6% and 1.1%).
+    upper_margin = 0.16
     lower_margin = 0.11
     # The first attempt has margins this many times as wide.
     rough = 3.3

@@ -163,6 +163,7 @@ class _Dual(NamedTuple):
 
 
 def _dual(problem: Problem, request: _Request, stream: int, samples: int) -> _Dual:
+    problem.run.expect(samples)
     shards = problem.source.backend.create(DualShard, request, stream, samples)
     num_nodes = problem.graph.num_nodes
     bound = _core.bound_by_polling(
