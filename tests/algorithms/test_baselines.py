@@ -157,7 +157,7 @@ def test_balance_c_from_nothing_is_wholly_balanced_and_widely_seen(network):
     options = {"algorithm": "balance-c", "epsilon": 0.3, "seed": 0}
     found = wm.solve(network, wm.presets.catalog("c1"), 4, **options).allocation
     assert found["i"] == found["j"]
-    assert found["i"][:2] == wm.select_seeds(network, 2, seed=0).seeds
+    assert found["i"][:2] == wm.select_seeds(network, 2, rule="imm", seed=0).seeds
 
 
 def test_balance_c_refuses_three_items():

@@ -102,9 +102,7 @@ def test_a_pools_gains_agree_with_enumeration(seed):
     assert order.gains[1] >= max(map(reach, range(7))) - reach() - 0.1
     gains, covered = pool.marginal_reach([6], 0, 20_000)
     assert covered == pytest.approx(reach(6), abs=0.1)
-    assert gains / (256 * 20_000) == pytest.approx(
-        [reach(6, v) - reach(6) for v in range(7)], abs=0.1
-    )
+    assert gains == pytest.approx([reach(6, v) - reach(6) for v in range(7)], abs=0.1)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -26,7 +26,7 @@ from .stopping import StoppingRule
 _MOST_VISITS, _MOST_VISITS_PER_ARC = 2e8, 10
 _SMALL_GRAPH_VISITS, _SMALL_GRAPH_VISITS_PER_ARC = 2e7, 2000
 # With no adoption seen there is no telling how long it would take, so it stops this much sooner.
-_BLIND_DISCOUNT = 20
+BLIND_DISCOUNT = 20
 # On a huge graph it also does if the precision would take this many times the allowance.
 _OUT_OF_REACH = 1.5
 # Drawing a root and its noise costs about as much as this many visits.
@@ -74,6 +74,11 @@ ONE_ITEM = Catalog.from_utilities({"item": 1})
 def work_allowance(arcs: int) -> float:
     """The visits after which an estimate is taken as it is."""
     return _MOST_VISITS + _MOST_VISITS_PER_ARC * arcs
+
+
+def sampling_allowance(arcs: int) -> float:
+    """The same, but less on a small graph, where nobody expects to wait."""
+    return min(_SMALL_GRAPH_VISITS + _SMALL_GRAPH_VISITS_PER_ARC * arcs, work_allowance(arcs))
 
 
 def _merged(parts: Iterable[_core.Scores]) -> _core.Scores:
@@ -278,21 +283,18 @@ class Scorer:
             running = self.shared_pilot()
         else:
             running = RunningScores(self, method, _LEAST_SAMPLES["forward"])
-        arcs = self._network.num_arcs
-        allowance = rule.patience * min(
-            _SMALL_GRAPH_VISITS + _SMALL_GRAPH_VISITS_PER_ARC * arcs, work_allowance(arcs)
-        )
+        allowance = rule.patience * sampling_allowance(self._network.num_arcs)
         while (needed := running.samples_needed(rule)) > running.scores.samples:
             if method == "auto" and (reverse := self._far_cheaper_reverse(running, rule)):
                 running = reverse
                 continue
             drawn = running.scores.samples
             affordable = (
-                allowance / running.unit_cost / (_BLIND_DISCOUNT if needed == math.inf else 1)
+                allowance / running.unit_cost / (BLIND_DISCOUNT if needed == math.inf else 1)
             )
             if _OUT_OF_REACH * affordable < needed < math.inf:
                 at_once = rule.patience * _MOST_VISITS / running.unit_cost
-                affordable = min(affordable, max(affordable / _BLIND_DISCOUNT, at_once))
+                affordable = min(affordable, max(affordable / BLIND_DISCOUNT, at_once))
             if drawn >= 0.99 * affordable:
                 return running, running.shortfall(rule) <= 1
             # The least number of shared worlds is no estimate, so there is nothing to aim past.

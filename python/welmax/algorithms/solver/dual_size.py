@@ -8,7 +8,7 @@ from ...base.run import Stream
 from ...catalog import compiled
 from ...sampling.cascade_sizes import set_sizes
 from ...sampling.rr_sets import RRPool, RRSetSpec
-from ...sampling.scoring import ONE_ITEM, Scorer
+from ...sampling.scoring import BLIND_DISCOUNT, ONE_ITEM, Scorer
 from ...sampling.stopping import precision
 from ..problem import Problem
 from .candidates import Candidates
@@ -58,7 +58,12 @@ class DualSizes:
 
     def samples(self, width: float, log_inv_delta: float) -> int:
         """For a margin of `width` times that which epsilon asks for."""
-        usual = min(self._needed(log_inv_delta), self._plan.bound_allowance / self._cost(self.cut))
+        needed, affordable = (
+            self._needed(log_inv_delta),
+            self._plan.bound_allowance / self._cost(self.cut),
+        )
+        # With no welfare in sight, no number of samples would prove a ratio.
+        usual = min(needed, affordable) if needed < math.inf else affordable / BLIND_DISCOUNT
         wanted = min(max(_LEAST_SAMPLES, usual / width**2), self._fitting)
         seconds = Tuning.step_share * self._problem.run.alarm.seconds_left
         in_time = seconds * self._visits_per_second / self._cost(self.cut)

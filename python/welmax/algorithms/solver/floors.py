@@ -158,6 +158,7 @@ class _FloorSearch:
         # These samples may be unlucky for the best allocation, so at first it asks for less.
         self._targets = self._least * (1 - 2 / np.sqrt(np.maximum(16, shares * samples.roots)))
         self._is_first = True
+        self._allowance = plan.search_allowance
         self._rng = np.random.default_rng(problem.run.seed)
 
     @property
@@ -179,7 +180,7 @@ class _FloorSearch:
             prices = np.where(is_short, 2 * prices, prices)
         state.penalty = Penalty(self._targets, prices, _STRICT)
         improve(state)
-        restart(state, self._rng)
+        restart(state, self._rng, self._allowance)
         drop_idle_seeds(state)
         return state.samples.placement_of(state.items)
 

@@ -10,7 +10,7 @@ import math
 from ... import _core
 from ...catalog import compiled
 from ...sampling.placements import Placement
-from ...sampling.scoring import TURNING_COST, RunningScores, Scorer
+from ...sampling.scoring import BLIND_DISCOUNT, TURNING_COST, RunningScores, Scorer
 from ..bounds import Bets, samples_to_bet
 from ..problem import Problem
 from .tuning import Tuning
@@ -57,6 +57,8 @@ class LowerBound:
         most = max(_LEAST_TERMS, allowance / self._unit_cost)
         while self.samples < most:
             mean, variance = _moments(self._seen, self._debt)
+            if mean == 0 and self.samples >= max(_LEAST_TERMS, most / BLIND_DISCOUNT):
+                return
             goal = min(enough, mean - margin * max(mean, beside))
             aim = min(1 - goal / mean, _WIDEST_MARGIN) if mean > 0 else _WIDEST_MARGIN
             if mean > 0 and self.value + self._debt >= mean * (1 - aim):

@@ -12,7 +12,7 @@ from ...base.run import Stream
 from ...io.options import USUAL_EPSILON
 from ...sampling.cascade_sizes import LARGE, set_sizes
 from ...sampling.rr_sets import RRPool, RRSetSpec
-from ...sampling.scoring import START_COST, Scorer, work_allowance
+from ...sampling.scoring import START_COST, Scorer, sampling_allowance, work_allowance
 from ..problem import Problem
 from ..shared_worlds import suits_shared_worlds
 from .tuning import Tuning
@@ -63,15 +63,15 @@ def pilot(problem: Problem) -> Plan:
         )
         walks = Tuning.pilot_walks
         sizes = set_sizes(source.backend, [], Tuning.longest_walk, 0, walks)
-        usual, effort = work_allowance(problem.graph.num_arcs), problem.accuracy.effort(n)
+        arcs, effort = problem.graph.num_arcs, problem.accuracy.effort(n)
         return Plan(
             on_worlds,
             on_worlds and not problem.users_differ,
             LARGE if source.giant_size else Tuning.longest_walk,
             _enough_leaders(problem),
             sizes / walks,
-            Tuning.search_allowance * usual * max(1, effort),
-            Tuning.bound_allowance * usual * effort,
+            Tuning.search_allowance * work_allowance(arcs) * max(1, effort),
+            Tuning.bound_allowance * sampling_allowance(arcs) * effort,
         )
 
 

@@ -73,7 +73,7 @@ def search(
         # While the answer still changes much from round to round, exchanges would only fit noise.
         if state.merit - before.merit <= Tuning.roughest * gain():
             improve(state)
-            restart(state, np.random.default_rng([problem.run.seed, number]))
+            restart(state, np.random.default_rng([problem.run.seed, number]), Tuning.restart_work)
         drop_idle_seeds(state)
         lead = (state.merit - before.merit) / gain() if gain() > 0 else 0
         hits, hits_for_seeds = samples.hits(gain()), Tuning.least_hits_per_seed * state.seeds
@@ -165,13 +165,12 @@ def improve(state: SearchState) -> None:
             return
 
 
-def restart(state: SearchState, rng: np.random.Generator) -> None:
+def restart(state: SearchState, rng: np.random.Generator, work_limit: float) -> None:
     """Leave a local optimum: clear a few seeds, force one addition, and search again.
 
     That matters where seeds are few. There, every addition gets its turn.
     """
     best = _scored(state, state.items)
-    work_limit = Tuning.restart_work
     turns = Tuning.restarts // max(1, state.seeds) ** 2
     for row in rng.permutation(len(state.additions.at))[:turns].tolist():
         if state.samples.work > work_limit:

@@ -70,8 +70,9 @@ class Tuning:
     # After this many plans that start with one kind of move have failed, the kind is given up.
     failures = 4
     # Small problems get this many restarts, divided by the square of their seeds, while the search
-    # has looked at fewer sketches than this. Set on random problems of five and six nodes.
-    restarts = 200
+    # has looked at fewer sketches than this. A search under floors has its whole allowance, since
+    # to miss a floor is an error. Set on random problems of five and six nodes.
+    restarts = 60
     restart_work = 1.5e6
 
     # Floors. Set on the same small problems.
