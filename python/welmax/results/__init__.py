@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import dataclasses
 import itertools
-import math
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from ..base import checks
 from ..base.views import View
-from ..errors import InputError, optional_import
+from ..errors import optional_import
 from ..graph.labels import Label
 from . import views
 from .common import Estimate as Estimate

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar
@@ -35,9 +36,10 @@ class SampleSource:
         self.graph.network(run)  # a saved one is verified here, with this run's threads
         self._client = options.get("client")
         self._has_warned = False
-        self._apply(Diffusion.checked(self.graph, catalog, options, run))
+        self.apply(Diffusion.checked(self.graph, catalog, options, run))
 
-    def _apply(self, diffusion: Diffusion) -> None:
+    def apply(self, diffusion: Diffusion) -> None:
+        """Opens a backend for it, and forgets what the pilots found."""
         self.diffusion = diffusion
         # For work that stays in this process.
         self.here = diffusion.on(self.graph, self.run)
@@ -52,10 +54,10 @@ class SampleSource:
             self.backend = ClusterBackend(self._client, self.graph, diffusion, self.run)
 
     def for_audience(self, node_weights: np.ndarray) -> SampleSource:
-        """Another source for the same run, with other weights. Preferences would not follow them."""
+        """Another for the same run, with other weights. Preferences would not follow them."""
         assert self.diffusion.preferences is None
         other = copy.copy(self)
-        other._apply(replace(self.diffusion, node_weights=node_weights))
+        other.apply(replace(self.diffusion, node_weights=node_weights))
         return other
 
     def __enter__(self) -> SampleSource:
@@ -106,17 +108,15 @@ class SampleSource:
 
     def warn_of_slower_method(self) -> None:
         """For when shared worlds would be the faster, and do not fit."""
-        needed, given = (
-            self.network.shared_worlds_bytes(self.run.context),
-            self.run.context.memory_limit,
+        if self._has_warned:
+            return
+        self._has_warned, context = True, self.run.context
+        needed = math.ceil(2 * self.network.shared_worlds_bytes(context) / 2**20)
+        warn(
+            f"cascades are large, and the fast method for them needs {needed:,} MiB where "
+            f"{context.memory_limit // 2**20:,} MiB may be used, so one that can be far slower is "
+            "taken; raise max_memory, or use fewer threads"
         )
-        if not self._has_warned:
-            self._has_warned = True
-            warn(
-                f"cascades are large, and the fast method for them needs {2 * needed / 2**20:,.0f} MiB "
-                f"where {given / 2**20:,.0f} MiB may be used, so one that can be far slower is taken; "
-                "raise max_memory, or use fewer threads"
-            )
 
     def _fits(self, size: int) -> bool:
         """Leaving as much again for the samples."""

@@ -29,8 +29,8 @@ class Plan(NamedTuple):
     enough_leaders: int
     # By the number of bits in their size: the share of the pilot's walks.
     walk_sizes: np.ndarray
-    # The visits to nodes that one search may take, and one bound. A looser accuracy does not cut the
-    # search's, since the search stops sooner by itself once its answer is good enough.
+    # The visits to nodes that one search may take, and one bound. A looser accuracy does not cut
+    # the search's, since the search stops sooner by itself once its answer is good enough.
     search_allowance: float
     bound_allowance: float
 
