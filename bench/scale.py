@@ -47,9 +47,18 @@ def campaign(preset: str, nodes: int) -> tuple[wm.Catalog, dict[str, np.ndarray]
     return wm.Catalog.from_utilities(dict.fromkeys(preferences, -1)), preferences
 
 
-def solve(path: Path, algorithm: str, preset: str, budget: int, effort: dict[str, float]) -> str:
+def solve(
+    path: Path,
+    rule: float | str | None,
+    algorithm: str,
+    preset: str,
+    budget: int,
+    effort: dict[str, float],
+) -> str:
     started = time.perf_counter()
     graph = wm.read_graph(path)
+    # A kept graph may have been built under another rule.
+    graph = graph if rule in (None, "proportional") else graph.with_probability(rule)
     if algorithm == "simulate":
         cascade = wm.simulate(graph, wm.Catalog.from_utilities({"item": 1}), {"item": [0]}, seed=0)
         cost = f"{time.perf_counter() - started:.1f} s | {peak_memory() / 2**30:.1f} GiB"
@@ -86,7 +95,9 @@ def main() -> None:
         "--text", action="store_true", help="also build the graph from a text file"
     )
     parser.add_argument(
-        "--probability", type=float, help="a constant, in place of weighted cascade"
+        "--probability",
+        type=lambda text: text if text == "trivalency" else float(text),
+        help="a constant or trivalency, in place of weighted cascade",
     )
     parser.add_argument("--preset", default="c1", help="or fans, for users who differ")
     parser.add_argument("--budget", type=int, default=50)
@@ -107,7 +118,7 @@ def main() -> None:
             print(in_own_process(build, path, text, size, arguments.probability), flush=True)
             text.unlink()
         for algorithm in arguments.algorithms:
-            job = path, algorithm, arguments.preset, arguments.budget, effort
+            job = path, arguments.probability, algorithm, arguments.preset, arguments.budget, effort
             print(in_own_process(solve, *job), flush=True)
 
 

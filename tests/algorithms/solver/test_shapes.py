@@ -92,5 +92,5 @@ def test_leaving_users_out_keeps_the_optimum(monkeypatch):
 
 def test_too_little_memory_for_the_fast_method_is_said_at_once():
     graph = wm.generate(50_000, 900_000, probability=0.08, seed=1)
-    with doubted("the fast method for them needs 29 MiB where 27 MiB may be used"):
-        wm.select_seeds(graph, 3, epsilon=0.4, max_memory="27MiB", threads=1, seed=0)
+    with doubted("the fast method for them needs 29 MiB where 24 MiB may be used"):
+        wm.select_seeds(graph, 16, epsilon=0.4, max_memory="24MiB", threads=1, seed=0)
