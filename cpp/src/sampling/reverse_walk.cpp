@@ -149,7 +149,8 @@ void ReverseWalk::visit_neighbours(std::size_t first_owner) {
 
 void ReverseWalk::adapt_width() {
   // Many batches that are each too small for a checkpoint of their own can add up to seconds.
-  if ((unwatched_visits_ += num_visits_) >= checkpoint_interval) {
+  unwatched_visits_ += num_visits_;
+  if (unwatched_visits_ >= checkpoint_interval) {
     unwatched_visits_ = 0;
     context_.checkpoint(thread_);
   }
