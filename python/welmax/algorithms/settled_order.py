@@ -1,7 +1,7 @@
 """Greedy on RR sets, in rounds that end when more samples would gain next to nothing.
 
-It stops by the default solver's measure, and never draws more than IMM would. That is a heuristic,
-whose answer must be proved afterwards.
+It stops by the default solver's measure, and no round draws more than IMM would. That is a
+heuristic, whose answer must be proved afterwards.
 """
 
 from __future__ import annotations

@@ -62,11 +62,8 @@ def suits_shared_worlds(
 
     If walks stop short of the whole giant part, `giant_walk` measures what one then costs.
     """
-    source, n, has_deadline = (
-        spec.source,
-        spec.num_nodes,
-        spec.source.diffusion.deadline is not None,
-    )
+    source, n = spec.source, spec.num_nodes
+    has_deadline = source.diffusion.deadline is not None
     if (sizes := source.cascades) is None or (has_deadline and not source.giant_size):
         return False
     spread = max(k, source.giant_size)

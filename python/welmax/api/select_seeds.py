@@ -50,7 +50,7 @@ def select_seeds(
         Seeds that are already placed. The new ones are chosen for what they add.
     rule : {"auto", "imm", "opim"}
         ``"auto"`` draws samples until more would gain next to nothing, or where cascades are large
-        it chooses on shared worlds. It then proves IMM's guarantee. It is faster, and as good.
+        it chooses on shared worlds. It then proves IMM's guarantee. Its seeds are about as good.
         OPIM-C's rule stops as soon as the guarantee is proved. It is many times faster than IMM's,
         its seeds are a few percent worse, and its `spread` is a rougher estimate.
     epsilon, ell, confidence, model, node_weights, deadline, eligible

@@ -9,7 +9,6 @@ from typing import Any
 
 from ..base import checks
 from ..base.views import View
-from ..errors import InputError
 from ..graph.labels import Label
 
 
@@ -49,8 +48,7 @@ class Estimate(PlainData):
         """The two-sided confidence interval, by the normal approximation."""
         from statistics import NormalDist
 
-        if not 0 < checks.real(confidence, "confidence") < 1:
-            raise InputError(f"confidence must lie strictly between 0 and 1, not {confidence}")
+        checks.share(confidence, "confidence")
         margin = -NormalDist().inv_cdf((1 - confidence) / 2) * self.stderr
         return self.mean - margin, self.mean + margin
 

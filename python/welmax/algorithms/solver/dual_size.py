@@ -58,15 +58,13 @@ class DualSizes:
 
     def samples(self, width: float, log_inv_delta: float) -> int:
         """For a margin of `width` times that which epsilon asks for."""
-        needed, affordable = (
-            self._needed(log_inv_delta),
-            self._plan.bound_allowance / self._cost(self.cut),
-        )
+        needed, cost = self._needed(log_inv_delta), self._cost(self.cut)
+        affordable = self._plan.bound_allowance / cost
         # With no welfare in sight, no number of samples would prove a ratio.
         usual = min(needed, affordable) if needed < math.inf else affordable / BLIND_DISCOUNT
         wanted = min(max(_LEAST_SAMPLES, usual / width**2), self._fitting)
         seconds = Tuning.step_share * self._problem.run.alarm.seconds_left
-        in_time = seconds * self._visits_per_second / self._cost(self.cut)
+        in_time = seconds * self._visits_per_second / cost
         self.is_hurried = in_time < wanted
         return max(0, int(min(wanted, in_time)))
 
@@ -75,9 +73,8 @@ class DualSizes:
         if self._columns_failed:
             return math.inf
         more = Tuning.visits_per_appearance * columns * self._share_of_seed
-        widening = self._widening(self._cost(self.cut) + more) - self._widening(
-            self._cost(self.cut)
-        )
+        cost = self._cost(self.cut)
+        widening = self._widening(cost + more) - self._widening(cost)
         return Tuning.loose + Tuning.luck_among_equals * self._margin * widening
 
     def took(self, samples: int, bound: UpperBound, seconds: float) -> None:
