@@ -80,6 +80,17 @@ def stars(*sizes, bridges=(), nodes=0):
     return graph, hubs
 
 
+def cores(*sizes, one_way=(), bridges=(), nodes=0):
+    """Like `stars`, but with arcs both ways, except in the stars numbered in `one_way`."""
+    graph, hubs = stars(*sizes, bridges=bridges, nodes=nodes)
+    arcs = arcs_of(graph)
+    for star, (hub, size) in enumerate(zip(hubs, sizes, strict=True)):
+        if star not in one_way:
+            arcs |= {(leaf, hub): 1.0 for leaf in range(hub + 1, hub + size)}
+    ends = zip(*arcs, strict=True)
+    return wm.Graph.from_edges(*ends, probability=list(arcs.values()), nodes=graph.labels), hubs
+
+
 # Balance-C would rather that a lone item reached nobody, and the last three know no model.
 SEEKING_WELFARE = [
     name for name in ALGORITHMS if name not in ("balance-c", "degree", "pagerank", "random")

@@ -131,11 +131,6 @@ void bind_selection(py::module_& module) {
       .def("cover", &PartialCover::cover);
 
   module.def(
-      "count_die_outs",
-      [](const Network& network, Nodes seeds, count large, const SampleRange& samples,
-         Context& context) { return count_die_outs(network, seeds, large, samples, context); },
-      WithoutGil());
-  module.def(
       "set_sizes",
       [](const Network& network, Nodes stops, count limit, const SampleRange& samples,
          Context& context) { return set_sizes(network, stops, limit, samples, context); },

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import welmax as wm
-from helpers import stars
+from helpers import cores, refused, stars
 from oracle import distribution, jackpot
 
 RUNS = 40
@@ -46,6 +46,57 @@ def test_the_interval_covers_the_truth_under_heavy_tails(family, effort):
         for seed in range(RUNS)
     ]
     assert sum(low <= truth <= high for low, high in intervals) >= 0.9 * RUNS
+
+
+RIVALS = wm.Catalog.from_utilities({"a": 1, "b": 1})
+PAIR = wm.Catalog.from_utilities({"a": 0.1, "b": 0.1, ("a", "b"): 10})
+
+
+def behind_a_bridge(first, chance, is_core=False):
+    """Item a starts in a part of `first` users that may lead to a core of 900. Item b is alone."""
+    one_way = () if is_core else (0,)
+    graph, hubs = cores(first, 900, 1, one_way=one_way, bridges=[(0, 1, chance)])
+    return graph, RIVALS, {"a": [0], "b": [hubs[2]]}, first + 900 * chance + 1
+
+
+def two_giants():
+    """One core is always set off, and another nearly always."""
+    graph, hubs = cores(1, 300, 900, bridges=[(0, 1, 0.97)])
+    return graph, RIVALS, {"a": [0], "b": [hubs[2]]}, 1 + 0.97 * 300 + 900
+
+
+def complement_behind_a_bridge():
+    graph, hubs = cores(1, 900, bridges=[(0, 1, 0.99)])
+    return graph, PAIR, {"a": [0], "b": [hubs[1]]}, 0.1 + 900 * (0.99 * 10 + 0.01 * 0.1)
+
+
+TAKE_OFFS = {
+    "seldom dies out": lambda: behind_a_bridge(101, 0.99),
+    "very seldom dies out": lambda: behind_a_bridge(101, 0.998),
+    "dies out after a large core": lambda: behind_a_bridge(400, 0.98, is_core=True),
+    "seldom takes off": lambda: behind_a_bridge(101, 0.01),
+    "very seldom takes off": lambda: behind_a_bridge(400, 0.002, is_core=True),
+    "two giants": two_giants,
+    "complement": complement_behind_a_bridge,
+}
+
+
+@pytest.mark.filterwarnings("ignore:after .* samples")
+@pytest.mark.parametrize("family", TAKE_OFFS)
+def test_the_interval_covers_the_truth_if_a_cascade_seldom_dies_out_or_takes_off(family):
+    graph, catalog, seeds, truth = TAKE_OFFS[family]()
+    intervals = [
+        wm.evaluate(graph, catalog, seeds, rel_error=0.02, seed=seed).welfare.interval()
+        for seed in range(RUNS)
+    ]
+    assert sum(low <= truth <= high for low, high in intervals) >= 0.9 * RUNS
+
+
+def test_a_floor_above_the_truth_is_not_confirmed_on_worlds_that_all_took_off():
+    graph, catalog, seeds, truth = behind_a_bridge(101, 0.98)
+    for seed in range(3):
+        with refused("min_adopters cannot be met"):
+            wm.solve(graph, catalog, 0, fixed=seeds, min_adopters={"a": truth + 9}, seed=seed)
 
 
 @pytest.mark.parametrize("seed", range(2))

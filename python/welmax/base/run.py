@@ -55,6 +55,8 @@ class Stream(enum.IntEnum):
     FOR_USERS = 18
     # In place of SCORE, for an algorithm that may have seen those worlds.
     UNSEEN_SCORE = 19
+    # The trial samples that decide how a lower bound draws its own.
+    LOWER_PILOT = 20
 
     def nth(self, number: int) -> int:
         """Return a further independent stream for this purpose, such as one for each round."""

@@ -7,6 +7,7 @@ is sampled.
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +51,24 @@ def set_sizes(backend: Backend, stops: list[int], limit: int, begin: int, end: i
     2^(b - 1) to 2^b - 1 nodes. A walk ends with the depth at which it has `limit` nodes.
     """
     return total(backend.create(_SizeShard).query(_SizeShard.sizes, stops, limit, begin, end))
+
+
+def meet_every_large_set(backend: Backend, seeds: list[int], trials: int) -> bool:
+    """Return whether the seeds lie in `trials` RR sets before they miss a large one.
+
+    Each set is from a world of its own, and is walked until it meets a seed or ends. So by the rule
+    of three, the users behind a giant part whom the seeds miss are at most 3 / `trials` of those
+    whom they reach. A forward trial that is cut short cannot show that, since a cascade may die out
+    after any number of users.
+    """
+    met, begin, end = 0, 0, _FIRST_SAMPLES
+    while met < trials:
+        counts = set_sizes(backend, seeds, _core.MAX_NODES, begin, end)
+        if counts[LARGE.bit_length() :].any():
+            return False
+        met += int(counts[0])
+        begin, end = end, math.ceil(end * min(4, (trials + _FIRST_SAMPLES) / max(met, 1)))
+    return True
 
 
 def measure_cascades(network: _core.Network, backend: Backend, run: Run) -> CascadeSizes | None:

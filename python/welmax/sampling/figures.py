@@ -27,8 +27,8 @@ class Gaps(NamedTuple):
     reach: float = 0
     # By item. It is empty if no item can have adopters.
     adopters: tuple[float, ...] = ()
-    # The number of trial worlds in all of which the cascade took off, that is, did not die out
-    # early. If it is above 0, the gaps leave out dying out, and `Figures` allows for that
+    # The number of trials in all of which the cascade took off, that is, set off the giant
+    # parts. If it is above 0, the gaps leave out dying out, and `Figures` allows for that
     # separately.
     take_offs: int = 0
 

@@ -15,15 +15,15 @@ from .. import _core
 from ..base.run import Stream
 from ..catalog import Catalog, compiled
 from ..catalog.relations import members
+from .cascade_sizes import LARGE
 from .figures import Gaps
 from .placements import Placement, items_by_node
 from .rr_sets import RRPool, RRSetSpec
 from .source import SampleSource
 
 # The pilot draws 32 sqrt(n) reverse reachable (RR) sets, which shows any spread above sqrt(n) / 4.
-# With a giant part, it draws no more than should include 128 large sets, and cuts walks at 64
-# nodes.
-_SETS_PER_SQRT_NODES, _LARGE_SETS, _CUT = 32, 128, 64
+# With a giant part, it draws no more than should include 128 large sets, and cuts their walks.
+_SETS_PER_SQRT_NODES, _LARGE_SETS = 32, 128
 # Without a giant part, walks are cut at this size. So few get that far that it does no harm to
 # count them all as reached.
 _FAR_CUT = 4096
@@ -42,7 +42,7 @@ def largest_spread(source: SampleSource) -> LargestSpread:
     samples = _SETS_PER_SQRT_NODES * math.sqrt(n)
     if giant:
         samples = min(samples, _LARGE_SETS * n / giant)
-    pool = RRPool(RRSetSpec(source, []).cut_at(_CUT if giant else _FAR_CUT), Stream.PILOT)
+    pool = RRPool(RRSetSpec(source, []).cut_at(LARGE if giant else _FAR_CUT), Stream.PILOT)
     pool.grow(samples)
     large, per_node = pool.sentinel_value, source.total_weight / n
     hits = (pool.gain(1) - large) * pool.size / n
@@ -65,7 +65,7 @@ class RareEvents:
     def gaps(self, method: str, reach: _core.Tally, take_offs: int = 0) -> Gaps:
         """Return the gaps under the estimator `method`, given the reach seen so far.
 
-        `take_offs` is the number of trial worlds in all of which the seeds set off the giant part,
+        `take_offs` is the number of trials in all of which the seeds set off the giant parts,
         or 0 if they are not known always to do so.
         """
         if not self.anyone_can_adopt:
@@ -118,6 +118,10 @@ class RareEvents:
 
     @cached_property
     def _difference_between_offers(self) -> float:
-        """The most by which a user's expected utility differs between two seeds' sets of items."""
-        means = [self._catalog.utility_range(offer).mean for offer in set(self._offers.values())]
+        """The most by which a user's expected utility depends on whose items arrive.
+
+        All the items together count too, since complements may come from different seeds.
+        """
+        offers = {*self._offers.values(), self._items}
+        means = [self._catalog.utility_range(offer).mean for offer in offers]
         return max(means) - min(means)

@@ -8,8 +8,8 @@ estimators, or *methods*, which docs/model.md describes:
 - "shared" runs the cascade in one world of arcs under many draws of the noise. Its special case
   "alike", for seeds that all have the same items, runs 64 worlds of arcs at once.
 
-The cheapest is found from a *pilot*, a few trial samples of each. A cascade *takes off* if it does
-not die out before it sets off the giant part.
+The cheapest is found from a *pilot*, a few trial samples of each. A cascade *takes off* if it sets
+off every giant part of its world.
 """
 
 from __future__ import annotations
@@ -19,15 +19,14 @@ import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-import numpy as np
-
 from .. import _core
-from ..base.run import OutOfTimeError, Stream
+from ..base.run import OutOfTimeError
 from ..catalog import Catalog, compiled
+from .cascade_sizes import meet_every_large_set
 from .figures import Figures, Gaps
 from .placements import Placement, engine_seeds, items_by_node
 from .rare_events import RareEvents
-from .shards import ShardContext, total
+from .shards import ShardContext
 from .source import SampleSource
 from .stopping import StoppingRule
 
@@ -73,16 +72,12 @@ CHUNKS = {
     "shared": _core.SHARED_CHUNK,
     "alike": _core.ALIKE_CHUNK,
 }
-# Only 40 shared worlds are needed if the seeds reach this share of the giant parts, and take off in
-# every one of 512 trial worlds that are cut short.
-_MOST_OF_THE_GIANT, _FEW_WORLDS = 0.75, 40
-# A cascade has taken off once it has 8 nodes for each seed, and a 64th of the giant part.
-_TAKE_OFF_PER_SEED, _GIANT_PER_TAKE_OFF = 8, 64
+# Only this many shared worlds are needed if the seeds always take off.
+_FEW_WORLDS = 40
 # If the giant part has fewer nodes than this, shared worlds cost less than even a reverse pilot.
 _SMALL_GIANT = 100_000
-# These are enough worlds for a first variance, and for the size of a giant part, which hardly
-# varies.
-_SHARED_PILOT, _REACH_PILOT = 16, 2
+# These are enough worlds for a first variance.
+_SHARED_PILOT = 16
 
 
 # With this catalog, the welfare of some seeds equals their spread.
@@ -173,37 +168,6 @@ class ScoreShard:
             return _core.score_shared(*arguments, in_chunks, shard.context)
         return _core.score(*arguments, method == "forward", cap, in_chunks, shard.context)
 
-    def die_outs(self, least: int, worlds: int) -> int:
-        """Count the trial cascades, of all allocations, that die out before they take off.
-
-        To take off, a cascade must reach `least` nodes, and several for each seed.
-        """
-        shard = self._shard
-        samples = shard.own_samples(Stream.PILOT, 0, worlds)
-        return sum(
-            _core.count_die_outs(
-                shard.network,
-                [seed.at for seed in seeds],
-                max(least, _TAKE_OFF_PER_SEED * len(seeds)),
-                samples,
-                shard.context,
-            )
-            for seeds in self._seeds
-        )
-
-    def reach(self, worlds: int) -> np.ndarray:
-        """Return the users that each allocation's seeds could reach, summed over the worlds."""
-        shard, item = self._shard, compiled(ONE_ITEM).engine
-        seeds = [[_core.Seed(seed.at, 1) for seed in seeds] for seeds in self._seeds]
-        sums = np.zeros(len(seeds))
-        for world in range(*shard.own_range(0, worlds)):
-            samples = _core.SampleRange(_core.Worlds(shard.seed, Stream.PILOT), world, world + 1)
-            (scores,) = _core.score_shared(
-                shard.network, item, seeds, samples, False, shard.context
-            )
-            sums += [scores.reach(column).mean for column in range(len(seeds))]
-        return sums
-
 
 class Scorer:
     """Scores some allocations, each with its fixed seeds included, on one stream of worlds."""
@@ -238,17 +202,15 @@ class Scorer:
 
     @cached_property
     def always_takes_off(self) -> bool:
-        """Whether every allocation's seeds reach most of the giant parts, and never die out."""
-        giant, worlds = self._source.giant_size, _LEAST_SAMPLES["shared"]
-        if not (giant and self._only_reach_matters):
+        """Whether every allocation's seeds were never seen to miss a user behind a giant part.
+
+        A group may be too small for that trial to speak for it.
+        """
+        source, trials = self._source, _LEAST_SAMPLES["shared"]
+        if not (source.giant_size and self._only_reach_matters) or source.diffusion.groups:
             return False
-        users = _MOST_OF_THE_GIANT * giant / self._network.num_nodes * self._network.total_weight
-        least = int(giant / _GIANT_PER_TAKE_OFF)
-        if any(self._shards.query(ScoreShard.die_outs, least, worlds)):
-            return False
-        return bool(
-            min(total(self._shards.query(ScoreShard.reach, _REACH_PILOT))) >= users * _REACH_PILOT
-        )
+        distinct = {tuple(sorted(offers)) for offers in self._offers}
+        return all(meet_every_large_set(source.backend, list(seeds), trials) for seeds in distinct)
 
     def figures(self, method: str, scores: _core.Scores, is_plain: bool = False) -> Figures:
         """Return the scores' figures. With `is_plain`, errors do not allow for unseen events."""

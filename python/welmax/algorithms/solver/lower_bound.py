@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 
 from ... import _core
+from ...base.run import Stream
 from ...catalog import compiled
 from ...catalog.relations import items_in
 from ...sampling.placements import Placement, combined
@@ -30,15 +31,21 @@ _WIDEST_MARGIN = 0.25
 class LowerBound:
     """The bound for one allocation. Call `choose_samples` first, and then `tighten`."""
 
-    def __init__(self, problem: Problem, new: Placement, stream: int, log_inv_delta: float) -> None:
+    def __init__(
+        self, problem: Problem, new: Placement, attempt: int, log_inv_delta: float
+    ) -> None:
         self._problem, self._log_inv_delta = problem, log_inv_delta
         scored = [combined(problem.fixed, new), *problem.baselines]
-        self._scorer = Scorer(problem.source, problem.catalog, scored, stream)
+        # The pilots choose the method and the first stake, so the bets are on another stream.
+        self._pilots, self._scorer = (
+            Scorer(problem.source, problem.catalog, scored, stream.nth(attempt))
+            for stream in (Stream.LOWER_PILOT, Stream.LOWER_BOUND)
+        )
         # The bets need terms that are not negative, so this much is added to each.
         self._shift = _most_below_zero(problem, new)
         self._bets = Bets()
         self._scores: _core.Scores | None = None
-        self._method, self._unit_cost, self._next_sample = "", 0.0, 0
+        self._method, self._unit_cost = "", 0.0
 
     @property
     def value(self) -> float:
@@ -77,12 +84,11 @@ class LowerBound:
             stake, needed = samples_to_bet(aim, variance, self._log_inv_delta)
             # An early variance is unreliable, so growth is limited. A last step is not made tiny.
             wanted = math.inf if has_seen_nothing else max(needed - self.samples, self.samples / 8)
-            step = min(wanted, Tuning.least_growth * self._next_sample, most - self.samples)
-            end = self._next_sample + self._scorer.rounded_up(self._method, max(2, step))
-            scores = self._scorer.draw(self._method, self._next_sample, end, _NO_CAP)
+            step = min(wanted, Tuning.least_growth * self._scores.samples, most - self.samples)
+            end = self.samples + self._scorer.rounded_up(self._method, max(2, step))
+            scores = self._scorer.draw(self._method, self.samples, end, _NO_CAP)
             self._bets.place(stake, *self._moments(scores), scores.samples)
             self._scores.merge(scores)
-            self._next_sample = end
 
     def choose_samples(self, margin: float, value: float) -> None:
         """Choose reverse samples or shared worlds, whichever gives the margin for less work.
@@ -100,15 +106,13 @@ class LowerBound:
         def cost(pilot: RunningScores) -> float:
             return terms(self._moments(pilot.scores)[1]) * pilot.unit_cost
 
-        source, pilot = self._problem.source, self._scorer.reverse_pilot()
+        source, pilot = self._problem.source, self._pilots.reverse_pilot()
         reach = pilot.scores.reach(0).mean / source.total_weight * source.graph.num_nodes
         # Shared worlds cannot cost less than this, so their pilot can often be skipped.
         least = TURNING_COST * source.graph.num_arcs + terms(0) * reach
         if cost(pilot) > least and source.shared_worlds_fit:
-            pilot = min(self._scorer.shared_pilot(), pilot, key=cost)
-        # The pilot's samples choose the first stake, so no bet is placed on them.
-        self._method, self._unit_cost = pilot.method, pilot.unit_cost
-        self._scores, self._next_sample = pilot.scores, pilot.scores.samples
+            pilot = min(self._pilots.shared_pilot(), pilot, key=cost)
+        self._method, self._unit_cost, self._scores = pilot.method, pilot.unit_cost, pilot.scores
 
     def _terms(self, scores: _core.Scores) -> _core.Tally:
         """Return the tally of the value: the objective, less that of any baseline."""

@@ -83,8 +83,8 @@ class Proof:
         """
         key, attempt = frozenset(items_by_node(placement).items()), len(self._lower_bounds)
         if key not in self._lower_bounds:
-            stream, log_inv_delta = Stream.LOWER_BOUND.nth(attempt), self._log_inv_delta(attempt)
-            self._lower_bounds[key] = LowerBound(self._problem, placement, stream, log_inv_delta)
+            log_inv_delta = self._log_inv_delta(attempt)
+            self._lower_bounds[key] = LowerBound(self._problem, placement, attempt, log_inv_delta)
         return self._lower_bounds[key]
 
     def certificate(self, placement: Placement) -> Certificate | None:
