@@ -15,7 +15,7 @@ DualSums answer(SampleTerms& pool, int kind, const Vector<double>& settings,
   return without_gil([&] { return pool.answer(query, context); });
 }
 
-std::tuple<double, double, std::vector<node>, double, double> bound(
+std::tuple<double, double, std::vector<node>, double, double, std::vector<node>> bound(
     node num_nodes, const Catalog& catalog, const BoundRequest& request, const PlainScales& terms,
     count samples, const py::function& ask, Context& context) {
   const auto poll = [&](const DualQuery& query) {
@@ -31,7 +31,8 @@ std::tuple<double, double, std::vector<node>, double, double> bound(
   const auto& [highest, ordered, scales] = terms;
   const SampleBound found = bound_by_polling(num_nodes, catalog, request,
                                              {highest, ordered, scales}, samples, poll, context);
-  return {found.total, found.highest, found.columns, found.total_of_candidates, found.appearances};
+  return {found.total,       found.highest, found.columns, found.total_of_candidates,
+          found.appearances, found.support};
 }
 
 }  // namespace
@@ -57,6 +58,7 @@ void bind_certificate(py::module_& module) {
       .def_readwrite("costs", &BoundRequest::costs)
       .def_readwrite("enough_leaders", &BoundRequest::enough_leaders)
       .def_readwrite("one_per_user", &BoundRequest::one_per_user)
+      .def_readwrite("may_use_order", &BoundRequest::may_use_order)
       .def("set_quotas",
            [](BoundRequest& request, std::vector<count> quotas, const Vector<Group>& quota_of) {
              request.quotas = std::move(quotas);
@@ -74,6 +76,7 @@ void bind_certificate(py::module_& module) {
              const DualScales terms = pool.terms();
              return PlainScales(terms.highest, terms.ordered, terms.scales);
            })
+      .def("rule", [](const SampleTerms& pool) { return pool.terms().rule; })
       .def("answer", [](SampleTerms& pool, int kind, const Vector<double>& settings,
                         const Vector<float>& shares, Context& context) {
         return array_of(answer(pool, kind, settings, shares, context));

@@ -110,6 +110,7 @@ void bind_diffusion(py::module_& module) {
              }
              return best;
            })
+      .def("may_need_sketches", &Catalog::may_need_sketches)
       .def("expected_best_utility", &Catalog::expected_best_utility, WithoutGil())
       .def(
           "utility_range",

@@ -1,4 +1,5 @@
 // Binds labels, networks, saved graphs and the learning of probabilities.
+#include "../src/graph/one_step.hpp"
 #include "bindings.hpp"
 #include "welmax/graph/builder.hpp"
 #include "welmax/graph/centrality.hpp"
@@ -168,6 +169,18 @@ void bind_graph(py::module_& module) {
       .def("out_strengths",
            [](const Network& self, Context& context) {
              return view_of(without_gil([&] { return self.out_strengths(context); }));
+           })
+      .def("values_one_step_on",
+           [](const Network& self, const Vector<double>& values, Context& context) {
+             return view_of(without_gil(
+                 [&] { return values_one_step_on(self.graph(), span_of(values), context); }));
+           })
+      .def("arcs_into",
+           [](const Network& self, const Vector<node>& targets, Context& context) {
+             const ListedArcs arcs =
+                 without_gil([&] { return arcs_into(self.graph(), span_of(targets), context); });
+             return py::make_tuple(array_of(arcs.sources), array_of(arcs.targets),
+                                   array_of(arcs.probabilities));
            })
       .def("in_weights",
            [](const Network& self, Context& context) {

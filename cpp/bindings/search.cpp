@@ -1,5 +1,6 @@
-// Binds what the default solver's search uses: the welfare model, and the sets that suggest
-// candidates.
+// Binds what the default solver's search uses: its two sources of gains, and the sets that price
+// every user.
+#include "../src/diffusion/forward_worlds.hpp"
 #include "bindings.hpp"
 #include "welmax/search/gain_sets.hpp"
 #include "welmax/search/welfare_model.hpp"
@@ -54,9 +55,35 @@ void bind_search(py::module_& module) {
            })
       .def_property_readonly("unit", &WelfareModel::unit)
       .def_property_readonly("utility_unit", &WelfareModel::utility_unit)
-      .def("mean_row", &WelfareModel::mean_row)
       .def_property_readonly("totals", &WelfareModel::totals)
       .def_property_readonly("costs", &WelfareModel::costs);
+  py::class_<ForwardSpace>(module, "ForwardSpace")
+      .def(py::init<std::vector<node>, Allocation, ItemSet, ItemSet, std::vector<Group>>());
+  py::class_<ForwardWorlds>(module, "ForwardWorlds")
+      .def(py::init<Network, Catalog, const ForwardSpace&, Context&>(), py::keep_alive<1, 5>())
+      .def("draw", &ForwardWorlds::draw, WithoutGil())
+      .def("gains",
+           [](ForwardWorlds& model, const Vector<node>& candidates, const Vector<ItemSet>& items) {
+             const std::vector<Seed> changes = changes_of(candidates, items);
+             return array_of(without_gil([&] { return model.gains(changes); }));
+           })
+      .def("gains_over",
+           [](ForwardWorlds& model, const SampleRange& samples, const Vector<node>& candidates,
+              const Vector<ItemSet>& items, count batches) {
+             const std::vector<Seed> changes = changes_of(candidates, items);
+             return array_of(
+                 without_gil([&] { return model.gains_over(samples, changes, batches); }));
+           })
+      .def("apply",
+           [](ForwardWorlds& model, const Vector<node>& candidates, const Vector<ItemSet>& items) {
+             const std::vector<Seed> changes = changes_of(candidates, items);
+             const ReleasedGil released;
+             model.apply(changes);
+           })
+      .def_property_readonly("totals", &ForwardWorlds::totals)
+      .def_property_readonly("units", &ForwardWorlds::units)
+      .def_property_readonly("drawn", &ForwardWorlds::drawn)
+      .def_property_readonly("replayed", &ForwardWorlds::replayed);
 }
 
 }  // namespace welmax::bindings

@@ -42,6 +42,7 @@ struct DualProblem {
   ItemSet in_play = 0;
   Limits limits;
   bool one_per_user;
+  bool may_use_order;
   /// The items with a budget.
   ItemSet open = 0;
   /// The request's candidates, and all its seeds.

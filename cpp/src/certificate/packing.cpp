@@ -22,15 +22,15 @@ Packing::Packing(const Limits& limits, Multipliers least) : limits_(limits) {
 
 void Packing::add(node v, unsigned item) {
   limits_.for_each_use(v, item, [&](std::size_t row, double amount) {
-    if (amount > 0) rows_[row].uses.push_back({size_, amount});
+    if (amount > 0) rows_[row].uses.push_back({size(), amount});
   });
-  ++size_;
+  nodes_.push_back(v);
 }
 
 void Packing::allow_one_of_last(std::size_t seeds) {
   if (seeds < 2) return;
   Row& row = rows_.emplace_back(Row{1});
-  for (std::size_t seed = size_ - seeds; seed < size_; ++seed) row.uses.push_back({seed, 1});
+  for (std::size_t seed = size() - seeds; seed < size(); ++seed) row.uses.push_back({seed, 1});
 }
 
 Multipliers Packing::multipliers() const {
@@ -48,6 +48,23 @@ std::vector<double> Packing::nets_of(std::vector<double> values) const {
   for (const Row& row : rows_)
     for (const Use& use : row.uses) values.at(use.seed) -= row.multiplier * use.amount;
   return values;
+}
+
+std::vector<node> Packing::nodes_worth(double share, const std::vector<double>& values) const {
+  const std::vector<double> nets = nets_of(values);
+  std::vector<std::pair<double, node>> ranked;
+  for (std::size_t seed = 0; seed < size(); ++seed)
+    if (values[seed] > share * (values[seed] - nets[seed]))
+      ranked.emplace_back(-nets[seed], nodes_[seed]);
+  return in_order(std::move(ranked));
+}
+
+std::vector<node> in_order(std::vector<std::pair<double, node>> ranked) {
+  std::sort(ranked.begin(), ranked.end());
+  std::vector<node> nodes(ranked.size());
+  std::transform(ranked.begin(), ranked.end(), nodes.begin(),
+                 [](const auto& entry) { return entry.second; });
+  return nodes;
 }
 
 template <class Fit>
@@ -95,7 +112,7 @@ std::vector<double> Packing::nearest_shares(const std::vector<double>& values,
     }
     return high;
   });
-  for (std::size_t seed = 0; seed < size_; ++seed)
+  for (std::size_t seed = 0; seed < size(); ++seed)
     nets[seed] = std::clamp(nets[seed] * step_sizes[seed], 0.0, 1.0);
   return nets;
 }

@@ -7,6 +7,9 @@
 
 namespace welmax {
 
+/// Returns the nodes by increasing key.
+std::vector<node> in_order(std::vector<std::pair<double, node>> ranked);
+
 class Packing {
  public:
   /// `limits` must outlive this. The multipliers start at `least`, and never fall below it.
@@ -16,7 +19,7 @@ class Packing {
   void add(node v, unsigned item);
   /// Adds a row that allows only one of the last `seeds` seeds to be taken.
   void allow_one_of_last(std::size_t seeds);
-  std::size_t size() const { return size_; }
+  std::size_t size() const { return nodes_.size(); }
 
   /// Returns the shares within the limits that are nearest to each seed's value times its step
   /// size. In that distance, each seed is weighted by the inverse of its step size.
@@ -25,6 +28,10 @@ class Packing {
   /// Returns an upper bound on the value of any shares within the limits. The bound holds at any
   /// multipliers, and this moves them to make it low.
   double bound(const std::vector<double>& values);
+
+  /// Returns the nodes of the seeds whose values are above this share of their charges, the highest
+  /// net first. A node may be listed once for each item.
+  std::vector<node> nodes_worth(double share, const std::vector<double>& values) const;
 
   /// Returns the multipliers of the limits' own rows.
   Multipliers multipliers() const;
@@ -51,7 +58,8 @@ class Packing {
 
   const Limits& limits_;
   std::vector<Row> rows_;
-  std::size_t size_ = 0;
+  /// Each seed's node.
+  std::vector<node> nodes_;
 };
 
 }  // namespace welmax

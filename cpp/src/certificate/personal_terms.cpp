@@ -124,7 +124,7 @@ DualScales scales_of(const Network& network, const DualProblem& problem, const W
   Upstream roots = network.upstream(context);
   roots.deadline = 0;
   ItemWalk walk(roots, problem, context, 0);
-  DualScales scales{problem.cap / problem.unit, false, {}};
+  DualScales scales{problem.cap / problem.unit, false, {}, "personal"};
   std::vector<double> sums(items, scales.highest);
   std::vector<double> counts(items, 1);
   std::vector<Option> options;

@@ -22,6 +22,7 @@ class PriceRule {
   virtual double scale(unsigned item) const = 0;
   /// Returns an upper bound on any root's utility, in expectation over the noise.
   virtual double highest() const = 0;
+  virtual const char* name() const = 0;
 };
 
 /// Returns the items that each group is *given*, without paying: those of its fixed seeds, or all

@@ -18,16 +18,16 @@ class GroupedTerms {
   GroupedTerms(const Network& network, const DualProblem& problem, const SampleRange& samples,
                Context& context)
       : network_(network), problem_(problem), samples_(samples) {
-    if (problem.catalog.size() == 2) {
+    if (problem.may_use_order && problem.catalog.size() == 2) {
       if (const Arrivals values(problem, context); values.order_matters()) {
         by_arrival_ = arrival_prices(problem, draw_groups(true, context), values);
-        scales_ = {values.together, true, {}};
+        scales_ = {values.together, true, {}, "arrival"};
         return;
       }
-    } else if (FirstSeedWorths::applies(problem)) {
+    } else if (problem.may_use_order && FirstSeedWorths::applies(problem)) {
       if (const FirstSeedWorths worths(problem); worths.order_matters()) {
         by_arrival_ = first_seed_prices(draw_groups(true, context), worths);
-        scales_ = {worths.knots[3], true, {}};
+        scales_ = {worths.knots[3], true, {}, "first seed"};
         return;
       }
     }
@@ -35,6 +35,7 @@ class GroupedTerms {
         shared_.emplace(problem, draw_groups(false, context), samples.worlds.noise_key(0), context)
             .rule();
     scales_.highest = rule.highest();
+    scales_.rule = rule.name();
     for (unsigned item = 0; item < problem.catalog.size(); ++item)
       scales_.scales.push_back(rule.scale(item));
   }

@@ -85,6 +85,7 @@ class TabledRule final : public PriceRule {
     return std::max(most_added_[0][item], most_added_[(sets - 1) & ~open_][item]);
   }
   double highest() const override { return highest_; }
+  const char* name() const override { return "tabled"; }
 
  private:
   static constexpr ItemSet sets = bit(items);

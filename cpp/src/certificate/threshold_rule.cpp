@@ -69,6 +69,7 @@ class ThresholdRule final : public PriceRule {
   }
   double scale(unsigned) const override { return highest(); }
   double highest() const override { return tables_[0].back(); }
+  const char* name() const override { return "threshold"; }
 
  private:
   /// The table's two rows around a threshold, which are interpolated.

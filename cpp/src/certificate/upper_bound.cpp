@@ -38,7 +38,7 @@ DualTerms minimise(const DualProblem& problem, const AllSamples& all_samples, Co
 
 /// Adds to the dual the non-candidates whose node terms are at least `near_share` of their charges.
 /// The others net nothing, as long as no multiplier falls below that share of its current value.
-/// Returns the columns.
+/// Returns the columns, the best first.
 ///
 /// A node that passes this test over all samples must pass it, per sample, in at least one pool. So
 /// it is enough to ask each pool for its own such nodes.
@@ -74,13 +74,9 @@ std::vector<node> add_non_candidates(const DualProblem& problem, const AllSample
     if (problem.one_per_user && are_nodes) dual.seeds.allow_one_of_last(dual.seeds.size() - before);
     if (lead > 0 && are_nodes) ranked.emplace_back(-lead, v);
   }
-  if (!problem.limits.has_only_budgets() && ranked.size() > most_priced_columns) {
-    std::sort(ranked.begin(), ranked.end());
-    ranked.resize(most_priced_columns);
-  }
-  std::vector<node> columns(ranked.size());
-  std::transform(ranked.begin(), ranked.end(), columns.begin(),
-                 [](const auto& entry) { return entry.second; });
+  std::vector<node> columns = in_order(std::move(ranked));
+  if (!problem.limits.has_only_budgets() && columns.size() > most_priced_columns)
+    columns.resize(most_priced_columns);
   return columns;
 }
 
@@ -116,12 +112,17 @@ SampleBound bound_by_polling(node num_nodes, const Catalog& catalog, const Bound
   const AllSamples all_samples(terms, poll);
   DualTerms dual = minimise(problem, all_samples, context);
   const double of_candidates = dual.value();
+  std::vector<node> support = dual.seeds.nodes_worth(near_share, dual.node_terms);
   std::vector<node> columns =
       add_non_candidates(problem, all_samples, poll, num_nodes, samples, dual);
   // The small factor allows for the rounding of prices, which are kept in single precision.
   const double unit = problem.unit * (1 + 1e-5);
-  return {dual.value() * unit, terms.highest * unit, std::move(columns), of_candidates * unit,
-          std::accumulate(all_samples.appearances.begin(), all_samples.appearances.end(), 0.0)};
+  return {dual.value() * unit,
+          terms.highest * unit,
+          std::move(columns),
+          of_candidates * unit,
+          std::accumulate(all_samples.appearances.begin(), all_samples.appearances.end(), 0.0),
+          std::move(support)};
 }
 
 SampleBound bound_on_samples(const Network& network, const Catalog& catalog,

@@ -1,9 +1,9 @@
-// Each sample's cascade is run once and then replayed without each seed (see removals.hpp). A
+// Each sample's cascade is run once and then replayed without each seed (see replay.hpp). A
 // sample is a whole cascade in a shared world, or one root's sketch.
 #include "welmax/diffusion/contributions.hpp"
 
 #include "blocks.hpp"
-#include "removals.hpp"
+#include "replay.hpp"
 #include "totals.hpp"
 #include "welmax/diffusion/noise_sampler.hpp"
 #include "welmax/sampling/shared_world.hpp"
@@ -41,7 +41,7 @@ class ContributionScorer {
       : inputs_(inputs),
         noise_world_(inputs.catalog),
         users_(inputs.catalog),
-        removals_(inputs.network.deadline(), inputs.table.items(), context, thread),
+        replay_(inputs.network.deadline(), inputs.table.items(), context, thread),
         losses_(inputs.seeds.size(), inputs.catalog.size()) {}
 
   /// Records one sample. Only its first `counted` nodes are scored, and each stands for
@@ -53,19 +53,22 @@ class ContributionScorer {
     users_.enter(noise_world_, noise_key);
     find_seeds({originals, scanned});
     const LocalUsers users{users_, originals};
-    removals_.start(arcs, seeds_, users);
+    cascade_.set_arcs(arcs);
+    replay_.record(cascade_, seeded_, users);
     Totals totals;
     for (node v = 0; v < counted; ++v)
-      totals.add(removals_.held(v), weight * users_at(v),
-                 users_.utility(originals[v], removals_.held(v)));
+      totals.add(cascade_.held(v), weight * users_at(v),
+                 users_.utility(originals[v], cascade_.held(v)));
     totals.record(scores, 0, inputs_.table.items());
     scores.record_welfare({&totals.welfare, 1});
     for (std::size_t index = 0; index < seeds_.size(); ++index) {
-      const Span<const node> touched = removals_.remove(seeds_[index], users);
+      const auto [at, items] = seeds_[index];
+      const Span<const node> touched =
+          replay_.run(cascade_, seeded_, {at, seeded_[at] & ~items}, users);
       scores.record_work(touched.size());
       for (const node v : touched) {
-        const ItemSet with = removals_.held(v);
-        const ItemSet without = removals_.held_without(v);
+        const ItemSet with = cascade_.held(v);
+        const ItemSet without = replay_.held(v);
         if (v >= counted || with == without) continue;
         const NoiseWorld& user = users_.of(originals[v], with | without);
         losses_.add_to(numbers_[index], with, weight * users_at(v), user.utility(with));
@@ -79,12 +82,14 @@ class ContributionScorer {
   void find_seeds(Span<const node> nodes) {
     seeds_.clear();
     numbers_.clear();
+    seeded_.assign(nodes.size(), 0);
     const NodeIndex& seeded = inputs_.table.nodes();
     for (node local = 0; local < nodes.size(); ++local) {
       if (!seeded.contains(nodes[local])) continue;
       for (const std::size_t number : inputs_.numbers[seeded.rank(nodes[local])]) {
         seeds_.push_back({local, inputs_.seeds[number].items});
         numbers_.push_back(number);
+        seeded_[local] |= seeds_.back().items;
       }
     }
   }
@@ -92,11 +97,14 @@ class ContributionScorer {
   const ContributionInputs& inputs_;
   NoiseWorld noise_world_;
   UserWorld users_;
-  Removals removals_;
+  Recording cascade_;
+  Replay replay_;
   GroupTotals losses_;
   /// The seeds that are in the sample, in local numbers, and their indices in the allocation.
   Allocation seeds_;
   std::vector<std::size_t> numbers_;
+  /// All the items of each scanned node.
+  std::vector<ItemSet> seeded_;
 };
 
 Scores on_cascades(const ContributionInputs& inputs, const Scores& blank,

@@ -59,16 +59,6 @@ Array<const double> in_weights(const Graph& graph, Context& context) {
   return weights;
 }
 
-Array<const double> out_strengths(const Graph& graph, Context& context) {
-  const Array<double> strength(graph.num_nodes());
-  for_each_arc_by_source(graph, context, [&](Span<const NumberedArc> arcs) {
-    for (const NumberedArc& arc : arcs) prefetch(&strength[arc.source]);
-    for (const NumberedArc& arc : arcs)
-      strength[arc.source] += graph.probability(arc.number, arc.target);
-  });
-  return strength;
-}
-
 double max_out_strength(const Graph& graph, Context& context) {
   const Array<const double> strength = out_strengths(graph, context);
   return *std::max_element(strength.begin(), strength.end());

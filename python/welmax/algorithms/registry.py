@@ -17,6 +17,7 @@ from .published.bundlegrd import bundlegrd
 from .published.maxgrd import maxgrd, seqgrd_or_maxgrd
 from .published.seqgrd import seqgrd, seqgrd_nm
 from .published.supgrd import check_one_item, supgrd
+from .solver.best_simple import best_simple
 from .solver.loop import auto
 
 
@@ -49,6 +50,7 @@ _ALL_BUT_FLOORS = ("client", "spend", "quotas", "one_per_user", *IGNORABLE, _PER
 
 ALGORITHMS = {
     "auto": Algorithm(auto, (*_ALL_BUT_FLOORS, *FLOORS, *EFFORT)),
+    "simple": Algorithm(best_simple, (*_ALL_BUT_FLOORS, *EFFORT)),
     "seqgrd": Algorithm(seqgrd, ("client",)),
     "seqgrd-nm": Algorithm(seqgrd_nm, ("client",)),
     "maxgrd": Algorithm(maxgrd, ("client",)),

@@ -17,12 +17,13 @@ from .bounds import NEGLIGIBLE_SHARE, regret_from_lead
 from .problem.accuracy import Accuracy
 from .shared_worlds import imm_samples
 from .shortcuts import is_futile, is_hopeless
-from .solver.tuning import Tuning
+from .solver.tuning import USUAL_TUNING
 
 
 def settled_order(spec: RRSetSpec, k: int, accuracy: Accuracy) -> SeedOrder | None:
     """Return an order of k seeds, or None if they reach too little for samples to tell."""
-    n, samples, last = spec.num_nodes, Tuning.first_roots, None
+    tuning = USUAL_TUNING
+    n, samples, last = spec.num_nodes, tuning.first_roots, None
     for number in itertools.count():
         pool = RRPool(spec, stream := Stream.SELECT.nth(number))
         pool.grow(samples)
@@ -35,16 +36,16 @@ def settled_order(spec: RRSetSpec, k: int, accuracy: Accuracy) -> SeedOrder | No
             reached = spec.count_reached(spec.fixed + last.seeds, stream, samples) * n / samples
             lead = (order.gain(k) + pool.fixed_value - reached) / gain
             regret = regret_from_lead(lead, samples / last.samples)
-        hits_needed = max(Tuning.spread_hits / accuracy.epsilon**2, Tuning.least_hits_per_seed * k)
-        tolerance = Tuning.tolerance * accuracy.epsilon
+        hits_needed = max(tuning.spread_hits / accuracy.epsilon**2, tuning.least_hits_per_seed * k)
+        tolerance = tuning.tolerance * accuracy.epsilon
         growth_wanted = max(regret / tolerance, hits_needed / (gain / n * samples))
         # IMM sizes its samples by a lower bound on the gain, which is smaller by this factor.
         most = imm_samples(spec, k, gain / (1 + math.sqrt(2) * accuracy.epsilon), accuracy)
-        if growth_wanted <= 1 or most < Tuning.overshoot * samples:
+        if growth_wanted <= 1 or most < tuning.overshoot * samples:
             return order
-        growth = min(max(Tuning.overshoot * growth_wanted, Tuning.least_growth), Tuning.most_growth)
+        growth = min(max(tuning.overshoot * growth_wanted, tuning.least_growth), tuning.most_growth)
         # If the next round would come close to the most samples anyway, go straight there.
-        is_near_most = most < Tuning.least_growth * growth * samples and growth_wanted > growth
+        is_near_most = most < tuning.least_growth * growth * samples and growth_wanted > growth
         samples, last = math.ceil(most if is_near_most else min(most, growth * samples)), order
         if is_futile(spec, k, samples, accuracy.epsilon) or is_hopeless(spec, samples, gain):
             break

@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..algorithms.problem import Problem
-from ..algorithms.solver.floors import Floors
 from ..algorithms.solver.loop import auto
+from ..algorithms.solver.search.floors import Floors
 from ..catalog import Catalog
 from ..graph import Graph
 from ..graph.labels import Label

@@ -75,7 +75,7 @@ def frontier(
     certify : bool, default False
         Off by default. With True each step gets a certificate, which takes most of the time.
     time_limit : float, optional
-        The seconds for all steps together. No step's search is cut short, so it may be overrun.
+        The seconds for all steps together. A step that gets no search keeps a simple plan.
 
     Examples
     --------

@@ -60,7 +60,8 @@ def solve(
         `fixed` seeds. It may be left out if `spend` or `quotas` limit the seeds. An item with a
         budget of None is limited by those alone.
     algorithm : str or function, default "auto"
-        `"auto"` optimises the objective itself, and certifies its answer. The published algorithms
+        `"auto"` optimises the objective itself, and certifies its answer. `"simple"` gives the
+        best of the rules of thumb that `"auto"` starts from. The published algorithms
         are `"seqgrd"`, `"seqgrd-nm"`, `"maxgrd"`, `"seqgrd-or-maxgrd"`, `"supgrd"` and
         `"bundlegrd"`. The baselines are `"greedywm"`, `"tcim"`, `"balance-c"`, `"round-robin"`,
         `"snake"`, `"degree"`, `"pagerank"` and `"random"`. A function of your own is called as

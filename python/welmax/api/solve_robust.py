@@ -7,7 +7,7 @@ import time
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ..algorithms.problem import Problem
 from ..algorithms.registry import able_to_solve
 from ..algorithms.solver.loop import auto
 from ..algorithms.solver.robust import InScenario, robustly
+from ..algorithms.solver.search.scenario_samples import Yardstick
 from ..base import checks
 from ..catalog import Catalog
 from ..errors import InputError, InputTypeError, about
@@ -22,7 +23,7 @@ from ..graph import Graph
 from ..io.options import SolveOptions, takes
 from ..results import Result, RobustPlan
 from ..results.campaign import for_users
-from ..sampling.placements import Placement, combined, items_by_node, labelled
+from ..sampling.placements import Placement, combined, identity, labelled
 from ..sampling.source import SampleSource
 from .evaluate import evaluation_of
 from .recall import campaign_of, limits_of
@@ -46,7 +47,7 @@ def solve_robust(
 
     A plan's *share* in a scenario is its welfare there, divided by that of the plan that is made
     for that scenario alone. This makes the least share as large as it can. Floors are kept in every
-    scenario, and the scenarios' certificates hold together at the `confidence`. A `gap` applies to
+    scenario, even one in which nothing can be gained, and the scenarios' certificates hold together at the `confidence`. A `gap` applies to
     each scenario's own plan.
 
     Parameters
@@ -98,18 +99,20 @@ def solve_robust(
             found = {name: by_place[at] for at, name in enumerate(problems) if at in by_place}
         else:
             solution = auto(first)
-            found = dict.fromkeys(problems, InScenario(solution.placement, solution))
-        plans = {name: own.own_plan for name, own in found.items()}
-        scored = {name: _scored(problems[name], found[name], plans) for name in found}
-    scored = {name: own for name, own in scored.items() if own is not None}
-    notes += [
-        f"nothing can be gained in {name!r}, so it is left out"
-        for name in worlds
-        if name not in scored
-    ]
+            alone = Yardstick(solution.placement, 0, first.counts_gain)
+            found = dict.fromkeys(problems, InScenario(alone, solution))
+        plans = {name: own.yardstick.own_plan for name, own in found.items()}
+        scored = {
+            name: own for name in found if (own := _scored(problems[name], found[name], plans))
+        }
+    for name in worlds:
+        if name not in scored:
+            notes.append(f"nothing can be gained in {name!r}, so it is left out")
+        elif (harm := scored[name].harm) is not None:
+            notes.append(_note_on_harm(name, harm))
     timings = {**first.run.timings, "total": time.perf_counter() - started}
-    results = {name: replace(own[0], timings=timings) for name, own in scored.items() if own}
-    shares = {name: own[1] for name, own in scored.items() if own}
+    results = {name: replace(own.result, timings=timings) for name, own in scored.items()}
+    shares = {name: own.shares for name, own in scored.items()}
     nothing: Placement = {item: [] for item in first.budgets}
     allocation = next((own.allocation for own in results.values()), None)
     return RobustPlan(
@@ -193,6 +196,8 @@ def _problems(
         run = next((own.run for own in problems.values()), None)
         with about(f"scenario {checks.shown(name)}") if problems else ExitStack():
             source = stack.enter_context(SampleSource(graph, options, catalog, run))
+            # The plan depends on every scenario's samples, and each proof needs fresh ones.
+            source = source.on_other_streams(len(problems)) if problems else source
             problems[name] = problem = Problem.checked(source, catalog, budgets, options)
         able_to_solve("auto", problem)
         if run is None:
@@ -203,16 +208,21 @@ def _problems(
     return problems
 
 
-def _scored(
-    problem: Problem, found: InScenario, plans: Mapping[Any, Placement]
-) -> tuple[Result, list[float]] | None:
-    """Score all plans in one scenario, or return None if nothing can be gained there.
+class _Scored(NamedTuple):
+    """How the plans do in one scenario."""
 
-    Returns the robust plan's result, and the shares of that plan and then of each scenario's own.
-    """
+    # The robust plan's result, and the shares of that plan and then of each scenario's own.
+    result: Result
+    shares: list[float]
+    # What the robust plan loses, if nothing can be gained here.
+    harm: float | None
+
+
+def _scored(problem: Problem, found: InScenario, plans: Mapping[Any, Placement]) -> _Scored | None:
+    """Score all plans in one scenario, or return None if nothing is gained, lost or owed there."""
     solution = completed(problem, found.solution)
     everyone = [solution.placement, *plans.values()]
-    keys = [frozenset(items_by_node(own).items()) for own in (*everyone, found.own_plan)]
+    keys = [identity(own) for own in (*everyone, found.yardstick.own_plan)]
     # Plans that are the same are scored once, in the order of seeds that came first.
     distinct = dict(reversed(list(zip(keys, everyone, strict=False))))
     columns = list(dict.fromkeys(keys))
@@ -221,8 +231,23 @@ def _scored(
     figures = running.figures
     baseline = figures.objective(len(columns)).mean if problem.baselines else 0
     *values, best = (figures.objective(columns.index(key)).mean - baseline for key in keys)
-    if best <= 0:
+    yardstick = found.yardstick
+    if best <= 0 and not yardstick.at_stake:
+        yardstick = yardstick._replace(at_stake=figures.scale(len(columns) - 1) or 1)
+    if yardstick.at_stake and not problem.floors and values[0] >= best:
         return None
     outcome = evaluation_of(running, 0, problem.catalog, problem.source, placements[0])
     solution = replace(solution, notes=solution.notes + notes)
-    return result_of(problem, solution, outcome, "auto", {}), [own / best for own in values]
+    shares = yardstick.share(np.array(values), best).tolist()
+    result = result_of(problem, solution, outcome, "auto", {})
+    return _Scored(result, shares, best - values[0] if yardstick.at_stake else None)
+
+
+def _note_on_harm(name: Any, harm: float) -> str:
+    """Return the note on a scenario in which nothing can be gained, but which is not left out."""
+    if harm <= 0:
+        return f"nothing can be gained in {name!r}, but the plan keeps its floors"
+    return (
+        f"nothing can be gained in {name!r}, and the plan does harm there: it lowers the objective "
+        f"by about {harm:,.4g}, and its share is what is left"
+    )

@@ -57,6 +57,9 @@ class Stream(enum.IntEnum):
     UNSEEN_SCORE = 19
     # The trial samples that decide how a lower bound draws its own.
     LOWER_PILOT = 20
+    # The forward worlds that the search runs on, and the samples that price every user.
+    FORWARD_SEARCH = 21
+    PRICES = 22
 
     def nth(self, number: int) -> int:
         """Return a further independent stream for this purpose, such as one for each round."""

@@ -84,7 +84,7 @@ class CompiledCatalog:
         return bool(self.personal_noises or self.preferences or self.holders)
 
     @cached_property
-    def _utilities_by_holding(self) -> list[dict[int, float]]:
+    def utilities_by_holding(self) -> list[dict[int, float]]:
         """The utilities for users who hold nothing, and then those for each kind of holder."""
         return [self.utilities, *(relations.beyond(held, self.utilities) for held in self.holders)]
 
@@ -92,7 +92,7 @@ class CompiledCatalog:
     def best_utilities(self) -> dict[int, float]:
         """Each set that some user can adopt, with its highest utility to any kind of holder."""
         best: dict[int, float] = {}
-        for table in self._utilities_by_holding:
+        for table in self.utilities_by_holding:
             best |= {
                 items: max(utility, best.get(items, utility)) for items, utility in table.items()
             }
@@ -188,7 +188,7 @@ class CompiledCatalog:
         if not any(noise.tail.excess for noise in noises):
             return 0
         largest = max(
-            abs(utility) for table in self._utilities_by_holding for utility in table.values()
+            abs(utility) for table in self.utilities_by_holding for utility in table.values()
         ) + sum(max(-spread.lowest, spread.highest) for spread in self.preferences.values())
         return sum(noise.tail.excess for noise in noises if noise.tail.edge < 2 * largest)
 
@@ -252,9 +252,20 @@ class CompiledCatalog:
         others = in_play & ~(1 << item)
         added = max(
             relations.most_added(item, others, table, self.noises)
-            for table in self._utilities_by_holding
+            for table in self.utilities_by_holding
         )
         return added > -math.inf and added + self.noises[item].highest >= -_core.TIE_TOLERANCE
+
+    def kinds_open_to(self, new: int, in_play: int) -> list[bool]:
+        """Return whether each kind in `Holdings.kinds` holds nothing, or may take a `new` item."""
+        return [
+            not kind
+            or any(
+                items & new and not items & ~in_play and self._can_reach_zero(items, utility)
+                for items, utility in table.items()
+            )
+            for kind, table in enumerate(self.utilities_by_holding)
+        ]
 
     def can_adopt(self, offered: int) -> bool:
         """Return whether a user who is offered these items adopts any of them in some world."""
@@ -265,10 +276,12 @@ class CompiledCatalog:
         return (
             items
             for items, utility in self.best_utilities.items()
-            if not items & ~offered
-            and relations.highest_utility(items, utility, self.noises)
-            >= -_core.TIE_TOLERANCE * items.bit_count()
+            if not items & ~offered and self._can_reach_zero(items, utility)
         )
+
+    def _can_reach_zero(self, items: int, utility: float) -> bool:
+        highest = relations.highest_utility(items, utility, self.noises)
+        return highest >= -_core.TIE_TOLERANCE * items.bit_count()
 
     def payoff_changes(self, new: int, fixed: int) -> tuple[float, float]:
         """Return the most by which new seeds can lower, and can raise, one user's payoff.

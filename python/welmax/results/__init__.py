@@ -153,6 +153,11 @@ class Round(PlainData):
     upper_bound : float or None
         A bound on the optimum. All the bounds of a history hold together, at the certificate's
         confidence.
+    source : str or None
+        Where the round's search took its gains from: `"sketches"`, `"shared worlds"` or
+        `"forward worlds"`. If two are named, the first only proposed. None if it did not search.
+    prices : str or None
+        The rule of prices in the round's upper bound, such as `"tabled"`, or None if it made none.
 
     Examples
     --------
@@ -167,6 +172,8 @@ class Round(PlainData):
     welfare: float
     lower_bound: float | None
     upper_bound: float | None
+    source: str | None = None
+    prices: str | None = None
 
 
 @dataclass(frozen=True, repr=False)

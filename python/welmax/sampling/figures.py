@@ -105,6 +105,11 @@ class Figures:
         self._scores, self._gaps, self._identities = scores, gaps, identities
         self._payoffs, self._group_gaps = payoffs, group_gaps
 
+    @property
+    def work(self) -> int:
+        """The nodes visited for these samples."""
+        return self._scores.work
+
     def of_group(self, group: int) -> Figures:
         """Return the same figures for the members of one group."""
         gaps = [whole.at_most(self._group_gaps[group]) for whole in self._gaps]

@@ -66,5 +66,15 @@ def items_by_node(placement: Placement) -> dict[int, int]:
     return offered
 
 
+def size_of(placement: Placement) -> int:
+    """Return the number of (item, node) pairs."""
+    return sum(map(len, placement.values()))
+
+
+def identity(placement: Placement) -> frozenset[tuple[int, int]]:
+    """Return a key that is equal for placements that differ only in the order of their seeds."""
+    return frozenset(items_by_node(placement).items())
+
+
 def engine_seeds(placement: Placement) -> list[_core.Seed]:
     return [_core.Seed(*seed) for seed in sorted(items_by_node(placement).items())]

@@ -91,6 +91,12 @@ class SampleSource:
         other.draw_from(self.here._replace(seed=seed), ReseededBackend(self.backend, seed))
         return other
 
+    def on_other_streams(self, number: int) -> SampleSource:
+        """Return a source whose samples are independent of this one's, but in the same run."""
+        other = self.repeated(number)
+        other.run = self.run
+        return other
+
     def __enter__(self) -> SampleSource:
         return self
 

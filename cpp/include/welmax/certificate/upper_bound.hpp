@@ -78,6 +78,8 @@ struct BoundRequest {
   Array<const Group> quota_of{};
   /// Whether no node may be a seed of two items, fixed seeds included.
   bool one_per_user = false;
+  /// If false, the prices never use the order of arrival, even where that would lower the bound.
+  bool may_use_order = true;
 };
 
 struct SampleBound {
@@ -94,6 +96,8 @@ struct SampleBound {
   double total_of_candidates = 0;
   /// The number of candidates summed over all samples, which is the cost of one step on the prices.
   double appearances = 0;
+  /// The candidates on which the dual's fractional allocation rests, or nearly so, the best first.
+  std::vector<node> support{};
 };
 
 /// The scales of the prices. They follow from the catalog, and so are the same in every pool. They
@@ -105,6 +109,8 @@ struct DualScales {
   bool ordered;
   /// If they do not, this has the most that each item in play can add to any bundle.
   std::vector<double> scales;
+  /// The name of the rule by which the prices move, for reports.
+  const char* rule = "";
 };
 
 /// A question to a pool of samples. It holds only plain numbers, so that it can be sent to another

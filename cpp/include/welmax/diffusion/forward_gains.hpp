@@ -1,8 +1,7 @@
 // Marginal welfare by forward simulation, for greedyWM (Banerjee, Chen and Lakshmanan, §6.1.2).
 //
-// A new seed can only change the nodes that it reaches. So each world's cascade is run once, and
-// for each new seed only that part is run again, hearing from the rest what it heard before, in
-// the same rounds. The result is exactly that of running the whole cascade again.
+// Each world's cascade is run once, and for each new seed only the nodes that would hear something
+// else choose again. The result is exactly that of running the whole cascade again.
 #pragma once
 
 #include "welmax/diffusion/allocation.hpp"

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..problem import Problem, Solution
-from ..problem.handing_out import hand_out
+from ..problem.handing_out import best_first, hand_out
 
 
 def degree(problem: Problem) -> Solution:
@@ -29,14 +29,5 @@ def at_random(problem: Problem) -> Solution:
 
 def _by_score(problem: Problem, scores: np.ndarray) -> Solution:
     """Hand out the nodes in order of falling score. A tie goes to the earlier node."""
-    # If no node can be passed over for its price, eligibility or quota, only the top need be
-    # sorted.
-    is_limited = problem.spending.money_budgets or problem.eligibility.by_item or problem.quotas
-    needed = (
-        len(scores)
-        if is_limited
-        else min(len(scores), problem.most_seeds + len(problem.fixed_nodes))
-    )
-    nodes = np.flatnonzero(scores >= np.partition(scores, -needed)[-needed])
-    order = nodes[np.argsort(scores.max() - scores[nodes], kind="stable")]
+    order = best_first(problem, scores)
     return Solution(hand_out(problem, dict.fromkeys(problem.items_best_first, order)))

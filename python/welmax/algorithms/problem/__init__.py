@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -101,6 +102,11 @@ class Problem:
         if limit:
             limit = self.run.seconds + max(0, seconds)
         return replace(self, effort=replace(self.effort, time_limit=limit))
+
+    def alarm_at(self, share: float) -> AbstractContextManager[None]:
+        """Return a context whose work is cut short once this share of the time limit has passed."""
+        limit = self.effort.time_limit or math.inf
+        return self.run.alarm.set_for(share * limit - self.run.seconds)
 
     @property
     def seconds_left(self) -> float:
@@ -230,8 +236,27 @@ class Problem:
 
     @property
     def can_gain(self) -> bool:
-        """Whether some item has a budget and, under another objective, could raise it."""
-        return bool(self.open_budgets) and (self.value_per_hit > 0 or not self.counts_gain)
+        """Whether some item has a budget, and neither holders nor the objective make it futile."""
+        is_futile = self.is_shut_by_holders or (self.counts_gain and self.value_per_hit <= 0)
+        return bool(self.open_budgets) and not is_futile
+
+    @cached_property
+    def is_shut_by_holders(self) -> bool:
+        """Whether all who count, or all who may be seeded, hold what rules out every new item."""
+        diffusion, catalog = self.source.diffusion, compiled(self.catalog)
+        if diffusion.holdings is None or not self.open_budgets:
+            return False
+        kinds, weights = diffusion.holdings.kinds, diffusion.node_weights
+        eligible = self.eligibility.of_any(self.open_budgets)
+        # A new item may also help by blocking another, so those who count must be closed to all.
+        counted, seeded = (
+            np.array(catalog.kinds_open_to(items, self.in_play))
+            for items in (self.in_play, items_in(self.open_budgets))
+        )
+        return not (
+            counted[kinds if weights is None else kinds[weights > 0]].any()
+            and seeded[kinds if eligible is None else kinds[eligible]].any()
+        )
 
     @property
     def open_budgets(self) -> dict[int, int]:
@@ -267,6 +292,11 @@ class Problem:
         )
 
     @property
+    def passes_over_nodes(self) -> bool:
+        """Whether a node may miss its turn for its price, its eligibility or its group's quota."""
+        return bool(self.spending.differs_by_node or self.eligibility.by_item or self.quotas)
+
+    @property
     def fixed_nodes(self) -> list[int]:
         return sorted(items_by_node(self.fixed))
 
@@ -285,6 +315,17 @@ class Problem:
         catalog = compiled(self.catalog)
         items = sorted(self.open_budgets, key=lambda item: -catalog.truncated_utilities[item])
         return sorted(items, key=lambda item: -catalog.payoffs[item]) if catalog.payoffs else items
+
+    def barred_items(self, nodes: np.ndarray) -> np.ndarray:
+        """Return the items that each node may not get, as it is not eligible or is a fixed seed."""
+        barred = np.zeros(len(nodes), np.uint64)
+        for item, seeds in self.fixed.items():
+            barred[np.isin(nodes, seeds)] |= np.uint64(
+                self.in_play if self.one_per_user else 1 << item
+            )
+        for item in self.open_budgets:
+            barred[~self.eligibility.allows(item, nodes)] |= np.uint64(1 << item)
+        return barred
 
     def allows(self, placement: Placement) -> bool:
         """Return whether new seeds keep to the eligible nodes, budgets, money and quotas."""

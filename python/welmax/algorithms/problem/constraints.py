@@ -13,6 +13,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ... import _core
+from ...catalog.relations import members
 from ...sampling.eligibility import Eligibility
 from ...sampling.placements import Placement
 from .quotas import Quotas
@@ -82,6 +83,18 @@ class Constraints:
         if self.columns > self.common:
             usage[:, -1] = self._quotas.places[np.asarray(nodes, np.int64)] != _core.NO_GROUP
         return usage
+
+    def usage_of(self, offers: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+        """Return what seeding each node with its own set of items uses in each column."""
+        usage = np.zeros((len(nodes), self.columns), np.int64)
+        for item in members(int(np.bitwise_or.reduce(offers))):
+            has = np.flatnonzero(offers & np.uint64(1 << item))
+            usage[has] += self.usage(item, nodes[has])
+        return usage
+
+    def sizes(self, usage: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """Return each usage as one number: the sum of its shares of the rows' capacities."""
+        return np.asarray((usage / self.capacities[rows]).sum(axis=-1))
 
     def excess(self, placement: Placement) -> np.ndarray:
         """Return what the seeds use beyond each row's capacity. It is negative if some is left."""

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from ...catalog.relations import members
 from ...sampling.placements import Placement
 from . import Problem
 
@@ -36,7 +37,7 @@ def hand_out(
         else:
             passes = [seeded, has_item]
         for avoided in passes:
-            for node, rows, usage in _affordable(problem, orders[item], item, slack):
+            for node, _, rows, usage in _affordable(problem, orders[item], 1 << item, slack):
                 if node not in avoided:
                     slack[rows] -= usage
                     placement[item].append(node)
@@ -61,20 +62,52 @@ def hand_out(
     return placement
 
 
-def _affordable(
-    problem: Problem, order: np.ndarray, item: int, slack: np.ndarray
-) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
-    """Yield each eligible node that fits the `slack` when its turn comes, with its rows and usage.
+def best_first(problem: Problem, scores: np.ndarray) -> np.ndarray:
+    """Return the places of the scores that may be needed, the highest first. Ties go to the earlier.
 
-    The caller lowers `slack` between nodes. So a whole slice is filtered at once for speed, and
-    each node that passes is checked again.
+    If no node can be passed over for its price, eligibility or quota, only the top is sorted.
     """
+    needed = min(len(scores), problem.most_seeds + len(problem.fixed_nodes))
+    if problem.passes_over_nodes or not needed:
+        needed = len(scores)
+    threshold = np.partition(scores, -needed)[-needed]
+    above = np.flatnonzero(scores > threshold)
+    places = np.append(above, np.flatnonzero(scores == threshold)[: needed - len(above)])
+    return np.asarray(places[np.argsort(scores.max() - scores[places], kind="stable")])
+
+
+def hand_out_offers(problem: Problem, nodes: np.ndarray, offers: np.ndarray) -> Placement:
+    """Return an allocation that makes each offer to its node in turn, if it fits.
+
+    An offer is a set of items. No node gets two offers, and no fixed seed gets any.
+    """
+    slack = problem.constraints.capacities.copy()
+    placement: Placement = {item: [] for item in problem.open_budgets}
+    seeded = set(problem.fixed_nodes)
+    for node, offer, rows, usage in _affordable(problem, nodes, offers, slack):
+        if node not in seeded:
+            slack[rows] -= usage
+            seeded.add(node)
+            for item in members(offer):
+                placement[item].append(node)
+    return placement
+
+
+def _affordable(
+    problem: Problem, order: np.ndarray, offered: np.ndarray | int, slack: np.ndarray
+) -> Iterator[tuple[int, int, np.ndarray, np.ndarray]]:
+    """Yield each node that may get its offer and fits the `slack` when its turn comes.
+
+    It comes with its offer, rows and usage. The caller lowers `slack` between nodes. So a whole
+    slice is filtered at once for speed, and each node that passes is checked again.
+    """
+    all_offers = np.broadcast_to(np.asarray(offered, np.uint64), order.shape)
     for first in range(0, len(order), _NODES_AT_ONCE):
-        nodes = order[first : first + _NODES_AT_ONCE]
-        rows, usage = problem.constraints.rows(nodes), problem.constraints.usage(item, nodes)
-        fits = (usage <= slack[rows]).all(axis=1) & problem.eligibility.allows(item, nodes)
-        for node, node_rows, node_usage in zip(
-            nodes[fits].tolist(), rows[fits], usage[fits], strict=True
+        nodes, offers = (whole[first : first + _NODES_AT_ONCE] for whole in (order, all_offers))
+        rows, usage = problem.constraints.rows(nodes), problem.constraints.usage_of(offers, nodes)
+        fits = (usage <= slack[rows]).all(axis=1) & (problem.barred_items(nodes) & offers == 0)
+        for node, offer, node_rows, node_usage in zip(
+            nodes[fits].tolist(), offers[fits].tolist(), rows[fits], usage[fits], strict=True
         ):
             if (node_usage <= slack[node_rows]).all():
-                yield node, node_rows, node_usage
+                yield node, offer, node_rows, node_usage

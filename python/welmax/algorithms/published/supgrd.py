@@ -23,11 +23,12 @@ from ...sampling.placements import Placement, engine_seeds
 from ...sampling.rr_sets import RRSetSpec, SeedOrder
 from ..problem import Problem, Solution
 from ..shared_worlds import suits_shared_worlds, worlds_for
-from ..solver.candidates import find_candidates
-from ..solver.moves import SearchState
 from ..solver.plan import pilot
-from ..solver.samples import SearchSamples, Stage
-from ..solver.search import fill
+from ..solver.search.candidates import find_candidates
+from ..solver.search.local_search import fill
+from ..solver.search.moves import SearchState
+from ..solver.search.sketches import Sketches
+from ..solver.tuning import USUAL_TUNING
 from .orders import has_guarantee, proved_order, proved_ratio
 from .prima import prima
 
@@ -79,13 +80,12 @@ def _on_shared_worlds(problem: Problem, item: int, spec: RRSetSpec, scale: float
     weighted RR sets, where a weight of 1 stands for a welfare of `scale`.
     """
     budget, n = problem.budgets[item], spec.num_nodes
-    plan = pilot(problem)._replace(ranks_on_worlds=True, searches_on_worlds=True)
+    plan = pilot(problem, USUAL_TUNING)._replace(ranks_on_worlds=True, searches_on_worlds=True)
     roots = n * worlds_for(spec, budget, problem.source.giant_size, problem.accuracy)
     with problem.run.phase("selecting"):
-        found = find_candidates(problem, plan, roots, 0, None)
-        stage = Stage(problem, plan, found._replace(leaders=[]), roots)
-        samples = SearchSamples(stage, found.for_search, Stream.SKETCH)
-        state = SearchState(problem, samples)
+        found = find_candidates(problem, plan, roots, 0, {})
+        samples = Sketches(problem, plan, found.for_search, [], roots, Stream.SKETCH)
+        state = SearchState(problem, samples, USUAL_TUNING)
         before = state.merit
         fill(state)
     seeds = found.in_order(samples.placement_of(state.items))[item]

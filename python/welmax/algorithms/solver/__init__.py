@@ -1,17 +1,16 @@
 """The default solver, `auto`: a local search on sampled welfare, with a proof of its quality.
 
-Start at `loop`, which calls the other modules for one step each. A *round* finds `candidates`, runs
-a `search` among them, and ends with a `comparison` of the finalists on fresh samples. The
-`controller` decides how large the next round is, and when to attempt a `proof`. `frontier` and
-`robust` build on the loop, and `tuning` holds the main tuned numbers.
+Start at `loop`. It asks the `schedule` what to do next, and has the `search` make a round or the
+`proof` make an attempt. `frontier` and `robust` build on the loop, and `tuning` holds the main
+tuned numbers.
 
 These terms are used throughout:
 
 - A *root* is one sampled user, with the live arcs that lead to it. A seed *hits* a root that it
-  reaches.
-- A *sketch* is a root's sample, cut down to the paths from its nearest candidates.
+  reaches. A round's *size* is its number of roots.
+- The *incumbent* is the best allocation so far, and the answer whenever the loop stops.
 - *Candidates* are the few nodes that a round considers as seeds. *Leaders* are the likely seeds
-  among them.
+  among them. A node is *unseen* until it has been a candidate.
 - An *offer* is a set of items that is given to one node in one step.
 - The *value* of an allocation is its welfare, or under another objective its gain over the fixed
   seeds alone.

@@ -1,4 +1,4 @@
-"""The default solver: rounds of candidates, search, test and proof, on ever more samples.
+"""The default solver: from the simple plans, rounds of search and attempts at a proof.
 
 It takes any catalog and any fixed seeds. It has no theorem; its certificate says how good it is.
 docs/solver.md gives this loop as pseudocode, and explains each step.
@@ -6,49 +6,47 @@ docs/solver.md gives this loop as pseudocode, and explains each step.
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ...sampling.placements import Placement
 from ..problem import Problem, Solution
-from .candidates import find_candidates
-from .comparison import compare
-from .controller import Controller
-from .floors import Floors
-from .plan import pilot
+from .notes import without_futile_seeds
 from .presolve import presolved
 from .record import Record
-from .samples import Stage
-from .search import search
+from .schedule import Attempt, History, Search, Searched, Stop, next_step
+from .search.simple import SimpleRules
+from .tuning import USUAL_TUNING, Tuning
 
 
-def auto(problem: Problem, given: Placement | None = None) -> Solution:
+def auto(
+    problem: Problem, given: Placement | None = None, tuning: Tuning = USUAL_TUNING
+) -> Solution:
     """Solve the problem, and certify the answer.
 
     If an allocation is `given`, that is certified instead, and the search only guides the bound.
     """
-    with presolved(problem, given) as smaller:
-        return run_rounds(smaller, given).solution()
+    problem, notes = without_futile_seeds(problem, given)
+    with presolved(problem, given, tuning) as smaller:
+        solution = run_rounds(smaller, SimpleRules(smaller, tuning), given).solution()
+    return replace(solution, notes=[*notes, *solution.notes])
 
 
-def run_rounds(problem: Problem, given: Placement | None = None) -> Record:
-    """Run rounds until the controller or the time limit stops them, and return their record."""
-    record, floors = Record(problem, given), Floors([problem])
+def run_rounds(problem: Problem, rules: SimpleRules, given: Placement | None = None) -> Record:
+    """Take steps until the schedule or the time limit stops them, and return their record."""
+    record = Record(problem, rules, given)
+    searcher, prover = record.searcher, record.prover
     with record.within_time_limit():
-        plan = pilot(problem)
-        control = Controller(problem, plan, record, only_guides=given is not None)
-        last: Placement | None = None
-        while record.status is None:
-            with record.round() as number, control.recovering():
-                if control.is_searching:
-                    candidates = find_candidates(problem, plan, control.roots, number, last)
-                    stage = Stage(problem, plan, candidates, control.roots)
-                    found = search(stage, number, last, control.indifference())
-                    best = compare(
-                        problem, found.finalists, last, control.indifference(found), number
-                    )
-                    last = best.placement
-                    record.searched(stage, found, best)
-                    control.after_search(found, best)
-                # This is not an `else`: the search above may just have settled.
-                if not control.is_searching:
-                    record.answered(floors.kept([stage], [best])[0])
-                    control.prove(candidates, best)
+        asked = problem.accuracy.epsilon, problem.effort.gap, given is not None, rules.tuning
+        history = History(*searcher.start(), *asked)
+        done: Searched | Attempt
+        while not isinstance(step := next_step(history), Stop):
+            with record.step(step):
+                if isinstance(step, Search):
+                    done = searcher.round(step, prover.support)
+                elif searcher.keep_floors():
+                    done = prover.attempt(searcher, record.answer, step.width)
+                else:
+                    done = Attempt(step.width, keeps_floors=False)
+            history = history._replace(steps=(*history.steps, done))
+        record.stop(step.status, history)
     return record

@@ -39,11 +39,18 @@ class Plan(NamedTuple):
     # search's allowance, since the search then stops sooner by itself.
     search_allowance: float
     bound_allowance: float
+    # The visits that take too little time for anyone to notice.
+    unnoticed_work: float
+    tuning: Tuning
 
     @property
     def cost_per_root(self) -> float:
         """The visits that it takes to draw one of the search's roots."""
         return START_COST if self.searches_on_worlds else self.walk_cost(math.inf)
+
+    def walks_for(self, roots: float) -> float:
+        """Return the number of ranking walks that cost as much as this many of those roots."""
+        return roots * self.cost_per_root / self.walk_cost(self.ranking_cut)
 
     def walk_cost(self, cut: float) -> float:
         """Return the mean visits of a walk that stops at `cut` nodes."""
@@ -51,7 +58,7 @@ class Plan(NamedTuple):
         return START_COST + float(self.walk_sizes @ np.minimum(sizes, cut))
 
 
-def pilot(problem: Problem) -> Plan:
+def pilot(problem: Problem, tuning: Tuning) -> Plan:
     """Run the pilot, and return the plan."""
     source, n = problem.source, problem.graph.num_nodes
     accuracy = problem.accuracy
@@ -66,36 +73,38 @@ def pilot(problem: Problem) -> Plan:
             ),
             min(problem.most_seeds, n),
             accuracy,
-            least_sets=4 * Tuning.first_roots,
-            giant_walk=lambda: _giant_walk(problem),
+            least_sets=4 * tuning.first_roots,
+            giant_walk=lambda: _giant_walk(problem, tuning),
         )
-        walks = Tuning.pilot_walks
-        sizes = set_sizes(source.backend, [], Tuning.longest_walk, 0, walks)
+        walks = tuning.pilot_walks
+        sizes = set_sizes(source.backend, [], tuning.longest_walk, 0, walks)
         arcs, effort = problem.graph.num_arcs, problem.accuracy.effort(n)
         return Plan(
             on_worlds,
             on_worlds and not problem.users_differ,
-            LARGE if source.giant_size else Tuning.longest_walk,
-            _enough_leaders(problem),
+            LARGE if source.giant_size else tuning.longest_walk,
+            _enough_leaders(problem, tuning),
             sizes / walks,
-            Tuning.search_allowance * work_allowance(arcs) * max(1, effort),
-            Tuning.bound_allowance * sampling_allowance(arcs) * effort,
+            tuning.search_allowance * work_allowance(arcs) * max(1, effort),
+            tuning.bound_allowance * sampling_allowance(arcs) * effort,
+            min(tuning.unnoticed_work, tuning.unnoticed_per_arc * (n + arcs)) * min(1, effort),
+            tuning,
         )
 
 
-def _giant_walk(problem: Problem) -> float:
+def _giant_walk(problem: Problem, tuning: Tuning) -> float:
     """Return the mean cost of a walk that stops once it has met good seeds.
 
     Where hubs set off the giant part, a walk meets one after a tiny share of that part.
     """
     spec = RRSetSpec(problem.source, [], problem.eligibility.of_any(problem.open_budgets))
     pool = RRPool(spec.cut_short(LARGE), Stream.PILOT)
-    pool.grow(Tuning.first_roots)
-    hubs = dict.fromkeys(problem.open_budgets, pool.best_alone(Tuning.spare))
+    pool.grow(tuning.first_roots)
+    hubs = dict.fromkeys(problem.open_budgets, pool.best_alone(tuning.spare))
     return Scorer(problem.source, problem.catalog, [hubs], Stream.PILOT).reverse_pilot().unit_cost
 
 
-def _enough_leaders(problem: Problem) -> int:
+def _enough_leaders(problem: Problem, tuning: Tuning) -> int:
     """Return how many likely seeds a walk must meet before it may stop, or 0 if it may not.
 
     So many of the nodes with the most reach nearly always include a seed of every item, in a good
@@ -111,4 +120,4 @@ def _enough_leaders(problem: Problem) -> int:
         or len(problem.eligibility.groups(problem.open_budgets)) > 1
     ):
         return 0
-    return math.ceil(Tuning.leaders_per_seed * max(2, sum(budgets) / min(budgets)))
+    return math.ceil(tuning.leaders_per_seed * max(2, sum(budgets) / min(budgets)))

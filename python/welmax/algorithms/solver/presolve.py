@@ -21,10 +21,10 @@ from .tuning import Tuning
 
 
 @contextmanager
-def presolved(problem: Problem, given: Placement | None) -> Iterator[Problem]:
+def presolved(problem: Problem, given: Placement | None, tuning: Tuning) -> Iterator[Problem]:
     """Yield the problem, for a smaller audience if possible. That includes any `given` seeds."""
     with problem.run.phase("selecting"):
-        weights = _audience(problem, [*problem.fixed_nodes, *items_by_node(given or {})])
+        weights = _audience(problem, [*problem.fixed_nodes, *items_by_node(given or {})], tuning)
     if weights is None:
         yield problem
     else:
@@ -32,9 +32,9 @@ def presolved(problem: Problem, given: Placement | None) -> Iterator[Problem]:
             yield replace(problem, source=source)
 
 
-def _audience(problem: Problem, seeded: list[int]) -> np.ndarray | None:
+def _audience(problem: Problem, seeded: list[int], tuning: Tuning) -> np.ndarray | None:
     """Return the new node weights, or None unless they leave out most of the audience."""
-    source, context, walks = problem.source, problem.run.context, Tuning.pilot_walks
+    source, context, walks = problem.source, problem.run.context, tuning.pilot_walks
     # Finding isolated users takes two passes over the arcs, so a pilot first checks that there may
     # be many.
     if (
@@ -42,7 +42,7 @@ def _audience(problem: Problem, seeded: list[int]) -> np.ndarray | None:
         or source.diffusion.preferences
         # With a negative payoff a seed can do harm, which a weight of 0 would hide.
         or min(compiled(problem.catalog).payoffs, default=0) < 0
-        or set_sizes(source.backend, [], 2, 0, walks)[1] < Tuning.mostly_alone * walks
+        or set_sizes(source.backend, [], 2, 0, walks)[1] < tuning.mostly_alone * walks
     ):
         return None
     given = source.diffusion.node_weights

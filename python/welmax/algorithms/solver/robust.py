@@ -2,8 +2,11 @@
 
 This is robust influence maximization (He and Kempe; Chen, Lin, Tan, Zhao and Zhou; both KDD 2016).
 The usual loop first solves each scenario alone. That gives the scenario's *own plan*, its
-candidates, and the bound on its optimum. One search then runs on samples of all the scenarios
-together, and its answer gets a lower bound in each.
+candidates, and the bound on its optimum. The own plans and the simple plans are then tested in all
+scenarios, and so is the answer of one search on all their samples together. The winner gets a lower
+bound in each.
+
+A scenario in which nothing can be gained still takes part, since a plan can do harm there.
 """
 
 from __future__ import annotations
@@ -17,181 +20,207 @@ import numpy as np
 
 from ...base.run import OutOfTimeError, Stream
 from ...catalog import compiled
-from ...errors import InputError, MemoryLimitError
-from ...sampling.placements import Placement, items_by_node
+from ...errors import MemoryLimitError
+from ...sampling.placements import Placement, combined, identity
+from ...sampling.scoring import Scorer
+from ...sampling.stopping import precision
 from ..problem import Problem, Solution
-from .comparison import Tested
-from .floors import Floors
 from .loop import run_rounds
-from .moves import SearchState
-from .record import Record, unused_room
-from .samples import SearchSamples, Stage
-from .scenario_samples import ScenarioSamples
-from .search import drop_idle_seeds, improve, restart, start_from_best
-from .tuning import Tuning
+from .notes import CUT_SHORT, low_ratio, out_of_time_for_floors, unused_room
+from .record import Record
+from .search.floors import Floors, Kept
+from .search.local_search import (
+    best_of,
+    by_greedy,
+    drop_idle_seeds,
+    improve,
+    restart,
+    scored,
+    top_up,
+)
+from .search.moves import SearchState
+from .search.scenario_samples import ScenarioSamples, Yardstick
+from .search.simple import SimpleRules
+from .search.sources import Stage
+from .tuning import USUAL_TUNING, Tuning
 
 
 class InScenario(NamedTuple):
-    """One scenario's result: the best allocation for it alone, and the robust one."""
+    """One scenario's result: what its shares are measured by, and the robust allocation."""
 
-    own_plan: Placement
+    yardstick: Yardstick
     # The robust allocation, with what is proved of it here.
     solution: Solution
 
 
-class _Solved(NamedTuple):
-    """One scenario after the loop has solved it alone."""
-
-    record: Record
-    stage: Stage
-    # The scenario's own plan: the best allocation for it alone.
-    alone: Tested
-
-
-def robustly(problems: list[Problem]) -> dict[int, InScenario]:
-    """Return the results by scenario index, leaving out scenarios with nothing to gain."""
-    solved = _each_alone(problems)
-    if not solved:
+def robustly(problems: list[Problem], tuning: Tuning = USUAL_TUNING) -> dict[int, InScenario]:
+    """Return the results by scenario index, leaving out scenarios that no seed can change."""
+    records = _each_alone(problems, tuning)
+    if not records:
         return {}
-    scenarios, first = list(solved.values()), problems[0]
-    answers, is_hurried = None, False
-    limit = Tuning.loop_share * (first.effort.time_limit or np.inf)
-    with first.run.alarm.set_for(limit - first.run.seconds):
-        best_so_far = [scenarios[0].alone.placement]
-        try:
-            answers = _together(scenarios, best_so_far)
-            if first.effort.certify:
-                for scenario in scenarios:
-                    _bound_from_below(scenario, answers[0].placement)
-        except OutOfTimeError:
-            is_hurried = True
-    if answers is None and first.floors:
-        raise InputError(
-            "time_limit passed before any allocation was confirmed to keep the floors in every "
-            "scenario; allow more time"
-        )
-    answers = answers or [
-        scenario.alone._replace(placement=best_so_far[0]) for scenario in scenarios
-    ]
-    placement = scenarios[0].stage.candidates.in_order(answers[0].placement)
-    return {
-        place: InScenario(
-            scenario.stage.candidates.in_order(scenario.alone.placement),
-            _solution(scenario, answer._replace(placement=placement), is_hurried),
-        )
-        for (place, scenario), answer in zip(solved.items(), answers, strict=True)
-    }
+    joint = _Joint([problems[place] for place in records], list(records.values()), tuning)
+    try:
+        with problems[0].alarm_at(tuning.loop_share):
+            joint.solve()
+    except OutOfTimeError:
+        joint.give_up()
+    return dict(zip(records, joint.results(), strict=True))
 
 
-def _each_alone(problems: list[Problem]) -> dict[int, _Solved]:
-    """Solve each scenario in which something can be gained. Their proofs share δ."""
-    solved, seconds = {}, Tuning.first_loops_share * problems[0].seconds_left / len(problems)
+def _each_alone(problems: list[Problem], tuning: Tuning) -> dict[int, Record]:
+    """Solve each scenario in which anything can be adopted or is asked for. Their proofs share δ."""
+    records, seconds = {}, tuning.first_loops_share * problems[0].seconds_left / len(problems)
     for place, problem in enumerate(problems):
-        if not (problem.can_gain and compiled(problem.catalog).can_adopt(problem.in_play)):
-            continue
-        accuracy = problem.accuracy.shared_among(len(problems))
-        record = run_rounds(replace(problem, accuracy=accuracy).within(seconds))
-        if record.stage is None or record.answer is None:
-            raise InputError("time_limit passed before every scenario had a plan; allow more time")
-        if record.answer.value > 0:
-            solved[place] = _Solved(record, record.stage, record.answer)
-    return solved
+        if problem.floors or compiled(problem.catalog).can_adopt(problem.in_play):
+            alone = replace(problem, accuracy=problem.accuracy.shared_among(len(problems)))
+            records[place] = run_rounds(alone.within(seconds), SimpleRules(alone, tuning))
+    return records
 
 
-def _together(scenarios: list[_Solved], best_so_far: list[Placement]) -> list[Tested]:
-    """Search all scenarios at once, keep any floors, and return the answer in each.
+class _Joint:
+    """The incumbent for all scenarios together, and the steps that improve it."""
 
-    `best_so_far` is a list of one allocation, updated in place, which the caller uses if time runs
-    out.
-    """
-    if len(scenarios) == 1:
-        return [scenarios[0].alone]
-    problem, own_plans = (
-        scenarios[0].stage.problem,
-        [scenario.alone.placement for scenario in scenarios],
-    )
-    nodes = set().union(
-        *(scenario.stage.candidates.for_search for scenario in scenarios),
-        *map(items_by_node, own_plans),
-    )
-    stages = [
-        scenario.stage._replace(candidates=scenario.stage.candidates._replace(for_search=nodes))
-        for scenario in scenarios
-    ]
-    join = partial(ScenarioSamples, own_plans=own_plans, counts_gain=problem.counts_gain)
-    with problem.run.phase("searching"):
-        _search(
-            problem,
-            join([SearchSamples(stage, nodes, Stream.LAST_POOL) for stage in stages]),
-            own_plans,
-            best_so_far,
+    def __init__(self, problems: list[Problem], records: list[Record], tuning: Tuning) -> None:
+        self._problems, self._records, self._tuning = problems, records, tuning
+        self._problem, searchers = self._problems[0], [record.searcher for record in records]
+        most = max(searcher.value for searcher in searchers)
+        self._yardsticks = [
+            Yardstick(
+                searcher.answer,
+                # A plan that no test has measured is taken to gain.
+                (searcher.incumbent.scale or max(most, 1e-300))
+                * (searcher.incumbent.is_tested and searcher.value <= 0),
+                problem.counts_gain,
+            )
+            for searcher, problem in zip(searchers, self._problems, strict=True)
+        ]
+        self._simple_plans = [plan for own in searchers for plan in own.simple_plans.values()]
+        # The plan by degree stands until a test favours another.
+        self._best: Placement = next(iter(self._simple_plans), {})
+        self._kept: list[Kept] = []
+        self._floors, self._tests = Floors(self._problems), 0
+        self._is_hurried = False
+
+    def solve(self) -> None:
+        own_plans = [yardstick.own_plan for yardstick in self._yardsticks]
+        self._test([*own_plans, *self._simple_plans], self._tuning.roughest / self._tuning.rough)
+        stages = [record.searcher.stage for record in self._records if record.searcher.stage]
+        if len(stages) < len(self._records):
+            raise OutOfTimeError("some scenario has had no round")
+        nodes = set().union(*(stage.candidates.for_search for stage in stages))
+        starts = [*own_plans, *self._simple_plans]
+        stages = [
+            stage._replace(candidates=stage.candidates.including(nodes, starts)) for stage in stages
+        ]
+        join = partial(
+            ScenarioSamples, yardsticks=self._yardsticks, softness=self._tuning.softnesses[-1]
         )
-    free = [scenario.alone._replace(placement=best_so_far[0]) for scenario in scenarios]
-    return Floors([stage.problem for stage in stages]).kept(stages, free, join)
+        with self._problem.run.phase("searching"):
+            nodes = stages[0].candidates.for_search
+            samples = join([stage.first_samples(nodes, Stream.LAST_POOL) for stage in stages])
+            found = self._search(samples, own_plans)
+        self._test([found], self._tuning.tolerance * self._problem.accuracy.epsilon)
+        if self._problem.floors:
+            self._kept = self._floors.kept(stages, self._best, join)
+            self._best = self._kept[0].placement
+        for record, stage in zip(self._records, stages, strict=True):
+            self._bound_from_below(record, stage)
 
+    def give_up(self) -> None:
+        """Stop at the incumbent, since the time limit has passed."""
+        self._is_hurried = True
+        if self._problem.floors and not self._kept:
+            with suppress(OutOfTimeError), self._problem.alarm_at(1):
+                self._kept = self._floors.confirmed(self._best)
+            if not self._kept:
+                raise out_of_time_for_floors()
 
-def _search(
-    problem: Problem,
-    samples: ScenarioSamples,
-    own_plans: list[Placement],
-    best_so_far: list[Placement],
-) -> None:
-    """Search under an ever sharper soft minimum, and keep the best allocation in `best_so_far`."""
-    state = SearchState(problem, samples, Tuning.tolerance * problem.accuracy.epsilon)
-    best_share = -np.inf
+    def _test(self, challengers: list[Placement], rel_error: float) -> None:
+        """Make the plan with the best least share the incumbent, by the true cascade."""
+        own_plans = [yardstick.own_plan for yardstick in self._yardsticks]
+        plans = list({identity(own): own for own in (self._best, *challengers)}.values())
+        least = np.full(len(plans), np.inf)
+        for problem, yardstick, own_plan in zip(
+            self._problems, self._yardsticks, own_plans, strict=True
+        ):
+            whole = [combined(problem.fixed, own) for own in (*plans, own_plan)] + problem.baselines
+            with problem.run.phase("comparing"):
+                scorer = Scorer(
+                    problem.source, problem.catalog, whole, Stream.VALIDATE.nth(self._tests)
+                )
+                figures = scorer.until(
+                    precision(rel_error, len(whole))._replace(is_reported=False)
+                )[0].figures
+            means = np.array([figures.objective(column).mean for column in range(len(whole))])
+            values = means - (means[-1] if problem.baselines else 0)
+            if yardstick.at_stake or values[len(plans)] > 0:
+                least = np.minimum(least, yardstick.share(values[: len(plans)], values[len(plans)]))
+        self._best, self._tests = plans[int(least.argmax())], self._tests + 1
 
-    def keep_if_best() -> None:
-        nonlocal best_share
-        if samples.least_share >= best_share:
-            best_share, best_so_far[0] = samples.least_share, samples.placement_of(state.items)
+    def _search(self, samples: ScenarioSamples, own_plans: list[Placement]) -> Placement:
+        """Search under an ever sharper soft minimum, and return what has the best plain one."""
+        problem, tuning = self._problem, self._tuning
+        state = SearchState(problem, samples, tuning, tuning.tolerance * problem.accuracy.epsilon)
+        samples.softness = tuning.softnesses[0]
+        starts = [scored(state, samples.items_of(own)) for own in (self._best, *own_plans)]
+        state.reset(best_of([*by_greedy(state), *starts]).items)
+        found = []
+        for samples.softness in tuning.softnesses:
+            improve(state)
+            found.append((samples.least_share, state.items.copy()))
+        state.reset(max(reversed(found), key=lambda own: own[0])[1])
+        restart(state, np.random.default_rng(problem.run.seed), samples.work + tuning.restart_work)
+        drop_idle_seeds(state)
+        found.append((samples.least_share, state.items.copy()))
+        state.reset(max(reversed(found), key=lambda own: own[0])[1])
+        top_up(state, own_plans)
+        return samples.placement_of(state.items)
 
-    for own_plan in own_plans:
-        state.reset(samples.items_of(own_plan))
-        keep_if_best()
-    samples.softness = Tuning.softnesses[0]
-    start_from_best(state, own_plans)
-    for softness in Tuning.softnesses:
-        samples.softness = softness
-        improve(state)
-        keep_if_best()
-    state.reset(samples.items_of(best_so_far[0]))
-    restart(state, np.random.default_rng(problem.run.seed), samples.work + Tuning.restart_work)
-    drop_idle_seeds(state)
-    keep_if_best()
+    def _bound_from_below(self, record: Record, stage: Stage) -> None:
+        # If memory runs out there is no certificate, and the solution's notes say so.
+        with stage.problem.run.phase("certifying"), suppress(MemoryLimitError):
+            record.prover.bound_from_below(stage, self._best, record.searcher.incumbent.value, 1)
 
+    def results(self) -> list[InScenario]:
+        in_order = self._records[0].searcher.in_order
+        return [
+            InScenario(
+                yardstick._replace(own_plan=record.searcher.in_order(yardstick.own_plan)),
+                self._solution(
+                    record, in_order(self._best), self._kept[place] if self._kept else None
+                ),
+            )
+            for place, (record, yardstick) in enumerate(
+                zip(self._records, self._yardsticks, strict=True)
+            )
+        ]
 
-def _bound_from_below(scenario: _Solved, placement: Placement) -> None:
-    """Give the allocation a lower bound in this scenario."""
-    record, stage, alone = scenario
-    margin = Tuning.lower_margin * stage.problem.accuracy.epsilon
-    # If memory runs out there is no certificate, and the solution's notes say so.
-    with stage.problem.run.phase("certifying"), suppress(MemoryLimitError):
-        lower = record.proof.lower_bound(placement)
-        lower.choose_samples(margin, alone.value)
-        lower.tighten(margin, stage.plan.bound_allowance, beside=alone.value)
-
-
-def _solution(scenario: _Solved, answer: Tested, is_hurried: bool) -> Solution:
-    """Return the robust allocation as a solution of one scenario, with its status and notes."""
-    record, problem = scenario.record, scenario.stage.problem
-    effort, notes = problem.effort, unused_room(problem, answer.placement)
-    proof = record.proof.certificate(answer.placement) if effort.certify else None
-    status = "time_limit" if is_hurried or record.status == "time_limit" else "converged"
-    if status == "time_limit":
-        notes.append("time_limit cut the work short; with more time the answer may be better")
-    elif effort.gap and proof and proof.ratio >= 1 - effort.gap:
-        status = "gap"
-    elif effort.gap:
-        notes.append(
-            "gap applies to each scenario's own plan, and one plan for all falls short of it"
+    def _solution(self, record: Record, placement: Placement, kept: Kept | None) -> Solution:
+        """Return the robust allocation as a solution of one scenario, with its status and notes."""
+        problem, effort = record.problem, record.problem.effort
+        proof = record.prover.proof.certificate(placement) if effort.certify else None
+        status = "time_limit" if self._is_hurried or record.status == "time_limit" else "converged"
+        notes = [CUT_SHORT] if status == "time_limit" else unused_room(problem, placement)
+        if status != "time_limit" and effort.gap:
+            if proof and proof.ratio >= 1 - effort.gap:
+                status = "gap"
+            else:
+                notes.append(
+                    "gap applies to each scenario's own plan, and one plan for all falls short of it"
+                )
+        if effort.certify and proof is None:
+            notes.append("there was not the time or the memory for a certificate")
+        # One plan for all falls short of each optimum by design, so it is the own plan's ratio that
+        # says whether the bound is loose.
+        notes += [
+            f"of this scenario's own plan, {note}"
+            for note in low_ratio(problem, record.certificate, record.prover.ratio_without_margins)
+        ]
+        return Solution(
+            placement,
+            notes=notes,
+            certificate=proof,
+            floor_cost=kept.floor_cost if kept else None,
+            near_floors=kept.near_floors if kept else (),
+            status=status,
         )
-    if effort.certify and proof is None:
-        notes.append("there was not the time or the memory for a certificate")
-    return Solution(
-        answer.placement,
-        notes=notes,
-        certificate=proof,
-        floor_cost=answer.floor_cost,
-        near_floors=answer.near_floors,
-        status=status,
-    )

@@ -8,26 +8,26 @@ failed a check enters the search, so floors that hold anyway cost one check.
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from ... import _core
-from ...base.checks import counted
-from ...base.run import Stream
-from ...catalog import compiled
-from ...errors import InputError
-from ...results import Estimate
-from ...sampling.figures import Figure, Floor
-from ...sampling.placements import Placement, combined, items_by_node
-from ...sampling.scoring import Scorer
-from ...sampling.stopping import floors_settled, paired_difference
-from ..problem import Problem
+from .... import _core
+from ....base.checks import counted
+from ....base.run import Stream
+from ....catalog import compiled
+from ....errors import InputError
+from ....results import Estimate
+from ....sampling.figures import Figure, Floor
+from ....sampling.placements import Placement, combined, items_by_node
+from ....sampling.scoring import Scorer
+from ....sampling.stopping import floors_settled, paired_difference
+from ...problem import Problem
 from .candidates import for_groups
-from .comparison import Tested
+from .local_search import best_of, drop_idle_seeds, improve, restart, scored
 from .moves import Penalty, SearchState
-from .samples import Samples, SearchSamples, Stage
-from .search import drop_idle_seeds, improve, restart
-from .tuning import Tuning
+from .samples import Samples, SearchSamples
+from .sources import Stage
 
 # A floor counts as kept if the estimate is this many standard errors above it. The allowance for
 # unseen events is left out of that error, or a floor that is met exactly could never be confirmed.
@@ -50,6 +50,15 @@ class FloorsUnmetError(InputError):
     """No allocation was found that keeps the floors."""
 
 
+class Kept(NamedTuple):
+    """An allocation that keeps the floors, as it is in one scenario."""
+
+    placement: Placement
+    # The value that it gives up for them, and the floors that it keeps with little to spare.
+    floor_cost: Estimate
+    near_floors: tuple[Floor, ...]
+
+
 class Floors:
     """The floors of one problem, or the same floors in each of several scenarios."""
 
@@ -59,30 +68,31 @@ class Floors:
         self._floors = list(self._problem.floors)
         self._least = np.array([*self._problem.floors.values()] * len(problems))
         self._checks = 0
-        # The last argument of `kept` and its answer, since later rounds may ask again.
-        self._last: tuple[Tested, list[Tested]] | None = None
 
     def kept(
-        self, stages: list[Stage], free: list[Tested], join: Join = lambda pools: pools[0]
-    ) -> list[Tested]:
+        self, stages: list[Stage], free: Placement, join: Join = lambda pools: pools[0]
+    ) -> list[Kept]:
         """Return an allocation that keeps the floors, with the value that this costs.
 
-        `free` is the best allocation without floors. `stages`, `free` and the answer each have an
-        entry for every scenario. It raises `FloorsUnmetError` if no such allocation is found.
+        `free` is the best allocation without floors. `stages` and the answer each have an entry for
+        every scenario. It raises `FloorsUnmetError` if no such allocation is found.
         """
-        if not self._floors:
-            return free
-        if self._last is None or self._last[0] is not free[0]:
-            with self._problem.run.phase("meeting the floors"):
-                placement, figures = self._meet(stages, join, free[0].placement)
-                costs = [_cost(problem, free[0].placement, placement) for problem in self._problems]
-            is_near = np.array([figure.mean for figure in figures]) < _NEAR * self._least
-            answers = [
-                Tested(placement, best.value - cost.mean, best.scale, 0, cost, tuple(near))
-                for best, cost, near in zip(free, costs, self._by_scenario(is_near), strict=True)
-            ]
-            self._last = free[0], answers
-        return self._last[1]
+        with self._problem.run.phase("meeting the floors"):
+            return self._as_kept(free, *self._meet(stages, join, free))
+
+    def confirmed(self, placement: Placement) -> list[Kept]:
+        """Return what `kept` would if the allocation keeps the floors as it is, or else []."""
+        with self._problem.run.phase("meeting the floors"):
+            figures = self.check(placement)
+            is_short = self._missing(figures).any()
+            return [] if is_short else self._as_kept(placement, placement, figures)
+
+    def _as_kept(self, free: Placement, placement: Placement, figures: list[Figure]) -> list[Kept]:
+        is_near = np.array([figure.mean for figure in figures]) < _NEAR * self._least
+        return [
+            Kept(placement, _cost(problem, free, placement), tuple(near))
+            for problem, near in zip(self._problems, self._by_scenario(is_near), strict=True)
+        ]
 
     def _by_scenario(self, is_chosen: np.ndarray) -> list[list[Floor]]:
         """Return the floors that a mask over all figures selects, as a list for each scenario."""
@@ -97,7 +107,7 @@ class Floors:
         has_failed = np.zeros(len(self._least), bool)
         search = None
         while (missing := self._missing(checks[-1])).any():
-            if len(checks) == Tuning.floor_checks or not self._problem.open_budgets:
+            if len(checks) == stages[0].plan.tuning.floor_checks or not self._problem.open_budgets:
                 raise self._unmet(checks)
             # A floor that fails for the first time needs new samples, which count its figure.
             if search is None or (missing[~has_failed] > 0).any():
@@ -176,24 +186,29 @@ class _FloorSearch:
     ) -> None:
         """Draw samples on which the `floors`, a list for each scenario, can be measured."""
         problem, nodes, widened, shares = stages[0].problem, set(items_by_node(start)), [], []
+        tuning = stages[0].plan.tuning
         for stage, its_floors in zip(stages, floors, strict=True):
             # A small floor is met by few roots, so it may need more than the search had.
             shares.append(_shares_of_roots(stage.problem, its_floors))
-            affordable = stage.plan.search_allowance / stage.plan.cost_per_root / Tuning.most_growth
-            needed = Tuning.least_hits / shares[-1].min(initial=np.inf)
+            affordable = stage.plan.search_allowance / stage.plan.cost_per_root / tuning.most_growth
+            needed = tuning.least_hits / shares[-1].min(initial=np.inf)
             roots = max(stage.roots, min(needed, affordable))
             groups = [floor.number for floor in its_floors if floor.is_welfare]
             nodes |= stage.candidates.for_search | for_groups(
                 stage.problem, stage.plan, groups, roots
             )
-            widened.append(stage._replace(roots=roots))
+            widened.append(stage.resized(roots))
         pools = [
-            SearchSamples(stage, nodes, Stream.FLOOR_SEARCH, its_floors)
+            stage.first_samples(nodes, Stream.FLOOR_SEARCH, its_floors)
             for stage, its_floors in zip(widened, floors, strict=True)
         ]
         samples = join(pools)
-        self._state = SearchState(problem, samples, Tuning.tolerance * problem.accuracy.epsilon)
+        self._state = SearchState(
+            problem, samples, tuning, tuning.tolerance * problem.accuracy.epsilon
+        )
         self._state.reset(samples.items_of(start))
+        starts = (own for own in stages[0].candidates.starts if problem.allows(own))
+        self._starts = [samples.items_of(own) for own in starts]
         self._scales = samples.floor_scales
         self._least = np.array(
             [problem.floors[floor] for its_floors in floors for floor in its_floors]
@@ -221,7 +236,9 @@ class _FloorSearch:
         a target rises by that and a little more.
         """
         state = self._state
-        more = 1 if self._is_first else missing / self._scales + Tuning.extra_aim * self._least
+        more = (
+            1 if self._is_first else missing / self._scales + state.tuning.extra_aim * self._least
+        )
         raised = np.maximum(self._targets, state.floor_figures + more)
         self._targets, self._is_first = np.where(missing > 0, raised, self._targets), False
         prices = _FIRST_PRICE * max(abs(state.value), _core.ONE_ADOPTER) / self._targets
@@ -232,6 +249,10 @@ class _FloorSearch:
                 break
             prices = np.where(is_short, 2 * prices, prices)
         state.penalty = Penalty(self._targets, prices, _STRICT)
+        # A simple plan may keep the floors as it is, and at a lower cost.
+        state.reset(
+            best_of(scored(state, own) for own in (state.items.copy(), *self._starts)).items
+        )
         improve(state)
         restart(state, self._rng, self._allowance)
         drop_idle_seeds(state)

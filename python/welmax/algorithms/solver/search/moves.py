@@ -10,13 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import _core
-from ...catalog import compiled
-from ...catalog.relations import members
-from ..problem import Problem
-from .offers import single_offers, surplus_of_bundles
+from ....catalog.relations import members
+from ...problem import Problem
+from ..tuning import Tuning
+from .offers import offers_of
 from .samples import Samples
-from .tuning import Tuning
 
 
 class Moves(NamedTuple):
@@ -51,29 +49,27 @@ class Penalty(NamedTuple):
 class SearchState:
     """An allocation on some samples. The search raises its *merit*: objective less penalty."""
 
-    def __init__(self, problem: Problem, samples: Samples, indifference: float = 0) -> None:
+    def __init__(
+        self, problem: Problem, samples: Samples, tuning: Tuning, indifference: float = 0
+    ) -> None:
         """Start with no new seeds, and remove any that the samples still have."""
-        self.samples, self._indifference = samples, indifference
+        self.samples, self.tuning, self._indifference = samples, tuning, indifference
         seeded = np.flatnonzero(samples.items)
         samples.assign(seeded, np.zeros(len(seeded), np.uint64))
         self.penalty: Penalty | None = None
-        self.capacities, self.common = problem.constraints.capacities, problem.constraints.common
+        self._constraints, self.sizes = problem.constraints, problem.constraints.sizes
+        self.capacities, self.common = self._constraints.capacities, self._constraints.common
         self._one_per_user = problem.one_per_user
         # The capacity that is left in each row.
         self.slack = self.capacities.copy()
         nodes = samples.nodes
-        self._usage = {
-            item: problem.constraints.usage(item, nodes) for item in problem.open_budgets
-        }
         self._rows = problem.constraints.rows(nodes)
-        # By candidate: the items that it may not get, because it has them as a fixed seed or is not
-        # eligible.
-        self._barred = samples.items_of(problem.fixed)
-        if problem.one_per_user:
-            self._barred[self._barred != 0] = problem.in_play
-        for item in problem.open_budgets:
-            self._barred[~problem.eligibility.allows(item, nodes)] |= np.uint64(1 << item)
-        self._offers = _offers(problem, samples)
+        self._barred = problem.barred_items(nodes)
+        self._offers = [
+            offer
+            for offer in offers_of(problem)
+            if offer.bit_count() == 1 or not self._one_per_user
+        ]
         at = np.repeat(np.arange(len(nodes)), len(self._offers))
         added = np.tile(np.array(self._offers, np.uint64), len(nodes))
         # Every offer at every candidate, in the candidates' order.
@@ -104,7 +100,7 @@ class SearchState:
     @property
     def negligible(self) -> float:
         """The gain in merit below which a pass of the search is the last."""
-        return Tuning.negligible_pass * self._indifference * abs(self.value)
+        return self.tuning.negligible_pass * self._indifference * abs(self.value)
 
     def figure_gains(self, moves: Moves) -> np.ndarray:
         """Return what each move alone would add to each figure."""
@@ -143,10 +139,6 @@ class SearchState:
         """Return whether each move applies, and alone keeps within the constraints."""
         return np.asarray(self.applies(moves) & (moves.usage <= self.slack[moves.rows]).all(axis=1))
 
-    def sizes(self, usage: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        """Return each usage as one number: the sum of its shares of the rows' capacities."""
-        return np.asarray((usage / self.capacities[rows]).sum(axis=-1))
-
     def make(self, moves: Moves) -> None:
         """Make the moves, which must all be at different candidates."""
         self.samples.assign(moves.at, self.items[moves.at] & ~moves.removed | moves.added)
@@ -175,6 +167,20 @@ class SearchState:
         at, added, removed = np.concatenate(rows, axis=1)
         return self._allowed(at.astype(np.int64), added, removed)
 
+    def removals(self) -> Moves:
+        """Return the moves that take one item, or all of them, from a seed."""
+        moves = self.moves_at_seeds()
+        return moves.take(moves.added == 0)
+
+    def additions_of(self, items: np.ndarray) -> Moves:
+        """Return the moves that give each candidate these items, without any that are barred."""
+        at = np.flatnonzero(items)
+        return self._allowed(at, items[at], np.zeros(len(at), np.uint64))
+
+    def merits_of(self, moves: Moves) -> np.ndarray:
+        """Return what each move alone would add to the merit."""
+        return self.merit_gains(self.figure_gains(moves))
+
     def _allowed(self, at: np.ndarray, added: np.ndarray, removed: np.ndarray) -> Moves:
         """Return the table of those moves that add no barred item."""
         kept = self._barred[at] & added == 0
@@ -182,29 +188,6 @@ class SearchState:
 
     def _table(self, at: np.ndarray, added: np.ndarray, removed: np.ndarray) -> Moves:
         """Return the moves as a table, with what each uses of the constraints."""
-        usage = np.zeros((len(at), self._rows.shape[1]), np.int64)
-        for sign, items in ((1, added), (-1, removed)):
-            for item in members(int(np.bitwise_or.reduce(items))):
-                has = np.flatnonzero(items & np.uint64(1 << item))
-                usage[has] += sign * self._usage[item][at[has]]
+        usage_of, nodes = self._constraints.usage_of, self.samples.nodes[at]
+        usage = usage_of(added, nodes) - usage_of(removed, nodes)
         return Moves(at, added, removed, usage, self._rows[at])
-
-
-def _offers(problem: Problem, samples: Samples) -> list[int]:
-    """Return each item, and the bundles that beat their parts on average over the noise."""
-    singles = single_offers(problem)
-    if problem.one_per_user:
-        return singles
-    surplus = surplus_of_bundles(problem)
-    bundles = list(surplus)[: 4 + 2 * len(singles)]
-    asked = [*bundles, *(1 << item for item in members(problem.in_play))]
-    worth = dict(zip(asked, samples.mean_worths(asked), strict=True)) if bundles else {}
-    # The engine rounds each worth down to a whole unit, so a lead must exceed that rounding.
-    better = [
-        bundle & sum(singles)
-        for bundle in bundles
-        if worth[bundle] > sum(worth[1 << item] for item in members(bundle)) + _core.MAX_ITEMS
-        # Those averages may not show a bundle that only holders of other items would take.
-        or (surplus[bundle] > 0 and compiled(problem.catalog).holders)
-    ]
-    return singles + list(dict.fromkeys(better))

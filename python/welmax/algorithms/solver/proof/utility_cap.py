@@ -12,9 +12,9 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from ... import _core
-from ...catalog.relations import members
-from ...catalog.tables import CompiledCatalog
+from .... import _core
+from ....catalog.relations import members
+from ....catalog.tables import CompiledCatalog
 
 # The excess allowed for each addition is tried at the mean utility, and at this many halvings of
 # it.

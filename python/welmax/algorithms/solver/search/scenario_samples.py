@@ -1,38 +1,58 @@
 """Joins several scenarios' samples into one set, whose value is the least share in any scenario.
 
 A scenario's *share* is the allocation's value there, divided by that of the scenario's own best
-plan. A plain minimum would give no credit for raising one of two scenarios that are level. So the
+plan. Where that plan gains nothing, the share is 1 less the harm done, as a part of what is at
+stake there.
+
+A plain minimum would give no credit for raising one of two scenarios that are level. So the
 value is a soft minimum, which lies at most `softness` times ln(scenarios) below the plain one.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ...sampling.placements import Placement
+from ....sampling.placements import Placement
 from .samples import SearchSamples
-from .tuning import Tuning
 
 # A share of 1, in the search's units.
 _WHOLE = 2.0**30
+
+
+class Yardstick(NamedTuple):
+    """What one scenario's shares are measured by."""
+
+    own_plan: Placement
+    # 0 if that plan gains. Otherwise the harm at which the share would be 0.
+    at_stake: float
+    counts_gain: bool
+
+    def share(self, values: np.ndarray, best: float) -> np.ndarray:
+        """Return the shares of plans of these values, given the value of the scenario's own."""
+        return np.asarray(1 + (values - best) / self.at_stake if self.at_stake else values / best)
 
 
 class ScenarioSamples:
     """`Samples` whose figures are each scenario's share, and then all the figures with floors."""
 
     def __init__(
-        self, pools: list[SearchSamples], own_plans: list[Placement], counts_gain: bool
+        self, pools: list[SearchSamples], yardsticks: list[Yardstick], softness: float
     ) -> None:
-        """Join the pools, which must have the same candidates, including the `own_plans`' seeds."""
+        """Join the pools, which must have the same candidates, including the own plans' seeds."""
         self._pools = pools
         self.nodes, self.items = pools[0].nodes, np.zeros_like(pools[0].items)
-        self.objectives = len(pools)
-        self.softness = Tuning.softnesses[-1]
-        self._baselines = np.array([pool.totals[0] if counts_gain else 0 for pool in pools])
-        best = [_objective_of(pool, plan) for pool, plan in zip(pools, own_plans, strict=True)]
-        self._per_unit = _WHOLE / np.maximum(1, best - self._baselines)
+        self.objectives, self.softness = len(pools), softness
+        self.sees_everyone = all(pool.sees_everyone for pool in pools)
+        best, wholes = [], []
+        for pool, (own_plan, at_stake, counts_gain) in zip(pools, yardsticks, strict=True):
+            baseline = pool.totals[0] if counts_gain else 0
+            best.append(_objective_of(pool, own_plan))
+            wholes.append(at_stake / pool.scale if at_stake else best[-1] - baseline)
+        # The objective at which each share is 0, and the search's units in one of the objective's.
+        self._baselines = np.subtract(best, wholes)
+        self._per_unit = _WHOLE / np.maximum(1, wholes)
 
     @property
     def work(self) -> int:
@@ -68,10 +88,6 @@ class ScenarioSamples:
         totals = self.totals
         lags = self.value(totals) - totals[: self.objectives]
         return np.asarray(np.exp(lags / (self.softness * _WHOLE)))
-
-    def mean_worths(self, offers: Sequence[int]) -> list[int]:
-        worths = [pool.mean_worths(offers) for pool in self._pools]
-        return [sum(by_pool) for by_pool in zip(*worths, strict=True)]
 
     def gains(self, candidates: np.ndarray, items: np.ndarray) -> np.ndarray:
         return self._joined([pool.gains(candidates, items) for pool in self._pools])

@@ -8,15 +8,14 @@ from __future__ import annotations
 
 import math
 
-from ... import _core
-from ...base.run import Stream
-from ...catalog import compiled
-from ...catalog.relations import items_in
-from ...sampling.placements import Placement, combined
-from ...sampling.scoring import BLIND_DISCOUNT, TURNING_COST, RunningScores, Scorer
-from ..bounds import Bets, samples_to_bet
-from ..problem import Problem
-from .tuning import Tuning
+from .... import _core
+from ....base.run import Stream
+from ....catalog import compiled
+from ....catalog.relations import items_in
+from ....sampling.placements import Placement, combined
+from ....sampling.scoring import BLIND_DISCOUNT, TURNING_COST, RunningScores, Scorer
+from ...bounds import Bets, samples_to_bet
+from ...problem import Problem
 
 # Given any finite cap on a user's utility, the engine leaves out its control variate, which could
 # make terms negative. This cap is too high to have another effect.
@@ -26,6 +25,8 @@ _SMALLEST_MEAN = 1e-140
 # With few terms, the bound is a share ln(1/δ) / terms too low, however little they vary.
 _LEAST_TERMS = 256
 _WIDEST_MARGIN = 0.25
+# An early variance is unreliable, so a batch is at most this many times the samples so far.
+_MOST_GROWTH = 2.5
 
 
 class LowerBound:
@@ -82,9 +83,9 @@ class LowerBound:
             if not has_seen_nothing and self.value + self._shift >= mean * (1 - aim):
                 return
             stake, needed = samples_to_bet(aim, variance, self._log_inv_delta)
-            # An early variance is unreliable, so growth is limited. A last step is not made tiny.
+            # A last step is not made tiny.
             wanted = math.inf if has_seen_nothing else max(needed - self.samples, self.samples / 8)
-            step = min(wanted, Tuning.least_growth * self._scores.samples, most - self.samples)
+            step = min(wanted, _MOST_GROWTH * self._scores.samples, most - self.samples)
             end = self.samples + self._scorer.rounded_up(self._method, max(2, step))
             scores = self._scorer.draw(self._method, self.samples, end, _NO_CAP)
             self._bets.place(stake, *self._moments(scores), scores.samples)

@@ -14,18 +14,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import _core
-from ...catalog import Catalog
-from ...catalog.relations import members
-from ...sampling.placements import Placement, engine_seeds
-from ...sampling.rr_sets import RRPool, RRSetSpec
-from ...sampling.rr_shards import RuleOnShard
-from ...sampling.shards import ShardContext
-from ...sampling.world_pool import WorldPool
-from ..problem import Problem
-from ..shared_worlds import best_nodes
-from .plan import Plan
-from .tuning import Tuning
+from .... import _core
+from ....base.run import Stream
+from ....catalog import Catalog
+from ....catalog.relations import members
+from ....sampling.placements import Placement, engine_seeds
+from ....sampling.rr_sets import RRPool, RRSetSpec
+from ....sampling.rr_shards import RuleOnShard
+from ....sampling.scoring import START_COST
+from ....sampling.shards import ShardContext
+from ....sampling.world_pool import WorldPool
+from ...problem import Problem
+from ...shared_worlds import best_nodes
+from ..plan import Plan
+from ..tuning import Tuning
+
+# A walk that is meant to be whole still ends at this many nodes, which keeps a huge graph's giant
+# part out of memory. However long they are, this many walks are made.
+WHOLE_WALK, _LEAST_WALKS = 2**16, 32
 
 
 class Room(NamedTuple):
@@ -36,6 +42,7 @@ class Room(NamedTuple):
 
     problem: Problem
     items: list[int]
+    tuning: Tuning
 
     @property
     def prices_differ(self) -> bool:
@@ -63,7 +70,7 @@ class Room(NamedTuple):
         is above 0.
         """
         left = self.problem.quotas.places_left(ranked, width)
-        is_kept = left >= (-Tuning.spare_per_quota if spare else 0)
+        is_kept = left >= (-self.tuning.spare_per_quota if spare else 0)
         nodes = np.asarray(ranked, np.int64)[is_kept]
         # The spare nodes of a group that is full take no room.
         shares = np.where(left[is_kept] >= 0, self.shares(nodes), 0)
@@ -74,7 +81,7 @@ class Room(NamedTuple):
     def depth(self, width: float) -> int:
         """Return the most nodes that a head of this width can have, if there are no quotas."""
         seeds = min(self.problem.most_seeds, sum(self.problem.budgets[item] for item in self.items))
-        return min(math.ceil(width * seeds) + Tuning.spare, self.problem.graph.num_nodes)
+        return min(math.ceil(width * seeds) + self.tuning.spare, self.problem.graph.num_nodes)
 
     def best(self, spec: RRSetSpec, scores: np.ndarray, width: float) -> list[int]:
         """Return the nodes with the highest scores, enough of them for a head of this width."""
@@ -82,7 +89,7 @@ class Room(NamedTuple):
             return best_nodes(spec, scores, self.depth(width))
         # The best of a weak group may lie anywhere in the ranking.
         depth = max(self.depth(width), int(np.count_nonzero(scores)))
-        return self.head(best_nodes(spec, scores, depth), width, Tuning.spare)
+        return self.head(best_nodes(spec, scores, depth), width, self.tuning.spare)
 
 
 class Ranking(NamedTuple):
@@ -100,54 +107,92 @@ class Ranking(NamedTuple):
 
     def heads(self, width: float) -> set[int]:
         """Return greedy's nodes, and the head of this width from each of the other orders."""
-        room, spare = self.room, Tuning.spare
+        room, spare = self.room, self.room.tuning.spare
         return {
             *self.cover,
             *(node for order in self.alone for node in room.head(order, width, spare)),
             *(
                 node
                 for order in self.for_the_money
-                for node in room.head(order, width * Tuning.width_by_price, spare)
+                for node in room.head(order, width * room.tuning.width_by_price, spare)
             ),
         }
 
 
-def by_reach(
-    room: Room, plan: Plan, fixed: list[int], roots: float, stream: int, leaders: list[int]
-) -> Ranking:
-    """Rank nodes by the users whom they reach and the `fixed` nodes do not.
+def rooms_of(problem: Problem, tuning: Tuning) -> list[Room]:
+    """Group the items that compete for seeds: those with equal costs and eligible nodes."""
+    alike: dict[tuple[int, int], list[int]] = {}
+    for item in problem.items_best_first:
+        costs = problem.spending.of(item)
+        prices = id(costs) if costs.ndim and problem.spending.money_budget_of(item) else 0
+        alike.setdefault((prices, id(problem.eligibility.of(item))), []).append(item)
+    return [Room(problem, items, tuning) for items in alike.values()]
 
-    On shared worlds, the `leaders` are considered whatever their scores.
+
+def room_for(problem: Problem, offer: int, tuning: Tuning) -> Room:
+    """Return the room for an offer, which is that of its item with the smallest budget."""
+    return Room(problem, [min(members(offer), key=problem.budgets.__getitem__)], tuning)
+
+
+def by_reach(room: Room, plan: Plan, roots: float, stream: int, known: list[int]) -> Ranking:
+    """Rank nodes by the users whom they reach and the fixed seeds do not.
+
+    On shared worlds, the `known` nodes are considered whatever their scores.
     """
+    spec = _plain_sets(room)
     if plan.ranks_on_worlds:
-        return _on_worlds(room, _plain_sets(room, fixed), roots, stream, leaders)
-    return by_walks(room, fixed, plan.ranking_cut, roots, stream)
+        return _on_worlds(room, spec, roots, stream, known)
+    return _on_walks(room, spec.cut_short(plan.ranking_cut), roots, stream)
 
 
-def by_walks(room: Room, fixed: list[int], cut: int, roots: float, stream: int) -> Ranking:
-    """Rank nodes as `by_reach` does, but always on walks, which end at `cut` nodes."""
-    return _on_walks(room, _plain_sets(room, fixed).cut_short(cut), roots, stream)
+def far_reaching(room: Room, plan: Plan) -> list[int]:
+    """Return greedy's nodes on a few whole walks, if there are parts too large for `by_reach`.
+
+    That looks only so far from each user, and so misses a node that reaches much through others.
+    """
+    if not room.problem.source.giant_size:
+        return []
+    spec = _plain_sets(room).cut_short(WHOLE_WALK)
+    pool = within_work(spec, Stream.CANDIDATES, math.inf, plan.unnoticed_work)
+    order = pool.select(room.depth(1))
+    return order.seeds[: order.gains.index(order.gains[-1])]
 
 
-def _plain_sets(room: Room, fixed: list[int]) -> RRSetSpec:
-    return RRSetSpec(room.problem.source, fixed, room.problem.eligibility.of_any(room.items))
+def _plain_sets(room: Room) -> RRSetSpec:
+    problem = room.problem
+    return RRSetSpec(problem.source, problem.fixed_nodes, problem.eligibility.of_any(room.items))
 
 
 def by_worth(
-    problem: Problem,
-    plan: Plan,
-    offer: int,
-    placed: Placement,
-    roots: float,
-    stream: int,
-    group: int = _core.NO_GROUP,
+    problem: Problem, plan: Plan, offer: int, walks: float, stream: int, group: int = _core.NO_GROUP
 ) -> Ranking:
-    """Rank nodes by what the offer there would add to the `placed` seeds, for all or one group."""
-    rule = partial(_gain_sets, problem.catalog, offer, placed, plan.ranking_cut, group)
-    scarcest = min(members(offer), key=problem.budgets.__getitem__)
+    """Rank nodes by what the offer there would add to the fixed seeds, for all or one group."""
+    spec = gain_sets(problem, offer, problem.fixed, plan.ranking_cut, group)
+    return _on_walks(room_for(problem, offer, plan.tuning), spec, walks, stream)
+
+
+def gain_sets(
+    problem: Problem, offer: int, placed: Placement, cut: int, group: int = _core.NO_GROUP
+) -> RRSetSpec:
+    """Return the kind of RR set that weighs what the offer would add to the `placed` seeds."""
+    rule = partial(_gain_sets, problem.catalog, offer, placed, cut, group)
     eligible = problem.eligibility.of_any(members(offer))
-    spec = RRSetSpec(problem.source, [], eligible, RuleOnShard(rule), ())
-    return _on_walks(Room(problem, [scarcest]), spec, roots, stream)
+    return RRSetSpec(problem.source, [], eligible, RuleOnShard(rule), ())
+
+
+def gain_scale(problem: Problem, offer: int, placed: Placement) -> float:
+    """Return the objective that a full weight stands for in those sets."""
+    return _gain_sets(problem.catalog, offer, placed, 1, _core.NO_GROUP, problem.source.here).scale
+
+
+def within_work(spec: RRSetSpec, stream: int, samples: float, work: float) -> RRPool:
+    """Return a pool of this many samples, or of fewer if they would take more visits than `work`."""
+    pool = RRPool(spec, stream)
+    pool.grow(_LEAST_WALKS)
+    while (affordable := min(samples, work / (START_COST + pool.mean_size))) > 1.2 * pool.size:
+        # A few walks may have missed the long ones, so the pool grows in steps.
+        pool.grow(min(affordable, 16 * pool.size))
+    return pool
 
 
 def _gain_sets(
@@ -161,10 +206,10 @@ def _gain_sets(
 def _on_walks(room: Room, spec: RRSetSpec, roots: float, stream: int) -> Ranking:
     """Rank nodes on the spec's RR sets, with one walk for each root."""
     pool = RRPool(spec, stream)
-    pool.grow(max(roots, Tuning.first_roots))
+    pool.grow(max(roots, room.tuning.first_roots))
     if room.prices_differ or room.problem.quotas:
-        return _with_cover(room, pool, *_by_score(room, spec, [pool.node_gains()]))
-    return _with_cover(room, pool, [pool.best_alone(room.depth(Tuning.bound_width))], [])
+        return _with_cover(room, pool, *by_score(room, spec, [pool.node_gains()]))
+    return _with_cover(room, pool, [pool.best_alone(room.depth(room.tuning.bound_width))], [])
 
 
 def _on_worlds(
@@ -176,38 +221,27 @@ def _on_worlds(
     scores screen them. The nodes with the strongest arcs get to the giant part first. The other
     seeds are chosen for what they reach beyond it, which is counted once the strongest cover it.
     """
-    worlds = max(Tuning.first_worlds // 2, math.ceil(roots / spec.num_nodes))
+    worlds = max(room.tuning.first_worlds // 2, math.ceil(roots / spec.num_nodes))
     strengths = spec.network.out_strengths(spec.run.context)
-    strongest = best_nodes(spec, strengths, Tuning.spare)
+    strongest = best_nodes(spec, strengths, room.tuning.spare)
     pool = WorldPool(spec, stream)
     beyond = pool.marginal_reach(strongest, 0, worlds)[0]
-    alone, for_the_money = _by_score(room, spec, [strengths, beyond])
-    screened = Ranking(room, leaders, 0, alone, for_the_money).heads(Tuning.bound_width)
+    alone, for_the_money = by_score(room, spec, [strengths, beyond])
+    screened = Ranking(room, leaders, 0, alone, for_the_money).heads(room.tuning.bound_width)
     # Greedy gets fresh worlds, since these nodes look too good on the worlds that screened them.
-    fresh = worlds, worlds + math.ceil(worlds / Tuning.ranking_share)
-    pool.draw(sorted(screened), *fresh)
-    ranking = _with_cover(room, pool, alone, for_the_money)
-    # Where there are many large communities, the best nodes may all lie in a few of them. So greedy
-    # also looks at the rivals: nodes that reach more than its last seed adds.
-    seeds = max(1, len(room.head(ranking.cover, 1)))
-    last_gain = pool.gain(seeds) - pool.gain(seeds - 1)
-    rivals = best_nodes(spec, beyond, Tuning.most_rivals * len(screened))
-    rivals = [node for node in rivals if beyond[node] > last_gain]
-    if screened.issuperset(rivals):
-        return ranking
-    pool.draw(sorted(screened.union(rivals)), *fresh)
+    pool.draw(sorted(screened), worlds, worlds + math.ceil(worlds / room.tuning.side_share))
     return _with_cover(room, pool, alone, for_the_money)
 
 
-def _by_score(
+def by_score(
     room: Room, spec: RRSetSpec, scores: list[np.ndarray]
 ) -> tuple[list[list[int]], list[list[int]]]:
     """Return the best nodes by each score, and by each score for the money if prices differ."""
-    alone = [room.best(spec, score, Tuning.bound_width) for score in scores]
+    alone = [room.best(spec, score, room.tuning.bound_width) for score in scores]
     if not room.prices_differ:
         return alone, []
     shares = room.shares(np.arange(spec.num_nodes))
-    width = Tuning.bound_width * Tuning.width_by_price
+    width = room.tuning.bound_width * room.tuning.width_by_price
     return alone, [room.best(spec, score / shares, width) for score in scores]
 
 
@@ -215,5 +249,5 @@ def _with_cover(
     room: Room, pool: RRPool, alone: list[list[int]], for_the_money: list[list[int]]
 ) -> Ranking:
     """Run greedy on the pool, and return the ranking with its order added."""
-    order = pool.select(len(room.head(alone[0], Tuning.search_width)) + Tuning.spare)
+    order = pool.select(len(room.head(alone[0], room.tuning.search_width)) + room.tuning.spare)
     return Ranking(room, order.seeds, order.gains.index(order.gains[-1]), alone, for_the_money)

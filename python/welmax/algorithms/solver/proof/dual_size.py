@@ -9,16 +9,16 @@ from __future__ import annotations
 
 import math
 
-from ...base.run import Stream
-from ...sampling.cascade_sizes import set_sizes
-from ...sampling.rr_sets import RRPool, RRSetSpec
-from ...sampling.scoring import BLIND_DISCOUNT, ONE_ITEM, Scorer
-from ...sampling.stopping import precision
-from ..problem import Problem
-from .candidates import Candidates
-from .comparison import Tested
-from .plan import Plan
-from .tuning import Tuning
+from ....base.run import Stream
+from ....sampling.cascade_sizes import set_sizes
+from ....sampling.rr_sets import RRPool, RRSetSpec
+from ....sampling.scoring import BLIND_DISCOUNT, ONE_ITEM, Scorer
+from ....sampling.stopping import precision
+from ...problem import Problem
+from ..schedule import DualRoom
+from ..search.incumbent import Incumbent
+from ..search.sources import Stage
+from ..tuning import Tuning
 from .upper_bound import UpperBound
 
 # Beyond this, the engine's whole sums could overflow.
@@ -31,22 +31,17 @@ class DualSizes:
     """The sizes for one problem's attempts at the upper bound, refined after each attempt."""
 
     def __init__(
-        self,
-        problem: Problem,
-        plan: Plan,
-        candidates: Candidates,
-        best: Tested,
-        epsilon: float,
-        visits_per_second: float,
+        self, stage: Stage, best: Incumbent, epsilon: float, visits_per_second: float
     ) -> None:
-        self._problem, self._plan = problem, plan
-        self._margin = Tuning.upper_margin * epsilon
+        problem, plan = self._problem, self._plan = stage.problem, stage.plan
+        self._tuning = plan.tuning
+        self._margin = self._tuning.upper_margin * epsilon
         # One sample's variance over its squared mean, which is the odds against a root being
         # reached. It is kept at 1 or more, since the dual's prices overfit even if most roots are.
         everyone = problem.source.total_weight * problem.value_per_hit
         self._relative_variance = max(1, everyone / best.value - 1) if best.value > 0 else math.inf
         seeds = sum(map(len, best.placement.values()))
-        self._overfit = Tuning.overfit_per_seed * seeds
+        self._overfit = self._tuning.overfit_per_seed * seeds
         # The share of the samples that contain a given seed. A node that is nearly as good is in
         # about as many.
         self._share_of_seed = 1 / (self._relative_variance + 1) / max(1, seeds)
@@ -55,7 +50,7 @@ class DualSizes:
         self._columns_failed = False
         # The mean number of candidates in a sample, once an attempt has shown it.
         self._appearances = 0.0
-        self.cut = self._best_cut(problem.fixed_nodes + candidates.leaders)
+        self.cut = self._best_cut(problem.fixed_nodes + stage.candidates.leaders)
         # Multiplies the dual's steps. Without a giant part, the many small samples merge into a few
         # distinct ones, so more steps cost little.
         self.effort = 3 if plan.ranks_on_worlds and not problem.source.giant_size else 1
@@ -63,23 +58,16 @@ class DualSizes:
         self.largest = 0
         self._fitting = float(_MOST_SAMPLES)
         self._visits_per_second = visits_per_second
-        # Whether the time limit lowered the last answer of `samples`.
-        self.is_hurried = False
 
-    def samples(self, width: float, log_inv_delta: float) -> int:
-        """Return the samples for a margin `width` times as wide as epsilon asks for.
-
-        The allowance of work, the memory and the time limit may lower that, even to 0.
-        """
+    def room(self, log_inv_delta: float) -> DualRoom:
+        """Return the samples for the margin that epsilon asks for, and the limits on them."""
         needed, cost = self._needed(log_inv_delta), self._cost(self.cut)
         affordable = self._plan.bound_allowance / cost
         # If the best allocation seems to have no value, no number of samples would prove a ratio.
         usual = min(needed, affordable) if needed < math.inf else affordable / BLIND_DISCOUNT
-        wanted = min(max(_LEAST_SAMPLES, usual / width**2), self._fitting)
-        seconds = Tuning.step_share * self._problem.run.alarm.seconds_left
+        seconds = self._tuning.step_share * self._problem.run.alarm.seconds_left
         in_time = seconds * self._visits_per_second / cost
-        self.is_hurried = in_time < wanted
-        return max(0, int(min(wanted, in_time)))
+        return DualRoom(usual, _LEAST_SAMPLES, self._fitting, in_time, self.largest)
 
     def least_gain(self, columns: int) -> float:
         """Return the share by which `columns` more candidates must lower the bound to be kept.
@@ -88,10 +76,10 @@ class DualSizes:
         """
         if self._columns_failed:
             return math.inf
-        more = Tuning.visits_per_appearance * columns * self._share_of_seed
+        more = self._tuning.visits_per_appearance * columns * self._share_of_seed
         cost = self._cost(self.cut)
         widening = self._widening(cost + more) - self._widening(cost)
-        return Tuning.loose + Tuning.overfit_among_equals * self._margin * widening
+        return self._tuning.loose + self._tuning.overfit_among_equals * self._margin * widening
 
     def took(self, samples: int, bound: UpperBound, seconds: float) -> None:
         """Record what an attempt showed about the cost of samples."""
@@ -110,7 +98,7 @@ class DualSizes:
     def _cost(self, cut: int) -> float:
         """Return the cost of one sample in visits. A `cut` of 0 means that walks are not cut."""
         walk = self._plan.walk_cost(cut or math.inf)
-        return walk + Tuning.visits_per_appearance * self._appearances
+        return walk + self._tuning.visits_per_appearance * self._appearances
 
     def _widening(self, cost: float) -> float:
         """Return the factor by which the work allowance widens the margin, at this cost."""
@@ -126,8 +114,9 @@ class DualSizes:
         """
         if not self._problem.source.giant_size:
             return 0
-        later = Tuning.later_cut if self._problem.users_differ else 1
-        losses = {later * cut: loss for cut, loss in _losses_by_cut(self._problem, seeds).items()}
+        later = self._tuning.later_cut if self._problem.users_differ else 1
+        by_cut = _losses_by_cut(self._problem, seeds, self._tuning)
+        losses = {later * cut: loss for cut, loss in by_cut.items()}
 
         def margin(cut: int) -> float:
             # Dearer samples use work that could have narrowed the margin, by the square root of
@@ -140,39 +129,39 @@ class DualSizes:
         return next(cut for cut, cost in costs.items() if cost <= least + self._margin / 3)
 
 
-def _losses_by_cut(problem: Problem, seeds: list[int]) -> dict[int, float]:
+def _losses_by_cut(problem: Problem, seeds: list[int], tuning: Tuning) -> dict[int, float]:
     """Return, for each cut, the share by which it inflates the best reach of this many seeds.
 
     A cut walk counts as reached, although the seeds might miss it. And if cut walks lie in many
     separate parts of the graph, the seeds that those parts would need are free to go elsewhere.
     """
     source = problem.source
-    walks = math.ceil(Tuning.least_hits * source.graph.num_nodes / source.giant_size)
+    walks = math.ceil(tuning.least_hits * source.graph.num_nodes / source.giant_size)
     spec = RRSetSpec(source, [], problem.eligibility.of_any(problem.open_budgets))
     reach = {}
-    for cut in Tuning.cuts:
+    for cut in tuning.cuts:
         pool = RRPool(spec.cut_at(cut), Stream.PILOT)
         pool.grow(walks)
         reach[cut] = pool.gain(min(len(seeds), spec.num_eligible))
-    longest, loss_of_longest = Tuning.cuts[-1], _missed_by_longest(problem, seeds, walks)
+    longest, loss_of_longest = tuning.cuts[-1], _missed_by_longest(problem, seeds, walks, tuning)
     if not reach[longest]:
         return dict.fromkeys(reach, math.inf)
     return {cut: at_cut / reach[longest] - 1 + loss_of_longest for cut, at_cut in reach.items()}
 
 
-def _missed_by_longest(problem: Problem, seeds: list[int], walks: int) -> float:
+def _missed_by_longest(problem: Problem, seeds: list[int], walks: int, tuning: Tuning) -> float:
     """Return the share by which even the longest cut inflates the seeds' reach.
 
     That is the walks which outlast the cut without meeting a seed, over those which meet one. It is
     0 if the seeds reach so many users that all those walks might have met one later.
     """
-    source, longest = problem.source, Tuning.cuts[-1]
+    source, longest = problem.source, tuning.cuts[-1]
     met, *missed = set_sizes(source.backend, seeds, longest, 0, walks).tolist()
     if not (unfinished := sum(missed[longest.bit_length() - 1 :])):
         return 0
     # The seeds' true reach shows how the unfinished walks would have ended.
     scorer = Scorer(source, ONE_ITEM, [{0: seeds}], Stream.PILOT)
-    reach = scorer.until(precision(Tuning.roughest)._replace(is_reported=False))[0].scores.reach(0)
+    reach = scorer.until(precision(tuning.roughest)._replace(is_reported=False))[0].scores.reach(0)
     share = min(1, (reach.mean + 3 * reach.stderr) / source.total_weight)
     most_met = walks * share + 3 * math.sqrt(walks * share * (1 - share))
     return 0 if met + unfinished <= most_met else unfinished / max(met, 1)

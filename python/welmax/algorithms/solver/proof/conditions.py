@@ -15,11 +15,11 @@ from __future__ import annotations
 
 import math
 
-from ...base.run import Stream
-from ...catalog import compiled
-from ...results import Certificate
-from ...sampling.placements import Placement, items_by_node
-from ..problem import Problem
+from ....base.run import Stream
+from ....catalog import compiled
+from ....results import Certificate
+from ....sampling.placements import Placement, identity
+from ...problem import Problem
 from .lower_bound import LowerBound
 from .upper_bound import Guide, LeastGain, UpperBound, upper_bound
 
@@ -81,7 +81,7 @@ class Proof:
 
         Each allocation is one attempt, however often its bound is tightened.
         """
-        key, attempt = frozenset(items_by_node(placement).items()), len(self._lower_bounds)
+        key, attempt = identity(placement), len(self._lower_bounds)
         if key not in self._lower_bounds:
             log_inv_delta = self._log_inv_delta(attempt)
             self._lower_bounds[key] = LowerBound(self._problem, placement, attempt, log_inv_delta)
@@ -92,7 +92,7 @@ class Proof:
         confidence, is_of_gain = self._problem.accuracy.confidence, self._problem.counts_gain
         if not compiled(self._problem.catalog).can_adopt(self._problem.in_play):
             return Certificate(1.0, 0.0, 0.0, confidence, is_of_gain)
-        bound = self._lower_bounds.get(frozenset(items_by_node(placement).items()))
+        bound = self._lower_bounds.get(identity(placement))
         if self.upper is None or bound is None or not bound.samples:
             return None
         upper, lower = self.upper, bound.value

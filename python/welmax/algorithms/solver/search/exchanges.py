@@ -13,7 +13,6 @@ from collections import Counter
 import numpy as np
 
 from .moves import Moves, SearchState
-from .tuning import Tuning
 
 
 def exchange(state: SearchState) -> None:
@@ -33,12 +32,12 @@ class _Pass:
         self._least_gain = state.negligible / max(1, state.seeds)
         gains = state.figure_gains(moves)
         values = (gains * state.figure_prices()).sum(axis=1)
-        self._row_prices = _row_prices(moves, values, len(state.capacities))
+        self._row_prices = row_prices(moves, values, len(state.capacities))
         # A move's net gain is its gain less the price of the budgets, money and quotas that it
         # uses.
         net = values - self._price_of(moves.usage, moves.rows)
         kinds = _kinds(moves)
-        shortlist = _best_of_each(kinds, net, state.seeds + Tuning.spare)
+        shortlist = _best_of_each(kinds, net, state.seeds + state.tuning.spare)
         self._moves, self._gains = moves.take(shortlist), gains[shortlist]
         self._kinds, self._net = kinds[shortlist], net[shortlist]
         # A move is closed once a plan has changed its candidate.
@@ -56,7 +55,7 @@ class _Pass:
         failures: Counter[int] = Counter()
         for first in np.flatnonzero(promising).tolist():
             kind = int(self._kinds[first])
-            while self._is_open[first] and failures[kind] < Tuning.failures:
+            while self._is_open[first] and failures[kind] < self._state.tuning.failures:
                 if not self._try(first):
                     failures[kind] += 1
                     break
@@ -126,7 +125,7 @@ class _Pass:
             is_free &= moves.at != moves.at[best]
 
 
-def _row_prices(moves: Moves, values: np.ndarray, num_rows: int) -> np.ndarray:
+def row_prices(moves: Moves, values: np.ndarray, num_rows: int) -> np.ndarray:
     """Return each row's price: the least that it costs to free one unit by removing a seed."""
     removals = moves.added == 0
     freed, losses = -moves.usage[removals], -values[removals, None]

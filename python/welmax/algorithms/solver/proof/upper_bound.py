@@ -12,22 +12,21 @@ docs/certificate.md has the proof, and the engine's upper_bound.hpp finds the pr
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ... import _core
-from ...catalog import Catalog, compiled
-from ...catalog.relations import members
-from ...sampling.eligibility import Eligibility
-from ...sampling.placements import Placement, engine_seeds, items_by_node
-from ...sampling.shards import ShardContext
-from ..bounds import share_at_most
-from ..problem import Problem
-from ..problem.quotas import Quotas
-from ..problem.spending import Spending
-from .tuning import Tuning
+from .... import _core
+from ....catalog import Catalog, compiled
+from ....catalog.relations import members
+from ....sampling.eligibility import Eligibility
+from ....sampling.placements import Placement, engine_seeds, items_by_node
+from ....sampling.shards import ShardContext
+from ...bounds import share_at_most
+from ...problem import Problem
+from ...problem.quotas import Quotas
+from ...problem.spending import Spending
 from .utility_cap import best_cap
 
 # The share of this bound's δ that goes to integrating over the noise.
@@ -52,6 +51,10 @@ class Guide(NamedTuple):
     cut: int
     # Multiplies the steps that the dual takes.
     effort: int
+    # Whether the prices may use the order in which items arrive.
+    may_use_order: bool
+    # Items that together add under this share of the value are bounded in closed form.
+    negligible_items: float
 
 
 class UpperBound(NamedTuple):
@@ -62,9 +65,13 @@ class UpperBound(NamedTuple):
     estimate: float
     # The nodes that had to be added to the candidates to make it this tight. None if adding some
     # did not help.
-    columns: list[int] | None
+    columns: Sequence[int] | None = ()
     # The mean number of candidates in a sample.
-    appearances: float
+    appearances: float = 0
+    # The nodes on which the dual's fractional allocation rests, the best first.
+    support: Sequence[int] = ()
+    # The name of the rule by which its prices moved.
+    rule: str = "closed form"
 
 
 def upper_bound(
@@ -82,13 +89,13 @@ def upper_bound(
     if problem.counts_gain:
         items, closed_form, cap = problem.in_play, 0.0, problem.value_per_hit
     else:
-        items, closed_form = _items_that_matter(problem, guide.value)
+        items, closed_form = _items_that_matter(problem, guide.negligible_items * guide.value)
         cap, excess = 0.0, 0.0
         if problem.users_differ:
             cap, excess = best_cap(catalog, items, max(guide.value, 0) / n, samples, log_inv_delta)
         closed_form += n * excess
     if cap <= 0 and (problem.counts_gain or problem.users_differ):
-        return UpperBound(closed_form, closed_form, [], 0)
+        return UpperBound(closed_form, closed_form)
     # A budget that other limits imply is lifted, since it would only slow down the search for their
     # multipliers.
     budgets = {
@@ -109,35 +116,36 @@ def upper_bound(
     )
     dual = _dual(problem, request, stream, samples)
     columns: list[int] | None = []
-    factor = 1 + least_gain(len(dual.columns))
+    factor, support = 1 + least_gain(len(dual.columns)), dual.support
     if dual.columns and dual.total > factor * dual.total_of_candidates:
         # Any prices give a bound on these samples, so the lower of two solutions is a bound too.
         wider = request.guide._replace(candidates=guide.candidates.union(dual.columns))
         second = _dual(problem, request._replace(guide=wider), stream, samples)
+        support = second.support
         if dual.total > factor * second.total:
             columns, dual = dual.columns, second
         else:
             columns, dual = None, dual._replace(total=min(dual.total, second.total))
     if dual.highest <= 0:
-        return UpperBound(closed_form, closed_form, [], 0)
+        return UpperBound(closed_form, closed_form)
     seen = dual.total / dual.highest / samples
     share = share_at_most(seen, samples, log_inv_delta - math.log1p(-_INTEGRATION_SHARE))
     value, estimate = (
         (n * dual.highest * mean + closed_form) * (1 + catalog.table_error)
         for mean in (share, seen)
     )
-    return UpperBound(value, estimate, columns, dual.appearances / samples)
+    return UpperBound(value, estimate, columns, dual.appearances / samples, support, dual.rule)
 
 
-def _items_that_matter(problem: Problem, welfare: float) -> tuple[int, float]:
-    """Set aside the items that are hardly ever adopted.
+def _items_that_matter(problem: Problem, negligible: float) -> tuple[int, float]:
+    """Set aside the items that together add no more than a `negligible` welfare.
 
     Return the other items in play, and the most that those set aside can add to the welfare.
     """
     catalog, items, left_out = compiled(problem.catalog), problem.in_play, 0.0
     for item in members(problem.in_play):
         owed = problem.source.total_weight * catalog.most_owed_to(item, items)
-        if left_out + owed <= Tuning.negligible_items * welfare and items != 1 << item:
+        if left_out + owed <= negligible and items != 1 << item:
             items, left_out = items ^ 1 << item, left_out + owed
     return items, left_out
 
@@ -185,6 +193,7 @@ class _Request(NamedTuple):
         request.enough_leaders = guide.enough_leaders
         request.size_limit = guide.cut
         request.effort = guide.effort
+        request.may_use_order = guide.may_use_order
         request.log_inv_delta = self.log_inv_delta
         request.cap = self.cap
         return request
@@ -202,6 +211,8 @@ class _Dual(NamedTuple):
     total_of_candidates: float
     # The number of candidates in each sample, summed over the samples.
     appearances: float
+    support: list[int]
+    rule: str
 
 
 def _dual(problem: Problem, request: _Request, stream: int, samples: int) -> _Dual:
@@ -209,16 +220,17 @@ def _dual(problem: Problem, request: _Request, stream: int, samples: int) -> _Du
     problem.run.expect(samples)
     shards = problem.source.backend.create(DualShard, request, stream, samples)
     num_nodes = problem.graph.num_nodes
+    scales, rule = shards.query(DualShard.scales_and_rule)[0]
     bound = _core.bound_by_polling(
         num_nodes,
         problem.source.here.engine_of(problem.catalog),
         request.for_engine(num_nodes),
-        shards.query(DualShard.scales)[0],
+        scales,
         samples,
         lambda kind, settings, shares: shards.update(DualShard.answer, kind, settings, shares),
         problem.run.context,
     )
-    return _Dual(*bound)
+    return _Dual(*bound, rule)
 
 
 class DualShard:
@@ -234,8 +246,8 @@ class DualShard:
             shard.context,
         )
 
-    def scales(self) -> tuple[float, bool, list[float]]:
-        return self._pool.scales()
+    def scales_and_rule(self) -> tuple[tuple[float, bool, list[float]], str]:
+        return self._pool.scales(), self._pool.rule()
 
     def answer(self, kind: int, settings: np.ndarray, shares: np.ndarray) -> np.ndarray:
         return self._pool.answer(kind, settings, shares, self._context)

@@ -1,0 +1,142 @@
+#include "replay.hpp"
+
+#include <numeric>
+
+namespace welmax {
+namespace {
+
+/// A node's choice takes about as long as looking at this many arcs.
+constexpr count steps_per_choice = 4;
+
+}  // namespace
+
+void Recording::set_arcs(const Sketch& arcs) {
+  arcs_ = arcs;
+  const Span<const node> targets(arcs.targets + arcs.offsets[0],
+                                 arcs.offsets[arcs.size] - arcs.offsets[0]);
+  // Each row's cursor is stored one place late, so that after the placing the array holds the
+  // offsets.
+  offsets_.assign(count{arcs.size} + 2, 0);
+  for (const node v : targets) ++offsets_[v + 2];
+  std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
+  tellers_.resize(targets.size());
+  for (node u = 0; u < arcs.size; ++u)
+    for (const node v : arcs.told_by(u)) tellers_[offsets_[v + 1]++] = u;
+}
+
+void Recording::add_event(node v, ItemSet held, unsigned round) {
+  if (events_.size() >= bit(32) - 1) throw MemoryLimitError("the cascades are too large to replay");
+  events_.push_back({held, round, last_[v]});
+  last_[v] = static_cast<std::uint32_t>(events_.size() - 1);
+}
+
+void Replay::record(Recording& recording, Span<const ItemSet> seeded, const LocalUsers& users) {
+  recording.last_.assign(recording.size(), 0);
+  recording.events_.assign(1, {});
+  seeds_.clear();
+  for (node v = 0; v < seeded.size(); ++v)
+    if (seeded[v] != 0) seeds_.push_back({v, seeded[v]});
+  cascade_.run(room_for(state_, 2 * count{recording.size()}), seeds_, users,
+               [&](Span<const node> senders, unsigned round) {
+                 for (const node u : senders) {
+                   checkpoint_.step();
+                   steps_ += steps_per_choice + recording.arcs_.told_by(u).size();
+                   recording.add_event(u, cascade_.held(u), round);
+                   for (const node v : recording.arcs_.told_by(u)) cascade_.tell(u, v);
+                 }
+               });
+  cascade_.clear();
+}
+
+Span<const node> Replay::run(const Recording& recording, Span<const ItemSet> seeded,
+                             const Seed& change, const LocalUsers& users) {
+  room_for(nodes_, recording.size());
+  touched_.clear();
+  new_events_.clear();
+  ++replay_;
+  last_round_ = 0;
+  agenda_of(0).push_back(change.at);
+  for (unsigned round = 0; round <= last_round_; ++round) {
+    for (std::size_t next = 0; next < agenda_[round].size(); ++next) {
+      const node v = agenda_[round][next];
+      if (!must_choose_again(recording, v, round, users)) continue;
+      const ItemSet own = v < seeded.size() ? seeded[v] : 0;
+      choose_again(recording, v, round, v == change.at ? change.items : own, users);
+    }
+    steps_ += agenda_[round].size();
+    agenda_[round].clear();
+  }
+  return touched_;
+}
+
+void Replay::keep(Recording& recording) const {
+  for (const node v : touched_) recording.last_[v] = nodes_[v].standing;
+  for (const NewEvent& event : new_events_) recording.add_event(event.at, event.held, event.round);
+}
+
+std::vector<node>& Replay::agenda_of(unsigned round) {
+  if (agenda_.size() <= round) agenda_.resize(2 * count{round} + 1);
+  last_round_ = std::max(last_round_, round);
+  return agenda_[round];
+}
+
+/// Returns whether v must choose again in this round. The first time that it must, it is also
+/// scheduled for every later round in which it heard from an in-neighbour in the recorded cascade.
+bool Replay::must_choose_again(const Recording& recording, node v, unsigned round,
+                               const LocalUsers& users) {
+  NodeState& state = nodes_[v];
+  if (state.replay == replay_) {
+    if (std::exchange(state.round, round) == round) return false;
+    state.before = state.held;
+    return true;
+  }
+  const auto& events = recording.events_;
+  const std::uint32_t standing = recording.event_before(recording.last_[v], round);
+  const ItemSet held = events[standing].held;
+  // A node that has its final bundle, and wants nothing more, is deaf to any change.
+  if (held != 0 && standing == recording.last_[v] &&
+      users.users.of(users.originals[v], items_).wanted(held, items_) == 0)
+    return false;
+  state = {held, held, replay_, round, standing};
+  touched_.push_back(v);
+  checkpoint_.step();
+  for (const node u : recording.tellers_of(v))
+    for (std::uint32_t event = recording.last_[u]; event != 0 && events[event].round >= round;
+         event = events[event].earlier)
+      if (events[event].round < deadline_) agenda_of(events[event].round + 1).push_back(v);
+  return true;
+}
+
+ItemSet Replay::heard_by(const Recording& recording, node v, unsigned round) const {
+  ItemSet heard = 0;
+  for (const node u : recording.tellers_of(v)) {
+    if (const NodeState& teller = nodes_[u]; teller.replay == replay_) {
+      heard |= teller.round == round ? teller.before : teller.held;
+    } else {
+      heard |= recording.events_[recording.event_before(recording.last_[u], round)].held;
+    }
+  }
+  return heard;
+}
+
+void Replay::choose_again(const Recording& recording, node v, unsigned round, ItemSet seeded,
+                          const LocalUsers& users) {
+  steps_ += steps_per_choice + recording.tellers_of(v).size();
+  const ItemSet desired = seeded | heard_by(recording, v, round);
+  const ItemSet before = nodes_[v].before;
+  const ItemSet now = nodes_[v].held =
+      desired == before ? before : users.choose(v, desired, before);
+  if (now != before) new_events_.push_back({v, round, now});
+  const std::uint32_t recorded = recording.event_before(recording.last_[v], round + 1);
+  const ItemSet recorded_now = recording.events_[recorded].held;
+  const ItemSet recorded_before = recording.events_[recording.event_before(recorded, round)].held;
+  const bool is_news = now != before || recorded_now != recorded_before;
+  const Span<const node> told = recording.arcs_.told_by(v);
+  if (!is_news || (now == recorded_now && before == recorded_before) || round == deadline_ ||
+      told.empty())
+    return;
+  std::vector<node>& next = agenda_of(round + 1);
+  for (const node listener : told) next.push_back(listener);
+}
+
+}  // namespace welmax

@@ -1,0 +1,108 @@
+"""A round's first step: choose the few nodes that the search and the bound look at closely.
+
+They are the first nodes of a ranking on fresh samples, the seeds of the simple plans and of the
+incumbent, and whoever was named since the last round, by pricing or by the dual.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ....base.run import Stream
+from ....sampling.placements import Placement, identity, items_by_node
+from ...problem import Problem
+from ..plan import Plan
+from . import simple
+from .offers import offers_of
+from .rankings import Ranking, by_reach, by_worth, far_reaching, rooms_of
+
+
+class Candidates(NamedTuple):
+    """One round's candidate nodes, with the rankings and starting points that they came with."""
+
+    for_search: set[int]
+    # The bound takes more candidates than the search, since it is looser at any other node.
+    for_bound: set[int]
+    # The likely seeds, the most influential first. A walk may stop once it has met several.
+    leaders: list[int]
+    # The rankings by reach, and the allocations for the search to start from.
+    by_reach: list[Ranking]
+    starts: list[Placement]
+    # Seeds that the search should try together, since none of them gains much without the others.
+    teams: list[Placement]
+
+    def including(
+        self,
+        nodes: Iterable[int] = (),
+        starts: Iterable[Placement] = (),
+        teams: Iterable[Placement] = (),
+    ) -> Candidates:
+        """Return these candidates with more nodes, and with more starts and teams and their seeds."""
+        starts, teams = (
+            list({identity(own): own for own in (*known, *more)}.values())
+            for known, more in ((self.starts, starts), (self.teams, teams))
+        )
+        added = set(nodes).union(*map(items_by_node, (*starts, *teams)))
+        return self._replace(
+            for_search=self.for_search | added,
+            for_bound=self.for_bound | added,
+            starts=starts,
+            teams=teams,
+        )
+
+    def in_order(self, placement: Placement) -> Placement:
+        """Return the placement with each item's seeds sorted, the most influential first."""
+        ranks: dict[int, int] = {}
+        for ranking in self.by_reach:
+            for node in ranking.cover[: ranking.useful] + ranking.alone[0]:
+                ranks.setdefault(node, len(ranks))
+        return {
+            item: sorted(nodes, key=lambda node: ranks.get(node, len(ranks)))
+            for item, nodes in placement.items()
+        }
+
+
+def find_candidates(
+    problem: Problem, plan: Plan, roots: float, number: int, incumbent: Placement
+) -> Candidates:
+    """Rank all nodes on fresh samples, for a search on `roots` roots in round `number`."""
+    tuning, stream = plan.tuning, Stream.CANDIDATES.nth(number)
+    roots, seeds = roots * tuning.side_share, list(items_by_node(incumbent))
+    with problem.run.phase("selecting"):
+        rooms = rooms_of(problem, tuning)
+        if not number:
+            seeds += [node for room in rooms for node in far_reaching(room, plan)]
+        reach = [by_reach(room, plan, roots, stream, seeds) for room in rooms]
+        # Reach is all that a first seed's worth depends on, unless users differ or some are taken.
+        offers = offers_of(problem) if problem.users_differ or problem.fixed else []
+        walks = plan.walks_for(roots) / max(1, len(offers) / 3)
+        worth = [by_worth(problem, plan, offer, walks, stream) for offer in offers]
+    heads = (
+        set(seeds).union(*(ranking.heads(width) for ranking in (*reach, *worth)))
+        for width in (tuning.search_width, tuning.bound_width)
+    )
+    leaders = dict.fromkeys(node for ranking in reach for node in _likely_seeds(ranking))
+    starts = (
+        simple.by_reach(problem, rankings).values() for rankings in (reach, worth) if rankings
+    )
+    return Candidates(next(heads), next(heads), list(leaders), reach, [], []).including(
+        starts=(start for group in starts for start in group)
+    )
+
+
+def for_groups(problem: Problem, plan: Plan, groups: list[int], roots: float) -> set[int]:
+    """Return more candidates: the nodes that do the most for each of these groups."""
+    nodes = set()
+    for group in groups:
+        walks = plan.walks_for(roots) / len(groups)
+        for offer in offers_of(problem):
+            ranking = by_worth(problem, plan, offer, walks, Stream.COLUMNS, group)
+            nodes.update(ranking.heads(plan.tuning.search_width))
+    return nodes
+
+
+def _likely_seeds(ranking: Ranking) -> list[int]:
+    """Return the first nodes of the ranking, as many as its items could seed."""
+    best = ranking.for_the_money[0] if ranking.for_the_money else ranking.cover[: ranking.useful]
+    return ranking.room.head(best, 1)

@@ -1,0 +1,213 @@
+"""Finds the best allocation to the candidates, on one source's samples.
+
+Greedy competes with the other starting allocations, and exchanges and kicks improve the best of
+them. Welfare is not submodular, so an old gain is no bound on a new one. Old gains only say what to
+try first, and every move's gain is computed afresh before the move is made.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ....sampling.placements import Placement
+from ...lazy_queue import LazyQueue
+from .exchanges import exchange
+from .moves import Moves, SearchState
+
+
+class Scored(NamedTuple):
+    """Each candidate's items, and the merit of that."""
+
+    merit: float
+    items: np.ndarray
+
+
+def scored(state: SearchState, items: np.ndarray) -> Scored:
+    """Set the state to this allocation, and return a copy of it with its merit."""
+    state.reset(items)
+    return Scored(state.merit, items.copy())
+
+
+def best_of(allocations: Iterable[Scored]) -> Scored:
+    return max(allocations, key=lambda allocation: allocation.merit)
+
+
+def _ways_to_size(state: SearchState) -> list[np.ndarray]:
+    """Return the sizes of the additions that greedy divides gains by, in one or two versions.
+
+    Greedy goes by gain for the share of the limits that an addition uses. But one dear seed can
+    beat all that this buys, so where seeds differ in their usage, it also goes by gain per seed.
+    """
+    by_usage = _usage_sizes(state)
+    offers, which = np.unique(state.additions.added, return_inverse=True)
+    by_count = np.array([offer.bit_count() for offer in offers.tolist()], float)[which]
+    ratios = by_usage / by_count
+    return [by_usage] if np.allclose(ratios, ratios[:1], atol=0) else [by_usage, by_count]
+
+
+def _usage_sizes(state: SearchState) -> np.ndarray:
+    # A seed that is free must not divide by 0.
+    return np.asarray(state.sizes(state.additions.usage, state.additions.rows) + 1e-12)
+
+
+def by_greedy(state: SearchState) -> Iterator[Scored]:
+    """Yield greedy's allocation from no seeds, for each way to size the additions."""
+    for sizes in _ways_to_size(state):
+        state.reset(np.zeros_like(state.items))
+        fill(state, sizes)
+        yield scored(state, state.items)
+
+
+def fill(state: SearchState, sizes: np.ndarray | None = None) -> None:
+    """Make additions by lazy greedy on gain over size, for as long as any fits and gains."""
+    additions = state.additions
+    divisors = _usage_sizes(state) if sizes is None else sizes
+    # The additions at candidate c are those from firsts[c] up to firsts[c + 1].
+    firsts = np.searchsorted(additions.at, np.arange(len(state.items) + 1))
+
+    def recount(stale: list[int] | np.ndarray) -> list[tuple[int, float]]:
+        rows = np.unique(stale)
+        rows = rows[state.fits(additions.take(rows))]
+        ratios = state.merits_of(additions.take(rows)) / divisors[rows]
+        return [pair for pair in zip(rows.tolist(), ratios.tolist(), strict=True) if pair[1] > 0]
+
+    # Gains can grow, so when the queue runs out, all additions are counted again.
+    while (fitting := np.flatnonzero(state.fits(additions))).size:
+        before, queue = state.merit, LazyQueue(recount(fitting), recount, state.tuning.batch)
+        # Once less than this is left of some budget or money budget, no addition can fit.
+        least_usage = additions.usage[fitting, : state.common].min(axis=0)
+        while state.slack.any() and (least_usage <= state.slack[: state.common]).all():
+            if (best := queue.pop_best()) is None:
+                break
+            state.make(additions.take([best]))
+            # A complement gains the most at a node that has just got an item, so those are
+            # recounted first.
+            at = additions.at[best]
+            queue.add(((row, math.inf) for row in range(*firsts[at : at + 2])), fresh=False)
+        if state.merit - before <= state.negligible:
+            return
+
+
+def improve(state: SearchState) -> None:
+    """Alternate exchanges and greedy until a pass gains next to nothing."""
+    while True:
+        before = state.merit
+        exchange(state)
+        fill(state)
+        if state.merit - before <= state.negligible:
+            return
+
+
+def try_teams(state: SearchState, teams: list[Placement]) -> None:
+    """Force each team in, in place of the weakest seeds, and keep it if that gains."""
+    best, failures = scored(state, state.items), 0
+    for team in teams:
+        wanted = state.samples.items_of(team)
+        if (state.items & wanted == wanted).all():
+            continue
+        state.reset(np.where(wanted != 0, np.uint64(0), state.items))
+        if _make_room_for(state, state.additions_of(wanted)):
+            fill(state)
+        failures = 0 if state.merit > best.merit else failures + 1
+        best = scored(state, best_of([best, Scored(state.merit, state.items)]).items)
+        if failures == 2 * state.tuning.failures:
+            return
+
+
+def _make_room_for(state: SearchState, forced: Moves) -> bool:
+    """Remove the weakest seeds until the moves fit together, and make them if they then do."""
+    needed = np.zeros_like(state.slack)
+    np.add.at(needed, forced.rows, forced.usage)
+    while (is_short := needed > state.slack).any():
+        moves = state.removals()
+        freed = state.sizes(np.where(is_short[moves.rows], -moves.usage, 0), moves.rows)
+        if not (useful := np.flatnonzero(freed > 0)).size:
+            return False
+        state.make(
+            moves.take([useful[np.argmax(state.merits_of(moves.take(useful)) / freed[useful])]])
+        )
+    state.make(forced)
+    return True
+
+
+def reseat(state: SearchState, work_limit: float) -> None:
+    """Take out each seed in turn, the weakest first, and spend its room afresh.
+
+    Unlike an exchange, this sees a node whose gain that very seed hides, such as its parent. It
+    goes on until no seed moves, or the samples' `work` passes `work_limit`.
+    """
+    best, before = scored(state, state.items), -math.inf
+    while best.merit - before > state.negligible and state.samples.work < work_limit:
+        before, moves = best.merit, state.removals()
+        for row in np.argsort(-state.merits_of(moves), kind="stable").tolist():
+            if state.samples.work > work_limit:
+                return
+            if state.applies(move := moves.take([row]))[0]:
+                state.make(move)
+                fill(state)
+                best = scored(state, best_of([best, Scored(state.merit, state.items)]).items)
+        if best.merit > before:
+            improve(state)
+            best = scored(state, state.items)
+
+
+def restart(state: SearchState, rng: np.random.Generator, work_limit: float) -> None:
+    """Try to leave a local optimum: clear a few seeds, force one addition, and search again.
+
+    That matters most where seeds are few, so the number of tries falls with the square of their
+    number. It also stops once the samples' `work` passes `work_limit`.
+    """
+    best = scored(state, state.items)
+    turns = state.tuning.restarts // max(1, state.seeds) ** 2
+    for row in rng.permutation(len(state.additions.at))[:turns].tolist():
+        if state.samples.work > work_limit:
+            break
+        forced, items = state.additions.take([row]), best.items.copy()
+        items[forced.at] = 0
+        seeded = rng.permutation(np.flatnonzero(items))
+        # Clear one to three random seeds, and then more until the forced addition fits.
+        for cleared in range(min(len(seeded), int(rng.integers(1, 4))), len(seeded) + 1):
+            items[seeded[:cleared]] = 0
+            state.reset(items)
+            if state.fits(forced)[0]:
+                state.make(forced)
+                break
+        fill(state)
+        improve(state)
+        best = best_of([best, scored(state, state.items)])
+    state.reset(best.items)
+
+
+def drop_idle_seeds(state: SearchState) -> None:
+    """Remove every seed that does harm, or is shown to add nothing."""
+
+    def is_idle(moves: Moves) -> np.ndarray:
+        gains = state.merits_of(moves)
+        return np.asarray(gains >= 0 if state.samples.sees_everyone else gains > 0)
+
+    moves = state.removals()
+    for row in np.flatnonzero(is_idle(moves)).tolist():
+        if state.applies(move := moves.take([row]))[0] and is_idle(move)[0]:
+            state.make(move)
+
+
+def top_up(state: SearchState, plans: list[Placement]) -> None:
+    """Fill any room with those of the plans' seeds in which the samples see neither gain nor harm.
+
+    Too few samples must not leave a budget unused. Nodes that are seeds already are passed over.
+    """
+    for plan in plans if not state.samples.sees_everyone else ():
+        moves = state.additions_of(
+            np.where(state.items == 0, state.samples.items_of(plan), np.uint64(0))
+        )
+        moves = moves.take(state.fits(moves))
+        moves, slack, rows = moves.take(state.merits_of(moves) >= 0), state.slack.copy(), []
+        for row, (usage, used) in enumerate(zip(moves.usage, moves.rows, strict=True)):
+            if (usage <= slack[used]).all():
+                slack[used] -= usage
+                rows.append(row)
+        state.make(moves.take(np.array(rows, np.int64)))

@@ -1,0 +1,135 @@
+"""Scores nodes by what lies one arc away: their degree, and an offer's worth to them and next door.
+
+Neither needs a sample of worlds, so both are at hand before any round.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .... import _core
+from ....base.run import Stream
+from ....catalog import compiled
+from ....catalog.relations import members
+from ...problem import Problem
+
+# On a graph with more arcs than the first of these, a pass over them all takes longer than a rough
+# solve. So about the second number of them are drawn, and are enough if every seed by degree has
+# the third number among them.
+_MOST_ARCS, _DRAWN_ARCS, _LEAST_DRAWN_DEGREE = 2**24, 2**20, 32
+# An offer's noise is summed up by this many of its quantiles.
+_QUANTILES = 128
+
+
+class Worth(NamedTuple):
+    """What an offer is worth to some users, if each may take all of it or leave it."""
+
+    # The chance that each takes it, and what that adds to the objective on average.
+    chances: np.ndarray
+    values: np.ndarray
+
+
+class _DrawnArcs(NamedTuple):
+    """The arcs into some random users, each of which stands for `weight` arcs."""
+
+    # The distinct sources, and each arc's place among them.
+    nodes: np.ndarray
+    places: np.ndarray
+    targets: np.ndarray
+    probabilities: np.ndarray
+    weight: float
+
+
+class OneStep:
+    """The scores of `nodes`, which are all nodes, or on a huge graph those with very many arcs."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._network = problem, problem.source.network
+        self._drawn = _drawn_arcs(problem)
+        self.nodes = self._drawn.nodes if self._drawn else np.arange(problem.graph.num_nodes)
+        self._worths: dict[int, np.ndarray] = {}
+
+    @cached_property
+    def degrees(self) -> np.ndarray:
+        if self._drawn:
+            return np.bincount(self._drawn.places)
+        return self._network.out_degrees(self._problem.run.context)
+
+    def worths(self, offer: int) -> np.ndarray:
+        """Return the offer's worth at each node, and at its out-neighbours by their arcs' chances."""
+        problem = self._problem
+        if not problem.users_differ:
+            return np.asarray(worth_of(problem, offer, self.nodes[:1]).values * self._audience)
+        if offer not in self._worths:
+
+            def values(nodes: np.ndarray) -> np.ndarray:
+                return np.asarray(worth_of(problem, offer, nodes).values * self._weights(nodes))
+
+            chances = worth_of(problem, offer, self.nodes).chances
+            # A seed passes on only what it takes. Chances that all users share are in the values.
+            passed_on = chances / (chances.max() or 1) * self._one_step_on(values)
+            self._worths[offer] = values(self.nodes) + passed_on
+        return self._worths[offer]
+
+    @cached_property
+    def _audience(self) -> np.ndarray:
+        """The users whom each node reaches within one step, by their weights."""
+        return np.asarray(self._weights(self.nodes) + self._one_step_on(self._weights))
+
+    def _weights(self, nodes: np.ndarray) -> np.ndarray:
+        weights = self._problem.source.diffusion.node_weights
+        return np.ones(len(nodes)) if weights is None else weights[nodes]
+
+    def _one_step_on(self, values_at: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+        """Return each node's sum, over its out-arcs, of the probability times the target's value."""
+        if self._problem.source.diffusion.deadline == 0:
+            return np.zeros(len(self.nodes))
+        if drawn := self._drawn:
+            values = drawn.probabilities * values_at(drawn.targets)
+            return np.asarray(drawn.weight * np.bincount(drawn.places, values))
+        return self._network.values_one_step_on(values_at(self.nodes), self._problem.run.context)
+
+
+def _drawn_arcs(problem: Problem) -> _DrawnArcs | None:
+    """Return a sample of a huge graph's arcs, or None unless it shows the best connected nodes."""
+    graph, seeds = problem.graph, problem.most_seeds + len(problem.fixed_nodes)
+    if graph.num_arcs <= _MOST_ARCS or problem.passes_over_nodes:
+        return None
+    rng = np.random.default_rng([problem.run.seed, Stream.PILOT])
+    rows = math.ceil(graph.num_nodes * _DRAWN_ARCS / graph.num_arcs)
+    sources, targets, probabilities = problem.source.network.arcs_into(
+        np.sort(rng.integers(graph.num_nodes, size=rows)), problem.run.context
+    )
+    nodes, places, degrees = np.unique(sources, return_inverse=True, return_counts=True)
+    if np.count_nonzero(degrees >= _LEAST_DRAWN_DEGREE) < max(1, seeds):
+        return None
+    return _DrawnArcs(nodes, places, targets, probabilities, graph.num_nodes / rows)
+
+
+def worth_of(problem: Problem, offer: int, nodes: np.ndarray) -> Worth:
+    """Return the offer's worth to these users, by their own utilities but not their weights."""
+    catalog, diffusion = compiled(problem.catalog), problem.source.diffusion
+    by_kind = np.array([table.get(offer, -1e300) for table in catalog.utilities_by_holding])
+    kinds = diffusion.holdings.kinds[nodes] if diffusion.holdings else np.zeros(len(nodes), int)
+    utilities, noise = by_kind[kinds], np.zeros(_QUANTILES)
+    rng = np.random.default_rng(0)
+    for item in members(offer):
+        if diffusion.preferences and item in catalog.preferences:
+            cells, levels = diffusion.preferences.column_of(item)
+            utilities = utilities + (np.array(levels)[cells[nodes]] if levels else cells[nodes])
+        for part in catalog.additions_to(item)[:2]:
+            if part.mean_positive_part(0) > 0:
+                tails = (rng.permutation(_QUANTILES) + 0.5) / _QUANTILES
+                noise += [part.upper_quantile(tail) for tail in tails.tolist()]
+    noise.sort()
+    refusals = np.searchsorted(noise, -utilities - _core.TIE_TOLERANCE)
+    chances = 1 - refusals / _QUANTILES
+    if catalog.payoffs:
+        return Worth(chances, chances * sum(catalog.payoffs[item] for item in members(offer)))
+    tail_sums = np.append(np.cumsum(noise[::-1])[::-1], 0)
+    return Worth(chances, chances * utilities + tail_sums[refusals] / _QUANTILES)

@@ -1,0 +1,71 @@
+"""Turns a bundle that one user may not be given into a *team* of seeds who bring it together.
+
+Under `one_per_user`, or where items have different eligible users, a bundle's items must start
+apart. No single one of those seeds gains much, so the search would never make them one at a time.
+In a team, one user keeps an item, and gets the others from its strongest in-neighbours.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ....catalog.relations import members
+from ....sampling.placements import Placement
+from ...problem import Problem
+from .sources import Stage
+
+if TYPE_CHECKING:
+    from .pricing import Charges, Prices
+
+# In-neighbours are looked up for no more users than this, those with the best prices.
+_MOST_USERS = 2**14
+
+
+def needs_team(problem: Problem, offers: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+    """Return whether each node may not be given all of its offer."""
+    is_bundle = offers & (offers - np.uint64(1)) != 0
+    return np.asarray(
+        (problem.barred_items(nodes) & offers != 0) | (is_bundle & problem.one_per_user)
+    )
+
+
+def teams_for(stage: Stage, prices: Prices, charges: Charges) -> list[tuple[Placement, float]]:
+    """Return the best teams for these offers, each with the net gain that it should bring."""
+    problem = stage.problem
+    found: list[tuple[Placement, float]] = []
+    for offer in np.unique(prices.offers).tolist():
+        own = prices.take(prices.offers == offer)
+        own = own.take(np.argsort(-own.means, kind="stable")[:_MOST_USERS])
+        for kept in members(offer) if offer.bit_count() > 1 else ():
+            hosts = own.take(problem.barred_items(own.nodes) & np.uint64(1 << kept) == 0)
+            found += _teams(stage, hosts, kept, members(offer ^ 1 << kept), charges)
+    return sorted(found, key=lambda team: -team[1])
+
+
+def _teams(
+    stage: Stage, hosts: Prices, kept: int, others: list[int], charges: Charges
+) -> Iterator[tuple[Placement, float]]:
+    """Yield the best teams in which a host keeps one item, and is told of the `others`."""
+    problem, order = stage.problem, np.argsort(hosts.nodes)
+    hosts = hosts.take(order)
+    sources, targets, chances = problem.source.network.arcs_into(hosts.nodes, problem.run.context)
+    places, barred = np.searchsorted(hosts.nodes, targets), problem.barred_items(sources)
+    is_free, tellers, gains = sources != targets, {}, hosts.means.copy()
+    for item in others:
+        usable = np.flatnonzero(is_free & (barred & np.uint64(1 << item) == 0))
+        usable = usable[np.lexsort((-chances[usable], places[usable]))]
+        served, firsts = np.unique(places[usable], return_index=True)
+        arcs = usable[firsts]
+        is_free[arcs] = False
+        tellers[item], strongest = np.zeros(len(gains), np.int64), np.zeros(len(gains))
+        tellers[item][served], strongest[served] = sources[arcs], chances[arcs]
+        gains *= strongest
+    nets = gains - charges.at(problem, hosts.offers, hosts.nodes)
+    most = problem.budgets[kept] + stage.plan.tuning.failures
+    for place in np.argsort(-nets, kind="stable")[:most].tolist():
+        if nets[place] > 0:
+            team = {item: [int(nodes[place])] for item, nodes in tellers.items()}
+            yield {kept: [int(hosts.nodes[place])], **team}, float(nets[place])
