@@ -10,7 +10,7 @@ from ...catalog.relations import members
 from ...sampling.placements import Placement
 from . import Problem
 
-_NODES_AT_ONCE = 2**12
+_NODES_AT_ONCE, _CHECKED_AT_ONCE = 2**12, 64
 
 
 def hand_out(
@@ -99,15 +99,16 @@ def _affordable(
     """Yield each node that may get its offer and fits the `slack` when its turn comes.
 
     It comes with its offer, rows and usage. The caller lowers `slack` between nodes. So a whole
-    slice is filtered at once for speed, and each node that passes is checked again.
+    slice is filtered at once for speed, and the nodes that pass are checked again.
     """
     all_offers = np.broadcast_to(np.asarray(offered, np.uint64), order.shape)
     for first in range(0, len(order), _NODES_AT_ONCE):
         nodes, offers = (whole[first : first + _NODES_AT_ONCE] for whole in (order, all_offers))
         rows, usage = problem.constraints.rows(nodes), problem.constraints.usage_of(offers, nodes)
         fits = (usage <= slack[rows]).all(axis=1) & (problem.barred_items(nodes) & offers == 0)
-        for node, offer, node_rows, node_usage in zip(
-            nodes[fits].tolist(), offers[fits].tolist(), rows[fits], usage[fits], strict=True
-        ):
-            if (node_usage <= slack[node_rows]).all():
-                yield node, offer, node_rows, node_usage
+        places = np.flatnonzero(fits)
+        for start in range(0, len(places), _CHECKED_AT_ONCE):
+            some = places[start : start + _CHECKED_AT_ONCE]
+            for place in some[(usage[some] <= slack[rows[some]]).all(axis=1)].tolist():
+                if (usage[place] <= slack[rows[place]]).all():
+                    yield int(nodes[place]), int(offers[place]), rows[place], usage[place]

@@ -214,7 +214,8 @@ def regret_of(search: Searched) -> float:
     On the search's samples, its answer leads the incumbent by about both their regrets together. On
     the test's it leads by their difference, which also falls where the search's samples are biased.
     """
-    by_search = regret_from_lead(search.lead, search.growth)
+    # An incumbent that has held its place may be just as good as the search's answer.
+    by_search = regret_from_lead(search.lead, search.growth if search.has_improved else 1)
     if search.growth <= 1:
         # With no larger round to compare, a few seeds may agree with the incumbent's by chance.
         return max(by_search, search.error)

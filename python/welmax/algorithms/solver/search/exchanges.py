@@ -53,12 +53,18 @@ class _Pass:
         # Every plan that gains contains a move with a net gain, once the unused room is credited.
         promising = self._net + (self._state.slack * self._row_prices).sum() > self._least_gain
         failures: Counter[int] = Counter()
+        most, in_a_row = self._state.tuning.failures, 0
         for first in np.flatnonzero(promising).tolist():
             kind = int(self._kinds[first])
-            while self._is_open[first] and failures[kind] < self._state.tuning.failures:
+            while self._is_open[first] and failures[kind] < most:
                 if not self._try(first):
                     failures[kind] += 1
+                    in_a_row += 1
                     break
+                in_a_row *= bool(self._is_open[first])
+            # With many items there are very many kinds, and the later ones promise ever less.
+            if in_a_row > 2 * most**2:
+                return
 
     def _try(self, first: int) -> bool:
         """Plan from the move `first`, and carry out the plan if it gains.

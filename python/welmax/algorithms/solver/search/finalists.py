@@ -50,6 +50,7 @@ class Pools:
         with stage.problem.run.phase("searching"):
             self.first = stage.first_samples(nodes, stream)
             self._last = stage.last_word(nodes, number) or self.first
+        self._state: SearchState
 
     @property
     def name(self) -> str:
@@ -99,7 +100,7 @@ class Pools:
     ) -> Found:
         stage, tuning = self._stage, self._stage.plan.tuning
         work_before, state = samples.work, SearchState(problem, samples, tuning, indifference)
-        merit_of_fixed = state.merit
+        self._state, merit_of_fixed = state, state.merit
         starts = [scored(state, samples.items_of(start)) for start in start_placements]
         held = scored(state, samples.items_of(incumbent))
         drop_idle_seeds(state)
@@ -146,9 +147,9 @@ class Pools:
             max(hits, 1) ** -0.5,
         )
 
-    def charges(self, problem: Problem, placement: Placement) -> Charges:
-        """Return what it costs an allocation to the candidates to make room for another seed."""
-        state = SearchState(problem, self._last, self._stage.plan.tuning)
+    def charges(self, placement: Placement) -> Charges:
+        """Return what it costs an allocation to make room, under the last search's limits."""
+        state = self._state
         state.reset(self._last.items_of(placement))
         moves = state.removals()
         per_unit = row_prices(moves, state.merits_of(moves), len(state.slack))

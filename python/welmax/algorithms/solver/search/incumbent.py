@@ -51,6 +51,8 @@ class Incumbent:
         # share of the scale.
         self.progress = 0.0
         self._tests = 0
+        # The allocations that the last test could not rule out.
+        self._contenders: set[object] = set()
 
     @property
     def is_tested(self) -> bool:
@@ -67,14 +69,18 @@ class Incumbent:
             f"That is {which}, and nothing is proved of it"
         )
 
-    def try_plans(self, plans: Plans, indifference: float) -> None:
-        """Let these simple plans challenge the incumbent, and with fixed seeds no new seeds too."""
+    def try_plans(self, plans: Plans, indifference: float) -> Plans:
+        """Test these simple plans, and return those that may be the best of them.
+
+        Where seeds can do harm, no new seeds is a plan too.
+        """
         problem = self._problem
         if problem.fixed or problem.counts_gain:
             plans = {**plans, "no new seeds": {}}
         if self.challenge(list(plans.values()), Terms(indifference)):
             own = identity(self.placement)
             self.rule = next(rule for rule, plan in plans.items() if identity(plan) == own)
+        return {rule: plan for rule, plan in plans.items() if identity(plan) in self._contenders}
 
     def challenge(self, challengers: Sequence[Placement], terms: Terms) -> bool:
         """Test the challengers against the incumbent, and return whether one has replaced it."""
@@ -100,6 +106,8 @@ class Incumbent:
             leads = [figures.lead(best, other) for other in range(len(placements))]
             tied = [other for other, lead in enumerate(leads) if lead.mean == lead.seen == 0]
             best = min(tied, key=lambda other: (size_of(placements[other]), other != best))
+        lags = {key: figures.lead(best, column) for column, key in enumerate(distinct)}
+        self._contenders = {key for key, lag in lags.items() if lag.mean <= 2 * Z_95 * lag.seen}
         self.scale = max(map(figures.scale, [best, *range(len(placements), len(whole))]))
         leads = [figures.lead(column, held) for column in range(len(placements))]
         # The first challenger counts even if it lost, since a large loss also shows that the search

@@ -11,6 +11,7 @@ that every item comes straight from its seed.
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator
@@ -20,7 +21,7 @@ import numpy as np
 
 from ....base.run import Stream
 from ....catalog import compiled
-from ....catalog.relations import members
+from ....catalog.relations import items_in, members
 from ....sampling.placements import Placement, combined, items_by_node
 from ...problem import Problem
 from .forward import try_offers
@@ -75,10 +76,14 @@ def price_everyone(
     incumbent: Placement,
     charges: Charges,
     seen: set[int],
+    share: float,
     work: float,
     number: int,
 ) -> Priced:
-    """Price all nodes in about `work` visits. Each round `number` has samples of its own."""
+    """Price all nodes, with this share of the round's roots or `work`.
+
+    Each round `number` has samples of its own.
+    """
     problem, stream = stage.problem, Stream.PRICES.nth(number)
     eligible = problem.eligibility.of_any(problem.open_budgets)
     has_teams = any(offer.bit_count() > 1 for offer in offers_of(problem))
@@ -86,8 +91,10 @@ def price_everyone(
     if len(stage.candidates.for_search - {*problem.fixed_nodes}) >= everyone and not has_teams:
         return Priced(set(), [], 0)
     with problem.run.phase("pricing"):
-        tables = _forward_prices(stage, sources, incumbent, charges, work, stream)
-        tables = tables or [_reverse_prices(stage, incumbent, work, stream)]
+        tables = _forward_prices(stage, sources, incumbent, charges, share * work, stream)
+        tables = tables or [
+            _reverse_prices(stage, incumbent, share * stage.roots, share * work, stream)
+        ]
         named: set[int] = set()
         teams: list[Placement] = []
         promise = 0.0
@@ -96,7 +103,7 @@ def price_everyone(
         for prices in tables:
             nets = prices.means - charges.at(problem, prices.offers, prices.nodes)
             is_allowed = ~needs_team(problem, prices.offers, prices.nodes)
-            is_near = is_allowed & (prices.means > 0) & (nets + prices.errors > 0)
+            is_near = is_allowed & (prices.means > prices.errors) & (nets + prices.errors > 0)
             named |= _best_nodes(stage, prices.take(is_near))
             is_seen = np.isin(prices.nodes, list(seen))
             is_new = is_near & ~is_seen
@@ -208,14 +215,17 @@ def _race(
     return Prices(nodes, offers, sums / counts, np.sqrt(squares) / counts)
 
 
-def _reverse_prices(stage: Stage, incumbent: Placement, work: float, stream: int) -> Prices:
+def _reverse_prices(
+    stage: Stage, incumbent: Placement, roots: float, work: float, stream: int
+) -> Prices:
     """Return the prices of each offer's best nodes, from walks that end at the incumbent's seeds."""
     problem, tuning, offers = stage.problem, stage.plan.tuning, offers_of(stage.problem)
     placed, parts = combined(problem.fixed, incumbent), []
+    scale_for = functools.cache(functools.partial(gain_scale, problem))
     for offer in offers:
         room, spec = room_for(problem, offer, tuning), gain_sets(problem, offer, placed, WHOLE_WALK)
-        walks = max(tuning.first_roots, stage.roots * tuning.side_share / max(1, len(offers) / 2))
-        pool = within_work(spec, stream, walks, work / len(offers))
+        walks = max(tuning.first_roots, roots / max(1, len(offers) / 2))
+        pool = within_work(spec, stream, walks, max(work, stage.plan.unnoticed_work) / len(offers))
         order = pool.select(room.depth(tuning.search_width))
         nodes, gains = np.array(order.seeds), np.diff(order.gains)
         if problem.passes_over_nodes or (problem.one_per_user and len(members(offer)) > 1):
@@ -223,7 +233,10 @@ def _reverse_prices(stage: Stage, incumbent: Placement, work: float, stream: int
             gains = pool.node_gains()
             gains = gains[nodes := np.flatnonzero(gains)]
         # The pool counts nodes, where each set of full weight stands for this much of the objective.
-        full = gain_scale(problem, offer, placed) * problem.source.total_weight
+        full = (
+            scale_for(offer | items_in(item for item in placed if placed[item]))
+            * problem.source.total_weight
+        )
         means = gains * full / spec.num_nodes
         per_set = min(full, problem.value_per_hit * problem.source.total_weight) / pool.size
         errors = np.sqrt((means + per_set) * per_set)

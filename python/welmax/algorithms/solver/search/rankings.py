@@ -180,9 +180,9 @@ def gain_sets(
     return RRSetSpec(problem.source, [], eligible, RuleOnShard(rule), ())
 
 
-def gain_scale(problem: Problem, offer: int, placed: Placement) -> float:
-    """Return the objective that a full weight stands for in those sets."""
-    return _gain_sets(problem.catalog, offer, placed, 1, _core.NO_GROUP, problem.source.here).scale
+def gain_scale(problem: Problem, items: int) -> float:
+    """Return the objective that a full weight stands for, in sets that involve just these items."""
+    return _gain_sets(problem.catalog, items, {}, 1, _core.NO_GROUP, problem.source.here).scale
 
 
 def within_work(spec: RRSetSpec, stream: int, samples: float, work: float) -> RRPool:

@@ -17,7 +17,7 @@ from .candidates import Candidates, find_candidates
 from .finalists import Pools
 from .floors import Floors, FloorsUnmetError, Kept
 from .incumbent import Incumbent, Terms
-from .pricing import Priced, price_everyone
+from .pricing import Charges, Priced, price_everyone
 from .simple import SimpleRules
 from .sources import Sources, Stage
 
@@ -36,6 +36,8 @@ class Searcher:
         # Every node that has been a candidate, and those that the last pricing named.
         self.seen: set[int] = set()
         self._priced = Priced(set(), [], 0)
+        self._only_named: set[int] = set()
+        self._has_priced_well = False
         # The last round's sources, and the roots of all rounds so far.
         self.source: str | None = None
         self.samples = self._rounds = 0
@@ -51,6 +53,7 @@ class Searcher:
         # These are made by `start`.
         self._plan: Plan
         self._sources: Sources
+        self._contenders: simple.Plans
         self._first: Candidates | None = None
 
     @property
@@ -93,7 +96,7 @@ class Searcher:
         )
         self._first = find_candidates(problem, plan, size, 0, self.incumbent.placement)
         self.simple_plans |= simple.by_reach(problem, self._first.by_reach)
-        self.incumbent.try_plans(self.simple_plans, tuning.roughest)
+        self._contenders = self.incumbent.try_plans(self.simple_plans, tuning.roughest)
         return size, tuning.cheap_work * plan.unnoticed_work / plan.search_allowance
 
     def round(self, step: Search, support: Sequence[int] = ()) -> Searched:
@@ -134,12 +137,11 @@ class Searcher:
             self._sources.learn(
                 pools.first, has_improved and found.last_word == incumbent.placement
             )
-            charges = pools.charges(problem, incumbent.placement)
+            charges = pools.charges(incumbent.placement)
             # The samples are freed first, so that the pricing's do not come on top of them.
             del pools
             if problem.can_gain:
-                given = incumbent.placement, charges, self.seen, tuning.side_share * work
-                self._priced = price_everyone(stage, self._sources, *given, number)
+                self._price(stage, charges, work, number)
         return searched._replace(
             work=work / self._plan.search_allowance if problem.can_gain else math.inf,
             value=incumbent.value,
@@ -150,9 +152,17 @@ class Searcher:
             else 1.0 * self.has_unseen,
         )
 
+    def _price(self, stage: Stage, charges: Charges, work: float, number: int) -> None:
+        """Price everyone. That gets more work once a node that only it named has become a seed."""
+        seeds = items_by_node(self.incumbent.placement)
+        self._has_priced_well |= not self._only_named.isdisjoint(seeds)
+        share = self._tuning.side_share ** (1 if self._has_priced_well else 2)
+        given = self.incumbent.placement, charges, self.seen, share, work
+        self._priced = price_everyone(stage, self._sources, *given, number)
+
     def _candidates(self, step: Search, number: int, support: Sequence[int]) -> Candidates:
         problem, incumbent = self._problem, self.incumbent.placement
-        starts = list(self.simple_plans.values())
+        starts = list((self._contenders if number else self.simple_plans).values())
         if step.is_follow_up:
             assert self.stage is not None
             ranked, starts = (
@@ -164,6 +174,7 @@ class Searcher:
         else:
             ranked = find_candidates(problem, self._plan, step.size, number, incumbent)
         most = math.ceil(self._tuning.search_width * size_of(incumbent)) + self._tuning.spare
+        self._only_named = self._priced.named - ranked.for_search
         named = {*self._priced.named, *[node for node in support if node not in self.seen][:most]}
         return ranked.including({*named, *items_by_node(incumbent)}, starts, self._priced.teams)
 
