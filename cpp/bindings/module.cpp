@@ -54,7 +54,9 @@ PYBIND11_MODULE(_core, module) {
       .def(py::init(&make_context))
       .def("require_memory", &Context::require_memory)
       .def_property("memory_limit", &Context::memory_limit, &Context::set_memory_limit);
-  py::class_<Worlds>(module, "Worlds").def(py::init<word, word>());
+  py::class_<Worlds>(module, "Worlds")
+      .def(py::init<word, word>())
+      .def("with_even_roots", &Worlds::with_even_roots);
   py::class_<SampleRange>(module, "SampleRange").def(py::init<Worlds, count, count>());
   py::class_<NodeIndex>(module, "NodeIndex")
       .def(py::init([](node num_nodes, const Vector<node>& members) {

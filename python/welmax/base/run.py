@@ -65,6 +65,16 @@ class Stream(enum.IntEnum):
         """Return a further independent stream for this purpose, such as one for each round."""
         return self + (number + 1 << 16)
 
+    @classmethod
+    def has_even_roots(cls, stream: int) -> bool:
+        """Return whether users take turns as the stream's roots, in place of being drawn.
+
+        That lessens the variance, but the samples are then not independent. So it is only for the
+        default solver's search, from whose samples nothing is claimed.
+        """
+        purposes = cls.SKETCH, cls.CANDIDATES, cls.FLOOR_SEARCH, cls.LAST_POOL, cls.PRICES
+        return stream % (1 << 16) in purposes
+
 
 class OutOfTimeError(WelmaxError):
     """Raised to abandon the current work when a time limit passes.

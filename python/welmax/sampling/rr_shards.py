@@ -55,7 +55,7 @@ class RRShard:
         self, shard: ShardContext, make_rule: MakeRule, stream: int, eligible: Eligible
     ) -> None:
         self._shard = shard
-        worlds = _core.Worlds(shard.seed, stream)
+        worlds = shard.worlds(stream)
         rule = make_rule.make(shard) if isinstance(make_rule, RuleOnShard) else make_rule()
         self._pool = _core.RRPool(shard.network, rule, worlds, index_of(eligible, shard))
         self._cover: _core.PartialCover

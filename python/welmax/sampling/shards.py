@@ -17,6 +17,7 @@ from typing import Any, Concatenate, Generic, NamedTuple, ParamSpec, Protocol, T
 import numpy as np
 
 from .. import _core
+from ..base.run import Stream
 from ..catalog import Catalog, compiled
 
 Shard = TypeVar("Shard")
@@ -46,11 +47,13 @@ class ShardContext(NamedTuple):
         first, last = (grains * cut // self.num_shards for cut in (self.number, self.number + 1))
         return min(end, begin + first * grain), min(end, begin + last * grain)
 
+    def worlds(self, stream: int) -> _core.Worlds:
+        worlds = _core.Worlds(self.seed, stream)
+        return worlds.with_even_roots() if Stream.has_even_roots(stream) else worlds
+
     def own_samples(self, stream: int, begin: int, end: int, grain: int = 1) -> _core.SampleRange:
         """Return `own_range` as the engine's range of samples in a stream."""
-        return _core.SampleRange(
-            _core.Worlds(self.seed, stream), *self.own_range(begin, end, grain)
-        )
+        return _core.SampleRange(self.worlds(stream), *self.own_range(begin, end, grain))
 
 
 class Shards(Generic[Shard]):

@@ -26,7 +26,7 @@ class WorldShard(RRShard):
         self, shard: ShardContext, placed: list[int], are_sentinels: bool, stream: int
     ) -> None:
         self._shard = shard
-        worlds = _core.Worlds(shard.seed, stream)
+        worlds = shard.worlds(stream)
         self._worlds = _core.ResidualWorlds(shard.network, placed, are_sentinels, worlds)
 
     def restart(self, candidates: list[int]) -> None:

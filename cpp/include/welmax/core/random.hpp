@@ -36,6 +36,15 @@ class Worlds {
  public:
   Worlds(word seed, word stream) : key_(draw(draw(0, seed), stream)) {}
 
+  /// Returns these worlds with roots that take turns: any run of samples has each node about
+  /// equally often. Each root is still uniform, and sums vary less. But the samples are no longer
+  /// independent, so they must not be used for an interval or a bound.
+  Worlds with_even_roots() const {
+    Worlds other = *this;
+    other.has_even_roots_ = true;
+    return other;
+  }
+
   /// Returns the key under which node v's live arcs are made from `draw(key, v)`.
   word arc_key(count sample) const { return draw(key_, 3 * sample); }
   /// Returns the key under which item i's noise is made from `draw(key, i)`.
@@ -44,7 +53,7 @@ class Worlds {
   /// Returns the sample's root, chosen uniformly.
   node root(count sample, node num_nodes) const {
     // All 64 bits take part: 32 would favour some nodes by 1% on a graph of 40 million.
-    const word bits = draw(key_, 3 * sample + 2);
+    const word bits = has_even_roots_ ? key_ + sample * golden_step : draw(key_, 3 * sample + 2);
     const word carry = ((bits & 0xffffffffULL) * num_nodes) >> 32;
     return static_cast<node>(((bits >> 32) * num_nodes + carry) >> 32);
   }
@@ -55,6 +64,7 @@ class Worlds {
 
  private:
   word key_;
+  bool has_even_roots_ = false;
 };
 
 /// Samples begin to end - 1 of a stream.

@@ -155,7 +155,8 @@ def next_step(history: History) -> Search | Prove | Stop:
     if isinstance(last, Attempt) and history.gap and last.ratio >= 1 - history.gap:
         return Stop("gap")
     if not outlook.size and not outlook.is_hurried and _names_unseen(history):
-        size = history.rounds[-1].size * history.tuning.side_share
+        full, share = history.rounds[-1], history.tuning.side_share
+        size = full.size * share * min(1, share / full.work if full.work else 1)
         return Search(size, history.tolerance, is_follow_up=True)
     width = _next_width(history, may_search=bool(outlook.size))
     if _is_worth_proving(history, outlook, width):

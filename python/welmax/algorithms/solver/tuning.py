@@ -60,7 +60,7 @@ class Tuning:
     least_hits: int = 1000
     least_hits_per_seed: int = 8
     # The visits that one search and one bound may take, as multiples of an estimate's allowance.
-    search_allowance: float = 0.3
+    search_allowance: float = 0.36
     bound_allowance: float = 1.2
     # Each step that serves a round's search gets this share of its samples or its work: a ranking,
     # the pricing, a finer test, and a follow-up round.
@@ -106,7 +106,7 @@ class Tuning:
     # A search gets this many restarts, divided by the square of its seeds, for as long as it has
     # done less work than `restart_work`. A search under floors has its whole allowance, since
     # missing a floor is an error. Set on random problems of five and six nodes.
-    restarts: int = 60
+    restarts: int = 300
     restart_work: float = 1.5e6
     # A robust plan's search sharpens its soft minimum in these steps. Set on NetHEPT and Facebook,
     # with four rules for the probabilities each.

@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....sampling.placements import Placement
+from ....base.run import Stream
+from ....sampling.placements import Placement, items_by_node
 from ...bounds import NEGLIGIBLE_SHARE
 from ...problem import Problem
 from .exchanges import row_prices
+from .forward import ForwardWorlds
 from .local_search import (
     best_of,
     by_greedy,
@@ -22,9 +24,9 @@ from .local_search import (
     try_teams,
 )
 from .moves import SearchState
-from .pricing import Charges
+from .prices import Charges, race
 from .samples import SearchSamples
-from .sources import Stage
+from .sources import Stage, last_word_size
 
 
 class Found(NamedTuple):
@@ -46,10 +48,12 @@ class Pools:
     """A stage's samples, which can be searched under any limits that are within the stage's."""
 
     def __init__(self, stage: Stage, stream: int, number: int) -> None:
-        self._stage, self._number, nodes = stage, number, stage.candidates.for_search
+        self._stage, self._number = stage, number
+        proposing = stage.resized(stage.roots * (stage.sketch_share or 1))
         with stage.problem.run.phase("searching"):
-            self.first = stage.first_samples(nodes, stream)
-            self._last = stage.last_word(nodes, number) or self.first
+            self.first = proposing.first_samples(stage.candidates.for_search, stream)
+        # The samples that the last search ended on, and its state.
+        self._last = self.first
         self._state: SearchState
 
     @property
@@ -57,8 +61,15 @@ class Pools:
         return ", then ".join(dict.fromkeys([self.first.name, self._last.name]))
 
     @property
-    def work(self) -> int:
-        return self.first.work + (self._last is not self.first) * self._last.work
+    def roots(self) -> int:
+        return round(self.first.roots / (self._stage.sketch_share or 1))
+
+    @property
+    def work(self) -> float:
+        if self._last is self.first:
+            return self.first.visits
+        race_work = self._stage.plan.tuning.side_share * self._stage.forward_work
+        return self.first.visits + race_work + self._last.visits
 
     @property
     def sees_everyone(self) -> bool:
@@ -79,15 +90,34 @@ class Pools:
         """
         with problem.run.phase("searching"):
             found = self._search_on(self.first, problem, starts, incumbent, indifference, is_final)
-            if self._last is self.first:
+            if not (self._stage.sketch_share and self._stage.worlds):
                 return found
-            starts = [*found.finalists, *starts]
-            judged = self._search_on(self._last, problem, starts, incumbent, indifference, True)
-        if (last_word := judged.finalists[0]) in found.finalists:
-            return found
-        # The worlds are fewer than the sketches, so their answer must show its lead in the test.
-        finalists = [*found.finalists, last_word]
-        return found._replace(finalists=finalists, last_word=last_word)
+            worlds = self._worlds_for(problem, found.finalists[0], incumbent)
+            proposal = found.finalists[:1]
+            judged = self._search_on(worlds, problem, proposal, incumbent, indifference, True)
+        last_word = judged.finalists[0]
+        # The answer from the more precise source is the favourite.
+        first, second = (judged, found) if self._stage.sketch_share < 1 else (found, judged)
+        return first._replace(
+            finalists=[*first.finalists, *second.finalists],
+            last_word=None if last_word in found.finalists else last_word,
+        )
+
+    def _worlds_for(
+        self, problem: Problem, proposal: Placement, incumbent: Placement
+    ) -> SearchSamples:
+        """Draw the last word's worlds, for two plans' seeds and the candidates that win a race."""
+        stage, tuning = self._stage, self._stage.plan.tuning
+        nodes, stream = stage.candidates.for_search, Stream.FORWARD_SEARCH.nth(2 * self._number)
+        if len(nodes) > last_word_size(self._state.seeds, tuning):
+            entrants, charges = np.array(sorted(nodes)), self.charges(proposal)
+            prices = race(problem, proposal, entrants, stage.race_worlds, charges, stream)
+            spare = tuning.spare // len(problem.open_budgets)
+            nodes = prices.best_nodes(problem, tuning, 1, spare).union(
+                *map(items_by_node, (proposal, incumbent, *stage.candidates.teams))
+            )
+        stream = Stream.FORWARD_SEARCH.nth(2 * self._number + 1)
+        return ForwardWorlds(problem, nodes, stage.worlds, stage.roots, stream)
 
     def _search_on(
         self,
@@ -100,7 +130,7 @@ class Pools:
     ) -> Found:
         stage, tuning = self._stage, self._stage.plan.tuning
         work_before, state = samples.work, SearchState(problem, samples, tuning, indifference)
-        self._state, merit_of_fixed = state, state.merit
+        self._last, self._state, merit_of_fixed = samples, state, state.merit
         starts = [scored(state, samples.items_of(start)) for start in start_placements]
         held = scored(state, samples.items_of(incumbent))
         drop_idle_seeds(state)
@@ -115,12 +145,14 @@ class Pools:
 
         try_teams(state, [team for team in stage.candidates.teams if problem.allows(team)])
         # While the answer still changes much from round to round, exchanges would only fit noise.
-        is_forward = samples is not self.first or not stage.sketches_propose
+        is_forward = isinstance(samples, ForwardWorlds)
         if is_final or is_forward or state.merit - held.merit <= tuning.roughest * gain():
             improve(state)
-            limit = work_before + max(tuning.restart_work, is_forward * stage.forward_work)
-            reseat(state, limit)
-            restart(state, np.random.default_rng([problem.run.seed, self._number]), limit)
+            spare = is_forward * stage.forward_work - (samples.work - work_before)
+            kicks = max(tuning.restart_work, spare / 2)
+            reseat(state, samples.work + kicks)
+            rng = np.random.default_rng([problem.run.seed, self._number])
+            restart(state, rng, samples.work + kicks)
         drop_idle_seeds(state)
         lead = (state.merit - held.merit) / gain() if gain() > 0 else 0
         finalists = [state.items.copy()]
@@ -135,11 +167,7 @@ class Pools:
             finalists += [start.items for start in starts]
         elif starts and state.merit - best_of(starts).merit <= max(tuning.roughest, lead) * gain():
             finalists.append(best_of(starts).items)
-        blindness = (
-            0
-            if is_forward and samples is self.first
-            else max(tuning.least_hits, hits_for_seeds) / max(hits, 1)
-        )
+        blindness = 0 if is_forward else max(tuning.least_hits, hits_for_seeds) / max(hits, 1)
         return Found(
             [samples.placement_of(items) for items in finalists],
             lead,
@@ -148,9 +176,13 @@ class Pools:
         )
 
     def charges(self, placement: Placement) -> Charges:
-        """Return what it costs an allocation to make room, under the last search's limits."""
+        """Return what it costs an allocation to make room, under the last search's limits.
+
+        If the last word has not seen some of its seeds, its own answer stands in for it.
+        """
         state = self._state
-        state.reset(self._last.items_of(placement))
+        if np.isin(list(items_by_node(placement)), self._last.nodes).all():
+            state.reset(self._last.items_of(placement))
         moves = state.removals()
         per_unit = row_prices(moves, state.merits_of(moves), len(state.slack))
         return Charges(per_unit * self._last.scale, state.slack)

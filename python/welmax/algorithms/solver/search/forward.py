@@ -2,8 +2,7 @@
 
 Each is a whole world, with all that the candidates reach in it and the present cascade. The gain of
 a change comes from replaying that cascade, so it is exact for any campaign. Forward worlds are
-cheap where the seeds reach few, or few nodes are eligible. One of the engine's *steps* in them takes
-about as long as one visit of a walk.
+cheap where the seeds reach few, or few nodes are eligible.
 """
 
 from __future__ import annotations
@@ -20,6 +19,10 @@ from ....sampling.placements import Placement, engine_seeds, items_by_node
 from ....sampling.shards import ShardContext, total
 from ...problem import Problem
 from .samples import SearchSamples
+
+# The engine counts its work in a world in *steps*. This many take about as long as one visit of a
+# walk, since a world's nodes are numbered afresh and stay in the cache.
+_STEPS_PER_VISIT = 2
 
 
 class _Space(NamedTuple):
@@ -103,13 +106,13 @@ class ForwardWorlds(SearchSamples):
 
     def _fetch_totals(self) -> np.ndarray:
         answer = total(self._shards.query(ForwardShard.totals))
-        self.work += int(answer[-1]) - self._steps
+        self.visits += (int(answer[-1]) - self._steps) // _STEPS_PER_VISIT
         self._steps = int(answer[-1])
         return answer[:-1]
 
     def _fetch_gains(self, candidates: np.ndarray, items: np.ndarray) -> np.ndarray:
         answer = total(self._shards.query(ForwardShard.gains, candidates, items))
-        self.work += int(answer[-1])
+        self.visits += int(answer[-1]) // _STEPS_PER_VISIT
         return answer[:-1]
 
     def _apply(self, candidates: np.ndarray, items: np.ndarray) -> None:
@@ -150,4 +153,4 @@ def try_offers(
     sizes = np.bincount(np.arange(worlds.start, worlds.stop) % batches)[:, None]
     means = by_batch.sum(axis=0) / len(worlds)
     variances = ((by_batch - sizes * means) ** 2 / sizes).sum(axis=0) / max(1, batches - 1)
-    return Tried(means, variances, *(sums[-2:] / len(worlds)))
+    return Tried(means, variances, *(sums[-2:] / _STEPS_PER_VISIT / len(worlds)))

@@ -113,9 +113,14 @@ def try_teams(state: SearchState, teams: list[Placement]) -> None:
         if _make_room_for(state, state.additions_of(wanted)):
             fill(state)
         failures = 0 if state.merit > best.merit else failures + 1
-        best = scored(state, best_of([best, Scored(state.merit, state.items)]).items)
+        best = _keep_or_undo(state, best)
         if failures == 2 * state.tuning.failures:
             return
+
+
+def _keep_or_undo(state: SearchState, best: Scored) -> Scored:
+    """Go back to `best` unless the state is better, and return where that leaves it."""
+    return scored(state, state.items if state.merit > best.merit else best.items)
 
 
 def _make_room_for(state: SearchState, forced: Moves) -> bool:
@@ -149,7 +154,7 @@ def reseat(state: SearchState, work_limit: float) -> None:
             if state.applies(move := moves.take([row]))[0]:
                 state.make(move)
                 fill(state)
-                best = scored(state, best_of([best, Scored(state.merit, state.items)]).items)
+                best = _keep_or_undo(state, best)
         if best.merit > before:
             improve(state)
             best = scored(state, state.items)
@@ -158,27 +163,27 @@ def reseat(state: SearchState, work_limit: float) -> None:
 def restart(state: SearchState, rng: np.random.Generator, work_limit: float) -> None:
     """Try to leave a local optimum: clear a few seeds, force one addition, and search again.
 
-    That matters most where seeds are few, so the number of tries falls with the square of their
-    number. It also stops once the samples' `work` passes `work_limit`.
+    The additions that would gain the most alone are forced first. This matters most where seeds are
+    few, so the number of tries falls with the square of their number. It also stops once the
+    samples' `work` passes `work_limit`.
     """
     best = scored(state, state.items)
     turns = state.tuning.restarts // max(1, state.seeds) ** 2
-    for row in rng.permutation(len(state.additions.at))[:turns].tolist():
+    if not turns or state.samples.work > work_limit:
+        return
+    state.reset(np.zeros_like(best.items))
+    additions = state.additions.take(best.items[state.additions.at] != state.additions.added)
+    for row in np.argsort(-state.merits_of(additions), kind="stable")[:turns].tolist():
         if state.samples.work > work_limit:
             break
-        forced, items = state.additions.take([row]), best.items.copy()
+        forced, items = additions.take([row]), best.items.copy()
+        items[rng.permutation(np.flatnonzero(items))[: rng.integers(1, 4)]] = 0
         items[forced.at] = 0
-        seeded = rng.permutation(np.flatnonzero(items))
-        # Clear one to three random seeds, and then more until the forced addition fits.
-        for cleared in range(min(len(seeded), int(rng.integers(1, 4))), len(seeded) + 1):
-            items[seeded[:cleared]] = 0
-            state.reset(items)
-            if state.fits(forced)[0]:
-                state.make(forced)
-                break
+        state.reset(items)
+        _make_room_for(state, forced)
         fill(state)
         improve(state)
-        best = best_of([best, scored(state, state.items)])
+        best = _keep_or_undo(state, best)
     state.reset(best.items)
 
 

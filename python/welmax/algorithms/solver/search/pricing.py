@@ -1,8 +1,7 @@
 """Prices every offer at every user against the incumbent, to find whom the search has not seen.
 
-An offer's *price* at a node is what it would add to the incumbent. Its *charge* is the least that
-the incumbent would lose by making room for it. Nodes whose prices come near their charges are
-*named* for the next round, as in column generation.
+Nodes whose prices come near their charges (see `prices`) are *named* for the next round, as in column
+generation.
 
 Prices come from forward worlds where those can be afforded for everyone. There the offers are
 raced: most are dropped after a few worlds. Otherwise they come from reverse samples, which assume
@@ -12,7 +11,6 @@ that every item comes straight from its seed.
 from __future__ import annotations
 
 import functools
-import itertools
 import math
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -24,41 +22,15 @@ from ....catalog import compiled
 from ....catalog.relations import items_in, members
 from ....sampling.placements import Placement, combined, items_by_node
 from ...problem import Problem
-from .forward import try_offers
 from .offers import offers_of
+from .prices import Charges, Prices, race
 from .rankings import WHOLE_WALK, gain_scale, gain_sets, room_for, within_work
 from .sources import Sources, Stage
 from .teams import needs_team, teams_for
 
-# Each heat of a race keeps this share of the offers, and gives each as many times more worlds.
-_SURVIVORS = 0.25
 # A seed hides what a node near it could do in its place. So forward prices are also taken without
 # each of up to this many parts of the incumbent.
 _PARTS = 4
-
-
-class Charges(NamedTuple):
-    """What it costs the incumbent to make room, by row of the constraints."""
-
-    # The least value that is lost for each unit that is freed, and the units that are unused.
-    per_unit: np.ndarray
-    slack: np.ndarray
-
-    def at(self, problem: Problem, offers: np.ndarray, nodes: np.ndarray) -> np.ndarray:
-        rows, usage = problem.constraints.rows(nodes), problem.constraints.usage_of(offers, nodes)
-        return np.asarray((np.maximum(0, usage - self.slack[rows]) * self.per_unit[rows]).sum(1))
-
-
-class Prices(NamedTuple):
-    """Some offers, each at its own node, with their estimated prices and standard errors."""
-
-    nodes: np.ndarray
-    offers: np.ndarray
-    means: np.ndarray
-    errors: np.ndarray
-
-    def take(self, which: np.ndarray) -> Prices:
-        return Prices(*(column[which] for column in self))
 
 
 class Priced(NamedTuple):
@@ -84,7 +56,7 @@ def price_everyone(
 
     Each round `number` has samples of its own.
     """
-    problem, stream = stage.problem, Stream.PRICES.nth(number)
+    problem, tuning, stream = stage.problem, stage.plan.tuning, Stream.PRICES.nth(number)
     eligible = problem.eligibility.of_any(problem.open_budgets)
     has_teams = any(offer.bit_count() > 1 for offer in offers_of(problem))
     everyone = problem.graph.num_nodes if eligible is None else len(eligible)
@@ -104,7 +76,9 @@ def price_everyone(
             nets = prices.means - charges.at(problem, prices.offers, prices.nodes)
             is_allowed = ~needs_team(problem, prices.offers, prices.nodes)
             is_near = is_allowed & (prices.means > prices.errors) & (nets + prices.errors > 0)
-            named |= _best_nodes(stage, prices.take(is_near))
+            named |= prices.take(is_near).best_nodes(
+                problem, tuning, tuning.search_width, tuning.spare
+            )
             is_seen = np.isin(prices.nodes, list(seen))
             is_new = is_near & ~is_seen
             if prices is not tables[0]:
@@ -122,17 +96,6 @@ def _sum_of_best(problem: Problem, nets: np.ndarray) -> float:
     return float(np.sort(nets[nets > 0])[::-1][: problem.most_seeds].sum())
 
 
-def _best_nodes(stage: Stage, prices: Prices) -> set[int]:
-    """Return the nodes with the best prices, and best for the money, as many as a ranking gives."""
-    problem, tuning, best = stage.problem, stage.plan.tuning, set()
-    for offer in np.unique(prices.offers).tolist():
-        room, own = room_for(problem, offer, tuning), prices.take(prices.offers == offer)
-        for scores in (own.means, own.means / room.shares(own.nodes))[: 1 + room.prices_differ]:
-            ranked = own.nodes[np.argsort(-scores, kind="stable")]
-            best.update(room.head(ranked.tolist(), tuning.search_width, tuning.spare))
-    return best
-
-
 def _forward_prices(
     stage: Stage, sources: Sources, incumbent: Placement, charges: Charges, work: float, stream: int
 ) -> list[Prices]:
@@ -143,32 +106,19 @@ def _forward_prices(
         return []
     eligible = problem.eligibility.of_any(problem.open_budgets)
     everyone = np.arange(problem.graph.num_nodes) if eligible is None else eligible
-    offers, least = np.array(offers_of(problem), np.uint64), sources.least_worlds
-    if least * len(everyone) * len(offers) > work and stage.plan.tuning.source is None:
+    least, tuning = sources.least_worlds, stage.plan.tuning
+    is_forced = tuning.source == "forward"
+    if least * len(everyone) * len(offers_of(problem)) > work and not is_forced:
         return []
-    nodes, offers = np.repeat(everyone, len(offers)), np.tile(offers, len(everyone))
-    # An offer that a node cannot take in full is priced all the same, for a team to make.
-    is_open = offers & ~problem.barred_items(nodes) != 0
-    nodes, offers = nodes[is_open], offers[is_open]
     tables: list[Prices] = []
-    for placed in _parts_of(incumbent, problem.run.seed + stream):
-        pilot = sources.try_some(everyone, placed, min(2, least))
-        cost = (
-            len(nodes)
-            * (pilot.drawing / len(offers_of(problem)) + pilot.replaying)
-            / len(pilot.means)
-        )
-        share = work / (2 * _PARTS if tables else 2)
-        if cost * least > share * 2 and (tables or stage.plan.tuning.source is None):
+    for placement in _parts_of(incumbent, problem.run.seed + stream):
+        per_world = len(everyone) * sum(sources.costs_at(everyone, placement))
+        # The whole incumbent gets half of the work. A race takes twice what its first heat does.
+        worlds = work / (2 * _PARTS if tables else 2) / per_world
+        if worlds < least / 2 and (tables or not is_forced):
             break
-        worlds = (
-            1
-            if least == 1
-            else int(np.clip(share / cost / 2, least, stage.plan.tuning.most_growth * least))
-        )
-        tables.append(
-            _race(stage, combined(problem.fixed, placed), nodes, offers, worlds, charges, stream)
-        )
+        worlds = 1 if least == 1 else int(np.clip(worlds / 2, least, tuning.most_growth * least))
+        tables.append(race(problem, placement, everyone, worlds, charges, stream))
     return tables
 
 
@@ -181,38 +131,6 @@ def _parts_of(incumbent: Placement, seed: int) -> Iterator[Placement]:
         yield {
             item: [own for own in seeds if own not in left_out] for item, seeds in incumbent.items()
         }
-
-
-def _race(
-    stage: Stage,
-    placed: Placement,
-    nodes: np.ndarray,
-    offers: np.ndarray,
-    worlds: int,
-    charges: Charges,
-    stream: int,
-) -> Prices:
-    """Return prices from this many forward worlds, and from more for the offers that do well."""
-    problem, tuning = stage.problem, stage.plan.tuning
-    sums, squares, counts = np.zeros((3, len(nodes)))
-    charged, racing = charges.at(problem, offers, nodes), np.arange(len(nodes))
-    begin, enough = 0, tuning.search_width * problem.most_seeds + tuning.spare
-    for heat in itertools.count():
-        size = round(worlds / (2 * _SURVIVORS) ** heat)
-        tried = try_offers(
-            problem, placed, nodes[racing], offers[racing], range(begin, begin + size), stream
-        )
-        sums[racing] += size * tried.means
-        squares[racing] += size * tried.variances
-        counts[racing] += size
-        begin += size
-        if len(racing) <= enough or worlds == 1:
-            break
-        hopes = (sums[racing] + np.sqrt(squares[racing])) / begin - charged[racing]
-        racing = np.sort(
-            racing[np.argsort(-hopes, kind="stable")[: math.ceil(_SURVIVORS * len(racing))]]
-        )
-    return Prices(nodes, offers, sums / counts, np.sqrt(squares) / counts)
 
 
 def _reverse_prices(

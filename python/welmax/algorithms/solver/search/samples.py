@@ -17,9 +17,9 @@ from ....sampling.figures import Floor
 from ....sampling.placements import Placement, items_by_node
 from ...problem import Problem
 
-# Whatever the samples are, Python's own handling of one move takes about as long as this many
-# visits.
-_VISITS_PER_MOVE = 40
+# Whatever the samples are, Python's own handling of a request for gains, and of each move in it,
+# takes about as long as this many visits.
+_VISITS_PER_REQUEST, _VISITS_PER_MOVE = 3000, 30
 
 
 class Samples(Protocol):
@@ -70,9 +70,14 @@ class SearchSamples(ABC):
         self.items = np.zeros(len(self.nodes), np.uint64)
         self._counted_items = sum(1 << floor.number for floor in floors if not floor.is_welfare)
         self._counted_groups = [floor.number for floor in floors if floor.is_welfare]
-        # The visits so far: a measure of effort that does not depend on the machine.
-        self.work = 0
+        # The engine's visits so far, and what Python's part has cost in the same unit. Neither
+        # depends on the machine. Only the first grows with the samples.
+        self.visits = self.overhead = 0
         self._totals: np.ndarray | None = None
+
+    @property
+    def work(self) -> int:
+        return self.visits + self.overhead
 
     @property
     def totals(self) -> np.ndarray:
@@ -106,7 +111,7 @@ class SearchSamples(ABC):
         """
         if not len(candidates):
             return np.zeros((0, len(self._scales)), np.int64)
-        self.work += _VISITS_PER_MOVE * len(candidates)
+        self.overhead += _VISITS_PER_REQUEST + _VISITS_PER_MOVE * len(candidates)
         return self._fetch_gains(candidates, items).reshape(len(candidates), -1)
 
     def assign(self, candidates: np.ndarray, items: np.ndarray) -> None:
@@ -131,7 +136,7 @@ class SearchSamples(ABC):
             for item in self._problem.open_budgets
         }
 
-    # A source implements these three, and adds what they cost to `work`.
+    # A source implements these three, and adds what they cost to `visits`.
 
     @abstractmethod
     def _fetch_totals(self) -> np.ndarray: ...

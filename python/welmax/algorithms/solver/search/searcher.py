@@ -17,7 +17,8 @@ from .candidates import Candidates, find_candidates
 from .finalists import Pools
 from .floors import Floors, FloorsUnmetError, Kept
 from .incumbent import Incumbent, Terms
-from .pricing import Charges, Priced, price_everyone
+from .prices import Charges
+from .pricing import Priced, price_everyone
 from .simple import SimpleRules
 from .sources import Sources, Stage
 
@@ -36,7 +37,6 @@ class Searcher:
         # Every node that has been a candidate, and those that the last pricing named.
         self.seen: set[int] = set()
         self._priced = Priced(set(), [], 0)
-        self._only_named: set[int] = set()
         self._has_priced_well = False
         # The last round's sources, and the roots of all rounds so far.
         self.source: str | None = None
@@ -119,7 +119,7 @@ class Searcher:
             stage = self._sources.stage(candidates, incumbent.placement, step.size)
         pools = Pools(stage, Stream.SKETCH.nth(number), number)
         found = pools.search(problem, candidates.starts, incumbent.placement, step.indifference)
-        roots = pools.first.roots
+        roots = pools.roots
         work = pools.work + tuning.side_share * roots * self._plan.cost_per_root
         searched = Searched(
             step, roots, lead=found.lead, blindness=found.blindness, error=found.error
@@ -153,12 +153,11 @@ class Searcher:
         )
 
     def _price(self, stage: Stage, charges: Charges, work: float, number: int) -> None:
-        """Price everyone. That gets more work once a node that only it named has become a seed."""
-        seeds = items_by_node(self.incumbent.placement)
-        self._has_priced_well |= not self._only_named.isdisjoint(seeds)
+        """Price everyone. That gets more work once it has found what the rankings miss."""
         share = self._tuning.side_share ** (1 if self._has_priced_well else 2)
         given = self.incumbent.placement, charges, self.seen, share, work
         self._priced = price_everyone(stage, self._sources, *given, number)
+        self._has_priced_well |= self.has_unseen
 
     def _candidates(self, step: Search, number: int, support: Sequence[int]) -> Candidates:
         problem, incumbent = self._problem, self.incumbent.placement
@@ -174,7 +173,6 @@ class Searcher:
         else:
             ranked = find_candidates(problem, self._plan, step.size, number, incumbent)
         most = math.ceil(self._tuning.search_width * size_of(incumbent)) + self._tuning.spare
-        self._only_named = self._priced.named - ranked.for_search
         named = {*self._priced.named, *[node for node in support if node not in self.seen][:most]}
         return ranked.including({*named, *items_by_node(incumbent)}, starts, self._priced.teams)
 

@@ -114,7 +114,7 @@ class Sketches(SearchSamples):
         unit, utility_unit = units[0]
         of_floors = [utility_unit if own.is_welfare else 1 / _core.ONE_ADOPTER for own in floors]
         self._scales = np.array([unit, *of_floors]) * problem.source.total_weight / self.roots
-        self.work = math.ceil(self.roots * plan.cost_per_root)
+        self.visits = math.ceil(self.roots * plan.cost_per_root)
 
     @property
     def work_per_pass(self) -> int:
@@ -125,9 +125,9 @@ class Sketches(SearchSamples):
         return total(self._shards.query(SketchShard.totals))
 
     def _fetch_gains(self, candidates: np.ndarray, items: np.ndarray) -> np.ndarray:
-        self.work += int(self._costs[candidates].sum())
+        self.visits += int(self._costs[candidates].sum())
         return total(self._shards.query(SketchShard.gains, candidates, items))
 
     def _apply(self, candidates: np.ndarray, items: np.ndarray) -> None:
-        self.work += int(self._costs[candidates].sum())
+        self.visits += int(self._costs[candidates].sum())
         self._shards.update_later(SketchShard.apply, candidates.tolist(), items.tolist())

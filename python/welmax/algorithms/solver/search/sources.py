@@ -1,8 +1,9 @@
 """Chooses between the two sources of gains, by their measured variance for the work.
 
 A round may take as much work as its roots would on sketches. If the forward worlds that this buys
-are at least as precise, they are its only source. If they are not, but sketches are inexact for
-this campaign, the sketches only propose, and exchanges on forward worlds have the *last word*.
+are at least as precise, they are its only source. Otherwise, where sketches are inexact,
+ they only *propose*, and exchanges on forward worlds have the *last word*. Those are cheaper than a
+whole search, and get the larger part of the work if that makes them the more precise.
 """
 
 from __future__ import annotations
@@ -18,18 +19,19 @@ from .... import _core
 from ....base.run import Stream
 from ....catalog import compiled
 from ....sampling.figures import Floor
-from ....sampling.placements import Placement, combined
+from ....sampling.placements import Placement, combined, identity, size_of
 from ....sampling.scoring import TURNING_COST
 from ...problem import Problem
 from ..plan import Plan
+from ..tuning import Tuning
 from .candidates import Candidates
-from .forward import ForwardWorlds, Tried, try_offers
+from .forward import ForwardWorlds, try_offers
 from .offers import offers_of
 from .samples import SearchSamples
 from .sketches import Sketches
 
-# The pilot tries this many random moves.
-_PILOT_MOVES = 48
+# The pilot tries this many moves. Their cost varies far less than their gain, so a few worlds show it.
+_PILOT_MOVES, _COST_WORLDS = 48, 2
 
 
 class Stage(NamedTuple):
@@ -39,11 +41,14 @@ class Stage(NamedTuple):
     plan: Plan
     candidates: Candidates
     roots: float
-    # The number of forward worlds, which may be 0. They are the only source unless sketches propose.
+    # The share of those roots that sketches get: 1, a small one if forward worlds lead, or 0 if
+    # those are the only source.
+    sketch_share: float = 1
+    # The number of forward worlds, which may be 0, and the visits that a search on them may take.
     worlds: int = 0
-    sketches_propose: bool = True
-    # The visits that a search on those worlds may take.
     forward_work: float = 0
+    # The worlds for the first heat of the race that picks the last word's candidates.
+    race_worlds: int = 0
 
     def resized(self, roots: float) -> Stage:
         """Return the stage with another number of roots, and worlds in proportion."""
@@ -54,18 +59,23 @@ class Stage(NamedTuple):
     def first_samples(
         self, nodes: Iterable[int], stream: int, floors: Sequence[Floor] = ()
     ) -> SearchSamples:
-        """Draw the samples of the source that a search starts on, with `nodes` as candidates."""
-        if not self.sketches_propose:
+        """Draw a full round's samples of the source that a search starts on."""
+        if not self.sketch_share:
             return ForwardWorlds(self.problem, nodes, self.worlds, self.roots, stream, floors)
         leaders = self.candidates.leaders
         return Sketches(self.problem, self.plan, nodes, leaders, self.roots, stream, floors)
 
-    def last_word(self, nodes: Iterable[int], number: int) -> SearchSamples | None:
-        """Draw the forward worlds that judge the sketches' proposal, if there are to be any."""
-        if not (self.sketches_propose and self.worlds):
-            return None
-        stream = Stream.FORWARD_SEARCH.nth(number)
-        return ForwardWorlds(self.problem, nodes, self.worlds, self.roots, stream)
+
+class _ForwardPilot(NamedTuple):
+    """What a few forward worlds showed."""
+
+    # The worlds that tell a gain as precisely as one root does.
+    worlds_per_root: float
+    # The visits for one candidate in one world: to draw what it reaches, and to try all its offers
+    # beside the incumbent's seeds, and beside none.
+    drawing: float
+    beside_incumbent: float
+    from_nothing: float
 
 
 class Sources:
@@ -125,58 +135,78 @@ class Sources:
         if not (work and problem.open_budgets and candidates.for_search):
             return stage
         pilot = self._pilot = self._pilot or self._measure(candidates, incumbent)
-        size = len(candidates.for_search)
-        exchanges = size * (pilot.drawing + tuning.passes * pilot.beside_incumbent)
-        alone = work / (exchanges + size * pilot.from_nothing * tuning.passes / 3)
-        # The roots of one shared world are worth no more than that world is forward.
-        needed = roots * max(
-            pilot.worlds_per_root, self._plan.searches_on_worlds / problem.graph.num_nodes
-        )
-        if self.least_worlds == 1:
-            return stage._replace(worlds=1, sketches_propose=alone < 1, forward_work=work)
-        if alone >= max(needed, self.least_worlds) or tuning.source == "forward":
+        size, least = len(candidates.for_search), self.least_worlds
+        per_candidate = pilot.drawing + tuning.passes * pilot.beside_incumbent
+        alone = work / size / (per_candidate + pilot.from_nothing * tuning.passes / 3)
+        needed = 1 if least == 1 else max(least, roots * pilot.worlds_per_root)
+        # A last word has fewer candidates and so more worlds. Where there is one to be had, forward
+        # worlds work alone only if they are plenty.
+        enough = needed / tuning.side_share if self.are_sketches_inexact and least > 1 else needed
+        if alone >= enough or tuning.source == "forward":
             # Worlds that are far more precise than the sketches need not take all their work. They
             # still grow with the rounds, since the pilot may have seen no variance at all.
-            plenty = tuning.most_growth * max(needed, self.least_worlds * roots / self._first_roots)
-            worlds = math.ceil(max(min(alone, plenty), needed, self.least_worlds))
-            return stage._replace(
-                worlds=worlds, sketches_propose=False, forward_work=work * worlds / alone
-            )
-        if not self._has_mended:
+            plenty = tuning.most_growth * max(needed, least * roots / self._first_roots)
+            worlds = 1 if least == 1 else math.ceil(max(min(alone, plenty), needed))
+            used = work if least == 1 else work * worlds / alone
+            return stage._replace(sketch_share=0, worlds=worlds, forward_work=used)
+        if not self.are_sketches_inexact:
+            return stage
+        per_world = min(size, last_word_size(size_of(incumbent), tuning)) * per_candidate
+        if (1 - 2 * tuning.side_share) * work / per_world >= needed:
+            stage = stage._replace(sketch_share=tuning.side_share)
+            work *= 1 - tuning.side_share
+        elif not self._has_mended:
             work = self.forward_work(tuning.side_share * roots * self.sketch_work, True)
-        if self.are_sketches_inexact and work / exchanges >= self.least_worlds:
-            return stage._replace(worlds=int(work / exchanges), forward_work=work)
-        return stage
+        heat = tuning.side_share * work / size / (pilot.drawing + pilot.beside_incumbent) / 2
+        if least == 1:
+            return stage._replace(worlds=int(work >= per_world), forward_work=work, race_worlds=1)
+        if (worlds := int((1 - tuning.side_share) * work / per_world)) < least:
+            return stage
+        return stage._replace(worlds=worlds, forward_work=work, race_worlds=max(2, int(heat)))
 
-    def try_some(self, nodes: np.ndarray, placed: Placement, worlds: int) -> Tried:
-        """Return what a few random offers to these nodes gain, and cost, beside the `placed` seeds."""
-        problem, rng = self._problem, np.random.default_rng(self._problem.run.seed)
-        offers = rng.choice(np.array(offers_of(problem), np.uint64), _PILOT_MOVES)
-        some, placed = rng.choice(nodes, _PILOT_MOVES), combined(problem.fixed, placed)
-        return try_offers(problem, placed, some, offers, range(worlds), Stream.PILOT)
+    def costs_at(self, nodes: np.ndarray, placed: Placement) -> tuple[float, float]:
+        """Return the visits for one of these nodes in one world: to draw, and to try its offers."""
+        problem, kinds = self._problem, np.array(offers_of(self._problem), np.uint64)
+        rng, worlds = np.random.default_rng(problem.run.seed), min(self.least_worlds, _COST_WORLDS)
+        some, offers = rng.choice(nodes, _PILOT_MOVES), rng.choice(kinds, _PILOT_MOVES)
+        placed = combined(problem.fixed, placed)
+        tried = try_offers(problem, placed, some, offers, range(worlds), Stream.PILOT)
+        return tried.drawing / len(set(some.tolist())), tried.replaying / _PILOT_MOVES * len(kinds)
 
     def _measure(self, candidates: Candidates, incumbent: Placement) -> _ForwardPilot:
-        problem, nodes = self._problem, np.array(sorted(candidates.for_search))
-        beside = self.try_some(nodes, incumbent, self.least_worlds)
-        first = self.try_some(nodes, {}, min(2, self.least_worlds))
+        nodes = np.array(sorted(candidates.for_search))
+        costs = *self.costs_at(nodes, incumbent), self.costs_at(nodes, {})[1]
+        return _ForwardPilot(self._worlds_per_root(candidates, incumbent), *costs)
+
+    def _worlds_per_root(self, candidates: Candidates, incumbent: Placement) -> float:
+        """Compare the sources' variances on likely seeds, beside half of the incumbent's own."""
+        problem, n = self._problem, self._problem.graph.num_nodes
+        half = combined(problem.fixed, {item: nodes[1::2] for item, nodes in incumbent.items()})
+        likely = {own for plan in (incumbent, *candidates.starts) for own in identity(plan)}
+        if not (moves := sorted(likely - identity(half))):
+            return 0
+        rng = np.random.default_rng(problem.run.seed)
+        nodes, offers = rng.permutation(np.array(moves, np.uint64))[:_PILOT_MOVES].T
+        worlds = range(self.least_worlds)
+        tried = try_offers(problem, half, nodes.astype(np.int64), offers, worlds, Stream.PILOT)
         # One root gives the whole audience's worth or nothing, so its variance is the gain times that.
-        of_root = np.abs(beside.means).sum() * problem.source.total_weight * problem.value_per_hit
-        per_node = len(offers_of(problem)) / _PILOT_MOVES
-        return _ForwardPilot(
-            beside.variances.sum() / of_root if of_root > 0 else 0,
-            beside.drawing / min(_PILOT_MOVES, len(nodes)),
-            beside.replaying * per_node,
-            first.replaying * per_node,
-        )
+        of_root = np.abs(tried.means).sum() * problem.source.total_weight * problem.value_per_hit
+        ratio = float(tried.variances.sum() / of_root) / self._thinning() if of_root > 0 else 0
+        # The roots of one shared world are together worth as much as that world is forward.
+        return max(ratio, self._plan.searches_on_worlds / n)
+
+    def _thinning(self) -> float:
+        """Return the factor by which thinning out large sketches raises the variance of a gain.
+
+        That is the mean weight of the sketches that hold a node, and a large one holds more nodes.
+        """
+        if not self._problem.users_differ:
+            return 1
+        sizes = 0.75 * 2.0 ** np.arange(len(self._plan.walk_sizes))
+        weights = np.maximum(1, sizes / self._tuning.thinned_from)
+        return float(np.average(weights, weights=self._plan.walk_sizes * sizes))
 
 
-class _ForwardPilot(NamedTuple):
-    """What a few forward worlds showed."""
-
-    # The worlds that tell a gain as precisely as one root does.
-    worlds_per_root: float
-    # The visits for one candidate in one world: to draw what it reaches, and to try all its offers
-    # beside the incumbent's seeds, and beside none.
-    drawing: float
-    beside_incumbent: float
-    from_nothing: float
+def last_word_size(seeds: int, tuning: Tuning) -> int:
+    """Return about how many candidates the last word has: two plans' seeds, and a race's winners."""
+    return math.ceil(2 * tuning.search_width * seeds) + tuning.spare

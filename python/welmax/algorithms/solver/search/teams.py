@@ -8,17 +8,14 @@ In a team, one user keeps an item, and gets the others from its strongest in-nei
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....catalog.relations import members
 from ....sampling.placements import Placement
 from ...problem import Problem
+from .prices import Charges, Prices
 from .sources import Stage
-
-if TYPE_CHECKING:
-    from .pricing import Charges, Prices
 
 # In-neighbours are looked up for no more users than this, those with the best prices.
 _MOST_USERS = 2**14
