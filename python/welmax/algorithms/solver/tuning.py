@@ -121,7 +121,8 @@ class Tuning:
 
     # The proof.
 
-    # The two bounds' relative margins, as shares of epsilon (1.6% and 1.1%).
+    # The two bounds' relative margins, as shares of epsilon (1.6% and 1.1%). Later attempts split
+    # their sum by what each costs.
     upper_margin: float = 0.16
     lower_margin: float = 0.11
     # The first attempt has margins this many times as wide. A search that only guides the bound has

@@ -35,7 +35,7 @@ class DualSizes:
     ) -> None:
         problem, plan = self._problem, self._plan = stage.problem, stage.plan
         self._tuning = plan.tuning
-        self._margin = self._tuning.upper_margin * epsilon
+        self.margin = self._tuning.upper_margin * epsilon
         # One sample's variance over its squared mean, which is the odds against a root being
         # reached. It is kept at 1 or more, since the dual's prices overfit even if most roots are.
         everyone = problem.source.total_weight * problem.value_per_hit
@@ -69,6 +69,10 @@ class DualSizes:
         in_time = seconds * self._visits_per_second / cost
         return DualRoom(usual, _LEAST_SAMPLES, self._fitting, in_time, self.largest)
 
+    def work(self, log_inv_delta: float) -> float:
+        """Return the visits of an attempt at a width of 1."""
+        return self.room(log_inv_delta).usual * self._cost(self.cut)
+
     def least_gain(self, columns: int) -> float:
         """Return the share by which `columns` more candidates must lower the bound to be kept.
 
@@ -79,7 +83,7 @@ class DualSizes:
         more = self._tuning.visits_per_appearance * columns * self._share_of_seed
         cost = self._cost(self.cut)
         widening = self._widening(cost + more) - self._widening(cost)
-        return self._tuning.loose + self._tuning.overfit_among_equals * self._margin * widening
+        return self._tuning.loose + self._tuning.overfit_among_equals * self.margin * widening
 
     def took(self, samples: int, bound: UpperBound, seconds: float) -> None:
         """Record what an attempt showed about the cost of samples."""
@@ -93,7 +97,7 @@ class DualSizes:
 
     def _needed(self, log_inv_delta: float) -> float:
         """Return the samples that give the margin which epsilon asks for."""
-        return 2 * (log_inv_delta + self._overfit) * self._relative_variance / self._margin**2
+        return 2 * (log_inv_delta + self._overfit) * self._relative_variance / self.margin**2
 
     def _cost(self, cut: int) -> float:
         """Return the cost of one sample in visits. A `cut` of 0 means that walks are not cut."""
@@ -122,11 +126,11 @@ class DualSizes:
             # Dearer samples use work that could have narrowed the margin, by the square root of
             # their cost. That is given half its weight, hence the fourth root.
             dearer = self._cost(cut) / self._cost(min(losses))
-            return self._margin * max(self._widening(self._cost(cut)), dearer**0.25)
+            return self.margin * max(self._widening(self._cost(cut)), dearer**0.25)
 
         costs = {cut: loss + margin(cut) for cut, loss in [*losses.items(), (0, 0)]}
         least = min(costs.values())
-        return next(cut for cut, cost in costs.items() if cost <= least + self._margin / 3)
+        return next(cut for cut, cost in costs.items() if cost <= least + self.margin / 3)
 
 
 def _losses_by_cut(problem: Problem, seeds: list[int], tuning: Tuning) -> dict[int, float]:

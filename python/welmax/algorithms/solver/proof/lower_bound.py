@@ -58,6 +58,11 @@ class LowerBound:
         return self._bets.terms
 
     @property
+    def work(self) -> float:
+        """The visits that those terms took."""
+        return self.samples * self._unit_cost
+
+    @property
     def mean(self) -> float:
         """The estimate of the value, from the pilot and the terms so far."""
         return self._terms(self._scores).mean if self._scores else 0

@@ -21,6 +21,10 @@ from .dual_size import DualSizes
 from .upper_bound import Guide
 
 
+# The dual overfits more on fewer samples, so the margins' ratio is raised by no more than this.
+_MOST_SHIFT = 2
+
+
 class Prover:
     """The attempts at a proof for one run of the loop."""
 
@@ -29,6 +33,8 @@ class Prover:
         self._gap, self._epsilon = problem.effort.gap, problem.accuracy.epsilon
         self.proof = Proof(problem)
         self._sizes: DualSizes | None = None
+        # The two margins at a width of 1, as shares of epsilon. Their sum stays the same.
+        self._upper_margin, self._lower_margin = tuning.upper_margin, tuning.lower_margin
         # The nodes that earlier attempts had to add to the dual's candidates.
         self._columns: set[int] = set()
         # The nodes on which the last dual rests, the best first. They go back to the search.
@@ -64,7 +70,8 @@ class Prover:
                 self.bound_from_below(stage, answer, best.value, width)
             except MemoryLimitError as error:
                 self.memory_error = error
-        proved = self.proof.certificate(answer)
+        if (proved := self.proof.certificate(answer)) and samples == self.samples:
+            self._split_margins(self._sizes, self.proof.lower_bound(answer).work * width**2)
         room = self._sizes.room(self.proof.next_log_inv_delta)
         seeds = len(items_by_node(best.placement))
         return Attempt(
@@ -75,6 +82,20 @@ class Prover:
             room=DualRoom() if self.proof.is_lost_in_tails else room,
             names_unseen=bool(samples) and not searcher.seen.issuperset(self.support[: seeds + 1]),
         )
+
+    def _split_margins(self, sizes: DualSizes, lower_work: float) -> None:
+        """Give the dearer bound more of the two margins' sum, once the first attempt shows the costs.
+
+        A bound's work is a constant over the square of its margin. So the work of both is least if
+        the margins are as the cube roots of those constants.
+        """
+        upper, lower = self._upper_margin, self._lower_margin
+        upper_work = sizes.work(self.proof.next_log_inv_delta)
+        ratio = (upper_work * upper**2 / (lower_work * lower**2)) ** (1 / 3)
+        ratio = min(max(ratio, upper / lower), _MOST_SHIFT * upper / lower)
+        self._lower_margin = (upper + lower) / (1 + ratio)
+        self._upper_margin = upper + lower - self._lower_margin
+        sizes.margin = self._upper_margin * self._epsilon
 
     def _widening(self, value: float, scale: float) -> float:
         """Return the factor by which the margins widen when the value is a gain.
@@ -94,7 +115,7 @@ class Prover:
         proof, run, tuning = self.proof, self._problem.run, self._tuning
         if not (samples := sizes.room(proof.next_log_inv_delta).samples(width)):
             return 0
-        margin = tuning.upper_margin * self._epsilon * width
+        margin = self._upper_margin * self._epsilon * width
         if (proof.upper or math.inf) <= (1 + margin / 2) * self._value:
             # No upper bound is below the answer's value, so another attempt could hardly improve on
             # this.
@@ -135,7 +156,7 @@ class Prover:
             return
         lower, allowance = self.proof.lower_bound(answer), stage.plan.bound_allowance
         enough = (1 - self._gap) * upper if self._gap else math.inf
-        usual = self._tuning.lower_margin * self._epsilon
+        usual = self._lower_margin * self._epsilon
         lower.choose_samples(usual * (width if self._gap else 1), best)
         lower.tighten(usual * width, allowance / width**2, enough, beside=best)
         # More of these samples cost less than another dual. So if they alone could reach the gap,
