@@ -1,5 +1,7 @@
+import functools
 import math
 import re
+import sys
 from contextlib import contextmanager
 
 import numpy as np
@@ -7,7 +9,8 @@ import pytest
 
 import welmax as wm
 from welmax.algorithms.registry import ALGORITHMS
-from welmax.algorithms.solver import proof
+from welmax.algorithms.solver import loop
+from welmax.algorithms.solver.proof import conditions
 from welmax.algorithms.solver.tuning import Tuning
 from welmax.io.options import SamplingOptions, declared
 from welmax.sampling.source import SampleSource
@@ -29,15 +32,22 @@ def source_of(graph, catalog=None, **options):
     return SampleSource(graph, {**defaults, **options}, catalog)
 
 
+def tune(monkeypatch, **changes):
+    """Has `solve` and `certify` pass the default solver these settings."""
+    tuned = functools.partial(loop.auto, tuning=Tuning(**changes))
+    monkeypatch.setitem(ALGORITHMS, "auto", ALGORITHMS["auto"]._replace(choose=tuned))
+    monkeypatch.setattr(sys.modules["welmax.api.certify"], "auto", tuned)
+
+
 def blind_the_bound(monkeypatch, node):
     """The dual gets this node as its only candidate, and may add none. It must still hold."""
-    bound = proof.upper_bound
+    bound = conditions.upper_bound
 
     def blinded(problem, guide, *rest):
         return bound(problem, guide._replace(candidates={node}, leaders=[], incumbent={}), *rest)
 
-    monkeypatch.setattr(proof, "upper_bound", blinded)
-    monkeypatch.setattr(Tuning, "loose", math.inf)
+    monkeypatch.setattr(conditions, "upper_bound", blinded)
+    tune(monkeypatch, loose=math.inf)
 
 
 def timeless(fields):

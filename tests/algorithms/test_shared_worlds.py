@@ -16,7 +16,7 @@ from welmax.algorithms import shared_worlds
 from welmax.algorithms.bounds import mean_at_least_betting
 from welmax.algorithms.problem.accuracy import Accuracy
 from welmax.algorithms.published import orders
-from welmax.algorithms.solver import dual_size
+from welmax.algorithms.solver.proof import dual_size
 from welmax.sampling import source
 from welmax.sampling.cascade_sizes import CascadeSizes
 from welmax.sampling.rr_sets import RRSetSpec, SeedOrder

@@ -128,5 +128,48 @@ def test_other_refusals():
         wm.solve_robust(EITHER["x"], ONE, 1, scenarios={})
     with refused("'seqgrd' cannot honour scenarios"):
         wm.solve_robust(EITHER["x"], ONE, 1, scenarios=EITHER, algorithm="seqgrd")
-    with refused("time_limit passed"):
-        wm.solve_robust(EITHER["x"], ONE, 1, scenarios=EITHER, time_limit=1e-6)
+    with refused("time_limit passed before any allocation was confirmed to keep the floors"):
+        wm.solve_robust(
+            EITHER["x"], ONE, 1, scenarios=EITHER, min_adopters={"i": 5}, time_limit=1e-6
+        )
+
+
+def test_with_no_time_there_is_still_a_plan():
+    plan = wm.solve_robust(EITHER["x"], ONE, 1, scenarios=EITHER, time_limit=1e-6, seed=0)
+    assert plan.allocation == wm.solve(EITHER["x"], ONE, 1, algorithm="degree").allocation
+    assert {result.status for result in plan.results.values()} == {"time_limit"}
+
+
+def harmful(**options):
+    """A cheap item at a star's hub gains, unless a dear one would have got there from user 0."""
+    leaves = list(range(2, 121))
+    apart, joined = (
+        wm.Graph.from_edges([0, *[1] * 119], [1, *leaves], probability=[p, *[1] * 119])
+        for p in (0, 1)
+    )
+    catalog = wm.Catalog([wm.Item("dear", 11, 10), wm.Item("cheap", 4, 1)])
+    given = {"fixed": {"dear": [0]}, "objective": "revenue", "seed": 0, **options}
+    return wm.solve_robust(apart, catalog, 1, scenarios={"apart": apart, "joined": joined}, **given)
+
+
+def test_harm_in_a_scenario_with_nothing_to_gain_is_shown():
+    plan = harmful()
+    assert plan.allocation == {"cheap": [1]}
+    assert plan.results["joined"].objective.mean == pytest.approx(130, rel=0.02)
+    assert plan.shares == pytest.approx({"apart": 1, "joined": 130 / 1210}, abs=0.01)
+    assert "does harm there: it lowers the objective by about 1,0" in " ".join(plan.notes)
+
+
+def test_a_scenario_with_nothing_to_gain_keeps_its_floors():
+    options = {"groups": dict.fromkeys(range(61, 121), "half"), "min_welfare": {"half": 30}}
+    assert harmful(**options).results["joined"].by_group["half"].welfare.mean >= 30
+    flop = {"flop": wm.Catalog.from_utilities({"i": -1}), **EITHER}
+    with refused("min_adopters cannot be met"):
+        wm.solve_robust(EITHER["x"], ONE, 1, scenarios=flop, min_adopters={"i": 2}, seed=0)
+
+
+def test_each_scenario_has_samples_of_its_own(network):
+    options = {"scenarios": {"one": 0.05, "same": 0.05}, "epsilon": 0.5, "seed": 0}
+    one, same = wm.solve_robust(network, ONE, 2, **options).results.values()
+    assert one.certificate.lower_bound != same.certificate.lower_bound
+    assert one.certificate.upper_bound != same.certificate.upper_bound

@@ -145,10 +145,9 @@ std::vector<count> WelfareModel::costs() const {
   std::vector<count> sizes;
   for (node candidate = 0; candidate < candidates_.size(); ++candidate)
     sizes.push_back(appearances(candidate).size());
-  for (const PrunedSketch& sketch : catalog_.users_differ()
-                                        ? Span<const PrunedSketch>(sketches_.shared)
-                                        : Span<const PrunedSketch>())
-    for (const CandidateVisit& visit : sketch.roles)
+  for (const PrunedSketch& sketch : sketches_.shared)
+    for (const CandidateVisit& visit :
+         sketch.arcs.size == 0 ? Span<const CandidateVisit>() : sketch.roles)
       sizes[visit.candidate] += sketch.arcs.offsets[sketch.arcs.size] / arcs_per_look;
   return sizes;
 }

@@ -50,7 +50,6 @@ _ALL_BUT_FLOORS = ("client", "spend", "quotas", "one_per_user", *IGNORABLE, _PER
 
 ALGORITHMS = {
     "auto": Algorithm(auto, (*_ALL_BUT_FLOORS, *FLOORS, *EFFORT)),
-    "simple": Algorithm(best_simple, (*_ALL_BUT_FLOORS, *EFFORT)),
     "seqgrd": Algorithm(seqgrd, ("client",)),
     "seqgrd-nm": Algorithm(seqgrd_nm, ("client",)),
     "maxgrd": Algorithm(maxgrd, ("client",)),
@@ -69,6 +68,7 @@ ALGORITHMS = {
     "degree": Algorithm(degree, _ALL_BUT_FLOORS, uses_accuracy=lambda _: False),
     "pagerank": Algorithm(pagerank, _ALL_BUT_FLOORS, uses_accuracy=lambda _: False),
     "random": Algorithm(at_random, _ALL_BUT_FLOORS, uses_accuracy=lambda _: False, is_lottery=True),
+    "simple": Algorithm(best_simple, (*_ALL_BUT_FLOORS, *EFFORT)),
 }
 
 

@@ -9,7 +9,8 @@ import pytest
 
 import welmax as wm
 from helpers import refused, stars
-from welmax.algorithms.solver import loop, proof
+from welmax.algorithms.solver.proof import conditions
+from welmax.algorithms.solver.search import searcher
 from welmax.base import run
 
 C1 = wm.presets.catalog("c1")
@@ -80,7 +81,7 @@ def test_other_algorithms_have_no_status_but_take_a_confidence(network):
 
 
 def test_the_attempts_shares_of_delta_add_up_to_no_more_than_all():
-    assert 0.999 < math.fsum(map(proof.share_of_attempt, range(200))) <= 1
+    assert 0.999 < math.fsum(map(conditions.share_of_attempt, range(200))) <= 1
 
 
 @pytest.fixture
@@ -105,9 +106,9 @@ def late(monkeypatch):
 @pytest.mark.parametrize(
     ("module", "step", "nth", "note"),
     [
-        (loop, "search", 1, "before the first round ended"),
-        (loop, "search", 2, "before anything was proved"),
-        (proof, "upper_bound", 1, "before anything was proved"),
+        (searcher, "Pools", 1, "before the first round ended"),
+        (searcher, "Pools", 2, "before anything was proved"),
+        (conditions, "upper_bound", 1, "before anything was proved"),
     ],
 )
 def test_out_of_time_there_is_still_an_allocation(network, usual, late, module, step, nth, note):
@@ -120,14 +121,14 @@ def test_out_of_time_there_is_still_an_allocation(network, usual, late, module, 
 
 
 def test_out_of_time_the_last_proof_stands(network, usual, late):
-    late(proof, "upper_bound", 2)
+    late(conditions, "upper_bound", 2)
     result = wm.solve(network, C1, 5, time_limit=60, seed=0)
     assert result.status == "time_limit"
     assert 0.7 < result.certificate.ratio < usual.certificate.ratio
 
 
 def test_out_of_time_floors_are_never_passed_off_as_kept(network, late):
-    late(loop, "search", 2)
+    late(searcher, "Pools", 1)
     with refused("time_limit passed before any allocation was confirmed to keep the floors"):
         wm.solve(network, C1, 5, min_adopters={"j": 1}, time_limit=60, seed=0)
 
@@ -140,7 +141,7 @@ def test_a_proof_that_does_not_fit_in_memory_leaves_the_seeds(network, usual, mo
     def too_large(*_):
         raise wm.errors.MemoryLimitError("the samples would need 9 GiB")
 
-    monkeypatch.setattr(proof, "upper_bound", too_large)
+    monkeypatch.setattr(conditions, "upper_bound", too_large)
     result = wm.solve(network, C1, 5, seed=0)
     assert (result.allocation, result.certificate) == (usual.allocation, None)
     assert "there is no certificate" in notes(result)

@@ -2,11 +2,11 @@ import random
 import re
 
 import pytest
-from welmax.algorithms.solver.floors import Floors
 
 import welmax as wm
 from helpers import refused
 from oracle import agrees, random_instance, varied
+from welmax.algorithms.solver.search.floors import Floors
 
 TWO = wm.Catalog.from_utilities({"i": 5, "j": 1})
 STARS = wm.Graph.from_edges([0, 0, 0, 4], [1, 2, 3, 5], probability=1, nodes=[6])

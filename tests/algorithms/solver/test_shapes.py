@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 
 import welmax as wm
-from helpers import doubted
+from helpers import doubted, tune
 from mixes import random_mix
 from welmax.algorithms.solver import presolve
-from welmax.algorithms.solver.tuning import Tuning
 
 ONE = wm.Catalog.from_utilities({"a": 1})
 RIVALS = wm.Catalog.from_utilities({"a": 2, "b": 1})
@@ -74,7 +73,7 @@ def test_a_given_allocation_keeps_its_users_without_arcs():
 
 
 def test_leaving_users_out_keeps_the_optimum(monkeypatch):
-    monkeypatch.setattr(Tuning, "mostly_alone", 0)
+    tune(monkeypatch, mostly_alone=0)
     audiences, audience = [], presolve._audience
     monkeypatch.setattr(
         presolve, "_audience", lambda *given: audiences.append(audience(*given)) or audiences[-1]

@@ -9,9 +9,8 @@ import pytest
 from scipy import stats
 
 import welmax as wm
-from helpers import blind_the_bound, refused
+from helpers import blind_the_bound, refused, tune
 from oracle import KINDS, Instance, random_instance, subsets
-from welmax.algorithms.solver.tuning import Tuning
 
 CASES = 100
 
@@ -92,7 +91,7 @@ def test_exchanges_undo_a_first_seed_that_the_later_ones_make_idle(monkeypatch):
     arcs = [(0, leaf) for leaf in range(3, 23)] + [(1, leaf) for leaf in range(23, 43)]
     arcs += [(2, leaf) for leaf in range(11, 35)] + [(50, leaf) for leaf in range(51, 55)]
     graph = wm.Graph.from_edges(*zip(*arcs, strict=True), probability=1)
-    monkeypatch.setattr(Tuning, "restarts", 0)
+    tune(monkeypatch, restarts=0, restart_work=0)
     result = wm.solve(graph, wm.Catalog.from_utilities({"a": 1}), 3, seed=0)
     assert sorted(result.allocation["a"]) == [0, 1, 50]
 

@@ -9,9 +9,8 @@ import pandas as pd
 import pytest
 
 import welmax as wm
-from helpers import blind_the_bound, refused, stars
+from helpers import blind_the_bound, refused, stars, tune
 from oracle import random_instance, subsets, with_users_who_differ
-from welmax.algorithms.solver.tuning import Tuning
 
 CASES = 60
 ONE, TWO = wm.Catalog.from_utilities({"a": 1}), wm.Catalog.from_utilities({"a": 1, "b": 2})
@@ -111,7 +110,7 @@ def test_the_bound_holds_for_nodes_that_are_no_candidates(seed, monkeypatch):
     ids=["one dear seed", "several cheap ones", "two for the best buy"],
 )
 def test_the_traps_of_a_knapsack(sizes, prices, best, monkeypatch):
-    monkeypatch.setattr(Tuning, "restarts", 0)
+    tune(monkeypatch, restarts=0, restart_work=0)
     graph, hubs = stars(*sizes)
     result = wm.solve(graph, ONE, costs=dict(zip(hubs, prices, strict=True)), spend=100, **FAST)
     assert sorted(result.allocation["a"]) == [hubs[at] for at in best]

@@ -63,7 +63,7 @@ class WelfareModel {
   /// Returns the row of one user who is offered these items, averaged over the noise.
   const std::vector<Worth>& mean_row(ItemSet offered);
   /// Returns, for each candidate, the cost of trying a change there, as a number of sketches. Where
-  /// users differ, large sketches count for more.
+  /// paths are kept, large sketches count for more.
   std::vector<count> costs() const;
 
  private:

@@ -8,8 +8,8 @@ from ...base.run import OutOfTimeError, Stream
 from ..problem import Problem, Solution
 from .loop import auto
 from .notes import CUT_SHORT, without_futile_seeds
-from .plan import pilot
 from .search import simple
+from .search.candidates import first_candidates
 from .search.incumbent import Incumbent
 from .search.rankings import by_reach, far_reaching, rooms_of
 from .tuning import USUAL_TUNING, Tuning
@@ -28,7 +28,7 @@ def best_simple(problem: Problem, tuning: Tuning = USUAL_TUNING) -> Solution:
         try:
             with problem.alarm_at(tuning.loop_share):
                 best.try_plans(plans | rules.by_one_step(problem), tolerance)
-                best.try_plans(_by_reach(problem, best.scale, tuning), tolerance)
+                best.try_plans(_by_reach(problem, best, tuning), tolerance)
         except OutOfTimeError:
             notes.append(CUT_SHORT)
     notes.append(f"the best simple plan goes by {best.rule}")
@@ -38,9 +38,10 @@ def best_simple(problem: Problem, tuning: Tuning = USUAL_TUNING) -> Solution:
     return replace(proved, placement=best.placement, notes=notes + proved.notes)
 
 
-def _by_reach(problem: Problem, value: float, tuning: Tuning) -> simple.Plans:
-    """Return the plans by reach, on enough samples for seeds that achieve about this value."""
-    plan, everyone = pilot(problem, tuning), problem.source.total_weight * problem.value_per_hit
+def _by_reach(problem: Problem, best: Incumbent, tuning: Tuning) -> simple.Plans:
+    """Return the plans by reach, on enough samples for seeds that achieve about what `best` does."""
+    plan, value = first_candidates(problem, tuning, best.placement)[0], best.scale
+    everyone = problem.source.total_weight * problem.value_per_hit
     hits = tuning.spread_hits / problem.accuracy.epsilon**2
     affordable = tuning.side_share * plan.search_allowance / plan.cost_per_root
     roots = min(affordable, hits * everyone / value) if value > 0 else tuning.first_roots

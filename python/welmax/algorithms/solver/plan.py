@@ -16,10 +16,13 @@ from ...base.run import Stream
 from ...io.options import USUAL_EPSILON
 from ...sampling.cascade_sizes import LARGE, set_sizes
 from ...sampling.rr_sets import RRPool, RRSetSpec
-from ...sampling.scoring import START_COST, Scorer, sampling_allowance, work_allowance
+from ...sampling.scoring import ONE_ITEM, START_COST, Scorer, sampling_allowance, work_allowance
 from ..problem import Problem
 from ..shared_worlds import suits_shared_worlds
 from .tuning import Tuning
+
+# These are enough worlds for the variance of many seeds' joint gain.
+_PILOT_WORLDS = 64
 
 
 class Plan(NamedTuple):
@@ -90,6 +93,26 @@ def pilot(problem: Problem, tuning: Tuning) -> Plan:
             min(tuning.unnoticed_work, tuning.unnoticed_per_arc * (n + arcs)) * min(1, effort),
             tuning,
         )
+
+
+def rechecked(problem: Problem, plan: Plan, seeds: list[int]) -> Plan:
+    """Return the plan without shared worlds, if they tell these likely seeds' gains too poorly.
+
+    The pilot counts a world's roots as if they were independent. But users who lie behind one weak
+    arc are all reached together or not at all, and a world is then worth only a few roots.
+    """
+    source, n = problem.source, problem.graph.num_nodes
+    if not (plan.ranks_on_worlds and seeds):
+        return plan
+    both = [{0: problem.fixed_nodes + own} for own in (seeds, seeds[1::2])]
+    gain = Scorer(source, ONE_ITEM, both, Stream.PILOT).draw("forward", 0, _PILOT_WORLDS).lead(0, 1)
+    # One root's variance is the gain times the audience. These are the variances times the work.
+    walk = max(plan.walk_cost(math.inf), source.giant_size**2 / n)
+    by_walks = gain.mean * source.total_weight * walk
+    by_worlds = gain.stderr**2 * gain.samples * START_COST * n
+    if by_walks >= plan.tuning.side_share * by_worlds:
+        return plan
+    return plan._replace(ranks_on_worlds=False, searches_on_worlds=False)
 
 
 def _giant_walk(problem: Problem, tuning: Tuning) -> float:

@@ -12,7 +12,7 @@ from ...sampling.placements import Placement
 from ..problem import Problem, Solution
 from .notes import CUT_SHORT, low_ratio, out_of_time_for_floors, unused_room
 from .proof.prover import Prover
-from .schedule import History, Prove, Search, is_spent
+from .schedule import History, Prove, Search, is_spent, regret_left
 from .search.searcher import Searcher
 from .search.simple import SimpleRules
 
@@ -27,7 +27,7 @@ class Record:
         # Why the loop stopped; None while it goes on.
         self.status: str | None = None
         self._history: list[Round] = []
-        self._has_left_unseen = False
+        self._left_undone: str | None = None
         self._progress_text = ""
 
     @property
@@ -73,7 +73,12 @@ class Record:
         ):
             raise error
         self.status = status
-        self._has_left_unseen = is_spent(history) and self.searcher.has_unseen
+        if status != "converged" or not self.problem.can_gain or self._given is not None:
+            return
+        if regret := regret_left(history):
+            self._left_undone = f"while more samples might still gain about {regret:.0%}"
+        elif is_spent(history) and self.searcher.has_unseen:
+            self._left_undone = "before it had tried every promising user"
 
     def _enter(self, step: Search | Prove | None) -> None:
         """Add a step to the history, and update the text of the progress line."""
@@ -139,8 +144,11 @@ class Record:
         effort, proved, searcher = self.problem.effort, self.certificate, self.searcher
         if searcher.memory_error:
             yield f"the search stopped early: {searcher.memory_error}"
-        elif self._has_left_unseen:
-            yield "the search used up its allowance of work before it had tried every promising user"
+        elif self._left_undone:
+            yield (
+                f"the search used up its allowance of work {self._left_undone}; a smaller epsilon "
+                "allows more"
+            )
         if error := self._why_unproved():
             yield str(error)
         elif self.status == "time_limit" and searcher.stage is None:

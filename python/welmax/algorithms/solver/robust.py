@@ -144,6 +144,7 @@ class _Joint:
             self._problems, self._yardsticks, own_plans, strict=True
         ):
             whole = [combined(problem.fixed, own) for own in (*plans, own_plan)] + problem.baselines
+            problem.run.alarm.check()
             with problem.run.phase("comparing"):
                 scorer = Scorer(
                     problem.source, problem.catalog, whole, Stream.VALIDATE.nth(self._tests)

@@ -192,8 +192,10 @@ def _outlook(history: History) -> _Outlook:
     # allowance of work, and `in_time` within the time limit.
     wanted = max(regret / history.tolerance, last.blindness)
     affordable = 1 / last.work if last.work else math.inf
+    if regret_left(history):
+        affordable *= tuning.overdraft
     in_time = 2 * tuning.step_share / since[-1].time if since[-1].time else math.inf
-    if wanted <= 1 and not (history.gap or history.only_guides):
+    if wanted <= 1 and last.error and not (history.gap or history.only_guides):
         # A finer answer is worth having where it costs next to nothing.
         cheap = min(history.cheap_work * affordable, in_time, tuning.most_growth)
         if cheap >= tuning.least_growth:
@@ -226,7 +228,13 @@ def regret_of(search: Searched) -> float:
 def is_spent(history: History) -> bool:
     """Return whether the rounds together have had so much work that none may be made again."""
     work = sum(step.work for step in history.steps if isinstance(step, Searched))
-    return work > history.tuning.failures
+    return work > 2 * history.tuning.overdraft
+
+
+def regret_left(history: History) -> float:
+    """Return the last round's regret if it is far from settled, and otherwise 0."""
+    regret = regret_of(history.rounds[-1])
+    return regret if regret > history.tuning.rough * history.tolerance else 0
 
 
 def _names_unseen(history: History) -> bool:

@@ -62,6 +62,8 @@ class Tuning:
     # The visits that one search and one bound may take, as multiples of an estimate's allowance.
     search_allowance: float = 0.36
     bound_allowance: float = 1.2
+    # A search whose regret is still `rough` times the tolerance may take this many times as much.
+    overdraft: float = 2.5
     # Each step that serves a round's search gets this share of its samples or its work: a ranking,
     # the pricing, a finer test, and a follow-up round.
     side_share: float = 0.25

@@ -20,7 +20,6 @@ from .conditions import Proof
 from .dual_size import DualSizes
 from .upper_bound import Guide
 
-
 # The dual overfits more on fewer samples, so the margins' ratio is raised by no more than this.
 _MOST_SHIFT = 2
 

@@ -10,9 +10,10 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ....base.run import Stream
-from ....sampling.placements import Placement, identity, items_by_node
+from ....sampling.placements import Placement, identity, items_by_node, size_of
 from ...problem import Problem
-from ..plan import Plan
+from ..plan import Plan, pilot, rechecked
+from ..tuning import Tuning
 from . import simple
 from .offers import offers_of
 from .rankings import Ranking, by_reach, by_worth, far_reaching, rooms_of
@@ -61,6 +62,31 @@ class Candidates(NamedTuple):
             item: sorted(nodes, key=lambda node: ranks.get(node, len(ranks)))
             for item, nodes in placement.items()
         }
+
+
+def first_size(problem: Problem, plan: Plan, seeds: int) -> float:
+    """Return the roots for a first round that is to place about this many seeds."""
+    tuning = plan.tuning
+    return max(
+        tuning.first_roots,
+        tuning.first_worlds * problem.graph.num_nodes * plan.searches_on_worlds,
+        2 * tuning.least_hits_per_seed * seeds,
+        plan.unnoticed_work / 2 / plan.cost_per_root,
+    )
+
+
+def first_candidates(
+    problem: Problem, tuning: Tuning, incumbent: Placement
+) -> tuple[Plan, Candidates]:
+    """Run the pilot, and return its plan with the first round's candidates."""
+    plan, seeds = pilot(problem, tuning), size_of(incumbent)
+    found = find_candidates(problem, plan, first_size(problem, plan, seeds), 0, incumbent)
+    with problem.run.phase("selecting"):
+        if (checked := rechecked(problem, plan, found.leaders)) is plan:
+            return plan, found
+    return checked, find_candidates(
+        problem, checked, first_size(problem, checked, seeds), 0, incumbent
+    )
 
 
 def find_candidates(

@@ -65,6 +65,11 @@ class Pools:
         return round(self.first.roots / (self._stage.sketch_share or 1))
 
     @property
+    def samples(self) -> int:
+        """The roots and the forward worlds that were drawn."""
+        return (self.first.roots if self._stage.sketch_share else 0) + self._stage.worlds
+
+    @property
     def work(self) -> float:
         if self._last is self.first:
             return self.first.visits
@@ -172,7 +177,7 @@ class Pools:
             [samples.placement_of(items) for items in finalists],
             lead,
             blindness,
-            max(hits, 1) ** -0.5,
+            0 if is_forward and stage.worlds == 1 else max(hits, 1) ** -0.5,
         )
 
     def charges(self, placement: Placement) -> Charges:

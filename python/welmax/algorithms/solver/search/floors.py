@@ -82,6 +82,7 @@ class Floors:
 
     def confirmed(self, placement: Placement) -> list[Kept]:
         """Return what `kept` would if the allocation keeps the floors as it is, or else []."""
+        self._problem.run.alarm.check()
         with self._problem.run.phase("meeting the floors"):
             figures = self.check(placement)
             is_short = self._missing(figures).any()

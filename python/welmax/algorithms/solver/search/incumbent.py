@@ -94,6 +94,7 @@ class Incumbent:
                 return figures.lead(column, len(placements))
             return figures.objective(column)
 
+        problem.run.alarm.check()
         with problem.run.phase("comparing"):
             whole = [combined(problem.fixed, own) for own in placements] + problem.baselines
             scorer = Scorer(problem.source, problem.catalog, whole, Stream.COMPARE.nth(self._tests))

@@ -18,10 +18,10 @@ from ....catalog import compiled
 from ....catalog.relations import members
 from ...problem import Problem
 
-# On a graph with more arcs than the first of these, a pass over them all takes longer than a rough
-# solve. So about the second number of them are drawn, and are enough if every seed by degree has
-# the third number among them.
-_MOST_ARCS, _DRAWN_ARCS, _LEAST_DRAWN_DEGREE = 2**24, 2**20, 32
+# On a graph with more arcs than this, a pass over them all takes longer than a rough solve.
+_MOST_ARCS = 2**24
+# So these many are drawn instead, in turn, until every seed by degree has so many among them.
+_DRAWN_ARCS, _LEAST_DRAWN_DEGREE = (2**18, 2**20, 2**22), 24
 # An offer's noise is summed up by this many of its quantiles.
 _QUANTILES = 128
 
@@ -101,14 +101,20 @@ def _drawn_arcs(problem: Problem) -> _DrawnArcs | None:
     if graph.num_arcs <= _MOST_ARCS or problem.passes_over_nodes:
         return None
     rng = np.random.default_rng([problem.run.seed, Stream.PILOT])
-    rows = math.ceil(graph.num_nodes * _DRAWN_ARCS / graph.num_arcs)
-    sources, targets, probabilities = problem.source.network.arcs_into(
-        np.sort(rng.integers(graph.num_nodes, size=rows)), problem.run.context
-    )
-    nodes, places, degrees = np.unique(sources, return_inverse=True, return_counts=True)
-    if np.count_nonzero(degrees >= _LEAST_DRAWN_DEGREE) < max(1, seeds):
-        return None
-    return _DrawnArcs(nodes, places, targets, probabilities, graph.num_nodes / rows)
+    for arcs in _DRAWN_ARCS:
+        rows = math.ceil(graph.num_nodes * arcs / graph.num_arcs)
+        sources, targets, probabilities = problem.source.network.arcs_into(
+            np.sort(rng.integers(graph.num_nodes, size=rows)), problem.run.context
+        )
+        nodes, degrees = np.unique(sources, return_counts=True)
+        if np.count_nonzero(degrees >= _LEAST_DRAWN_DEGREE) >= max(1, seeds):
+            # Most sources were drawn only once, and say nothing.
+            nodes = nodes[degrees > 1]
+            places = np.searchsorted(nodes[:-1], sources)
+            kept = nodes[places] == sources
+            weight = graph.num_nodes / rows
+            return _DrawnArcs(nodes, places[kept], targets[kept], probabilities[kept], weight)
+    return None
 
 
 def worth_of(problem: Problem, offer: int, nodes: np.ndarray) -> Worth:

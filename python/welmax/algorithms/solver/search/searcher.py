@@ -10,10 +10,10 @@ from ....errors import MemoryLimitError
 from ....sampling.placements import Placement, identity, items_by_node, size_of
 from ...bounds import regret_from_lead
 from ...problem import Problem
-from ..plan import Plan, pilot
+from ..plan import Plan
 from ..schedule import Search, Searched
 from . import simple
-from .candidates import Candidates, find_candidates
+from .candidates import Candidates, find_candidates, first_candidates, first_size
 from .finalists import Pools
 from .floors import Floors, FloorsUnmetError, Kept
 from .incumbent import Incumbent, Terms
@@ -80,23 +80,18 @@ class Searcher:
     def start(self) -> tuple[float, float]:
         """Test the simple plans, and run the pilot. Return the first two fields of the `History`."""
         problem, tuning = self._problem, self._tuning
+        problem.run.alarm.check()
         with problem.run.phase("selecting"):
             self.simple_plans |= self._rules.by_one_step(problem)
         if problem.effort.time_limit:
             # The time may pass before there is a ranking by reach.
             self.incumbent.try_plans(self.simple_plans, tuning.roughest)
-        plan = self._plan = pilot(problem, tuning)
-        self._sources = Sources(problem, plan)
-        seeds = max(map(size_of, self.simple_plans.values()), default=0)
-        size = max(
-            tuning.first_roots,
-            tuning.first_worlds * problem.graph.num_nodes * plan.searches_on_worlds,
-            2 * tuning.least_hits_per_seed * seeds,
-            plan.unnoticed_work / self._sources.sketch_work,
-        )
-        self._first = find_candidates(problem, plan, size, 0, self.incumbent.placement)
+        largest = max(self.simple_plans.values(), key=size_of, default={})
+        plan, self._first = first_candidates(problem, tuning, largest)
+        self._plan, self._sources = plan, Sources(problem, plan)
         self.simple_plans |= simple.by_reach(problem, self._first.by_reach)
         self._contenders = self.incumbent.try_plans(self.simple_plans, tuning.roughest)
+        size = first_size(problem, plan, size_of(largest))
         return size, tuning.cheap_work * plan.unnoticed_work / plan.search_allowance
 
     def round(self, step: Search, support: Sequence[int] = ()) -> Searched:
@@ -130,7 +125,7 @@ class Searcher:
             terms._replace(is_favoured=not step.is_follow_up, has_seen_all=pools.sees_everyone),
         )
         self.seen |= candidates.for_search
-        self.source, self.samples = pools.name, self.samples + roots
+        self.source, self.samples = pools.name, self.samples + pools.samples
         self._priced = self._priced._replace(promise=0)
         if not step.is_follow_up:
             self.stage = stage
