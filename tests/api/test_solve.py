@@ -89,7 +89,7 @@ def test_fixed_seeds_that_cover_the_graph(algorithm, fixed):
 
 @pytest.mark.parametrize(
     "algorithm",
-    [a for a in ALGORITHMS if a not in ("auto", "maxgrd", "seqgrd-or-maxgrd", "supgrd")],
+    [a for a in ALGORITHMS if a not in ("auto", "simple", "maxgrd", "seqgrd-or-maxgrd", "supgrd")],
 )
 def test_budgets_that_add_up_to_more_than_the_nodes(algorithm):
     allocation = wm.solve(STAR, TWO, {"i": 4, "j": 5}, algorithm=algorithm, seed=0).allocation

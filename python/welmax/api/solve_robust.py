@@ -47,8 +47,9 @@ def solve_robust(
 
     A plan's *share* in a scenario is its welfare there, divided by that of the plan that is made
     for that scenario alone. This makes the least share as large as it can. Floors are kept in every
-    scenario, even one in which nothing can be gained, and the scenarios' certificates hold together at the `confidence`. A `gap` applies to
-    each scenario's own plan.
+    scenario, even one in which nothing can be gained, and any harm that the plan does there is
+    shown. The scenarios' certificates hold together at the `confidence`. A `gap` applies to each
+    scenario's own plan.
 
     Parameters
     ----------

@@ -185,7 +185,9 @@ class RobustPlan(Shown):
     """One allocation for several scenarios, from `solve_robust`.
 
     A plan's *share* in a scenario is its welfare there, divided by that of the scenario's own plan.
-    Under another objective, it is the ratio of their gains over the fixed seeds.
+    Under another objective, it is the ratio of their gains over the fixed seeds. Where nothing can
+    be gained, it is what the plan leaves of the objective. Such a scenario is only listed if it has
+    floors, or if the plan does harm there.
 
     Attributes
     ----------

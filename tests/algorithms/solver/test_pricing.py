@@ -54,6 +54,14 @@ def test_complements_that_must_start_apart_meet_at_a_hub(decoys, pairs, source, 
     assert result.welfare.mean == pytest.approx(100.1 * pairs)
 
 
+def test_complements_meet_in_large_parts_where_shared_worlds_keep_no_paths():
+    graph, _ = cores(*[280] * 8, 1, bridges=[(8, 0, 0.8)])
+    catalog = wm.Catalog.from_utilities({"a": 0.1, "b": -1, ("a", "b"): 3})
+    result = wm.solve(graph, catalog, 2, one_per_user=True, certify=False, seed=0)
+    assert result.welfare.mean >= 2 * 280 * 3
+    assert any("forward worlds" in (entry.source or "") for entry in result.history)
+
+
 @each_source
 @pytest.mark.parametrize("seed", range(3))
 def test_a_bundle_that_only_a_few_fans_would_take_is_an_offer(seed, source, monkeypatch):

@@ -63,7 +63,7 @@ def hand_out(
 
 
 def best_first(problem: Problem, scores: np.ndarray) -> np.ndarray:
-    """Return the places of the scores that may be needed, the highest first. Ties go to the earlier.
+    """Return the places of the scores that may be needed, best first. Ties go to the earlier.
 
     If no node can be passed over for its price, eligibility or quota, only the top is sorted.
     """

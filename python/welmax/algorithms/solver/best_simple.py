@@ -16,7 +16,7 @@ from .tuning import USUAL_TUNING, Tuning
 
 
 def best_simple(problem: Problem, tuning: Tuning = USUAL_TUNING) -> Solution:
-    """Test the simple plans on the true cascade. The best is certified only if a gap is asked for."""
+    """Test the simple plans on the true cascade. Only a gap has the best certified."""
     problem, notes = without_futile_seeds(problem, None)
     rules, tolerance = (
         simple.SimpleRules(problem, tuning),
@@ -39,7 +39,7 @@ def best_simple(problem: Problem, tuning: Tuning = USUAL_TUNING) -> Solution:
 
 
 def _by_reach(problem: Problem, best: Incumbent, tuning: Tuning) -> simple.Plans:
-    """Return the plans by reach, on enough samples for seeds that achieve about what `best` does."""
+    """Return the plans by reach, on enough samples for seeds about as good as `best`."""
     plan, value = first_candidates(problem, tuning, best.placement)[0], best.scale
     everyone = problem.source.total_weight * problem.value_per_hit
     hits = tuning.spread_hits / problem.accuracy.epsilon**2

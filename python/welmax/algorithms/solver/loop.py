@@ -37,7 +37,8 @@ def run_rounds(problem: Problem, rules: SimpleRules, given: Placement | None = N
     searcher, prover = record.searcher, record.prover
     with record.within_time_limit():
         asked = problem.accuracy.epsilon, problem.effort.gap, given is not None, rules.tuning
-        history = History(*searcher.start(), *asked)
+        first_size, cheap_work = searcher.start()
+        history = History(first_size, cheap_work, *asked)
         done: Searched | Attempt
         while not isinstance(step := next_step(history), Stop):
             with record.step(step):

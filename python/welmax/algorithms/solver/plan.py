@@ -23,6 +23,8 @@ from .tuning import Tuning
 
 # These are enough worlds for the variance of many seeds' joint gain.
 _PILOT_WORLDS = 64
+# With fewer nodes and arcs than this, a round takes as long as Python does and no less.
+_TINY = 100
 
 
 class Plan(NamedTuple):
@@ -90,7 +92,8 @@ def pilot(problem: Problem, tuning: Tuning) -> Plan:
             sizes / walks,
             tuning.search_allowance * work_allowance(arcs) * max(1, effort),
             tuning.bound_allowance * sampling_allowance(arcs) * effort,
-            min(tuning.unnoticed_work, tuning.unnoticed_per_arc * (n + arcs)) * min(1, effort),
+            min(tuning.unnoticed_work, tuning.unnoticed_per_arc * max(n + arcs, _TINY))
+            * min(1, effort),
             tuning,
         )
 

@@ -21,9 +21,11 @@ import numpy as np
 from ...base.run import OutOfTimeError, Stream
 from ...catalog import compiled
 from ...errors import MemoryLimitError
+from ...sampling.figures import Z_95, Figures
 from ...sampling.placements import Placement, combined, identity
 from ...sampling.scoring import Scorer
-from ...sampling.stopping import precision
+from ...sampling.stopping import decision
+from ..bounds import NEGLIGIBLE_SHARE
 from ..problem import Problem, Solution
 from .loop import run_rounds
 from .notes import CUT_SHORT, low_ratio, out_of_time_for_floors, unused_room
@@ -68,13 +70,52 @@ def robustly(problems: list[Problem], tuning: Tuning = USUAL_TUNING) -> dict[int
 
 
 def _each_alone(problems: list[Problem], tuning: Tuning) -> dict[int, Record]:
-    """Solve each scenario in which anything can be adopted or is asked for. Their proofs share δ."""
-    records, seconds = {}, tuning.first_loops_share * problems[0].seconds_left / len(problems)
+    """Solve each scenario that has floors or anything to adopt. Their proofs share δ."""
+    records = {}
     for place, problem in enumerate(problems):
         if problem.floors or compiled(problem.catalog).can_adopt(problem.in_play):
             alone = replace(problem, accuracy=problem.accuracy.shared_among(len(problems)))
+            # The scenarios that are still to be solved share what is left of the loops' time.
+            left = tuning.first_loops_share * (problem.effort.time_limit or 0) - problem.run.seconds
+            seconds = left / (len(problems) - place)
             records[place] = run_rounds(alone.within(seconds), SimpleRules(alone, tuning))
     return records
+
+
+def _yardstick(record: Record, most: float) -> Yardstick:
+    """Return what a scenario's shares are measured by. `most` is the largest gain in any."""
+    searcher, at_stake = record.searcher, 0.0
+    # A plan that no test has measured is taken to gain.
+    if searcher.incumbent.is_tested and searcher.value <= 0:
+        at_stake = searcher.incumbent.scale or (most if most > 0 else 1)
+    return Yardstick(searcher.answer, at_stake, record.problem.counts_gain)
+
+
+def _shares(
+    problem: Problem, yardstick: Yardstick, plans: list[Placement], indifference: float, stream: int
+) -> np.ndarray:
+    """Return the plans' shares in one scenario, and the errors of their leads over the first."""
+    own = len(plans)
+    whole = [combined(problem.fixed, plan) for plan in (*plans, yardstick.own_plan)]
+
+    def best(figures: Figures) -> float:
+        return (figures.lead(own, own + 1) if problem.baselines else figures.objective(own)).mean
+
+    def shortfall(figures: Figures) -> float:
+        size = yardstick.at_stake or max(best(figures), NEGLIGIBLE_SHARE * figures.scale(own))
+        leads = (figures.lead(column, own) for column in range(own))
+        return max(lead.growth_for(indifference * size / 2) for lead in leads)
+
+    problem.run.alarm.check()
+    with problem.run.phase("comparing"):
+        scorer = Scorer(problem.source, problem.catalog, whole + problem.baselines, stream)
+        figures = scorer.until(decision(own, indifference)._replace(shortfall=shortfall))[0].figures
+    if (size := yardstick.at_stake or best(figures)) <= 0:
+        return np.array([np.ones(own), np.zeros(own)])
+    by_plan = [
+        (figures.lead(column, own).mean, figures.lead(column, 0).seen) for column in range(own)
+    ]
+    return np.asarray(np.transpose(by_plan) / size + [[1], [0]])
 
 
 class _Joint:
@@ -84,16 +125,7 @@ class _Joint:
         self._problems, self._records, self._tuning = problems, records, tuning
         self._problem, searchers = self._problems[0], [record.searcher for record in records]
         most = max(searcher.value for searcher in searchers)
-        self._yardsticks = [
-            Yardstick(
-                searcher.answer,
-                # A plan that no test has measured is taken to gain.
-                (searcher.incumbent.scale or max(most, 1e-300))
-                * (searcher.incumbent.is_tested and searcher.value <= 0),
-                problem.counts_gain,
-            )
-            for searcher, problem in zip(searchers, self._problems, strict=True)
-        ]
+        self._yardsticks = [_yardstick(record, most) for record in records]
         self._simple_plans = [plan for own in searchers for plan in own.simple_plans.values()]
         # The plan by degree stands until a test favours another.
         self._best: Placement = next(iter(self._simple_plans), {})
@@ -103,7 +135,8 @@ class _Joint:
 
     def solve(self) -> None:
         own_plans = [yardstick.own_plan for yardstick in self._yardsticks]
-        self._test([*own_plans, *self._simple_plans], self._tuning.roughest / self._tuning.rough)
+        self._test(own_plans, self._tuning.roughest)
+        self._test(self._simple_plans, self._tuning.roughest)
         stages = [record.searcher.stage for record in self._records if record.searcher.stage]
         if len(stages) < len(self._records):
             raise OutOfTimeError("some scenario has had no round")
@@ -135,28 +168,21 @@ class _Joint:
             if not self._kept:
                 raise out_of_time_for_floors()
 
-    def _test(self, challengers: list[Placement], rel_error: float) -> None:
-        """Make the plan with the best least share the incumbent, by the true cascade."""
-        own_plans = [yardstick.own_plan for yardstick in self._yardsticks]
+    def _test(self, challengers: list[Placement], indifference: float) -> None:
+        """Make a plan the incumbent if the true cascade shows that it has a better least share."""
         plans = list({identity(own): own for own in (self._best, *challengers)}.values())
-        least = np.full(len(plans), np.inf)
-        for problem, yardstick, own_plan in zip(
-            self._problems, self._yardsticks, own_plans, strict=True
-        ):
-            whole = [combined(problem.fixed, own) for own in (*plans, own_plan)] + problem.baselines
-            problem.run.alarm.check()
-            with problem.run.phase("comparing"):
-                scorer = Scorer(
-                    problem.source, problem.catalog, whole, Stream.VALIDATE.nth(self._tests)
-                )
-                figures = scorer.until(
-                    precision(rel_error, len(whole))._replace(is_reported=False)
-                )[0].figures
-            means = np.array([figures.objective(column).mean for column in range(len(whole))])
-            values = means - (means[-1] if problem.baselines else 0)
-            if yardstick.at_stake or values[len(plans)] > 0:
-                least = np.minimum(least, yardstick.share(values[: len(plans)], values[len(plans)]))
-        self._best, self._tests = plans[int(least.argmax())], self._tests + 1
+        stream, self._tests = Stream.VALIDATE.nth(self._tests), self._tests + 1
+        if len(plans) == 1:
+            return
+        measured = [
+            _shares(problem, yardstick, plans, indifference, stream)
+            for problem, yardstick in zip(self._problems, self._yardsticks, strict=True)
+        ]
+        shares, errors = np.stack(measured, axis=1)
+        least, surely = shares.min(axis=0), (shares - Z_95 * errors).min(axis=0)
+        tolerance = self._tuning.tolerance * self._problem.accuracy.epsilon
+        if surely[best := int(least.argmax())] > least[0] - tolerance:
+            self._best = plans[best]
 
     def _search(self, samples: ScenarioSamples, own_plans: list[Placement]) -> Placement:
         """Search under an ever sharper soft minimum, and return what has the best plain one."""
@@ -207,7 +233,7 @@ class _Joint:
                 status = "gap"
             else:
                 notes.append(
-                    "gap applies to each scenario's own plan, and one plan for all falls short of it"
+                    "gap applies to each scenario's own plan, and the common one falls short of it"
                 )
         if effort.certify and proof is None:
             notes.append("there was not the time or the memory for a certificate")

@@ -22,6 +22,8 @@ from .upper_bound import Guide
 
 # The dual overfits more on fewer samples, so the margins' ratio is raised by no more than this.
 _MOST_SHIFT = 2
+# A dual of fewer visits than this is over in a blink, and keeps its narrow margin.
+_TRIFLING_WORK = 2e6
 
 
 class Prover:
@@ -83,13 +85,15 @@ class Prover:
         )
 
     def _split_margins(self, sizes: DualSizes, lower_work: float) -> None:
-        """Give the dearer bound more of the two margins' sum, once the first attempt shows the costs.
+        """Give the dearer bound more of the margins' sum, once an attempt has shown the costs.
 
         A bound's work is a constant over the square of its margin. So the work of both is least if
         the margins are as the cube roots of those constants.
         """
         upper, lower = self._upper_margin, self._lower_margin
         upper_work = sizes.work(self.proof.next_log_inv_delta)
+        if upper_work < _TRIFLING_WORK:
+            return
         ratio = (upper_work * upper**2 / (lower_work * lower**2)) ** (1 / 3)
         ratio = min(max(ratio, upper / lower), _MOST_SHIFT * upper / lower)
         self._lower_margin = (upper + lower) / (1 + ratio)

@@ -39,7 +39,7 @@ class Candidates(NamedTuple):
         starts: Iterable[Placement] = (),
         teams: Iterable[Placement] = (),
     ) -> Candidates:
-        """Return these candidates with more nodes, and with more starts and teams and their seeds."""
+        """Return these candidates with more nodes, starts and teams, and all their seeds."""
         starts, teams = (
             list({identity(own): own for own in (*known, *more)}.values())
             for known, more in ((self.starts, starts), (self.teams, teams))

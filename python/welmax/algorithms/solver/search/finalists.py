@@ -145,10 +145,11 @@ class Pools:
         state.reset(best_of([*greedy, pruned, *starts]).items)
 
         def gain() -> float:
-            """Return what the new seeds add, but at least a small share of the fixed seeds' merit."""
+            """Return what the new seeds add, but at least a little of the fixed seeds' merit."""
             return max(state.merit - merit_of_fixed, NEGLIGIBLE_SHARE * abs(merit_of_fixed))
 
-        try_teams(state, [team for team in stage.candidates.teams if problem.allows(team)])
+        teams = [team for team in stage.candidates.teams if problem.allows(team)]
+        try_teams(state, teams, samples.work + tuning.cheap_work * stage.plan.unnoticed_work)
         # While the answer still changes much from round to round, exchanges would only fit noise.
         is_forward = isinstance(samples, ForwardWorlds)
         if is_final or is_forward or state.merit - held.merit <= tuning.roughest * gain():
@@ -168,7 +169,7 @@ class Pools:
             tuning.least_hits_per_seed * state.seeds,
         )
         if hits <= hits_for_seeds:
-            # The samples are too few to show what a seed adds, so they may have misjudged any start.
+            # The samples are too few to show what a seed adds, so they may misjudge any start.
             finalists += [start.items for start in starts]
         elif starts and state.merit - best_of(starts).merit <= max(tuning.roughest, lead) * gain():
             finalists.append(best_of(starts).items)

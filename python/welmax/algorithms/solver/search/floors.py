@@ -193,6 +193,8 @@ class _FloorSearch:
             shares.append(_shares_of_roots(stage.problem, its_floors))
             affordable = stage.plan.search_allowance / stage.plan.cost_per_root / tuning.most_growth
             needed = tuning.least_hits / shares[-1].min(initial=np.inf)
+            if not stage.sketch_share and stage.worlds > 1:
+                needed = max(needed, stage.roots * tuning.least_hits / stage.worlds)
             roots = max(stage.roots, min(needed, affordable))
             groups = [floor.number for floor in its_floors if floor.is_welfare]
             nodes |= stage.candidates.for_search | for_groups(

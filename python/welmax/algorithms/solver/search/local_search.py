@@ -102,8 +102,11 @@ def improve(state: SearchState) -> None:
             return
 
 
-def try_teams(state: SearchState, teams: list[Placement]) -> None:
-    """Force each team in, in place of the weakest seeds, and keep it if that gains."""
+def try_teams(state: SearchState, teams: list[Placement], work_limit: float) -> None:
+    """Force each team in, in place of the weakest seeds, and keep it if that gains.
+
+    Until the samples' `work` passes `work_limit`, the other seeds may then move to suit it.
+    """
     best, failures = scored(state, state.items), 0
     for team in teams:
         wanted = state.samples.items_of(team)
@@ -112,9 +115,10 @@ def try_teams(state: SearchState, teams: list[Placement]) -> None:
         state.reset(np.where(wanted != 0, np.uint64(0), state.items))
         if _make_room_for(state, state.additions_of(wanted)):
             fill(state)
+            reseat(state, work_limit, wanted != 0)
         failures = 0 if state.merit > best.merit else failures + 1
         best = _keep_or_undo(state, best)
-        if failures == 2 * state.tuning.failures:
+        if failures >= state.tuning.failures and state.samples.work > work_limit:
             return
 
 
@@ -139,15 +143,17 @@ def _make_room_for(state: SearchState, forced: Moves) -> bool:
     return True
 
 
-def reseat(state: SearchState, work_limit: float) -> None:
+def reseat(state: SearchState, work_limit: float, is_pinned: np.ndarray | None = None) -> None:
     """Take out each seed in turn, the weakest first, and spend its room afresh.
 
     Unlike an exchange, this sees a node whose gain that very seed hides, such as its parent. It
-    goes on until no seed moves, or the samples' `work` passes `work_limit`.
+    goes on until no seed moves, or the samples' `work` passes `work_limit`. Seeds at pinned
+    candidates are not taken out.
     """
     best, before = scored(state, state.items), -math.inf
     while best.merit - before > state.negligible and state.samples.work < work_limit:
         before, moves = best.merit, state.removals()
+        moves = moves if is_pinned is None else moves.take(~is_pinned[moves.at])
         for row in np.argsort(-state.merits_of(moves), kind="stable").tolist():
             if state.samples.work > work_limit:
                 return
@@ -155,7 +161,7 @@ def reseat(state: SearchState, work_limit: float) -> None:
                 state.make(move)
                 fill(state)
                 best = _keep_or_undo(state, best)
-        if best.merit > before:
+        if best.merit > before and is_pinned is None:
             improve(state)
             best = scored(state, state.items)
 

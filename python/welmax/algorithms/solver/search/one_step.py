@@ -61,7 +61,7 @@ class OneStep:
         return self._network.out_degrees(self._problem.run.context)
 
     def worths(self, offer: int) -> np.ndarray:
-        """Return the offer's worth at each node, and at its out-neighbours by their arcs' chances."""
+        """Return the offer's worth at each node, and next door by the arcs' probabilities."""
         problem = self._problem
         if not problem.users_differ:
             return np.asarray(worth_of(problem, offer, self.nodes[:1]).values * self._audience)
@@ -86,7 +86,7 @@ class OneStep:
         return np.ones(len(nodes)) if weights is None else weights[nodes]
 
     def _one_step_on(self, values_at: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
-        """Return each node's sum, over its out-arcs, of the probability times the target's value."""
+        """Return each node's sum over its out-arcs of the probability times the target's value."""
         if self._problem.source.diffusion.deadline == 0:
             return np.zeros(len(self.nodes))
         if drawn := self._drawn:

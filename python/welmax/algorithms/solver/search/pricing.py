@@ -1,7 +1,7 @@
 """Prices every offer at every user against the incumbent, to find whom the search has not seen.
 
-Nodes whose prices come near their charges (see `prices`) are *named* for the next round, as in column
-generation.
+Nodes whose prices come near their charges (see `prices`) are *named* for the next round, as in
+column generation.
 
 Prices come from forward worlds where those can be afforded for everyone. There the offers are
 raced: most are dropped after a few worlds. Otherwise they come from reverse samples, which assume
@@ -26,7 +26,7 @@ from .offers import offers_of
 from .prices import Charges, Prices, race
 from .rankings import WHOLE_WALK, gain_scale, gain_sets, room_for, within_work
 from .sources import Sources, Stage
-from .teams import needs_team, teams_for
+from .teams import Team, needs_team, teams_for
 
 # A seed hides what a node near it could do in its place. So forward prices are also taken without
 # each of up to this many parts of the incumbent.
@@ -40,6 +40,8 @@ class Priced(NamedTuple):
     teams: list[Placement]
     # The value that unseen nodes would surely add, if their prices are exact and add up.
     promise: float
+    # Whether the prices come from forward worlds.
+    is_exact: bool = False
 
 
 def price_everyone(
@@ -64,32 +66,36 @@ def price_everyone(
         return Priced(set(), [], 0)
     with problem.run.phase("pricing"):
         tables = _forward_prices(stage, sources, incumbent, charges, share * work, stream)
+        is_exact = bool(tables)
         tables = tables or [
             _reverse_prices(stage, incumbent, share * stage.roots, share * work, stream)
         ]
         named: set[int] = set()
-        teams: list[Placement] = []
+        teams: list[Team] = []
         promise = 0.0
         # Among so many estimates, some are this many standard errors too high by chance.
         luck = math.sqrt(2 * math.log(2 * problem.graph.num_nodes))
         for prices in tables:
             nets = prices.means - charges.at(problem, prices.offers, prices.nodes)
             is_allowed = ~needs_team(problem, prices.offers, prices.nodes)
-            is_near = is_allowed & (prices.means > prices.errors) & (nets + prices.errors > 0)
-            named |= prices.take(is_near).best_nodes(
-                problem, tuning, tuning.search_width, tuning.spare
-            )
             is_seen = np.isin(prices.nodes, list(seen))
-            is_new = is_near & ~is_seen
-            if prices is not tables[0]:
-                # Some seeds were left out, so a new node must also beat them in their own places.
-                nets = nets - nets[is_allowed & is_seen].max(initial=0)
-            promise = max(promise, _sum_of_best(problem, (nets - luck * prices.errors)[is_new]))
-            for team, net in teams_for(stage, prices.take(~is_allowed & (nets > 0)), charges):
+            is_near = is_allowed & (prices.means > prices.errors)
+            if prices is tables[0]:
+                is_near &= nets + prices.errors > 0
+            else:
+                # Some seeds were left out, and a new node must beat them in their own places.
+                nets = nets - max(0, nets[is_allowed & is_seen].max(initial=0))
+            width, spare = tuning.search_width, tuning.spare // len(tables)
+            named |= prices.take(is_near).best_nodes(problem, tuning, width, spare)
+            sure = (nets - luck * prices.errors)[is_near & ~is_seen]
+            promise = max(promise, _sum_of_best(problem, sure))
+            for team in teams_for(stage, prices.take(~is_allowed & (prices.means > 0)), charges):
                 teams.append(team)
-                if not seen.issuperset(items_by_node(team)):
-                    promise = max(promise, net)
-    return Priced(named, teams, promise)
+                named.update(team.reserves)
+                if prices is tables[0] and not seen.issuperset(items_by_node(team.seeds)):
+                    promise = max(promise, team.net)
+    teams.sort(key=lambda team: -team.net)
+    return Priced(named, [team.seeds for team in teams], promise, is_exact)
 
 
 def _sum_of_best(problem: Problem, nets: np.ndarray) -> float:
@@ -123,7 +129,7 @@ def _forward_prices(
 
 
 def _parts_of(incumbent: Placement, seed: int) -> Iterator[Placement]:
-    """Yield the incumbent, and then the incumbent without each of some random parts of its nodes."""
+    """Yield the incumbent, and then what is left without each of some random parts of it."""
     yield incumbent
     nodes = np.random.default_rng(seed).permutation(list(items_by_node(incumbent)))
     for part in np.array_split(nodes, min(_PARTS, len(nodes))) if len(nodes) else ():
@@ -136,7 +142,7 @@ def _parts_of(incumbent: Placement, seed: int) -> Iterator[Placement]:
 def _reverse_prices(
     stage: Stage, incumbent: Placement, roots: float, work: float, stream: int
 ) -> Prices:
-    """Return the prices of each offer's best nodes, from walks that end at the incumbent's seeds."""
+    """Return the prices of each offer's best nodes, from walks that end at the placed seeds."""
     problem, tuning, offers = stage.problem, stage.plan.tuning, offers_of(stage.problem)
     placed, parts = combined(problem.fixed, incumbent), []
     scale_for = functools.cache(functools.partial(gain_scale, problem))
@@ -150,7 +156,7 @@ def _reverse_prices(
             # Greedy knows neither costs nor quotas nor teams, so every node's own gain is needed.
             gains = pool.node_gains()
             gains = gains[nodes := np.flatnonzero(gains)]
-        # The pool counts nodes, where each set of full weight stands for this much of the objective.
+        # The pool counts in nodes. If every set had full weight, the objective would be this.
         full = (
             scale_for(offer | items_in(item for item in placed if placed[item]))
             * problem.source.total_weight

@@ -186,7 +186,7 @@ def gain_scale(problem: Problem, items: int) -> float:
 
 
 def within_work(spec: RRSetSpec, stream: int, samples: float, work: float) -> RRPool:
-    """Return a pool of this many samples, or of fewer if they would take more visits than `work`."""
+    """Return a pool of this many samples, or fewer if they would take more than `work` visits."""
     pool = RRPool(spec, stream)
     pool.grow(_LEAST_WALKS)
     while (affordable := min(samples, work / (START_COST + pool.mean_size))) > 1.2 * pool.size:

@@ -78,7 +78,7 @@ class Searcher:
         return self.stage.candidates.in_order(placement) if self.stage else placement
 
     def start(self) -> tuple[float, float]:
-        """Test the simple plans, and run the pilot. Return the first two fields of the `History`."""
+        """Test the simple plans and run the pilot. Return the `History`'s first two fields."""
         problem, tuning = self._problem, self._tuning
         problem.run.alarm.check()
         with problem.run.phase("selecting"):
@@ -151,7 +151,11 @@ class Searcher:
         """Price everyone. That gets more work once it has found what the rankings miss."""
         share = self._tuning.side_share ** (1 if self._has_priced_well else 2)
         given = self.incumbent.placement, charges, self.seen, share, work
-        self._priced = price_everyone(stage, self._sources, *given, number)
+        priced, before = price_everyone(stage, self._sources, *given, number), self._priced
+        # Each pricing sees other parts of the incumbent, so those whom exact ones named stay on.
+        self._priced = (
+            priced._replace(named=priced.named | before.named) if before.is_exact else priced
+        )
         self._has_priced_well |= self.has_unseen
 
     def _candidates(self, step: Search, number: int, support: Sequence[int]) -> Candidates:
@@ -178,7 +182,7 @@ class Searcher:
         return max(tolerance, min(regret, self._tuning.roughest))
 
     def keep_floors(self) -> bool:
-        """Change the incumbent into an allocation that keeps any floors, and return whether it did."""
+        """Find an allocation near the incumbent that keeps any floors. Return whether it did."""
         best = self.incumbent.placement
         if self._problem.floors and (
             self._kept_for is None or identity(best) != identity(self._kept_for)
@@ -196,6 +200,6 @@ class Searcher:
         return True
 
     def confirm_floors(self) -> None:
-        """With no time for a search under the floors, see whether the incumbent keeps them as it is."""
+        """With no time to search under the floors, see whether the incumbent keeps them anyway."""
         if not self.keeps_floors:
             self.kept = next(iter(self._floors.confirmed(self.incumbent.placement)), None)

@@ -25,7 +25,7 @@ Plans = dict[str, Placement]
 
 
 class SimpleRules:
-    """The scores that the rules go by. They serve any problem whose limits are within this one's."""
+    """The scores that the rules go by. They serve any problem within this one's limits."""
 
     def __init__(self, problem: Problem, tuning: Tuning) -> None:
         self._problem, self.tuning = problem, tuning
@@ -48,7 +48,7 @@ class SimpleRules:
         return {"degree, without the items that count below 0": harmless, **plans}
 
     def by_one_step(self, problem: Problem) -> Plans:
-        """Return the plan that makes the offers with the best one-step worth for the money first."""
+        """Return the plan that makes offers in the order of one step's worth for the money."""
         nodes, offers, ratios = [], [], []
         for offer in offers_of(problem):
             if problem.one_per_user and offer.bit_count() > 1:

@@ -30,7 +30,7 @@ from .offers import offers_of
 from .samples import SearchSamples
 from .sketches import Sketches
 
-# The pilot tries this many moves. Their cost varies far less than their gain, so a few worlds show it.
+# The pilot tries this many moves. Their cost varies little, so a few worlds show it.
 _PILOT_MOVES, _COST_WORLDS = 48, 2
 
 
@@ -157,6 +157,10 @@ class Sources:
             work *= 1 - tuning.side_share
         elif not self._has_mended:
             work = self.forward_work(tuning.side_share * roots * self.sketch_work, True)
+        if candidates.teams and self._plan.searches_on_worlds:
+            # Shared worlds keep no paths, so only the last word can see what a team does.
+            fewest = least * per_world / (1 - 2 * tuning.side_share)
+            work = max(work, min(fewest, tuning.overdraft * self._plan.search_allowance))
         heat = tuning.side_share * work / size / (pilot.drawing + pilot.beside_incumbent) / 2
         if least == 1:
             return stage._replace(worlds=int(work >= per_world), forward_work=work, race_worlds=1)
@@ -189,7 +193,7 @@ class Sources:
         nodes, offers = rng.permutation(np.array(moves, np.uint64))[:_PILOT_MOVES].T
         worlds = range(self.least_worlds)
         tried = try_offers(problem, half, nodes.astype(np.int64), offers, worlds, Stream.PILOT)
-        # One root gives the whole audience's worth or nothing, so its variance is the gain times that.
+        # One root counts for the whole audience or not at all. Its variance is the gain times that.
         of_root = np.abs(tried.means).sum() * problem.source.total_weight * problem.value_per_hit
         ratio = float(tried.variances.sum() / of_root) / self._thinning() if of_root > 0 else 0
         # The roots of one shared world are together worth as much as that world is forward.
@@ -208,5 +212,5 @@ class Sources:
 
 
 def last_word_size(seeds: int, tuning: Tuning) -> int:
-    """Return about how many candidates the last word has: two plans' seeds, and a race's winners."""
+    """Return about how many candidates a last word has: two plans' seeds and a race's winners."""
     return math.ceil(2 * tuning.search_width * seeds) + tuning.spare

@@ -8,10 +8,11 @@ In a team, one user keeps an item, and gets the others from its strongest in-nei
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from ....catalog.relations import members
+from ....catalog.relations import items_in, members
 from ....sampling.placements import Placement
 from ...problem import Problem
 from .prices import Charges, Prices
@@ -29,31 +30,38 @@ def needs_team(problem: Problem, offers: np.ndarray, nodes: np.ndarray) -> np.nd
     )
 
 
-def teams_for(stage: Stage, prices: Prices, charges: Charges) -> list[tuple[Placement, float]]:
-    """Return the best teams for these offers, each with the net gain that it should bring."""
+class Team(NamedTuple):
+    seeds: Placement
+    # What it should gain beyond its charge, and other in-neighbours who could tell the host.
+    net: float
+    reserves: list[int]
+
+
+def teams_for(stage: Stage, prices: Prices, charges: Charges) -> list[Team]:
+    """Return the best teams for these offers, the best first."""
     problem = stage.problem
-    found: list[tuple[Placement, float]] = []
+    found: list[Team] = []
     for offer in np.unique(prices.offers).tolist():
         own = prices.take(prices.offers == offer)
         own = own.take(np.argsort(-own.means, kind="stable")[:_MOST_USERS])
         for kept in members(offer) if offer.bit_count() > 1 else ():
             hosts = own.take(problem.barred_items(own.nodes) & np.uint64(1 << kept) == 0)
             found += _teams(stage, hosts, kept, members(offer ^ 1 << kept), charges)
-    return sorted(found, key=lambda team: -team[1])
+    return sorted(found, key=lambda team: -team.net)
 
 
 def _teams(
     stage: Stage, hosts: Prices, kept: int, others: list[int], charges: Charges
-) -> Iterator[tuple[Placement, float]]:
-    """Yield the best teams in which a host keeps one item, and is told of the `others`."""
-    problem, order = stage.problem, np.argsort(hosts.nodes)
-    hosts = hosts.take(order)
+) -> Iterator[Team]:
+    """Yield the best teams in which a *host* keeps one item, and is told of the `others`."""
+    problem, hosts = stage.problem, hosts.take(np.argsort(hosts.nodes))
     sources, targets, chances = problem.source.network.arcs_into(hosts.nodes, problem.run.context)
-    places, barred = np.searchsorted(hosts.nodes, targets), problem.barred_items(sources)
-    is_free, tellers, gains = sources != targets, {}, hosts.means.copy()
+    order = np.lexsort((-chances, targets))
+    sources, chances = sources[order], chances[order]
+    places, barred = np.searchsorted(hosts.nodes, targets[order]), problem.barred_items(sources)
+    is_free, tellers, gains = np.ones(len(sources), bool), {}, hosts.means.copy()
     for item in others:
         usable = np.flatnonzero(is_free & (barred & np.uint64(1 << item) == 0))
-        usable = usable[np.lexsort((-chances[usable], places[usable]))]
         served, firsts = np.unique(places[usable], return_index=True)
         arcs = usable[firsts]
         is_free[arcs] = False
@@ -61,8 +69,14 @@ def _teams(
         tellers[item][served], strongest[served] = sources[arcs], chances[arcs]
         gains *= strongest
     nets = gains - charges.at(problem, hosts.offers, hosts.nodes)
-    most = problem.budgets[kept] + stage.plan.tuning.failures
-    for place in np.argsort(-nets, kind="stable")[:most].tolist():
-        if nets[place] > 0:
-            team = {item: [int(nodes[place])] for item, nodes in tellers.items()}
-            yield {kept: [int(hosts.nodes[place])], **team}, float(nets[place])
+    is_free &= ~barred & np.uint64(items_in(others)) != 0
+    # Several tellers together may do what the strongest alone cannot, so a loss does not rule out.
+    most, failures = problem.budgets[kept], stage.plan.tuning.failures
+    for place in np.argsort(-nets, kind="stable")[: most + failures].tolist():
+        if gains[place] > 0:
+            seeds = {kept: hosts.nodes, **tellers}
+            yield Team(
+                {item: [int(nodes[place])] for item, nodes in seeds.items()},
+                float(nets[place]),
+                sources[is_free & (places == place)][:failures].tolist(),
+            )
