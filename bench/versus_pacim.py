@@ -1,6 +1,6 @@
 """select_seeds against PaC-IM (Wang, Ding, Gu and Sun, VLDB 2024), on an undirected graph.
 
-PaC-IM gets the fewest of 32, 64, 128 or 256 worlds whose spread is within 0.2% of welmax's, or 256 if
+PaC-IM gets the fewest of 8, 16, 32, ... 256 worlds whose spread is within 0.2% of welmax's, or 256 if
 none is. Its time is the one that it reports for a warm run, which leaves out loading; welmax's is the
 whole call with its estimate of the spread, on a graph that has been used before.
 """
@@ -19,7 +19,7 @@ import numpy as np
 import welmax as wm
 from harness import graph_parser, print_row, race
 
-WORLDS = (32, 64, 128, 256)
+WORLDS = (8, 16, 32, 64, 128, 256)
 TOLERANCE = 0.002
 
 

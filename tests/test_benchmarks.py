@@ -79,6 +79,12 @@ def test_decisions(run):
     assert all(f"| {row}" in printed for row in ("spend", "Least share", "lt, trivalency"))
 
 
+def test_a_slice_of_the_adversarial_campaigns(run):
+    printed = run("adversarial.py", "--first=0", "--campaigns=6", "--processes=1")
+    cells = printed.splitlines()[-1].split(" | ")
+    assert (cells[0], cells[2], cells[4]) == ("| all", "0 of 6", "0 of 6")
+
+
 def test_blind_spots(run):
     rows = [line.split("|") for line in run("blind_spots.py", "--instances=4").splitlines()[2:]]
     assert len(rows) == 4

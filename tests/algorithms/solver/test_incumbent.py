@@ -6,7 +6,7 @@ import pytest
 import welmax as wm
 from helpers import doubted, refused, stars, timeless, tune
 from mixes import planners_mix
-from welmax.algorithms.solver.search import one_step
+from welmax.algorithms.solver.search import forward, one_step
 
 ONE = wm.Catalog.from_utilities({"a": 1})
 C1 = wm.presets.catalog("c1")
@@ -127,6 +127,18 @@ def test_either_source_gives_one_answer_on_any_threads_and_is_in_the_history(
     assert {entry.source for entry in one.history} - {None} == {name}
     assert one.history[0].source == name
     assert one.certificate.ratio > 0.8
+
+
+def test_forward_worlds_that_do_not_fit_give_way_to_sketches(monkeypatch):
+    def too_large(*_):
+        raise wm.errors.MemoryLimitError("the forward worlds would need 9 GiB")
+
+    graph, hubs = stars(9, 7, 5)
+    assert wm.solve(graph, ONE, 2, seed=0).history[0].source == "forward worlds"
+    monkeypatch.setattr(forward.ForwardShard, "draw", too_large)
+    result = wm.solve(graph, ONE, 2, seed=0)
+    assert (result.allocation, result.history[0].source) == ({"a": hubs[:2]}, "sketches")
+    assert result.notes == []
 
 
 def test_the_history_names_the_rule_of_prices(network, monkeypatch):

@@ -7,6 +7,7 @@ samples. One more pool of that size is then searched for each step in turn.
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 
 from ...base.run import OutOfTimeError, Stream
@@ -35,6 +36,11 @@ class _Step:
         self.incumbent = Incumbent(problem, self.plans, rules.tuning)
         self.kept: Kept | None = None
         self.is_searched = False
+
+    def confirm_floors(self) -> None:
+        """With no time to search under the floors, see whether the incumbent keeps them anyway."""
+        if self.problem.floors and self.kept is None:
+            self.kept = next(iter(Floors([self.problem]).confirmed(self.incumbent.placement)), None)
 
     def solution(self, widest: Searcher, status: str | None) -> Solution:
         problem, kept, notes = self.problem, self.kept, [CUT_SHORT]
@@ -68,11 +74,11 @@ def along_frontier(
             smaller, floors={}, effort=replace(widest.effort, certify=False, gap=None)
         )
         record = run_rounds(unproved.within(tuning.first_loops_share * widest.seconds_left), rules)
-        try:
-            with widest.alarm_at(tuning.loop_share):
-                _search(steps, rules, record.searcher)
-        except OutOfTimeError:
-            _confirm_floors([step for step in steps if step.problem.floors and step.kept is None])
+        with suppress(OutOfTimeError), widest.alarm_at(tuning.loop_share):
+            _search(steps, rules, record.searcher)
+        with suppress(OutOfTimeError), widest.alarm_at(1):
+            for step in steps:
+                step.confirm_floors()
         solutions = [step.solution(record.searcher, record.status) for step in steps]
     for done, problem in enumerate(problems):
         solutions[done] = replace(solutions[done], notes=notes + solutions[done].notes)
@@ -117,17 +123,6 @@ def _search_step(step: _Step, stage: Stage, pools: Pools, smaller: Placement) ->
             [stage._replace(problem=problem)], incumbent.placement
         )
     step.is_searched = True
-
-
-def _confirm_floors(steps: list[_Step]) -> None:
-    """In the time that is left, see whether these steps' incumbents keep the floors as they are."""
-    try:
-        for step in steps:
-            with step.problem.alarm_at(1):
-                kept = Floors([step.problem]).confirmed(step.incumbent.placement)
-                step.kept = next(iter(kept), None)
-    except OutOfTimeError:
-        raise out_of_time_for_floors() from None
 
 
 def _proved(step: Problem, solution: Solution, tuning: Tuning) -> Solution:

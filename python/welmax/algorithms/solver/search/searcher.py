@@ -100,6 +100,8 @@ class Searcher:
         try:
             searched = self._round(step, support)
         except MemoryLimitError as error:
+            if self._sources.give_up_forward():
+                return self.round(step, support)
             self.memory_error = error
             return Searched(step)
         self.memory_error, seconds = None, max(run.seconds - started, 1e-6)

@@ -89,6 +89,14 @@ class Sources:
         # The first search's roots, and whether a last word has ever won the test.
         self._first_roots = 0.0
         self._has_mended = False
+        # Whether forward worlds may be drawn, and whether any have been asked for.
+        self._may_go_forward, self._has_gone_forward = plan.tuning.source is None, False
+
+    def give_up_forward(self) -> bool:
+        """Keep to sketches, since memory has run out. Return whether that changes anything."""
+        may_help = self._may_go_forward and self._has_gone_forward
+        self._may_go_forward = False
+        return may_help
 
     def learn(self, samples: SearchSamples, has_mended: bool) -> None:
         """Note what a round's first samples cost, and whether its last word won the test."""
@@ -124,7 +132,10 @@ class Sources:
         problem, tuning = self._problem, self._tuning
         work = max(work, self._plan.unnoticed_work * (tuning.cheap_work if is_inexact else 1))
         pays = TURNING_COST * problem.graph.num_arcs <= work and problem.source.forward_fits
-        return work if tuning.source == "forward" or (pays and tuning.source is None) else 0
+        if tuning.source != "forward" and not (pays and self._may_go_forward):
+            return 0
+        self._has_gone_forward = True
+        return work
 
     def stage(self, candidates: Candidates, incumbent: Placement, roots: float) -> Stage:
         """Return the stage for a search of this size."""
