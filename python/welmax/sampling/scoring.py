@@ -16,7 +16,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 
 from .. import _core
@@ -273,12 +273,16 @@ class Scorer:
         return "forward" if affordable and self._source.forward_fits else "reverse"
 
     def until(
-        self, rule: StoppingRule, method: str = "auto", stops_at_alarm: bool = False
+        self,
+        rule: StoppingRule,
+        method: str = "auto",
+        stops_at_alarm: bool = False,
+        breaks_off: Callable[[RunningScores], bool] = lambda _: False,
     ) -> tuple[RunningScores, bool]:
         """Sample until the rule is met or the allowance of work is spent.
 
         Return the scores, and whether they meet the rule. With `stops_at_alarm`, a time limit that
-        passes only ends the sampling, and raises no error.
+        passes only ends the sampling, and raises no error. `breaks_off` is asked before each draw.
         """
         if not any(events.anyone_can_adopt for events in self._rare_events):
             return RunningScores(
@@ -295,6 +299,8 @@ class Scorer:
             if method == "auto" and (reverse := self._far_cheaper_reverse(running, rule)):
                 running = reverse
                 continue
+            if breaks_off(running):
+                return running, False
             drawn = running.scores.samples
             affordable = (
                 allowance / running.unit_cost / (BLIND_DISCOUNT if needed == math.inf else 1)

@@ -7,6 +7,7 @@ import welmax as wm
 from helpers import doubted, refused, stars, timeless, tune
 from mixes import planners_mix
 from welmax.algorithms.solver.search import forward, one_step
+from welmax.sampling.scoring import Scorer
 
 ONE = wm.Catalog.from_utilities({"a": 1})
 C1 = wm.presets.catalog("c1")
@@ -163,3 +164,23 @@ def test_a_low_ratio_says_whether_the_bound_is_known_to_be_loose(network):
     assert rough.certificate.ratio < 0.8
     assert "much of the rest is sampling error" in notes(rough)
     assert "is certified" not in notes(wm.solve(graph, ONE, 1, seed=0))
+
+
+def test_a_long_test_goes_on_without_the_plans_that_have_lost(monkeypatch):
+    graph, hubs = stars(400, 300, 200, 100)
+    widths, until = [], Scorer.until
+
+    def noted(scorer, *arguments, **options):
+        running, is_met = until(scorer, *arguments, **options)
+        widths.append((len(scorer._placements), is_met))
+        return running, is_met
+
+    monkeypatch.setattr(Scorer, "until", noted)
+    monkeypatch.setattr(Scorer, "cheaper", lambda scorer, _: scorer.reverse_pilot())
+    monkeypatch.setattr("welmax.sampling.scoring._LAST_REVERSE_PILOT", 512)
+    tune(monkeypatch, cheap_work=0)
+    rivals = wm.Catalog.from_utilities({"a": 1, "b": 0.9, ("a", "b"): -1})
+    result = wm.solve(graph, rivals, 2, certify=False, seed=0)
+    assert result.allocation == {"a": hubs[:2], "b": hubs[2:]}
+    (entrants, first_is_met), (left, is_met) = widths[:2]
+    assert (left < entrants, first_is_met, is_met) == (True, False, True)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ....base.run import Stream
 from ....sampling.figures import Z_95, Figure, Figures
 from ....sampling.placements import Placement, combined, identity, size_of
-from ....sampling.scoring import Scorer
+from ....sampling.scoring import RunningScores, Scorer
 from ....sampling.stopping import StoppingRule, decision, leader
 from ...bounds import NEGLIGIBLE_SHARE
 from ...problem import Problem
@@ -31,6 +31,11 @@ class Terms(NamedTuple):
     is_favoured: bool = False
     # Whether that search saw every seed, so that those which it left out are known to add nothing.
     has_seen_all: bool = False
+
+
+def _is_ruled_out(figures: Figures, best: int, column: int) -> bool:
+    lag = figures.lead(best, column)
+    return lag.mean > 2 * Z_95 * lag.seen
 
 
 class Incumbent:
@@ -87,6 +92,7 @@ class Incumbent:
         problem, keys = self._problem, [identity(own) for own in (*challengers, self.placement)]
         distinct = dict(zip(keys, [*challengers, self.placement], strict=True))
         placements, held = list(distinct.values()), list(distinct).index(keys[-1])
+        laggards: list[Placement] = []
 
         def value_of(figures: Figures, column: int) -> Figure:
             # The fixed seeds alone are in the last column.
@@ -94,11 +100,30 @@ class Incumbent:
                 return figures.lead(column, len(placements))
             return figures.objective(column)
 
+        def has_laggards(running: RunningScores) -> bool:
+            """Return whether a long test is better started again, without some that have lost.
+
+            A reverse walk goes on until it has met every allocation's seeds, so one poor
+            allocation can make it hundreds of times as long.
+            """
+            cheap = self._tuning.cheap_work * self._tuning.unnoticed_work
+            if running.method == "reverse" and running.cost(rule) > cheap + 2 * running.scores.work:
+                seen = scorer.figures(running.method, running.scores, is_plain=True)
+                best, others = (
+                    leader(seen, len(placements)),
+                    set(range(1, len(placements))) - {held},
+                )
+                laggards.extend(placements[own] for own in others if _is_ruled_out(seen, best, own))
+            return bool(laggards)
+
         problem.run.alarm.check()
+        rule = self._rule(len(placements), terms, value_of)
         with problem.run.phase("comparing"):
             whole = [combined(problem.fixed, own) for own in placements] + problem.baselines
             scorer = Scorer(problem.source, problem.catalog, whole, Stream.COMPARE.nth(self._tests))
-            running, _ = scorer.until(self._rule(len(placements), terms, value_of))
+            running, _ = scorer.until(rule, breaks_off=has_laggards)
+        if laggards:
+            return self.challenge([own for own in placements if own not in laggards], terms)
         figures = scorer.figures(running.method, running.scores, is_plain=True)
         best = self._winner(figures, len(placements), held, terms)
         # Reverse samples may have missed all that a seed adds, but a whole cascade shows at least
@@ -107,8 +132,9 @@ class Incumbent:
             leads = [figures.lead(best, other) for other in range(len(placements))]
             tied = [other for other, lead in enumerate(leads) if lead.mean == lead.seen == 0]
             best = min(tied, key=lambda other: (size_of(placements[other]), other != best))
-        lags = {key: figures.lead(best, column) for column, key in enumerate(distinct)}
-        self._contenders = {key for key, lag in lags.items() if lag.mean <= 2 * Z_95 * lag.seen}
+        self._contenders = {
+            key for column, key in enumerate(distinct) if not _is_ruled_out(figures, best, column)
+        }
         self.scale = max(map(figures.scale, [best, *range(len(placements), len(whole))]))
         leads = [figures.lead(column, held) for column in range(len(placements))]
         # The first challenger counts even if it lost, since a large loss also shows that the search
