@@ -25,7 +25,8 @@ Network varied_network(word key, Context& context) {
   Audience audience(weights, context);
   audience.set_groups(Array<const Group>::copy_of(groups), 2);
   const Model model = key % 14 == 1 ? Model::linear_threshold : Model::independent_cascade;
-  return Network(graph).under(model, audience, key % 7 < 3 ? key % 7 : no_deadline);
+  const auto rounds = static_cast<unsigned>(key % 7);
+  return Network(graph).under(model, audience, rounds < 3 ? rounds : no_deadline);
 }
 
 Catalog varied_catalog(word key) {
