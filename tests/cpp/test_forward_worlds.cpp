@@ -9,7 +9,7 @@ using namespace welmax::testing;
 namespace {
 
 constexpr node replayed_users = 40;
-const SampleRange replayed_worlds{{1, 0}, 0, 24};
+SampleRange replayed_worlds() { return {{1, 0}, 0, 24}; }
 
 /// Returns a network whose probabilities, deadline and weights vary with the key. It has two
 /// groups.
@@ -50,7 +50,7 @@ TEST(every_change_gains_what_whole_cascades_show) {
     const Network network = varied_network(key, context);
     const Catalog catalog = varied_catalog(key);
     ForwardWorlds model(network, catalog, varied_space(catalog), context);
-    model.draw(replayed_worlds);
+    model.draw(replayed_worlds());
     // The last seed is only there to put every item in play, as the model has them.
     std::vector<Allocation> scored{Allocation(20), {{0, catalog.all_items()}}};
     scored[0].push_back({3, 1});
@@ -62,7 +62,7 @@ TEST(every_change_gains_what_whole_cascades_show) {
       model.apply({&change, 1});
       CHECK(model.totals() == expected);
       scored[0][change.at] = change;
-      const Scores whole = score_forward(network, catalog, scored, replayed_worlds, context);
+      const Scores whole = score_forward(network, catalog, scored, replayed_worlds(), context);
       const std::array<double, 3> truth{whole.objective(0).mean, whole.adopters(0, 1).mean,
                                         whole.of_group(1).welfare(0).mean};
       for (std::size_t at = 0; at < 3; ++at)
@@ -81,11 +81,11 @@ TEST(kept_and_streamed_worlds_give_the_same_sums_on_any_threads) {
   ForwardWorlds streamed(network, catalog, varied_space(catalog), three);
   std::vector<Seed> changes;
   for (node v = 0; v < 20; ++v) changes.push_back({v, bit(v % 3)});
-  kept.draw(replayed_worlds);
+  kept.draw(replayed_worlds());
   kept.apply({changes.data(), 6});
   streamed.apply({changes.data(), 6});
   const ForwardWorlds::Sums gains = kept.gains(changes);
-  ForwardWorlds::Sums halves = streamed.gains_over(replayed_worlds, changes, 2);
+  ForwardWorlds::Sums halves = streamed.gains_over(replayed_worlds(), changes, 2);
   CHECK(!std::equal(gains.begin(), gains.end(), halves.begin()));
   for (std::size_t at = 0; at < gains.size(); ++at)
     CHECK(halves[at] + halves[gains.size() + at] == gains[at]);
