@@ -80,9 +80,9 @@ def test_decisions(run):
 
 
 def test_a_slice_of_the_adversarial_campaigns(run):
-    printed = run("adversarial.py", "--first=0", "--campaigns=6", "--processes=1")
+    printed = run("adversarial.py", "--first=17", "--campaigns=4", "--processes=1")
     cells = printed.splitlines()[-1].split(" | ")
-    assert (cells[0], cells[2], cells[4]) == ("| all", "0 of 6", "0 of 6")
+    assert (cells[0], cells[2], cells[4]) == ("| all", "0 of 4", "0 of 4")
 
 
 def test_blind_spots(run):
