@@ -37,7 +37,7 @@ def settled_order(spec: RRSetSpec, k: int, accuracy: Accuracy) -> SeedOrder | No
             lead = (order.gain(k) + pool.fixed_value - reached) / gain
             regret = regret_from_lead(lead, samples / last.samples)
         hits_needed = max(tuning.spread_hits / accuracy.epsilon**2, tuning.least_hits_per_seed * k)
-        tolerance = tuning.tolerance * accuracy.epsilon
+        tolerance = tuning.tolerance_at(accuracy.epsilon)
         growth_wanted = max(regret / tolerance, hits_needed / (gain / n * samples))
         # IMM sizes its samples by a lower bound on the gain, which is smaller by this factor.
         most = imm_samples(spec, k, gain / (1 + math.sqrt(2) * accuracy.epsilon), accuracy)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 from .. import _core
@@ -74,6 +75,11 @@ def size_of(placement: Placement) -> int:
 def identity(placement: Placement) -> frozenset[tuple[int, int]]:
     """Return a key that is equal for placements that differ only in the order of their seeds."""
     return frozenset(items_by_node(placement).items())
+
+
+def without_repeats(placements: Iterable[Placement]) -> list[Placement]:
+    """Return one placement for each `identity`, in the order in which those first come."""
+    return list({identity(own): own for own in placements}.values())
 
 
 def engine_seeds(placement: Placement) -> list[_core.Seed]:

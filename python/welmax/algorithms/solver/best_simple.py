@@ -18,10 +18,8 @@ from .tuning import USUAL_TUNING, Tuning
 def best_simple(problem: Problem, tuning: Tuning = USUAL_TUNING) -> Solution:
     """Test the simple plans on the true cascade. Only a gap has the best certified."""
     problem, notes = without_futile_seeds(problem, None)
-    rules, tolerance = (
-        simple.SimpleRules(problem, tuning),
-        tuning.tolerance * problem.accuracy.epsilon,
-    )
+    rules = simple.SimpleRules(problem, tuning)
+    tolerance = tuning.tolerance_at(problem.accuracy.epsilon)
     with problem.run.phase("selecting"):
         plans = rules.by_degree(problem)
         best = Incumbent(problem, plans, tuning)

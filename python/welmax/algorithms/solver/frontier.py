@@ -112,7 +112,7 @@ def _search(steps: list[_Step], rules: simple.SimpleRules, widest: Searcher) -> 
 
 def _search_step(step: _Step, stage: Stage, pools: Pools, smaller: Placement) -> None:
     problem, incumbent = step.problem, step.incumbent
-    tolerance = stage.plan.tuning.tolerance * problem.accuracy.epsilon
+    tolerance = stage.plan.tuning.tolerance_at(problem.accuracy.epsilon)
     # The step before is one of the starts, so a larger step is not worse on these samples.
     starts = [*step.plans.values(), *filter(problem.allows, [smaller])]
     found = pools.search(problem, starts, incumbent.placement, tolerance, is_final=True)

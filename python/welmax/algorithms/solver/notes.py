@@ -8,7 +8,7 @@ from ...base import checks
 from ...catalog import compiled
 from ...errors import InputError, warn
 from ...results import Certificate
-from ...sampling.placements import Placement
+from ...sampling.placements import Placement, size_of
 from ..problem import Problem
 
 # A certified ratio under this gets a note.
@@ -65,7 +65,7 @@ def unused_room(problem: Problem, placement: Placement) -> list[str]:
         and item in counted
         and not problem.spending.money_budget_of(item)
     ]
-    unused = problem.most_seeds - sum(map(len, placement.values()))
+    unused = problem.most_seeds - size_of(placement)
     if problem.quotas and not problem.constraints.common and unused > 0:
         notes.append(f"quotas have room for {checks.counted(unused, 'more seed')}, but {reason}")
     return notes

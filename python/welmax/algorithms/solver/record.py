@@ -66,11 +66,8 @@ class Record:
 
     def stop(self, status: str, history: History) -> None:
         """End the run as the schedule says, or raise the error that kept it from an answer."""
-        if (
-            error := self.searcher.memory_error
-            if not history.rounds
-            else self.searcher.floors_error
-        ):
+        error = self.searcher.floors_error if history.rounds else self.searcher.memory_error
+        if error:
             raise error
         self.status = status
         if status != "converged" or not self.problem.can_gain or self._given is not None:

@@ -22,7 +22,7 @@ from ...base.run import OutOfTimeError, Stream
 from ...catalog import compiled
 from ...errors import MemoryLimitError
 from ...sampling.figures import Z_95, Figures
-from ...sampling.placements import Placement, combined, identity
+from ...sampling.placements import Placement, combined, without_repeats
 from ...sampling.scoring import Scorer
 from ...sampling.stopping import decision
 from ..bounds import NEGLIGIBLE_SHARE
@@ -152,7 +152,7 @@ class _Joint:
             nodes = stages[0].candidates.for_search
             samples = join([stage.first_samples(nodes, Stream.LAST_POOL) for stage in stages])
             found = self._search(samples, own_plans)
-        self._test([found], self._tuning.tolerance * self._problem.accuracy.epsilon)
+        self._test([found], self._tuning.tolerance_at(self._problem.accuracy.epsilon))
         if self._problem.floors:
             self._kept = self._floors.kept(stages, self._best, join)
             self._best = self._kept[0].placement
@@ -170,7 +170,7 @@ class _Joint:
 
     def _test(self, challengers: list[Placement], indifference: float) -> None:
         """Make a plan the incumbent if the true cascade shows that it has a better least share."""
-        plans = list({identity(own): own for own in (self._best, *challengers)}.values())
+        plans = without_repeats((self._best, *challengers))
         stream, self._tests = Stream.VALIDATE.nth(self._tests), self._tests + 1
         if len(plans) == 1:
             return
@@ -180,14 +180,14 @@ class _Joint:
         ]
         shares, errors = np.stack(measured, axis=1)
         least, surely = shares.min(axis=0), (shares - Z_95 * errors).min(axis=0)
-        tolerance = self._tuning.tolerance * self._problem.accuracy.epsilon
+        tolerance = self._tuning.tolerance_at(self._problem.accuracy.epsilon)
         if surely[best := int(least.argmax())] > least[0] - tolerance:
             self._best = plans[best]
 
     def _search(self, samples: ScenarioSamples, own_plans: list[Placement]) -> Placement:
         """Search under an ever sharper soft minimum, and return what has the best plain one."""
         problem, tuning = self._problem, self._tuning
-        state = SearchState(problem, samples, tuning, tuning.tolerance * problem.accuracy.epsilon)
+        state = SearchState(problem, samples, tuning, tuning.tolerance_at(problem.accuracy.epsilon))
         samples.softness = tuning.softnesses[0]
         starts = [scored(state, samples.items_of(own)) for own in (self._best, *own_plans)]
         state.reset(best_of([*by_greedy(state), *starts]).items)

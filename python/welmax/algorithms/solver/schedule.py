@@ -124,7 +124,9 @@ class History(NamedTuple):
 
     @property
     def tolerance(self) -> float:
-        return self.tuning.tolerance * self.epsilon * (self.tuning.rough if self.only_guides else 1)
+        return self.tuning.tolerance_at(self.epsilon) * (
+            self.tuning.rough if self.only_guides else 1
+        )
 
     @property
     def rounds(self) -> list[Searched]:

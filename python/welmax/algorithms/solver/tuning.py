@@ -162,5 +162,9 @@ class Tuning:
     # The share of a limit for the loops that a frontier or a robust plan starts from.
     first_loops_share: float = 0.5
 
+    def tolerance_at(self, epsilon: float) -> float:
+        """Return the share of the value that is too small a gain for the search to pursue."""
+        return self.tolerance * epsilon
+
 
 USUAL_TUNING = Tuning()

@@ -11,6 +11,7 @@ import math
 
 from ....base.run import Stream
 from ....sampling.cascade_sizes import set_sizes
+from ....sampling.placements import size_of
 from ....sampling.rr_sets import RRPool, RRSetSpec
 from ....sampling.scoring import BLIND_DISCOUNT, ONE_ITEM, Scorer
 from ....sampling.stopping import precision
@@ -40,7 +41,7 @@ class DualSizes:
         # reached. It is kept at 1 or more, since the dual's prices overfit even if most roots are.
         everyone = problem.source.total_weight * problem.value_per_hit
         self._relative_variance = max(1, everyone / best.value - 1) if best.value > 0 else math.inf
-        seeds = sum(map(len, best.placement.values()))
+        seeds = size_of(best.placement)
         self._overfit = self._tuning.overfit_per_seed * seeds
         # The share of the samples that contain a given seed. A node that is nearly as good is in
         # about as many.

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ....base.run import Stream
-from ....sampling.placements import Placement, identity, items_by_node, size_of
+from ....sampling.placements import Placement, items_by_node, size_of, without_repeats
 from ...problem import Problem
 from ..plan import Plan, pilot, rechecked
 from ..tuning import Tuning
@@ -40,10 +40,8 @@ class Candidates(NamedTuple):
         teams: Iterable[Placement] = (),
     ) -> Candidates:
         """Return these candidates with more nodes, starts and teams, and all their seeds."""
-        starts, teams = (
-            list({identity(own): own for own in (*known, *more)}.values())
-            for known, more in ((self.starts, starts), (self.teams, teams))
-        )
+        starts = without_repeats((*self.starts, *starts))
+        teams = without_repeats((*self.teams, *teams))
         added = set(nodes).union(*map(items_by_node, (*starts, *teams)))
         return self._replace(
             for_search=self.for_search | added,

@@ -207,7 +207,7 @@ class _FloorSearch:
         ]
         samples = join(pools)
         self._state = SearchState(
-            problem, samples, tuning, tuning.tolerance * problem.accuracy.epsilon
+            problem, samples, tuning, tuning.tolerance_at(problem.accuracy.epsilon)
         )
         self._state.reset(samples.items_of(start))
         starts = (own for own in stages[0].candidates.starts if problem.allows(own))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ....base.run import Stream
 from ....sampling.figures import Z_95, Figure, Figures
-from ....sampling.placements import Placement, combined, identity, size_of
+from ....sampling.placements import Placement, combined, identity, size_of, without_repeats
 from ....sampling.scoring import RunningScores, Scorer
 from ....sampling.stopping import StoppingRule, decision, leader
 from ...bounds import NEGLIGIBLE_SHARE
@@ -89,9 +89,9 @@ class Incumbent:
 
     def challenge(self, challengers: Sequence[Placement], terms: Terms) -> bool:
         """Test the challengers against the incumbent, and return whether one has replaced it."""
-        problem, keys = self._problem, [identity(own) for own in (*challengers, self.placement)]
-        distinct = dict(zip(keys, [*challengers, self.placement], strict=True))
-        placements, held = list(distinct.values()), list(distinct).index(keys[-1])
+        problem, placements = self._problem, without_repeats((*challengers, self.placement))
+        keys = [identity(own) for own in placements]
+        held = keys.index(identity(self.placement))
         laggards: list[Placement] = []
 
         def value_of(figures: Figures, column: int) -> Figure:
@@ -133,7 +133,7 @@ class Incumbent:
             tied = [other for other, lead in enumerate(leads) if lead.mean == lead.seen == 0]
             best = min(tied, key=lambda other: (size_of(placements[other]), other != best))
         self._contenders = {
-            key for column, key in enumerate(distinct) if not _is_ruled_out(figures, best, column)
+            key for column, key in enumerate(keys) if not _is_ruled_out(figures, best, column)
         }
         self.scale = max(map(figures.scale, [best, *range(len(placements), len(whole))]))
         leads = [figures.lead(column, held) for column in range(len(placements))]
@@ -182,6 +182,6 @@ class Incumbent:
         best = leader(figures, columns)
         if terms.is_favoured and not beats(best, 0, 0):
             best = 0
-        tolerance = self._tuning.tolerance * self._problem.accuracy.epsilon * figures.scale(held)
+        tolerance = self._tuning.tolerance_at(self._problem.accuracy.epsilon) * figures.scale(held)
         may_be_level = (terms.is_favoured and best == 0) or not self.is_tested
         return best if beats(best, held, tolerance if may_be_level else 0) else held

@@ -18,7 +18,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ....base.run import Stream
-from ....catalog import compiled
 from ....catalog.relations import items_in, members
 from ....sampling.placements import Placement, combined, items_by_node
 from ...problem import Problem
@@ -106,8 +105,7 @@ def _forward_prices(
     stage: Stage, sources: Sources, incumbent: Placement, charges: Charges, work: float, stream: int
 ) -> list[Prices]:
     """Return prices beside the incumbent and beside parts of it, or none if they are too dear."""
-    problem = stage.problem
-    paths_matter = compiled(problem.catalog).engine.may_need_sketches(problem.in_play)
+    problem, paths_matter = stage.problem, sources.paths_matter
     if not (work := sources.forward_work(work, paths_matter)) or not (paths_matter or stage.worlds):
         return []
     eligible = problem.eligibility.of_any(problem.open_budgets)

@@ -208,7 +208,7 @@ def _on_walks(room: Room, spec: RRSetSpec, roots: float, stream: int) -> Ranking
     pool = RRPool(spec, stream)
     pool.grow(max(roots, room.tuning.first_roots))
     if room.prices_differ or room.problem.quotas:
-        return _with_cover(room, pool, *by_score(room, spec, [pool.node_gains()]))
+        return _with_cover(room, pool, *_by_score(room, spec, [pool.node_gains()]))
     return _with_cover(room, pool, [pool.best_alone(room.depth(room.tuning.bound_width))], [])
 
 
@@ -226,14 +226,14 @@ def _on_worlds(
     strongest = best_nodes(spec, strengths, room.tuning.spare)
     pool = WorldPool(spec, stream)
     beyond = pool.marginal_reach(strongest, 0, worlds)[0]
-    alone, for_the_money = by_score(room, spec, [strengths, beyond])
+    alone, for_the_money = _by_score(room, spec, [strengths, beyond])
     screened = Ranking(room, leaders, 0, alone, for_the_money).heads(room.tuning.bound_width)
     # Greedy gets fresh worlds, since these nodes look too good on the worlds that screened them.
     pool.draw(sorted(screened), worlds, worlds + math.ceil(worlds / room.tuning.side_share))
     return _with_cover(room, pool, alone, for_the_money)
 
 
-def by_score(
+def _by_score(
     room: Room, spec: RRSetSpec, scores: list[np.ndarray]
 ) -> tuple[list[list[int]], list[list[int]]]:
     """Return the best nodes by each score, and by each score for the money if prices differ."""

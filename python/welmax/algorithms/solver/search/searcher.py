@@ -179,7 +179,7 @@ class Searcher:
 
     def _indifference(self, searched: Searched) -> float:
         """Return how exact the round's test must be: as exact as the search has turned out."""
-        tolerance = self._tuning.tolerance * self._problem.accuracy.epsilon
+        tolerance = self._tuning.tolerance_at(self._problem.accuracy.epsilon)
         regret = regret_from_lead(searched.lead, searched.growth)
         return max(tolerance, min(regret, self._tuning.roughest))
 

@@ -1,9 +1,9 @@
 """Chooses between the two sources of gains, by their measured variance for the work.
 
 A round may take as much work as its roots would on sketches. If the forward worlds that this buys
-are at least as precise, they are its only source. Otherwise, where sketches are inexact,
- they only *propose*, and exchanges on forward worlds have the *last word*. Those are cheaper than a
-whole search, and get the larger part of the work if that makes them the more precise.
+are at least as precise, they are its only source. Otherwise, where sketches are inexact, they
+only *propose*, and exchanges on forward worlds have the *last word*. Those are cheaper than a whole
+search, and get the larger part of the work if that makes them the more precise.
 """
 
 from __future__ import annotations
@@ -118,11 +118,15 @@ class Sources:
         return 1 if is_certain else self._tuning.least_worlds
 
     @cached_property
+    def paths_matter(self) -> bool:
+        """Whether what a user adopts can depend on more than how far away each seed is."""
+        return compiled(self._problem.catalog).engine.may_need_sketches(self._problem.in_play)
+
+    @cached_property
     def are_sketches_inexact(self) -> bool:
         """Whether reverse samples may misjudge a seed, by cutting a walk or by ignoring paths."""
-        problem = self._problem
-        paths_matter = compiled(problem.catalog).engine.may_need_sketches(problem.in_play)
-        return paths_matter and bool(problem.source.giant_size or self._plan.searches_on_worlds)
+        giant = self._problem.source.giant_size
+        return self.paths_matter and bool(giant or self._plan.searches_on_worlds)
 
     def forward_work(self, work: float, is_inexact: bool) -> float:
         """Return the visits that forward worlds may take in place of `work`, or 0 if none can pay.
