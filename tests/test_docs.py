@@ -6,6 +6,8 @@ import re
 import runpy
 import subprocess
 import sys
+import token
+import tokenize
 from pathlib import Path
 
 import pytest
@@ -102,13 +104,26 @@ def test_every_example_runs_and_prints_what_is_shown(page, shell, tmp_path, caps
             assert language == "text"
             # Another C library may round a logarithm otherwise, and some numbers are times.
             assert re.findall("[A-Za-z]+", printed) == re.findall("[A-Za-z]+", text)
-            assert first_figure(printed) == pytest.approx(first_figure(text), rel=0.02)
+            assert figures_of(printed) == figures_of(text, roughly=True)
 
 
-def first_figure(printout):
-    """The first estimate, or else the first number."""
-    found = re.search(r"(\d[\d,.]*) ±", printout) or re.search(r"(\d+)", printout)
-    return float(found[1].replace(",", "")) if found else 0
+def figures_of(printout, roughly=False):
+    """Every number but the times. An estimate may roughly be off by its margin, which it drops."""
+    number = r"-?\d+(?:,\d{3})*(?:\.\d+)?"
+    timeless = re.sub(rf"{number} s\b", "", printout)
+    found = [
+        [float(own.replace(",", "") or 0) for own in pair]
+        for pair in re.findall(rf"({number})(?: ± ({number}))?", timeless)
+    ]
+    return [
+        pytest.approx(mean, rel=0.02, abs=margin) if roughly else mean for mean, margin in found
+    ]
+
+
+def test_a_printout_is_held_to_all_its_figures_but_its_times():
+    shown = figures_of("Welfare 1,000 ± 30 from 5 seeds; at least 91.5%, 0.25 s", roughly=True)
+    assert figures_of("Welfare 1,025 ± 28 from 5 seeds; at least 91.9%, 7.00 s") == shown
+    assert figures_of("Welfare 1,000 ± 30 from 5 seeds; at least 9.5%, 0.25 s") != shown
 
 
 def test_the_notebook_is_the_tutorial_and_runs(tmp_path):
@@ -151,12 +166,24 @@ def test_the_map_names_every_layer_and_only_names_that_exist():
     for tree in ("python/welmax", "cpp/src"):
         for folder in (ROOT / tree).glob("[a-z]*/"):
             assert not folder.is_dir() or f"| `{folder.name}`" in text
-    sources = [*ROOT.glob("python/**/*.py"), *ROOT.glob("cpp/**/*.?pp")]
-    code = {
-        word for path in sources for word in re.findall(r"\w+", path.stem + " " + path.read_text())
-    }
+    code = {name for path in ROOT.glob("python/**/*.py*") for name in python_names(path)}
+    code |= {name for path in ROOT.glob("cpp/**/*.?pp") for name in cpp_names(path)}
     for names in re.findall(r"`([\w.]+)`", text[: text.index("## Building")]):
-        assert set(names.removesuffix(".py").split(".")) <= code | {"api", "base", "pyi"}
+        assert set(re.sub(r"\.(pyi?|.pp)$", "", names).split(".")) <= code
+
+
+def python_names(path):
+    """A module's identifiers, and the parts of its path. Comments and strings do not count."""
+    if path.suffix == ".pyc":
+        return []
+    with tokenize.open(path) as file:
+        tokens = list(tokenize.generate_tokens(file.readline))
+    return [path.stem, path.parent.name, *(own.string for own in tokens if own.type == token.NAME)]
+
+
+def cpp_names(path):
+    code = re.sub(r'//.*|"(?:\\.|[^"\\\n])*"', "", path.read_text("utf-8"))
+    return [path.stem, path.parent.name, *re.findall(r"\w+", code)]
 
 
 def test_the_citation_and_the_changelog_are_of_this_version():

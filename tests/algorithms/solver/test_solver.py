@@ -3,6 +3,7 @@
 import functools
 import itertools
 import random
+import re
 import statistics
 
 import pytest
@@ -118,7 +119,8 @@ def test_a_harmful_seed_is_left_unused_and_the_result_says_so():
     result = wm.solve(graph, wm.Catalog.from_utilities({"good": 10, "poor": 1}), 1, seed=0)
     assert result.allocation == {"good": [0], "poor": []}
     assert "'poor' leaves 1 seed of its 1 unused" in str(result)
-    assert "Certified: at least 9" in str(result)
+    percent = float(re.search(r"Certified: at least ([\d.]+)%", str(result))[1])
+    assert 90 <= percent <= 100 * result.certificate.ratio
 
 
 def test_complements_go_on_one_node_though_each_alone_gains_nothing():
