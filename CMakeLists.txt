@@ -44,13 +44,15 @@ if(WELMAX_UNITY)
   # Most of a small file's time goes to its headers, so each layer is compiled as one file.
   set_target_properties(welmax PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   foreach(source ${engine_sources})
-    string(REGEX REPLACE ".*/([^/]+)/[^/]+$" "\\1" layer ${source})
+    string(REGEX REPLACE ".*/cpp/src/([^/]+)/.*" "\\1" layer ${source})
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${layer})
   endforeach()
 endif()
 add_library(welmax::welmax ALIAS welmax)
 target_include_directories(welmax PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+# The headers that are not installed, which the bindings and the tests may use too.
+target_include_directories(welmax PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/src>)
 target_compile_features(welmax PUBLIC cxx_std_17)
 
 if(APPLE AND NOT DEFINED OpenMP_ROOT AND NOT DEFINED ENV{OpenMP_ROOT})

@@ -1,6 +1,6 @@
 // Binds the certificate's upper bound: the request, the pools of samples, and the loop that polls
 // them through a Python callback.
-#include "bindings.hpp"
+#include "requests.hpp"
 #include "welmax/certificate/upper_bound.hpp"
 
 namespace welmax::bindings {
@@ -16,8 +16,8 @@ DualSums answer(SampleTerms& pool, int kind, const Vector<double>& settings,
 }
 
 std::tuple<double, double, std::vector<node>, double, double, std::vector<node>> bound(
-    node num_nodes, const Catalog& catalog, const BoundRequest& request, const PlainScales& terms,
-    count samples, const py::function& ask, Context& context) {
+    node num_nodes, const Catalog& catalog, const Picklable<BoundRequest>& request,
+    const PlainScales& terms, count samples, const py::function& ask, Context& context) {
   const auto poll = [&](const DualQuery& query) {
     std::vector<DualSums> answers;
     with_gil([&] {
@@ -38,35 +38,34 @@ std::tuple<double, double, std::vector<node>, double, double, std::vector<node>>
 }  // namespace
 
 void bind_certificate(py::module_& module) {
-  py::class_<SeedCosts>(module, "SeedCosts").def(py::init([](const Vector<double>& costs) {
-    return costs.ndim() == 0 ? SeedCosts{*costs.data()} : SeedCosts{0, borrowed(costs)};
-  }));
-  py::class_<MoneyBudget>(module, "MoneyBudget").def(py::init<ItemSet, double>());
-  py::class_<BoundRequest>(module, "BoundRequest")
-      .def(py::init<>())
-      .def_readwrite("budgets", &BoundRequest::budgets)
-      .def_readwrite("fixed", &BoundRequest::fixed)
-      .def_readwrite("incumbent", &BoundRequest::incumbent)
-      .def_readwrite("candidates", &BoundRequest::candidates)
-      .def_readwrite("eligibility", &BoundRequest::eligibility)
-      .def_readwrite("size_limit", &BoundRequest::size_limit)
-      .def_readwrite("effort", &BoundRequest::effort)
-      .def_readwrite("leaders", &BoundRequest::leaders)
-      .def_readwrite("log_inv_delta", &BoundRequest::log_inv_delta)
-      .def_readwrite("cap", &BoundRequest::cap)
-      .def_readwrite("money_budgets", &BoundRequest::purses)
-      .def_readwrite("costs", &BoundRequest::costs)
-      .def_readwrite("enough_leaders", &BoundRequest::enough_leaders)
-      .def_readwrite("one_per_user", &BoundRequest::one_per_user)
-      .def_readwrite("may_use_order", &BoundRequest::may_use_order)
-      .def("set_quotas",
-           [](BoundRequest& request, std::vector<count> quotas, const Vector<Group>& quota_of) {
-             request.quotas = std::move(quotas);
-             request.quota_of = borrowed(quota_of);
-           });
+  bind_tuple<MoneyBudget, ItemSet, double>(module, "MoneyBudget", [](ItemSet items, double amount) {
+    return MoneyBudget{items, amount};
+  });
+  bind_request<BoundRequest>(module, "BoundRequest", [](Picklable<BoundRequest>& request) {
+    request.take("budgets", request.budgets);
+    request.take("fixed", request.fixed);
+    request.take("incumbent", request.incumbent);
+    request.take("candidates", request.candidates);
+    request.take("eligibility", request.eligibility);
+    request.take("size_limit", request.size_limit);
+    request.take("effort", request.effort);
+    request.take("leaders", request.leaders);
+    request.take("log_inv_delta", request.log_inv_delta);
+    request.take("cap", request.cap);
+    request.take("enough_leaders", request.enough_leaders);
+    request.take("quotas", request.quotas);
+    request.take("one_per_user", request.one_per_user);
+    request.take("may_use_order", request.may_use_order);
+    request.take("money_budgets", request.purses);
+    request.quota_of = borrowed(request.keywords["quota_of"].cast<Vector<Group>>());
+    for (const auto& own : request.keywords["costs"].cast<std::vector<Vector<double>>>())
+      request.costs.push_back(own.ndim() == 0 ? SeedCosts{*own.data()}
+                                              : SeedCosts{0, borrowed(own)});
+  });
   py::class_<SampleTerms>(module, "SampleTerms")
-      .def(py::init([](const Network& network, const Catalog& catalog, const BoundRequest& request,
-                       const SampleRange& samples, Context& context) {
+      .def(py::init([](const Network& network, const Catalog& catalog,
+                       const Picklable<BoundRequest>& request, const SampleRange& samples,
+                       Context& context) {
              const ReleasedGil released;
              return std::make_unique<SampleTerms>(network, catalog, request, samples, context);
            }),

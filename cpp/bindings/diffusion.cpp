@@ -1,7 +1,9 @@
 // Binds noise, catalogs, allocations, the estimators and their scores.
-#include "../src/diffusion/forecast.hpp"
-#include "../src/diffusion/trace.hpp"
-#include "bindings.hpp"
+#include "diffusion/forecast.hpp"
+#include "diffusion/reverse.hpp"
+#include "diffusion/shortcuts.hpp"
+#include "diffusion/trace.hpp"
+#include "requests.hpp"
 #include "welmax/diffusion/contributions.hpp"
 #include "welmax/diffusion/forward_gains.hpp"
 #include "welmax/diffusion/noise_sampler.hpp"
@@ -33,28 +35,17 @@ std::vector<Scores> in_parts(bool in_chunks, Estimate estimate) {
 
 std::vector<Scores> score(const Network& network, const Catalog& catalog,
                           const std::vector<Allocation>& allocations, const SampleRange& samples,
-                          bool forward, double cap, bool in_chunks, Context& context) {
+                          const std::string& method, bool uses_control_variate, bool in_chunks,
+                          Context& context) {
   return in_parts(in_chunks, [&](const OnChunk& keep) {
-    return forward
-               ? score_forward(network, catalog, allocations, samples, context, keep)
-               : score_reverse_capped(network, catalog, allocations, samples, cap, context, keep);
-  });
-}
-
-std::vector<Scores> score_on_worlds(const Network& network, const Catalog& catalog,
-                                    const std::vector<Allocation>& allocations,
-                                    const SampleRange& samples, bool in_chunks, Context& context) {
-  return in_parts(in_chunks, [&](const OnChunk& keep) {
-    return score_shared(network, catalog, allocations, samples, context, keep);
-  });
-}
-
-std::vector<Scores> score_in_blocks_of_worlds(const Network& network, const Catalog& catalog,
-                                              const std::vector<Allocation>& allocations,
-                                              const SampleRange& samples, bool in_chunks,
-                                              Context& context) {
-  return in_parts(in_chunks, [&](const OnChunk& keep) {
-    return score_alike(network, catalog, allocations.at(0), samples, context, keep);
+    if (method == "forward")
+      return score_forward(network, catalog, allocations, samples, context, keep);
+    if (method == "shared")
+      return score_shared(network, catalog, allocations, samples, context, keep);
+    if (method == "alike")
+      return score_alike(network, catalog, allocations.at(0), samples, context, keep);
+    return score_reverse(network, catalog, allocations, samples, {uses_control_variate}, context,
+                         keep);
   });
 }
 
@@ -124,14 +115,22 @@ void bind_diffusion(py::module_& module) {
       .def_readonly("weights", &UtilityRange::weights);
   module.def("noise_worlds_for", &noise_worlds_for);
 
-  py::class_<Seed>(module, "Seed")
-      .def(py::init<node, ItemSet>())
-      .def_readonly("at", &Seed::at)
-      .def_readonly("items", &Seed::items);
+  bind_tuple<Seed, node, ItemSet>(module, "Seed",
+                                  [](node at, ItemSet items) { return Seed{at, items}; });
+  using Lists = std::map<ItemSet, Vector<node>>;
+  bind_tuple<Eligibility, node, Lists>(module, "Eligibility", [](node size, const Lists& lists) {
+    Eligibility eligibility;
+    for (const auto& [items, nodes] : lists) eligibility.restrict(items, {size, span_of(nodes)});
+    return eligibility;
+  });
 
-  py::class_<Eligibility>(module, "Eligibility")
-      .def(py::init<>())
-      .def("restrict", &Eligibility::restrict);
+  py::class_<Shortcut>(module, "Shortcut")
+      .def("applies",
+           py::overload_cast<const Catalog&, const Network&>(&Shortcut::applies, py::const_));
+  module.attr("BY_DEPTHS") = shortcut::by_depths;
+  module.attr("BY_REACH") = shortcut::by_reach;
+  module.attr("BLOCKS_OF_WORLDS") = shortcut::blocks_of_worlds;
+  module.attr("MERGED_SAMPLES") = shortcut::merged_samples;
 
   py::class_<Tally>(module, "Tally")
       .def_readonly("samples", &Tally::samples)
@@ -155,9 +154,7 @@ void bind_diffusion(py::module_& module) {
   module.attr("SHARED_CHUNK") = shared_chunk;
   module.def("score", &score, WithoutGil());
   module.attr("ALIKE_CHUNK") = alike_chunk;
-  module.def("score_alike", &score_in_blocks_of_worlds, WithoutGil());
   module.def("score_contributions", &score_each_seed, WithoutGil());
-  module.def("score_shared", &score_on_worlds, WithoutGil());
   module.def(
       "has_certain_arcs",
       [](const Network& network, const std::vector<node>& seeds, Context& context) {

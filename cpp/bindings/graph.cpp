@@ -1,6 +1,6 @@
 // Binds labels, networks, saved graphs and the learning of probabilities.
-#include "../src/graph/one_step.hpp"
 #include "bindings.hpp"
+#include "graph/one_step.hpp"
 #include "welmax/graph/builder.hpp"
 #include "welmax/graph/centrality.hpp"
 #include "welmax/graph/saved_graph.hpp"

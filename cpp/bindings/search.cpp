@@ -1,7 +1,7 @@
 // Binds what the default solver's search uses: its two sources of gains, and the sets that price
 // every user.
-#include "../src/diffusion/forward_worlds.hpp"
-#include "bindings.hpp"
+#include "diffusion/forward_worlds.hpp"
+#include "requests.hpp"
 #include "welmax/search/gain_sets.hpp"
 #include "welmax/search/welfare_model.hpp"
 
@@ -20,23 +20,28 @@ std::vector<Seed> changes_of(const Vector<node>& candidates, const Vector<ItemSe
 
 void bind_search(py::module_& module) {
   module.attr("ONE_ADOPTER") = one_adopter;
-  py::class_<SearchSpace>(module, "SearchSpace")
-      .def(py::init<>())
-      .def_readwrite("candidates", &SearchSpace::candidates)
-      .def_readwrite("fixed", &SearchSpace::fixed)
-      .def_readwrite("items", &SearchSpace::items)
-      .def_readwrite("counted", &SearchSpace::counted)
-      .def_readwrite("crowd_visits", &SearchSpace::crowd_visits)
-      .def_readwrite("leaders", &SearchSpace::leaders)
-      .def_readwrite("counted_groups", &SearchSpace::counted_groups)
-      .def_readwrite("thinned_from", &SearchSpace::thinned_from)
-      .def_readwrite("enough_leaders", &SearchSpace::enough_leaders);
+  const auto take_seeds = [](auto& request) {
+    request.take("candidates", request.candidates);
+    request.take("fixed", request.fixed);
+    request.take("items", request.items);
+    request.take("counted", request.counted);
+    request.take("counted_groups", request.counted_groups);
+  };
+  bind_request<ForwardSpace>(module, "ForwardSpace", take_seeds);
+  bind_request<SearchSpace>(module, "SearchSpace", [take_seeds](Picklable<SearchSpace>& request) {
+    take_seeds(request);
+    request.take("leaders", request.leaders);
+    request.take("enough_leaders", request.enough_leaders);
+    request.take("thinned_from", request.thinned_from);
+    request.take("visits_per_world", request.visits_per_world);
+  });
   py::class_<GainSets, SetRule, std::shared_ptr<GainSets>>(module, "GainSets")
       .def(py::init<const Network&, Catalog, ItemSet, const Allocation&, count, Group>())
       .def_property_readonly("scale", &GainSets::scale);
   py::class_<WelfareModel>(module, "WelfareModel")
-      .def(py::init([](const Network& network, const Catalog& catalog, const SearchSpace& space,
-                       const SampleRange& samples, Context& context) {
+      .def(py::init([](const Network& network, const Catalog& catalog,
+                       const Picklable<SearchSpace>& space, const SampleRange& samples,
+                       Context& context) {
         const ReleasedGil released;
         return std::make_unique<WelfareModel>(network, catalog, space, samples, context);
       }))
@@ -57,10 +62,9 @@ void bind_search(py::module_& module) {
       .def_property_readonly("utility_unit", &WelfareModel::utility_unit)
       .def_property_readonly("totals", &WelfareModel::totals)
       .def_property_readonly("costs", &WelfareModel::costs);
-  py::class_<ForwardSpace>(module, "ForwardSpace")
-      .def(py::init<std::vector<node>, Allocation, ItemSet, ItemSet, std::vector<Group>>());
   py::class_<ForwardWorlds>(module, "ForwardWorlds")
-      .def(py::init<Network, Catalog, const ForwardSpace&, Context&>(), py::keep_alive<1, 5>())
+      .def(py::init<Network, Catalog, const Picklable<ForwardSpace>&, Context&>(),
+           py::keep_alive<1, 5>())
       .def("draw", &ForwardWorlds::draw, WithoutGil())
       .def("gains",
            [](ForwardWorlds& model, const Vector<node>& candidates, const Vector<ItemSet>& items) {

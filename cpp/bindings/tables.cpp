@@ -1,7 +1,7 @@
 // Binds the parser of tables, and the conversions of its text columns to numbers, times and nodes.
-#include "../src/tables/table_parser.hpp"
-#include "../src/tables/times.hpp"
 #include "bindings.hpp"
+#include "tables/table_parser.hpp"
+#include "tables/times.hpp"
 
 namespace welmax::bindings {
 namespace {

@@ -1,4 +1,5 @@
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol, overload
 
 import numpy as np
@@ -279,13 +280,17 @@ class Catalog:
     def expected_best_utility(self) -> float: ...
     def utility_range(self, items: int, /) -> UtilityRange: ...
 
-class Seed:
-    at: int
-    items: int
-    def __init__(self, at: int, items: int, /) -> None: ...
+# A node and its items; and the number of nodes, with those that each set of items may go to.
+Seed = tuple[int, int]
+Eligibility = tuple[int, dict[int, np.ndarray]]
 
-class Eligibility:
-    def restrict(self, items: int, nodes: NodeIndex, /) -> None: ...
+class Shortcut:
+    def applies(self, catalog: Catalog, network: Network, /) -> bool: ...
+
+BY_DEPTHS: Shortcut
+BY_REACH: Shortcut
+BLOCKS_OF_WORLDS: Shortcut
+MERGED_SAMPLES: Shortcut
 
 class Tally:
     samples: int
@@ -308,26 +313,8 @@ def score(
     catalog: Catalog,
     allocations: list[list[Seed]],
     samples: SampleRange,
-    forward: bool,
-    cap: float,
-    in_chunks: bool,
-    context: Context,
-    /,
-) -> list[Scores]: ...
-def score_shared(
-    network: Network,
-    catalog: Catalog,
-    allocations: list[list[Seed]],
-    samples: SampleRange,
-    in_chunks: bool,
-    context: Context,
-    /,
-) -> list[Scores]: ...
-def score_alike(
-    network: Network,
-    catalog: Catalog,
-    allocations: list[list[Seed]],
-    samples: SampleRange,
+    method: str,
+    uses_control_variate: bool,
     in_chunks: bool,
     context: Context,
     /,
@@ -465,17 +452,20 @@ def count_reached(
 
 # Search
 
-class SearchSpace:
+@dataclass(kw_only=True)
+class ForwardSpace:
     candidates: list[int]
     fixed: list[Seed]
     items: int
     counted: int
-    crowd_visits: int
-    leaders: list[int]
     counted_groups: list[int]
-    thinned_from: int
+
+@dataclass(kw_only=True)
+class SearchSpace(ForwardSpace):
+    leaders: list[int]
     enough_leaders: int
-    def __init__(self) -> None: ...
+    thinned_from: int
+    visits_per_world: int | None
 
 class GainSets(SetRule):
     scale: float
@@ -507,17 +497,6 @@ class WelfareModel:
     def gains(self, candidates: Any, items: Any, context: Context, /) -> np.ndarray: ...
     def apply(self, candidates: Any, items: Any, context: Context, /) -> None: ...
 
-class ForwardSpace:
-    def __init__(
-        self,
-        candidates: list[int],
-        fixed: list[Seed],
-        items: int,
-        counted: int,
-        counted_groups: list[int],
-        /,
-    ) -> None: ...
-
 class ForwardWorlds:
     totals: list[int]
     units: list[float]
@@ -535,12 +514,7 @@ class ForwardWorlds:
 
 # Certificate
 
-class SeedCosts:
-    def __init__(self, costs: np.ndarray, /) -> None: ...
-
-class MoneyBudget:
-    def __init__(self, items: int, amount: float, /) -> None: ...
-
+@dataclass(kw_only=True)
 class BoundRequest:
     budgets: list[int]
     fixed: list[Seed]
@@ -552,13 +526,13 @@ class BoundRequest:
     leaders: list[int]
     log_inv_delta: float
     cap: float
-    money_budgets: list[MoneyBudget]
-    costs: list[SeedCosts]
+    money_budgets: list[tuple[int, float]]
+    costs: list[np.ndarray]
     one_per_user: bool
     may_use_order: bool
     enough_leaders: int
-    def __init__(self) -> None: ...
-    def set_quotas(self, quotas: list[int], quota_of: np.ndarray, /) -> None: ...
+    quotas: list[int]
+    quota_of: np.ndarray
 
 class SampleTerms:
     def __init__(

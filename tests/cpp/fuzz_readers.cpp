@@ -3,9 +3,9 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "../../cpp/src/tables/table_parser.hpp"
-#include "../../cpp/src/tables/times.hpp"
 #include "parsing.hpp"
+#include "tables/table_parser.hpp"
+#include "tables/times.hpp"
 #include "welmax/diffusion/estimators.hpp"
 
 using namespace welmax;

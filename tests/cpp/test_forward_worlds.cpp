@@ -1,7 +1,7 @@
 // Tests the replay of changes against whole cascades, which are run again in the same worlds.
-#include "../../cpp/src/diffusion/forward_worlds.hpp"
 #include "catalogs.hpp"
 #include "check.hpp"
+#include "diffusion/forward_worlds.hpp"
 
 using namespace welmax;
 using namespace welmax::testing;

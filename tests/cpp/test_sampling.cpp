@@ -5,8 +5,8 @@
 #include <map>
 #include <set>
 
-#include "../../cpp/src/sampling/one_world.hpp"
 #include "check.hpp"
+#include "sampling/one_world.hpp"
 #include "welmax/core/vector_path.hpp"
 #include "welmax/sampling/raw_samples.hpp"
 #include "welmax/sampling/sketch.hpp"

@@ -1,8 +1,8 @@
 // Tests the parser of tables, the cutting of text into pieces, dates, and distinct cells.
-#include "../../cpp/src/graph/row_pieces.hpp"
-#include "../../cpp/src/tables/table_parser.hpp"
-#include "../../cpp/src/tables/times.hpp"
 #include "check.hpp"
+#include "graph/row_pieces.hpp"
+#include "tables/table_parser.hpp"
+#include "tables/times.hpp"
 
 namespace {
 

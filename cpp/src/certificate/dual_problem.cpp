@@ -20,7 +20,6 @@ DualProblem::DualProblem(node num_nodes, const Catalog& whole, const BoundReques
     : catalog(whole.restricted_to(items_in_play(whole, request))),
       in_play(items_in_play(whole, request)),
       limits(num_nodes, request, in_play),
-      one_per_user(request.one_per_user),
       may_use_order(request.may_use_order),
       eligibility(request.eligibility),
       size_limit(request.size_limit),
@@ -51,7 +50,9 @@ DualProblem::DualProblem(node num_nodes, const Catalog& whole, const BoundReques
     const node candidate = candidates.rank(seed.at);
     fixed[candidate] |= packed(seed.items, in_play);
     // Seeding a node again with its fixed items adds nothing, so the optimum need not do it.
-    allowed[candidate] &= one_per_user && fixed[candidate] != 0 ? 0 : ~fixed[candidate];
+    for_each_bit(allowed[candidate] &= ~fixed[candidate], [&](unsigned item) {
+      if (!limits.fit_one_node(fixed[candidate] | bit(item))) allowed[candidate] ^= bit(item);
+    });
   }
   for (const Seed& seed : request.incumbent)
     incumbent[candidates.rank(seed.at)] |=

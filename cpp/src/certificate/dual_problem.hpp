@@ -1,18 +1,12 @@
 // The data of the dual problem, for which upper_bound.hpp explains prices, sample terms and node
-// terms. These further terms are used throughout this folder:
-// - An item is *in play* if it has a budget or fixed seeds, and *open* if it has a budget.
-// - A *group* is the samples that hold the same candidates, which are kept once, with their count.
-//   It has nothing to do with a group of users.
-// - A group's *members* are those candidates.
-// - A *layer* is the members at one depth. Layers are numbered from the root, without gaps, and the
-//   sixteenth takes all deeper members too.
-// - A group is *unfinished* if its walks stopped at a limit.
-// - *Other nodes*, or *non-candidates*, are the rest of a sample's nodes.
+// terms. An item is *in play* if it has a budget or fixed seeds, and *open* if it has a budget.
+// A sample's nodes are its *candidates*, and its *other nodes* or *non-candidates*.
 #pragma once
 
 #include <cstring>
 
-#include "limits.hpp"
+#include "certificate/nodes/limits.hpp"
+#include "diffusion/shortcuts.hpp"
 #include "welmax/sampling/candidate_limit.hpp"
 
 namespace welmax {
@@ -30,7 +24,7 @@ struct DualProblem {
     return eligibility.is_limited() ? packed(eligibility.items_for(v), in_play) & open : open;
   }
   /// Whether each sample has a noise world of its own, in place of the average over all.
-  bool samples_include_noise() const { return catalog.users_differ() || catalog.has_payoffs(); }
+  bool samples_include_noise() const { return !shortcut::merged_samples.applies(catalog); }
   /// Returns the number of items, rounded up to a multiple of four.
   std::size_t row_width() const { return 4 * ceil_div(catalog.size(), 4); }
 
@@ -41,7 +35,6 @@ struct DualProblem {
   /// The items in play, by their numbers in the whole catalog.
   ItemSet in_play = 0;
   Limits limits;
-  bool one_per_user;
   bool may_use_order;
   /// The items with a budget.
   ItemSet open = 0;
@@ -123,90 +116,6 @@ class Units {
 
  private:
   double per_utility_;
-};
-
-/// The prices at the nodes that are not candidates. None is negative.
-struct PricesElsewhere {
-  /// Indexed by group * items + item. If `by_layer`, a slot (see SampleGroups) takes the place of
-  /// the group.
-  std::vector<float> by_item;
-  bool by_layer = false;
-  /// If there are ceilings, one for each slot, an item's price is at most its slot's ceiling minus
-  /// the item's entry in `below_ceilings`.
-  std::vector<float> ceilings{};
-  std::vector<float> below_ceilings{};
-};
-
-/// A candidate in a group, with its layer. All members of one layer are nearer to the root than all
-/// of the next.
-struct Member {
-  static constexpr unsigned most_layers = 16;
-
-  /// The layer is in the top four bits, and the candidate's rank is in the others.
-  std::uint32_t packed;
-
-  node candidate() const { return packed & ((1U << 28) - 1); }
-  unsigned layer() const { return packed >> 28; }
-};
-
-/// The non-candidates of a batch of samples. nodes[i] is in sample first + lanes[i].
-struct OtherNodes {
-  count first;
-  Span<const node> nodes;
-  const std::uint8_t* lanes;
-  /// For each node, the number of its sample's layers that are strictly nearer. This is null if the
-  /// order of arrival is not used.
-  const std::uint8_t* layers;
-};
-
-/// The samples, reduced to their candidates and merged into groups. The groups are sorted by their
-/// number of members.
-struct SampleGroups {
-  /// The group of the samples that were cut at the size limit. It has no members, and is
-  /// unfinished.
-  static constexpr std::uint32_t cut_group = 1;
-
-  /// Unless `ordered`, every member is in layer 0.
-  SampleGroups(const Network& network, const DualProblem& problem, bool ordered,
-               const SampleRange& range, Context& context);
-
-  std::size_t size() const { return weights.size(); }
-  /// Whether the group's walks stopped at a limit. All items then count as already seeded, further
-  /// from the root than every member.
-  bool unfinished(std::size_t group) const { return stopped[group] != 0; }
-  /// Returns the group's members, by increasing layer.
-  Span<const Member> members_of(std::size_t group) const {
-    return {members.data() + offsets[group], offsets[group + 1] - offsets[group]};
-  }
-
-  unsigned layers_of(std::size_t group) const {
-    return offsets[group] == offsets[group + 1] ? 0 : members[offsets[group + 1] - 1].layer() + 1;
-  }
-  /// Returns the index of a *slot*, which holds prices for non-candidates. A group has a slot for
-  /// each layer, and one for the nodes behind all its members.
-  count slot(std::size_t group, unsigned layer) const {
-    return std::min(offsets[group] + layer, offsets[group + 1]) + group;
-  }
-  count slots() const { return members.size() + size(); }
-
-  /// Calls add(first group, end group, sums) on ranges of groups, in parallel, and returns the
-  /// `size` sums.
-  DualSums sum(std::size_t size, Context& context,
-               const std::function<void(std::size_t, std::size_t, std::int64_t*)>& add) const;
-  /// Returns two sums for each candidate, as `add_appearance` counts them.
-  DualSums appearances(std::size_t candidates, Context& context) const;
-
-  std::vector<Member> members;
-  std::vector<count> offsets{0};
-  /// The number of samples that each group stands for. Group 0 is those with no candidate.
-  std::vector<std::int64_t> weights;
-  /// For each group, 1 if it is unfinished.
-  std::vector<std::uint8_t> stopped;
-  std::vector<std::uint32_t> group_of_sample;
-  /// The samples' non-candidates. They are kept if there is room, which spares the last pass from
-  /// walking every sample again.
-  std::optional<std::vector<OtherNodes>> others;
-  std::vector<Arena> others_memory;
 };
 
 }  // namespace welmax

@@ -8,9 +8,9 @@
 namespace welmax {
 
 /// One step on the prices that all of a sample's nodes share.
-struct SharedStep {
+struct BlindStep {
   static float size_in(const DualQuery& query) { return static_cast<float>(query.settings.at(0)); }
-  DualQuery query() const { return {DualQuery::Kind::step_shared, {size}, shares}; }
+  DualQuery query() const { return {DualQuery::Kind::step_blind, {size}, shares}; }
 
   double size;
   /// The fractional allocation, by candidate and item.

@@ -1,10 +1,10 @@
 // Implements SampleTerms, one pool's side of the dual. It chooses the kind of prices that suits the
 // problem, and passes each query on to them.
-#include "arrivals.hpp"
-#include "first_seed.hpp"
-#include "personal_terms.hpp"
+#include "certificate/by_arrival/arrivals.hpp"
+#include "certificate/by_arrival/first_seed.hpp"
+#include "certificate/order_blind/blind_prices.hpp"
+#include "certificate/personal/personal_terms.hpp"
 #include "queries.hpp"
-#include "shared_prices.hpp"
 
 namespace welmax {
 namespace {
@@ -12,27 +12,27 @@ namespace {
 using Kind = DualQuery::Kind;
 
 /// The sample terms for users who are alike. The noise is integrated out, and samples with the same
-/// candidates are merged into groups.
-class GroupedTerms {
+/// candidates are merged.
+class MergedTerms {
  public:
-  GroupedTerms(const Network& network, const DualProblem& problem, const SampleRange& samples,
-               Context& context)
+  MergedTerms(const Network& network, const DualProblem& problem, const SampleRange& samples,
+              Context& context)
       : network_(network), problem_(problem), samples_(samples) {
     if (problem.may_use_order && problem.catalog.size() == 2) {
       if (const Arrivals values(problem, context); values.order_matters()) {
-        by_arrival_ = arrival_prices(problem, draw_groups(true, context), values);
+        by_arrival_ = arrival_prices(problem, draw_patterns(true, context), values);
         scales_ = {values.together, true, {}, "arrival"};
         return;
       }
     } else if (problem.may_use_order && FirstSeedWorths::applies(problem)) {
       if (const FirstSeedWorths worths(problem); worths.order_matters()) {
-        by_arrival_ = first_seed_prices(draw_groups(true, context), worths);
+        by_arrival_ = first_seed_prices(draw_patterns(true, context), worths);
         scales_ = {worths.knots[3], true, {}, "first seed"};
         return;
       }
     }
     const PriceRule& rule =
-        shared_.emplace(problem, draw_groups(false, context), samples.worlds.noise_key(0), context)
+        blind_.emplace(problem, draw_patterns(false, context), samples.worlds.noise_key(0), context)
             .rule();
     scales_.highest = rule.highest();
     scales_.rule = rule.name();
@@ -45,10 +45,10 @@ class GroupedTerms {
   DualSums answer(const DualQuery& query, Context& context) {
     const Units units(scales_.highest);
     if (query.kind == Kind::appearances)
-      return groups_->appearances(problem_.candidates.size(), context);
-    if (shared_ && query.kind == Kind::step_shared)
-      return shared_->advance(query.shares, SharedStep::size_in(query), units, context);
-    if (shared_ && query.kind == Kind::evaluate_shared) return shared_->evaluate(units, context);
+      return patterns_->appearances(problem_.candidates.size(), context);
+    if (blind_ && query.kind == Kind::step_blind)
+      return blind_->advance(query.shares, BlindStep::size_in(query), units, context);
+    if (blind_ && query.kind == Kind::evaluate_blind) return blind_->evaluate(units, context);
     if (by_arrival_ && query.kind == Kind::step_by_arrival)
       return by_arrival_->advance(query.shares, ArrivalStep::temperature_in(query), units, context);
     if (by_arrival_ && query.kind == Kind::evaluate_by_arrival)
@@ -57,31 +57,31 @@ class GroupedTerms {
   }
 
   void add_prices_to(NonCandidates& others, Context& context) {
-    if (shared_) return others.add(network_, *groups_, samples_, {shared_->prices()}, context);
-    others.add(network_, *groups_, samples_, by_arrival_->elsewhere(), context);
+    if (blind_) return others.add(network_, *patterns_, samples_, {blind_->prices()}, context);
+    others.add(network_, *patterns_, samples_, by_arrival_->elsewhere(), context);
   }
 
  private:
-  const SampleGroups& draw_groups(bool ordered, Context& context) {
-    groups_ = std::make_unique<SampleGroups>(network_, problem_, ordered, samples_, context);
-    return *groups_;
+  const SamplePatterns& draw_patterns(bool ordered, Context& context) {
+    patterns_ = std::make_unique<SamplePatterns>(network_, problem_, ordered, samples_, context);
+    return *patterns_;
   }
 
   const Network& network_;
   const DualProblem& problem_;
   SampleRange samples_;
   DualScales scales_{};
-  std::unique_ptr<SampleGroups> groups_;
+  std::unique_ptr<SamplePatterns> patterns_;
   /// Exactly one of these two is set.
-  std::optional<SharedPrices> shared_;
+  std::optional<BlindPrices> blind_;
   std::unique_ptr<MemberPrices> by_arrival_;
 };
 
 DualSums answer_from(PersonalTerms& terms, const DualQuery& query, Context& context) {
   if (query.kind == Kind::appearances) return terms.appearances(context);
-  if (query.kind == Kind::step_shared)
-    return terms.advance(query.shares, SharedStep::size_in(query), context);
-  if (query.kind == Kind::evaluate_shared) return terms.evaluate(context);
+  if (query.kind == Kind::step_blind)
+    return terms.advance(query.shares, BlindStep::size_in(query), context);
+  if (query.kind == Kind::evaluate_blind) return terms.evaluate(context);
   throw InputError("the query is of an unknown kind");
 }
 
@@ -92,7 +92,7 @@ struct SampleTerms::State {
   count samples;
   DualProblem problem;
   /// Exactly one of the next two is set.
-  std::optional<GroupedTerms> grouped{};
+  std::optional<MergedTerms> merged{};
   std::optional<PersonalTerms> personal{};
   std::optional<NonCandidates> non_candidates{};
 };
@@ -105,14 +105,14 @@ SampleTerms::SampleTerms(const Network& network, const Catalog& catalog,
   if (state_->problem.samples_include_noise()) {
     state_->personal.emplace(network, state_->problem, samples, context);
   } else {
-    state_->grouped.emplace(network, state_->problem, samples, context);
+    state_->merged.emplace(network, state_->problem, samples, context);
   }
 }
 
 SampleTerms::~SampleTerms() = default;
 
 DualScales SampleTerms::terms() const {
-  return state_->personal ? state_->personal->scales() : state_->grouped.value().scales();
+  return state_->personal ? state_->personal->scales() : state_->merged.value().scales();
 }
 
 DualSums SampleTerms::answer(const DualQuery& query, Context& context) {
@@ -121,13 +121,13 @@ DualSums SampleTerms::answer(const DualQuery& query, Context& context) {
     return state.non_candidates.value().terms_of(BucketTerms::in(query));
   if (query.kind != Kind::leading_non_candidates)
     return state.personal ? answer_from(*state.personal, query, context)
-                          : state.grouped.value().answer(query, context);
+                          : state.merged.value().answer(query, context);
   NonCandidates& others = state.non_candidates.emplace(state.num_nodes, state.problem,
                                                        state.samples, Units(terms().highest));
   if (state.personal) {
     state.personal->add_prices_to(others, context);
   } else {
-    state.grouped.value().add_prices_to(others, context);
+    state.merged.value().add_prices_to(others, context);
   }
   return others.leading(LeadingNodes::in(query));
 }

@@ -2,10 +2,10 @@
 // and then adds the node terms of the non-candidates that could matter.
 #include <numeric>
 
-#include "arrivals.hpp"
-#include "first_seed.hpp"
-#include "node_terms.hpp"
-#include "non_candidates.hpp"
+#include "certificate/by_arrival/arrivals.hpp"
+#include "certificate/by_arrival/first_seed.hpp"
+#include "certificate/nodes/node_terms.hpp"
+#include "certificate/samples/non_candidates.hpp"
 
 namespace welmax {
 namespace {
@@ -13,7 +13,7 @@ namespace {
 using Kind = DualQuery::Kind;
 
 /// Each round is a pass over the samples, and further ones gain little.
-constexpr int shared_rounds = 50;
+constexpr int blind_rounds = 50;
 /// Samples that include their noise are not merged, and their prices take more rounds to settle.
 constexpr int personal_rounds = 90;
 /// A node whose term is this share of its charges may well be chosen at other prices.
@@ -32,8 +32,8 @@ DualTerms minimise(const DualProblem& problem, const AllSamples& all_samples, Co
     return minimise_by_arrival(problem, *offers_for(problem), all_samples, context);
   }
   const int rounds =
-      problem.samples_include_noise() ? personal_rounds : problem.effort * shared_rounds;
-  return minimise_shared(problem, all_samples, rounds, context);
+      problem.samples_include_noise() ? personal_rounds : problem.effort * blind_rounds;
+  return minimise_blind(problem, all_samples, rounds, context);
 }
 
 /// Adds to the dual the non-candidates whose node terms are at least `near_share` of their charges.
@@ -61,17 +61,17 @@ std::vector<node> add_non_candidates(const DualProblem& problem, const AllSample
   std::vector<std::pair<double, node>> ranked;
   for (std::size_t row = 0; row < buckets.size(); ++row) {
     const auto v = static_cast<node>(buckets[row]);
-    const std::size_t before = dual.seeds.size();
+    ItemSet worthwhile = 0;
     double lead = 0;
     for (unsigned item = 0; item < items; ++item) {
       const double term = node_terms[row * items + item];
       const double net = term - near_share * problem.limits.charge(v, item, multipliers);
       if (!(net > 0)) continue;
-      dual.seeds.add(v, item);
+      worthwhile |= bit(item);
       dual.node_terms.push_back(term);
       if (term > chance_samples * all_samples.scales.highest) lead = std::max(lead, net);
     }
-    if (problem.one_per_user && are_nodes) dual.seeds.allow_one_of_last(dual.seeds.size() - before);
+    dual.seeds.add(v, worthwhile, !are_nodes);
     if (lead > 0 && are_nodes) ranked.emplace_back(-lead, v);
   }
   std::vector<node> columns = in_order(std::move(ranked));
@@ -115,7 +115,8 @@ SampleBound bound_by_polling(node num_nodes, const Catalog& catalog, const Bound
   std::vector<node> support = dual.seeds.nodes_worth(near_share, dual.node_terms);
   std::vector<node> columns =
       add_non_candidates(problem, all_samples, poll, num_nodes, samples, dual);
-  // The small factor allows for the rounding of prices, which are kept in single precision.
+  // Prices are floats, each off by up to 2^-24 of its size, and a bundle has at most 64. Together
+  // that is under 4e-6, which the small factor allows for.
   const double unit = problem.unit * (1 + 1e-5);
   return {dual.value() * unit,
           terms.highest * unit,

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "shortcuts.hpp"
+
 namespace welmax {
 namespace {
 
@@ -126,7 +128,8 @@ bool Catalog::may_need_sketches(ItemSet items) const {
     for_each_bit(bundle.items, [&](unsigned index) { parts += item(index).utility; });
     return popcount(items) > 2 || bundle.utility > parts;
   };
-  return users_differ() || std::any_of(bundles_.begin(), bundles_.end(), makes_paths_matter);
+  return !shortcut::by_depths.applies(*this) ||
+         std::any_of(bundles_.begin(), bundles_.end(), makes_paths_matter);
 }
 
 Catalog Catalog::restricted_to(ItemSet kept) const {

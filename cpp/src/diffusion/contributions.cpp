@@ -4,6 +4,7 @@
 
 #include "blocks.hpp"
 #include "replay.hpp"
+#include "shortcuts.hpp"
 #include "totals.hpp"
 #include "welmax/diffusion/noise_sampler.hpp"
 #include "welmax/sampling/shared_world.hpp"
@@ -145,7 +146,7 @@ class RedundancyStop {
   bool meet(unsigned index, node v, word noise_key) {
     Lane& lane = lanes_[index];
     const ItemSet all = inputs_.table.items();
-    if (lane.once == 0 && !inputs_.catalog.users_differ()) {
+    if (lane.once == 0 && shortcut::by_depths.applies(inputs_.catalog)) {
       inputs_.noise.enter(noise_key, noise_world_);
       lane.is_simple = noise_world_.depths_suffice(all);
       lane.is_exclusive = noise_world_.exclusive(all);

@@ -2,6 +2,7 @@
 // single cascade all run them through this.
 #pragma once
 
+#include "shortcuts.hpp"
 #include "totals.hpp"
 #include "welmax/diffusion/cascade.hpp"
 #include "welmax/diffusion/users.hpp"
@@ -27,7 +28,7 @@ class ForwardRun {
         users(catalog),
         cascade(network.deadline()),
         groups(network.audience().num_groups(), catalog.size()),
-        catalog_(catalog),
+        are_alike_(shortcut::alike_choices.applies(catalog)),
         deadline_(network.deadline()),
         audience_(network.audience()),
         out_arcs_(out_arcs),
@@ -53,7 +54,7 @@ class ForwardRun {
         }
       }
     };
-    if (catalog_.users_differ()) return cascade.run(state_, allocation, users, send);
+    if (!are_alike_) return cascade.run(state_, allocation, users, send);
     cascade.run(state_, allocation, noise_world, send);
   }
 
@@ -72,8 +73,8 @@ class ForwardRun {
     Totals totals;
     for (const node v : on_adopter ? cascade.informed() : Span<const node>())
       on_adopter(v, cascade.held(v));
-    if (catalog_.users_differ() || groups.has_groups()) add_each_user(weight, totals);
-    if (!catalog_.users_differ()) add_alike_users(totals);
+    if (!are_alike_ || groups.has_groups()) add_each_user(weight, totals);
+    if (are_alike_) add_alike_users(totals);
     cascade.clear();
     return totals;
   }
@@ -91,7 +92,7 @@ class ForwardRun {
   /// Returns the bundle that every seed adopts and everyone who is told of it adopts too, or 0 if
   /// there is no such bundle.
   ItemSet only_bundle(const Allocation& allocation) const {
-    if (catalog_.users_differ() || allocation.empty()) return 0;
+    if (!are_alike_ || allocation.empty()) return 0;
     const ItemSet offered = allocation[0].items;
     for (const Seed& seed : allocation)
       if (seed.items != offered) return 0;
@@ -151,7 +152,7 @@ class ForwardRun {
   void add_each_user(double weight, Totals& totals) {
     for (const node v : cascade.informed()) {
       const double utility = users.utility(v, cascade.held(v));
-      if (catalog_.users_differ()) totals.add(cascade.held(v), audience_.weight(v), utility);
+      if (!are_alike_) totals.add(cascade.held(v), audience_.weight(v), utility);
       groups.add(audience_.group(v), cascade.held(v), weight * audience_.weight(v), utility);
     }
   }
@@ -171,7 +172,7 @@ class ForwardRun {
     totals.add(bundle, holders, noise_world.utility(bundle));
   }
 
-  const Catalog& catalog_;
+  bool are_alike_;
   unsigned deadline_;
   const Audience& audience_;
   const LiveArcs& out_arcs_;

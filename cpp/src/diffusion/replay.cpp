@@ -1,6 +1,6 @@
 #include "replay.hpp"
 
-#include <numeric>
+#include "core/group_by_key.hpp"
 
 namespace welmax {
 namespace {
@@ -12,16 +12,15 @@ constexpr count steps_per_choice = 4;
 
 void Recording::set_arcs(const Sketch& arcs) {
   arcs_ = arcs;
-  const Span<const node> targets(arcs.targets + arcs.offsets[0],
-                                 arcs.offsets[arcs.size] - arcs.offsets[0]);
-  // Each row's cursor is stored one place late, so that after the placing the array holds the
-  // offsets.
   offsets_.assign(count{arcs.size} + 2, 0);
-  for (const node v : targets) ++offsets_[v + 2];
-  std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
-  tellers_.resize(targets.size());
-  for (node u = 0; u < arcs.size; ++u)
-    for (const node v : arcs.told_by(u)) tellers_[offsets_[v + 1]++] = u;
+  const auto room = [&](count size) {
+    tellers_.resize(size);
+    return tellers_.data();
+  };
+  group_by_key(offsets_, room, [&](auto add) {
+    for (node u = 0; u < arcs.size; ++u)
+      for (const node v : arcs.told_by(u)) add(v, u);
+  });
 }
 
 void Recording::add_event(node v, ItemSet held, unsigned round) {

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "blocks.hpp"
+#include "shortcuts.hpp"
 #include "tabled_users.hpp"
 #include "totals.hpp"
 #include "welmax/diffusion/cascade.hpp"
@@ -102,7 +103,8 @@ class SharedRun {
     totals_.assign(allocations_.size(), {});
     world_.enter_reach(worlds.arc_key(sample), seeds_.nodes().members());
     work_ = world_.size() + noise_worlds_.size() * allocations_.size();
-    if (catalog_.users_differ()) draw_users(worlds.noise_key(sample));
+    const bool are_alike = shortcut::alike_choices.applies(catalog_);
+    if (!are_alike) draw_users(worlds.noise_key(sample));
     const NoiseGrid grid(catalog_, worlds.noise_key(sample));
     for (count index = 0; index < noise_worlds_.size(); ++index)
       weights_[index] = noise_.enter(grid, index, noise_worlds_[index]);
@@ -110,7 +112,7 @@ class SharedRun {
       local_seeds_.clear();
       for (const Seed& seed : allocations_[column])
         local_seeds_.push_back({world_.local(seed.at), seed.items});
-      if (catalog_.users_differ()) {
+      if (!are_alike) {
         add_each_world(totals_[column]);
       } else {
         add_alike_worlds(totals_[column]);
@@ -257,6 +259,12 @@ class SharedRun {
 
 }  // namespace
 
+count noise_worlds_for(const Catalog& catalog, ItemSet items) {
+  const ItemSet noisy = items & catalog.noisy_items();
+  return noisy == 0 ? 1
+                    : (popcount(noisy) <= 4 && shortcut::alike_choices.applies(catalog) ? 64 : 8);
+}
+
 Scores score_shared(const Network& network, const Catalog& catalog,
                     Span<const Allocation> allocations, const SampleRange& samples,
                     Context& context, const OnChunk& on_chunk) {
@@ -277,8 +285,7 @@ Scores score_alike(const Network& network, const Catalog& catalog, const Allocat
                    const SampleRange& samples, Context& context, const OnChunk& on_chunk) {
   const SeedTable seeds({&allocation, 1}, network.num_nodes(), catalog);
   const ItemSet items = seeds.items();
-  if (network.model() != Model::independent_cascade || catalog.users_differ() ||
-      network.deadline() != no_deadline ||
+  if (!shortcut::blocks_of_worlds.applies(catalog, network) ||
       std::any_of(allocation.begin(), allocation.end(),
                   [&](Seed seed) { return seed.items != items; }))
     throw InputError(

@@ -1,7 +1,7 @@
 // Records a single cascade without transposing the graph, which pays only over many cascades.
 #pragma once
 
-#include "../sampling/one_world.hpp"
+#include "sampling/one_world.hpp"
 #include "welmax/diffusion/estimators.hpp"
 
 namespace welmax {

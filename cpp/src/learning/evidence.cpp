@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "core/group_by_key.hpp"
+
 namespace welmax {
 namespace {
 
@@ -110,16 +112,13 @@ Adoptions::Adoptions(const CascadeLog& log, const std::vector<bool>& is_kept, no
                      Context& context)
     : offsets_(count{num_nodes} + 1), num_cascades_(is_kept.size()) {
   PeriodicCheckpoint checkpoint(context);
-  // Each row's cursor is stored one place late, so that after the placing the array holds the
-  // offsets.
   const Array<count> listed(count{num_nodes} + 2);
-  for (std::size_t event = 0; event < log.users.size(); ++event, checkpoint.step())
-    listed[count{log.users[event]} + 2] += is_kept[log.cascades[event]] ? 1U : 0U;
-  std::partial_sum(listed.begin(), listed.end(), listed.begin());
-  events_ = Array<Event>(listed[count{num_nodes} + 1]);
-  for (std::size_t event = 0; event < log.users.size(); ++event, checkpoint.step())
-    if (is_kept[log.cascades[event]])
-      events_[listed[count{log.users[event]} + 1]++] = {log.cascades[event], log.times[event]};
+  const auto room = [&](count size) { return (events_ = Array<Event>(size)).data(); };
+  group_by_key(listed, room, [&](auto add) {
+    for (std::size_t event = 0; event < log.users.size(); ++event, checkpoint.step())
+      if (is_kept[log.cascades[event]])
+        add(log.users[event], Event{log.cascades[event], log.times[event]});
+  });
   context.parallel_ranges(num_nodes, node_grain, [&](count begin, count end, int) {
     for (count user = begin; user < end; ++user)
       std::sort(events_.data() + listed[user], events_.data() + listed[user + 1],

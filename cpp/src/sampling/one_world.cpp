@@ -2,21 +2,9 @@
 
 #include <numeric>
 
+#include "core/group_by_key.hpp"
+
 namespace welmax {
-namespace {
-
-/// Calls visit(source, target) for each live arc, from several threads. `by_source` is prefetched.
-template <class Visit>
-void for_each_live_arc(const Network& network, word arc_key, const count* by_source,
-                       Context& context, Visit visit) {
-  draw_whole_world(network, arc_key, context, [&](node first_target, const LiveDraw& live) {
-    for (const node source : Span(live.neighbours.data(), live.size)) prefetch(by_source + source);
-    for (std::size_t arc = 0; arc < live.size; ++arc)
-      visit(live.neighbours[arc], first_target + live.owners[arc]);
-  });
-}
-
-}  // namespace
 
 void draw_whole_world(const Network& network, word arc_key, Context& context,
                       const std::function<void(node first_target, LiveDraw& live)>& visit) {
@@ -39,20 +27,19 @@ void draw_whole_world(const Network& network, word arc_key, Context& context,
 OneWorld::OneWorld(const Network& network, word arc_key, Context& context)
     : offsets_(count{network.num_nodes()} + 2) {
   set_node_records(offsets_.data());
-  // Each row's cursor is stored one place late, so that after the placing the array holds the
-  // offsets.
-  count* cursors = offsets_.data() + 1;
-  for_each_live_arc(network, arc_key, cursors + 1, context, [&](node source, node) {
-    __atomic_fetch_add(cursors + source + 1, 1, __ATOMIC_RELAXED);
-  });
-  std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
-  const count arcs = cursors[network.num_nodes()];
-  // The cascade's own state takes 16 bytes a node.
-  context.require_memory(4 * arcs + 24 * count{network.num_nodes()}, "forward simulation",
-                         "reverse sampling needs no copy of the live arcs");
-  targets_ = Array<node>(arcs);
-  for_each_live_arc(network, arc_key, cursors, context, [&](node source, node target) {
-    targets_[__atomic_fetch_add(cursors + source, 1, __ATOMIC_RELAXED)] = target;
+  const auto room = [&](count arcs) {
+    // The cascade's own state takes 16 bytes a node.
+    context.require_memory(4 * arcs + 24 * count{network.num_nodes()}, "forward simulation",
+                           "reverse sampling needs no copy of the live arcs");
+    return (targets_ = Array<node>(arcs)).data();
+  };
+  group_by_key<true>(offsets_, room, [&](auto add) {
+    draw_whole_world(network, arc_key, context, [&](node first_target, const LiveDraw& live) {
+      for (const node source : Span(live.neighbours.data(), live.size))
+        prefetch(&offsets_[source + 1]);
+      for (std::size_t arc = 0; arc < live.size; ++arc)
+        add(live.neighbours[arc], first_target + live.owners[arc]);
+    });
   });
 }
 

@@ -2,6 +2,8 @@
 
 #include <numeric>
 
+#include "core/group_by_key.hpp"
+
 namespace welmax {
 
 void SketchCutter::load(const ReverseWalk& walk) {
@@ -15,14 +17,12 @@ void SketchCutter::load(const ReverseWalk& walk) {
   for (std::size_t visit = 0; visit < lanes.size(); ++visit)
     nodes[places[visit] = next[lanes[visit]]++] = walk.nodes()[visit];
 
-  // Each row's cursor is stored one place late, so that after the placing the array holds the
-  // offsets.
   offsets_.assign(lanes.size() + 2, 0);
-  for (const ReverseWalk::Arc& arc : walk.arcs()) ++offsets_[places[arc.source] + 2];
-  std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
-  node* targets = room_for(targets_, walk.arcs().size());
-  for (const ReverseWalk::Arc& arc : walk.arcs())
-    targets[offsets_[places[arc.source] + 1]++] = places[arc.target] - starts_[lanes[arc.target]];
+  const auto room = [&](count size) { return room_for(targets_, size); };
+  group_by_key(offsets_, room, [&](auto add) {
+    for (const ReverseWalk::Arc& arc : walk.arcs())
+      add(places[arc.source], places[arc.target] - starts_[lanes[arc.target]]);
+  });
 }
 
 Sketch SketchCutter::cut(unsigned lane) const {

@@ -1,87 +1,36 @@
 #include "welmax/search/gain_sets.hpp"
 
-#include "welmax/diffusion/users.hpp"
+#include "diffusion/depth_fold.hpp"
+#include "diffusion/lane_worlds.hpp"
+#include "diffusion/shortcuts.hpp"
 
 namespace welmax {
 namespace {
 
-/// What a root holds, as items come straight to it depth by depth. `before` is what it held before
-/// the current depth.
-struct Holding {
-  template <class World>
-  void hear(ItemSet items, bool is_new_depth, const World& world) {
-    if (is_new_depth) before = held;
-    held = world.choose(desired |= items, before);
-  }
-
-  ItemSet desired = 0;
-  ItemSet held = 0;
-  ItemSet before = 0;
-};
-
 /// One lane's root in three cases: `without` the offer, with the offer arriving `early`, before the
 /// nearest seed's items, and with it arriving `level` with them.
 struct Lane {
-  Holding without;
-  Holding early;
-  Holding level;
+  DepthFold without;
+  DepthFold early;
+  DepthFold level;
   count size = 0;
   bool has_met = false;
   unsigned first_depth = 0;
-  unsigned depth = 0;
+};
+
+/// Answers for a root with utilities of its own, as a UtilityTable::World does for any root.
+struct OwnWorld {
+  ItemSet choose(ItemSet desired, ItemSet held) const { return user.choose(desired, held); }
+  Worth worth(ItemSet held) const { return table.worth(user, weight, held); }
+  ItemSet wanted(ItemSet held) const { return held == 0 ? items : user.wanted(held, items); }
+
+  const NoiseWorld& user;
+  const UtilityTable& table;
+  double weight;
+  ItemSet items;
 };
 
 }  // namespace
-
-/// The noise worlds and the roots' own utilities for one batch, where users differ.
-class GainSets::Roots {
- public:
-  /// Answers for one root as a UtilityTable::World does.
-  struct World {
-    ItemSet choose(ItemSet desired, ItemSet held) const { return user.choose(desired, held); }
-    Worth worth(ItemSet held) const { return table.worth(user, weight, held); }
-    ItemSet wanted(ItemSet held) const { return held == 0 ? items : user.wanted(held, items); }
-
-    const NoiseWorld& user;
-    const UtilityTable& table;
-    double weight;
-    ItemSet items;
-  };
-
-  explicit Roots(const GainSets& sets)
-      : sets_(sets), items_(sets.placed_.items() | sets.offer_), users_(sets.catalog_) {
-    thread_local std::vector<NoiseWorld> room;
-    room.assign(2 * count{max_lanes}, NoiseWorld(sets.catalog_));
-    shared_ = room.data();
-    own_ = shared_ + max_lanes;
-  }
-
-  /// Whether the walk goes through v. At the root, this also draws the lane's world.
-  bool passes(unsigned lane, word noise_key, node v, bool is_root) {
-    if (is_root) weights_[lane] = sets_.noise_.enter(noise_key, shared_[lane]);
-    users_.enter(shared_[lane], noise_key);
-    if (is_root) {
-      const NoiseWorld& user = users_.of(v, items_);
-      own_[lane].choose_from(user.catalog());
-      for_each_bit(items_, [&](unsigned item) { own_[lane].set_noise(item, user.noise(item)); });
-    }
-    return (!is_root && sets_.placed_.nodes().contains(v)) ||
-           users_.could_hold(v, sets_.offer_, items_) != 0;
-  }
-
-  World world(unsigned lane) const {
-    return {own_[lane], sets_.utilities_, weights_[lane], items_};
-  }
-
- private:
-  const GainSets& sets_;
-  ItemSet items_;
-  UserWorld users_;
-  /// For each lane, the shared noise and the root's own view of it.
-  NoiseWorld* shared_;
-  NoiseWorld* own_;
-  std::array<double, max_lanes> weights_{};
-};
 
 GainSets::GainSets(const Network& network, Catalog catalog, ItemSet offer, const Allocation& placed,
                    count large, Group group)
@@ -110,15 +59,13 @@ BatchWeights GainSets::weigh(ReverseWalk& walk, const Worlds& worlds, count firs
     if (++lane.size >= large_ || !placed_.nodes().contains(v)) return lane.size >= large_;
     const auto world = world_of(index);
     if (!std::exchange(lane.has_met, true)) {
-      lane.early.hear(offer_, true, world);
+      lane.early.hear(offer_, no_deadline, world);  // in a round of its own
       lane.level.desired = offer_;
       lane.first_depth = depth;
-      lane.depth = ~0U;
     }
-    const bool is_new_depth = std::exchange(lane.depth, depth) != depth;
     ItemSet wanted = 0;
-    for (Holding* holding : {&lane.without, &lane.early, &lane.level}) {
-      holding->hear(placed_.at(v)[0], is_new_depth, world);
+    for (DepthFold* holding : {&lane.without, &lane.early, &lane.level}) {
+      holding->hear(placed_.at(v)[0], depth, world);
       wanted |= world.wanted(holding->held);
     }
     return wanted == 0;
@@ -150,7 +97,7 @@ BatchWeights GainSets::weigh(ReverseWalk& walk, const Worlds& worlds, count firs
 
 BatchWeights GainSets::walk(ReverseWalk& walk, const Worlds& worlds, count first,
                             unsigned size) const {
-  if (!catalog_.users_differ()) {
+  if (shortcut::alike_choices.applies(catalog_)) {
     const auto world_of = [&](unsigned lane) {
       return UtilityTable::World(utilities_, (first + lane) & (utilities_.size() - 1));
     };
@@ -158,13 +105,18 @@ BatchWeights GainSets::walk(ReverseWalk& walk, const Worlds& worlds, count first
         walk, worlds, first, size, [](unsigned, node, unsigned) { return true; }, world_of,
         [&](unsigned) { return mean_worth_; });
   }
-  Roots roots(*this);
+  const ItemSet items = placed_.items() | offer_;
+  LaneWorlds lanes(catalog_, items, &noise_);
   const auto passes = [&](unsigned lane, node v, unsigned depth) {
-    return roots.passes(lane, worlds.noise_key(first + lane), v, depth == 0);
+    if (depth == 0) lanes.enter(lane, v, worlds.noise_key(first + lane));
+    return (depth != 0 && placed_.nodes().contains(v)) || lanes.could_hold(lane, v, offer_) != 0;
   };
-  const auto world_of = [&](unsigned lane) { return roots.world(lane); };
+  const auto world_of = [&](unsigned lane) {
+    return OwnWorld{lanes.of_root(lane), utilities_, lanes.weight(lane), items};
+  };
   const auto worth_alone = [&](unsigned lane) {
-    return world_of(lane).worth(world_of(lane).choose(offer_, 0));
+    const OwnWorld world = world_of(lane);
+    return world.worth(world.choose(offer_, 0));
   };
   return weigh(walk, worlds, first, size, passes, world_of, worth_alone);
 }

@@ -1,7 +1,6 @@
 #include "welmax/search/pruned_sketches.hpp"
 
-#include "welmax/diffusion/noise_sampler.hpp"
-#include "welmax/diffusion/users.hpp"
+#include "diffusion/lane_worlds.hpp"
 
 namespace welmax {
 namespace {
@@ -18,7 +17,7 @@ class Pruner {
         limit_(limit),
         options_(options),
         walk_(upstream, context, thread, options.arcs_matter) {
-    if (noise != nullptr) personal_.emplace(options, *noise);
+    if (noise != nullptr) lanes_.emplace(*options.catalog, options.items, noise);
   }
 
   /// Appends the sketches of samples begin to end - 1 to `kept`, and returns the bytes that they
@@ -34,9 +33,9 @@ class Pruner {
         const node root = walk_.nodes()[lane];
         const Group group = options_.groups_matter ? audience_.group(root) : no_group;
         order_.clear();
-        const bool differs = personal_ && users_differ(lane);
+        const bool differs = lanes_ && has_own_users(lane);
         if (differs) {
-          if (!personal_->enter(worlds, first + lane, root)) continue;
+          if (!enter(lane, worlds, first + lane)) continue;
         } else if (visits_[lane].size() == 1 && group == no_group) {
           alone[visits_[lane][0].candidate] += weights[lane];
           continue;
@@ -55,37 +54,23 @@ class Pruner {
  private:
   using Weights = std::array<std::uint32_t, max_lanes>;
 
-  /// The world of the current sample, where users differ.
-  struct Personal {
-    Personal(const SketchOptions& given, const NoiseSampler& sampler)
-        : options(given),
-          noise(sampler),
-          uses_table(given.utilities != nullptr && !given.catalog->has_personal_parts()),
-          shared(*given.catalog),
-          users(*given.catalog) {}
+  /// Whether a sample's shared noise is that of its world in the utility table.
+  bool uses_table() const {
+    return options_.utilities != nullptr && !options_.catalog->has_personal_parts();
+  }
 
-    /// Enters a sample's world, and returns whether the root could hold any of the items in it.
-    bool enter(const Worlds& worlds, count sample, node root) {
-      const word noise_key = worlds.noise_key(sample);
-      if (uses_table) {
-        const std::size_t index = options.utilities->index_for(sample);
-        weight = options.utilities->weight(index);
-        users.enter(options.utilities->noise(index), noise_key);
-      } else {
-        weight = noise.enter(noise_key, shared);
-        users.enter(shared, noise_key);
-      }
-      return users.could_hold(root, options.items, options.items) != 0;
+  /// Enters a sample's world, and returns whether the root could hold any of the items in it.
+  bool enter(unsigned lane, const Worlds& worlds, count sample) {
+    const node root = walk_.nodes()[lane];
+    if (uses_table()) {
+      const UtilityTable& table = *options_.utilities;
+      const std::size_t index = table.index_for(sample);
+      lanes_->enter(lane, root, worlds.noise_key(sample), table.noise(index), table.weight(index));
+    } else {
+      lanes_->enter(lane, root, worlds.noise_key(sample));
     }
-
-    const SketchOptions& options;
-    const NoiseSampler& noise;
-    /// Whether the shared noise is that of the sample's world in the utility table.
-    bool uses_table;
-    NoiseWorld shared;
-    UserWorld users;
-    double weight = 1;
-  };
+    return lanes_->could_hold(lane, root, options_.items) != 0;
+  }
 
   /// Walks a batch, lists each lane's candidates in `visits_`, and returns the lanes' weights. A
   /// lane that is thinned out weighs 0.
@@ -122,7 +107,7 @@ class Pruner {
 
   /// Whether the sketch's users differ. If only holders make users differ, most sketches have none
   /// on their paths; finding that out prunes the sketch.
-  bool users_differ(unsigned lane) {
+  bool has_own_users(unsigned lane) {
     const Catalog& catalog = *options_.catalog;
     if (catalog.has_personal_parts()) return true;
     prune(lane);
@@ -136,12 +121,13 @@ class Pruner {
   bool find_users(unsigned lane) {
     const ItemSet items = options_.items;
     const unsigned width = bit_width(items);
+    const UserWorld& world = lanes_->users(lane);
     additions_.resize(order_.size() * width);
     alone_.resize(order_.size());
     at_all_.resize(order_.size());
     catalogs_.resize(options_.catalog->holders_catalogs().empty() ? 0 : order_.size());
     for (std::size_t local = 0; local < order_.size(); ++local) {
-      const NoiseWorld& user = personal_->users.of(cutter_.nodes(lane)[order_[local]], items);
+      const NoiseWorld& user = world.of(cutter_.nodes(lane)[order_[local]], items);
       for_each_bit(items,
                    [&](unsigned item) { additions_[local * width + item] = user.noise(item); });
       if (!catalogs_.empty()) catalogs_[local] = &user.catalog();
@@ -183,7 +169,7 @@ class Pruner {
   /// Whether some user of the sketch that was last pruned is unlike those of the utility table, and
   /// could hold anything.
   bool needs_own_users() const {
-    if (!personal_->uses_table) return true;
+    if (!uses_table()) return true;
     for (std::size_t local = 0; local < order_.size(); ++local)
       if (at_all_[local] != 0 && catalogs_[local] != options_.catalog) return true;
     return false;
@@ -262,7 +248,7 @@ class Pruner {
     const auto copy = [&](const auto& values) { return arena.copy(values.data(), values.size()); };
     bytes_ += sizeof(SketchedUsers) + 8 * (additions_.size() + carried_.size() + catalogs_.size());
     auto* users = arena.take<SketchedUsers>(1);
-    *users = {personal_->weight, copy(additions_), copy(carried_),
+    *users = {lanes_->weight(lane), copy(additions_), copy(carried_),
               catalogs_.empty() ? nullptr : copy(catalogs_)};
     return users;
   }
@@ -272,7 +258,8 @@ class Pruner {
   const NodeIndex& candidates_;
   const CandidateLimit& limit_;
   const SketchOptions& options_;
-  std::optional<Personal> personal_;
+  /// This is set only if users differ.
+  std::optional<LaneWorlds> lanes_;
   ReverseWalk walk_;
   SketchCutter cutter_;
   std::array<std::vector<CandidateVisit>, max_lanes> visits_;

@@ -1,8 +1,9 @@
 #include "welmax/search/welfare_model.hpp"
 
-#include <numeric>
-
-#include "../diffusion/tabled_users.hpp"
+#include "core/group_by_key.hpp"
+#include "diffusion/depth_fold.hpp"
+#include "diffusion/shortcuts.hpp"
+#include "diffusion/tabled_users.hpp"
 
 namespace welmax {
 namespace {
@@ -39,19 +40,21 @@ PrunedSketches sketches_for(const Network& network, const Catalog& catalog,
                             Context& context) {
   catalog.check_users(network.num_nodes());
   const bool groups_matter = !space.counted_groups.empty();
-  if (space.crowd_visits == 0)
+  const bool are_alike = shortcut::alike_choices.applies(catalog);
+  if (!space.visits_per_world && space.crowd_visits == 0)
     return {network,
             candidates,
             samples,
             context,
             space.role_limit,
-            {space.leaders, groups_matter, space.thinned_from,
-             catalog.users_differ() ? &catalog : nullptr, space.items & catalog.all_items(),
-             catalog.may_need_sketches(space.items), space.enough_leaders, &utilities}};
-  if (catalog.users_differ())
+            {space.leaders, groups_matter, space.thinned_from, are_alike ? nullptr : &catalog,
+             space.items & catalog.all_items(), catalog.may_need_sketches(space.items),
+             space.enough_leaders, &utilities}};
+  if (!shortcut::by_depths.applies(catalog))
     throw InputError("the search on shared worlds needs users who are alike");
-  return PrunedSketches::of_shared_worlds(network, candidates, samples, space.crowd_visits, context,
-                                          groups_matter);
+  return PrunedSketches::of_shared_worlds(network, candidates, samples,
+                                          space.visits_per_world.value_or(space.crowd_visits),
+                                          context, groups_matter);
 }
 
 }  // namespace
@@ -61,7 +64,7 @@ PrunedSketches sketches_for(const Network& network, const Catalog& catalog,
 class WelfareModel::SketchUsers : public TabledUsers {
  public:
   SketchUsers(const WelfareModel& model, std::uint32_t sketch, NoiseWorld& user)
-      : SketchUsers(model, *model.sketches_.shared[sketch].users, user) {}
+      : SketchUsers(model, *model.sketches_.kept()[sketch].users, user) {}
 
   Worth worth(ItemSet held) const { return model_.utilities_.worth(of(0, held), weight_, held); }
   Worth welfare(ItemSet held) const {
@@ -94,14 +97,15 @@ WelfareModel::WelfareModel(const Network& network, Catalog catalog, const Search
       sketches_(sketches_for(network, catalog_, candidates_, space, utilities_, samples, context)),
       fixed_(candidates_.size()),
       seeded_(candidates_.size()),
-      outcomes_(sketches_.shared.size()),
-      is_plain_(counted_ == 0 && space.counted_groups.empty() && !catalog_.users_differ()),
+      outcomes_(sketches_.kept().size()),
+      is_plain_(counted_ == 0 && space.counted_groups.empty() &&
+                shortcut::alike_choices.applies(catalog_)),
       totals_(1 + popcount(counted_)) {
   for (const Group group : space.counted_groups) {
     place_of_group_.at(group) = totals_.size();
     totals_.push_back(0);
   }
-  if (sketches_.shared.size() >= bit(32)) throw MemoryLimitError("there are too many sketches");
+  if (sketches_.kept().size() >= bit(32)) throw MemoryLimitError("there are too many sketches");
   index_sketches(context);
   std::vector<Seed> unchanged;
   for (const Seed& seed : space.fixed) {
@@ -112,28 +116,29 @@ WelfareModel::WelfareModel(const Network& network, Catalog catalog, const Search
 }
 
 void WelfareModel::index_sketches(Context& context) {
-  // Each row's cursor is stored one place late, so that after the placing the array holds the
-  // offsets.
-  appearance_offsets_.assign(candidates_.size() + 2, 0);
-  for (const PrunedSketch& sketch : sketches_.shared)
-    for (const CandidateVisit& visit : sketch.roles) ++appearance_offsets_[visit.candidate + 2];
-  std::partial_sum(appearance_offsets_.begin(), appearance_offsets_.end(),
-                   appearance_offsets_.begin());
-  appearances_ = Array<Appearance>(appearance_offsets_.back());
-  for (std::uint32_t index = 0; index < sketches_.shared.size(); ++index) {
-    if (index % 65536 == 0) context.checkpoint(0);
-    const PrunedSketch& sketch = sketches_.shared[index];
+  const std::vector<PrunedSketch>& sketches = sketches_.kept();
+  for (std::size_t index = 0; index < sketches.size(); ++index) {
+    const PrunedSketch& sketch = sketches[index];
     outcomes_[index] = {};
     is_plain_ = is_plain_ && sketch.weight == 1;
     outcomes_[index].world = sketch.users != nullptr
                                  ? Outcome::own_users
                                  : static_cast<std::uint16_t>(utilities_.index_for(sketch.sample));
-    const ItemSet* carried = sketch.users == nullptr ? nullptr : sketch.users->carried;
-    for (const CandidateVisit& visit : sketch.roles)
-      appearances_[appearance_offsets_[visit.candidate + 1]++] = {
-          index, static_cast<std::uint16_t>(std::min(visit.depth, Outcome::last_round)),
-          static_cast<std::uint16_t>(carried == nullptr ? 0 : *carried++)};
   }
+  appearance_offsets_.assign(candidates_.size() + 2, 0);
+  const auto room = [&](count size) { return (appearances_ = Array<Appearance>(size)).data(); };
+  group_by_key(appearance_offsets_, room, [&](auto add) {
+    for (std::uint32_t index = 0; index < sketches.size(); ++index) {
+      if (index % 65536 == 0) context.checkpoint(0);
+      const SketchedUsers* users = sketches[index].users;
+      const ItemSet* carried = users == nullptr ? nullptr : users->carried;
+      for (const CandidateVisit& visit : sketches[index].roles)
+        add(visit.candidate,
+            Appearance{index,
+                       static_cast<std::uint16_t>(std::min(visit.depth, Outcome::last_round)),
+                       static_cast<std::uint16_t>(carried == nullptr ? 0 : *carried++)});
+    }
+  });
 }
 
 Span<const WelfareModel::Appearance> WelfareModel::appearances(node candidate) const {
@@ -145,7 +150,7 @@ std::vector<count> WelfareModel::costs() const {
   std::vector<count> sizes;
   for (node candidate = 0; candidate < candidates_.size(); ++candidate)
     sizes.push_back(appearances(candidate).size());
-  for (const PrunedSketch& sketch : sketches_.shared)
+  for (const PrunedSketch& sketch : sketches_.kept())
     for (const CandidateVisit& visit :
          sketch.arcs.size == 0 ? Span<const CandidateVisit>() : sketch.roles)
       sizes[visit.candidate] += sketch.arcs.offsets[sketch.arcs.size] / arcs_per_look;
@@ -180,9 +185,9 @@ template <class Root>
 void WelfareModel::add_gain(std::uint32_t sketch, ItemSet held, Worth* row,
                             const Root& root) const {
   const Outcome& now = outcomes_[sketch];
-  const Worth weight = sketches_.shared[sketch].weight;
+  const Worth weight = sketches_.kept()[sketch].weight;
   *row += weight * (root.worth(held) - now.worth);
-  if (const Group group = sketches_.shared[sketch].group;
+  if (const Group group = sketches_.kept()[sketch].group;
       group != no_group && place_of_group_[group] != 0)
     row[place_of_group_[group]] += weight * (root.welfare(held) - root.welfare(now.held));
   for_each_bit(counted_, [&](unsigned item) {
@@ -194,7 +199,7 @@ void WelfareModel::add_gain(std::uint32_t sketch, ItemSet held, Worth* row,
 void WelfareModel::add_gain(std::uint32_t sketch, ItemSet held, Worth* row,
                             Workspace& workspace) const {
   if (held == outcomes_[sketch].held) return;
-  if (users_differ_in(sketch))
+  if (has_own_users(sketch))
     return add_gain(sketch, held, row, SketchUsers(*this, sketch, workspace.user));
   add_gain(sketch, held, row, world_of(sketch));
 }
@@ -202,7 +207,7 @@ void WelfareModel::add_gain(std::uint32_t sketch, ItemSet held, Worth* row,
 template <class Users>
 WelfareModel::Outcome WelfareModel::outcome(std::uint32_t sketch, const Seed& change,
                                             const Users& world, Workspace& workspace) const {
-  const PrunedSketch& pruned = sketches_.shared[sketch];
+  const PrunedSketch& pruned = sketches_.kept()[sketch];
   // A seed's `at` is first its index in `roles`, and becomes its local number if the cascade must
   // run.
   Seed* seeds = room_for(workspace.seeds, pruned.roles.size());
@@ -236,13 +241,11 @@ WelfareModel::Outcome WelfareModel::outcome(std::uint32_t sketch, const Seed& ch
       // Without the arcs, what a seed adopts by itself is assumed to come straight to the root.
       if (!depths_suffice)
         for (Seed& seed : Span(seeds, size)) seed.items = world.choose(seed.items, 0);
-      ItemSet desired = 0;
+      DepthFold root;
       for (std::size_t index = 0; index < size; ++index) {
-        desired |= seeds[index].items;
-        const std::uint32_t depth = pruned.roles[seeds[index].at].depth;
-        if (index + 1 < size && pruned.roles[seeds[index + 1].at].depth == depth) continue;
-        const ItemSet bundle = world.choose(desired, result.held);
-        if (bundle != result.held && on_change(bundle, depth)) break;
+        root.hear(seeds[index].items, pruned.roles[seeds[index].at].depth, world);
+        if (index + 1 < size && pruned.roles[seeds[index + 1].at].depth == root.depth) continue;
+        if (root.held != result.held && on_change(root.held, root.depth)) break;
       }
       return result;
     }
@@ -254,7 +257,7 @@ WelfareModel::Outcome WelfareModel::outcome(std::uint32_t sketch, const Seed& ch
 
 WelfareModel::Outcome WelfareModel::outcome(std::uint32_t sketch, const Seed& change,
                                             Workspace& workspace) const {
-  if (users_differ_in(sketch))
+  if (has_own_users(sketch))
     return outcome(sketch, change, SketchUsers(*this, sketch, workspace.user), workspace);
   return outcome(sketch, change, world_of(sketch), workspace);
 }
@@ -263,7 +266,7 @@ std::optional<ItemSet> WelfareModel::held_from_outcome(Appearance place, const S
   const Outcome& now = outcomes_[place.sketch];
   const ItemSet items = now.present | change.items;
   if (now.is_settled_before(place.depth) && (now.wanted & items) == 0) return now.held;
-  if (users_differ_in(place.sketch)) {
+  if (has_own_users(place.sketch)) {
     // If only one item is seeded, `carried` tells whether it reaches the root.
     if (popcount(items) == 1 && change.items == items && items <= Appearance::known_items)
       return now.held | (place.carried & items);
@@ -283,7 +286,7 @@ std::optional<ItemSet> WelfareModel::held_from_outcome(Appearance place, const S
 }
 
 ItemSet WelfareModel::held_after(Appearance place, const Seed& change, Workspace& workspace) const {
-  if (sketches_.shared[place.sketch].arcs.size == 0) return held_by_depths(place.sketch, change);
+  if (sketches_.kept()[place.sketch].arcs.size == 0) return held_by_depths(place.sketch, change);
   return outcome(place.sketch, change, workspace).held;
 }
 
@@ -292,19 +295,18 @@ ItemSet WelfareModel::held_after(Appearance place, const Seed& change, Workspace
 ItemSet WelfareModel::held_by_depths(std::uint32_t sketch, const Seed& change) const {
   const UtilityTable::World world = world_of(sketch);
   const ItemSet items = outcomes_[sketch].present | change.items;
-  ItemSet desired = 0;
-  ItemSet held = 0;
-  ItemSet news = 0;
-  std::uint32_t depth = 0;
-  for (const CandidateVisit& visit : sketches_.shared[sketch].roles) {
-    if (news != 0 && visit.depth != depth) {
-      held = world.choose(desired |= std::exchange(news, 0), held);
-      if ((world.wanted(held) & items & ~desired) == 0) return held;
+  DepthFold root;
+  unsigned last_depth = no_deadline;
+  for (const CandidateVisit& visit : sketches_.kept()[sketch].roles) {
+    if (visit.depth > last_depth) break;
+    const ItemSet seeded = visit.candidate == change.at ? change.items : seeded_[visit.candidate];
+    if (const ItemSet sent = world.choose(seeded, 0); sent != 0) {
+      root.hear(sent, visit.depth, world);
+      last_depth =
+          (world.wanted(root.held) & items & ~root.desired) == 0 ? visit.depth : no_deadline;
     }
-    depth = visit.depth;
-    news |= world.choose(visit.candidate == change.at ? change.items : seeded_[visit.candidate], 0);
   }
-  return world.choose(desired | news, held);
+  return root.held;
 }
 
 void WelfareModel::add_gains(Span<const Appearance> places, Span<const Seed> changes, Worth* rows,
@@ -315,7 +317,7 @@ void WelfareModel::add_gains(Span<const Appearance> places, Span<const Seed> cha
   for (std::size_t next = 0; next < places.size(); ++next) {
     const std::uint32_t far = places[std::min(next + 16, places.size() - 1)].sketch;
     prefetch(&outcomes_[far]);
-    if (!is_plain_) prefetch(&sketches_.shared[far]);
+    if (!is_plain_) prefetch(&sketches_.kept()[far]);
     const std::uint32_t sketch = places[next].sketch;
     for (std::uint32_t which = 0; which < changes.size(); ++which) {
       const std::optional<ItemSet> held = held_from_outcome(places[next], changes[which]);
@@ -329,7 +331,7 @@ void WelfareModel::add_gains(Span<const Appearance> places, Span<const Seed> cha
     }
   }
   const auto sketch_at = [&](std::size_t index) -> const PrunedSketch& {
-    return sketches_.shared[unclear[std::min(index, unclear.size() - 1)].first.sketch];
+    return sketches_.kept()[unclear[std::min(index, unclear.size() - 1)].first.sketch];
   };
   for (std::size_t next = 0; next < unclear.size(); ++next) {
     prefetch(&sketch_at(next + 16));
@@ -389,8 +391,8 @@ void WelfareModel::refresh(count size, Sketches sketch_at, Context& context) {
         for (count index = begin; index < end; ++index) {
           const std::uint32_t far = sketch_at(std::min(index + 12, end - 1));
           prefetch(&outcomes_[far]);
-          prefetch(&sketches_.shared[far]);
-          prefetch_contents(sketches_.shared[sketch_at(std::min(index + 5, end - 1))]);
+          prefetch(&sketches_.kept()[far]);
+          prefetch_contents(sketches_.kept()[sketch_at(std::min(index + 5, end - 1))]);
           const Outcome fresh = outcome(sketch_at(index), no_change, workspace);
           add_gain(sketch_at(index), fresh.held, sums.data(), workspace);
           outcomes_[sketch_at(index)] = fresh;

@@ -3,8 +3,8 @@
 // mostly reach the same giant part, and are searched from together, 64 to a word (Then et al., "The
 // More the Merrier", 2014).
 #include <cmath>
-#include <numeric>
 
+#include "core/group_by_key.hpp"
 #include "welmax/sampling/shared_world.hpp"
 #include "welmax/search/pruned_sketches.hpp"
 
@@ -150,20 +150,17 @@ class ArrivalFinder {
 
   /// Sorts the arrivals by root and stores each root's sketch. Returns the bytes taken.
   count keep(word key, Arena& arena, std::vector<PrunedSketch>& kept) {
-    // Each row's cursor is stored one place late, so that after the placing the array holds the
-    // offsets.
     offsets_.assign(count{world_.size()} + 2, 0);
-    const auto is_unused = [&](const Arrival& arrival) { return weights_[arrival.root] == 0; };
-    arrivals_.erase(std::remove_if(arrivals_.begin(), arrivals_.end(), is_unused), arrivals_.end());
-    for (const Arrival& arrival : arrivals_) ++offsets_[arrival.root + 2];
-    std::partial_sum(offsets_.begin(), offsets_.end(), offsets_.begin());
-    CandidateVisit* visits = room_for(visits_, arrivals_.size());
-    for (const auto& [root, candidate, depth] : arrivals_)
-      visits[offsets_[root + 1]++] = {candidate, 0, depth};
+    const auto room = [&](count size) { return room_for(visits_, size); };
+    group_by_key(offsets_, room, [&](auto add) {
+      for (const auto& [root, candidate, depth] : arrivals_)
+        if (weights_[root] != 0) add(root, CandidateVisit{candidate, 0, depth});
+    });
     count bytes = 0;
     for (node root = 0; root < world_.size(); ++root) {
       if (weights_[root] == 0) continue;
-      const Span<CandidateVisit> row(visits + offsets_[root], offsets_[root + 1] - offsets_[root]);
+      const Span<CandidateVisit> row(visits_.data() + offsets_[root],
+                                     offsets_[root + 1] - offsets_[root]);
       if (row.empty()) continue;
       if (row.size() == 1 && group_of(root) == no_group) {
         alone[row[0].candidate] += weights_[root];

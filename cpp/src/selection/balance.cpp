@@ -1,6 +1,6 @@
 #include "welmax/selection/balance.hpp"
 
-#include <numeric>
+#include "core/group_by_key.hpp"
 
 namespace welmax {
 namespace {
@@ -10,13 +10,9 @@ struct Rows {
   /// for_each_entry(visit) must call visit(row, value) on the same entries each time.
   template <class ForEachEntry>
   Rows(count rows, ForEachEntry for_each_entry) : offsets(rows + 2) {
-    // Each row's cursor is stored one place late, so that after the placing the array holds the
-    // offsets.
-    for_each_entry([&](count row, count) { ++offsets[row + 2]; });
-    std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
-    values = Array<std::uint32_t>(offsets[rows + 1]);
-    for_each_entry([&](count row, count value) {
-      values[offsets[row + 1]++] = static_cast<std::uint32_t>(value);
+    const auto room = [&](count size) { return (values = Array<std::uint32_t>(size)).data(); };
+    group_by_key(offsets, room, [&](auto add) {
+      for_each_entry([&](count row, count value) { add(row, static_cast<std::uint32_t>(value)); });
     });
   }
 

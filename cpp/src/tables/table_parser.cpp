@@ -2,7 +2,7 @@
 
 #include <cstring>
 
-#include "../graph/row_pieces.hpp"
+#include "graph/row_pieces.hpp"
 
 namespace welmax {
 namespace {

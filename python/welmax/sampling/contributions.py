@@ -37,9 +37,9 @@ class ContributionShard(ScoreShard):
         self, shard: ShardContext, catalog: Catalog, placements: Sequence[Placement], stream: int
     ) -> None:
         super().__init__(shard, catalog, placements, stream)
-        self._single_seeds = [_core.Seed(node, 1 << item) for item, node in seeds_in(placements[0])]
+        self._single_seeds = [(node, 1 << item) for item, node in seeds_in(placements[0])]
 
-    def score(self, method: str, cap: float, begin: int, end: int) -> list[_core.Scores]:
+    def score(self, method: str, is_controlled: bool, begin: int, end: int) -> list[_core.Scores]:
         shard = self._shard
         samples = shard.own_samples(self._stream, begin, end, CHUNKS[method])
         return _core.score_contributions(

@@ -94,9 +94,8 @@ class Eligibility:
 
     def for_engine(self, items: Sequence[int], num_nodes: int) -> _core.Eligibility:
         """Return the engine's form, in which items are numbered by their positions in `items`."""
-        engine = _core.Eligibility()
-        for nodes in self.groups(items):
-            if nodes is not None:
-                mask = sum(1 << place for place, item in enumerate(items) if self.of(item) is nodes)
-                engine.restrict(mask, _core.NodeIndex(num_nodes, nodes))
-        return engine
+        return num_nodes, {
+            sum(1 << place for place, item in enumerate(items) if self.of(item) is nodes): nodes
+            for nodes in self.groups(items)
+            if nodes is not None
+        }

@@ -83,4 +83,4 @@ def without_repeats(placements: Iterable[Placement]) -> list[Placement]:
 
 
 def engine_seeds(placement: Placement) -> list[_core.Seed]:
-    return [_core.Seed(*seed) for seed in sorted(items_by_node(placement).items())]
+    return sorted(items_by_node(placement).items())

@@ -56,6 +56,7 @@ class RareEvents:
 
     def __init__(self, source: SampleSource, catalog: Catalog, placement: Placement) -> None:
         self._source, self._catalog = source, compiled(catalog)
+        self._is_by_depths = source.may_take(_core.BY_DEPTHS, catalog)
         self._offers = items_by_node(placement)
         self._items = sum(1 << item for item, nodes in placement.items() if nodes)
         self._noisy = self._catalog.noisy_among(self._items)
@@ -74,7 +75,7 @@ class RareEvents:
         if method == "reverse":
             # For a single item among users who are alike, the engine cancels the noise with a
             # control variate, so a sample counts the mean utility and never the highest.
-            is_alone = self._items.bit_count() == 1 and not self._catalog.users_differ
+            is_alone = self._items.bit_count() == 1 and self._is_by_depths
             return self._gaps(self._source.total_weight, mean_utility if is_alone else top_utility)
         if reach.stderr == 0 and self._is_certain:
             return Gaps()

@@ -157,16 +157,12 @@ class ScoreShard:
         self._shard, self._catalog, self._stream = shard, shard.engine_of(catalog), stream
         self._seeds = [engine_seeds(placement) for placement in placements]
 
-    def score(self, method: str, cap: float, begin: int, end: int) -> list[_core.Scores]:
+    def score(self, method: str, is_controlled: bool, begin: int, end: int) -> list[_core.Scores]:
         """Return this shard's scores, chunk by chunk if they must be merged with other shards'."""
         shard, in_chunks = self._shard, self._shard.num_shards > 1
         samples = shard.own_samples(self._stream, begin, end, CHUNKS[method])
         arguments = shard.network, self._catalog, self._seeds, samples
-        if method == "alike":
-            return _core.score_alike(*arguments, in_chunks, shard.context)
-        if method == "shared":
-            return _core.score_shared(*arguments, in_chunks, shard.context)
-        return _core.score(*arguments, method == "forward", cap, in_chunks, shard.context)
+        return _core.score(*arguments, method, is_controlled, in_chunks, shard.context)
 
 
 class Scorer:
@@ -187,15 +183,10 @@ class Scorer:
         self._offers = [items_by_node(placed) for placed in placements]
         offers = {items for by_node in self._offers for items in by_node.values()}
         self._rare_events = [RareEvents(source, catalog, placed) for placed in placements]
-        self._only_reach_matters = (
-            not compiled(catalog).users_differ and source.diffusion.deadline is None
-        )
-        # If there is one allocation whose seeds all have the same items, and only their reach
-        # matters, the engine can run 64 shared worlds at once.
-        self._alike = (
-            len(placements) == len(offers) == 1
-            and source.diffusion.model == "ic"
-            and self._only_reach_matters
+        self._only_reach_matters = source.may_take(_core.BY_REACH, catalog)
+        # Whether the seeds all have the same items, and the engine can run 64 worlds at once.
+        self._alike = len(placements) == len(offers) == 1 and source.may_take(
+            _core.BLOCKS_OF_WORLDS, catalog
         )
         self._reverse: RunningScores | None = None
         self._shards = source.backend.create(self.shard_kind, catalog, placements, stream)
@@ -242,16 +233,18 @@ class Scorer:
             self, "shared", 2 * _core.ALIKE_CHUNK if self._alike else _SHARED_PILOT
         )
 
-    def draw(self, method: str, begin: int, end: int, cap: float = math.inf) -> _core.Scores:
+    def draw(self, method: str, begin: int, end: int, is_controlled: bool = True) -> _core.Scores:
         """Return the scores of the samples from `begin` up to `end`.
 
-        `cap` limits each user's utility, and applies only to reverse samples.
+        If reverse samples are controlled, they have a control variate, and may then be negative.
         """
         method = "alike" if method == "shared" and self._alike else method
         self._source.run.expect(end - begin)
         most = _CHUNKS_PER_CALL * CHUNKS[method]
         answers = (
-            self._shards.query(self.shard_kind.score, method, cap, first, min(first + most, end))
+            self._shards.query(
+                self.shard_kind.score, method, is_controlled, first, min(first + most, end)
+            )
             for first in range(begin, end, most)
         )
         return _merged(_merged(itertools.chain(*chunks)) for chunks in answers)

@@ -14,8 +14,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from .. import _core
 from ..base.run import Run
-from ..catalog import Catalog
+from ..catalog import Catalog, compiled
 from ..errors import warn
 from ..graph import Graph, indexed
 from ..graph.arrays import IndexedGraph
@@ -115,6 +116,10 @@ class SampleSource:
     def total_weight(self) -> float:
         """The size of the audience: the number of users, each counted by its weight."""
         return self.network.total_weight
+
+    def may_take(self, shortcut: _core.Shortcut, catalog: Catalog) -> bool:
+        """Return whether one of the engine's shortcuts holds for this catalog's cascades."""
+        return shortcut.applies(compiled(catalog).engine, self.network)
 
     def once(self, pilot: Callable[[SampleSource], Measure]) -> Measure:
         """Return what a pilot finds. It is run only the first time that it is asked for."""

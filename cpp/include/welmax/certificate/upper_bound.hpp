@@ -119,18 +119,20 @@ struct DualQuery {
   enum class Kind : std::uint8_t {
     /// Counts the samples that hold each candidate.
     appearances,
-    /// These two move and evaluate prices that all of a sample's nodes share.
-    step_shared,
-    evaluate_shared,
+    /// These two move and evaluate prices that are blind to the order of arrival.
+    step_blind,
+    evaluate_blind,
     /// These two move and evaluate prices that use the order of arrival.
     step_by_arrival,
     evaluate_by_arrival,
     /// These two find the other nodes with large node terms, and then fetch those terms.
     leading_non_candidates,
     terms_of_non_candidates,
-    // Their names in release 0.2.
-    trade_shared = step_shared,
-    settle_shared = evaluate_shared,
+    // Their names in earlier releases.
+    step_shared = step_blind,
+    evaluate_shared = evaluate_blind,
+    trade_shared = step_blind,
+    settle_shared = evaluate_blind,
     trade_by_arrival = step_by_arrival,
     settle_by_arrival = evaluate_by_arrival,
     leading_outsiders = leading_non_candidates,

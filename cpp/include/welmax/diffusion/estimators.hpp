@@ -40,10 +40,7 @@ Scores score_reverse_capped(const Network& network, const Catalog& catalog,
 /// Returns the number of noise worlds in one sample of `score_shared`. With more than a few noisy
 /// items, or users who differ, hardly any two noise worlds can share a cascade, so the work is
 /// better spent on fresh arcs.
-inline count noise_worlds_for(const Catalog& catalog, ItemSet items) {
-  const ItemSet noisy = items & catalog.noisy_items();
-  return noisy == 0 ? 1 : (popcount(noisy) <= 4 && !catalog.users_differ() ? 64 : 8);
-}
+count noise_worlds_for(const Catalog& catalog, ItemSet items);
 
 /// Scores the allocations on shared worlds (see shared_world.hpp). A sample is one world of arcs
 /// under many noise worlds, and those in which users would choose alike share one cascade. So the

@@ -31,8 +31,6 @@ class GainSets final : public SetRule {
   double scale() const { return utilities_.unit() * unit(); }
 
  private:
-  class Roots;
-
   /// Walks and weighs a batch. passes(lane, node, depth) says whether the walk goes through a node,
   /// world_of(lane) gives the root's choices, and worth_alone(lane) is what the offer gains a root
   /// that meets no seed.

@@ -90,7 +90,10 @@ struct PrunedSketches {
                                          const SampleRange& range, count visit_budget,
                                          Context& context, bool groups_matter = false);
 
-  /// The sketches that are kept, in the order of their samples. Most have several candidates.
+  /// Returns the sketches that are kept, in the order of their samples.
+  const std::vector<PrunedSketch>& kept() const { return shared; }
+
+  /// What `kept` returns, under the name that released programs use.
   std::vector<PrunedSketch> shared;
   /// For each candidate, the number of roots that have no other candidate and are only counted.
   std::vector<count> alone;

@@ -23,8 +23,7 @@ struct SearchSpace {
   ItemSet counted = 0;
   /// The number of candidates after which a walk may stop; this is `least` in CandidateLimit.
   unsigned role_limit = PrunedSketches::usual_role_limit;
-  /// If not 0, each sample is a shared world, and this is the `visit_budget` of
-  /// `PrunedSketches::of_shared_worlds`.
+  /// What released programs set in place of `visits_per_world`, with 0 for none.
   count crowd_visits = 0;
   /// The likely seeds among the candidates; see CandidateLimit.
   std::vector<node> leaders{};
@@ -33,6 +32,9 @@ struct SearchSpace {
   /// These two are explained in SketchOptions.
   count thinned_from = 0;
   unsigned enough_leaders = 0;
+  /// If set, each sample is a shared world, and this is the `visit_budget` of
+  /// `PrunedSketches::of_shared_worlds`.
+  std::optional<count> visits_per_world{};
 };
 
 /// The model's answers are *rows* of numbers: the objective, each counted item's adopters, and each
@@ -124,7 +126,7 @@ class WelfareModel {
   template <class Users>
   Outcome outcome(std::uint32_t sketch, const Seed& change, const Users& world,
                   Workspace& workspace) const;
-  bool users_differ_in(std::uint32_t sketch) const {
+  bool has_own_users(std::uint32_t sketch) const {
     return outcomes_[sketch].world == Outcome::own_users;
   }
   UtilityTable::World world_of(std::uint32_t sketch) const {

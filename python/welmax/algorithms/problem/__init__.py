@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 
+from ... import _core
 from ...base import checks
 from ...base.run import Run
 from ...catalog import Catalog, compiled
@@ -203,6 +204,11 @@ class Problem:
     @property
     def users_differ(self) -> bool:
         return compiled(self.catalog).users_differ
+
+    @property
+    def goes_by_depths(self) -> bool:
+        """Whether what a user adopts may follow from how far away the seeds are."""
+        return self.source.may_take(_core.BY_DEPTHS, self.catalog)
 
     @property
     def rules(self) -> list[str]:

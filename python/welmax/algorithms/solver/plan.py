@@ -86,7 +86,7 @@ def pilot(problem: Problem, tuning: Tuning) -> Plan:
         arcs, effort = problem.graph.num_arcs, problem.accuracy.effort(n)
         return Plan(
             on_worlds,
-            on_worlds and not problem.users_differ,
+            on_worlds and problem.goes_by_depths,
             LARGE if source.giant_size else tuning.longest_walk,
             _enough_leaders(problem, tuning),
             sizes / walks,
@@ -142,7 +142,7 @@ def _enough_leaders(problem: Problem, tuning: Tuning) -> int:
         or problem.fixed
         or problem.spending.money_budgets
         or problem.quotas
-        or problem.users_differ
+        or not problem.goes_by_depths
         or len(problem.eligibility.groups(problem.open_budgets)) > 1
     ):
         return 0

@@ -119,13 +119,13 @@ class DualSizes:
         """
         if not self._problem.source.giant_size:
             return 0
-        later = self._tuning.later_cut if self._problem.users_differ else 1
+        later = 1 if self._problem.goes_by_depths else self._tuning.later_cut
         by_cut = _losses_by_cut(self._problem, seeds, self._tuning)
         losses = {later * cut: loss for cut, loss in by_cut.items()}
 
         def margin(cut: int) -> float:
-            # Dearer samples use work that could have narrowed the margin, by the square root of
-            # their cost. That is given half its weight, hence the fourth root.
+            # For the same work, samples that cost c times as much have a margin of c^(1/2) times.
+            # Time counts for less than the ratio does, so only c^(1/4) is charged.
             dearer = self._cost(cut) / self._cost(min(losses))
             return self.margin * max(self._widening(self._cost(cut)), dearer**0.25)
 

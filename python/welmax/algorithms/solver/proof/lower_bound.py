@@ -17,9 +17,6 @@ from ....sampling.scoring import BLIND_DISCOUNT, TURNING_COST, RunningScores, Sc
 from ...bounds import Bets, samples_to_bet
 from ...problem import Problem
 
-# Given any finite cap on a user's utility, the engine leaves out its control variate, which could
-# make terms negative. This cap is too high to have another effect.
-_NO_CAP = 1e300
 # Below this, the square of a term underflows, and its variance would be taken for 0.
 _SMALLEST_MEAN = 1e-140
 # With few terms, the bound is a share ln(1/δ) / terms too low, however little they vary.
@@ -92,7 +89,7 @@ class LowerBound:
             wanted = math.inf if has_seen_nothing else max(needed - self.samples, self.samples / 8)
             step = min(wanted, _MOST_GROWTH * self._scores.samples, most - self.samples)
             end = self.samples + self._scorer.rounded_up(self._method, max(2, step))
-            scores = self._scorer.draw(self._method, self.samples, end, _NO_CAP)
+            scores = self._scorer.draw(self._method, self.samples, end, is_controlled=False)
             self._bets.place(stake, *self._moments(scores), scores.samples)
             self._scores.merge(scores)
 

@@ -13,26 +13,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from .... import _core
 from ....catalog import Catalog, compiled
 from ....catalog.relations import members
-from ....sampling.eligibility import Eligibility
-from ....sampling.placements import Placement, engine_seeds, items_by_node
+from ....sampling.placements import Placement, engine_seeds
 from ....sampling.shards import ShardContext
 from ...bounds import share_at_most
 from ...problem import Problem
-from ...problem.quotas import Quotas
-from ...problem.spending import Spending
 from .utility_cap import best_cap
 
 # The share of this bound's δ that goes to integrating over the noise.
 _INTEGRATION_SHARE = 0.01
 
-Value = TypeVar("Value")
 # Gives the share by which a number of extra candidates must lower the bound to be worth their cost.
 LeastGain = Callable[[int], float]
 
@@ -84,6 +80,7 @@ def upper_bound(
 ) -> UpperBound:
     """Return a bound, from `samples` fresh roots, that fails with probability at most δ."""
     catalog, n = compiled(problem.catalog), problem.source.total_weight
+    are_merged = problem.source.may_take(_core.MERGED_SAMPLES, problem.catalog)
     # The samples bound what `items` give, up to a `cap` for each user where one is needed. The rest
     # of the value is bounded in closed form.
     if problem.counts_gain:
@@ -91,36 +88,22 @@ def upper_bound(
     else:
         items, closed_form = _items_that_matter(problem, guide.negligible_items * guide.value)
         cap, excess = 0.0, 0.0
-        if problem.users_differ:
+        if not are_merged:
             cap, excess = best_cap(catalog, items, max(guide.value, 0) / n, samples, log_inv_delta)
         closed_form += n * excess
-    if cap <= 0 and (problem.counts_gain or problem.users_differ):
+    if cap <= 0 and not are_merged:
         return UpperBound(closed_form, closed_form)
-    # A budget that other limits imply is lifted, since it would only slow down the search for their
-    # multipliers.
-    budgets = {
-        item: size if item in problem.constraints.counted else problem.graph.num_nodes + 1
-        for item, size in problem.open_budgets.items()
-    }
-    request = _Request(
-        problem.catalog,
-        _only(items, budgets),
-        _only(items, problem.fixed),
-        problem.eligibility,
-        problem.spending,
-        problem.quotas,
-        problem.one_per_user,
-        guide._replace(incumbent=_only(items, guide.incumbent)),
-        log_inv_delta - math.log(_INTEGRATION_SHARE),
-        cap,
-    )
-    dual = _dual(problem, request, stream, samples)
+
+    def solved(hints: Guide) -> _Dual:
+        request = _request(problem, hints, items, log_inv_delta - math.log(_INTEGRATION_SHARE), cap)
+        return _dual(problem, request, stream, samples)
+
+    dual = solved(guide)
     columns: list[int] | None = []
     factor, support = 1 + least_gain(len(dual.columns)), dual.support
     if dual.columns and dual.total > factor * dual.total_of_candidates:
         # Any prices give a bound on these samples, so the lower of two solutions is a bound too.
-        wider = request.guide._replace(candidates=guide.candidates.union(dual.columns))
-        second = _dual(problem, request._replace(guide=wider), stream, samples)
+        second = solved(guide._replace(candidates=guide.candidates.union(dual.columns)))
         support = second.support
         if dual.total > factor * second.total:
             columns, dual = dual.columns, second
@@ -150,53 +133,43 @@ def _items_that_matter(problem: Problem, negligible: float) -> tuple[int, float]
     return items, left_out
 
 
-def _only(items: int, by_item: dict[int, Value]) -> dict[int, Value]:
-    """Return the entries for the items in the bit mask."""
-    return {item: value for item, value in by_item.items() if items >> item & 1}
-
-
-class _Request(NamedTuple):
-    """The fields of a `_core.BoundRequest`, in a form that can be sent to a worker."""
-
-    catalog: Catalog
-    budgets: dict[int, int]
-    fixed: Placement
-    eligibility: Eligibility
-    spending: Spending
-    quotas: Quotas
-    one_per_user: bool
-    guide: Guide
-    log_inv_delta: float
-    cap: float
-
-    def for_engine(self, num_nodes: int) -> _core.BoundRequest:
-        items, guide = range(len(self.catalog.items)), self.guide
-        money_budgets = self.spending.money_budgets
-        request = _core.BoundRequest()
-        request.budgets = [self.budgets.get(item, 0) for item in items]
-        request.fixed = engine_seeds(self.fixed)
-        request.eligibility = self.eligibility.for_engine(items, num_nodes)
+def _request(
+    problem: Problem, guide: Guide, items: int, log_inv_delta: float, cap: float
+) -> _core.BoundRequest:
+    """Return the engine's request for the bound on what these items give."""
+    num_nodes, all_items = problem.graph.num_nodes, range(len(problem.catalog.items))
+    spending, quotas = problem.spending, problem.quotas
+    fixed, incumbent = (
+        engine_seeds({item: nodes for item, nodes in seeds.items() if items >> item & 1})
+        for seeds in (problem.fixed, guide.incumbent)
+    )
+    # A budget that other limits imply is lifted, since it would only slow down the search for their
+    # multipliers.
+    budgets = {
+        item: size if item in problem.constraints.counted else num_nodes + 1
+        for item, size in problem.open_budgets.items()
+        if items >> item & 1
+    }
+    return _core.BoundRequest(
+        budgets=[budgets.get(item, 0) for item in all_items],
+        fixed=fixed,
+        eligibility=problem.eligibility.for_engine(all_items, num_nodes),
         # Under a money budget of 0 only free nodes are eligible, so it needs no multiplier.
-        request.money_budgets = [
-            _core.MoneyBudget(sharing, amount)
-            for sharing, amount in money_budgets.items()
-            if amount > 0
-        ]
-        if money_budgets:
-            request.costs = [_core.SeedCosts(self.spending.of(item)) for item in items]
-        if len(self.quotas.sizes):
-            request.set_quotas(self.quotas.sizes.tolist(), self.quotas.places)
-        request.one_per_user = self.one_per_user
-        request.incumbent = engine_seeds(guide.incumbent)
-        request.candidates = sorted(guide.candidates)
-        request.leaders = [*guide.leaders, *items_by_node(guide.incumbent)]
-        request.enough_leaders = guide.enough_leaders
-        request.size_limit = guide.cut
-        request.effort = guide.effort
-        request.may_use_order = guide.may_use_order
-        request.log_inv_delta = self.log_inv_delta
-        request.cap = self.cap
-        return request
+        money_budgets=[own for own in spending.money_budgets.items() if own[1] > 0],
+        costs=[spending.of(item) for item in all_items if spending.money_budgets],
+        quotas=quotas.sizes.tolist(),
+        quota_of=quotas.places if len(quotas.sizes) else quotas.places[:0],
+        one_per_user=bool(problem.one_per_user),
+        incumbent=incumbent,
+        candidates=sorted(guide.candidates),
+        leaders=[*guide.leaders, *dict(incumbent)],
+        enough_leaders=guide.enough_leaders,
+        size_limit=guide.cut,
+        effort=guide.effort,
+        may_use_order=guide.may_use_order,
+        log_inv_delta=log_inv_delta,
+        cap=cap,
+    )
 
 
 class _Dual(NamedTuple):
@@ -215,16 +188,15 @@ class _Dual(NamedTuple):
     rule: str
 
 
-def _dual(problem: Problem, request: _Request, stream: int, samples: int) -> _Dual:
+def _dual(problem: Problem, request: _core.BoundRequest, stream: int, samples: int) -> _Dual:
     """Draw the samples and solve the dual. The engine's steps poll the shards for their sums."""
     problem.run.expect(samples)
-    shards = problem.source.backend.create(DualShard, request, stream, samples)
-    num_nodes = problem.graph.num_nodes
+    shards = problem.source.backend.create(DualShard, problem.catalog, request, stream, samples)
     scales, rule = shards.query(DualShard.scales_and_rule)[0]
     bound = _core.bound_by_polling(
-        num_nodes,
+        problem.graph.num_nodes,
         problem.source.here.engine_of(problem.catalog),
-        request.for_engine(num_nodes),
+        request,
         scales,
         samples,
         lambda kind, settings, shares: shards.update(DualShard.answer, kind, settings, shares),
@@ -236,12 +208,19 @@ def _dual(problem: Problem, request: _Request, stream: int, samples: int) -> _Du
 class DualShard:
     """One shard's samples with their prices. It answers the queries of the engine's dual solver."""
 
-    def __init__(self, shard: ShardContext, request: _Request, stream: int, samples: int) -> None:
+    def __init__(
+        self,
+        shard: ShardContext,
+        catalog: Catalog,
+        request: _core.BoundRequest,
+        stream: int,
+        samples: int,
+    ) -> None:
         self._context = shard.context
         self._pool = _core.SampleTerms(
             shard.network,
-            shard.engine_of(request.catalog),
-            request.for_engine(shard.network.num_nodes),
+            shard.engine_of(catalog),
+            request,
             shard.own_samples(stream, 0, samples),
             shard.context,
         )

@@ -99,7 +99,7 @@ def find_candidates(
             seeds += [node for room in rooms for node in far_reaching(room, plan)]
         reach = [by_reach(room, plan, roots, stream, seeds) for room in rooms]
         # Reach is all that a first seed's worth depends on, unless users differ or some are taken.
-        offers = offers_of(problem) if problem.users_differ or problem.fixed else []
+        offers = [] if problem.goes_by_depths and not problem.fixed else offers_of(problem)
         walks = plan.walks_for(roots) / max(1, len(offers) / 3)
         worth = [by_worth(problem, plan, offer, walks, stream) for offer in offers]
     heads = (

@@ -25,27 +25,25 @@ from .samples import SearchSamples
 _STEPS_PER_VISIT = 2
 
 
-class _Space(NamedTuple):
-    """The fields of a `_core.ForwardSpace`, in a form that can be sent to a worker."""
-
-    candidates: np.ndarray
-    fixed: Placement
-    items: int
-    counted: int = 0
-    counted_groups: Sequence[int] = ()
+def _space(
+    problem: Problem, nodes: np.ndarray, fixed: Placement, counted: int, groups: list[int]
+) -> _core.ForwardSpace:
+    return _core.ForwardSpace(
+        candidates=nodes.tolist(),
+        fixed=engine_seeds(fixed),
+        items=problem.in_play,
+        counted=counted,
+        counted_groups=groups,
+    )
 
 
 class ForwardShard:
     """One shard's worlds, and the present allocation on them."""
 
-    def __init__(self, shard: ShardContext, catalog: Catalog, space: _Space) -> None:
-        candidates, fixed, items, counted, groups = space
-        engines = _core.ForwardSpace(
-            candidates.tolist(), engine_seeds(fixed), items, counted, list(groups)
-        )
+    def __init__(self, shard: ShardContext, catalog: Catalog, space: _core.ForwardSpace) -> None:
         self._shard = shard
         self._model = _core.ForwardWorlds(
-            shard.network, shard.engine_of(catalog), engines, shard.context
+            shard.network, shard.engine_of(catalog), space, shard.context
         )
         # The steps that went into changing the worlds. A shard that is rebuilt repeats only those.
         self._steps = 0
@@ -99,7 +97,7 @@ class ForwardWorlds(SearchSamples):
         """Draw the worlds, which stand in for this many `roots`."""
         super().__init__(problem, nodes, floors)
         counted = self._counted_items, self._counted_groups
-        space = _Space(self.nodes, problem.fixed, problem.in_play, *counted)
+        space = _space(problem, self.nodes, problem.fixed, *counted)
         self._shards = problem.source.backend.create(ForwardShard, problem.catalog, space)
         self._scales = np.array(self._shards.update(ForwardShard.draw, stream, worlds)[0]) / worlds
         self.roots, self._steps = round(roots), 0
@@ -144,7 +142,7 @@ def try_offers(
     The variances come from the means of some batches of worlds. They are 0 if there is only one.
     """
     candidates = np.union1d(nodes, np.array(list(items_by_node(placed)), np.int64))
-    space, batches = _Space(candidates, placed, problem.in_play), min(most_batches, len(worlds))
+    space, batches = _space(problem, candidates, placed, 0, []), min(most_batches, len(worlds))
     answers = problem.source.backend.create(ForwardShard, problem.catalog, space).query(
         ForwardShard.gains_over, stream, worlds, np.searchsorted(candidates, nodes), offers, batches
     )

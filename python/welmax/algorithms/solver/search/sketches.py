@@ -9,51 +9,35 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from .... import _core
 from ....catalog import Catalog
 from ....sampling.figures import Floor
-from ....sampling.placements import Placement, engine_seeds
+from ....sampling.placements import engine_seeds
 from ....sampling.shards import ShardContext, total
 from ...problem import Problem
 from ..plan import Plan
 from .samples import SearchSamples
 
 
-class _Space(NamedTuple):
-    """The fields of a `_core.SearchSpace`, in a form that can be sent to a worker."""
-
-    candidates: list[int]
-    fixed: Placement
-    items: int
-    counted: int
-    counted_groups: list[int]
-    leaders: list[int]
-    enough_leaders: int
-    crowd_visits: int
-    thinned_from: int
-
-    def for_engine(self) -> _core.SearchSpace:
-        space = _core.SearchSpace()
-        for name, value in {**self._asdict(), "fixed": engine_seeds(self.fixed)}.items():
-            setattr(space, name, value)
-        return space
-
-
 class SketchShard:
     """One shard's sketches, and the present allocation on them."""
 
     def __init__(
-        self, shard: ShardContext, catalog: Catalog, space: _Space, stream: int, samples: int
+        self,
+        shard: ShardContext,
+        catalog: Catalog,
+        space: _core.SearchSpace,
+        stream: int,
+        samples: int,
     ) -> None:
         self._context = shard.context
         self._model = _core.WelfareModel(
             shard.network,
             shard.engine_of(catalog),
-            space.for_engine(),
+            space,
             shard.own_samples(stream, 0, samples),
             shard.context,
         )
@@ -93,9 +77,9 @@ class Sketches(SearchSamples):
         samples = math.ceil(roots / roots_per_sample)
         self.roots = samples * roots_per_sample
         self.sees_everyone = self.roots >= tuning.least_hits_per_seed * n
-        space = _Space(
+        space = _core.SearchSpace(
             candidates=self.nodes.tolist(),
-            fixed=problem.fixed,
+            fixed=engine_seeds(problem.fixed),
             items=problem.in_play,
             counted=self._counted_items,
             counted_groups=self._counted_groups,
@@ -103,8 +87,8 @@ class Sketches(SearchSamples):
             # Under floors a walk may not stop early: a seed that serves one may lie behind any
             # number of leaders.
             enough_leaders=0 if floors else plan.enough_leaders,
-            crowd_visits=tuning.giant_visits if plan.searches_on_worlds else 0,
-            thinned_from=tuning.thinned_from if problem.users_differ else 0,
+            visits_per_world=tuning.giant_visits if plan.searches_on_worlds else None,
+            thinned_from=0 if problem.goes_by_depths else tuning.thinned_from,
         )
         self._shards = problem.source.backend.create(
             SketchShard, problem.catalog, space, stream, samples

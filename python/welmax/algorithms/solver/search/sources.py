@@ -219,7 +219,7 @@ class Sources:
 
         That is the mean weight of the sketches that hold a node, and a large one holds more nodes.
         """
-        if not self._problem.users_differ:
+        if self._problem.goes_by_depths:
             return 1
         sizes = 0.75 * 2.0 ** np.arange(len(self._plan.walk_sizes))
         weights = np.maximum(1, sizes / self._tuning.thinned_from)

@@ -1,0 +1,173 @@
+#include "non_candidates.hpp"
+
+#include "other_nodes.hpp"
+
+namespace welmax {
+namespace {
+
+std::vector<std::int32_t> in_units(const std::vector<float>& prices, Units units) {
+  std::vector<std::int32_t> whole(prices.size());
+  std::transform(prices.begin(), prices.end(), whole.begin(),
+                 [&](float price) { return static_cast<std::int32_t>(units.at_least(price)); });
+  return whole;
+}
+
+/// The PricesElsewhere, converted to integer units.
+class WholePrices {
+ public:
+  WholePrices(const DualProblem& problem, const SamplePatterns& patterns,
+              const PricesElsewhere& prices, Units units)
+      : problem_(problem),
+        patterns_(patterns),
+        items_(problem.catalog.size()),
+        by_layer_(prices.by_layer),
+        by_item_(in_units(prices.by_item, units)),
+        ceilings_(in_units(prices.ceilings, units)),
+        below_ceilings_(items_) {
+    for (std::size_t item = 0; item < prices.below_ceilings.size(); ++item)
+      below_ceilings_[item] = static_cast<std::int32_t>(units.near(prices.below_ceilings[item]));
+  }
+
+  bool are_ordered() const { return by_layer_ || !ceilings_.empty(); }
+  /// Whether all the pattern's prices are 0. For prices that use the order of arrival, this is
+  /// always false.
+  bool is_free(std::size_t pattern) const {
+    const std::int32_t* asked = &by_item_[pattern * items_];
+    return !are_ordered() && std::count(asked, asked + items_, 0) == items_;
+  }
+
+  /// Adds each node's prices, for the items that it may have, to the row of its bucket.
+  void add(const OtherNodes& batch, const std::uint32_t* pattern_of_lane,
+           NonCandidates::Table table) const {
+    const Span<const node> nodes = batch.nodes;
+    const bool is_limited = problem_.eligibility.is_limited();
+    for (std::size_t visit = 0; visit < nodes.size(); ++visit) {
+      prefetch(table.row(nodes[std::min(visit + 16, nodes.size() - 1)]));
+      const count pattern = pattern_of_lane[batch.lanes[visit]];
+      const count slot =
+          batch.layers == nullptr ? pattern : patterns_.slot(pattern, batch.layers[visit]);
+      const std::int32_t* asked = &by_item_[(by_layer_ ? slot : pattern) * items_];
+      const std::int32_t ceiling = ceilings_.empty() ? INT32_MAX : ceilings_[slot];
+      if (ceiling == 0) continue;
+      word* row = table.row(nodes[visit]);
+      for_each_bit(
+          is_limited ? problem_.allowed_at(nodes[visit]) : problem_.open, [&](unsigned item) {
+            row[item] +=
+                static_cast<word>(std::clamp(ceiling - below_ceilings_[item], 0, asked[item]));
+          });
+    }
+  }
+
+ private:
+  const DualProblem& problem_;
+  const SamplePatterns& patterns_;
+  unsigned items_;
+  bool by_layer_;
+  std::vector<std::int32_t> by_item_;
+  std::vector<std::int32_t> ceilings_;
+  std::vector<std::int32_t> below_ceilings_;
+};
+
+}  // namespace
+
+count NonCandidates::buckets_for(node num_nodes, const DualProblem& problem) {
+  if (problem.limits.differ_by_node()) return bit(bit_width(num_nodes - 1));
+  return bit(std::min(
+      bit_width(num_nodes - 1),
+      std::max(24 - bit_width(problem.catalog.size()), bit_width(problem.candidates.size()) + 3)));
+}
+
+NonCandidates::NonCandidates(node num_nodes, const DualProblem& problem, count samples, Units units)
+    : problem_(problem),
+      items_(problem.catalog.size()),
+      buckets_(buckets_for(num_nodes, problem)),
+      samples_(samples),
+      units_(units) {}
+
+void NonCandidates::add(count grain, Context& context,
+                        const std::function<void(count, count, int, Table)>& add_range) {
+  const count size = buckets_ * items_;
+  context.require_memory(8 * size * static_cast<count>(context.threads()), "the certificate",
+                         "fewer threads need less");
+  PerThread<Array<word>> tables(context);
+  node_terms_ = tables.get(0, size);
+  context.parallel_ranges(samples_, grain, [&](count begin, count end, int thread) {
+    add_range(begin, end, thread, {tables.get(thread, size).data(), buckets_, items_});
+  });
+  tables.for_each([&](const Array<word>& table) {
+    if (table.data() == node_terms_.data()) return;
+    for (count index = 0; index < size; ++index) node_terms_[index] += table[index];
+  });
+}
+
+void NonCandidates::add(const Network& network, const SamplePatterns& patterns,
+                        const SampleRange& samples, const PricesElsewhere& elsewhere,
+                        Context& context) {
+  const WholePrices prices(problem_, patterns, elsewhere, units_);
+  const auto add_batch = [&](const OtherNodes& batch, Table table) {
+    prices.add(batch, &patterns.pattern_of_sample[batch.first - samples.begin], table);
+  };
+  const auto add_kept = [&](count begin, count end, int thread, Table table) {
+    PeriodicCheckpoint checkpoint(context, thread);
+    const std::vector<OtherNodes>& batches = patterns.others.value();
+    const auto is_before = [&](const OtherNodes& batch, count sample) {
+      return batch.first - samples.begin < sample;
+    };
+    for (auto batch = std::lower_bound(batches.begin(), batches.end(), begin, is_before);
+         batch != batches.end() && is_before(*batch, end); ++batch) {
+      checkpoint.step();
+      add_batch(*batch, table);
+    }
+  };
+  if (patterns.others) return add(sample_grain(samples_, context), context, add_kept);
+  const Upstream upstream = network.upstream(context);
+  PerThread<ReverseWalk> walks(context);
+  const auto walk_again = [&](count begin, count end, int thread, Table table) {
+    ReverseWalk& walk = walks.get(thread, upstream, context, thread);
+    OtherNodePicker picker(problem_.candidates, prices.are_ordered());
+    walk.for_each_batch(begin, end, [&](count first, unsigned width) {
+      // The largest samples mostly hold several seeds, so their prices are 0 and they need not be
+      // walked.
+      LaneFlags unpriced{};
+      for (unsigned lane = 0; lane < width; ++lane) {
+        const std::uint32_t pattern = patterns.pattern_of_sample[first + lane];
+        unpriced[lane] = pattern == SamplePatterns::cut_pattern || prices.is_free(pattern);
+      }
+      std::array<CandidateLimit::Met, max_lanes> met{};
+      const auto meet = [&](unsigned lane, node v, unsigned) {
+        return problem_.limit.add(met[lane], problem_.candidates.rank(v));
+      };
+      walk.run(samples.worlds, samples.begin + first, width, problem_.candidates, meet, &unpriced);
+      add_batch(picker.pick(walk, samples.begin + first), table);
+    });
+  };
+  add(sample_grain(samples_, context), context, walk_again);
+}
+
+DualSums NonCandidates::leading(const LeadingNodes& asked) const {
+  if (asked.multipliers.size() != problem_.limits.size())
+    throw InputError("each limit needs a multiplier");
+  DualSums buckets;
+  for (count bucket = 0; bucket < buckets_; ++bucket) {
+    bool leads = false;
+    for (unsigned item = 0; item < items_ && !leads; ++item) {
+      const auto term = static_cast<std::int64_t>(node_terms_[bucket * items_ + item]);
+      if (term == 0) continue;
+      const double bar = problem_.limits.charge(static_cast<node>(bucket), item, asked.multipliers);
+      leads = units_.utility(term) > bar * static_cast<double>(samples_);
+    }
+    if (leads) buckets.push_back(static_cast<std::int64_t>(bucket));
+  }
+  return buckets;
+}
+
+DualSums NonCandidates::terms_of(const BucketTerms& asked) const {
+  DualSums rows;
+  for (const count bucket : asked.buckets) {
+    const word* row = &node_terms_[bucket % buckets_ * items_];
+    rows.insert(rows.end(), row, row + items_);
+  }
+  return rows;
+}
+
+}  // namespace welmax
