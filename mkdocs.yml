@@ -47,6 +47,7 @@ nav:
       - install.md
       - Tutorial: tutorial.md
       - concepts.md
+      - glossary.md
   - Guides:
       - Read my network: formats.md
       - Read my tables: tables.md

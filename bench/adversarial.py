@@ -21,11 +21,12 @@ import welmax as wm
 from adversarial_campaigns import KINDS, Campaign, campaign
 from harness import print_row
 from welmax.algorithms.problem import Problem
-from welmax.algorithms.registry import ALGORITHMS, IGNORABLE
+from welmax.algorithms.registry import ALGORITHMS
 from welmax.algorithms.solver.search.forward import try_offers
 from welmax.base.run import Stream
-from welmax.io.options import SolveOptions, defaults_of
-from welmax.sampling.placements import Placement, combined, placement_of
+from welmax.campaign.keywords import SolveOptions, defaults_of
+from welmax.campaign.option import Demand
+from welmax.campaign.placements import Placement, placement_of
 from welmax.sampling.scoring import Scorer
 from welmax.sampling.source import SampleSource
 
@@ -54,29 +55,32 @@ def plain_exchanges(problem: Problem, start: Placement) -> Placement:
         slack = -constraints.excess(plan).astype(np.int64)
         is_open = (usage <= slack[rows]).all(axis=1) & (problem.barred_items(nodes) & offers == 0)
         for item, seeds in plan.items():
-            is_open &= ~(np.isin(nodes, seeds) & (problem.one_per_user | (offers == 1 << item)))
+            is_open &= ~(
+                np.isin(nodes, seeds)
+                & ((offers == 1 << item) | ~problem.fit_one_user(offers | 1 << item))
+            )
         if not is_open.any():
             return plan, 1
-        whole, places = combined(problem.fixed, plan), np.flatnonzero(is_open)
+        whole, places = problem.fixed + plan, np.flatnonzero(is_open)
         tried = try_offers(
             problem, whole, nodes[places], offers[places], range(worlds), Stream.SEARCH
         )
         best = places[tried.means.argmax()]
-        added = {int(offers[best]).bit_length() - 1: [int(nodes[best])]}
-        return combined(plan, added) if tried.means.max() > 0 else plan, tried.replaying
+        added = Placement({int(offers[best]).bit_length() - 1: [int(nodes[best])]})
+        return plan + added if tried.means.max() > 0 else plan, tried.replaying
 
     def value(plan: Placement) -> float:
-        whole = [combined(problem.fixed, plan)]
+        whole = [problem.fixed + plan]
         scorer = Scorer(problem.source, problem.catalog, whole, Stream.SEARCH)
         return scorer.draw("forward", 0, 10 * worlds).objective(0).mean
 
-    worlds = int(np.clip(EXCHANGE_WORK / with_best_seed({}, 1)[1], 8, MOST_WORLDS))
+    worlds = int(np.clip(EXCHANGE_WORK / with_best_seed(Placement(), 1)[1], 8, MOST_WORLDS))
     best, best_value, has_gained = start, value(start), True
     while has_gained:
         has_gained = False
         for out in [None, *((item, node) for item in best for node in best[item])]:
             rest = {item: [v for v in seeds if (item, v) != out] for item, seeds in best.items()}
-            plan = with_best_seed(rest, worlds)[0]
+            plan = with_best_seed(Placement(rest), worlds)[0]
             if (its_value := value(plan)) > best_value + 1e-3 * abs(best_value):
                 best, best_value, has_gained = plan, its_value, True
     return best
@@ -84,8 +88,12 @@ def plain_exchanges(problem: Problem, start: Placement) -> Placement:
 
 def plans_by_rule(case: Campaign, problem: Problem, seed: int) -> dict[str, Any]:
     """An algorithm that cannot honour some option is run blind to it, if it can be at all."""
-    special, given = set(problem.special_options), {**case.diffusion, **case.limits, "threads": 1}
-    names = [name for name in RULES if special <= {*ALGORITHMS[name].options, *IGNORABLE}]
+    given = {**case.diffusion, **case.limits, "threads": 1}
+    names = [
+        name
+        for name in RULES
+        if not problem.options_with(~(ALGORITHMS[name].honours | Demand.IGNORABLE))
+    ]
     names = [name for name in names if name != "supgrd" or len(case.budgets) == 1]
     found = wm.compare(
         case.graph, case.catalog, case.budgets, names, samples=64, seed=seed, **given
@@ -103,13 +111,13 @@ def shares(seed: int, **options: Any) -> Shares:
     seconds = time.process_time() - started
     everything: Any = {**defaults_of(SolveOptions), **given, "seed": seed + 10**6}
     with SampleSource(case.graph, everything, case.catalog) as source:
-        problem = Problem.checked(source, case.catalog, case.budgets, everything)
+        problem = Problem.checked(source, case.budgets, everything)
         plans = [
             placement_of(problem.graph, problem.catalog, allocation, "allocation", problem.run)
             for allocation in (ours, *plans_by_rule(case, problem, seed).values())
         ]
         plans.append(plain_exchanges(problem, plans[1]))
-        whole = [combined(problem.fixed, plan) for plan in (*plans, {})]
+        whole = [problem.fixed + plan for plan in (*plans, Placement())]
         scores = Scorer(source, problem.catalog, whole, Stream.SCORE).draw(
             "forward", 0, SCORING_WORLDS
         )

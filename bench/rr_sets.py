@@ -5,7 +5,7 @@ from __future__ import annotations
 import welmax as wm
 from harness import graph_parser, load, print_row, race
 from welmax import _core
-from welmax.io.options import SourceOptions, defaults_of
+from welmax.campaign.keywords import SourceOptions, defaults_of
 from welmax.sampling.source import SampleSource
 
 

@@ -12,8 +12,9 @@ from welmax.algorithms.registry import ALGORITHMS
 from welmax.algorithms.solver import loop
 from welmax.algorithms.solver.proof import conditions
 from welmax.algorithms.solver.tuning import Tuning
-from welmax.io.options import SamplingOptions, declared
-from welmax.sampling.source import SampleSource
+from welmax.campaign.keywords import SamplingOptions, declared
+from welmax.campaign.placements import Placement
+from welmax.sampling.source import ONE_ITEM, SampleSource
 
 
 def arcs_of(graph):
@@ -26,7 +27,7 @@ def arcs_of(graph):
     }
 
 
-def source_of(graph, catalog=None, **options):
+def source_of(graph, catalog=ONE_ITEM, **options):
     """What the algorithms draw their samples from."""
     defaults = {name: option.default for name, option in declared(SamplingOptions).items()}
     return SampleSource(graph, {**defaults, **options}, catalog)
@@ -44,7 +45,9 @@ def blind_the_bound(monkeypatch, node):
     bound = conditions.upper_bound
 
     def blinded(problem, guide, *rest):
-        return bound(problem, guide._replace(candidates={node}, leaders=[], incumbent={}), *rest)
+        return bound(
+            problem, guide._replace(candidates={node}, leaders=[], incumbent=Placement()), *rest
+        )
 
     monkeypatch.setattr(conditions, "upper_bound", blinded)
     tune(monkeypatch, loose=math.inf)

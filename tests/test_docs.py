@@ -44,7 +44,7 @@ def test_each_public_name_has_examples_that_run(name):
     public = PUBLIC[name]
     names = {**vars(inspect.getmodule(public)), **{key: getattr(wm, key) for key in wm.__all__}}
     runner = doctest.DocTestRunner()
-    for examples in doctest.DocTestFinder().find(public, name, globs=names):
+    for examples in doctest.DocTestFinder().find(public, name, module=False, globs=names):
         runner.run(examples)
     assert runner.tries > 0
     assert runner.failures == 0

@@ -11,6 +11,8 @@ import interface
 import welmax as wm
 from helpers import arcs_of
 from welmax.cli import main
+from welmax.graph import indexed
+from welmax.graph.notes import Topic
 
 RELEASES = sorted((Path(__file__).parent / "stored").glob("0.*/"))
 each_release = pytest.mark.parametrize(
@@ -84,8 +86,31 @@ def test_pickles_of_release_0_3_0():
     assert pickle.loads(pickle.dumps(result)) == result
 
 
+def test_pickles_of_release_0_4_0():
+    stored = pickle.loads((Path(__file__).parent / "stored" / "0.4.0.pickle").read_bytes())
+    for name, fields in stored["dicts"].items():
+        assert holds(stored[name].to_dict(), fields)
+        assert "seed 1" in str(stored[name]).lower()
+    graph, catalog, result = stored["graph"], stored["catalog"], stored["result"]
+    again = wm.evaluate(graph, catalog, result, seed=1)
+    assert again.objective.mean == pytest.approx(result.objective.mean, rel=0.03)
+    assert (again.holders, again.goal, list(again.by_group)) == ({"j": 1}, "revenue", ["a", "b"])
+    assert wm.certify(graph, catalog, result, seed=1, epsilon=0.5).ratio > 0.5
+
+
+def test_the_notes_of_stored_graphs_keep_their_words_and_get_their_topics():
+    stored = pickle.loads((Path(__file__).parent / "stored" / "0.4.0.pickle").read_bytes())
+    for graph in (stored["graph"], pickle.loads(pickle.dumps(stored["graph"]))):
+        assert graph.notes == [
+            "undirected: each edge is two arcs",
+            "probabilities: 0.5 on every arc",
+        ]
+        assert [note.topic for note in indexed(graph).notes] == [Topic.UNDIRECTED, Topic.ASSUMED]
+    assert indexed(stored["calibrated"]).probability_note.topic is Topic.CALIBRATED
+
+
 def test_new_pickles_name_only_the_modules_that_old_ones_do():
-    stored = pickle.loads((Path(__file__).parent / "stored" / "0.2.0.pickle").read_bytes())
+    stored = pickle.loads((Path(__file__).parent / "stored" / "0.4.0.pickle").read_bytes())
     named = set(re.findall(rb"cwelmax\.([\w.]+)\n", pickle.dumps(stored, 2)))
     assert named == {b"graph", b"catalog", b"noise", b"results"}
 

@@ -3,6 +3,7 @@
 Start with `read_graph`, `Catalog` and `solve`.
 
 The names in `__all__` are the public interface; every module but `plots` and `presets` is private.
+docs/glossary.md has the words that the code uses.
 """
 
 try:
@@ -18,13 +19,13 @@ from ._version import __version__ as __version__
 from .api.calibrate import calibrate
 from .api.certify import certify
 from .api.compare import compare
+from .api.drawing import rr_sets, sample_world
 from .api.evaluate import evaluate, simulate
 from .api.explain import explain
 from .api.forecast import forecast
 from .api.frontier import frontier
 from .api.learn import learn_catalog
 from .api.learn_probabilities import learn_probabilities
-from .api.samples import rr_sets, sample_world
 from .api.select_seeds import select_seeds
 from .api.solve import solve
 from .api.solve_robust import solve_robust
@@ -35,7 +36,7 @@ from .graph.generation import generate
 from .io.graphs import read_graph
 from .io.tables import Table
 from .noise import Normal, Uniform
-from .reporting import report
+from .reporting.page import report
 from .results import (
     Cascade,
     Certificate,

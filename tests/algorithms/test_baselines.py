@@ -11,9 +11,9 @@ from helpers import refused
 from oracle import Instance, random_allocation, random_instance, subsets
 from welmax import _core
 from welmax.base.run import Run
+from welmax.campaign.placements import Placement
 from welmax.catalog import compiled
 from welmax.graph import indexed
-from welmax.sampling.placements import engine_seeds
 
 
 def solved(instance, algorithm, budgets, fixed=None, **options):
@@ -33,18 +33,21 @@ def test_replaying_a_region_equals_running_the_whole_cascade_again(preset):
     graph = wm.generate(60, 260, seed=2, probability=0.3)
     catalog, run = wm.presets.catalog(preset), Run(5)
     items = range(len(catalog.names))
-    placed = {item: [3 * item, 7, 20 + item] for item in items}
+    placed = Placement({item: [3 * item, 7, 20 + item] for item in items})
     engine, worlds = (
         (indexed(graph).network(), compiled(catalog).engine),
         _core.SampleRange(run.worlds(0), 0, 40),
     )
     every_item = 2 ** len(items) - 1
     gains = _core.forward_gains(
-        *engine, engine_seeds(placed), np.arange(60), every_item, worlds, run.context
+        *engine, placed.for_engine(), np.arange(60), every_item, worlds, run.context
     )
     for gain, (node, item) in zip(gains, itertools.product(range(60), items), strict=True):
-        both = [engine_seeds({**placed, item: [*placed[item], node]}), engine_seeds(placed)]
-        (whole,) = _core.score(*engine, both, worlds, True, math.inf, False, run.context)
+        both = [
+            Placement({**placed, item: [*placed[item], node]}).for_engine(),
+            placed.for_engine(),
+        ]
+        (whole,) = _core.score(*engine, both, worlds, "forward", True, False, run.context)
         assert gain == pytest.approx(whole.lead(0, 1).mean, abs=1e-5)
     assert np.ptp(gains) > 1
 

@@ -13,8 +13,8 @@ import welmax as wm
 from helpers import refused, source_of
 from oracle import KINDS, Instance, agrees, random_allocation, random_instance, subsets, varied
 from welmax.algorithms import shared_worlds
+from welmax.algorithms.accuracy import Accuracy
 from welmax.algorithms.bounds import mean_at_least_betting
-from welmax.algorithms.problem.accuracy import Accuracy
 from welmax.algorithms.published import orders
 from welmax.algorithms.solver.proof import dual_size
 from welmax.sampling import source

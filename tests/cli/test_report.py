@@ -86,7 +86,7 @@ def test_the_result_survives_an_interrupted_report(shell, files, tmp_path, monke
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(reporting, "page", interrupt)
+    monkeypatch.setattr(reporting.page, "page", interrupt)
     seeds, page = tmp_path / "s.csv", tmp_path / "r.html"
     status, printed, _ = shell.run("solve", *files, "--output", seeds, "--report", page)
     assert (status, seeds.exists(), page.exists(), printed[:7]) == (130, True, False, "Welfare")

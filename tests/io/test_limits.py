@@ -15,7 +15,7 @@ import welmax as wm
 from helpers import arcs_of, refused
 from readings import costs, events
 from welmax.base import limits
-from welmax.io.campaigns import read_campaign
+from welmax.campaign.files import read_campaign
 
 STARTS = {"g.gml": b"graph [", "g.graphml": b"<graphml>", "groups.csv": b"node,group\n"}
 CAPPED = """

@@ -3,8 +3,8 @@ import pytest
 from helpers import source_of
 from oracle import Instance, random_instance
 from welmax import _core
+from welmax.campaign.placements import Placement
 from welmax.catalog import compiled
-from welmax.sampling.placements import engine_seeds
 from welmax.sampling.rr_sets import RRPool, RRSetSpec
 
 CATALOGS = {
@@ -20,7 +20,7 @@ CATALOGS = {
 def test_covered_weight_is_an_unbiased_estimate_of_marginal_welfare(case, seed):
     instance = Instance(6, random_instance(seed, size=6).arcs, *CATALOGS[case])
     fixed = {"b": [0, 1], "c": [2]}
-    seeds = engine_seeds({1: fixed["b"], 2: fixed["c"]})
+    seeds = Placement({1: fixed["b"], 2: fixed["c"]}).for_engine()
     rule = _core.WelfareSets(6, compiled(instance.catalog).engine, 0, seeds)
     pool = RRPool(RRSetSpec(source_of(instance.graph, seed=seed), [], rule=lambda: rule), 0)
     pool.grow(200_000)

@@ -4,7 +4,4 @@ Start at `problem`, which defines those two, and at `registry`, which lists the 
 is the default algorithm, with its certificate. `published` has the algorithms that come with a
 theorem, and `baselines` their rivals. The other modules hold the statistics and the greedy routines
 that these share.
-
-The `sampling` package defines the terms *RR set*, *root*, *walk*, *shared world*, *giant part*,
-*pilot*, *stream* and *visit*.
 """

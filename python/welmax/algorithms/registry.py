@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..base import checks
+from ..campaign.option import Demand
 from ..errors import InputError
 from .baselines.balance import balance_c, two_items
 from .baselines.centrality import at_random, degree, pagerank
@@ -26,8 +27,9 @@ class Algorithm(NamedTuple):
 
     # Except for the default solver, it is only called on a problem with some budget above 0.
     choose: Callable[[Problem], Solution]
-    # The names from `Problem.special_options` that it honours.
-    options: tuple[str, ...] = ()
+    # The demands of a campaign that it can meet, and the keywords of `SolverEffort` that it takes.
+    honours: Demand = Demand.NOTHING
+    steered_by: tuple[str, ...] = ()
     # Raises an error, before any work is done, for a kind of problem that it cannot solve.
     check: Callable[[Problem], object] = lambda _: None
     # Whether `epsilon` and `ell` have any effect on it for this problem.
@@ -39,47 +41,60 @@ class Algorithm(NamedTuple):
     knows_seed: bool = False
 
 
-_PER_ITEM = "eligible per item"
-# An algorithm that cannot honour the ignorable options can still be run without them, and its
-# answer be scored with them.
-USERS = ("preferences", "personal_noise", "holding")
-IGNORABLE = (*USERS, "objective")
-FLOORS = ("min_adopters", "min_welfare")
-EFFORT = ("gap", "time_limit", "certify=False")
-_ALL_BUT_FLOORS = ("client", "spend", "quotas", "one_per_user", *IGNORABLE, _PER_ITEM)
+_ALL_BUT_FLOORS = ~Demand.FLOORS
+_EFFORT = ("gap", "time_limit", "certify")
 
 ALGORITHMS = {
-    "auto": Algorithm(auto, (*_ALL_BUT_FLOORS, *FLOORS, *EFFORT)),
-    "seqgrd": Algorithm(seqgrd, ("client",)),
-    "seqgrd-nm": Algorithm(seqgrd_nm, ("client",)),
-    "maxgrd": Algorithm(maxgrd, ("client",)),
-    "seqgrd-or-maxgrd": Algorithm(seqgrd_or_maxgrd, ("client",)),
-    "supgrd": Algorithm(supgrd, ("client",), check=check_one_item),
-    "bundlegrd": Algorithm(bundlegrd, ("client",)),
+    "auto": Algorithm(auto, ~Demand.NOTHING, _EFFORT),
+    "seqgrd": Algorithm(seqgrd, Demand.CLUSTER),
+    "seqgrd-nm": Algorithm(seqgrd_nm, Demand.CLUSTER),
+    "maxgrd": Algorithm(maxgrd, Demand.CLUSTER),
+    "seqgrd-or-maxgrd": Algorithm(seqgrd_or_maxgrd, Demand.CLUSTER),
+    "supgrd": Algorithm(supgrd, Demand.CLUSTER, check=check_one_item),
+    "bundlegrd": Algorithm(bundlegrd, Demand.CLUSTER),
     "greedywm": Algorithm(
         greedywm,
-        ("worlds", "lazy", *USERS, _PER_ITEM),
-        uses_accuracy=lambda problem: not problem.worlds,
+        Demand.OWN_UTILITIES | Demand.LISTS_PER_ITEM,
+        ("worlds", "lazy"),
+        uses_accuracy=lambda problem: not problem.effort.worlds,
     ),
-    "tcim": Algorithm(tcim, ("client", _PER_ITEM)),
-    "balance-c": Algorithm(balance_c, (_PER_ITEM,), check=two_items),
-    "round-robin": Algorithm(round_robin, ("client",)),
-    "snake": Algorithm(snake, ("client",)),
+    "tcim": Algorithm(tcim, Demand.CLUSTER | Demand.LISTS_PER_ITEM),
+    "balance-c": Algorithm(balance_c, Demand.LISTS_PER_ITEM, check=two_items),
+    "round-robin": Algorithm(round_robin, Demand.CLUSTER),
+    "snake": Algorithm(snake, Demand.CLUSTER),
     "degree": Algorithm(degree, _ALL_BUT_FLOORS, uses_accuracy=lambda _: False),
     "pagerank": Algorithm(pagerank, _ALL_BUT_FLOORS, uses_accuracy=lambda _: False),
     "random": Algorithm(at_random, _ALL_BUT_FLOORS, uses_accuracy=lambda _: False, is_lottery=True),
-    "simple": Algorithm(best_simple, (*_ALL_BUT_FLOORS, *EFFORT)),
+    "simple": Algorithm(best_simple, _ALL_BUT_FLOORS, _EFFORT),
 }
 
 
-def able_to_solve(name: str, problem: Problem) -> Algorithm:
+def steered_by(keyword: str) -> list[str]:
+    """Return the names of the algorithms that take this keyword of `SolverEffort`."""
+    return [name for name, own in ALGORITHMS.items() if keyword in own.steered_by]
+
+
+def _refusal(name: str, option: str, able: list[str], hint: str = "") -> InputError:
+    return InputError(f"{name} cannot honour {option}; these can: {', '.join(able)}{hint}")
+
+
+def refuse_demands(name: str, honours: Demand, problem: Problem) -> None:
+    """Raise an error that names an option in use whose demand is not among those honoured."""
+    cluster = {} if problem.source.is_local else {"client": Demand.CLUSTER}
+    for option, demand in (cluster | problem.demands).items():
+        if demand not in honours:
+            hint = f"; compare runs {name} blind to it" if demand in Demand.IGNORABLE else ""
+            able = [other for other, own in ALGORITHMS.items() if demand in own.honours]
+            raise _refusal(name, option, able, hint)
+
+
+def able_to_solve(name: str, problem: Problem, ignored: Demand = Demand.NOTHING) -> Algorithm:
     """Return the named algorithm, or raise an error that names an option it cannot honour."""
     algorithm = ALGORITHMS[checks.one_of(name, ALGORITHMS, "algorithm")]
-    for option in problem.special_options:
-        if option not in algorithm.options:
-            able = ", ".join(other for other in ALGORITHMS if option in ALGORITHMS[other].options)
-            hint = f"; compare runs {name} blind to it" if option in IGNORABLE else ""
-            raise InputError(f"{name} cannot honour {option}; these can: {able}{hint}")
+    for keyword, option in problem.effort.in_use.items():
+        if keyword not in algorithm.steered_by:
+            raise _refusal(name, option, steered_by(keyword))
+    refuse_demands(name, algorithm.honours | ignored, problem)
     if problem.open_budgets:
         algorithm.check(problem)
     return algorithm

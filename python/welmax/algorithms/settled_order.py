@@ -13,8 +13,8 @@ import math
 
 from ..base.run import Stream
 from ..sampling.rr_sets import RRPool, RRSetSpec, SeedOrder
+from .accuracy import Accuracy
 from .bounds import NEGLIGIBLE_SHARE, regret_from_lead
-from .problem.accuracy import Accuracy
 from .shared_worlds import imm_samples
 from .shortcuts import is_futile, is_hopeless
 from .solver.tuning import USUAL_TUNING

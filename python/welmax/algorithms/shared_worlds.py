@@ -19,13 +19,14 @@ from collections.abc import Callable
 import numpy as np
 
 from ..base.run import Stream
+from ..campaign.placements import Placement
 from ..sampling.cascade_sizes import LARGE
 from ..sampling.rr_sets import RRPool, RRSetSpec, SeedOrder
-from ..sampling.scoring import ONE_ITEM, START_COST, Scorer
-from ..sampling.source import SampleSource
+from ..sampling.scoring import START_COST, Scorer
+from ..sampling.source import ONE_ITEM, SampleSource
 from ..sampling.world_pool import WorldPool
+from .accuracy import Accuracy
 from .bounds import lambda_star, log_choose
-from .problem.accuracy import Accuracy
 from .shortcuts import is_futile
 
 # A root in a shared world costs a fraction of an RR set, so there are four times as many roots as
@@ -75,7 +76,7 @@ def suits_shared_worlds(
     giant part, `giant_walk` measures what a walk then costs on average.
     """
     source, n = spec.source, spec.num_nodes
-    has_deadline = source.diffusion.deadline is not None
+    has_deadline = bool(source.diffusion.deadline)
     if (sizes := source.cascades) is None or (has_deadline and not source.giant_size):
         return False
     spread = max(k, source.giant_size)
@@ -115,7 +116,7 @@ def _deadline_binds(source: SampleSource) -> bool:
         * source.total_weight
         / spec.num_nodes
     )
-    in_time = Scorer(source, ONE_ITEM, [{0: hubs}], Stream.SHARED_WORLDS).draw(
+    in_time = Scorer(source, ONE_ITEM, [Placement({0: hubs})], Stream.SHARED_WORLDS).draw(
         "shared", 0, _LEAST_WORLDS
     )
     return in_time.reach(0).mean < _NEARLY_ALL * ever

@@ -43,7 +43,7 @@ def is_futile(spec: RRSetSpec, k: int, samples: float, epsilon: float) -> bool:
         and has_enough_free
         and not spec.source.is_weighted
         and (
-            spec.source.diffusion.deadline == 0
+            spec.source.diffusion.deadline.last_round == 0
             or spec.network.max_out_strength(spec.run.context) <= epsilon
         )
     )

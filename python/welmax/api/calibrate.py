@@ -11,16 +11,17 @@ import numpy as np
 from .. import _core
 from ..base import checks
 from ..base.run import Run, Stream
+from ..campaign.keywords import CalibrateOptions, takes
+from ..campaign.placements import placement_of
 from ..catalog import Catalog
 from ..errors import InputError, warn
 from ..graph import Graph, indexed
 from ..graph.arrays import IndexedGraph
 from ..graph.labels import Label
-from ..io.options import CalibrateOptions, takes
+from ..graph.notes import Note, Topic
 from ..results import Estimate, Result
 from ..results.decision_views import rounded
 from ..sampling.figures import Z_95, Figures
-from ..sampling.placements import placement_of
 from ..sampling.scoring import Scorer
 from ..sampling.source import SampleSource
 from ..sampling.stopping import StoppingRule
@@ -55,10 +56,6 @@ def calibrate(
 
     Parameters
     ----------
-    graph : Graph
-        The social network.
-    catalog : Catalog
-        The items, and the bundles in which they can be held together.
     allocation : dict or Result or table
         The past campaign's seeds, from item names to labels.
     adopters : float
@@ -86,7 +83,7 @@ def calibrate(
     scaling = _Scaling(indexed(graph), options["model"] == "lt", run)
     start = Graph(scaling.graph(min(0, scaling.highest)))
     with SampleSource(start, options, catalog, run) as source, run.phase("calibrating"):
-        catalog = source.diffusion.seen_by_users(catalog)
+        catalog = source.catalog
         placement = placement_of(source.graph, catalog, allocation, "allocation", source.run)
         if not any(placement.values()):
             raise InputError("the allocation has no seed, so no factor bears on its adopters")
@@ -110,7 +107,7 @@ def calibrate(
         f"calibrated to {wanted:,.10g} adopters of a past campaign, by multiplying each "
         f"{'weight' if options['model'] == 'lt' else 'rate'} by {math.exp(log_factor):.4g}"
     )
-    return Graph(scaling.graph(log_factor, [note]))
+    return Graph(scaling.graph(log_factor, [Note(note, Topic.CALIBRATED)]))
 
 
 class _Scaling:
@@ -128,7 +125,7 @@ class _Scaling:
         if is_threshold and (heaviest := self._network.in_weights(run.context).max()) > 0:
             self.highest = min(self.highest, -math.log(heaviest))
 
-    def graph(self, log_factor: float, notes: Iterable[str] = ()) -> IndexedGraph:
+    def graph(self, log_factor: float, notes: Iterable[Note] = ()) -> IndexedGraph:
         factor = math.exp(log_factor)
         if self._is_threshold:
             scaled = np.minimum(self._probabilities * factor, 1)
@@ -141,8 +138,9 @@ class _Scaling:
             weighting = _core.Weighting.constant
             network = self._network.with_weighting(weighting, float(scaled), self._run.context)
             now = [f"{float(scaled):.4g} on every arc"]
-        before = [f"before calibration, {note}" for note in self._graph.probability_notes[:1]]
-        return self._graph.with_network(network, [*notes, *now, *before])
+        if before := self._graph.probability_note:
+            now.append(f"before calibration, {before.text}")
+        return self._graph.with_network(network, [*notes, *(Note(own, Topic.GIVEN) for own in now)])
 
 
 def _near(wanted: float) -> StoppingRule:

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..algorithms.problem import Problem
 from ..algorithms.solver.loop import auto
 from ..algorithms.solver.search.floors import Floors
+from ..campaign.breaches import new_seeds_of
+from ..campaign.keywords import CertifyOptions, takes
 from ..catalog import Catalog
 from ..graph import Graph
 from ..graph.labels import Label
-from ..io.options import CertifyOptions, takes
 from ..results import Certificate, Result
 from ..sampling.source import SampleSource
 from .recall import recalls
@@ -37,17 +37,9 @@ def certify(
 
     Parameters
     ----------
-    graph : Graph
-        The social network.
-    catalog : Catalog
-        The items, and the bundles in which they can be held together.
     allocation : dict or Result or table
         From item names to the labels of their new seeds. A `Result` brings its whole campaign,
         budgets included, but for the options that you give here.
-    budgets : int or dict, optional
-        The number of new seeds for each named item, or one number for every item that has no
-        `fixed` seeds. It may be left out if `spend` or `quotas` limit the seeds. An item with a
-        budget of None is limited by those alone.
 
     Returns
     -------
@@ -68,12 +60,12 @@ def certify(
     (3, 0.7)
     """
     with SampleSource(graph, options, catalog) as source:
-        problem = Problem.checked(source, catalog, budgets, options)
+        problem = Problem.checked(source, budgets, options)
         seeds = allocation.allocation if isinstance(allocation, Result) else allocation
-        placement = problem.new_seeds_of(seeds)
+        placement = new_seeds_of(problem, seeds, source.run)
         if problem.floors:
             Floors([problem]).refuse_if_below(placement)
-        solution = auto(replace(problem, floors={}), placement)
+        solution = auto(problem.without_floors(), placement)
     if solution.why_unproved:
         raise solution.why_unproved
     assert solution.certificate is not None

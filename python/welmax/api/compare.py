@@ -11,22 +11,23 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ..algorithms.accuracy import SolverEffort
 from ..algorithms.problem import Problem, Solution
-from ..algorithms.problem.accuracy import SolverEffort
-from ..algorithms.registry import ALGORITHMS, EFFORT, IGNORABLE, Algorithm, able_to_solve
+from ..algorithms.registry import ALGORITHMS, Algorithm, able_to_solve, steered_by
 from ..base import checks
+from ..campaign.keywords import CompareOptions, takes
+from ..campaign.option import Demand
+from ..campaign.placements import Placement
 from ..catalog import Catalog, as_in_the_paper
 from ..errors import InputError, InputTypeError
 from ..graph import Graph
-from ..io.options import CompareOptions, takes
 from ..results import Comparison, Estimate, Result
 from ..results.pooling import pooled_difference, pooled_result
-from ..sampling.placements import Placement, combined
 from ..sampling.scoring import RunningScores
 from ..sampling.source import SampleSource
 from .evaluate import Effort, evaluation_of, score
-from .own_algorithms import STEERING, Call, OwnFunction, name_of, own_algorithm
-from .recall import recalls_together
+from .own_algorithms import Call, OwnFunction, name_of, own_algorithm
+from .recall import recalls
 from .solve import choose, result_of, scoring_stream
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ _MOST_REPEATS = 10_000
 _BATCH_ALLOCATIONS = 32
 
 
-@recalls_together
+@recalls
 @takes(CompareOptions)
 def compare(
     graph: Graph,
@@ -59,14 +60,6 @@ def compare(
 
     Parameters
     ----------
-    graph : Graph
-        The social network.
-    catalog : Catalog
-        The items, and the bundles in which they can be held together.
-    budgets : int or dict, optional
-        The number of new seeds for each named item, or one number for every item that has no
-        `fixed` seeds. It may be left out if `spend` or `quotas` limit the seeds. An item with a
-        budget of None is limited by those alone.
     algorithms : list or dict
         Names or functions, as in `solve`. A dict gives each entry a name, and may also hold
         finished allocations and results. Results bring their campaign's options, on which they must
@@ -94,7 +87,7 @@ def compare(
     effort = Effort.checked(options)
     repeats = checks.whole(options["repeats"], "repeats", 1, _MOST_REPEATS)
     with SampleSource(graph, options, catalog) as source:
-        problem = Problem.checked(source, catalog, budgets, options)
+        problem = Problem.checked(source, budgets, options)
         entries = _entries(algorithms, Call(graph, catalog, options), problem)
         if repeats > 1 and all(entry.is_finished for entry in entries.values()):
             raise InputError("repeats is for algorithms, and these are all finished allocations")
@@ -169,7 +162,7 @@ def _run_all(
                 continue
             run.restart_clock()
             solution = choose(entry.algorithm, replace(entry.problem, source=source))
-            placement = combined(problem.fixed, solution.placement)
+            placement = problem.fixed + solution.placement
             timings = {**run.timings, "total": sum(run.timings.values())}
             choices[name] = _Choice(number, run.seed, solution, placement, timings)
         rounds.append(choices)
@@ -180,15 +173,17 @@ def _score_rounds(
     problem: Problem, rounds: Sequence[Mapping[str, _Choice]], effort: Effort
 ) -> Iterator[tuple[RunningScores, dict[str, int]]]:
     """Yield each round's scores, and the algorithms' columns in them. All use the same worlds."""
-    placements: list[Placement] = []
+    placements: list[dict[int, list[int]]] = []
     waiting: list[dict[str, int]] = []
     for number, choices in enumerate(rounds, 1):
         for choice in choices.values():
-            if choice.placement not in placements:
-                placements.append(choice.placement)
-        waiting.append({name: placements.index(own.placement) for name, own in choices.items()})
+            if dict(choice.placement) not in placements:
+                placements.append(dict(choice.placement))
+        waiting.append(
+            {name: placements.index(dict(own.placement)) for name, own in choices.items()}
+        )
         if len(placements) >= _BATCH_ALLOCATIONS or number == len(rounds):
-            running = score(problem.source, problem.catalog, placements, effort)
+            running = score(problem.source, problem.catalog, [*map(Placement, placements)], effort)
             yield from ((running, columns) for columns in waiting)
             effort = effort._replace(method=running.method, samples=running.scores.samples)
             placements, waiting = [], []
@@ -209,17 +204,16 @@ def _result(
 
 def _named(name: str, problem: Problem) -> _Entry:
     """Set up a built-in algorithm, without the options that are meant for others."""
-    honoured = ALGORITHMS[checks.one_of(name, ALGORITHMS, "algorithm")].options
-    if "worlds" not in honoured:
-        problem = replace(problem, worlds=None, lazy=False)
-    if "gap" not in honoured:
-        problem = replace(problem, effort=SolverEffort())
-    ignored = [own for own in problem.special_options if own in IGNORABLE and own not in honoured]
+    algorithm = ALGORITHMS[checks.one_of(name, ALGORITHMS, "algorithm")]
+    steering = {keyword: getattr(problem.effort, keyword) for keyword in algorithm.steered_by}
+    problem = replace(problem, effort=SolverEffort(**steering))
+    if not problem.options_with(Demand.IGNORABLE & ~algorithm.honours):
+        return _Entry(able_to_solve(name, problem), problem)
     # If it must ignore one of these options, it chooses in the paper's model and ignores them all.
-    blind_to = [own for own in problem.special_options if own in IGNORABLE] if ignored else []
-    if blind_to:
-        problem = replace(problem, catalog=as_in_the_paper(problem.catalog))
-    return _Entry(able_to_solve(name, problem), problem, blind_to)
+    blind = replace(problem, catalog=as_in_the_paper(problem.catalog))
+    return _Entry(
+        able_to_solve(name, blind, Demand.IGNORABLE), blind, problem.options_with(Demand.IGNORABLE)
+    )
 
 
 def _entries(algorithms: Any, call: Call, problem: Problem) -> dict[str, _Entry]:
@@ -242,10 +236,9 @@ def _entries(algorithms: Any, call: Call, problem: Problem) -> dict[str, _Entry]
             entries[name] = _Entry(algorithm, problem, is_finished=not callable(entry))
     if not entries:
         raise InputError("algorithms must hold at least one")
-    honoured = {option for entry in entries.values() for option in entry.algorithm.options}
-    for option in problem.special_options:
-        if option in STEERING and option not in honoured:
-            owner = "auto" if option in EFFORT else "greedywm"
+    for keyword, option in problem.effort.in_use.items():
+        if not any(keyword in entry.algorithm.steered_by for entry in entries.values()):
+            owner = steered_by(keyword)[0]
             raise InputError(f"{option} is for {owner}, which is not among the algorithms")
     return entries
 

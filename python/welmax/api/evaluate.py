@@ -11,11 +11,7 @@ import numpy as np
 from .. import _core
 from ..base import checks
 from ..base.run import Stream
-from ..catalog import Catalog, compiled
-from ..errors import InputError, warn
-from ..graph import Graph
-from ..graph.labels import Label
-from ..io.options import (
+from ..campaign.keywords import (
     DEFAULT_REL_ERROR,
     METHODS,
     EvaluateOptions,
@@ -23,9 +19,13 @@ from ..io.options import (
     SimulateOptions,
     takes,
 )
+from ..campaign.placements import Placement, placement_of
+from ..catalog import Catalog, compiled
+from ..errors import InputError, warn
+from ..graph import Graph
+from ..graph.labels import Label
 from ..results import Adoption, Cascade, Estimate, Evaluation, GroupOutcome, Result
 from ..sampling.figures import Figures
-from ..sampling.placements import Placement, engine_seeds, placement_of
 from ..sampling.scoring import RunningScores, Scorer
 from ..sampling.source import SampleSource
 from ..sampling.stopping import StoppingRule, all_of, leader, precision
@@ -73,10 +73,6 @@ def evaluate(
 
     Parameters
     ----------
-    graph : Graph
-        The social network.
-    catalog : Catalog
-        The items, and the bundles in which they can be held together.
     allocation : dict or Result or table
         From item names to the labels of all their seeds. A `Result` brings its whole campaign: its
         fixed seeds, and every option that you do not give here.
@@ -101,7 +97,7 @@ def evaluate(
     """
     effort = Effort.checked(options)
     with SampleSource(graph, options, catalog) as source:
-        catalog = source.diffusion.seen_by_users(catalog)
+        catalog = source.catalog
         placement = placement_of(source.graph, catalog, allocation, "allocation", source.run)
         return assess(source, catalog, placement, effort)
 
@@ -182,9 +178,9 @@ def _by_group(
     source: SampleSource, outcome_of: Callable[[float, int], GroupOutcome]
 ) -> dict[Label, GroupOutcome] | None:
     """Return each group's outcome, which `outcome_of` makes from its size and its number."""
-    if (groups := source.diffusion.groups) is None:
-        return None
-    return {name: outcome_of(groups.sizes[group], group) for group, name in enumerate(groups.names)}
+    groups = source.diffusion.groups
+    outcomes = (outcome_of(size, group) for group, size in enumerate(groups.sizes))
+    return dict(zip(groups.names, outcomes, strict=True)) or None
 
 
 def conditions_for(source: SampleSource, catalog: Catalog, seeds: Placement) -> dict[str, Any]:
@@ -193,14 +189,14 @@ def conditions_for(source: SampleSource, catalog: Catalog, seeds: Placement) -> 
     holders = {
         name: len(diffusion.holdings.holders_of(item))
         for item, name in enumerate(catalog.names)
-        if diffusion.holdings and any(held >> item & 1 for held in inside.holders)
+        if any(held >> item & 1 for held in inside.holders)
     }
     return {
         "preferences": [catalog.names[item] for item in sorted(inside.preferences)] or None,
         "personal_noise": [catalog.names[item] for item in inside.personal_noises] or None,
-        "deadline": diffusion.deadline,
+        "deadline": diffusion.deadline.last_round,
         "holders": holders or None,
-        "goal": diffusion.objective.goal if diffusion.objective else None,
+        "goal": diffusion.objective.goal,
         "notes": list(source.run.notes),
         "campaign": campaign_of(source, catalog, seeds),
     }
@@ -220,10 +216,6 @@ def simulate(
 
     Parameters
     ----------
-    graph : Graph
-        The social network.
-    catalog : Catalog
-        The items, and the bundles in which they can be held together.
     allocation : dict or Result or table
         From item names to the labels of all their seeds. A `Result` brings its whole campaign: its
         fixed seeds, and every option that you do not give here.
@@ -244,7 +236,7 @@ def simulate(
     Adoption(node='v', item='i', round=1, told_by='u')
     """
     source = SampleSource(graph, options, catalog)
-    catalog = source.diffusion.seen_by_users(catalog)
+    catalog = source.catalog
     return cascade_of(
         source,
         catalog,
@@ -255,7 +247,7 @@ def simulate(
 
 def cascade_of(source: SampleSource, catalog: Catalog, placement: Placement, world: int) -> Cascade:
     """Run the cascade in the world with this number, and put the user's labels on it."""
-    network, run, seeds = source.network, source.run, engine_seeds(placement)
+    network, run, seeds = source.network, source.run, placement.for_engine()
     with run.phase("simulating"):
         trace = _core.trace_cascade(
             network,
@@ -292,9 +284,9 @@ def cascade_of(source: SampleSource, catalog: Catalog, placement: Placement, wor
         adoptions = dict(zip(names, adopters, strict=True))
         return GroupOutcome(size, welfare, adoptions, reach, objective)
 
-    objective, weights = trace.welfare, source.diffusion.node_weights
+    objective = trace.welfare
     if payoffs := compiled(catalog).payoffs:
-        objective = math.fsum(np.take(payoffs, items) * (1 if weights is None else weights[nodes]))
+        objective = math.fsum(np.take(payoffs, items) * source.diffusion.node_weights.at(nodes))
     noise = dict(zip(names, trace.noise, strict=True))
     return Cascade(
         events,

@@ -6,14 +6,14 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from ..base.run import Stream
+from ..campaign.keywords import ExplainOptions, takes
+from ..campaign.placements import Placement, placement_of
 from ..catalog import Catalog
 from ..errors import InputError, warn
 from ..graph import Graph
 from ..graph.labels import Label
-from ..io.options import ExplainOptions, takes
 from ..results import Contribution, Explanation, Result
 from ..sampling.contributions import ContributionScorer, each_seed_to, seeds_in
-from ..sampling.placements import Placement, combined, placement_of
 from ..sampling.scoring import RunningScores, Scorer
 from ..sampling.source import SampleSource
 from ..sampling.stopping import precision
@@ -42,10 +42,6 @@ def explain(
 
     Parameters
     ----------
-    graph : Graph
-        The social network.
-    catalog : Catalog
-        The items, and the bundles in which they can be held together.
     allocation : dict or Result or table
         From item names to the labels of the seeds to explain. Of a `Result`, the new seeds are
         explained, in its own campaign.
@@ -83,14 +79,14 @@ def explain(
     if isinstance(allocation, Result):
         allocation = allocation.allocation
     with SampleSource(graph, options, catalog) as source:
-        catalog = source.diffusion.seen_by_users(catalog)
+        catalog = source.catalog
         new = placement_of(source.graph, catalog, allocation, "allocation", source.run)
         if not seeds_in(new):
             raise InputError("the allocation has no seed to explain")
         placed = placement_of(
             source.graph, catalog, {} if fixed is None else fixed, "fixed", source.run
         )
-        whole = {item: list(dict.fromkeys(nodes)) for item, nodes in combined(new, placed).items()}
+        whole = Placement({item: list(dict.fromkeys(own)) for item, own in (new + placed).items()})
         with source.run.phase("explaining"):
             running = _scores(source, catalog, whole, effort)
             figures = running.figures

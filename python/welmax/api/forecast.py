@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..base import checks
+from ..campaign.keywords import ForecastOptions, takes
+from ..campaign.placements import placement_of
 from ..catalog import Catalog, compiled
 from ..graph import Graph
 from ..graph.labels import Label
-from ..io.options import ForecastOptions, takes
 from ..results import Forecast, Result
 from ..sampling.forecasting import run_campaigns
-from ..sampling.placements import placement_of
 from ..sampling.source import SampleSource
 from .evaluate import assess, conditions_for
 from .recall import recalls
@@ -38,10 +38,6 @@ def forecast(
 
     Parameters
     ----------
-    graph : Graph
-        The social network.
-    catalog : Catalog
-        The items, and the bundles in which they can be held together.
     allocation : dict or Result or table
         From item names to the labels of all their seeds. A `Result` brings its whole campaign: its
         fixed seeds, and every option that you do not give here.
@@ -72,7 +68,7 @@ def forecast(
     samples = options["samples"]
     samples = None if samples is None else checks.whole(samples, "samples", 1, 2**32 - 1)
     with SampleSource(graph, options, catalog) as source:
-        catalog = source.diffusion.seen_by_users(catalog)
+        catalog = source.catalog
         placement = placement_of(source.graph, catalog, allocation, "allocation", source.run)
         with source.run.phase("simulating"):
             outcomes, counts = run_campaigns(source, catalog, placement, samples)

@@ -13,13 +13,12 @@ import numpy as np
 from ..algorithms.problem import Problem
 from ..algorithms.solver.frontier import along_frontier
 from ..base import checks
+from ..campaign.keywords import SolveOptions, takes
 from ..catalog import Catalog
 from ..errors import InputError, InputTypeError, about
 from ..graph import Graph
-from ..io.options import SolveOptions, takes
 from ..results import Estimate, Frontier
 from ..sampling.figures import Figures
-from ..sampling.placements import combined
 from ..sampling.source import SampleSource
 from .evaluate import evaluation_of
 from .own_algorithms import Call, OwnFunction, algorithm_for, name_of
@@ -47,10 +46,6 @@ def frontier(
 
     Parameters
     ----------
-    graph : Graph
-        The social network.
-    catalog : Catalog
-        The items, and the bundles in which they can be held together.
     budgets : list or int or dict, optional
         A list of steps, each as `solve` takes it. If the steps are in `spend`, this may be one
         limit that holds at every step.
@@ -96,7 +91,7 @@ def frontier(
         "certify": options["certify"] or algorithm != "auto",
     }
     with SampleSource(graph, options, catalog) as source:
-        problem = Problem.checked(source, catalog, first["budgets"], given)
+        problem = Problem.checked(source, first["budgets"], given)
         problems = []
         for step in steps:
             with about(f"{varied}={checks.shown(step)}"):
@@ -110,7 +105,7 @@ def frontier(
             solutions = [completed(own, by_place[place]) for place, own in enumerate(problems)]
         else:
             solutions = list(map(choose, chosen, problems))
-        placements = [combined(problem.fixed, own.placement) for own in solutions]
+        placements = [problem.fixed + own.placement for own in solutions]
         running, notes = estimate(problem, [*placements, problem.fixed], (), scoring_stream(chosen))
         if chosen[0].is_lottery:
             notes.append(ONE_DRAW)
@@ -161,7 +156,7 @@ def _sizes(varied: str, steps: list[Any], problems: list[Problem]) -> list[float
     """Return each step's size in seeds or in money, and refuse a step that is repeated."""
     seen: list[dict[int, Any]] = []
     for step, problem in zip(steps, problems, strict=True):
-        amounts = problem.limits.asked if varied == "budgets" else problem.spending.money_budgets
+        amounts = problem.room.asked if varied == "budgets" else problem.spending.money_budgets
         own = {key: amount for key, amount in amounts.items() if amount != 0}
         if None in own.values():
             raise InputError(f"budgets: each step needs a number for every item, unlike {step}")
@@ -174,8 +169,8 @@ def _sizes(varied: str, steps: list[Any], problems: list[Problem]) -> list[float
 def _widest(problems: list[Problem]) -> Problem:
     """Return a problem that allows every allocation that any of these does."""
     names, budgets = problems[0].catalog.names, {}
-    for item in sorted({item for own in problems for item in own.limits.asked}):
-        sizes = [own.limits.asked.get(item, 0) for own in problems]
+    for item in sorted({item for own in problems for item in own.room.asked}):
+        sizes = [own.room.asked.get(item, 0) for own in problems]
         budgets[names[item]] = None if None in sizes else max(size or 0 for size in sizes)
     spends: list[Any] = [own.spending.spend for own in problems]
     spend: Any = None

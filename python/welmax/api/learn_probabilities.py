@@ -10,6 +10,7 @@ from ..base.checks import counted
 from ..base.run import Run
 from ..errors import warn
 from ..graph import Graph, indexed
+from ..graph.notes import Note, Topic
 from ..io.cascade_logs import CascadeLog, read_cascades
 
 # Simulated cascades that are this many times larger or smaller than the log's are doubted.
@@ -93,8 +94,8 @@ def learn_probabilities(
         learned, fit, losses = _core.learn_probabilities(
             network, log.cascades, log.nodes, log.times, run.context
         )
-    notes = _notes(log, _Fit(*fit), _Losses(*losses))
-    return Graph(inside.with_network(learned, notes + run.notes))
+    notes = [*_notes(log, _Fit(*fit), _Losses(*losses)), *run.notes]
+    return Graph(inside.with_network(learned, [Note(own, Topic.LEARNED) for own in notes]))
 
 
 def _notes(log: CascadeLog, fit: _Fit, losses: _Losses) -> list[str]:

@@ -7,33 +7,28 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from ..algorithms.problem import Problem, Solution
-from ..algorithms.registry import ALGORITHMS, FLOORS, Algorithm, able_to_solve
+from ..algorithms.registry import ALGORITHMS, Algorithm, able_to_solve, refuse_demands
 from ..base import checks
+from ..campaign.breaches import new_seeds_of
+from ..campaign.diffusion import Diffusion
+from ..campaign.keywords import (
+    AccuracyOptions,
+    CompareOptions,
+    declared,
+    defaults_of,
+)
+from ..campaign.option import Demand
+from ..campaign.placements import labelled
+from ..campaign.whole import Limits
 from ..catalog import Catalog
 from ..errors import InputError, InputTypeError, about, warn
 from ..graph import Graph
-from ..io.options import AccuracyOptions, CompareOptions, DiffusionOptions, declared, defaults_of
 from ..results import Result
-from ..sampling.placements import labelled
 
 # It is called with the graph, the catalog, the budgets and the fixed seeds.
 OwnFunction = Callable[..., Any]
 
-# The options that bear on which allocation is good, or allowed.
-_SHAPING = (
-    *declared(DiffusionOptions),
-    *("preferences", "holding", "objective"),
-    *("eligible", "costs", "spend", "quotas", "one_per_user"),
-)
 _ALWAYS_GIVEN = ("model", "node_weights", "eligible", "seed")
-# From those of `Problem.special_options` that only steer an algorithm, to their keywords.
-STEERING = {
-    "worlds": "worlds",
-    "lazy": "lazy",
-    "gap": "gap",
-    "time_limit": "time_limit",
-    "certify=False": "certify",
-}
 
 
 class Call(NamedTuple):
@@ -61,24 +56,22 @@ def algorithm_for(given: str | OwnFunction, problem: Problem, call: Call) -> Alg
         return able_to_solve(given, problem)
     name = name_of(given)
     algorithm = own_algorithm(name, given, problem, call)
-    for option in problem.special_options:
-        if option in STEERING and option not in algorithm.options:
+    for keyword, option in problem.effort.in_use.items():
+        if keyword not in algorithm.steered_by:
             raise InputError(
-                f"{name} cannot honour {option}, as its signature does not name {STEERING[option]}"
+                f"{name} cannot honour {option}, as its signature does not name {keyword}"
             )
     return algorithm
 
 
 def own_algorithm(name: str, entry: Any, problem: Problem, call: Call) -> Algorithm:
     """Wrap a function or a finished allocation. Its answer is checked against the limits."""
-    for option in problem.special_options:
-        if option in FLOORS:
-            raise InputError(f"{name} cannot honour {option}; these can: auto")
+    refuse_demands(name, ~Demand.FLOORS, problem)
 
     def checked(allocation: Any, problem: Problem) -> Solution:
         with about(name):
             seeds = allocation.allocation if isinstance(allocation, Result) else allocation
-            return Solution(problem.new_seeds_of(seeds))
+            return Solution(new_seeds_of(problem, seeds, problem.run))
 
     if not callable(entry):
         ready = checked(entry, problem)
@@ -97,7 +90,7 @@ def own_algorithm(name: str, entry: Any, problem: Problem, call: Call) -> Algori
 
     return Algorithm(
         choose,
-        tuple(option for option, keyword in STEERING.items() if keyword in keywords),
+        steered_by=tuple(key for key in vars(problem.effort) if key in keywords),
         uses_accuracy=lambda _: any(key in keywords for key in declared(AccuracyOptions)),
         knows_seed="seed" in keywords,
     )
@@ -122,9 +115,12 @@ def _keywords_for(name: str, function: OwnFunction, options: Mapping[str, Any]) 
         return True
 
     defaults = defaults_of(CompareOptions)
-    in_use = [key for key in _SHAPING if not _is_default(options[key], defaults[key])]
-    if "quotas" in in_use:
-        in_use.append("groups")
+    in_use = [
+        key
+        for kind in (*Diffusion.kinds(), *Limits.kinds())
+        if kind.shapes_seeds and not _is_default(options[kind.name], kind.keyword.default)
+        for key in (kind.name, *kind.needs)
+    ]
     # A function's own default for an option stands, unless the caller gave that option.
     named = [
         key

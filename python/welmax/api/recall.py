@@ -7,68 +7,34 @@ import inspect
 from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeVar, cast
 
-import numpy as np
-
 from ..algorithms.problem import Problem
+from ..campaign.placements import Placement, labelled
+from ..campaign.whole import Limits
 from ..catalog import Catalog
 from ..errors import InputError
 from ..graph import Graph, indexed
 from ..results import Outcome, Result
 from ..results.campaign import ByUser, CampaignRecord, are_same, for_users
-from ..sampling.placements import Placement, labelled
 from ..sampling.source import SampleSource
 
 Call = TypeVar("Call", bound=Callable[..., Any])
 
 # The options that say how many seeds there may be.
 SIZES = ("budgets", "spend", "quotas")
+_RECALLED_LIMITS = [kind.name for kind in Limits.kinds() if kind.is_recalled]
 
 
 def campaign_of(source: SampleSource, catalog: Catalog, seeds: Placement) -> CampaignRecord:
     """Record the seeds and the options of the diffusion, for a result to keep."""
-    diffusion, names = source.diffusion, catalog.names
-    options: dict[str, Any] = {
-        "model": diffusion.model,
-        "deadline": diffusion.deadline,
-        "objective": diffusion.objective.goal if diffusion.objective else "welfare",
-        **dict.fromkeys(("node_weights", "preferences", "holding", "groups")),
-    }
-    if diffusion.node_weights is not None:
-        options["node_weights"] = ByUser(source.graph.label_array, diffusion.node_weights)
-    if preferences := diffusion.preferences:
-        options["preferences"] = {
-            names[item]: ByUser(source.graph.label_array, *preferences.column_of(item))
-            for item in preferences.spreads
-        }
-    if holdings := diffusion.holdings:
-        held = {name: holdings.holders_of(item) for item, name in enumerate(names)}
-        labels = source.graph.label_array
-        options["holding"] = {name: labels[nodes] for name, nodes in held.items() if len(nodes)}
-    if groups := diffusion.groups:
-        options["groups"] = ByUser(source.graph.label_array, groups.members, groups.names, None)
-    return CampaignRecord(labelled(source.graph, catalog, seeds), options, {})
+    diffusion = source.diffusion.stored(source.setting)
+    return CampaignRecord(labelled(source.graph, catalog, seeds), diffusion, {})
 
 
 def limits_of(problem: Problem) -> dict[str, Any]:
     """Record the budgets and the other limits on the seeds, as a call would take them."""
-    graph, names, limits = problem.graph, problem.catalog.names, problem.limits
-    # Items with the same eligible nodes, or the same costs, share one array here too.
-    eligible = {id(nodes): graph.label_array[nodes] for nodes in limits.eligible.by_item.values()}
-    costs = problem.spending.costs
-    return {
-        "budgets": {names[item]: size for item, size in limits.asked.items()},
-        "spend": problem.spending.spend,
-        "costs": {
-            names[item]: ByUser(graph.label_array, own, None, np.inf) for item, own in costs.items()
-        }
-        or None,
-        "eligible": {
-            names[item]: eligible[id(nodes)] for item, nodes in limits.eligible.by_item.items()
-        }
-        or None,
-        "quotas": problem.quotas.given or None,
-        "one_per_user": problem.one_per_user,
-    }
+    stored = problem.limits.stored(problem.source.setting)
+    budgets = {problem.catalog.names[item]: size for item, size in problem.room.asked.items()}
+    return {"budgets": budgets} | {name: stored[name] for name in _RECALLED_LIMITS}
 
 
 def recalled(
@@ -103,30 +69,21 @@ def _refuse_if_forgotten(outcome: Outcome, missing: list[str]) -> None:
 
 
 def recalls(function: Call) -> Call:
-    """Let a call's `allocation` be a result, whose campaign then gives the options' defaults."""
+    """Let the results among a call's arguments give its options' defaults, if they agree.
+
+    A result may be its `allocation`, or an entry of its `algorithms`.
+    """
     signature = inspect.signature(function)
 
     @functools.wraps(function)
     def call(*arguments: Any, **keywords: Any) -> Any:
         given = {**dict(zip(signature.parameters, arguments, strict=False)), **keywords}
-        if isinstance(result := given.get("allocation"), Result) and "graph" in given:
-            keywords |= recalled(given["graph"], result, signature.parameters, given)
-        return function(*arguments, **keywords)
-
-    return cast(Call, call)
-
-
-def recalls_together(function: Call) -> Call:
-    """Let the results among `algorithms` give the options' defaults, if they agree."""
-    signature = inspect.signature(function)
-
-    @functools.wraps(function)
-    def call(*arguments: Any, **keywords: Any) -> Any:
-        given = {**dict(zip(signature.parameters, arguments, strict=False)), **keywords}
-        entries = given.get("algorithms")
-        if isinstance(entries, Mapping) and "graph" in given:
+        graph, wanted = given.get("graph"), list(signature.parameters)
+        if graph is not None and isinstance(result := given.get("allocation"), Result):
+            keywords |= recalled(graph, result, wanted, given)
+        elif graph is not None and isinstance(entries := given.get("algorithms"), Mapping):
             results = {name: own for name, own in entries.items() if isinstance(own, Result)}
-            keywords |= _agreed(given["graph"], results, list(signature.parameters), given)
+            keywords |= _agreed(graph, results, wanted, given)
         return function(*arguments, **keywords)
 
     return cast(Call, call)
@@ -138,8 +95,7 @@ def _agreed(
     """Return the options that the results supply, and refuse any on which they differ."""
     if any(given.get(name) is not None for name in SIZES):
         # The call sets its own limits, within which the results must then lie.
-        limits = (*SIZES, "costs", "eligible", "one_per_user")
-        wanted = [name for name in wanted if name not in limits]
+        wanted = [name for name in wanted if name not in (*SIZES, *_RECALLED_LIMITS)]
     agreed: dict[str, Any] = {}
     owners: dict[str, str] = {}
     for name, result in results.items():

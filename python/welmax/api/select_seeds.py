@@ -6,22 +6,21 @@ import time
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
-from ..algorithms.problem.accuracy import Accuracy
+from ..algorithms.accuracy import Accuracy
 from ..algorithms.published.opim import opim
 from ..algorithms.published.orders import proved_order
 from ..algorithms.published.prima import prima
 from ..base import checks
+from ..campaign.eligibility import eligible_nodes
+from ..campaign.keywords import SelectOptions, takes
+from ..campaign.placements import Placement, seeds_of
 from ..errors import InputError, InputTypeError, warn
 from ..graph import Graph
 from ..graph.labels import Label
-from ..io.options import SelectOptions, takes
 from ..results import Estimate, SeedSelection
-from ..sampling.eligibility import eligible_nodes
 from ..sampling.figures import Figure
-from ..sampling.placements import seeds_of
 from ..sampling.rr_sets import RRSetSpec, SeedOrder
-from ..sampling.scoring import ONE_ITEM
-from ..sampling.source import SampleSource
+from ..sampling.source import ONE_ITEM, SampleSource
 from .evaluate import USUAL_EFFORT, assess
 
 if TYPE_CHECKING:
@@ -47,8 +46,6 @@ def select_seeds(
 
     Parameters
     ----------
-    graph : Graph
-        The social network.
     k : int or list of int
         The number of seeds. With several numbers, the first that many seeds have the guarantee for
         each.
@@ -99,7 +96,7 @@ def select_seeds(
             order, share = opim(spec, largest, accuracy)
             # Reuse the rule's own estimate, if any: one to ±1% would cost more than the choice.
             if share is None:
-                spread = assess(source, ONE_ITEM, {0: placed + order.seeds}).reach
+                spread = assess(source, ONE_ITEM, Placement({0: placed + order.seeds})).reach
             else:
                 spread = Figure.of_share(share, order.samples, source.total_weight).estimate
         else:
@@ -116,7 +113,7 @@ def select_seeds(
         order.samples,
         run.seed,
         timings,
-        source.diffusion.deadline,
+        source.diffusion.deadline.last_round,
         list(run.notes),
     )
 
@@ -131,7 +128,7 @@ def _order_and_spread(
         if tuple(seeds) not in spreads:
             effort = USUAL_EFFORT._replace(method=method)
             spreads[tuple(seeds)] = assess(
-                spec.source, ONE_ITEM, {0: spec.fixed + seeds}, effort
+                spec.source, ONE_ITEM, Placement({0: spec.fixed + seeds}), effort
             ).reach
         return spreads[tuple(seeds)]
 

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 from ..algorithms.problem import Problem, Solution
 from ..algorithms.registry import ALGORITHMS, Algorithm
 from ..base.run import OutOfTimeError, Stream
+from ..campaign.floors import Floor
+from ..campaign.keywords import SolveOptions, takes
+from ..campaign.placements import Placement, labelled
 from ..catalog import Catalog
 from ..graph import Graph
-from ..io.options import SolveOptions, takes
-from ..results import Evaluation, Outcome, Result
+from ..results import Evaluation, Result
 from ..results.views import unadopted
-from ..sampling.figures import Floor
-from ..sampling.placements import Placement, combined, labelled
 from ..sampling.scoring import RunningScores
 from ..sampling.source import SampleSource
 from ..sampling.stopping import floors_settled
@@ -51,14 +51,6 @@ def solve(
 
     Parameters
     ----------
-    graph : Graph
-        The social network.
-    catalog : Catalog
-        The items, and the bundles in which they can be held together.
-    budgets : int or dict, optional
-        The number of new seeds for each named item, or one number for every item that has no
-        `fixed` seeds. It may be left out if `spend` or `quotas` limit the seeds. An item with a
-        budget of None is limited by those alone.
     algorithm : str or function, default "auto"
         `"auto"` optimises the objective itself, and certifies its answer. `"simple"` gives the
         best of the rules of thumb that `"auto"` starts from. The published algorithms
@@ -92,10 +84,10 @@ def solve(
     started = time.perf_counter()
     name = name_of(algorithm)
     with SampleSource(graph, options, catalog) as source:
-        problem = Problem.checked(source, catalog, budgets, options)
+        problem = Problem.checked(source, budgets, options)
         chosen = algorithm_for(algorithm, problem, Call(graph, catalog, options))
         solution = choose(chosen, problem)
-        whole = combined(problem.fixed, solution.placement)
+        whole = problem.fixed + solution.placement
         running, notes = estimate(problem, [whole], solution.near_floors, scoring_stream([chosen]))
         outcome = evaluation_of(running, 0, problem.catalog, source, whole)
         if chosen.is_lottery:
@@ -141,7 +133,7 @@ def choose(algorithm: Algorithm, problem: Problem) -> Solution:
     if problem.open_budgets or algorithm is ALGORITHMS["auto"]:
         solution = algorithm.choose(problem)
     else:
-        solution = Solution({}, guarantee=1.0)
+        solution = Solution(Placement(), guarantee=1.0)
     is_unused = (
         not algorithm.uses_accuracy(problem)
         and problem.accuracy.effort(problem.graph.num_nodes) != 1
@@ -156,8 +148,8 @@ def completed(problem: Problem, solution: Solution) -> Solution:
     """Give the solution an entry for every item with a budget, and the notes on the limits."""
     return replace(
         solution,
-        placement={item: solution.placement.get(item, []) for item in problem.budgets},
-        notes=problem.limits.notes + solution.notes,
+        placement=Placement({item: solution.placement.get(item, []) for item in problem.budgets}),
+        notes=problem.room.notes + solution.notes,
     )
 
 
@@ -165,9 +157,8 @@ def _accounts(problem: Problem, placement: Placement) -> dict[str, Any]:
     """Return the fields of a `Result` on money, or none if seeds have no price."""
     spending, names = problem.spending, problem.catalog.names
     if not (spending.costs or spending.money_budgets):
-        return {}
+        return {"costs": None}
     return {
-        "spend": spending.spend,
         "spent": {names[item]: spent for item, spent in spending.spent(placement).items()},
         "costs": {
             names[item]: spending.at(item, nodes).tolist() for item, nodes in placement.items()
@@ -183,37 +174,17 @@ def result_of(
     timings: dict[str, float],
 ) -> Result:
     """Build the result from a solution and its scores, in the user's own names and labels."""
-
-    def floors(is_welfare: bool) -> dict[Any, float] | None:
-        return {
-            problem.name_of(floor): least
-            for floor, least in problem.floors.items()
-            if floor.is_welfare == is_welfare
-        } or None
-
     assert outcome.campaign is not None
     outcome = replace(outcome, campaign=replace(outcome.campaign, limits=limits_of(problem)))
     fixed = labelled(problem.graph, problem.catalog, problem.fixed)
-    return Result(
-        allocation=labelled(problem.graph, problem.catalog, solution.placement),
-        fixed=fixed,
-        welfare=outcome.welfare,
-        adoptions=outcome.adoptions,
-        reach=outcome.reach,
-        guarantee=solution.guarantee,
-        certificate=solution.certificate,
-        algorithm=algorithm,
-        seed=outcome.seed,
-        notes=outcome.notes + solution.notes + unadopted(outcome, fixed),
-        timings=timings,
-        min_adopters=floors(False),
-        min_welfare=floors(True),
-        objective=outcome.objective,
-        quotas=problem.quotas.given or None,
-        one_per_user=problem.one_per_user,
-        **{own.name: getattr(outcome, own.name) for own in fields(Outcome)},
+    # A result repeats whatever it has a field for: of the limits, the evaluation and the solution.
+    known = problem.limits.stored(problem.source.setting) | vars(outcome) | vars(solution)
+    known |= {
+        "allocation": labelled(problem.graph, problem.catalog, solution.placement),
+        "fixed": fixed,
+        "algorithm": algorithm,
+        "notes": outcome.notes + solution.notes + unadopted(outcome, fixed),
+        "timings": timings,
         **_accounts(problem, solution.placement),
-        floor_cost=solution.floor_cost,
-        status=solution.status,
-        history=solution.history,
-    )
+    }
+    return Result(**{own.name: known[own.name] for own in fields(Result) if own.name in known})

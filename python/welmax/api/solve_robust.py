@@ -17,16 +17,14 @@ from ..algorithms.solver.loop import auto
 from ..algorithms.solver.robust import InScenario, robustly
 from ..algorithms.solver.search.scenario_samples import Yardstick
 from ..base import checks
+from ..campaign.keywords import SolveOptions, takes
+from ..campaign.placements import Placement, labelled
 from ..catalog import Catalog
 from ..errors import InputError, InputTypeError, about
 from ..graph import Graph
-from ..io.options import SolveOptions, takes
 from ..results import Result, RobustPlan
-from ..results.campaign import for_users
-from ..sampling.placements import Placement, combined, identity, labelled
 from ..sampling.source import SampleSource
 from .evaluate import evaluation_of
-from .recall import campaign_of, limits_of
 from .solve import completed, estimate, result_of
 
 if TYPE_CHECKING:
@@ -53,14 +51,6 @@ def solve_robust(
 
     Parameters
     ----------
-    graph : Graph
-        The social network.
-    catalog : Catalog
-        The items, and the bundles in which they can be held together.
-    budgets : int or dict, optional
-        The number of new seeds for each named item, or one number for every item that has no
-        `fixed` seeds. It may be left out if `spend` or `quotas` limit the seeds. An item with a
-        budget of None is limited by those alone.
     scenarios : dict
         From names to what is different there: a probability rule or constant for the graph's arcs,
         a `Graph` on the same users, a `Catalog` of the same items, or a pair such as `(0.01,
@@ -114,13 +104,13 @@ def solve_robust(
     timings = {**first.run.timings, "total": time.perf_counter() - started}
     results = {name: replace(own.result, timings=timings) for name, own in scored.items()}
     shares = {name: own.shares for name, own in scored.items()}
-    nothing: Placement = {item: [] for item in first.budgets}
+    nothing = Placement({item: [] for item in first.budgets})
     allocation = next((own.allocation for own in results.values()), None)
     return RobustPlan(
         allocation or labelled(first.graph, catalog, nothing),
         results,
         {name: own[0] for name, own in shares.items()},
-        {name: labelled(first.graph, catalog, nothing | plans[name]) for name in results},
+        {name: labelled(first.graph, catalog, nothing + plans[name]) for name in results},
         {
             plan: {name: own[1 + list(plans).index(plan)] for name, own in shares.items()}
             for plan in results
@@ -193,19 +183,17 @@ def _problems(
 ) -> dict[Any, Problem]:
     """Return a problem for each scenario. They share one run, and `stack` closes their samples."""
     problems: dict[Any, Problem] = {}
-    for name, (graph, catalog) in worlds.items():
-        run = next((own.run for own in problems.values()), None)
-        with about(f"scenario {checks.shown(name)}") if problems else ExitStack():
-            source = stack.enter_context(SampleSource(graph, options, catalog, run))
-            # The plan depends on every scenario's samples, and each proof needs fresh ones.
-            source = source.on_other_streams(len(problems)) if problems else source
-            problems[name] = problem = Problem.checked(source, catalog, budgets, options)
-        able_to_solve("auto", problem)
-        if run is None:
-            # Files and iterators are read only once.
-            read = campaign_of(source, catalog, {}).diffusion | limits_of(problem)
-            fixed = labelled(source.graph, catalog, problem.fixed)
-            options = {**options, **for_users(read, graph.labels), "fixed": fixed}
+    (name, (graph, catalog)), *others = worlds.items()
+    source = stack.enter_context(SampleSource(graph, options, catalog))
+    first = problems[name] = Problem.checked(source, budgets, options)
+    able_to_solve("auto", first)
+    for name, (graph, catalog) in others:
+        with about(f"scenario {checks.shown(name)}"):
+            source = stack.enter_context(
+                SampleSource(graph, options, catalog, first.run, first.diffusion)
+            )
+        # The plan depends on every scenario's samples, and each proof needs fresh ones.
+        problems[name] = first.on(source.on_other_streams(len(problems)))
     return problems
 
 
@@ -223,11 +211,10 @@ def _scored(problem: Problem, found: InScenario, plans: Mapping[Any, Placement])
     """Score all plans in one scenario, or return None if nothing is gained, lost or owed there."""
     solution = completed(problem, found.solution)
     everyone = [solution.placement, *plans.values()]
-    keys = [identity(own) for own in (*everyone, found.yardstick.own_plan)]
-    # Plans that are the same are scored once, in the order of seeds that came first.
-    distinct = dict(reversed(list(zip(keys, everyone, strict=False))))
+    keys = [*everyone, found.yardstick.own_plan]
+    # Plans that are the same are scored once.
     columns = list(dict.fromkeys(keys))
-    placements = [combined(problem.fixed, distinct[key]) for key in columns]
+    placements = [problem.fixed + own for own in columns]
     running, notes = estimate(problem, placements + problem.baselines, solution.near_floors)
     figures = running.figures
     baseline = figures.objective(len(columns)).mean if problem.baselines else 0

@@ -167,7 +167,7 @@ class Run:
         self.line = ProgressLine(0 if progress else 1) if shown else None
         self._phase = ""
         # One note for each table that the call has read, which says how it was read.
-        self.notes: list[str] = []
+        self.notes: dict[str, list[str]] = {}
         self.alarm = Alarm()
         # The callback must not refer to the run. The garbage collector cannot see a cycle that
         # passes through the engine, so the run would never be freed.

@@ -18,12 +18,8 @@ from ..api.select_seeds import select_seeds
 from ..api.solve import solve as solve_campaign
 from ..api.solve_robust import solve_robust
 from ..base import checks
-from ..errors import InputError, about, warn
-from ..frames.samples import is_number
-from ..graph import Graph
-from ..graph.builder import RULES
-from ..io.campaigns import Campaign, read_campaign
-from ..io.options import (
+from ..campaign.files import CampaignFile, read_campaign
+from ..campaign.keywords import (
     CalibrateOptions,
     CompareOptions,
     EvaluateOptions,
@@ -31,6 +27,12 @@ from ..io.options import (
     RunOptions,
     SolveOptions,
 )
+from ..campaign.option import Demand
+from ..campaign.whole import Limits
+from ..errors import InputError, about, warn
+from ..frames.first_cells import is_number
+from ..graph import Graph
+from ..graph.builder import RULES
 from ..io.tables.table import table_from_flag
 from . import inputs
 from .commands import print_notes, save_graph
@@ -42,7 +44,7 @@ _RIVAL_SEEDS = {"c5": 50, "c6": 50}
 
 
 def _campaign_arguments(
-    arguments: Namespace, campaign: Campaign, client: Any, group: type
+    arguments: Namespace, campaign: CampaignFile, client: Any, group: type
 ) -> dict[str, Any]:
     """Return the arguments of `solve` or a call like it, which takes this group of options."""
     if arguments.fixed is not None:
@@ -80,13 +82,14 @@ def _campaign_arguments(
 
 def _usual_rivals(given: dict[str, Any]) -> list[str]:
     """Return the algorithms to compare by default: quick ones that can honour the campaign."""
-    if given.get("min_adopters") or given.get("min_welfare"):
+    demands = [
+        kind.demand
+        for kind in Limits.kinds()
+        if given.get(kind.name, kind.keyword.default) is not kind.keyword.default
+    ]
+    if Demand.FLOORS in demands:
         return ["auto"]
-    if (
-        given.get("spend") is not None
-        or given.get("quotas") is not None
-        or given.get("one_per_user")
-    ):
+    if Demand.LIMITS in demands:
         return ["auto", "degree", "pagerank", "random"]
     lists = {id(given.get("eligible", {}).get(name)) for name in given["budgets"]}
     return (
@@ -96,7 +99,7 @@ def _usual_rivals(given: dict[str, Any]) -> list[str]:
     )
 
 
-def _scenarios(arguments: Namespace, campaign: Campaign) -> dict[str, Any]:
+def _scenarios(arguments: Namespace, campaign: CampaignFile) -> dict[str, Any]:
     """Return the campaign's scenarios and those of the flags. Two flags of one name are a pair."""
     by_flags: dict[str, list[float | str]] = {}
     for flag in arguments.scenario or []:
@@ -125,7 +128,7 @@ def _scenarios(arguments: Namespace, campaign: Campaign) -> dict[str, Any]:
     return scenarios
 
 
-def _doubt_scenarios(campaign: Campaign) -> None:
+def _doubt_scenarios(campaign: CampaignFile) -> None:
     if campaign.scenarios:
         warn("the campaign's [scenarios] are for solve alone; this uses the graph as it is given")
 
@@ -224,7 +227,7 @@ def _given_seeds(arguments: Namespace, client: Any, group: type) -> dict[str, An
     }
 
 
-def _take_up(campaign: Campaign, result: Mapping[str, Any], path: str) -> None:
+def _take_up(campaign: CampaignFile, result: Mapping[str, Any], path: str) -> None:
     """Take the deadline and the objective from a result's file.
 
     Such a file does not keep values by user, so there is a warning if it was solved with any.

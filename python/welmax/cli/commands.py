@@ -10,20 +10,20 @@ from typing import Any
 import numpy as np
 
 from .. import presets
-from ..api import samples
+from ..api import drawing
 from ..api.learn import learn_catalog
 from ..api.learn_probabilities import learn_probabilities as learn_from_log
 from ..api.select_seeds import select_seeds
 from ..api.solve import solve as solve_campaign
 from ..base.files import atomic_output
 from ..base.run import Run
+from ..campaign.files import CampaignFile, campaign_text
+from ..campaign.keywords import RunOptions, SelectOptions, SolveOptions, SourceOptions, WorldOptions
 from ..errors import InputError, printable
 from ..graph import Graph, generation, indexed
-from ..io.campaigns import Campaign, campaign_text
-from ..io.options import RunOptions, SelectOptions, SolveOptions, SourceOptions, WorldOptions
 from ..io.tables.table import table_from_flag
 from ..results import Result, SeedSelection
-from ..sampling.scoring import ONE_ITEM
+from ..sampling.source import ONE_ITEM
 from . import inputs
 from .inputs import call_options, flag_options, pick
 from .publishing import opened, publish
@@ -31,7 +31,7 @@ from .publishing import opened, publish
 
 def _options(arguments: Namespace, group: type) -> dict[str, Any]:
     """What the flags say of a group's options, where there is no campaign file to say more."""
-    campaign = Campaign(ONE_ITEM)
+    campaign = CampaignFile(ONE_ITEM)
     inputs.apply_flags(campaign, arguments, group)
     return call_options(arguments, campaign, group)
 
@@ -71,7 +71,7 @@ def rr_sets(arguments: Namespace) -> None:
         file = opened(stack, arguments, "output", (".npz",))
         assert file is not None
         graph = inputs.load_graph(arguments)
-        sets = samples.rr_sets(graph, arguments.count, **_options(arguments, SourceOptions))
+        sets = drawing.rr_sets(graph, arguments.count, **_options(arguments, SourceOptions))
         # Python objects would be pickled, which numpy.load refuses by default.
         labels = graph.labels.astype(str) if graph.labels.dtype == object else graph.labels
         np.savez(file, labels=labels, **pick(sets, "roots", "offsets", "nodes", "depths"))
@@ -83,7 +83,7 @@ def sample_world(arguments: Namespace) -> None:
     inputs.refuse_overwriting(arguments.output, [arguments.graph])
     options = _options(arguments, WorldOptions)
     world = save_graph(
-        arguments, lambda: samples.sample_world(inputs.load_graph(arguments), **options)
+        arguments, lambda: drawing.sample_world(inputs.load_graph(arguments), **options)
     )
     print_notes(world)
 
@@ -160,7 +160,7 @@ def demo(arguments: Namespace) -> None:
             "a and b compete, c is only wanted beside a, and each gets 10 seeds"
         )
         catalog = presets.catalog("mixed")
-        campaign = Campaign(catalog)
+        campaign = CampaignFile(catalog)
         inputs.apply_flags(campaign, arguments, SolveOptions)
         options = call_options(arguments, campaign, SolveOptions)
         result = solve_campaign(graph, catalog, 10, algorithm=arguments.algorithm, **options)

@@ -11,6 +11,7 @@ from ..base import checks
 from ..base.run import Run
 from ..errors import InputError, WelmaxWarning, printable
 from ..graph import Graph, indexed
+from ..graph.notes import Topic
 from ..io import user_tables
 from ..io.cascade_logs import events_in
 from ..io.graphs import read_graph
@@ -53,7 +54,7 @@ def _of_graph(graph: Graph) -> tuple[dict[str, Any], list[str]]:
     first = ", ".join(map(repr, inside.labels_of(range(min(5, graph.num_nodes)))))
     lines = [f"{inside.size_in_words}; the first labels are {first}"]
     if arc := inside.first_arc():
-        is_mutual = any(note.startswith("undirected") for note in graph.notes)
+        is_mutual = any(note.topic is Topic.UNDIRECTED for note in inside.notes)
         other_way = (
             "and the other way too"
             if is_mutual
@@ -67,8 +68,7 @@ def _of_graph(graph: Graph) -> tuple[dict[str, Any], list[str]]:
 def _of_table(table: Table, kind: str, users: Users, run: Run) -> tuple[dict[str, Any], list[str]]:
     members, first = _read_as(table, kind, users, run)
     rows = sum(len(own.cells) for own in members)
-    notes = run.notes[-1].removeprefix(f"{kind.replace('-', '_')} from {table.file_name}: ")
-    notes_in_order = notes.split("; ")
+    *_, notes_in_order = run.notes.values()
     if rows:
         notes_in_order.append(f"the first user is {checks.shown(members[0].cells[0])}{first}")
     heading = f"{checks.counted(rows, 'record')}, read as {kind}"

@@ -15,13 +15,14 @@ from typing import Any
 from .. import presets
 from ..base import checks
 from ..base.run import Run
+from ..campaign.files import ANY_NUMBER, CampaignFile, read_campaign
+from ..campaign.keywords import ResourceOptions, SolveOptions, declared
+from ..campaign.option import Scope
 from ..catalog import Catalog, compiled
 from ..errors import ClusterError, InputError, about, optional_import, printable
 from ..graph import Graph, indexed
 from ..io.allocations import Allocation, read_plan
-from ..io.campaigns import ANY_NUMBER, Campaign, read_campaign
 from ..io.graphs import formats, read_graph
-from ..io.options import ResourceOptions, Scope, SolveOptions, declared
 from ..io.tables import Table
 from ..io.tables.table import table_from_flag
 from ..noise import Normal
@@ -43,7 +44,7 @@ def flag_options(arguments: Namespace, group: type) -> dict[str, Any]:
     return pick(arguments, *(name for name, option in options if option.kind and not option.scope))
 
 
-def call_options(arguments: Namespace, campaign: Campaign, group: type) -> dict[str, Any]:
+def call_options(arguments: Namespace, campaign: CampaignFile, group: type) -> dict[str, Any]:
     """Return all that the flags and the campaign say of the group's options."""
     names = declared(group)
     given = {name: value for name, value in campaign.options.items() if name in names}
@@ -103,18 +104,20 @@ def graph_flags_given(arguments: Namespace) -> list[str]:
     return [flag_of(name) for name, value in given.items() if value is not None]
 
 
-def load_campaign(path: str | None, arguments: Namespace) -> Campaign:
+def load_campaign(path: str | None, arguments: Namespace) -> CampaignFile:
     """Read a campaign from a file or a preset, and let the flags override it."""
     if (path is None) == (arguments.preset is None):
         raise InputError("give either a campaign file or --preset NAME")
-    campaign = Campaign(presets.catalog(arguments.preset)) if path is None else read_campaign(path)
+    campaign = (
+        CampaignFile(presets.catalog(arguments.preset)) if path is None else read_campaign(path)
+    )
     refuse_overwriting(arguments.output, campaign.files)
     _add_personal_noise(campaign, arguments.personal_noise or [])
     apply_flags(campaign, arguments, SolveOptions)
     return campaign
 
 
-def _add_personal_noise(campaign: Campaign, flags: list[str]) -> None:
+def _add_personal_noise(campaign: CampaignFile, flags: list[str]) -> None:
     sigmas = numbers_by_item(flags, campaign.catalog.names, "--personal-noise")
     with about("--personal-noise"):
         items = [
@@ -126,7 +129,7 @@ def _add_personal_noise(campaign: Campaign, flags: list[str]) -> None:
     campaign.catalog = Catalog(items, campaign.catalog.bundles) if sigmas else campaign.catalog
 
 
-def apply_flags(campaign: Campaign, arguments: Namespace, group: type) -> None:
+def apply_flags(campaign: CampaignFile, arguments: Namespace, group: type) -> None:
     """Write the flags of this group of options into the campaign."""
     names = campaign.catalog.names
     for name, option in declared(group).items():
@@ -164,14 +167,14 @@ def _item_and_table(flag: str) -> tuple[str, Table]:
 
 
 def read_seeds(
-    flag: str, campaign: Campaign, graph: Graph | None = None
+    flag: str, campaign: CampaignFile, graph: Graph | None = None
 ) -> tuple[Allocation, Mapping[str, Any]]:
     """Read an allocation file. If it holds a whole result, also return its other entries."""
     inside = None if graph is None else indexed(graph)
     return read_plan(table_from_flag(flag), "allocation", campaign.catalog.names, Run(), inside)
 
 
-def add_fixed(campaign: Campaign, allocation: Allocation) -> None:
+def add_fixed(campaign: CampaignFile, allocation: Allocation) -> None:
     for item, seeds in allocation.items():
         compiled(campaign.catalog).position(item)
         if seeds:
@@ -209,7 +212,7 @@ def numbers_by_item(
     return given
 
 
-def apply_budgets(campaign: Campaign, flags: list[str]) -> None:
+def apply_budgets(campaign: CampaignFile, flags: list[str]) -> None:
     names = campaign.catalog.names
     sizes = numbers_by_item(flags, names, "--budget", "whole number")
     given = {

@@ -13,8 +13,7 @@ from ..algorithms.registry import ALGORITHMS
 from ..api.select_seeds import RULES
 from ..base.checks import counted
 from ..base.host import default_threads
-from ..io.graphs import formats
-from ..io.options import (
+from ..campaign.keywords import (
     AccuracyOptions,
     AudienceOptions,
     DiffusionOptions,
@@ -22,18 +21,18 @@ from ..io.options import (
     FloorOptions,
     ForecastOptions,
     GreedyWMOptions,
-    Kind,
     LimitOptions,
     ModelOptions,
-    Option,
     RepeatOptions,
     ResourceOptions,
     RunOptions,
-    Scope,
     ScoringOptions,
     UserOptions,
     declared,
 )
+from ..campaign.kinds import Kind
+from ..campaign.option import Keyword, Scope
+from ..io.graphs import formats
 from ..io.table_kinds import KINDS
 from . import campaign_commands, commands, describing, inputs
 
@@ -139,7 +138,7 @@ def _option_flags(title: str, *groups: type) -> Callable[[argparse.ArgumentParse
     return add_flags
 
 
-def _flag_settings(option: Option, kind: Kind) -> dict[str, Any]:
+def _flag_settings(option: Keyword, kind: Kind) -> dict[str, Any]:
     settings = {**kind.flag, "help": option.help}
     if option.scope & Scope.ITEM:
         metavar = "{0}|ITEM={0}".format(kind.flag["metavar"])

@@ -10,12 +10,12 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from typing import Any, BinaryIO
 
-from .. import reporting
 from ..base.files import atomic_output, descriptor_named
 from ..base.run import Run
+from ..campaign.keywords import RunOptions, SolveOptions, declared
 from ..errors import InputError
 from ..io.allocations import to_csv
-from ..io.options import RunOptions, SolveOptions, declared
+from ..reporting import page as reports
 from . import inputs
 
 _INPUT_FLAGS = (
@@ -63,13 +63,13 @@ def publish(arguments: Namespace, work: Work, kinds: tuple[str, ...] = (".json",
     with ExitStack() as stack:
         page = opened(stack, arguments, "report", (".html", ".htm"))
         if page is not None:
-            reporting.warn_if_plotless()
+            reports.warn_if_plotless()
         # The result is written before any plotting starts, so a failed plot cannot lose it.
         result, given = _answered(arguments, work, kinds)
         if page is not None:
             subject = given["graph"], given["catalog"], result
             options = inputs.flag_options(arguments, RunOptions)
-            page.write(reporting.page(*subject, options, shlex.join(command), arguments.doubts))
+            page.write(reports.page(*subject, options, shlex.join(command), arguments.doubts))
 
 
 def _answered(

@@ -1,8 +1,8 @@
 """Named, typed columns: the form that every table takes, whichever file or library it came from.
 
 Start with `frame`. A `Frame` shows its columns' names and first cells, from which a reader chooses
-the columns that it needs. Only those are then read in full. `samples` says what the first cells
-reveal about a column, and `pandas` and `arrow` make frames from other libraries' tables.
+the columns that it needs. Only those are then read in full. `first_cells` says what those reveal
+about a column, and `pandas` and `arrow` make frames from other libraries' tables.
 """
 
 from __future__ import annotations

@@ -13,8 +13,8 @@ import numpy as np
 
 from ..base import limits
 from ..errors import InputError, optional_import
+from .first_cells import SAMPLE_ROWS
 from .frame import Batch, Frame, as_objects, describe, level_name, numbered, sample_of
-from .samples import SAMPLE_ROWS
 
 BATCH_ROWS = 1 << 20
 

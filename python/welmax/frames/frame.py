@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _core
-from .samples import SAMPLE_ROWS, Sample
+from .first_cells import SAMPLE_ROWS, Sample
 
 # One column: a NumPy array if the source has types, or the engine's column if it is text.
 Cells = np.ndarray | _core.TextColumn

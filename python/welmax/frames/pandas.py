@@ -12,8 +12,8 @@ import numpy as np
 
 from ..base import checks, limits
 from .arrow import values_of
+from .first_cells import SAMPLE_ROWS
 from .frame import Batch, Frame, level_name, sample_of
-from .samples import SAMPLE_ROWS
 
 
 def from_pandas(frame: Any, with_row_numbers: bool) -> Frame:

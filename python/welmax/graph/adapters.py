@@ -17,8 +17,8 @@ from ..base import checks
 from ..base.run import Run
 from ..errors import InputError, InputTypeError, about
 from ..frames import frame_of
+from ..frames.first_cells import SAMPLE_ROWS, is_number
 from ..frames.frame import Place, as_objects, sample_of
-from ..frames.samples import SAMPLE_ROWS, is_number
 from . import columns, labels
 from .arrays import IndexedGraph
 from .builder import GraphBuilder

@@ -20,13 +20,12 @@ from ..base.checks import counted
 from ..base.run import Run
 from ..errors import about
 from .labels import Label, find_all
+from .notes import Note
 
 # A saved graph of up to this many bytes is verified when it is opened. A larger one is verified at
 # its first use, so that opening it is instant.
 _VERIFY_AT_ONCE = 1 << 24
 _HEADER_BYTES = 144
-# The prefix of the notes that say where the probabilities came from.
-PROBABILITY_NOTE = "probabilities: "
 
 
 class InNodeOrder(np.ndarray):
@@ -44,7 +43,7 @@ class MappedFile(NamedTuple):
 class IndexedGraph:
     """The engine's arcs and labels, with the notes on how they were loaded."""
 
-    def __init__(self, network: _core.Network, names: _core.Labels, notes: Iterable[str]) -> None:
+    def __init__(self, network: _core.Network, names: _core.Labels, notes: Iterable[Note]) -> None:
         self._network, self._labels = network, names
         self._unverified: tuple[_core.SavedGraph, str] | None = None
         self.num_nodes, self.num_arcs = network.num_nodes, network.num_arcs
@@ -59,7 +58,9 @@ class IndexedGraph:
         """Open a graph from the bytes of a .wmg file, which error messages call `name`."""
         saved = _core.SavedGraph(contents, isinstance(contents, mmap.mmap))
         notes = saved.notes().decode(errors="replace").split("\n")
-        graph = IndexedGraph(saved.network(), saved.labels(), filter(None, notes))
+        graph = IndexedGraph(
+            saved.network(), saved.labels(), map(Note.from_stored, filter(None, notes))
+        )
         if isinstance(contents, mmap.mmap):
             graph.file = MappedFile(os.path.abspath(name), contents[:_HEADER_BYTES])
         if len(contents) <= _VERIFY_AT_ONCE:
@@ -97,19 +98,17 @@ class IndexedGraph:
         return every
 
     @property
-    def probability_notes(self) -> list[str]:
-        """The notes that say where the probabilities came from, without their prefix."""
-        prefix = PROBABILITY_NOTE
-        return [note.removeprefix(prefix) for note in self.notes if note.startswith(prefix)]
+    def probability_note(self) -> Note | None:
+        """The note that says where the probabilities came from."""
+        return next((note for note in self.notes if note.is_on_probabilities), None)
 
-    def with_network(self, network: _core.Network, notes: Iterable[str]) -> IndexedGraph:
+    def with_network(self, network: _core.Network, notes: Iterable[Note]) -> IndexedGraph:
         """Return a graph with these labels and a network that has other probabilities.
 
         The given notes replace the old ones about the probabilities.
         """
-        kept = [note for note in self.notes if not note.startswith(PROBABILITY_NOTE)]
-        added = [PROBABILITY_NOTE + note for note in notes]
-        other = IndexedGraph(network, self.labels, kept + added)
+        kept = [note for note in self.notes if not note.is_on_probabilities]
+        other = IndexedGraph(network, self.labels, [*kept, *notes])
         other.reordered_from = self.reordered_from
         return other
 
@@ -132,8 +131,9 @@ class IndexedGraph:
     def write(self, file: BinaryIO, run: Run) -> None:
         """Write the graph in the .wmg format."""
         network = self.network(run)
+        notes = "\n".join(note.stored for note in self.notes)
         with run.phase("saving"):
-            _core.save_graph(network, self._labels, "\n".join(self.notes), file.write, run.context)
+            _core.save_graph(network, self._labels, notes, file.write, run.context)
 
     def to_bytes(self, run: Run) -> bytes:
         contents = io.BytesIO()

@@ -21,7 +21,8 @@ from ..base.run import Run
 from ..errors import InputError, about, warn
 from ..frames.frame import Place, numbered
 from . import labels
-from .arrays import PROBABILITY_NOTE, IndexedGraph
+from .arrays import IndexedGraph
+from .notes import Note, Topic
 
 # Each rule's name, and the words for it in the notes.
 RULES = {
@@ -48,8 +49,10 @@ def _weighting(rule: str | float) -> tuple[_core.Weighting, float]:
     return getattr(_core.Weighting, rule.replace("-", "_")), 0.0
 
 
-def _in_words(rule: str | float) -> str:
-    return f"{rule:g} on every arc" if isinstance(rule, float) else RULES[rule]
+def _note_on(rule: str | float) -> Note:
+    if isinstance(rule, float):
+        return Note(f"{rule:g} on every arc", Topic.ASSUMED)
+    return Note(RULES[rule], Topic.GIVEN if rule in ("weights", "proportional") else Topic.ASSUMED)
 
 
 def with_rule(graph: IndexedGraph, probability: Any, run: Run) -> IndexedGraph:
@@ -57,7 +60,7 @@ def with_rule(graph: IndexedGraph, probability: Any, run: Run) -> IndexedGraph:
     if (rule := _checked_rule(probability)) == "weights":
         return graph
     network = graph.network(run).with_weighting(*_weighting(rule), run.context)
-    return graph.with_network(network, [_in_words(rule)])
+    return graph.with_network(network, [_note_on(rule)])
 
 
 @dataclass
@@ -101,7 +104,7 @@ class GraphBuilder:
         # Returns the labels of `read_graph`'s `nodes=`. It is called after the edges are read,
         # because their labels show which column of that table holds the users.
         self.read_more_nodes: Callable[[], Any] | None = None
-        self._notes: list[str] = []
+        self._notes: list[Note] = []
 
     def in_order(self, first: T, second: T) -> tuple[T, T]:
         """Return an edge's two listed ends as (source, target), swapped under `reverse`."""
@@ -129,9 +132,9 @@ class GraphBuilder:
             self.note(f"{name} is not used, as another probability was asked for")
         return self.weights is not None
 
-    def note(self, text: str) -> None:
-        if text not in self._notes:
-            self._notes.append(text)
+    def note(self, text: str, topic: Topic = Topic.OTHER) -> None:
+        if (note := Note(text, topic)) not in self._notes:
+            self._notes.append(note)
 
     def doubt(self, text: str) -> None:
         """Add a note, and issue it as a warning too."""
@@ -252,8 +255,8 @@ class GraphBuilder:
                 else ""
             )
             self.note(f"{counted(report.both_ways, 'edge')} listed both ways count once{each}")
-        source = self.weights.name if self.weights and rule == "weights" else _in_words(rule)
-        self.note(PROBABILITY_NOTE + source)
+        source, topic = _note_on(rule)
+        self.note(self.weights.name if self.weights and rule == "weights" else source, topic)
         return IndexedGraph(network, node_labels, self._notes)
 
     def _add_more_nodes(self, nodes: Any) -> None:
@@ -269,7 +272,10 @@ class GraphBuilder:
 
     def _note_direction(self, directed: bool, weighs_each_way: bool) -> None:
         """Note the direction. `weighs_each_way` means that some edge has a weight each way."""
-        self.note("directed" if directed else "undirected: each edge is two arcs")
+        if directed:
+            self.note("directed")
+        else:
+            self.note("undirected: each edge is two arcs", Topic.UNDIRECTED)
         if directed and self.direction_doubt:
             self.doubt(self.direction_doubt)
         if self.reverse and (directed or weighs_each_way):

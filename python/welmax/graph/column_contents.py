@@ -11,7 +11,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..frames.samples import UNIX_TIME, Sample
+from ..frames.first_cells import UNIX_TIME, Sample
 
 # The ends are looked for among this many columns at most.
 _MOST_CANDIDATES = 30

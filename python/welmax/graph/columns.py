@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 from ..base import checks, limits
 from ..errors import InputError
+from ..frames.first_cells import Sample
 from ..frames.frame import describe
-from ..frames.samples import Sample
 from . import column_names
 from .builder import GraphBuilder
 from .column_contents import Guess, ends_among

@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..errors import InputError
+from ..frames.first_cells import Sample
 from ..frames.frame import describe
-from ..frames.samples import Sample
 from . import column_names, columns
 from .builder import GraphBuilder
 

@@ -12,7 +12,9 @@ from typing import Any
 
 from .. import plots
 from ..api.evaluate import cascade_of
+from ..campaign.placements import placement_of
 from ..plots.drawing import figure_size
+from ..plots.outcomes import MOST_BARS
 from ..results import (
     Cascade,
     Comparison,
@@ -24,7 +26,6 @@ from ..results import (
     RobustPlan,
 )
 from ..results.views import objective_name
-from ..sampling.placements import placement_of
 from ..sampling.source import SampleSource
 from .subject import Subject
 
@@ -54,12 +55,12 @@ def of_outcome(result: Comparison | Result | Evaluation) -> Iterator[str]:
     rows = len(shown.adoptions) * (1 + bars) / 2
     yield _figure("Adopters per item, with 95% intervals of the mean", rows, plots.adopters, result)
     if shown.by_group:
-        rows = min(plots.MOST_BARS, len(shown.by_group)) * (1 + bars) / 2
+        rows = min(MOST_BARS, len(shown.by_group)) * (1 + bars) / 2
         yield _figure("Welfare by group, with 95% intervals", rows, plots.welfare_by_group, result)
 
 
 def of_seeds(explanation: Explanation) -> str:
-    rows = 1 + 0.7 * min(plots.MOST_BARS, len(explanation.seeds))
+    rows = 1 + 0.7 * min(MOST_BARS, len(explanation.seeds))
     caption = f"What each seed adds to the {objective_name(explanation)}, with 95% intervals"
     return _figure(caption, rows, plots.contributions, explanation)
 
@@ -82,7 +83,7 @@ def of_cascades(subject: Subject) -> Iterator[str]:
         return
     options: Any = {**subject.options, "groups": None}
     source = SampleSource(subject.graph, options, subject.catalog)
-    catalog = source.diffusion.seen_by_users(subject.catalog)
+    catalog = source.catalog
     placement = placement_of(source.graph, catalog, subject.seeds, "allocation", source.run)
     cascades: list[Cascade] = []
     while (

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
-
-import numpy as np
 
 from ..base.checks import counted
 from ..base.views import View
+from ..campaign.diffusion import Diffusion, Model
+from ..campaign.whole import Limits
 from ..catalog import Catalog
 from ..graph import Graph, indexed
-from ..graph.builder import RULES
+from ..graph.notes import Note, Topic
 from ..noise import Normal, Uniform
 from .decision import text
 from .subject import Subject
@@ -21,31 +20,24 @@ _MOST_BUNDLES = 40
 
 def assumptions(subject: Subject, probabilities: str = "") -> str:
     """List the inputs that were assumed and not measured, as far as welmax can tell."""
-    options, outcome = subject.options, subject.outcome
     points = [
         probabilities or _probabilities(subject.graph),
         "The items' values and prices are as they were given. Unless they come from data, they are "
         "assumed.",
-        f"It is assumed that items spread by {_model(options)}, along this network's arcs alone.",
     ]
-    if not (outcome.preferences or outcome.personal_noise):
-        points.append("It is assumed that all users value the items alike.")
-    if not outcome.holders:
-        points.append("It is assumed that nobody holds any of the items yet.")
+    for kind in Diffusion.kinds():
+        points += kind.assumptions(subject.options[kind.name], subject.catalog)
     return f"<ul>{''.join(f'<li>{text(point)}</li>' for point in points)}</ul>"
 
 
 def _probabilities(graph: Graph) -> str:
-    source = next(iter(indexed(graph).probability_notes), "not recorded")
+    source, topic = indexed(graph).probability_note or Note("not recorded")
     opening = "The chance that one user passes an item to another"
-    if source.startswith("learned"):
+    if topic is Topic.LEARNED:
         return f"{opening} was measured: it was {source}."
-    if source.startswith("calibrated"):
+    if topic is Topic.CALIBRATED:
         return f"{opening} was {source}. Which arcs are the strong ones is assumed."
-    if source.endswith("on every arc") or source in (
-        RULES["weighted-cascade"],
-        RULES["trivalency"],
-    ):
+    if topic is Topic.ASSUMED:
         return (
             f"{opening} was assumed, not measured: {source}. Every total here rests on that, and "
             "another plausible rule can change them several times over."
@@ -53,19 +45,13 @@ def _probabilities(graph: Graph) -> str:
     return f"{opening} came with the network ({source}). Unless that was measured, it is assumed."
 
 
-def _model(options: Mapping[str, Any]) -> str:
-    return "linear threshold" if options["model"] == "lt" else "the independent cascade"
-
-
 def network_view(subject: Subject) -> View:
-    notes = subject.graph.notes
-    if (campaign := subject.outcome.campaign) and (given := campaign.diffusion["node_weights"]):
-        users = counted(int(np.count_nonzero(given.values)), "user")
-        notes.append(f"an audience of {users}, of weight {given.values.sum():,.10g} in all")
-    for name, labels in (subject.limits.get("eligible") or {}).items():
-        notes.append(f"{name!r} may only be given to {counted(len(labels), 'eligible node')}")
+    notes, campaign = subject.graph.notes, subject.outcome.campaign
+    stored = campaign.diffusion | campaign.limits if campaign else {}
+    for kind in (*Diffusion.kinds(), *Limits.kinds()):
+        notes += kind.facts(stored[kind.name]) if stored.get(kind.name) else []
     return View(
-        f"{indexed(subject.graph).size_in_words}, under {_model(subject.options)}",
+        f"{indexed(subject.graph).size_in_words}, under {Model.in_words(subject.options['model'])}",
         lines=[f"- {note}" for note in notes],
     )
 

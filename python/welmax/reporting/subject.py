@@ -11,10 +11,10 @@ from ..api.compare import compare
 from ..api.explain import explain
 from ..api.forecast import forecast
 from ..api.recall import recalled
+from ..campaign.keywords import SimulateOptions, declared, defaults_of
 from ..catalog import Catalog
 from ..errors import InputError, MemoryLimitError, WelmaxWarning
 from ..graph import Graph
-from ..io.options import SimulateOptions, declared, defaults_of
 from ..results import Comparison, Explanation, Forecast, Outcome, Result, Seeds, all_seeds
 
 Answer = TypeVar("Answer")

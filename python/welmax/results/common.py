@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import inspect
 import math
 from dataclasses import dataclass, field
 from typing import Any, cast
@@ -169,6 +170,22 @@ class GroupOutcome(Counted, PlainData):
     objective: Estimate = AS_WELFARE
 
 
+_OUTCOME_ATTRIBUTES = """
+by_group : dict or None
+    With `groups`: from each group's name to its `GroupOutcome`.
+goal : str or dict or None
+    What `objective` counts, if that is not the welfare.
+deadline : int or None
+    As it was given.
+preferences, personal_noise : list of str or None
+    The items that had any.
+holders : dict or None
+    From each item to the number of users who held it before the campaign.
+notes : list of str
+    What else there is to know, such as how a table was read.
+"""
+
+
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Outcome(Counted, Shown):
     """The fields of every result on an allocation. Each is None if its option was not given."""
@@ -184,6 +201,11 @@ class Outcome(Counted, Shown):
     goal: str | dict[str, float] | None = None
     # For the calls that take this result in place of an allocation. Older pickles have none.
     campaign: CampaignRecord | None = field(default=None, repr=False, compare=False)
+
+    def __init_subclass__(cls) -> None:
+        """Add these fields to the attributes that a subclass's docstring lists."""
+        own, heading, examples = inspect.cleandoc(cls.__doc__ or "").partition("\n\nExamples")
+        cls.__doc__ = own + _OUTCOME_ATTRIBUTES.rstrip() + heading + examples
 
     def to_dict(self) -> dict[str, Any]:
         entries = super().to_dict()

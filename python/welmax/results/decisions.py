@@ -40,18 +40,6 @@ class Forecast(ComparedByArrays, Outcome):
         The users, in the order of those arrays.
     seed : int
         The random seed that repeats the run.
-    by_group : dict or None
-        With `groups`: from each group's name to its `GroupOutcome`.
-    goal : str or dict or None
-        What `objective` counts, if that is not the welfare.
-    deadline : int or None
-        As it was given.
-    preferences, personal_noise : list of str or None
-        The items that had any.
-    holders : dict or None
-        From each item to the number of users who held it before the campaign.
-    notes : list of str
-        What else there is to know, such as how a table was read.
 
     Examples
     --------

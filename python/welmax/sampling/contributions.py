@@ -12,9 +12,9 @@ from collections.abc import Sequence
 
 from .. import _core
 from ..base.run import Stream
+from ..campaign.placements import Placement
 from ..catalog import Catalog
 from .figures import Z_95, Figures
-from .placements import Placement
 from .rare_events import largest_spread
 from .scoring import CHUNKS, Scorer, ScoreShard
 from .shards import ShardContext

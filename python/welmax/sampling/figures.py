@@ -13,6 +13,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from .. import _core
+from ..campaign.floors import Floor
 from ..results import Estimate
 
 Z_95 = 1.96
@@ -37,14 +38,6 @@ class Gaps(NamedTuple):
         share = min(1, users / self.reach) if self.reach else 1
         adopters = tuple(share * gap for gap in self.adopters)
         return Gaps(share * self.welfare, share * self.reach, adopters, self.take_offs)
-
-
-class Floor(NamedTuple):
-    """What a floor (a required minimum) applies to: an item's adopters, or a group's welfare."""
-
-    is_welfare: bool
-    # The number of the group if `is_welfare`, and otherwise that of the item.
-    number: int
 
 
 class Figure(NamedTuple):

@@ -8,8 +8,8 @@ import numpy as np
 
 from .. import _core
 from ..base.run import Stream
+from ..campaign.placements import Placement
 from ..catalog import Catalog
-from .placements import Placement, engine_seeds
 from .scoring import START_COST, sampling_allowance
 from .shards import ShardContext
 from .source import SampleSource
@@ -34,7 +34,7 @@ class Campaigns(NamedTuple):
 class _CampaignShard:
     def __init__(self, shard: ShardContext, catalog: Catalog, placement: Placement) -> None:
         self._shard, self._catalog = shard, shard.engine_of(catalog)
-        self._seeds = engine_seeds(placement)
+        self._seeds = placement.for_engine()
 
     def run(self, begin: int, end: int) -> tuple[np.ndarray, np.ndarray, int]:
         """Return the outcomes, adoption counts and visits of this shard's part of the campaigns."""

@@ -13,11 +13,11 @@ from typing import NamedTuple
 
 from .. import _core
 from ..base.run import Stream
+from ..campaign.placements import Placement
 from ..catalog import Catalog, compiled
 from ..catalog.relations import members
 from .cascade_sizes import LARGE
 from .figures import Gaps
-from .placements import Placement, items_by_node
 from .rr_sets import RRPool, RRSetSpec
 from .source import SampleSource
 
@@ -57,7 +57,7 @@ class RareEvents:
     def __init__(self, source: SampleSource, catalog: Catalog, placement: Placement) -> None:
         self._source, self._catalog = source, compiled(catalog)
         self._is_by_depths = source.may_take(_core.BY_DEPTHS, catalog)
-        self._offers = items_by_node(placement)
+        self._offers = placement.by_node
         self._items = sum(1 << item for item, nodes in placement.items() if nodes)
         self._noisy = self._catalog.noisy_among(self._items)
         self._range = self._catalog.utility_range(self._items)

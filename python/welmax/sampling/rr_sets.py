@@ -24,8 +24,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _core
+from ..campaign.eligibility import Eligible
 from ..errors import MemoryLimitError
-from .eligibility import Eligible
 from .rr_shards import MakeRule, PoolCounts, ReachShard, RRShard, ShardedCoverage
 from .shards import Shards, total
 from .source import SampleSource

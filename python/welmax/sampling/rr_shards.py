@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from .eligibility import Eligible
+from ..campaign.eligibility import Eligible
 from .shards import ShardContext, Shards, total
 
 

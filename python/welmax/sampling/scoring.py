@@ -21,10 +21,10 @@ from functools import cached_property
 
 from .. import _core
 from ..base.run import OutOfTimeError
+from ..campaign.placements import Placement
 from ..catalog import Catalog, compiled
 from .cascade_sizes import meet_every_large_set
 from .figures import Figures, Gaps
-from .placements import Placement, engine_seeds, items_by_node
 from .rare_events import RareEvents
 from .shards import ShardContext
 from .source import SampleSource
@@ -78,10 +78,6 @@ _FEW_WORLDS = 40
 _SMALL_GIANT = 100_000
 # These are enough worlds for a first variance.
 _SHARED_PILOT = 16
-
-
-# With this catalog, the welfare of some seeds equals their spread.
-ONE_ITEM = Catalog.from_utilities({"item": 1})
 
 
 def work_allowance(arcs: int) -> float:
@@ -155,7 +151,7 @@ class ScoreShard:
         self, shard: ShardContext, catalog: Catalog, placements: Sequence[Placement], stream: int
     ) -> None:
         self._shard, self._catalog, self._stream = shard, shard.engine_of(catalog), stream
-        self._seeds = [engine_seeds(placement) for placement in placements]
+        self._seeds = [placement.for_engine() for placement in placements]
 
     def score(self, method: str, is_controlled: bool, begin: int, end: int) -> list[_core.Scores]:
         """Return this shard's scores, chunk by chunk if they must be merged with other shards'."""
@@ -180,7 +176,7 @@ class Scorer:
         self._network = source.network
         self._placements = placements
         self._source, self._payoffs = source, compiled(catalog).payoffs
-        self._offers = [items_by_node(placed) for placed in placements]
+        self._offers = [placed.by_node for placed in placements]
         offers = {items for by_node in self._offers for items in by_node.values()}
         self._rare_events = [RareEvents(source, catalog, placed) for placed in placements]
         self._only_reach_matters = source.may_take(_core.BY_REACH, catalog)
@@ -217,11 +213,10 @@ class Scorer:
 
     def _group_gaps(self, method: str, samples: int) -> list[float]:
         """Return, for each group, the most users by which an unseen event could change a sample."""
-        groups = self._source.diffusion.groups
         # One reverse sample stands for the whole audience, but the allowance of 3 gap / samples
         # need never exceed the group's size.
         scale = samples / 3 if method == "reverse" else 1
-        return [scale * size for size in groups.sizes] if groups else []
+        return [scale * size for size in self._source.diffusion.groups.sizes]
 
     def rounded_up(self, method: str, samples: float) -> int:
         """Round a number of samples up, to whole blocks where worlds come in blocks of 64."""

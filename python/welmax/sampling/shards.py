@@ -17,12 +17,17 @@ from typing import Any, Concatenate, Generic, NamedTuple, ParamSpec, Protocol, T
 import numpy as np
 
 from .. import _core
-from ..base.run import Stream
+from ..base.run import Run, Stream
+from ..campaign.diffusion import Diffusion
 from ..catalog import Catalog, compiled
+from ..graph.arrays import IndexedGraph
 
 Shard = TypeVar("Shard")
 Answer = TypeVar("Answer")
 Arguments = ParamSpec("Arguments")
+
+# No cascade lasts longer than this, so a later deadline is lowered to fit the engine's 32 bits.
+_LAST_ROUND = 2**32 - 2
 
 
 class ShardContext(NamedTuple):
@@ -36,6 +41,28 @@ class ShardContext(NamedTuple):
     context: _core.Context
     number: int
     num_shards: int
+
+    @classmethod
+    def of(
+        cls,
+        diffusion: Diffusion,
+        graph: IndexedGraph,
+        run: Run,
+        number: int = 0,
+        num_shards: int = 1,
+    ) -> ShardContext:
+        """Apply a diffusion to a graph. A cluster's workers do this just as this process does."""
+        deadline, preferences = diffusion.deadline.last_round, diffusion.preferences
+        network = graph.network(run).under(
+            _core.Model.lt if diffusion.model.is_threshold else _core.Model.ic,
+            diffusion.node_weights.by_node,
+            diffusion.groups.members,
+            len(diffusion.groups.names),
+            None if deadline is None else min(deadline, _LAST_ROUND),
+            run.context,
+        )
+        users = _core.Preferences(preferences.cells, preferences.levels), diffusion.holdings.kinds
+        return cls(network, *users, run.seed, run.context, number, num_shards)
 
     def engine_of(self, catalog: Catalog) -> _core.Catalog:
         """Return the engine's catalog, with the users' preferences and holdings attached."""

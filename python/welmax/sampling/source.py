@@ -15,17 +15,23 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .. import _core
+from ..base import checks
 from ..base.run import Run
+from ..campaign.audience import NodeWeights
+from ..campaign.diffusion import Diffusion
+from ..campaign.keywords import SourceOptions
+from ..campaign.option import Setting
 from ..catalog import Catalog, compiled
 from ..errors import warn
 from ..graph import Graph, indexed
 from ..graph.arrays import IndexedGraph
-from ..io.options import SourceOptions
 from .cascade_sizes import CascadeSizes, measure_cascades
-from .diffusion import Diffusion
 from .shards import Backend, LocalBackend, ReseededBackend, ShardContext
 
 Measure = TypeVar("Measure")
+
+# With this catalog, the welfare of some seeds equals their spread.
+ONE_ITEM = Catalog.from_utilities({"item": 1})
 
 
 class SampleSource:
@@ -35,12 +41,13 @@ class SampleSource:
         self,
         graph: Graph,
         options: SourceOptions,
-        catalog: Catalog | None = None,
+        catalog: Catalog = ONE_ITEM,
         run: Run | None = None,
+        checked: Diffusion | None = None,
     ) -> None:
-        """Check the diffusion's options, and apply them to the graph.
+        """Check the diffusion's options, and apply them to the graph and the catalog.
 
-        The catalog is needed if the options may name items. Several sources can share one `run`.
+        Several sources can share one `run`, and a diffusion that was `checked` for the same users.
         """
         self.run = run = run or Run(
             options["seed"], options["threads"], options["progress"], options["max_memory"]
@@ -49,12 +56,18 @@ class SampleSource:
         self.graph.network(run)  # This verifies a saved graph, on this run's threads.
         self._client = options.get("client")
         self._has_warned = False
-        self.apply(Diffusion.checked(self.graph, catalog, options, run))
+        setting = Setting(self.graph, checks.instance(catalog, Catalog, "catalog"), run)
+        self.apply(checked.rechecked(setting) if checked else Diffusion.checked(options, setting))
+        self.catalog = self.diffusion.seen_by_users(catalog)
+
+    @property
+    def setting(self) -> Setting:
+        return Setting(self.graph, self.catalog, self.run, [*self.diffusion])
 
     def apply(self, diffusion: Diffusion) -> None:
         """Switch to this diffusion: open a backend for it, and forget what the pilots found."""
         self.diffusion = diffusion
-        here = diffusion.on(self.graph, self.run)
+        here = ShardContext.of(diffusion, self.graph, self.run)
         if self._client is None:
             self.draw_from(here, LocalBackend(here))
         else:
@@ -72,9 +85,9 @@ class SampleSource:
 
         There must be no preferences, since their distributions were computed with the old weights.
         """
-        assert self.diffusion.preferences is None
+        assert not self.diffusion.preferences
         other = copy.copy(self)
-        other.apply(replace(self.diffusion, node_weights=node_weights))
+        other.apply(replace(self.diffusion, node_weights=NodeWeights(node_weights)))
         return other
 
     def on_graph(self, graph: IndexedGraph) -> SampleSource:
@@ -110,7 +123,7 @@ class SampleSource:
 
     @property
     def is_weighted(self) -> bool:
-        return self.diffusion.node_weights is not None
+        return bool(self.diffusion.node_weights)
 
     @property
     def total_weight(self) -> float:

@@ -11,7 +11,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from .. import _core
-from .figures import Z_95, Figure, Figures, Floor
+from ..campaign.floors import Floor
+from .figures import Z_95, Figure, Figures
 
 # A precision finer than this is allowed more work, in proportion to the samples that it needs.
 _USUAL_REL_ERROR = 0.01

@@ -13,7 +13,7 @@ import numpy as np
 
 from .. import _core
 from ..base.run import Stream
-from .eligibility import Eligible
+from ..campaign.eligibility import Eligible
 from .rr_sets import RRPool, RRSetSpec
 from .rr_shards import PoolCounts, RRShard, index_of
 from .shards import ShardContext, Shards, total

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from ... import _core
 from ...base.run import Stream
+from ...campaign.placements import Placement
 from ...errors import InputError
 from ...sampling.rr_sets import RRPool, RRSetSpec
 from ..problem import Problem, Solution
@@ -25,7 +26,8 @@ def balance_c(problem: Problem) -> Solution:
         total = min(sum(budgets.values()), problem.graph.num_nodes)
         pool.grow(samples_needed(spec, [total], problem.accuracy).samples or TOKEN_SAMPLES)
         eligibility = problem.eligibility.for_engine(items, problem.graph.num_nodes)
-        return Solution(dict(zip(items, pool.balance_exposure(sides, eligibility), strict=True)))
+        seeds = pool.balance_exposure(sides, eligibility)
+        return Solution(Placement(dict(zip(items, seeds, strict=True))))
 
 
 def two_items(problem: Problem) -> list[int]:

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..handing_out import best_first, hand_out
 from ..problem import Problem, Solution
-from ..problem.handing_out import best_first, hand_out
 
 
 def degree(problem: Problem) -> Solution:

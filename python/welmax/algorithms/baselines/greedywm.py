@@ -14,7 +14,7 @@ import numpy as np
 
 from ... import _core
 from ...base.run import Stream
-from ...sampling.placements import Placement, combined, engine_seeds
+from ...campaign.placements import Placement
 from ..lazy_queue import LazyQueue
 from ..problem import Problem, Solution
 
@@ -25,8 +25,10 @@ _RECOUNTED_AT_ONCE = 16
 
 def greedywm(problem: Problem) -> Solution:
     n, items = problem.graph.num_nodes, list(problem.open_budgets)
-    placement: Placement = {item: [] for item in items}
-    worlds = problem.worlds or math.ceil(min(_PAPERS_WORLDS * problem.accuracy.effort(n), 2**53))
+    placement: dict[int, list[int]] = {item: [] for item in items}
+    worlds = problem.effort.worlds or math.ceil(
+        min(_PAPERS_WORLDS * problem.accuracy.effort(n), 2**53)
+    )
     gains = np.zeros((n, len(items)))
     # By node and item: whether that pair may still be chosen.
     is_open = np.ones_like(gains, bool)
@@ -42,11 +44,11 @@ def greedywm(problem: Problem) -> Solution:
 
     def recount(stale: list[int]) -> Iterable[tuple[int, float]]:
         nodes = np.array(stale)
-        gains[nodes] = _simulated_gains(problem, placement, nodes, worlds)
+        gains[nodes] = _simulated_gains(problem, Placement(placement), nodes, worlds)
         return best_gains(nodes)
 
     with problem.run.phase("selecting"):
-        batch = _RECOUNTED_AT_ONCE if problem.lazy else n
+        batch = _RECOUNTED_AT_ONCE if problem.effort.lazy else n
         everyone = np.flatnonzero(is_open.any(axis=1))
         first = recount(everyone.tolist()) if everyone.size else ()
         queue = LazyQueue(first, recount, batch, fill_batch=True)
@@ -59,7 +61,7 @@ def greedywm(problem: Problem) -> Solution:
                 is_open[:, column], changed = False, everyone
                 queue.clear()
             queue.add(best_gains(changed), fresh=False)
-    return Solution(placement)
+    return Solution(Placement(placement))
 
 
 def _simulated_gains(
@@ -69,7 +71,7 @@ def _simulated_gains(
     return _core.forward_gains(
         problem.source.network,
         problem.source.here.engine_of(problem.catalog),
-        engine_seeds(combined(problem.fixed, placement)),
+        (problem.fixed + placement).for_engine(),
         nodes,
         sum(1 << item for item in placement),
         _core.SampleRange(problem.run.worlds(Stream.SELECT), 0, worlds),

@@ -11,8 +11,8 @@ from __future__ import annotations
 from functools import partial
 
 from ... import _core
+from ...campaign.placements import Placement
 from ...catalog import Catalog, compiled
-from ...sampling.placements import Placement, combined, engine_seeds, items_by_node
 from ...sampling.rr_sets import RRSetSpec
 from ..problem import Problem, Solution
 from ..published.choosing import best_of
@@ -23,9 +23,9 @@ def tcim(problem: Problem) -> Solution:
     items = problem.items_best_first
     candidates = []
     for first in range(len(items)):
-        placed: Placement = {}
+        placed = Placement()
         for item in items[first:] + items[:first]:
-            placed[item] = _most_adopters(problem, item, combined(problem.fixed, placed))
+            placed += Placement({item: _most_adopters(problem, item, problem.fixed + placed)})
         candidates.append(placed)
     return Solution(candidates[best_of(problem, candidates)])
 
@@ -36,10 +36,10 @@ def _most_adopters(problem: Problem, item: int, placed: Placement) -> list[int]:
     if set(placed) - {item}:
         rule = partial(_adopter_sets, problem.graph.num_nodes, problem.catalog, item, placed)
     eligible, barred = problem.eligibility.of(item), placed.get(item, [])
-    spec = RRSetSpec(problem.source, sorted(items_by_node(placed)), eligible, rule, barred)
+    spec = RRSetSpec(problem.source, sorted(placed.by_node), eligible, rule, barred)
     return prima(spec, [problem.budgets[item]], problem.accuracy).seeds
 
 
 def _adopter_sets(n: int, catalog: Catalog, item: int, placed: Placement) -> _core.AdopterSets:
     """Return the engine's rule for TCIM's reverse reachable sets. A worker calls this too."""
-    return _core.AdopterSets(n, compiled(catalog).engine, item, engine_seeds(placed))
+    return _core.AdopterSets(n, compiled(catalog).engine, item, placed.for_engine())

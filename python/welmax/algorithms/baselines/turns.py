@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import itertools
 
-from ...sampling.placements import Placement
+from ...campaign.placements import Placement
 from ..problem import Problem, Solution
 from ..published.seqgrd import common_order
 
@@ -23,7 +23,7 @@ def snake(problem: Problem) -> Solution:
 
 def _in_turns(problem: Problem, order: list[int], snaking: bool) -> Placement:
     items = problem.items_best_first
-    placed: Placement = {item: [] for item in items}
+    placed: dict[int, list[int]] = {item: [] for item in items}
     nodes_with = {item: set(problem.fixed.get(item, ())) for item in items}
     # Budgets that add up to more than the nodes go round the order again.
     nodes = itertools.cycle(order)
@@ -34,4 +34,4 @@ def _in_turns(problem: Problem, order: list[int], snaking: bool) -> Placement:
                 if (node := next(free, None)) is not None:
                     placed[item].append(node)
                     nodes_with[item].add(node)
-    return placed
+    return Placement(placed)

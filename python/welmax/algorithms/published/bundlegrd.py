@@ -6,8 +6,8 @@ it reaches 1 - 1/e - ε of the optimum.
 
 from __future__ import annotations
 
+from ...campaign.placements import Placement
 from ...catalog import compiled
-from ...sampling.placements import Placement
 from ..problem import Problem, Solution
 from .orders import proved_ratio, spread_order, take
 
@@ -22,4 +22,4 @@ def bundlegrd(problem: Problem) -> Solution:
 
 def bundled(problem: Problem, order: list[int]) -> Placement:
     """Return the allocation in which every item takes the first nodes of the order."""
-    return {item: take(problem, order, item) for item in problem.open_budgets}
+    return Placement({item: take(problem, order, item) for item in problem.open_budgets})

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...base.run import Stream
-from ...sampling.placements import Placement, combined
+from ...campaign.placements import Placement
 from ...sampling.scoring import Scorer
 from ...sampling.stopping import decision, leader
 from ..problem import Problem
@@ -23,7 +23,7 @@ def best_of(
     """
     if all(candidate == candidates[0] for candidate in candidates):
         return 0
-    whole = [combined(problem.fixed, candidate) for candidate in candidates]
+    whole = [problem.fixed + candidate for candidate in candidates]
     with problem.run.phase("comparing"):
         scorer = Scorer(problem.source, problem.catalog, whole, Stream.COMPARE)
         running, _ = scorer.until(decision(len(whole), indifference))

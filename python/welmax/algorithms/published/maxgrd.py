@@ -5,7 +5,7 @@ With m competing items and no fixed seeds it reaches (1 - 1/e - ε) / m of the o
 
 from __future__ import annotations
 
-from ...sampling.placements import Placement
+from ...campaign.placements import Placement
 from ...sampling.rr_sets import SeedOrder
 from ..problem import Problem, Solution
 from .choosing import best_of
@@ -26,10 +26,10 @@ def _best_single_item(problem: Problem, order: SeedOrder) -> Placement:
     budgets = problem.open_budgets
     if problem.fixed:
         # Beside fixed seeds, welfare is not utility times spread, so it must be estimated.
-        candidates = [{item: take(problem, order.seeds, item)} for item in budgets]
+        candidates = [Placement({item: take(problem, order.seeds, item)}) for item in budgets]
         return candidates[best_of(problem, candidates)]
     best = best_item_alone(problem, order)
-    return {best: take(problem, order.seeds, best)}
+    return Placement({best: take(problem, order.seeds, best)})
 
 
 def seqgrd_or_maxgrd(problem: Problem) -> Solution:

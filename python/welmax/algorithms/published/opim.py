@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from ...base.run import Stream
 from ...sampling.rr_sets import RRPool, RRSetSpec, SeedOrder
+from ..accuracy import Accuracy
 from ..bounds import NEGLIGIBLE_SHARE, lambda_star, log_choose, mean_at_least, mean_at_most
-from ..problem.accuracy import Accuracy
 from ..shortcuts import is_futile, is_hopeless, warn_of_no_proof
 from .prima import keeps_greedy_ratio
 from .sentinels import with_sentinels

@@ -14,13 +14,15 @@ from dataclasses import replace
 
 from ... import _core
 from ...base.run import Stream
+from ...campaign.placements import Placement
 from ...catalog import compiled
 from ...results import Estimate
 from ...sampling.rr_sets import RRPool, RRSetSpec, SeedOrder
-from ...sampling.scoring import ONE_ITEM, Scorer
+from ...sampling.scoring import Scorer
+from ...sampling.source import ONE_ITEM
+from ..accuracy import Accuracy
 from ..bounds import NEGLIGIBLE_SHARE, mean_at_least, mean_at_least_betting, mean_at_most
 from ..problem import Problem
-from ..problem.accuracy import Accuracy
 from ..settled_order import settled_order
 from ..shared_worlds import greedy_on_worlds, imm_samples, suits_shared_worlds
 from .prima import prima
@@ -138,7 +140,7 @@ def _share_added(
         return users / spec.source.total_weight
 
     def scores_of(*seed_sets: list[int]) -> _core.Scores:
-        placements = [{0: nodes} for nodes in seed_sets]
+        placements = [Placement({0: nodes}) for nodes in seed_sets]
         scorer = Scorer(spec.source, ONE_ITEM, placements, Stream.VALIDATE)
         return scorer.draw("shared", 0, _PROOF_WORLDS)
 

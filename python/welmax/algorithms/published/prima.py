@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 from ...base.run import Stream
 from ...sampling.rr_sets import RRPool, RRSetSpec, SeedOrder
+from ..accuracy import Accuracy
 from ..bounds import NEGLIGIBLE_SHARE, lambda_prime, lambda_star, log_choose
-from ..problem.accuracy import Accuracy
 from ..shortcuts import is_costly, is_futile, is_hopeless, warn_of_no_proof
 from .sentinels import with_sentinels
 

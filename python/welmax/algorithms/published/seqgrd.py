@@ -7,7 +7,7 @@ puts off an item whose block would not raise welfare until last. SeqGRD-NM makes
 
 from __future__ import annotations
 
-from ...sampling.placements import Placement
+from ...campaign.placements import Placement
 from ...sampling.rr_sets import SeedOrder
 from ..problem import Problem, Solution
 from .choosing import best_of
@@ -27,12 +27,12 @@ def seqgrd_nm(problem: Problem) -> Solution:
 def in_sequence(problem: Problem, order: list[int], checking: bool) -> Placement:
     """Give each item its block of the order, with the marginal checks if `checking`."""
     items = problem.items_best_first
-    placed: Placement = {}
+    placed = Placement()
     put_off: list[int] = []
 
     def with_next_block(item: int) -> Placement:
         used = sum(problem.budgets[earlier] for earlier in placed)
-        return {**placed, item: take(problem, order, item, used)}
+        return placed + Placement({item: take(problem, order, item, used)})
 
     for item in items:
         trial = with_next_block(item)

@@ -17,13 +17,13 @@ from functools import partial
 
 from ... import _core
 from ...base.run import Stream
+from ...campaign.placements import Placement
 from ...catalog import Catalog, compiled
 from ...errors import InputError, warn
-from ...sampling.placements import Placement, engine_seeds
 from ...sampling.rr_sets import RRSetSpec, SeedOrder
 from ..problem import Problem, Solution
 from ..shared_worlds import suits_shared_worlds, worlds_for
-from ..solver.plan import pilot
+from ..solver.pilot import run_pilot
 from ..solver.search.candidates import find_candidates
 from ..solver.search.local_search import fill
 from ..solver.search.moves import SearchState
@@ -48,7 +48,9 @@ def supgrd(problem: Problem) -> Solution:
     if obstacle:
         warn(f"supgrd has no guarantee here: {obstacle}")
     order = by_welfare(problem, item)
-    return Solution({item: order.seeds}, None if obstacle else proved_ratio(problem, order))
+    return Solution(
+        Placement({item: order.seeds}), None if obstacle else proved_ratio(problem, order)
+    )
 
 
 def by_welfare(problem: Problem, item: int) -> SeedOrder:
@@ -80,11 +82,11 @@ def _on_shared_worlds(problem: Problem, item: int, spec: RRSetSpec, scale: float
     weighted RR sets, where a weight of 1 stands for a welfare of `scale`.
     """
     budget, n = problem.budgets[item], spec.num_nodes
-    plan = pilot(problem, USUAL_TUNING)._replace(ranks_on_worlds=True, searches_on_worlds=True)
+    pilot = run_pilot(problem, USUAL_TUNING)._replace(ranks_on_worlds=True, searches_on_worlds=True)
     roots = n * worlds_for(spec, budget, problem.source.giant_size, problem.accuracy)
     with problem.run.phase("selecting"):
-        found = find_candidates(problem, plan, roots, 0, {})
-        samples = Sketches(problem, plan, found.for_search, [], roots, Stream.SKETCH)
+        found = find_candidates(problem, pilot, roots, 0, Placement())
+        samples = Sketches(problem, pilot, found.for_search, [], roots, Stream.SKETCH)
         state = SearchState(problem, samples, USUAL_TUNING)
         before = state.merit
         fill(state)
@@ -96,7 +98,7 @@ def _on_shared_worlds(problem: Problem, item: int, spec: RRSetSpec, scale: float
 
 def welfare_sets(n: int, catalog: Catalog, item: int, fixed: Placement) -> _core.WelfareSets:
     """Return the engine's rule for weighted RR sets. A worker calls this to make its own."""
-    return _core.WelfareSets(n, compiled(catalog).engine, item, engine_seeds(fixed))
+    return _core.WelfareSets(n, compiled(catalog).engine, item, fixed.for_engine())
 
 
 def _unmet_condition(problem: Problem, item: int) -> str | None:

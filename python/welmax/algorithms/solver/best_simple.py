@@ -38,13 +38,13 @@ def best_simple(problem: Problem, tuning: Tuning = USUAL_TUNING) -> Solution:
 
 def _by_reach(problem: Problem, best: Incumbent, tuning: Tuning) -> simple.Plans:
     """Return the plans by reach, on enough samples for seeds about as good as `best`."""
-    plan, value = first_candidates(problem, tuning, best.placement)[0], best.scale
+    pilot, value = first_candidates(problem, tuning, best.placement)[0], best.scale
     everyone = problem.source.total_weight * problem.value_per_hit
     hits = tuning.spread_hits / problem.accuracy.epsilon**2
-    affordable = tuning.side_share * plan.search_allowance / plan.cost_per_root
+    affordable = tuning.side_share * pilot.search_allowance / pilot.cost_per_root
     roots = min(affordable, hits * everyone / value) if value > 0 else tuning.first_roots
     rankings = [
-        by_reach(room, plan, roots, Stream.SELECT, far_reaching(room, plan))
+        by_reach(room, pilot, roots, Stream.SELECT, far_reaching(room, pilot))
         for room in rooms_of(problem, tuning)
     ]
     return simple.by_reach(problem, rankings)

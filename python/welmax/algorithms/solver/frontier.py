@@ -11,7 +11,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ...base.run import OutOfTimeError, Stream
-from ...sampling.placements import Placement
+from ...campaign.placements import Placement
 from ..problem import Problem, Solution
 from .loop import auto, run_rounds
 from .notes import CUT_SHORT, futile_seeds, out_of_time_for_floors, unused_room
@@ -71,7 +71,7 @@ def along_frontier(
         with widest.run.phase("selecting"):
             steps = [_Step(replace(own, source=smaller.source), rules) for own in problems]
         unproved = replace(
-            smaller, floors={}, effort=replace(widest.effort, certify=False, gap=None)
+            smaller.without_floors(), effort=replace(widest.effort, certify=False, gap=None)
         )
         record = run_rounds(unproved.within(tuning.first_loops_share * widest.seconds_left), rules)
         with suppress(OutOfTimeError), widest.alarm_at(tuning.loop_share):
@@ -104,7 +104,7 @@ def _search(steps: list[_Step], rules: simple.SimpleRules, widest: Searcher) -> 
     plans = [widest.answer, *(plan for step in steps for plan in step.plans.values())]
     stage = stage._replace(candidates=stage.candidates.including(starts=plans))
     pools = Pools(stage, Stream.LAST_POOL, _NO_ROUND)
-    smaller: Placement = {}
+    smaller = Placement()
     for step in steps:
         _search_step(step, stage, pools, smaller)
         smaller = step.incumbent.placement
@@ -112,7 +112,7 @@ def _search(steps: list[_Step], rules: simple.SimpleRules, widest: Searcher) -> 
 
 def _search_step(step: _Step, stage: Stage, pools: Pools, smaller: Placement) -> None:
     problem, incumbent = step.problem, step.incumbent
-    tolerance = stage.plan.tuning.tolerance_at(problem.accuracy.epsilon)
+    tolerance = stage.pilot.tuning.tolerance_at(problem.accuracy.epsilon)
     # The step before is one of the starts, so a larger step is not worse on these samples.
     starts = [*step.plans.values(), *filter(problem.allows, [smaller])]
     found = pools.search(problem, starts, incumbent.placement, tolerance, is_final=True)
@@ -127,7 +127,7 @@ def _search_step(step: _Step, stage: Stage, pools: Pools, smaller: Placement) ->
 
 def _proved(step: Problem, solution: Solution, tuning: Tuning) -> Solution:
     """Return the solution with a certificate, from a run of the loop on its allocation."""
-    proof = auto(replace(step, floors={}), solution.placement, tuning)
+    proof = auto(step.without_floors(), solution.placement, tuning)
     return replace(
         solution,
         certificate=proof.certificate,

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...sampling.placements import Placement
+from ...campaign.placements import Placement
 from ..problem import Problem, Solution
 from .notes import without_futile_seeds
 from .presolve import presolved

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...base import checks
+from ...campaign.placements import Placement
 from ...catalog import compiled
 from ...errors import InputError, warn
 from ...results import Certificate
-from ...sampling.placements import Placement, size_of
 from ..problem import Problem
 
 # A certified ratio under this gets a note.
@@ -38,8 +38,8 @@ def without_futile_seeds(problem: Problem, given: Placement | None) -> tuple[Pro
     """Return `futile_seeds`' note, and the problem without budgets if they then serve nothing."""
     if not (notes := futile_seeds(problem)) or problem.floors or given is not None:
         return problem, notes
-    closed = problem.limits._replace(budgets=dict.fromkeys(problem.budgets, 0))
-    return replace(problem, limits=closed), notes
+    closed = problem.room._replace(sizes=dict.fromkeys(problem.budgets, 0))
+    return replace(problem, room=closed), notes
 
 
 def out_of_time_for_floors() -> InputError:
@@ -65,7 +65,7 @@ def unused_room(problem: Problem, placement: Placement) -> list[str]:
         and item in counted
         and not problem.spending.money_budget_of(item)
     ]
-    unused = problem.most_seeds - size_of(placement)
+    unused = problem.most_seeds - placement.size
     if problem.quotas and not problem.constraints.common and unused > 0:
         notes.append(f"quotas have room for {checks.counted(unused, 'more seed')}, but {reason}")
     return notes
@@ -101,7 +101,7 @@ def _loose_kinds(problem: Problem) -> list[str]:
     catalog, items = compiled(problem.catalog), problem.in_play.bit_count()
     has_bundles = len(catalog.best_utilities) > len(catalog.noises)
     groups = problem.eligibility.groups(problem.open_budgets)
-    are_kept_apart = problem.one_per_user or len(groups) > 1
+    are_kept_apart = not problem.fit_one_user(problem.in_play) or len(groups) > 1
     traits = {
         "where users differ": problem.users_differ,
         "under another objective": problem.counts_gain and items > 1,

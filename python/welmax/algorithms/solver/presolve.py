@@ -9,13 +9,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 
 import numpy as np
 
+from ...campaign.placements import Placement
 from ...catalog import compiled
 from ...sampling.cascade_sizes import set_sizes
-from ...sampling.placements import Placement, items_by_node
 from ..problem import Problem
 from .tuning import Tuning
 
@@ -24,12 +23,14 @@ from .tuning import Tuning
 def presolved(problem: Problem, given: Placement | None, tuning: Tuning) -> Iterator[Problem]:
     """Yield the problem, for a smaller audience if possible. That includes any `given` seeds."""
     with problem.run.phase("selecting"):
-        weights = _audience(problem, [*problem.fixed_nodes, *items_by_node(given or {})], tuning)
+        weights = _audience(
+            problem, [*problem.fixed_nodes, *(given or Placement()).by_node], tuning
+        )
     if weights is None:
         yield problem
     else:
         with problem.source.for_audience(weights) as source:
-            yield replace(problem, source=source)
+            yield problem.on(source)
 
 
 def _audience(problem: Problem, seeded: list[int], tuning: Tuning) -> np.ndarray | None:
@@ -45,8 +46,7 @@ def _audience(problem: Problem, seeded: list[int], tuning: Tuning) -> np.ndarray
         or set_sizes(source.backend, [], 2, 0, walks)[1] < tuning.mostly_alone * walks
     ):
         return None
-    given = source.diffusion.node_weights
-    weights = np.ones(problem.graph.num_nodes) if given is None else given.astype(float)
+    weights = source.diffusion.node_weights.at(np.arange(problem.graph.num_nodes)).astype(float)
     is_isolated = source.network.in_weights(context) + source.network.out_strengths(context) == 0
     is_isolated[seeded] = False
     isolated = np.flatnonzero(is_isolated)
@@ -65,7 +65,7 @@ def _traits(problem: Problem, nodes: np.ndarray) -> list[np.ndarray]:
     """Return an array for each way, other than weight, in which these isolated users can differ."""
     traits = [problem.eligibility.allows(item, nodes) for item in problem.open_budgets]
     traits += [problem.spending.at(item, nodes) for item in problem.open_budgets]
-    diffusion = problem.source.diffusion
+    diffusion = problem.diffusion
     if diffusion.groups and (problem.floors or problem.quotas):
         traits.append(diffusion.groups.members[nodes])
     if diffusion.holdings:

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from ...base.run import OutOfTimeError
+from ...campaign.placements import Placement
 from ...errors import InputError, MemoryLimitError, WelmaxError
 from ...results import Certificate, Round
-from ...sampling.placements import Placement
 from ..problem import Problem, Solution
 from .notes import CUT_SHORT, low_ratio, out_of_time_for_floors, unused_room
 from .proof.prover import Prover

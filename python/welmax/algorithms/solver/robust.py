@@ -19,10 +19,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.run import OutOfTimeError, Stream
+from ...campaign.placements import Placement, without_repeats
 from ...catalog import compiled
 from ...errors import MemoryLimitError
 from ...sampling.figures import Z_95, Figures
-from ...sampling.placements import Placement, combined, without_repeats
 from ...sampling.scoring import Scorer
 from ...sampling.stopping import decision
 from ..bounds import NEGLIGIBLE_SHARE
@@ -96,7 +96,7 @@ def _shares(
 ) -> np.ndarray:
     """Return the plans' shares in one scenario, and the errors of their leads over the first."""
     own = len(plans)
-    whole = [combined(problem.fixed, plan) for plan in (*plans, yardstick.own_plan)]
+    whole = [problem.fixed + plan for plan in (*plans, yardstick.own_plan)]
 
     def best(figures: Figures) -> float:
         return (figures.lead(own, own + 1) if problem.baselines else figures.objective(own)).mean
@@ -112,10 +112,10 @@ def _shares(
         figures = scorer.until(decision(own, indifference)._replace(shortfall=shortfall))[0].figures
     if (size := yardstick.at_stake or best(figures)) <= 0:
         return np.array([np.ones(own), np.zeros(own)])
-    by_plan = [
+    by_pilot = [
         (figures.lead(column, own).mean, figures.lead(column, 0).seen) for column in range(own)
     ]
-    return np.asarray(np.transpose(by_plan) / size + [[1], [0]])
+    return np.asarray(np.transpose(by_pilot) / size + [[1], [0]])
 
 
 class _Joint:
@@ -128,7 +128,7 @@ class _Joint:
         self._yardsticks = [_yardstick(record, most) for record in records]
         self._simple_plans = [plan for own in searchers for plan in own.simple_plans.values()]
         # The plan by degree stands until a test favours another.
-        self._best: Placement = next(iter(self._simple_plans), {})
+        self._best: Placement = next(iter(self._simple_plans), Placement())
         self._kept: list[Kept] = []
         self._floors, self._tests = Floors(self._problems), 0
         self._is_hurried = False

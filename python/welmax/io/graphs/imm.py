@@ -14,7 +14,7 @@ import numpy as np
 from ... import _core
 from ...errors import InputError, about
 from ...frames import numbered
-from ...frames.samples import Sample
+from ...frames.first_cells import Sample
 from ...graph import columns
 from ...graph.arrays import IndexedGraph
 from ...graph.builder import GraphBuilder

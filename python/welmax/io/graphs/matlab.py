@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, optional_import
-from ...frames.samples import Sample
+from ...frames.first_cells import Sample
 from ...graph import adapters, columns
 from ...graph.arrays import IndexedGraph
 from ...graph.builder import GraphBuilder

@@ -17,7 +17,7 @@ import numpy as np
 from ... import _core
 from ...base import checks, limits
 from ...errors import InputError
-from ...frames.samples import Sample, is_number
+from ...frames.first_cells import Sample, is_number
 from ...graph import adapters, columns
 from ...graph.arrays import IndexedGraph
 from ...graph.builder import GraphBuilder

@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 
 from ...errors import InputError
-from ...frames.samples import Sample
+from ...frames.first_cells import Sample
 from ...graph import columns
 from ...graph.arrays import IndexedGraph
 from ...graph.builder import GraphBuilder

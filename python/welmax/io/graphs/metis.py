@@ -12,7 +12,7 @@ import re
 import numpy as np
 
 from ...errors import InputError
-from ...frames.samples import Sample
+from ...frames.first_cells import Sample
 from ...graph import columns
 from ...graph.arrays import IndexedGraph
 from ...graph.builder import GraphBuilder

@@ -10,7 +10,7 @@ import re
 from collections.abc import Iterator
 
 from ...errors import InputError
-from ...frames.samples import is_number
+from ...frames.first_cells import is_number
 from ...graph.arrays import IndexedGraph
 from ...graph.builder import GraphBuilder
 from ..decoding import whole_text

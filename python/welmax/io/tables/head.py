@@ -18,7 +18,7 @@ from typing import NamedTuple
 from ... import _core
 from ...base import limits
 from ...errors import InputError
-from ...frames.samples import SAMPLE_ROWS, is_integer, is_number
+from ...frames.first_cells import SAMPLE_ROWS, is_integer, is_number
 from ..streams import Stream
 
 # After this many comments and blank lines, further ones are skipped in bulk and not recorded.

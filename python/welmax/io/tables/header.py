@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping
 from typing import Protocol
 
 from ...errors import InputError
-from ...frames.samples import is_date, is_number
+from ...frames.first_cells import is_date, is_number
 from .head import Head, Row
 
 _MOST_TITLE_ROWS = 20

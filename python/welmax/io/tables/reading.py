@@ -298,13 +298,13 @@ class Reading:
             )
         return nodes
 
-    def summary(self) -> str:
-        """Return the note that says which column has which role, and what else was assumed."""
+    def summary(self) -> list[str]:
+        """Return the remarks on which column has which role, and what else was assumed."""
         parts = [f"{self.frame.describe(at)} is {what}" for at, what in self.taken.items()]
         unused = [at for at in self.free if not self._is_unnamed_index(at)]
         parts = [*parts[:12], f"and so on for {len(parts) - 12} more"] if len(parts) > 12 else parts
         rest = [columns.not_used(self.frame.names, unused)] if unused else []
-        return "; ".join(filter(None, [", ".join(parts), *rest, *self.remarks]))
+        return list(filter(None, [", ".join(parts), *rest, *self.remarks]))
 
 
 def refuse_rounded_id(column: Column, row: int, label: object) -> None:
@@ -343,5 +343,5 @@ def read_table(
             source = opened(table.source if table.path is None else table.path, run.count)
             yield reading, opener.file(stack.enter_context(source))
     origin = f" from {table.file_name}" if table.file_name else ""
-    if reading.summary() and (note := f"{option}{origin}: {reading.summary()}") not in run.notes:
-        run.notes.append(note)
+    if remarks := reading.summary():
+        run.notes[f"{option}{origin}: {'; '.join(remarks)}"] = remarks

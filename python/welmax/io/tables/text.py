@@ -19,7 +19,7 @@ from ...base import limits
 from ...base.run import Run
 from ...errors import InputError
 from ...frames import Batch, Frame
-from ...frames.samples import Sample, is_integer, is_number
+from ...frames.first_cells import Sample, is_integer, is_number
 from ...graph.labels import MISSING_WORDS
 from ..streams import Stream
 from .head import Head, Row, candidate_heads, likeliest, refuse_document

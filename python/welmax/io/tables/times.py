@@ -21,7 +21,7 @@ import numpy as np
 
 from ... import _core
 from ...base import checks
-from ...frames.samples import SAMPLE_ROWS, UNIX_TIME
+from ...frames.first_cells import SAMPLE_ROWS, UNIX_TIME
 from .numbers import looks_like_number, numbers_in
 from .reading import Column, Reading
 

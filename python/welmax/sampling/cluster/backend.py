@@ -15,9 +15,9 @@ from functools import cached_property, partial
 from typing import Any, Concatenate
 
 from ...base.run import Run
+from ...campaign.diffusion import Diffusion
 from ...errors import WelmaxError, optional_import
 from ...graph.arrays import IndexedGraph
-from ..diffusion import Diffusion
 from ..shards import Arguments, Effect, Invocation, Shard, ShardContext, Shards
 from .pool import WorkerPool, check_client
 from .worker import Command, Setup

@@ -19,6 +19,7 @@ from ...base import checks
 from ...base.run import Run
 from ...errors import ClusterError, InputError, InputTypeError, WelmaxError, optional_import
 from ...graph.arrays import IndexedGraph
+from ..shards import ShardContext
 from .worker import Setup, ShardHost, room_for_graph
 
 _log = logging.getLogger("welmax.cluster")
@@ -167,7 +168,7 @@ class WorkerPool:
 
         Dask counts the pages of a mapped file as the worker's memory, and would kill the worker.
         """
-        needed = self._diffusion.on(self._graph, self._run).network.resident_bytes
+        needed = ShardContext.of(self._diffusion, self._graph, self._run).network.resident_bytes
         found = self._client.run(room_for_graph, workers=workers, on_error="ignore")
         for address, room in found.items():
             if room < needed:

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 from ... import _core
 from ...base.run import Alarm, Run
+from ...campaign.diffusion import Diffusion
 from ...errors import ClusterError
 from ...graph import indexed
 from ...graph.arrays import IndexedGraph, MappedFile
 from ...io.graphs import read_graph
-from ..diffusion import Diffusion
 from ..shards import Invocation, ShardContext
 
 # The share of a worker's memory limit that welmax uses. Dask pauses a worker at 80%, and kills it
@@ -122,7 +122,7 @@ class ShardHost:
             # A graph that takes most of the limit must still leave something to sample with.
             room = max(limit - graph.network(run).resident_bytes, limit // 8)
             run.context.memory_limit = min(room, run.context.memory_limit)
-        self._context = setup.diffusion.on(graph, run, number, num_shards)
+        self._context = ShardContext.of(setup.diffusion, graph, run, number, num_shards)
         return True
 
     def _run(self, command: Command) -> Any:

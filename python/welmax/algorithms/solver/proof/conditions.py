@@ -16,9 +16,9 @@ from __future__ import annotations
 import math
 
 from ....base.run import Stream
+from ....campaign.placements import Placement
 from ....catalog import compiled
 from ....results import Certificate
-from ....sampling.placements import Placement, identity
 from ...problem import Problem
 from .lower_bound import LowerBound
 from .upper_bound import Guide, LeastGain, UpperBound, upper_bound
@@ -39,7 +39,7 @@ class Proof:
         self._problem = problem
         self._upper_attempts = 0
         self._least_upper = math.inf
-        self._lower_bounds: dict[frozenset[tuple[int, int]], LowerBound] = {}
+        self._lower_bounds: dict[Placement, LowerBound] = {}
         # The most that the noise's far tails, which lie beyond the engine's tables, can add to any
         # welfare. They add nothing to a payoff, which does not grow with the noise.
         hidden = compiled(problem.catalog).hidden_in_tails(problem.in_play)
@@ -81,18 +81,20 @@ class Proof:
 
         Each allocation is one attempt, however often its bound is tightened.
         """
-        key, attempt = identity(placement), len(self._lower_bounds)
-        if key not in self._lower_bounds:
+        attempt = len(self._lower_bounds)
+        if placement not in self._lower_bounds:
             log_inv_delta = self._log_inv_delta(attempt)
-            self._lower_bounds[key] = LowerBound(self._problem, placement, attempt, log_inv_delta)
-        return self._lower_bounds[key]
+            self._lower_bounds[placement] = LowerBound(
+                self._problem, placement, attempt, log_inv_delta
+            )
+        return self._lower_bounds[placement]
 
     def certificate(self, placement: Placement) -> Certificate | None:
         """Return what has been proved of the allocation, or None unless it has both bounds."""
         confidence, is_of_gain = self._problem.accuracy.confidence, self._problem.counts_gain
         if not compiled(self._problem.catalog).can_adopt(self._problem.in_play):
             return Certificate(1.0, 0.0, 0.0, confidence, is_of_gain)
-        bound = self._lower_bounds.get(identity(placement))
+        bound = self._lower_bounds.get(placement)
         if self.upper is None or bound is None or not bound.samples:
             return None
         upper, lower = self.upper, bound.value

@@ -10,10 +10,11 @@ from __future__ import annotations
 import math
 
 from ....base.run import Stream
+from ....campaign.placements import Placement
 from ....sampling.cascade_sizes import set_sizes
-from ....sampling.placements import size_of
 from ....sampling.rr_sets import RRPool, RRSetSpec
-from ....sampling.scoring import BLIND_DISCOUNT, ONE_ITEM, Scorer
+from ....sampling.scoring import BLIND_DISCOUNT, Scorer
+from ....sampling.source import ONE_ITEM
 from ....sampling.stopping import precision
 from ...problem import Problem
 from ..schedule import DualRoom
@@ -34,14 +35,14 @@ class DualSizes:
     def __init__(
         self, stage: Stage, best: Incumbent, epsilon: float, visits_per_second: float
     ) -> None:
-        problem, plan = self._problem, self._plan = stage.problem, stage.plan
-        self._tuning = plan.tuning
+        problem, pilot = self._problem, self._pilot = stage.problem, stage.pilot
+        self._tuning = pilot.tuning
         self.margin = self._tuning.upper_margin * epsilon
         # One sample's variance over its squared mean, which is the odds against a root being
         # reached. It is kept at 1 or more, since the dual's prices overfit even if most roots are.
         everyone = problem.source.total_weight * problem.value_per_hit
         self._relative_variance = max(1, everyone / best.value - 1) if best.value > 0 else math.inf
-        seeds = size_of(best.placement)
+        seeds = best.placement.size
         self._overfit = self._tuning.overfit_per_seed * seeds
         # The share of the samples that contain a given seed. A node that is nearly as good is in
         # about as many.
@@ -54,7 +55,7 @@ class DualSizes:
         self.cut = self._best_cut(problem.fixed_nodes + stage.candidates.leaders)
         # Multiplies the dual's steps. Without a giant part, the many small samples merge into a few
         # distinct ones, so more steps cost little.
-        self.effort = 3 if plan.ranks_on_worlds and not problem.source.giant_size else 1
+        self.effort = 3 if pilot.ranks_on_worlds and not problem.source.giant_size else 1
         # The most samples that an attempt has had, and the most that the next may have.
         self.largest = 0
         self._fitting = float(_MOST_SAMPLES)
@@ -63,7 +64,7 @@ class DualSizes:
     def room(self, log_inv_delta: float) -> DualRoom:
         """Return the samples for the margin that epsilon asks for, and the limits on them."""
         needed, cost = self._needed(log_inv_delta), self._cost(self.cut)
-        affordable = self._plan.bound_allowance / cost
+        affordable = self._pilot.bound_allowance / cost
         # If the best allocation seems to have no value, no number of samples would prove a ratio.
         usual = min(needed, affordable) if needed < math.inf else affordable / BLIND_DISCOUNT
         seconds = self._tuning.step_share * self._problem.run.alarm.seconds_left
@@ -102,13 +103,13 @@ class DualSizes:
 
     def _cost(self, cut: int) -> float:
         """Return the cost of one sample in visits. A `cut` of 0 means that walks are not cut."""
-        walk = self._plan.walk_cost(cut or math.inf)
+        walk = self._pilot.walk_cost(cut or math.inf)
         return walk + self._tuning.visits_per_appearance * self._appearances
 
     def _widening(self, cost: float) -> float:
         """Return the factor by which the work allowance widens the margin, at this cost."""
         needed = self._needed(self._problem.accuracy.log_inv_delta)
-        return math.sqrt(max(1, needed * cost / self._plan.bound_allowance))
+        return math.sqrt(max(1, needed * cost / self._pilot.bound_allowance))
 
     def _best_cut(self, seeds: list[int]) -> int:
         """Return the size at which to cut walks, or 0 not to cut them.
@@ -165,7 +166,7 @@ def _missed_by_longest(problem: Problem, seeds: list[int], walks: int, tuning: T
     if not (unfinished := sum(missed[longest.bit_length() - 1 :])):
         return 0
     # The seeds' true reach shows how the unfinished walks would have ended.
-    scorer = Scorer(source, ONE_ITEM, [{0: seeds}], Stream.PILOT)
+    scorer = Scorer(source, ONE_ITEM, [Placement({0: seeds})], Stream.PILOT)
     reach = scorer.until(precision(tuning.roughest)._replace(is_reported=False))[0].scores.reach(0)
     share = min(1, (reach.mean + 3 * reach.stderr) / source.total_weight)
     most_met = walks * share + 3 * math.sqrt(walks * share * (1 - share))

@@ -10,9 +10,9 @@ import math
 
 from .... import _core
 from ....base.run import Stream
+from ....campaign.placements import Placement
 from ....catalog import compiled
 from ....catalog.relations import items_in
-from ....sampling.placements import Placement, combined
 from ....sampling.scoring import BLIND_DISCOUNT, TURNING_COST, RunningScores, Scorer
 from ...bounds import Bets, samples_to_bet
 from ...problem import Problem
@@ -33,7 +33,7 @@ class LowerBound:
         self, problem: Problem, new: Placement, attempt: int, log_inv_delta: float
     ) -> None:
         self._problem, self._log_inv_delta = problem, log_inv_delta
-        scored = [combined(problem.fixed, new), *problem.baselines]
+        scored = [problem.fixed + new, *problem.baselines]
         # The pilots choose the method and the first stake, so the bets are on another stream.
         self._pilots, self._scorer = (
             Scorer(problem.source, problem.catalog, scored, stream.nth(attempt))

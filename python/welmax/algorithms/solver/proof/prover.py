@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import math
 
+from ....campaign.placements import Placement
 from ....catalog import compiled
 from ....errors import MemoryLimitError
-from ....sampling.placements import Placement, items_by_node
 from ...problem import Problem
 from ..schedule import Attempt, DualRoom
 from ..search.searcher import Searcher
@@ -74,7 +74,7 @@ class Prover:
         if (proved := self.proof.certificate(answer)) and samples == self.samples:
             self._split_margins(self._sizes, self.proof.lower_bound(answer).work * width**2)
         room = self._sizes.room(self.proof.next_log_inv_delta)
-        seeds = len(items_by_node(best.placement))
+        seeds = len(best.placement.by_node)
         return Attempt(
             width,
             dual=self._dual,
@@ -129,7 +129,7 @@ class Prover:
             value,
             stage.candidates.for_bound | self._columns,
             stage.candidates.leaders,
-            stage.plan.enough_leaders,
+            stage.pilot.enough_leaders,
             sizes.cut,
             sizes.effort,
             tuning.prices_use_order,
@@ -157,7 +157,7 @@ class Prover:
         """
         if (upper := self.proof.upper) is None:
             return
-        lower, allowance = self.proof.lower_bound(answer), stage.plan.bound_allowance
+        lower, allowance = self.proof.lower_bound(answer), stage.pilot.bound_allowance
         enough = (1 - self._gap) * upper if self._gap else math.inf
         usual = self._lower_margin * self._epsilon
         lower.choose_samples(usual * (width if self._gap else 1), best)

@@ -18,9 +18,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .... import _core
+from ....campaign.placements import Placement
 from ....catalog import Catalog, compiled
 from ....catalog.relations import members
-from ....sampling.placements import Placement, engine_seeds
 from ....sampling.shards import ShardContext
 from ...bounds import share_at_most
 from ...problem import Problem
@@ -140,7 +140,7 @@ def _request(
     num_nodes, all_items = problem.graph.num_nodes, range(len(problem.catalog.items))
     spending, quotas = problem.spending, problem.quotas
     fixed, incumbent = (
-        engine_seeds({item: nodes for item, nodes in seeds.items() if items >> item & 1})
+        Placement({item: nodes for item, nodes in seeds.items() if items >> item & 1}).for_engine()
         for seeds in (problem.fixed, guide.incumbent)
     )
     # A budget that other limits imply is lifted, since it would only slow down the search for their
@@ -159,7 +159,7 @@ def _request(
         costs=[spending.of(item) for item in all_items if spending.money_budgets],
         quotas=quotas.sizes.tolist(),
         quota_of=quotas.places if len(quotas.sizes) else quotas.places[:0],
-        one_per_user=bool(problem.one_per_user),
+        one_per_user=bool(problem.limits.one_per_user),
         incumbent=incumbent,
         candidates=sorted(guide.candidates),
         leaders=[*guide.leaders, *dict(incumbent)],

@@ -10,9 +10,9 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ....base.run import Stream
-from ....sampling.placements import Placement, items_by_node, size_of, without_repeats
+from ....campaign.placements import Placement, without_repeats
 from ...problem import Problem
-from ..plan import Plan, pilot, rechecked
+from ..pilot import Pilot, rechecked, run_pilot
 from ..tuning import Tuning
 from . import simple
 from .offers import offers_of
@@ -42,7 +42,7 @@ class Candidates(NamedTuple):
         """Return these candidates with more nodes, starts and teams, and all their seeds."""
         starts = without_repeats((*self.starts, *starts))
         teams = without_repeats((*self.teams, *teams))
-        added = set(nodes).union(*map(items_by_node, (*starts, *teams)))
+        added = set(nodes).union(*(own.by_node for own in (*starts, *teams)))
         return self._replace(
             for_search=self.for_search | added,
             for_bound=self.for_bound | added,
@@ -56,52 +56,54 @@ class Candidates(NamedTuple):
         for ranking in self.by_reach:
             for node in ranking.cover[: ranking.useful] + ranking.alone[0]:
                 ranks.setdefault(node, len(ranks))
-        return {
-            item: sorted(nodes, key=lambda node: ranks.get(node, len(ranks)))
-            for item, nodes in placement.items()
-        }
+        return Placement(
+            {
+                item: sorted(nodes, key=lambda node: ranks.get(node, len(ranks)))
+                for item, nodes in placement.items()
+            }
+        )
 
 
-def first_size(problem: Problem, plan: Plan, seeds: int) -> float:
+def first_size(problem: Problem, pilot: Pilot, seeds: int) -> float:
     """Return the roots for a first round that is to place about this many seeds."""
-    tuning = plan.tuning
+    tuning = pilot.tuning
     return max(
         tuning.first_roots,
-        tuning.first_worlds * problem.graph.num_nodes * plan.searches_on_worlds,
+        tuning.first_worlds * problem.graph.num_nodes * pilot.searches_on_worlds,
         2 * tuning.least_hits_per_seed * seeds,
-        plan.unnoticed_work / 2 / plan.cost_per_root,
+        pilot.unnoticed_work / 2 / pilot.cost_per_root,
     )
 
 
 def first_candidates(
     problem: Problem, tuning: Tuning, incumbent: Placement
-) -> tuple[Plan, Candidates]:
-    """Run the pilot, and return its plan with the first round's candidates."""
-    plan, seeds = pilot(problem, tuning), size_of(incumbent)
-    found = find_candidates(problem, plan, first_size(problem, plan, seeds), 0, incumbent)
+) -> tuple[Pilot, Candidates]:
+    """Run the pilot, and return it with the first round's candidates."""
+    pilot, seeds = run_pilot(problem, tuning), incumbent.size
+    found = find_candidates(problem, pilot, first_size(problem, pilot, seeds), 0, incumbent)
     with problem.run.phase("selecting"):
-        if (checked := rechecked(problem, plan, found.leaders)) is plan:
-            return plan, found
+        if (checked := rechecked(problem, pilot, found.leaders)) is pilot:
+            return pilot, found
     return checked, find_candidates(
         problem, checked, first_size(problem, checked, seeds), 0, incumbent
     )
 
 
 def find_candidates(
-    problem: Problem, plan: Plan, roots: float, number: int, incumbent: Placement
+    problem: Problem, pilot: Pilot, roots: float, number: int, incumbent: Placement
 ) -> Candidates:
     """Rank all nodes on fresh samples, for a search on `roots` roots in round `number`."""
-    tuning, stream = plan.tuning, Stream.CANDIDATES.nth(number)
-    roots, seeds = roots * tuning.side_share, list(items_by_node(incumbent))
+    tuning, stream = pilot.tuning, Stream.CANDIDATES.nth(number)
+    roots, seeds = roots * tuning.side_share, list(incumbent.by_node)
     with problem.run.phase("selecting"):
         rooms = rooms_of(problem, tuning)
         if not number:
-            seeds += [node for room in rooms for node in far_reaching(room, plan)]
-        reach = [by_reach(room, plan, roots, stream, seeds) for room in rooms]
+            seeds += [node for room in rooms for node in far_reaching(room, pilot)]
+        reach = [by_reach(room, pilot, roots, stream, seeds) for room in rooms]
         # Reach is all that a first seed's worth depends on, unless users differ or some are taken.
         offers = [] if problem.goes_by_depths and not problem.fixed else offers_of(problem)
-        walks = plan.walks_for(roots) / max(1, len(offers) / 3)
-        worth = [by_worth(problem, plan, offer, walks, stream) for offer in offers]
+        walks = pilot.walks_for(roots) / max(1, len(offers) / 3)
+        worth = [by_worth(problem, pilot, offer, walks, stream) for offer in offers]
     heads = (
         set(seeds).union(*(ranking.heads(width) for ranking in (*reach, *worth)))
         for width in (tuning.search_width, tuning.bound_width)
@@ -115,14 +117,14 @@ def find_candidates(
     )
 
 
-def for_groups(problem: Problem, plan: Plan, groups: list[int], roots: float) -> set[int]:
+def for_groups(problem: Problem, pilot: Pilot, groups: list[int], roots: float) -> set[int]:
     """Return more candidates: the nodes that do the most for each of these groups."""
     nodes = set()
     for group in groups:
-        walks = plan.walks_for(roots) / len(groups)
+        walks = pilot.walks_for(roots) / len(groups)
         for offer in offers_of(problem):
-            ranking = by_worth(problem, plan, offer, walks, Stream.COLUMNS, group)
-            nodes.update(ranking.heads(plan.tuning.search_width))
+            ranking = by_worth(problem, pilot, offer, walks, Stream.COLUMNS, group)
+            nodes.update(ranking.heads(pilot.tuning.search_width))
     return nodes
 
 

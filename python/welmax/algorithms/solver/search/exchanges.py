@@ -1,8 +1,8 @@
 """The local search's exchanges: move a seed, swap two seeds' items, or trade one for several.
 
-A pass computes every move's gain once. A *plan* starts with a promising move, repairs the
+A pass computes every move's gain once. A *chain* starts with a promising move, repairs the
 constraints that this breaks with the cheapest other moves, and spends any room that is left over.
-Plans assume that gains add up, which they need not. So a plan is kept only if the *merit*, the
+Chains assume that gains add up, which they need not. So a chain is kept only if the *merit*, the
 objective less any penalty for floors, really rises.
 """
 
@@ -40,7 +40,7 @@ class _Pass:
         shortlist = _best_of_each(kinds, net, state.seeds + state.tuning.spare)
         self._moves, self._gains = moves.take(shortlist), gains[shortlist]
         self._kinds, self._net = kinds[shortlist], net[shortlist]
-        # A move is closed once a plan has changed its candidate.
+        # A move is closed once a chain has changed its candidate.
         self._is_open = np.ones(len(shortlist), bool)
         self._frees = self._moves.usage < 0
         self._additions = np.flatnonzero((self._moves.removed == 0) & (values[shortlist] > 0))
@@ -49,8 +49,8 @@ class _Pass:
         return np.asarray((usage * self._row_prices[rows]).sum(axis=-1))
 
     def run(self) -> None:
-        """Try a plan from each promising move, best first."""
-        # Every plan that gains contains a move with a net gain, once the unused room is credited.
+        """Try a chain from each promising move, best first."""
+        # Every chain that gains contains a move with a net gain, once the unused room is credited.
         promising = self._net + (self._state.slack * self._row_prices).sum() > self._least_gain
         failures: Counter[int] = Counter()
         most, in_a_row = self._state.tuning.failures, 0
@@ -67,17 +67,17 @@ class _Pass:
                 return
 
     def _try(self, first: int) -> bool:
-        """Plan from the move `first`, and carry out the plan if it gains.
+        """Build a chain from the move `first`, and carry it out if it gains.
 
-        Return True if it was carried out, or if its gains were stale and planning again may
+        Return True if it was carried out, or if its gains were stale and another chain may
         succeed.
         """
         state = self._state
-        gain, plan = max(self._plan(first, priced) for priced in (True, False))
+        gain, chain = max(self._chain(first, priced) for priced in (True, False))
         if gain <= self._least_gain:
             return False
-        moves, old = self._moves.take(plan), self._gains[plan]
-        self._gains[plan] = fresh = state.figure_gains(moves)
+        moves, old = self._moves.take(chain), self._gains[chain]
+        self._gains[chain] = fresh = state.figure_gains(moves)
         if state.merit_gains(fresh.sum(axis=0)) < gain / 2:
             return bool((fresh != old).any())
         before = state.merit
@@ -88,14 +88,14 @@ class _Pass:
         self._is_open &= ~np.isin(self._moves.at, moves.at)
         return True
 
-    def _plan(self, first: int, priced: bool) -> tuple[float, list[int]]:
-        """Return the likely gain and the moves of a plan that starts with the move `first`.
+    def _chain(self, first: int, priced: bool) -> tuple[float, list[int]]:
+        """Return the likely gain and the moves of a chain that starts with the move `first`.
 
         The gain is 0 if the constraints cannot be repaired. If `priced`, a repair is credited for
         what it frees in other rows, and additions go by their gain for the room that they take.
         """
         state, moves = self._state, self._moves
-        plan, planned = [first], self._gains[first].copy()
+        chain, planned = [first], self._gains[first].copy()
         excess = -state.slack
         excess[moves.rows[first]] += moves.usage[first]
         is_free = self._is_open & (moves.at != moves.at[first])
@@ -108,7 +108,7 @@ class _Pass:
                 sizes = state.sizes(mended, rows)
                 options, sizes = options[sizes > 0], sizes[sizes > 0]
                 if not options.size:
-                    return 0, plan
+                    return 0, chain
                 gains = state.merit_gains(self._gains[options], planned)
                 if priced:
                     rows = moves.rows[options]
@@ -120,12 +120,12 @@ class _Pass:
                 options = options[(excess[moves.rows[options]] + moves.usage[options] <= 0).all(1)]
                 gains = state.merit_gains(self._gains[options], planned)
                 if not (gains > 0).any():
-                    return float(state.merit_gains(planned)), plan
+                    return float(state.merit_gains(planned)), chain
                 sizes = np.ones(1)
                 if priced:
                     sizes = state.sizes(moves.usage[options], moves.rows[options]) + 1e-12
             best = int(options[np.argmax(gains / sizes)])
-            plan.append(best)
+            chain.append(best)
             planned += self._gains[best]
             excess[moves.rows[best]] += moves.usage[best]
             is_free &= moves.at != moves.at[best]

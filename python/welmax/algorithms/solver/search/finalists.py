@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....base.run import Stream
-from ....sampling.placements import Placement, items_by_node
+from ....campaign.placements import Placement
 from ...bounds import NEGLIGIBLE_SHARE
 from ...problem import Problem
 from .exchanges import row_prices
@@ -73,7 +73,7 @@ class Pools:
     def work(self) -> float:
         if self._last is self.first:
             return self.first.visits
-        race_work = self._stage.plan.tuning.side_share * self._stage.forward_work
+        race_work = self._stage.pilot.tuning.side_share * self._stage.forward_work
         return self.first.visits + race_work + self._last.visits
 
     @property
@@ -112,14 +112,14 @@ class Pools:
         self, problem: Problem, proposal: Placement, incumbent: Placement
     ) -> SearchSamples:
         """Draw the last word's worlds, for two plans' seeds and the candidates that win a race."""
-        stage, tuning = self._stage, self._stage.plan.tuning
+        stage, tuning = self._stage, self._stage.pilot.tuning
         nodes, stream = stage.candidates.for_search, Stream.FORWARD_SEARCH.nth(2 * self._number)
         if len(nodes) > last_word_size(self._state.seeds, tuning):
             entrants, charges = np.array(sorted(nodes)), self.charges(proposal)
             prices = race(problem, proposal, entrants, stage.race_worlds, charges, stream)
             spare = tuning.spare // len(problem.open_budgets)
             nodes = prices.best_nodes(problem, tuning, 1, spare).union(
-                *map(items_by_node, (proposal, incumbent, *stage.candidates.teams))
+                *(own.by_node for own in (proposal, incumbent, *stage.candidates.teams))
             )
         stream = Stream.FORWARD_SEARCH.nth(2 * self._number + 1)
         return ForwardWorlds(problem, nodes, stage.worlds, stage.roots, stream)
@@ -133,7 +133,7 @@ class Pools:
         indifference: float,
         is_final: bool,
     ) -> Found:
-        stage, tuning = self._stage, self._stage.plan.tuning
+        stage, tuning = self._stage, self._stage.pilot.tuning
         work_before, state = samples.work, SearchState(problem, samples, tuning, indifference)
         self._last, self._state, merit_of_fixed = samples, state, state.merit
         starts = [scored(state, samples.items_of(start)) for start in start_placements]
@@ -149,7 +149,7 @@ class Pools:
             return max(state.merit - merit_of_fixed, NEGLIGIBLE_SHARE * abs(merit_of_fixed))
 
         teams = [team for team in stage.candidates.teams if problem.allows(team)]
-        try_teams(state, teams, samples.work + tuning.cheap_work * stage.plan.unnoticed_work)
+        try_teams(state, teams, samples.work + tuning.cheap_work * stage.pilot.unnoticed_work)
         # While the answer still changes much from round to round, exchanges would only fit noise.
         is_forward = isinstance(samples, ForwardWorlds)
         if is_final or is_forward or state.merit - held.merit <= tuning.roughest * gain():
@@ -187,7 +187,7 @@ class Pools:
         If the last word has not seen some of its seeds, its own answer stands in for it.
         """
         state = self._state
-        if np.isin(list(items_by_node(placement)), self._last.nodes).all():
+        if np.isin(list(placement.by_node), self._last.nodes).all():
             state.reset(self._last.items_of(placement))
         moves = state.removals()
         per_unit = row_prices(moves, state.merits_of(moves), len(state.slack))

@@ -15,11 +15,13 @@ import numpy as np
 from .... import _core
 from ....base.checks import counted
 from ....base.run import Stream
+from ....campaign.floors import Floor
+from ....campaign.option import Demand
+from ....campaign.placements import Placement
 from ....catalog import compiled
 from ....errors import InputError
 from ....results import Estimate
-from ....sampling.figures import Figure, Floor
-from ....sampling.placements import Placement, combined, items_by_node
+from ....sampling.figures import Figure
 from ....sampling.scoring import Scorer
 from ....sampling.stopping import floors_settled, paired_difference
 from ...problem import Problem
@@ -108,7 +110,7 @@ class Floors:
         has_failed = np.zeros(len(self._least), bool)
         search = None
         while (missing := self._missing(checks[-1])).any():
-            if len(checks) == stages[0].plan.tuning.floor_checks or not self._problem.open_budgets:
+            if len(checks) == stages[0].pilot.tuning.floor_checks or not self._problem.open_budgets:
                 raise self._unmet(checks)
             # A floor that fails for the first time needs new samples, which count its figure.
             if search is None or (missing[~has_failed] > 0).any():
@@ -125,7 +127,7 @@ class Floors:
         stream, found = Stream.FLOORS.nth(self._checks), []
         self._checks += 1
         for problem in self._problems:
-            whole = [combined(problem.fixed, placement)]
+            whole = [problem.fixed + placement]
             scorer = Scorer(problem.source, problem.catalog, whole, stream)
             figures = scorer.until(floors_settled(problem.floors))[0].figures
             found += [figures.under(floor) for floor in self._floors]
@@ -169,7 +171,7 @@ class Floors:
         others = np.any([self._missing(check) for check in checks], axis=0) & ~fails
         # Floors that pull against each other fail in turn, and lowering either may help.
         instead = f", and others that were tried miss {counted(int(others.sum()), 'other floor')}"
-        options = [name for name in self._problem.special_options if name.startswith("min_")]
+        options = self._problem.options_with(Demand.FLOORS)
         rules = " and ".join(self._problem.rules)
         return FloorsUnmetError(
             f"{' and '.join(options)} cannot be met{f' under {rules}' if rules else ''}: the best "
@@ -186,19 +188,21 @@ class _FloorSearch:
         self, stages: list[Stage], join: Join, floors: list[list[Floor]], start: Placement
     ) -> None:
         """Draw samples on which the `floors`, a list for each scenario, can be measured."""
-        problem, nodes, widened, shares = stages[0].problem, set(items_by_node(start)), [], []
-        tuning = stages[0].plan.tuning
+        problem, nodes, widened, shares = stages[0].problem, set(start.by_node), [], []
+        tuning = stages[0].pilot.tuning
         for stage, its_floors in zip(stages, floors, strict=True):
             # A small floor is met by few roots, so it may need more than the search had.
             shares.append(_shares_of_roots(stage.problem, its_floors))
-            affordable = stage.plan.search_allowance / stage.plan.cost_per_root / tuning.most_growth
+            affordable = (
+                stage.pilot.search_allowance / stage.pilot.cost_per_root / tuning.most_growth
+            )
             needed = tuning.least_hits / shares[-1].min(initial=np.inf)
             if not stage.sketch_share and stage.worlds > 1:
                 needed = max(needed, stage.roots * tuning.least_hits / stage.worlds)
             roots = max(stage.roots, min(needed, affordable))
             groups = [floor.number for floor in its_floors if floor.is_welfare]
             nodes |= stage.candidates.for_search | for_groups(
-                stage.problem, stage.plan, groups, roots
+                stage.problem, stage.pilot, groups, roots
             )
             widened.append(stage.resized(roots))
         pools = [
@@ -224,7 +228,7 @@ class _FloorSearch:
         )
         self._targets = self._least * (1 - 2 / np.sqrt(np.maximum(16, hits)))
         self._is_first = True
-        self._allowance = stages[0].plan.search_allowance
+        self._allowance = stages[0].pilot.search_allowance
         self._rng = np.random.default_rng(problem.run.seed)
 
     @property
@@ -273,6 +277,6 @@ def _shares_of_roots(problem: Problem, floors: list[Floor]) -> np.ndarray:
 
 def _cost(problem: Problem, free: Placement, kept: Placement) -> Estimate:
     """Estimate the objective that is lost by choosing `kept` in place of `free`."""
-    both = [combined(problem.fixed, placement) for placement in (free, kept)]
+    both = [problem.fixed + placement for placement in (free, kept)]
     scorer = Scorer(problem.source, problem.catalog, both, Stream.FLOOR_COST)
     return scorer.until(paired_difference())[0].figures.lead(0, 1).estimate

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .... import _core
+from ....campaign.floors import Floor
+from ....campaign.placements import Placement
 from ....catalog import Catalog
-from ....sampling.figures import Floor
-from ....sampling.placements import Placement, engine_seeds, items_by_node
 from ....sampling.shards import ShardContext, total
 from ...problem import Problem
 from .samples import SearchSamples
@@ -30,7 +30,7 @@ def _space(
 ) -> _core.ForwardSpace:
     return _core.ForwardSpace(
         candidates=nodes.tolist(),
-        fixed=engine_seeds(fixed),
+        fixed=fixed.for_engine(),
         items=problem.in_play,
         counted=counted,
         counted_groups=groups,
@@ -141,7 +141,7 @@ def try_offers(
 
     The variances come from the means of some batches of worlds. They are 0 if there is only one.
     """
-    candidates = np.union1d(nodes, np.array(list(items_by_node(placed)), np.int64))
+    candidates = np.union1d(nodes, np.array(list(placed.by_node), np.int64))
     space, batches = _space(problem, candidates, placed, 0, []), min(most_batches, len(worlds))
     answers = problem.source.backend.create(ForwardShard, problem.catalog, space).query(
         ForwardShard.gains_over, stream, worlds, np.searchsorted(candidates, nodes), offers, batches

@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ....base.run import Stream
+from ....campaign.placements import Placement, without_repeats
 from ....sampling.figures import Z_95, Figure, Figures
-from ....sampling.placements import Placement, combined, identity, size_of, without_repeats
 from ....sampling.scoring import RunningScores, Scorer
 from ....sampling.stopping import StoppingRule, decision, leader
 from ...bounds import NEGLIGIBLE_SHARE
@@ -46,7 +46,7 @@ class Incumbent:
         self._problem, self._tuning = problem, tuning
         # The words for the simple rule that gave it, or None once the search has replaced that.
         self.rule: str | None
-        self.rule, self.placement = next(iter(plans.items()), ("no new seeds", {}))
+        self.rule, self.placement = next(iter(plans.items()), ("no new seeds", Placement()))
         # What the certificate is about: the welfare, or under another objective the gain.
         self.value = 0.0
         # The size of everything that the objective counts, fixed seeds included. Under welfare it
@@ -57,7 +57,7 @@ class Incumbent:
         self.progress = 0.0
         self._tests = 0
         # The allocations that the last test could not rule out.
-        self._contenders: set[object] = set()
+        self._contenders: set[Placement] = set()
 
     @property
     def is_tested(self) -> bool:
@@ -81,17 +81,15 @@ class Incumbent:
         """
         problem = self._problem
         if problem.fixed or problem.counts_gain:
-            plans = {**plans, "no new seeds": {}}
+            plans = {**plans, "no new seeds": Placement()}
         if self.challenge(list(plans.values()), Terms(indifference)):
-            own = identity(self.placement)
-            self.rule = next(rule for rule, plan in plans.items() if identity(plan) == own)
-        return {rule: plan for rule, plan in plans.items() if identity(plan) in self._contenders}
+            self.rule = next(rule for rule, plan in plans.items() if plan == self.placement)
+        return {rule: plan for rule, plan in plans.items() if plan in self._contenders}
 
     def challenge(self, challengers: Sequence[Placement], terms: Terms) -> bool:
         """Test the challengers against the incumbent, and return whether one has replaced it."""
         problem, placements = self._problem, without_repeats((*challengers, self.placement))
-        keys = [identity(own) for own in placements]
-        held = keys.index(identity(self.placement))
+        held = placements.index(self.placement)
         laggards: list[Placement] = []
 
         def value_of(figures: Figures, column: int) -> Figure:
@@ -119,7 +117,7 @@ class Incumbent:
         problem.run.alarm.check()
         rule = self._rule(len(placements), terms, value_of)
         with problem.run.phase("comparing"):
-            whole = [combined(problem.fixed, own) for own in placements] + problem.baselines
+            whole = [problem.fixed + own for own in placements] + problem.baselines
             scorer = Scorer(problem.source, problem.catalog, whole, Stream.COMPARE.nth(self._tests))
             running, _ = scorer.until(rule, breaks_off=has_laggards)
         if laggards:
@@ -131,9 +129,9 @@ class Incumbent:
         if terms.has_seen_all or running.method != "reverse":
             leads = [figures.lead(best, other) for other in range(len(placements))]
             tied = [other for other, lead in enumerate(leads) if lead.mean == lead.seen == 0]
-            best = min(tied, key=lambda other: (size_of(placements[other]), other != best))
+            best = min(tied, key=lambda other: (placements[other].size, other != best))
         self._contenders = {
-            key for column, key in enumerate(keys) if not _is_ruled_out(figures, best, column)
+            key for column, key in enumerate(placements) if not _is_ruled_out(figures, best, column)
         }
         self.scale = max(map(figures.scale, [best, *range(len(placements), len(whole))]))
         leads = [figures.lead(column, held) for column in range(len(placements))]

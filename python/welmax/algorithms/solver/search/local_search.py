@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....sampling.placements import Placement
+from ....campaign.placements import Placement
 from ...lazy_queue import LazyQueue
 from .exchanges import exchange
 from .moves import Moves, SearchState

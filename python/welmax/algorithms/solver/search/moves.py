@@ -59,17 +59,13 @@ class SearchState:
         self.penalty: Penalty | None = None
         self._constraints, self.sizes = problem.constraints, problem.constraints.sizes
         self.capacities, self.common = self._constraints.capacities, self._constraints.common
-        self._one_per_user = problem.one_per_user
+        self._takes_one_item = not problem.fit_one_user(problem.in_play)
         # The capacity that is left in each row.
         self.slack = self.capacities.copy()
         nodes = samples.nodes
         self._rows = problem.constraints.rows(nodes)
         self._barred = problem.barred_items(nodes)
-        self._offers = [
-            offer
-            for offer in offers_of(problem)
-            if offer.bit_count() == 1 or not self._one_per_user
-        ]
+        self._offers = [offer for offer in offers_of(problem) if problem.fit_one_user(offer)]
         at = np.repeat(np.arange(len(nodes)), len(self._offers))
         added = np.tile(np.array(self._offers, np.uint64), len(nodes))
         # Every offer at every candidate, in the candidates' order.
@@ -129,9 +125,9 @@ class SearchState:
     def applies(self, moves: Moves) -> np.ndarray:
         """Return whether each move's candidate has the items to remove, and lacks those to add.
 
-        Under `one_per_user`, it must have nothing but the items to remove.
+        If a user may get one item only, it must have nothing but the items to remove.
         """
-        if self._one_per_user:
+        if self._takes_one_item:
             return np.asarray(self.items[moves.at] == moves.removed)
         return np.asarray(self.items[moves.at] & (moves.added | moves.removed) == moves.removed)
 

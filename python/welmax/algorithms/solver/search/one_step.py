@@ -50,6 +50,7 @@ class OneStep:
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._network = problem, problem.source.network
+        self._weights = problem.diffusion.node_weights.at
         self._drawn = _drawn_arcs(problem)
         self.nodes = self._drawn.nodes if self._drawn else np.arange(problem.graph.num_nodes)
         self._worths: dict[int, np.ndarray] = {}
@@ -81,13 +82,9 @@ class OneStep:
         """The users whom each node reaches within one step, by their weights."""
         return np.asarray(self._weights(self.nodes) + self._one_step_on(self._weights))
 
-    def _weights(self, nodes: np.ndarray) -> np.ndarray:
-        weights = self._problem.source.diffusion.node_weights
-        return np.ones(len(nodes)) if weights is None else weights[nodes]
-
     def _one_step_on(self, values_at: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """Return each node's sum over its out-arcs of the probability times the target's value."""
-        if self._problem.source.diffusion.deadline == 0:
+        if self._problem.diffusion.deadline.last_round == 0:
             return np.zeros(len(self.nodes))
         if drawn := self._drawn:
             values = drawn.probabilities * values_at(drawn.targets)
@@ -119,13 +116,13 @@ def _drawn_arcs(problem: Problem) -> _DrawnArcs | None:
 
 def worth_of(problem: Problem, offer: int, nodes: np.ndarray) -> Worth:
     """Return the offer's worth to these users, by their own utilities but not their weights."""
-    catalog, diffusion = compiled(problem.catalog), problem.source.diffusion
+    catalog, diffusion = compiled(problem.catalog), problem.diffusion
     by_kind = np.array([table.get(offer, -1e300) for table in catalog.utilities_by_holding])
     kinds = diffusion.holdings.kinds[nodes] if diffusion.holdings else np.zeros(len(nodes), int)
     utilities, noise = by_kind[kinds], np.zeros(_QUANTILES)
     rng = np.random.default_rng(0)
     for item in members(offer):
-        if diffusion.preferences and item in catalog.preferences:
+        if item in catalog.preferences:
             cells, levels = diffusion.preferences.column_of(item)
             utilities = utilities + (np.array(levels)[cells[nodes]] if levels else cells[nodes])
         for part in catalog.additions_to(item)[:2]:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....sampling.placements import Placement, combined
+from ....campaign.placements import Placement
 from ...problem import Problem
 from ..tuning import Tuning
 from .forward import try_offers
@@ -69,7 +69,7 @@ def race(
 
     An offer that a node may take only in part is priced all the same, for a team to make.
     """
-    kinds, placed = np.array(offers_of(problem), np.uint64), combined(problem.fixed, placement)
+    kinds, placed = np.array(offers_of(problem), np.uint64), problem.fixed + placement
     nodes, offers = np.repeat(entrants, len(kinds)), np.tile(kinds, len(entrants))
     is_open = offers & ~problem.barred_items(nodes) != 0
     nodes, offers = nodes[is_open], offers[is_open]

@@ -18,8 +18,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ....base.run import Stream
-from ....catalog.relations import items_in, members
-from ....sampling.placements import Placement, combined, items_by_node
+from ....campaign.placements import Placement
+from ....catalog.relations import items_in
 from ...problem import Problem
 from .offers import offers_of
 from .prices import Charges, Prices, race
@@ -57,7 +57,7 @@ def price_everyone(
 
     Each round `number` has samples of its own.
     """
-    problem, tuning, stream = stage.problem, stage.plan.tuning, Stream.PRICES.nth(number)
+    problem, tuning, stream = stage.problem, stage.pilot.tuning, Stream.PRICES.nth(number)
     eligible = problem.eligibility.of_any(problem.open_budgets)
     has_teams = any(offer.bit_count() > 1 for offer in offers_of(problem))
     everyone = problem.graph.num_nodes if eligible is None else len(eligible)
@@ -91,7 +91,7 @@ def price_everyone(
             for team in teams_for(stage, prices.take(~is_allowed & (prices.means > 0)), charges):
                 teams.append(team)
                 named.update(team.reserves)
-                if prices is tables[0] and not seen.issuperset(items_by_node(team.seeds)):
+                if prices is tables[0] and not seen.issuperset(team.seeds.by_node):
                     promise = max(promise, team.net)
     teams.sort(key=lambda team: -team.net)
     return Priced(named, [team.seeds for team in teams], promise, is_exact)
@@ -110,7 +110,7 @@ def _forward_prices(
         return []
     eligible = problem.eligibility.of_any(problem.open_budgets)
     everyone = np.arange(problem.graph.num_nodes) if eligible is None else eligible
-    least, tuning = sources.least_worlds, stage.plan.tuning
+    least, tuning = sources.least_worlds, stage.pilot.tuning
     is_forced = tuning.source == "forward"
     if least * len(everyone) * len(offers_of(problem)) > work and not is_forced:
         return []
@@ -129,28 +129,31 @@ def _forward_prices(
 def _parts_of(incumbent: Placement, seed: int) -> Iterator[Placement]:
     """Yield the incumbent, and then what is left without each of some random parts of it."""
     yield incumbent
-    nodes = np.random.default_rng(seed).permutation(list(items_by_node(incumbent)))
+    nodes = np.random.default_rng(seed).permutation(list(incumbent.by_node))
     for part in np.array_split(nodes, min(_PARTS, len(nodes))) if len(nodes) else ():
         left_out = set(part.tolist())
-        yield {
-            item: [own for own in seeds if own not in left_out] for item, seeds in incumbent.items()
-        }
+        yield Placement(
+            {
+                item: [own for own in seeds if own not in left_out]
+                for item, seeds in incumbent.items()
+            }
+        )
 
 
 def _reverse_prices(
     stage: Stage, incumbent: Placement, roots: float, work: float, stream: int
 ) -> Prices:
     """Return the prices of each offer's best nodes, from walks that end at the placed seeds."""
-    problem, tuning, offers = stage.problem, stage.plan.tuning, offers_of(stage.problem)
-    placed, parts = combined(problem.fixed, incumbent), []
+    problem, tuning, offers = stage.problem, stage.pilot.tuning, offers_of(stage.problem)
+    placed, parts = problem.fixed + incumbent, []
     scale_for = functools.cache(functools.partial(gain_scale, problem))
     for offer in offers:
         room, spec = room_for(problem, offer, tuning), gain_sets(problem, offer, placed, WHOLE_WALK)
         walks = max(tuning.first_roots, roots / max(1, len(offers) / 2))
-        pool = within_work(spec, stream, walks, max(work, stage.plan.unnoticed_work) / len(offers))
+        pool = within_work(spec, stream, walks, max(work, stage.pilot.unnoticed_work) / len(offers))
         order = pool.select(room.depth(tuning.search_width))
         nodes, gains = np.array(order.seeds), np.diff(order.gains)
-        if problem.passes_over_nodes or (problem.one_per_user and len(members(offer)) > 1):
+        if problem.passes_over_nodes or not problem.fit_one_user(offer):
             # Greedy knows neither costs nor quotas nor teams, so every node's own gain is needed.
             gains = pool.node_gains()
             gains = gains[nodes := np.flatnonzero(gains)]

@@ -16,9 +16,9 @@ import numpy as np
 
 from .... import _core
 from ....base.run import Stream
+from ....campaign.placements import Placement
 from ....catalog import Catalog
 from ....catalog.relations import members
-from ....sampling.placements import Placement, engine_seeds
 from ....sampling.rr_sets import RRPool, RRSetSpec
 from ....sampling.rr_shards import RuleOnShard
 from ....sampling.scoring import START_COST
@@ -26,7 +26,7 @@ from ....sampling.shards import ShardContext
 from ....sampling.world_pool import WorldPool
 from ...problem import Problem
 from ...shared_worlds import best_nodes
-from ..plan import Plan
+from ..pilot import Pilot
 from ..tuning import Tuning
 
 # A walk that is meant to be whole still ends at this many nodes, which keeps a huge graph's giant
@@ -134,18 +134,18 @@ def room_for(problem: Problem, offer: int, tuning: Tuning) -> Room:
     return Room(problem, [min(members(offer), key=problem.budgets.__getitem__)], tuning)
 
 
-def by_reach(room: Room, plan: Plan, roots: float, stream: int, known: list[int]) -> Ranking:
+def by_reach(room: Room, pilot: Pilot, roots: float, stream: int, known: list[int]) -> Ranking:
     """Rank nodes by the users whom they reach and the fixed seeds do not.
 
     On shared worlds, the `known` nodes are considered whatever their scores.
     """
     spec = _plain_sets(room)
-    if plan.ranks_on_worlds:
+    if pilot.ranks_on_worlds:
         return _on_worlds(room, spec, roots, stream, known)
-    return _on_walks(room, spec.cut_short(plan.ranking_cut), roots, stream)
+    return _on_walks(room, spec.cut_short(pilot.ranking_cut), roots, stream)
 
 
-def far_reaching(room: Room, plan: Plan) -> list[int]:
+def far_reaching(room: Room, pilot: Pilot) -> list[int]:
     """Return greedy's nodes on a few whole walks, if there are parts too large for `by_reach`.
 
     That looks only so far from each user, and so misses a node that reaches much through others.
@@ -153,7 +153,7 @@ def far_reaching(room: Room, plan: Plan) -> list[int]:
     if not room.problem.source.giant_size:
         return []
     spec = _plain_sets(room).cut_short(WHOLE_WALK)
-    pool = within_work(spec, Stream.CANDIDATES, math.inf, plan.unnoticed_work)
+    pool = within_work(spec, Stream.CANDIDATES, math.inf, pilot.unnoticed_work)
     order = pool.select(room.depth(1))
     return order.seeds[: order.gains.index(order.gains[-1])]
 
@@ -164,11 +164,16 @@ def _plain_sets(room: Room) -> RRSetSpec:
 
 
 def by_worth(
-    problem: Problem, plan: Plan, offer: int, walks: float, stream: int, group: int = _core.NO_GROUP
+    problem: Problem,
+    pilot: Pilot,
+    offer: int,
+    walks: float,
+    stream: int,
+    group: int = _core.NO_GROUP,
 ) -> Ranking:
     """Rank nodes by what the offer there would add to the fixed seeds, for all or one group."""
-    spec = gain_sets(problem, offer, problem.fixed, plan.ranking_cut, group)
-    return _on_walks(room_for(problem, offer, plan.tuning), spec, walks, stream)
+    spec = gain_sets(problem, offer, problem.fixed, pilot.ranking_cut, group)
+    return _on_walks(room_for(problem, offer, pilot.tuning), spec, walks, stream)
 
 
 def gain_sets(
@@ -182,7 +187,9 @@ def gain_sets(
 
 def gain_scale(problem: Problem, items: int) -> float:
     """Return the objective that a full weight stands for, in sets that involve just these items."""
-    return _gain_sets(problem.catalog, items, {}, 1, _core.NO_GROUP, problem.source.here).scale
+    return _gain_sets(
+        problem.catalog, items, Placement(), 1, _core.NO_GROUP, problem.source.here
+    ).scale
 
 
 def within_work(spec: RRSetSpec, stream: int, samples: float, work: float) -> RRPool:
@@ -199,7 +206,7 @@ def _gain_sets(
     catalog: Catalog, offer: int, placed: Placement, cut: int, group: int, shard: ShardContext
 ) -> _core.GainSets:
     return _core.GainSets(
-        shard.network, shard.engine_of(catalog), offer, engine_seeds(placed), cut, group
+        shard.network, shard.engine_of(catalog), offer, placed.for_engine(), cut, group
     )
 
 

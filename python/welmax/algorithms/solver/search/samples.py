@@ -13,8 +13,8 @@ from typing import Protocol
 
 import numpy as np
 
-from ....sampling.figures import Floor
-from ....sampling.placements import Placement, items_by_node
+from ....campaign.floors import Floor
+from ....campaign.placements import Placement
 from ...problem import Problem
 
 # Whatever the samples are, Python's own handling of a request for gains, and of each move in it,
@@ -123,7 +123,7 @@ class SearchSamples(ABC):
 
     def items_of(self, placement: Placement) -> np.ndarray:
         """Convert a placement, whose seeds must all be candidates, to each candidate's items."""
-        offered = items_by_node(placement)
+        offered = placement.by_node
         items = np.zeros(len(self.nodes), np.uint64)
         places = np.searchsorted(self.nodes, list(offered))
         items[places] = np.array(list(offered.values()), np.uint64)
@@ -131,10 +131,12 @@ class SearchSamples(ABC):
 
     def placement_of(self, items: np.ndarray) -> Placement:
         """Convert each candidate's items back to a placement."""
-        return {
-            item: self.nodes[items & np.uint64(1 << item) != 0].tolist()
-            for item in self._problem.open_budgets
-        }
+        return Placement(
+            {
+                item: self.nodes[items & np.uint64(1 << item) != 0].tolist()
+                for item in self._problem.open_budgets
+            }
+        )
 
     # A source implements these three, and adds what they cost to `visits`.
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....sampling.placements import Placement
+from ....campaign.placements import Placement
 from .samples import SearchSamples
 
 # A share of 1, in the search's units.

@@ -6,11 +6,11 @@ import math
 from collections.abc import Sequence
 
 from ....base.run import Stream
+from ....campaign.placements import Placement
 from ....errors import MemoryLimitError
-from ....sampling.placements import Placement, identity, items_by_node, size_of
 from ...bounds import regret_from_lead
 from ...problem import Problem
-from ..plan import Plan
+from ..pilot import Pilot
 from ..schedule import Search, Searched
 from . import simple
 from .candidates import Candidates, find_candidates, first_candidates, first_size
@@ -51,7 +51,7 @@ class Searcher:
         self.floors_error: FloorsUnmetError | None = None
         self._kept_for: Placement | None = None
         # These are made by `start`.
-        self._plan: Plan
+        self._pilot: Pilot
         self._sources: Sources
         self._contenders: simple.Plans
         self._first: Candidates | None = None
@@ -86,13 +86,13 @@ class Searcher:
         if problem.effort.time_limit:
             # The time may pass before there is a ranking by reach.
             self.incumbent.try_plans(self.simple_plans, tuning.roughest)
-        largest = max(self.simple_plans.values(), key=size_of, default={})
-        plan, self._first = first_candidates(problem, tuning, largest)
-        self._plan, self._sources = plan, Sources(problem, plan)
+        largest = max(self.simple_plans.values(), key=lambda own: own.size, default=Placement())
+        pilot, self._first = first_candidates(problem, tuning, largest)
+        self._pilot, self._sources = pilot, Sources(problem, pilot)
         self.simple_plans |= simple.by_reach(problem, self._first.by_reach)
         self._contenders = self.incumbent.try_plans(self.simple_plans, tuning.roughest)
-        size = first_size(problem, plan, size_of(largest))
-        return size, tuning.cheap_work * plan.unnoticed_work / plan.search_allowance
+        size = first_size(problem, pilot, largest.size)
+        return size, tuning.cheap_work * pilot.unnoticed_work / pilot.search_allowance
 
     def round(self, step: Search, support: Sequence[int] = ()) -> Searched:
         """Search, test, and price everyone. `support` has the nodes on which the dual rests."""
@@ -105,7 +105,7 @@ class Searcher:
             self.memory_error = error
             return Searched(step)
         self.memory_error, seconds = None, max(run.seconds - started, 1e-6)
-        self.visits_per_second = searched.work * self._plan.search_allowance / seconds
+        self.visits_per_second = searched.work * self._pilot.search_allowance / seconds
         return searched._replace(time=seconds / max(run.alarm.seconds_left, 1e-6))
 
     def _round(self, step: Search, support: Sequence[int]) -> Searched:
@@ -117,7 +117,7 @@ class Searcher:
         pools = Pools(stage, Stream.SKETCH.nth(number), number)
         found = pools.search(problem, candidates.starts, incumbent.placement, step.indifference)
         roots = pools.roots
-        work = pools.work + tuning.side_share * roots * self._plan.cost_per_root
+        work = pools.work + tuning.side_share * roots * self._pilot.cost_per_root
         searched = Searched(
             step, roots, lead=found.lead, blindness=found.blindness, error=found.error
         )
@@ -140,7 +140,7 @@ class Searcher:
             if problem.can_gain:
                 self._price(stage, charges, work, number)
         return searched._replace(
-            work=work / self._plan.search_allowance if problem.can_gain else math.inf,
+            work=work / self._pilot.search_allowance if problem.can_gain else math.inf,
             value=incumbent.value,
             has_improved=has_improved,
             progress=incumbent.progress,
@@ -172,10 +172,10 @@ class Searcher:
         elif self._first is not None:
             ranked, self._first = self._first, None
         else:
-            ranked = find_candidates(problem, self._plan, step.size, number, incumbent)
-        most = math.ceil(self._tuning.search_width * size_of(incumbent)) + self._tuning.spare
+            ranked = find_candidates(problem, self._pilot, step.size, number, incumbent)
+        most = math.ceil(self._tuning.search_width * incumbent.size) + self._tuning.spare
         named = {*self._priced.named, *[node for node in support if node not in self.seen][:most]}
-        return ranked.including({*named, *items_by_node(incumbent)}, starts, self._priced.teams)
+        return ranked.including({*named, *incumbent.by_node}, starts, self._priced.teams)
 
     def _indifference(self, searched: Searched) -> float:
         """Return how exact the round's test must be: as exact as the search has turned out."""
@@ -186,13 +186,9 @@ class Searcher:
     def keep_floors(self) -> bool:
         """Find an allocation near the incumbent that keeps any floors. Return whether it did."""
         best = self.incumbent.placement
-        if self._problem.floors and (
-            self._kept_for is None or identity(best) != identity(self._kept_for)
-        ):
+        if self._problem.floors and (self._kept_for is None or best != self._kept_for):
             assert self.stage is not None
-            stage = self.stage._replace(
-                candidates=self.stage.candidates.including(items_by_node(best))
-            )
+            stage = self.stage._replace(candidates=self.stage.candidates.including(best.by_node))
             try:
                 (self.kept,), self._kept_for = self._floors.kept([stage], best), best
             except FloorsUnmetError as error:

@@ -11,10 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ....campaign.placements import Placement
 from ....catalog import compiled
-from ....sampling.placements import Placement
+from ...handing_out import best_first, hand_out, hand_out_offers
 from ...problem import Problem
-from ...problem.handing_out import best_first, hand_out, hand_out_offers
 from ..tuning import Tuning
 from .offers import offers_of
 from .one_step import OneStep
@@ -51,7 +51,7 @@ class SimpleRules:
         """Return the plan that makes offers in the order of one step's worth for the money."""
         nodes, offers, ratios = [], [], []
         for offer in offers_of(problem):
-            if problem.one_per_user and offer.bit_count() > 1:
+            if not problem.fit_one_user(offer):
                 continue
             worths = self._scores.worths(offer)
             places = best_first(problem, worths)

@@ -13,12 +13,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from .... import _core
+from ....campaign.floors import Floor
 from ....catalog import Catalog
-from ....sampling.figures import Floor
-from ....sampling.placements import engine_seeds
 from ....sampling.shards import ShardContext, total
 from ...problem import Problem
-from ..plan import Plan
+from ..pilot import Pilot
 from .samples import SearchSamples
 
 
@@ -62,7 +61,7 @@ class Sketches(SearchSamples):
     def __init__(
         self,
         problem: Problem,
-        plan: Plan,
+        pilot: Pilot,
         nodes: Iterable[int],
         leaders: list[int],
         roots: float,
@@ -71,23 +70,23 @@ class Sketches(SearchSamples):
     ) -> None:
         """Draw the sketches. A walk may stop once it has met enough of the `leaders`."""
         super().__init__(problem, nodes, floors)
-        n, tuning = problem.graph.num_nodes, plan.tuning
-        self.name = "shared worlds" if plan.searches_on_worlds else "sketches"
-        roots_per_sample = n if plan.searches_on_worlds else 1
+        n, tuning = problem.graph.num_nodes, pilot.tuning
+        self.name = "shared worlds" if pilot.searches_on_worlds else "sketches"
+        roots_per_sample = n if pilot.searches_on_worlds else 1
         samples = math.ceil(roots / roots_per_sample)
         self.roots = samples * roots_per_sample
         self.sees_everyone = self.roots >= tuning.least_hits_per_seed * n
         space = _core.SearchSpace(
             candidates=self.nodes.tolist(),
-            fixed=engine_seeds(problem.fixed),
+            fixed=problem.fixed.for_engine(),
             items=problem.in_play,
             counted=self._counted_items,
             counted_groups=self._counted_groups,
             leaders=leaders,
             # Under floors a walk may not stop early: a seed that serves one may lie behind any
             # number of leaders.
-            enough_leaders=0 if floors else plan.enough_leaders,
-            visits_per_world=tuning.giant_visits if plan.searches_on_worlds else None,
+            enough_leaders=0 if floors else pilot.enough_leaders,
+            visits_per_world=tuning.giant_visits if pilot.searches_on_worlds else None,
             thinned_from=0 if problem.goes_by_depths else tuning.thinned_from,
         )
         self._shards = problem.source.backend.create(
@@ -98,7 +97,7 @@ class Sketches(SearchSamples):
         unit, utility_unit = units[0]
         of_floors = [utility_unit if own.is_welfare else 1 / _core.ONE_ADOPTER for own in floors]
         self._scales = np.array([unit, *of_floors]) * problem.source.total_weight / self.roots
-        self.visits = math.ceil(self.roots * plan.cost_per_root)
+        self.visits = math.ceil(self.roots * pilot.cost_per_root)
 
     @property
     def work_per_pass(self) -> int:

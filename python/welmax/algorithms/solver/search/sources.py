@@ -17,12 +17,12 @@ import numpy as np
 
 from .... import _core
 from ....base.run import Stream
+from ....campaign.floors import Floor
+from ....campaign.placements import Placement
 from ....catalog import compiled
-from ....sampling.figures import Floor
-from ....sampling.placements import Placement, combined, identity, size_of
 from ....sampling.scoring import TURNING_COST
 from ...problem import Problem
-from ..plan import Plan
+from ..pilot import Pilot
 from ..tuning import Tuning
 from .candidates import Candidates
 from .forward import ForwardWorlds, try_offers
@@ -38,7 +38,7 @@ class Stage(NamedTuple):
     """The inputs of one search: its candidates, and how many samples of which source it gets."""
 
     problem: Problem
-    plan: Plan
+    pilot: Pilot
     candidates: Candidates
     roots: float
     # The share of those roots that sketches get: 1, a small one if forward worlds lead, or 0 if
@@ -63,7 +63,7 @@ class Stage(NamedTuple):
         if not self.sketch_share:
             return ForwardWorlds(self.problem, nodes, self.worlds, self.roots, stream, floors)
         leaders = self.candidates.leaders
-        return Sketches(self.problem, self.plan, nodes, leaders, self.roots, stream, floors)
+        return Sketches(self.problem, self.pilot, nodes, leaders, self.roots, stream, floors)
 
 
 class _ForwardPilot(NamedTuple):
@@ -81,16 +81,16 @@ class _ForwardPilot(NamedTuple):
 class Sources:
     """What is known of the two sources for one problem."""
 
-    def __init__(self, problem: Problem, plan: Plan) -> None:
-        self._problem, self._plan, self._tuning = problem, plan, plan.tuning
+    def __init__(self, problem: Problem, pilot: Pilot) -> None:
+        self._problem, self._pilot, self._tuning = problem, pilot, pilot.tuning
         # The work of a search on sketches, for each root. It is a guess until one has been made.
-        self.sketch_work = 2 * plan.cost_per_root
-        self._pilot: _ForwardPilot | None = None
+        self.sketch_work = 2 * pilot.cost_per_root
+        self._forward: _ForwardPilot | None = None
         # The first search's roots, and whether a last word has ever won the test.
         self._first_roots = 0.0
         self._has_mended = False
         # Whether forward worlds may be drawn, and whether any have been asked for.
-        self._may_go_forward, self._has_gone_forward = plan.tuning.source is None, False
+        self._may_go_forward, self._has_gone_forward = pilot.tuning.source is None, False
 
     def give_up_forward(self) -> bool:
         """Keep to sketches, since memory has run out. Return whether that changes anything."""
@@ -104,7 +104,7 @@ class Sources:
         if isinstance(samples, Sketches):
             passes = self._tuning.passes * len(offers_of(self._problem))
             self.sketch_work = (
-                self._plan.cost_per_root + passes * samples.work_per_pass / samples.roots
+                self._pilot.cost_per_root + passes * samples.work_per_pass / samples.roots
             )
 
     @cached_property
@@ -126,7 +126,7 @@ class Sources:
     def are_sketches_inexact(self) -> bool:
         """Whether reverse samples may misjudge a seed, by cutting a walk or by ignoring paths."""
         giant = self._problem.source.giant_size
-        return self.paths_matter and bool(giant or self._plan.searches_on_worlds)
+        return self.paths_matter and bool(giant or self._pilot.searches_on_worlds)
 
     def forward_work(self, work: float, is_inexact: bool) -> float:
         """Return the visits that forward worlds may take in place of `work`, or 0 if none can pay.
@@ -134,7 +134,7 @@ class Sources:
         They need a copy of the graph, which must fit, and cost no more than that work.
         """
         problem, tuning = self._problem, self._tuning
-        work = max(work, self._plan.unnoticed_work * (tuning.cheap_work if is_inexact else 1))
+        work = max(work, self._pilot.unnoticed_work * (tuning.cheap_work if is_inexact else 1))
         pays = TURNING_COST * problem.graph.num_arcs <= work and problem.source.forward_fits
         if tuning.source != "forward" and not (pays and self._may_go_forward):
             return 0
@@ -144,16 +144,16 @@ class Sources:
     def stage(self, candidates: Candidates, incumbent: Placement, roots: float) -> Stage:
         """Return the stage for a search of this size."""
         problem, tuning = self._problem, self._tuning
-        stage = Stage(problem, self._plan, candidates, roots)
+        stage = Stage(problem, self._pilot, candidates, roots)
         self._first_roots = self._first_roots or roots
         work = self.forward_work(roots * self.sketch_work, self.are_sketches_inexact)
         if not (work and problem.open_budgets and candidates.for_search):
             return stage
-        pilot = self._pilot = self._pilot or self._measure(candidates, incumbent)
+        forward = self._forward = self._forward or self._measure(candidates, incumbent)
         size, least = len(candidates.for_search), self.least_worlds
-        per_candidate = pilot.drawing + tuning.passes * pilot.beside_incumbent
-        alone = work / size / (per_candidate + pilot.from_nothing * tuning.passes / 3)
-        needed = 1 if least == 1 else max(least, roots * pilot.worlds_per_root)
+        per_candidate = forward.drawing + tuning.passes * forward.beside_incumbent
+        alone = work / size / (per_candidate + forward.from_nothing * tuning.passes / 3)
+        needed = 1 if least == 1 else max(least, roots * forward.worlds_per_root)
         # A last word has fewer candidates and so more worlds. Where there is one to be had, forward
         # worlds work alone only if they are plenty.
         enough = needed / tuning.side_share if self.are_sketches_inexact and least > 1 else needed
@@ -166,17 +166,17 @@ class Sources:
             return stage._replace(sketch_share=0, worlds=worlds, forward_work=used)
         if not self.are_sketches_inexact:
             return stage
-        per_world = min(size, last_word_size(size_of(incumbent), tuning)) * per_candidate
+        per_world = min(size, last_word_size(incumbent.size, tuning)) * per_candidate
         if (1 - 2 * tuning.side_share) * work / per_world >= needed:
             stage = stage._replace(sketch_share=tuning.side_share)
             work *= 1 - tuning.side_share
         elif not self._has_mended:
             work = self.forward_work(tuning.side_share * roots * self.sketch_work, True)
-        if candidates.teams and self._plan.searches_on_worlds:
+        if candidates.teams and self._pilot.searches_on_worlds:
             # Shared worlds keep no paths, so only the last word can see what a team does.
             fewest = least * per_world / (1 - 2 * tuning.side_share)
-            work = max(work, min(fewest, tuning.overdraft * self._plan.search_allowance))
-        heat = tuning.side_share * work / size / (pilot.drawing + pilot.beside_incumbent) / 2
+            work = max(work, min(fewest, tuning.overdraft * self._pilot.search_allowance))
+        heat = tuning.side_share * work / size / (forward.drawing + forward.beside_incumbent) / 2
         if least == 1:
             return stage._replace(worlds=int(work >= per_world), forward_work=work, race_worlds=1)
         if (worlds := int((1 - tuning.side_share) * work / per_world)) < least:
@@ -188,21 +188,21 @@ class Sources:
         problem, kinds = self._problem, np.array(offers_of(self._problem), np.uint64)
         rng, worlds = np.random.default_rng(problem.run.seed), min(self.least_worlds, _COST_WORLDS)
         some, offers = rng.choice(nodes, _PILOT_MOVES), rng.choice(kinds, _PILOT_MOVES)
-        placed = combined(problem.fixed, placed)
+        placed = problem.fixed + placed
         tried = try_offers(problem, placed, some, offers, range(worlds), Stream.PILOT)
         return tried.drawing / len(set(some.tolist())), tried.replaying / _PILOT_MOVES * len(kinds)
 
     def _measure(self, candidates: Candidates, incumbent: Placement) -> _ForwardPilot:
         nodes = np.array(sorted(candidates.for_search))
-        costs = *self.costs_at(nodes, incumbent), self.costs_at(nodes, {})[1]
+        costs = *self.costs_at(nodes, incumbent), self.costs_at(nodes, Placement())[1]
         return _ForwardPilot(self._worlds_per_root(candidates, incumbent), *costs)
 
     def _worlds_per_root(self, candidates: Candidates, incumbent: Placement) -> float:
         """Compare the sources' variances on likely seeds, beside half of the incumbent's own."""
         problem, n = self._problem, self._problem.graph.num_nodes
-        half = combined(problem.fixed, {item: nodes[1::2] for item, nodes in incumbent.items()})
-        likely = {own for plan in (incumbent, *candidates.starts) for own in identity(plan)}
-        if not (moves := sorted(likely - identity(half))):
+        half = problem.fixed + Placement({item: nodes[1::2] for item, nodes in incumbent.items()})
+        likely = {own for plan in (incumbent, *candidates.starts) for own in plan.by_node.items()}
+        if not (moves := sorted(likely - half.by_node.items())):
             return 0
         rng = np.random.default_rng(problem.run.seed)
         nodes, offers = rng.permutation(np.array(moves, np.uint64))[:_PILOT_MOVES].T
@@ -212,7 +212,7 @@ class Sources:
         of_root = np.abs(tried.means).sum() * problem.source.total_weight * problem.value_per_hit
         ratio = float(tried.variances.sum() / of_root) / self._thinning() if of_root > 0 else 0
         # The roots of one shared world are together worth as much as that world is forward.
-        return max(ratio, self._plan.searches_on_worlds / n)
+        return max(ratio, self._pilot.searches_on_worlds / n)
 
     def _thinning(self) -> float:
         """Return the factor by which thinning out large sketches raises the variance of a gain.
@@ -221,9 +221,9 @@ class Sources:
         """
         if self._problem.goes_by_depths:
             return 1
-        sizes = 0.75 * 2.0 ** np.arange(len(self._plan.walk_sizes))
+        sizes = 0.75 * 2.0 ** np.arange(len(self._pilot.walk_sizes))
         weights = np.maximum(1, sizes / self._tuning.thinned_from)
-        return float(np.average(weights, weights=self._plan.walk_sizes * sizes))
+        return float(np.average(weights, weights=self._pilot.walk_sizes * sizes))
 
 
 def last_word_size(seeds: int, tuning: Tuning) -> int:

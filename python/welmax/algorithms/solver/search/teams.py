@@ -1,8 +1,8 @@
 """Turns a bundle that one user may not be given into a *team* of seeds who bring it together.
 
-Under `one_per_user`, or where items have different eligible users, a bundle's items must start
-apart. No single one of those seeds gains much, so the search would never make them one at a time.
-In a team, one user keeps an item, and gets the others from its strongest in-neighbours.
+Where a user may get one item only, or items have different eligible users, a bundle's items
+must start apart. No single one of those seeds gains much, so the search would never make them one
+at a time. In a team, one user keeps an item, and gets the others from its strongest in-neighbours.
 """
 
 from __future__ import annotations
@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....campaign.placements import Placement
 from ....catalog.relations import items_in, members
-from ....sampling.placements import Placement
 from ...problem import Problem
 from .prices import Charges, Prices
 from .sources import Stage
@@ -24,10 +24,7 @@ _MOST_USERS = 2**14
 
 def needs_team(problem: Problem, offers: np.ndarray, nodes: np.ndarray) -> np.ndarray:
     """Return whether each node may not be given all of its offer."""
-    is_bundle = offers & (offers - np.uint64(1)) != 0
-    return np.asarray(
-        (problem.barred_items(nodes) & offers != 0) | (is_bundle & problem.one_per_user)
-    )
+    return np.asarray((problem.barred_items(nodes) & offers != 0) | ~problem.fit_one_user(offers))
 
 
 class Team(NamedTuple):
@@ -71,12 +68,12 @@ def _teams(
     nets = gains - charges.at(problem, hosts.offers, hosts.nodes)
     is_free &= ~barred & np.uint64(items_in(others)) != 0
     # Several tellers together may do what the strongest alone cannot, so a loss does not rule out.
-    most, failures = problem.budgets[kept], stage.plan.tuning.failures
+    most, failures = problem.budgets[kept], stage.pilot.tuning.failures
     for place in np.argsort(-nets, kind="stable")[: most + failures].tolist():
         if gains[place] > 0:
             seeds = {kept: hosts.nodes, **tellers}
             yield Team(
-                {item: [int(nodes[place])] for item, nodes in seeds.items()},
+                Placement({item: [int(nodes[place])] for item, nodes in seeds.items()}),
                 float(nets[place]),
                 sources[is_free & (places == place)][:failures].tolist(),
             )

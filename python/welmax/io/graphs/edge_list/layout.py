@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from ....base import limits
 from ....errors import InputError
-from ....frames.samples import is_integer, is_number
+from ....frames.first_cells import is_integer, is_number
 from ....graph import column_names, columns
 from ....graph.builder import GraphBuilder
 from ...tables.head import Head, Row, is_missing

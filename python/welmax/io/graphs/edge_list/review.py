@@ -13,7 +13,7 @@ from contextlib import suppress
 from .... import _core
 from ....base.checks import counted
 from ....errors import InputError
-from ....frames.samples import is_date, is_integer, is_number
+from ....frames.first_cells import is_date, is_integer, is_number
 from ....graph.builder import GraphBuilder
 from ...tables.head import is_missing
 from ...tables.users import ROUNDED_ID

@@ -1,0 +1,102 @@
+"""The `Problem` that every algorithm is given, and the `Solution` that it returns."""
+
+from __future__ import annotations
+
+import math
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from .. import _core
+from ..base.run import Run
+from ..campaign.floors import Floor, MinAdopters, MinWelfare
+from ..campaign.keywords import CertifyOptions
+from ..campaign.placements import Placement
+from ..campaign.spending import Spend
+from ..campaign.whole import Campaign, Limits
+from ..errors import WelmaxError
+from ..results import Certificate, Estimate, Round
+from ..sampling.source import SampleSource
+from .accuracy import Accuracy, SolverEffort
+
+
+@dataclass(frozen=True)
+class Problem(Campaign):
+    """A campaign, with the source of its samples and the accuracy that is wanted."""
+
+    source: SampleSource
+    accuracy: Accuracy
+    effort: SolverEffort
+
+    @classmethod
+    def checked(cls, source: SampleSource, budgets: Any, options: CertifyOptions) -> Problem:
+        """Build it from a call's arguments, or raise an error that names the bad one."""
+        limits = Limits.checked(options, setting := source.setting)
+        room = limits.room(budgets, setting)
+        accuracy = Accuracy.checked(options, source.graph.num_nodes)
+        campaign = source.graph, source.catalog, source.diffusion, limits, room
+        problem = cls(*campaign, source, accuracy, SolverEffort.checked(options))
+        problem.refuse_conflicts()
+        return problem
+
+    def on(self, source: SampleSource) -> Problem:
+        """Return the same limits on another source's graph, catalog and diffusion."""
+        graph, catalog, diffusion = source.graph, source.catalog, source.diffusion
+        return replace(self, source=source, graph=graph, catalog=catalog, diffusion=diffusion)
+
+    def limited_to(self, budgets: Any, spend: Any) -> Problem:
+        """Return the same campaign with other budgets and another `spend`."""
+        setting = self.source.setting
+        limits = replace(
+            self.limits, spend=Spend() if spend is None else Spend.checked(spend, setting)
+        )
+        return replace(self, limits=limits, room=limits.room(budgets, setting))
+
+    def without_floors(self) -> Problem:
+        limits = replace(self.limits, min_adopters=MinAdopters(), min_welfare=MinWelfare())
+        return replace(self, limits=limits)
+
+    def within(self, seconds: float) -> Problem:
+        """Return the same problem with its time limit, if it has one, `seconds` from now."""
+        limit = self.effort.time_limit
+        if limit:
+            limit = self.run.seconds + max(0, seconds)
+        return replace(self, effort=replace(self.effort, time_limit=limit))
+
+    def alarm_at(self, share: float) -> AbstractContextManager[None]:
+        """Return a context whose work is cut short once this share of the time limit has passed."""
+        limit = self.effort.time_limit or math.inf
+        return self.run.alarm.set_for(share * limit - self.run.seconds)
+
+    @property
+    def seconds_left(self) -> float:
+        return (self.effort.time_limit or math.inf) - self.run.seconds
+
+    @property
+    def run(self) -> Run:
+        return self.source.run
+
+    @property
+    def goes_by_depths(self) -> bool:
+        """Whether what a user adopts may follow from how far away the seeds are."""
+        return self.source.may_take(_core.BY_DEPTHS, self.catalog)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """An algorithm's answer: the new seeds, and the ratio that its theorem proves here."""
+
+    placement: Placement
+    guarantee: float | None = None
+    notes: list[str] = field(default_factory=list)
+    certificate: Certificate | None = None
+    # The value that was given up to keep the floors.
+    floor_cost: Estimate | None = None
+    # The floors that it keeps with little to spare, whose figures need a more precise estimate.
+    near_floors: tuple[Floor, ...] = ()
+    # Why the default solver stopped, and what each of its rounds found.
+    status: str | None = None
+    history: list[Round] | None = None
+    # If a certificate was wanted but could not be had: the error to raise for a caller who needs
+    # one.
+    why_unproved: WelmaxError | None = None

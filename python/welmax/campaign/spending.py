@@ -1,0 +1,206 @@
+"""What seeds cost, and the money budgets that pay for them.
+
+A *money budget* is the most that the seeds of some items may cost together. `spend` gives either
+one for all items, or one for each item that it names.
+"""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..base import checks
+from ..base.run import Run
+from ..catalog import Catalog, compiled
+from ..catalog.relations import members
+from ..errors import InputTypeError, about
+from ..graph.arrays import IndexedGraph
+from ..io.tables import is_table
+from ..io.user_tables import COSTS
+from ..io.user_values import is_by_label, numbers_by_item, numbers_by_node
+from ..results.campaign import ByUser
+from . import kinds
+from .eligibility import Eligible
+from .option import Demand, Keyword, Option, Scope, Setting
+from .placements import Placement
+
+_ONE = np.array(1.0)
+# Costs that add up to at most this multiple of a money budget may exceed it only by rounding.
+_ROUNDING = 1 + 1e-9
+
+
+@dataclass(frozen=True)
+class Costs(Option):
+    """dict or Series or array or table, optional
+
+    The price of seeding each user, for all items or by item name. A user without a price cannot be
+    seeded. By default each seed costs 1.
+    """
+
+    name = "costs"
+    keyword = Keyword(
+        None, kinds.TABLE, "a label and the price of seeding it on each line", Scope.BOTH
+    )
+
+    # By item: each node's cost, which is infinite if it is not for sale. An array without
+    # dimensions holds one cost for all nodes.
+    by_item: dict[int, np.ndarray] = field(default_factory=dict)
+
+    @classmethod
+    def checked(cls, given: Any, setting: Setting) -> Costs:
+        return cls(_costs(setting.graph, setting.catalog, given, setting.run))
+
+    def stored(self, setting: Setting) -> dict[str, ByUser]:
+        labels, names = setting.graph.label_array, setting.catalog.names
+        return {
+            names[item]: ByUser(labels, own, None, np.inf) for item, own in self.by_item.items()
+        }
+
+
+@dataclass(frozen=True)
+class Spend(Option):
+    """float or dict, optional
+
+    The most to pay for new seeds: for all items together, or for each named item.
+    """
+
+    name = "spend"
+    keyword = Keyword(
+        None, kinds.AMOUNT, "the most to pay for all items together, or for one", Scope.BOTH
+    )
+    demand = Demand.LIMITS
+
+    given: float | dict[str, float] | None = None
+    # From a set of items, as a bit mask, to the most that their seeds may cost together.
+    money_budgets: dict[int, float] = field(default_factory=dict)
+
+    @classmethod
+    def checked(cls, given: Any, setting: Setting) -> Spend:
+        if not isinstance(given, Mapping):
+            amount = checks.real(given, "spend", 0)
+            return cls(amount, {(1 << len(setting.catalog.items)) - 1: amount})
+        with about("spend"):
+            amounts = {
+                name: checks.real(amount, f"the money budget of {name!r}", 0)
+                for name, amount in given.items()
+            }
+            position = compiled(setting.catalog).position
+            return cls(amounts, {1 << position(name): own for name, own in amounts.items()})
+
+
+class Spending(NamedTuple):
+    """The costs and the money budgets together. An item without costs has seeds that cost 1."""
+
+    costs: dict[int, np.ndarray]
+    money_budgets: dict[int, float]
+    spend: float | dict[str, float] | None
+
+    @property
+    def differs_by_node(self) -> bool:
+        """Whether some item with a money budget costs more at some nodes than at others."""
+        return any(self.of(item).ndim for items in self.money_budgets for item in members(items))
+
+    def of(self, item: int) -> np.ndarray:
+        """Return the item's costs: one for each node, or a single one for all."""
+        return self.costs.get(item, _ONE)
+
+    def at(self, item: int, nodes: Sequence[int] | np.ndarray) -> np.ndarray:
+        """Return the item's cost at each of these nodes."""
+        costs = self.of(item)
+        return costs[np.asarray(nodes, np.int64)] if costs.ndim else np.full(len(nodes), costs)
+
+    def money_budget_of(self, item: int) -> int:
+        """Return the key of the item's money budget, or 0 if it has none.
+
+        The key is the set of items that share that budget, as a bit mask.
+        """
+        return next((items for items in self.money_budgets if items >> item & 1), 0)
+
+    def amount_for(self, item: int) -> float:
+        """Return the amount of the item's money budget, which is infinite if it has none."""
+        return self.money_budgets.get(self.money_budget_of(item), math.inf)
+
+    def for_sale(self, item: int, eligible: Eligible) -> Eligible:
+        """Return the eligible nodes that have a cost which the item's money budget can pay."""
+        costs = self.of(item) if eligible is None else self.at(item, eligible)
+        can_pay = (costs <= self.amount_for(item)) & (costs < math.inf)
+        if can_pay.all():
+            return eligible
+        places = np.flatnonzero(can_pay).astype(np.uint32)
+        return places if eligible is None else eligible[places]
+
+    def most_seeds(self, item: int, eligible: Eligible, num_nodes: int) -> int:
+        """Return the most seeds that the item's money could buy, or by rounding one more."""
+        size, amount = (
+            num_nodes if eligible is None else len(eligible),
+            self.amount_for(item) * _ROUNDING,
+        )
+        if not (costs := self.of(item)).ndim:
+            return size if float(costs) * size <= amount else int(amount / float(costs))
+        cheapest_first = np.sort(costs if eligible is None else costs[eligible])
+        return int(np.searchsorted(np.cumsum(cheapest_first), amount, side="right"))
+
+    def spent(self, placement: Placement) -> dict[int, float]:
+        """Return what each item's seeds cost.
+
+        A total that exceeds its money budget only by rounding is lowered until it fits.
+        """
+        spent = {item: math.fsum(self.at(item, nodes)) for item, nodes in placement.items()}
+        for items, amount in self.money_budgets.items():
+            sharing = [item for item in spent if items >> item & 1]
+            while amount < (total := sum(spent[item] for item in sharing)) <= amount * _ROUNDING:
+                for item in sharing:
+                    scaled = spent[item] / total * amount
+                    spent[item] = min(scaled, math.nextafter(spent[item], 0))
+        return spent
+
+
+def _costs(graph: IndexedGraph, catalog: Catalog, given: Any, run: Run) -> dict[int, np.ndarray]:
+    """Return the checked costs by item, from a table, from costs by item, or from one for all."""
+
+    def of_one(value: Any, name: str) -> np.ndarray:
+        if isinstance(value, numbers.Number):
+            return np.array(checks.real(value, name, 0, 1e30))
+        return numbers_by_node(graph, value, COSTS._replace(option=name), run)
+
+    named: dict[str | None, np.ndarray]
+    if is_table(given):
+        named = dict(numbers_by_item(graph, catalog.names, given, COSTS, run))
+    elif _is_by_item(graph, catalog, given):
+        with about("costs"):
+            names = [checks.one_of(name, catalog.names, "item") for name in given]
+        named = {name: of_one(given[name], f"costs[{name!r}]") for name in names}
+    else:
+        named = {None: of_one(given, "costs")}
+    # Costs that are all equal become one number, so that they are treated exactly as a flat price
+    # is.
+    for key, costs in named.items():
+        if costs.min() == costs.max() < math.inf:
+            named[key] = np.array(costs.min())
+    return {
+        item: item_costs
+        for item, name in enumerate(catalog.names)
+        if (item_costs := named.get(name, named.get(None))) is not None
+    }
+
+
+def _is_by_item(graph: IndexedGraph, catalog: Catalog, given: Any) -> bool:
+    """Return whether the keys of `given` are item names, and not users' labels."""
+    if not isinstance(given, Mapping) or not given:
+        return False
+    if any(
+        is_by_label(value) or isinstance(value, Iterable) or is_table(value)
+        for value in given.values()
+    ):
+        if any(name in catalog.names for name in given) or not any(
+            isinstance(value, str) for value in given.values()
+        ):
+            return True
+        raise InputTypeError("costs must hold one number for a node")
+    # The values are single numbers. The keys are items unless they also name users.
+    return all(name in catalog.names and graph.labels.find_text(name) is None for name in given)
