@@ -1,7 +1,7 @@
 """select_seeds against PaC-IM (Wang, Ding, Gu and Sun, VLDB 2024), on an undirected graph.
 
-PaC-IM gets the fewest of 8, 16, 32, ... 256 worlds whose spread is within 0.2% of welmax's, or 256 if
-none is. Its time is the one that it reports for a warm run, which leaves out loading; welmax's is the
+For each number of worlds that PaC-IM gets, welmax gets the fastest epsilon whose mean spread is at
+least the peer's, or the one that comes nearest. Its time is the one that it reports for a warm run, which leaves out loading; welmax's is the
 whole call with its estimate of the spread, on a graph that has been used before.
 """
 
@@ -18,9 +18,12 @@ import numpy as np
 
 import welmax as wm
 from harness import graph_parser, print_row, race
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
-WORLDS = (8, 16, 32, 64, 128, 256)
-TOLERANCE = 0.002
+WORLDS = (8, 32, 128)
+EPSILONS = (0.6, 0.4, 0.3, 0.2, 0.14, 0.1, 0.07, 0.05, 0.03)
 
 
 class PacIM:
@@ -36,7 +39,7 @@ class PacIM:
         self._command = [str(Path(program).resolve()), str(folder / "graph_sym.bin")]
         self._environment = {**os.environ, "PARLAY_NUM_THREADS": str(threads)}
 
-    def select(self, k: int, probability: float, worlds: int) -> tuple[float, list[int | str]]:
+    def select(self, k: int, probability: float, worlds: int, _: int) -> tuple[float, list[int | str]]:
         flags = ["-k", str(k), "-R", str(worlds), "-UIC", str(probability), "-t", "1"]
         printed = subprocess.run(
             [*self._command, *flags],
@@ -68,39 +71,36 @@ def main() -> None:
     parser.add_argument("-k", type=int, default=50)
     arguments = parser.parse_args()
     k, threads, repeats = arguments.k, arguments.threads, arguments.repeats
-    print_row("p", "its worlds", "PaC-IM", "welmax", "ratio", "its spread", "ours")
+    print_row("p", "its worlds", "PaC-IM", "epsilon", "welmax", "ratio", "its spread", "ours")
     for p in arguments.probabilities:
         graph = wm.read_graph(arguments.graph, directed=False, probability=p)
 
-        def ours(seed: int, graph: wm.Graph = graph) -> wm.SeedSelection:
-            return wm.select_seeds(graph, k, seed=seed, threads=threads)
+        def ours(epsilon: float, seed: int, graph: wm.Graph = graph) -> wm.SeedSelection:
+            return wm.select_seeds(graph, k, epsilon=epsilon, seed=seed, threads=threads)
 
         with tempfile.TemporaryDirectory() as folder:
             peer = PacIM(arguments.pacim, Path(folder), graph, threads)
-            seed_sets = [peer.select(k, p, worlds)[1] for worlds in WORLDS]
-            scored = spreads(
-                graph, seed_sets + [ours(seed).seeds for seed in range(repeats)], arguments.worlds
-            )
-            spread = statistics.mean(scored[len(WORLDS) :])
-            near = [its >= (1 - TOLERANCE) * spread for its in scored[: len(WORLDS)]]
-            chosen = near.index(True) if any(near) else -1
-            contestants = {
-                "ours": ours,
-                "theirs": lambda _, p=p, peer=peer, worlds=WORLDS[chosen]: peer.select(
-                    k, p, worlds
-                ),
+            ours(EPSILONS[0], 0)
+            contestants: dict[str, Callable[[int], Any]] = {
+                **{f"{own}": partial(ours, own) for own in EPSILONS},
+                **{f"{own}": partial(peer.select, k, p, own) for own in WORLDS},
             }
             timed = race(contestants, repeats)
-        theirs = statistics.median(seconds for seconds, _ in timed["theirs"].results)
-        seconds = timed["ours"].seconds
-        times = f"{1e3 * theirs:,.1f} ms", f"{1e3 * seconds:,.1f} ms", f"{theirs / seconds:.1f}x"
-        print_row(
-            f"{p}",
-            f"{WORLDS[chosen]}",
-            *times,
-            f"{scored[: len(WORLDS)][chosen]:,.1f}",
-            f"{spread:,.1f}",
-        )
+        # The peer's worlds are the same in every run.
+        seed_sets = [timed[f"{own}"].results[0][1] for own in WORLDS]
+        seed_sets += [found.seeds for own in EPSILONS for found in timed[f"{own}"].results]
+        scored = spreads(graph, seed_sets, arguments.worlds)
+        means = np.reshape(scored[len(WORLDS) :], (len(EPSILONS), -1)).mean(axis=1)
+        for worlds, target in zip(WORLDS, scored, strict=False):
+            theirs = statistics.median(seconds for seconds, _ in timed[f"{worlds}"].results)
+            seconds, epsilon, spread = min(
+                (timed[f"{own}"].seconds, own, mean)
+                for own, mean in zip(EPSILONS, means, strict=True)
+                if mean >= min(target, means.max())
+            )
+            times = f"{1e3 * theirs:,.1f} ms", f"{epsilon}", f"{1e3 * seconds:,.1f} ms"
+            found = f"{target:,.1f}", f"{spread:,.1f}"
+            print_row(f"{p}", f"{worlds}", *times, f"{seconds / theirs:.2f}", *found)
 
 
 if __name__ == "__main__":

@@ -38,9 +38,8 @@ std::tuple<double, double, std::vector<node>, double, double, std::vector<node>>
 }  // namespace
 
 void bind_certificate(py::module_& module) {
-  bind_tuple<MoneyBudget, ItemSet, double>(module, "MoneyBudget", [](ItemSet items, double amount) {
-    return MoneyBudget{items, amount};
-  });
+  module.attr("MAX_TABLED_ITEMS") = max_tabled_items;
+  bind_tuple<MoneyBudget, ItemSet, double, count>(module, "MoneyBudget", [](ItemSet items, double amount, count dear_seeds) { return MoneyBudget{items, amount, dear_seeds}; });
   bind_request<BoundRequest>(module, "BoundRequest", [](Picklable<BoundRequest>& request) {
     request.take("budgets", request.budgets);
     request.take("fixed", request.fixed);
@@ -56,6 +55,7 @@ void bind_certificate(py::module_& module) {
     request.take("quotas", request.quotas);
     request.take("one_per_user", request.one_per_user);
     request.take("may_use_order", request.may_use_order);
+    request.take("draws_noise", request.draws_noise);
     request.take("money_budgets", request.purses);
     request.quota_of = borrowed(request.keywords["quota_of"].cast<Vector<Group>>());
     for (const auto& own : request.keywords["costs"].cast<std::vector<Vector<double>>>())

@@ -130,6 +130,7 @@ void bind_diffusion(py::module_& module) {
   module.attr("BY_DEPTHS") = shortcut::by_depths;
   module.attr("BY_REACH") = shortcut::by_reach;
   module.attr("BLOCKS_OF_WORLDS") = shortcut::blocks_of_worlds;
+  module.attr("KINDS_OF_USERS") = shortcut::kinds_of_users;
   module.attr("MERGED_SAMPLES") = shortcut::merged_samples;
 
   py::class_<Tally>(module, "Tally")

@@ -6,6 +6,7 @@ import numpy as np
 
 ALIKE_CHUNK: int
 FORWARD_CHUNK: int
+MAX_TABLED_ITEMS: int
 HAS_OPENMP: bool
 MAX_ITEMS: int
 MAX_NODES: int
@@ -290,6 +291,7 @@ class Shortcut:
 BY_DEPTHS: Shortcut
 BY_REACH: Shortcut
 BLOCKS_OF_WORLDS: Shortcut
+KINDS_OF_USERS: Shortcut
 MERGED_SAMPLES: Shortcut
 
 class Tally:
@@ -526,10 +528,11 @@ class BoundRequest:
     leaders: list[int]
     log_inv_delta: float
     cap: float
-    money_budgets: list[tuple[int, float]]
+    money_budgets: list[tuple[int, float, int]]
     costs: list[np.ndarray]
     one_per_user: bool
     may_use_order: bool
+    draws_noise: bool
     enough_leaders: int
     quotas: list[int]
     quota_of: np.ndarray

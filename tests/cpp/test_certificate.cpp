@@ -134,7 +134,7 @@ TEST(no_allocation_beats_the_bound_by_arrival_with_other_nodes_cut_walks_or_a_mo
     request.leaders = request.candidates;
     request.enough_leaders = below(draw(key, 2), 4);
     if (key % 4 == 0) {
-      request.purses = {{3, 3}};
+      request.purses = {{3, 3, key / 4 % 3}};
       request.costs = {
           {1}, {0, Array<const double>::copy_of(std::vector{3.0, 1.0, 2.0, 0.5, 1.0, 2.0, 0.0})}};
     }

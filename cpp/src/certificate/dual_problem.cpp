@@ -21,6 +21,7 @@ DualProblem::DualProblem(node num_nodes, const Catalog& whole, const BoundReques
       in_play(items_in_play(whole, request)),
       limits(num_nodes, request, in_play),
       may_use_order(request.may_use_order),
+      draws_noise(request.draws_noise),
       eligibility(request.eligibility),
       size_limit(request.size_limit),
       effort(std::max(1, request.effort)),

@@ -24,7 +24,9 @@ struct DualProblem {
     return eligibility.is_limited() ? packed(eligibility.items_for(v), in_play) & open : open;
   }
   /// Whether each sample has a noise world of its own, in place of the average over all.
-  bool samples_include_noise() const { return !shortcut::merged_samples.applies(catalog); }
+  bool samples_include_noise() const { 
+    return draws_noise || !shortcut::merged_samples.applies(catalog);
+  }
   /// Returns the number of items, rounded up to a multiple of four.
   std::size_t row_width() const { return 4 * ceil_div(catalog.size(), 4); }
 
@@ -36,6 +38,7 @@ struct DualProblem {
   ItemSet in_play = 0;
   Limits limits;
   bool may_use_order;
+  bool draws_noise;
   /// The items with a budget.
   ItemSet open = 0;
   /// The request's candidates, and all its seeds.
@@ -74,14 +77,6 @@ inline void add_quad(std::int64_t* sums, const WideQuad& added) {
 inline void add_to(DualSums& total, const DualSums& part) {
   if (part.size() != total.size()) throw InputError("the pools' answers differ in length");
   for (std::size_t index = 0; index < total.size(); ++index) total[index] += part[index];
-}
-
-/// Counts some samples that hold a candidate. Each candidate has two sums: the number of samples
-/// that hold it, and the total number of candidates in those.
-inline void add_appearance(std::int64_t* sums, count candidate, std::int64_t samples,
-                           std::size_t candidates_in_each) {
-  sums[2 * candidate] += samples;
-  sums[2 * candidate + 1] += samples * static_cast<std::int64_t>(candidates_in_each);
 }
 
 /// Calls add(part, sums) for every part, in parallel, and returns the `size` sums.

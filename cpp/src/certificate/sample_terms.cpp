@@ -2,8 +2,9 @@
 // problem, and passes each query on to them.
 #include "certificate/by_arrival/arrivals.hpp"
 #include "certificate/by_arrival/first_seed.hpp"
-#include "certificate/order_blind/blind_prices.hpp"
-#include "certificate/personal/personal_terms.hpp"
+#include "certificate/order_blind/tabled_menus.hpp"
+#include "certificate/order_blind/threshold_rule.hpp"
+#include "certificate/personal/personal_patterns.hpp"
 #include "queries.hpp"
 
 namespace welmax {
@@ -11,12 +12,19 @@ namespace {
 
 using Kind = DualQuery::Kind;
 
-/// The sample terms for users who are alike. The noise is integrated out, and samples with the same
-/// candidates are merged.
-class MergedTerms {
+/// Answers a query that moves or evaluates order-blind prices.
+template <class Prices>
+DualSums blind_answer(Prices& prices, const DualQuery& query, Units units, Context& context) {
+  if (query.kind == Kind::evaluate_blind) return prices.evaluate(units, context);
+  if (query.kind != Kind::step_blind) throw InputError("the query is of an unknown kind");
+  return prices.advance(query.shares, BlindStep::size_in(query), units, context);
+}
+
+/// The sample terms for users who are alike, with the noise integrated out.
+class AlikeTerms {
  public:
-  MergedTerms(const Network& network, const DualProblem& problem, const SampleRange& samples,
-              Context& context)
+  AlikeTerms(const Network& network, const DualProblem& problem, const SampleRange& samples,
+             Context& context)
       : network_(network), problem_(problem), samples_(samples) {
     if (problem.may_use_order && problem.catalog.size() == 2) {
       if (const Arrivals values(problem, context); values.order_matters()) {
@@ -31,13 +39,15 @@ class MergedTerms {
         return;
       }
     }
-    const PriceRule& rule =
-        blind_.emplace(problem, draw_patterns(false, context), samples.worlds.noise_key(0), context)
-            .rule();
-    scales_.highest = rule.highest();
-    scales_.rule = rule.name();
-    for (unsigned item = 0; item < problem.catalog.size(); ++item)
-      scales_.scales.push_back(rule.scale(item));
+    const SamplePatterns& patterns = draw_patterns(false, context);
+    const word key = samples.worlds.noise_key(0);
+    if (TabledMenus::suit(problem.catalog)) {
+      scales_ = menus_.emplace(problem, patterns, key, context).scales;
+      by_menus_.emplace(problem, patterns, MenuRule<TabledMenus>{*menus_});
+    } else {
+      by_thresholds_.emplace(problem, patterns, ThresholdRule(problem, patterns, key, context));
+      scales_ = by_thresholds_->rule().scales();
+    }
   }
 
   const DualScales& scales() const { return scales_; }
@@ -45,20 +55,26 @@ class MergedTerms {
   DualSums answer(const DualQuery& query, Context& context) {
     const Units units(scales_.highest);
     if (query.kind == Kind::appearances)
-      return patterns_->appearances(problem_.candidates.size(), context);
-    if (blind_ && query.kind == Kind::step_blind)
-      return blind_->advance(query.shares, BlindStep::size_in(query), units, context);
-    if (blind_ && query.kind == Kind::evaluate_blind) return blind_->evaluate(units, context);
-    if (by_arrival_ && query.kind == Kind::step_by_arrival)
-      return by_arrival_->advance(query.shares, ArrivalStep::temperature_in(query), units, context);
-    if (by_arrival_ && query.kind == Kind::evaluate_by_arrival)
-      return by_arrival_->evaluate(units, context);
-    throw InputError("the query is of an unknown kind");
+      return appearances_in(*patterns_, problem_.candidates.size(), context);
+    if (by_menus_) return blind_answer(*by_menus_, query, units, context);
+    if (by_thresholds_) return blind_answer(*by_thresholds_, query, units, context);
+    if (query.kind == Kind::evaluate_by_arrival) return by_arrival_->evaluate(units, context);
+    if (query.kind != Kind::step_by_arrival) throw InputError("the query is of an unknown kind");
+    return by_arrival_->advance(query.shares, ArrivalStep::temperature_in(query), units, context);
   }
 
-  void add_prices_to(NonCandidates& others, Context& context) {
-    if (blind_) return others.add(network_, *patterns_, samples_, {blind_->prices()}, context);
-    others.add(network_, *patterns_, samples_, by_arrival_->elsewhere(), context);
+  NonCandidates& charged_others(Context& context) {
+    NonCandidates& others = others_.emplace(network_.num_nodes(), problem_,
+                                            samples_.end - samples_.begin, Units(scales_.highest),
+                                            context);
+    PricesElsewhere blind;
+    for (std::size_t pattern = 0; !by_arrival_ && pattern < patterns_->size(); ++pattern) {
+      const float* own = by_menus_ ? by_menus_->of(pattern) : by_thresholds_.value().of(pattern);
+      blind.by_item.insert(blind.by_item.end(), own, own + problem_.catalog.size());
+    }
+    others.add(network_, *patterns_, samples_, by_arrival_ ? by_arrival_->elsewhere() : blind,
+               context);
+    return others;
   }
 
  private:
@@ -72,64 +88,83 @@ class MergedTerms {
   SampleRange samples_;
   DualScales scales_{};
   std::unique_ptr<SamplePatterns> patterns_;
-  /// Exactly one of these two is set.
-  std::optional<BlindPrices> blind_;
+  std::optional<TabledMenus> menus_;
+  /// Exactly one of these three is set.
+  std::optional<BlindPrices<SamplePatterns, MenuRule<TabledMenus>>> by_menus_;
+  std::optional<BlindPrices<SamplePatterns, ThresholdRule>> by_thresholds_;
   std::unique_ptr<MemberPrices> by_arrival_;
+  std::optional<NonCandidates> others_;
 };
 
-DualSums answer_from(PersonalTerms& terms, const DualQuery& query, Context& context) {
-  if (query.kind == Kind::appearances) return terms.appearances(context);
-  if (query.kind == Kind::step_blind)
-    return terms.advance(query.shares, BlindStep::size_in(query), context);
-  if (query.kind == Kind::evaluate_blind) return terms.evaluate(context);
-  throw InputError("the query is of an unknown kind");
-}
+/// The sample terms where each sample includes its noise.
+class PersonalTerms {
+ public:
+  PersonalTerms(const Network& network, const DualProblem& problem, const SampleRange& samples,
+                Context& context)
+      : candidates_(problem.candidates.size()),
+        patterns_(network, problem, samples, context),
+        prices_(problem, patterns_, {patterns_}) {}
+
+  const DualScales& scales() const { return patterns_.scales; }
+
+  DualSums answer(const DualQuery& query, Context& context) {
+    if (query.kind == Kind::appearances) return appearances_in(patterns_, candidates_, context);
+    DualSums sums = blind_answer(prices_, query, Units(scales().highest), context);
+    if (query.kind == Kind::evaluate_blind) sums.back() += patterns_.settled;
+    return sums;
+  }
+
+  NonCandidates& charged_others(Context& context) {
+    patterns_.charge_others(prices_, context);
+    return patterns_.others;
+  }
+
+ private:
+  std::size_t candidates_;
+  PersonalPatterns patterns_;
+  PersonalPatterns::Prices prices_;
+};
 
 }  // namespace
 
 struct SampleTerms::State {
-  node num_nodes;
-  count samples;
   DualProblem problem;
   /// Exactly one of the next two is set.
-  std::optional<MergedTerms> merged{};
+  std::optional<AlikeTerms> alike{};
   std::optional<PersonalTerms> personal{};
-  std::optional<NonCandidates> non_candidates{};
+  /// This is set once the prices are final.
+  NonCandidates* others = nullptr;
 };
 
 SampleTerms::SampleTerms(const Network& network, const Catalog& catalog,
                          const BoundRequest& request, const SampleRange& samples, Context& context)
-    : state_(new State{network.num_nodes(),
-                       samples.end - samples.begin,
-                       {network.num_nodes(), catalog, request}}) {
+    : state_(new State{{network.num_nodes(), catalog, request}}) {
   if (state_->problem.samples_include_noise()) {
     state_->personal.emplace(network, state_->problem, samples, context);
   } else {
-    state_->merged.emplace(network, state_->problem, samples, context);
+    state_->alike.emplace(network, state_->problem, samples, context);
   }
 }
 
 SampleTerms::~SampleTerms() = default;
 
 DualScales SampleTerms::terms() const {
-  return state_->personal ? state_->personal->scales() : state_->merged.value().scales();
+  return state_->personal ? state_->personal->scales() : state_->alike.value().scales();
 }
 
 DualSums SampleTerms::answer(const DualQuery& query, Context& context) {
   State& state = *state_;
-  if (query.kind == Kind::terms_of_non_candidates)
-    return state.non_candidates.value().terms_of(BucketTerms::in(query));
-  if (query.kind != Kind::leading_non_candidates)
-    return state.personal ? answer_from(*state.personal, query, context)
-                          : state.merged.value().answer(query, context);
-  NonCandidates& others = state.non_candidates.emplace(state.num_nodes, state.problem,
-                                                       state.samples, Units(terms().highest));
-  if (state.personal) {
-    state.personal->add_prices_to(others, context);
-  } else {
-    state.merged.value().add_prices_to(others, context);
+  if (query.kind != Kind::leading_non_candidates && query.kind != Kind::terms_of_non_candidates)
+    return state.personal ? state.personal->answer(query, context)
+                          : state.alike.value().answer(query, context);
+  if (state.others == nullptr) {
+    state.others = state.personal ? &state.personal->charged_others(context)
+                                  : &state.alike.value().charged_others(context);
+    state.others->close();
   }
-  return others.leading(LeadingNodes::in(query));
+  if (query.kind == Kind::leading_non_candidates)
+    return state.others->leading(LeadingNodes::in(query));
+  return state.others->terms_of(BucketTerms::in(query));
 }
 
 }  // namespace welmax

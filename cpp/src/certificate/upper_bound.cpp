@@ -13,9 +13,9 @@ namespace {
 using Kind = DualQuery::Kind;
 
 /// Each round is a pass over the samples, and further ones gain little.
-constexpr int blind_rounds = 50;
-/// Samples that include their noise are not merged, and their prices take more rounds to settle.
-constexpr int personal_rounds = 90;
+constexpr int blind_rounds = 40;
+/// Samples that include their noise have menus of their own, whose prices take more rounds to settle.
+constexpr int personal_rounds = 55;
 /// A node whose term is this share of its charges may well be chosen at other prices.
 constexpr double near_share = 0.9;
 /// On a large graph, very many nodes are in this many samples by chance alone, so a column must be
@@ -33,7 +33,9 @@ DualTerms minimise(const DualProblem& problem, const AllSamples& all_samples, Co
   }
   const int rounds =
       problem.samples_include_noise() ? personal_rounds : problem.effort * blind_rounds;
-  return minimise_blind(problem, all_samples, rounds, context);
+  // A sample takes one option in a step, so the prices of many items take longer to settle.
+  const double for_items = std::sqrt(static_cast<double>(problem.row_width()) / 4);
+  return minimise_blind(problem, all_samples, static_cast<int>(rounds * for_items), context);
 }
 
 /// Adds to the dual the non-candidates whose node terms are at least `near_share` of their charges.

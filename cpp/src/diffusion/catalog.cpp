@@ -193,6 +193,16 @@ double NoiseWorld::best_utility(ItemSet desired, ItemSet held) const {
 }
 
 ItemSet NoiseWorld::choose_among_several(ItemSet desired, ItemSet held) const {
+  if (catalog_->bundles().empty()) {
+    if (held != 0) return held;
+    double best = 0;
+    for_each_bit(desired, [&](unsigned item) { best = std::max(best, item_utility(item)); });
+    ItemSet tied = 0;
+    for_each_bit(desired, [&](unsigned item) {
+      tied |= ItemSet{item_utility(item) >= best - tie_tolerance} << item;
+    });
+    return tied & -tied;
+  }
   const double good_enough = best_utility(desired, held) - tie_tolerance;
   ItemSet chosen = 0;
   for_each_option(desired, held, [&](ItemSet option, double value) {

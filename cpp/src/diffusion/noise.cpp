@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <numeric>
 
 #include "welmax/core/random.hpp"
@@ -23,35 +24,43 @@ double lower_normal_quantile(double share) {
   return z - step / (1 + 0.5 * z * step);
 }
 
-/// The standard normal quantile away from the tails, by cubic Hermite interpolation.
-class CentralQuantiles {
+/// `lower_normal_quantile` by cubic Hermite interpolation. Each halving of the share has as many
+/// cells, so the leading bits of a double say which cell it is in.
+class TabledQuantiles {
  public:
-  static constexpr double edge = 1.0 / 32;
+  static constexpr int halvings = 16;
+  static constexpr double least_share = 0.5 / (1 << halvings);
 
-  CentralQuantiles() noexcept {
-    for (std::size_t knot = 1; knot < cells; ++knot) {
-      const double z =
-          lower_normal_quantile(static_cast<double>(std::min(knot, cells - knot)) / cells);
-      knots_[knot] = {2 * knot < cells ? z : -z, 1 / (cells * normal_pdf(z))};
+  TabledQuantiles() noexcept {
+    for (std::size_t cell = 0; cell < cubics_.size(); ++cell) {
+      const double width = std::ldexp(least_share, static_cast<int>(cell >> cell_bits) - cell_bits);
+      const double share = width * static_cast<double>(bit(cell_bits) + cell % bit(cell_bits));
+      const double low = lower_normal_quantile(share);
+      const double rise = lower_normal_quantile(share + width) - low;
+      const double slope = width / normal_pdf(low);
+      const double end_slope = width / normal_pdf(low + rise);
+      cubics_[cell] = {low, slope, 3 * rise - 2 * slope - end_slope, slope + end_slope - 2 * rise};
     }
   }
 
+  /// The share must lie from `least_share` to 1/2.
   double at(double share) const {
-    const auto cell = static_cast<std::size_t>(static_cast<int>(share * cells));
-    const double t = share * cells - static_cast<double>(cell);
-    const auto [low, low_slope] = knots_[cell];
-    const auto [high, high_slope] = knots_[cell + 1];
-    const double rise = high - low;
-    return low + t * (rise + (1 - t) * ((low_slope - rise) * (1 - t) - (high_slope - rise) * t));
+    constexpr unsigned rest = 52 - cell_bits;
+    word bits = 0;
+    std::memcpy(&bits, &share, sizeof bits);
+    const auto& [first, second, third, fourth] =
+        cubics_[(bits >> rest) - (word{1022 - halvings} << cell_bits)];
+    const double t = static_cast<double>(static_cast<std::int64_t>(bits % bit(rest))) / bit(rest);
+    return first + t * second + t * t * (third + t * fourth);
   }
 
  private:
-  static constexpr std::size_t cells = 1024;
+  static constexpr int cell_bits = 6;
 
-  std::array<std::pair<double, double>, cells> knots_{};
+  std::array<std::array<double, 4>, (halvings << cell_bits) + 1> cubics_{};
 };
 
-const CentralQuantiles central_quantiles;
+const TabledQuantiles tabled_quantiles;
 
 }  // namespace
 
@@ -67,6 +76,7 @@ Noise Noise::normal(double sigma, double bound) {
   noise.scale_ = sigma;
   noise.bound_ = bound;
   noise.cut_tail_ = normal_cdf(-bound / sigma);
+  noise.tabulate_ranges();
   return noise;
 }
 
@@ -76,6 +86,7 @@ Noise Noise::uniform(double half_width) {
   Noise noise;
   if (half_width > 0) noise.kind_ = Kind::uniform;
   noise.bound_ = half_width;
+  noise.tabulate_ranges();
   return noise;
 }
 
@@ -107,7 +118,19 @@ Noise Noise::atoms(std::vector<double> values, const std::vector<double>& masses
         noise.excesses_[index + 1] + noise.tails_[index] * (values[index + 1] - values[index]);
   }
   noise.values_ = std::move(values);
+  noise.tabulate_ranges();
   return noise;
+}
+
+void Noise::tabulate_ranges() {
+  // The interpolated quantiles of a normal noise are only nearly in order.
+  const double slack = 1e-7 * scale_;
+  std::vector<std::pair<double, double>> ranges;
+  for (word first = 0; first < bit(range_bits); ++first) {
+    const word bits = first << (64 - range_bits);
+    ranges.emplace_back(value_of(bits) - slack, value_of(bits | ~word{0} >> range_bits) + slack);
+  }
+  ranges_ = std::make_shared<const decltype(ranges)>(std::move(ranges));
 }
 
 std::size_t Noise::values_up_to(double value) const {
@@ -128,13 +151,13 @@ double Noise::quantile(double share) const {
   return share < 0.5 ? -size : size;
 }
 
-double Noise::value_of(word bits) const {
-  const double share = unit_interval(bits);
-  const double whole = cut_tail_ + share * (1 - 2 * cut_tail_);
-  const bool is_central =
-      kind_ == Kind::normal && std::abs(whole - 0.5) < 0.5 - CentralQuantiles::edge;
-  return is_central ? std::clamp(scale_ * central_quantiles.at(whole), -bound_, bound_)
-                    : quantile(share);
+double Noise::value_at(double share) const {
+  const double tail = cut_tail_ + std::min(share, 1 - share) * (1 - 2 * cut_tail_);
+  if (kind_ != Kind::normal || tail < TabledQuantiles::least_share) return quantile(share);
+  return std::copysign(std::min(bound_, -scale_ * tabled_quantiles.at(tail)), share - 0.5);
+}
+
+double Noise::value_of(word bits) const { return value_at(unit_interval(bits));
 }
 
 double Noise::upper_quantile(double tail) const {

@@ -1,7 +1,5 @@
 #include "replay.hpp"
 
-#include "core/group_by_key.hpp"
-
 namespace welmax {
 namespace {
 
@@ -9,19 +7,6 @@ namespace {
 constexpr count steps_per_choice = 4;
 
 }  // namespace
-
-void Recording::set_arcs(const Sketch& arcs) {
-  arcs_ = arcs;
-  offsets_.assign(count{arcs.size} + 2, 0);
-  const auto room = [&](count size) {
-    tellers_.resize(size);
-    return tellers_.data();
-  };
-  group_by_key(offsets_, room, [&](auto add) {
-    for (node u = 0; u < arcs.size; ++u)
-      for (const node v : arcs.told_by(u)) add(v, u);
-  });
-}
 
 void Recording::add_event(node v, ItemSet held, unsigned round) {
   if (events_.size() >= bit(32) - 1) throw MemoryLimitError("the cascades are too large to replay");
@@ -94,12 +79,12 @@ bool Replay::must_choose_again(const Recording& recording, node v, unsigned roun
   const ItemSet held = events[standing].held;
   // A node that has its final bundle, and wants nothing more, is deaf to any change.
   if (held != 0 && standing == recording.last_[v] &&
-      users.users.of(users.originals[v], items_).wanted(held, items_) == 0)
+      users.users.is_sated(users.originals[v], held, items_))
     return false;
   state = {held, held, replay_, round, standing};
   touched_.push_back(v);
   checkpoint_.step();
-  for (const node u : recording.tellers_of(v))
+  for (const node u : recording.turned_.tellers_of(v))
     for (std::uint32_t event = recording.last_[u]; event != 0 && events[event].round >= round;
          event = events[event].earlier)
       if (events[event].round < deadline_) agenda_of(events[event].round + 1).push_back(v);
@@ -108,7 +93,7 @@ bool Replay::must_choose_again(const Recording& recording, node v, unsigned roun
 
 ItemSet Replay::heard_by(const Recording& recording, node v, unsigned round) const {
   ItemSet heard = 0;
-  for (const node u : recording.tellers_of(v)) {
+  for (const node u : recording.turned_.tellers_of(v)) {
     if (const NodeState& teller = nodes_[u]; teller.replay == replay_) {
       heard |= teller.round == round ? teller.before : teller.held;
     } else {
@@ -120,7 +105,7 @@ ItemSet Replay::heard_by(const Recording& recording, node v, unsigned round) con
 
 void Replay::choose_again(const Recording& recording, node v, unsigned round, ItemSet seeded,
                           const LocalUsers& users) {
-  steps_ += steps_per_choice + recording.tellers_of(v).size();
+  steps_ += steps_per_choice + recording.turned_.tellers_of(v).size();
   const ItemSet desired = seeded | heard_by(recording, v, round);
   const ItemSet before = nodes_[v].before;
   const ItemSet now = nodes_[v].held =

@@ -6,6 +6,7 @@
 // node's history is kept as a list of *events*, one for each time that its bundle grew.
 #pragma once
 
+#include "sampling/turned_arcs.hpp"
 #include "welmax/diffusion/cascade.hpp"
 #include "welmax/diffusion/users.hpp"
 
@@ -15,14 +16,14 @@ namespace welmax {
 class Recording {
  public:
   /// Starts on another world. `arcs` must stay unchanged for as long as this is used.
-  void set_arcs(const Sketch& arcs);
+  void set_arcs(const Sketch& arcs) { turned_.of(arcs_ = arcs); }
 
   node size() const { return arcs_.size; }
   ItemSet held(node v) const { return events_[last_[v]].held; }
   /// Whether so many events have been replaced that recording afresh would free much memory.
   bool is_cluttered() const { return events_.size() > 4 * count{size()}; }
   count bytes() const {
-    return 4 * (offsets_.size() + tellers_.size() + last_.size()) + sizeof(Event) * events_.size();
+    return turned_.bytes() + 4 * last_.size() + sizeof(Event) * events_.size();
   }
 
  private:
@@ -36,10 +37,6 @@ class Recording {
     std::uint32_t earlier;
   };
 
-  /// Returns the live in-neighbours of v.
-  Span<const node> tellers_of(node v) const {
-    return {tellers_.data() + offsets_[v], offsets_[v + 1] - offsets_[v]};
-  }
   /// Follows a node's events back from `event`, and returns the latest one before this round.
   std::uint32_t event_before(std::uint32_t event, unsigned round) const {
     while (event != 0 && events_[event].round >= round) event = events_[event].earlier;
@@ -48,8 +45,7 @@ class Recording {
   void add_event(node v, ItemSet held, unsigned round);
 
   Sketch arcs_{};
-  std::vector<std::uint32_t> offsets_;
-  std::vector<node> tellers_;
+  TurnedArcs turned_;
   /// Each node's latest event.
   std::vector<std::uint32_t> last_;
   std::vector<Event> events_;

@@ -1,6 +1,6 @@
 // The reverse estimator, which estimators.hpp declares. In most worlds the root's bundle follows
 // from the depths of the seeds alone, and the walk stops as soon as the root would adopt nothing
-// more. Only the other worlds need the sketch, though all do if users differ.
+// more. Only the other worlds need the sketch. Users who differ are left to root_bundles.hpp.
 //
 // Much of the variance comes from the noise of the first item that the walk meets. Which item that
 // is does not depend on the noise. So that item's utility minus its mean is subtracted, as a
@@ -9,7 +9,7 @@
 
 #include "blocks.hpp"
 #include "depth_fold.hpp"
-#include "lane_worlds.hpp"
+#include "root_bundles.hpp"
 #include "shortcuts.hpp"
 #include "totals.hpp"
 #include "welmax/diffusion/cascade.hpp"
@@ -34,7 +34,6 @@ class ReverseRun {
         width_(width),
         terms_(terms),
         everyone_(upstream.audience.total()),
-        by_depths_(shortcut::by_depths.applies(catalog)),
         keeps_arcs_(catalog.may_need_sketches(seeds.items())),
         walk_(upstream, context, thread, keeps_arcs_),
         cascade_(upstream.deadline),
@@ -43,6 +42,8 @@ class ReverseRun {
         groups_(audience_.num_groups(), catalog.size()),
         encounters_(max_lanes * width),
         welfare_(width) {
+    if (!shortcut::by_depths.applies(catalog))
+      own_users_.emplace(upstream, seeds, width, walk_, lanes_);
     for_each_bit(seeds.items(), [&](unsigned index) {
       const Item& item = catalog.item(index);
       mean_utilities_[index] = item.noise.mean_positive_part(item.utility);
@@ -51,10 +52,11 @@ class ReverseRun {
 
   void score(const Worlds& worlds, count begin, count end, Scores& scores) {
     walk_.for_each_batch(begin, end, [&](count first, unsigned size) {
+      if (own_users_) return score_own_users(worlds, first, size, scores);
       met_ = {};
       walk_.run(worlds, first, size, seeds_.nodes(), [&](unsigned lane, node v, unsigned depth) {
         if (!met_[lane]) enter_world(lane, worlds.noise_key(first + lane));
-        return by_depths_ ? meet(lane, v, depth) : at_once_if(note_items(lane, v));
+        return meet(lane, v, depth);
       });
       scores.record_work(walk_.work());
       LaneFlags uses_sketch{};
@@ -72,8 +74,17 @@ class ReverseRun {
  private:
   Span<Encounter> encounters(unsigned lane) { return {&encounters_[lane * width_], width_}; }
 
+  void score_own_users(const Worlds& worlds, count first, unsigned size, Scores& scores) {
+    scores.record_work(own_users_.value().find(worlds, first, size));
+    for (unsigned lane = 0; lane < size; ++lane) {
+      ItemSet any = 0;
+      for (std::size_t column = 0; column < width_; ++column)
+        any |= encounters(lane)[column].held = own_users_->held(lane, column);
+      if (any != 0) record(lane, false, scores);
+    }
+  }
+
   bool needs_sketch(unsigned lane, const Encounter& encounter) const {
-    if (!by_depths_) return (encounter.desired & wanted_[lane]) != 0;
     return !lanes_.noise(lane).depths_suffice(encounter.desired);
   }
 
@@ -81,22 +92,12 @@ class ReverseRun {
   void enter_world(unsigned lane, word noise_key) {
     met_[lane] = true;
     lanes_.enter(lane, walk_.nodes()[lane], noise_key);
-    simple_[lane] =
-        by_depths_ && (!keeps_arcs_ || lanes_.noise(lane).depths_suffice(seeds_.items()));
-    if (!by_depths_) wanted_[lane] = lanes_.could_hold(lane, lanes_.root(lane), seeds_.items());
+    simple_[lane] = !keeps_arcs_ || lanes_.noise(lane).depths_suffice(seeds_.items());
     for (std::size_t column = 0; column < width_; ++column)
       encounters(lane)[column] = {{}, seeds_.items_of(column) == 0};
   }
 
-  /// Notes the items seeded at v, where depths never suffice. Returns whether the root would adopt
-  /// nothing in any case.
-  bool note_items(unsigned lane, node v) {
-    for (std::size_t column = 0; column < width_; ++column)
-      encounters(lane)[column].desired |= seeds_.at(v)[column];
-    return wanted_[lane] == 0;
-  }
-
-  /// Notes the items seeded at v, where depths may suffice. The walk stops once the root's bundle
+  /// Notes the items seeded at v. The walk stops once the root's bundle
   /// is settled under every allocation. It finishes the depth if another item could still arrive in
   /// the same round.
   Stop meet(unsigned lane, node v, unsigned depth) {
@@ -152,7 +153,7 @@ class ReverseRun {
 
   /// Returns the weighted utility of the first item met, minus its mean. That has expectation 0.
   double control_variate(unsigned lane, const Encounter& encounter) const {
-    if (encounter.desired == 0 || !by_depths_ || !terms_.uses_control_variate) return 0;
+    if (encounter.desired == 0 || !terms_.uses_control_variate) return 0;
     return lanes_.weight(lane) *
                std::max(0.0, lanes_.noise(lane).item_utility(encounter.first_item)) -
            mean_utilities_[encounter.first_item];
@@ -170,7 +171,6 @@ class ReverseRun {
   std::size_t width_;
   ReverseTerms terms_;
   double everyone_;
-  bool by_depths_;
   bool keeps_arcs_;
   ReverseWalk walk_;
   SketchCutter cutter_;
@@ -185,8 +185,8 @@ class ReverseRun {
   LaneFlags met_{};
   /// For each lane, whether the seeds' depths suffice in its world, whichever seeds are met.
   LaneFlags simple_{};
-  /// For each lane, the items that its root could hold. This is set only without `by_depths_`.
-  std::array<ItemSet, max_lanes> wanted_{};
+  /// This is set only if users differ.
+  std::optional<RootBundles> own_users_;
 };
 
 }  // namespace

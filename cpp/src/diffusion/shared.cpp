@@ -1,10 +1,8 @@
-// The estimators on shared worlds, `score_shared` and `score_alike`. A cascade depends on the noise
-// only through the choices that its users make. Those are recorded, and every noise world that
-// would make the same choices is scored on the same cascade. Where users differ, each noise world
-// needs a cascade of its own.
-#include <numeric>
-
+// The estimators on shared worlds, `score_shared` and `score_alike`. The noise worlds of one world
+// are the variants of one cascade; see noise_variants.hpp. Where users have preferences or personal
+// noise, each needs a cascade of its own.
 #include "blocks.hpp"
+#include "noise_variants.hpp"
 #include "shortcuts.hpp"
 #include "tabled_users.hpp"
 #include "totals.hpp"
@@ -40,45 +38,6 @@ std::vector<double> reached_by_group(const ReachBlock& block, const Audience& au
   return users;
 }
 
-/// A chooser that caches and records the choices that a cascade asks of one noise world.
-class ChoiceLog {
- public:
-  void start(const NoiseWorld& noise_world) {
-    noise_world_ = &noise_world;
-    for (const Choice& choice : log_) slot(choice.desired, choice.held) = {};
-    log_.clear();
-  }
-
-  ItemSet choose(ItemSet desired, ItemSet held) const {
-    Choice& known = slot(desired, held);
-    if (known.desired != desired || known.held != held)
-      log_.push_back(known = {desired, held, noise_world_->choose(desired, held)});
-    return known.chosen;
-  }
-
-  /// Whether the other noise world would make all the recorded choices the same way.
-  bool is_kept_by(const NoiseWorld& other) const {
-    return std::all_of(log_.begin(), log_.end(), [&](const Choice& choice) {
-      return other.choose(choice.desired, choice.held) == choice.chosen;
-    });
-  }
-
- private:
-  struct Choice {
-    ItemSet desired = 0;
-    ItemSet held = 0;
-    ItemSet chosen = 0;
-  };
-
-  Choice& slot(ItemSet desired, ItemSet held) const {
-    return recent_[((desired * 67 + held) * golden_step) >> 54];
-  }
-
-  const NoiseWorld* noise_world_ = nullptr;
-  mutable std::array<Choice, 1024> recent_{};
-  mutable std::vector<Choice> log_;
-};
-
 /// Scores shared worlds on one thread.
 class SharedRun {
  public:
@@ -94,6 +53,8 @@ class SharedRun {
         checkpoint_(context, thread),
         noise_worlds_(noise_worlds_for(catalog, seeds.items()), NoiseWorld(catalog)),
         weights_(noise_worlds_.size()),
+        choices_(catalog, noise_worlds_, weights_, seeds.items()),
+        variants_(network.deadline(), context, thread),
         cascade_(network.deadline()),
         audience_(network.audience()),
         users_(catalog),
@@ -103,8 +64,9 @@ class SharedRun {
     totals_.assign(allocations_.size(), {});
     world_.enter_reach(worlds.arc_key(sample), seeds_.nodes().members());
     work_ = world_.size() + noise_worlds_.size() * allocations_.size();
-    const bool are_alike = shortcut::alike_choices.applies(catalog_);
+    const bool are_alike = shortcut::kinds_of_users.applies(catalog_);
     if (!are_alike) draw_users(worlds.noise_key(sample));
+    choices_.start();
     const NoiseGrid grid(catalog_, worlds.noise_key(sample));
     for (count index = 0; index < noise_worlds_.size(); ++index)
       weights_[index] = noise_.enter(grid, index, noise_worlds_[index]);
@@ -124,14 +86,6 @@ class SharedRun {
   }
 
  private:
-  /// The users who end with one bundle. `roots` is their total weight.
-  struct Adopters {
-    ItemSet bundle;
-    double roots;
-    /// Their weight in each group.
-    std::vector<double> members;
-  };
-
   double users_per_root() const { return per_root_ / static_cast<double>(noise_worlds_.size()); }
 
   /// Computes every reached user's additions to the items' utilities. The same users are then used
@@ -171,25 +125,28 @@ class SharedRun {
     }
   }
 
-  /// Runs one cascade for each class of noise worlds that make the same choices, where users are
-  /// alike.
+  /// Runs one cascade for all the noise worlds.
   void add_alike_worlds(Totals& totals) {
-    waiting_.resize(noise_worlds_.size());
-    std::iota(waiting_.begin(), waiting_.end(), 0U);
-    while (!waiting_.empty()) {
-      choices_.start(noise_worlds_[waiting_[0]]);
-      run_cascade(choices_);
-      count_holders();
-      std::size_t left = 0;
-      for (const unsigned index : waiting_) {
-        if (choices_.is_kept_by(noise_worlds_[index])) {
-          add_holders(index, totals);
-        } else {
-          waiting_[left++] = index;
-        }
-      }
-      waiting_.resize(left);
-    }
+    variants_.start(world_.arcs());
+    for (const Seed& seed : local_seeds_)
+      variants_.offer(seed.at, seed.items, first_variants(noise_worlds_.size()));
+    variants_.run([&](const Choice& choice) {
+      const node user = world_.original(choice.at);
+      const Catalog& own = catalog_.chosen_from_by(user);
+      const auto add = [&](ItemSet bundle, Variants in, double sign) {
+        const auto [weight, utility] = choices_.mean_of(own, bundle, in);
+        const double users = sign * world_.weight(choice.at) * users_per_root() * weight;
+        totals.add(bundle, users, utility);
+        if (groups_.has_groups()) groups_.add(audience_.group(user), bundle, users, utility);
+      };
+      ++work_;
+      choices_.decide(own, choice, [&](ItemSet bundle, Variants in, Variants sated) {
+        variants_.adopt(choice, bundle, in, sated);
+        if (bundle == choice.held) return;
+        if (choice.held != 0) add(choice.held, in, -1);
+        add(bundle, in, 1);
+      });
+    });
   }
 
   template <class Chooser>
@@ -204,34 +161,6 @@ class SharedRun {
                  });
   }
 
-  void count_holders() {
-    holders_.clear();
-    for (const node u : cascade_.informed()) {
-      Adopters& holders = holders_of(cascade_.held(u));
-      holders.roots += world_.weight(u);
-      if (!groups_.has_groups()) continue;
-      if (const Group group = audience_.group(world_.original(u)); group != no_group)
-        holders.members[group] += world_.weight(u);
-    }
-    work_ += cascade_.informed().size() / 2;
-    cascade_.clear();
-  }
-
-  void add_holders(unsigned index, Totals& totals) {
-    for (const auto& [bundle, roots, members] : holders_) {
-      const double utility = noise_worlds_[index].utility(bundle);
-      totals.add(bundle, roots * users_per_root() * weights_[index], utility);
-      for (std::size_t group = 0; group < members.size(); ++group)
-        groups_.add_to(group, bundle, members[group] * users_per_root() * weights_[index], utility);
-    }
-  }
-
-  Adopters& holders_of(ItemSet bundle) {
-    for (Adopters& holders : holders_)
-      if (holders.bundle == bundle) return holders;
-    return holders_.emplace_back(Adopters{bundle, 0, std::vector<double>(audience_.num_groups())});
-  }
-
   const Catalog& catalog_;
   const NoiseSampler& noise_;
   Span<const Allocation> allocations_;
@@ -241,8 +170,8 @@ class SharedRun {
   PeriodicCheckpoint checkpoint_;
   std::vector<NoiseWorld> noise_worlds_;
   std::vector<double> weights_;
-  std::vector<unsigned> waiting_;
-  ChoiceLog choices_;
+  NoiseVariants choices_;
+  CascadeVariants variants_;
   Cascade cascade_;
   const Audience& audience_;
   UserWorld users_;
@@ -251,7 +180,6 @@ class SharedRun {
   GroupTotals groups_;
   std::vector<word> state_;
   Allocation local_seeds_;
-  std::vector<Adopters> holders_;
   /// There is one entry for each allocation.
   std::vector<Totals> totals_;
   count work_ = 0;
@@ -262,7 +190,7 @@ class SharedRun {
 count noise_worlds_for(const Catalog& catalog, ItemSet items) {
   const ItemSet noisy = items & catalog.noisy_items();
   return noisy == 0 ? 1
-                    : (popcount(noisy) <= 4 && shortcut::alike_choices.applies(catalog) ? 64 : 8);
+                    : (popcount(noisy) <= 4 && shortcut::kinds_of_users.applies(catalog) ? 64 : 8);
 }
 
 Scores score_shared(const Network& network, const Catalog& catalog,

@@ -15,12 +15,15 @@ inline constexpr Traits own_utilities = 1;
 inline constexpr Traits payoffs = 2;
 inline constexpr Traits deadline = 4;
 inline constexpr Traits linear_threshold = 8;
+/// Some users differ from the rest, if only by what they hold already.
+inline constexpr Traits holders = 16;
 /// Those that lie in the network, and not in the catalog.
 inline constexpr Traits of_arcs = deadline | linear_threshold;
 }  // namespace trait
 
 inline Traits traits_of(const Catalog& catalog) {
-  return (catalog.users_differ() ? trait::own_utilities : 0) |
+  return (catalog.has_personal_parts() ? trait::own_utilities : 0) |
+         (catalog.users_differ() ? trait::holders : 0) |
          (catalog.has_payoffs() ? trait::payoffs : 0);
 }
 inline Traits traits_of(const Network& network) {
@@ -43,6 +46,8 @@ struct Shortcut {
 namespace shortcut {
 /// One noise world's choices serve for all users, and so can be tabulated.
 inline constexpr Shortcut alike_choices{trait::payoffs | trait::of_arcs};
+/// They serve for all users who hold the same items already.
+inline constexpr Shortcut kinds_of_users{alike_choices.allowed | trait::holders};
 /// A root's bundle follows from the depths of the seeds, in the noise worlds for which
 /// `NoiseWorld::depths_suffice`. A walk may then stop at the nearest seeds.
 inline constexpr Shortcut by_depths{trait::payoffs | trait::of_arcs};

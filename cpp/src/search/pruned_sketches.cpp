@@ -1,6 +1,6 @@
 #include "welmax/search/pruned_sketches.hpp"
 
-#include "diffusion/lane_worlds.hpp"
+#include "diffusion/carried_items.hpp"
 
 namespace welmax {
 namespace {
@@ -16,7 +16,7 @@ class Pruner {
         candidates_(candidates),
         limit_(limit),
         options_(options),
-        walk_(upstream, context, thread, options.arcs_matter) {
+        walk_(upstream, context, thread, options.arcs_matter || noise != nullptr) {
     if (noise != nullptr) lanes_.emplace(*options.catalog, options.items, noise);
   }
 
@@ -30,20 +30,23 @@ class Pruner {
       if (options_.arcs_matter) cutter_.load(walk_);
       for (unsigned lane = 0; lane < size; ++lane) {
         if (visits_[lane].empty() || weights[lane] == 0) continue;
+        if (is_personal() && !carried_items_.is_reached(lane)) continue;
         const node root = walk_.nodes()[lane];
         const Group group = options_.groups_matter ? audience_.group(root) : no_group;
-        order_.clear();
+        forget_arcs();
         const bool differs = lanes_ && has_own_users(lane);
-        if (differs) {
-          if (!enter(lane, worlds, first + lane)) continue;
-        } else if (visits_[lane].size() == 1 && group == no_group) {
+        if (differs && !is_personal()) enter(lane, worlds, first + lane);
+        if (!differs && visits_[lane].size() == 1 && group == no_group) {
           alone[visits_[lane][0].candidate] += weights[lane];
           continue;
         }
-        if (options_.arcs_matter && order_.empty()) prune(lane);
+        const bool paths_matter = differs || (options_.arcs_matter && !depths_suffice(first + lane));
+        if (paths_matter && order_.empty()) prune(lane);
         if (differs && !find_users(lane)) continue;
+        const bool keeps_users = differs && needs_own_users();
+        if (!keeps_users && depths_suffice(first + lane)) forget_arcs();
         kept.push_back(keep(first + lane, lane, weights[lane], group, arena));
-        if (differs && needs_own_users()) kept.back().users = keep_users(lane, arena);
+        if (keeps_users) kept.back().users = keep_users(lane, arena);
       }
     });
     return bytes_;
@@ -54,13 +57,27 @@ class Pruner {
  private:
   using Weights = std::array<std::uint32_t, max_lanes>;
 
+  bool is_personal() const { return lanes_ && options_.catalog->has_personal_parts(); }
+
   /// Whether a sample's shared noise is that of its world in the utility table.
   bool uses_table() const {
-    return options_.utilities != nullptr && !options_.catalog->has_personal_parts();
+    return options_.utilities != nullptr && !is_personal();
   }
 
-  /// Enters a sample's world, and returns whether the root could hold any of the items in it.
-  bool enter(unsigned lane, const Worlds& worlds, count sample) {
+  /// Whether users who are alike need no arcs in this sample's world.
+  bool depths_suffice(count sample) const {
+    const UtilityTable* table = options_.utilities;
+    return table != nullptr &&
+           UtilityTable::World(*table, table->index_for(sample)).depths_suffice(options_.items);
+  }
+
+  void forget_arcs() {
+    order_.clear();
+    offsets_.clear();
+    targets_.clear();
+  }
+
+  void enter(unsigned lane, const Worlds& worlds, count sample) {
     const node root = walk_.nodes()[lane];
     if (uses_table()) {
       const UtilityTable& table = *options_.utilities;
@@ -69,7 +86,6 @@ class Pruner {
     } else {
       lanes_->enter(lane, root, worlds.noise_key(sample));
     }
-    return lanes_->could_hold(lane, root, options_.items) != 0;
   }
 
   /// Walks a batch, lists each lane's candidates in `visits_`, and returns the lanes' weights. A
@@ -84,10 +100,17 @@ class Pruner {
       visits_[lane].push_back({candidates_.rank(v), 0, depth});
       return limit_.add(met[lane], candidates_.rank(v)) ? when_full : Stop::no;
     };
+    const auto after_depth = [&] {
+      if (!is_personal()) return;
+      for (unsigned lane = 0; walk_.level_begin() == 0 && lane < size; ++lane)
+        enter(lane, worlds, first + lane);
+      carried_items_.follow(walk_, *lanes_, {}, options_.items,
+                            [&](node v) { return candidates_.picks_out(v) ? options_.items : 0; });
+    };
     Weights weights;
     weights.fill(1);
     if (options_.thinned_from == 0) {
-      walk_.run(worlds, first, size, candidates_, meet);
+      walk_.run(worlds, first, size, candidates_, meet, nullptr, after_depth);
       return weights;
     }
     std::array<count, max_lanes> sizes{};
@@ -95,10 +118,11 @@ class Pruner {
     for (unsigned lane = 0; lane < size; ++lane)
       most[lane] = options_.thinned_from
                    << lowest_bit(welmax::draw(worlds.root_coin(first + lane), 1) | bit(30));
-    walk_.run(worlds, first, size, EveryNode(), [&](unsigned lane, node v, unsigned depth) {
+    const auto count_and_meet = [&](unsigned lane, node v, unsigned depth) {
       if (++sizes[lane] > most[lane]) return Stop::at_once;
       return candidates_.picks_out(v) ? meet(lane, v, depth) : Stop::no;
-    });
+    };
+    walk_.run(worlds, first, size, EveryNode(), count_and_meet, nullptr, after_depth);
     for (unsigned lane = 0; lane < size; ++lane)
       weights[lane] =
           sizes[lane] > most[lane] ? 0 : 1U << bit_width((sizes[lane] - 1) / options_.thinned_from);
@@ -109,7 +133,7 @@ class Pruner {
   /// on their paths; finding that out prunes the sketch.
   bool has_own_users(unsigned lane) {
     const Catalog& catalog = *options_.catalog;
-    if (catalog.has_personal_parts()) return true;
+    if (is_personal()) return true;
     prune(lane);
     return std::any_of(order_.begin(), order_.end(), [&](node local) {
       return &catalog.chosen_from_by(cutter_.nodes(lane)[local]) != &catalog;
@@ -175,23 +199,24 @@ class Pruner {
     return false;
   }
 
-  /// Sets `carried_` to the items that travel from each candidate to the root by the deadline, if
-  /// each node u passes on only the items passed[u]. Returns the union of those.
+  /// Sets `reach_` to the items that travel from each node to the root by the deadline, if
+  /// each node u passes on only the items passed[u]. Returns those that do from any candidate.
   ItemSet carry(const std::vector<ItemSet>& passed, unsigned lane) {
     reach_.assign(order_.size(), 0);
     reach_[0] = passed[0];
     for (unsigned round = 0; round != deadline_; ++round) {
-      before_ = reach_;
-      const std::vector<ItemSet>& known = deadline_ == no_deadline ? reach_ : before_;
-      for (std::size_t u = order_.size(); u-- > 1;)
+      const ItemSet* known = deadline_ == no_deadline ? reach_.data() : (before_ = reach_).data();
+      ItemSet news = 0;
+      for (std::size_t u = order_.size(); u-- > 1;) {
+        ItemSet onward = 0;
         for (std::uint32_t arc = offsets_[u]; arc < offsets_[u + 1]; ++arc)
-          reach_[u] |= known[targets_[arc]] & passed[u];
-      if (reach_ == before_) break;
+          onward |= known[targets_[arc]] & passed[u];
+        news |= onward & ~std::exchange(reach_[u], reach_[u] | onward);
+      }
+      if (news == 0) break;
     }
-    carried_.clear();
     ItemSet any = 0;
-    for (const CandidateVisit& visit : visits_[lane])
-      any |= carried_.emplace_back(reach_[visit.local]);
+    for (const CandidateVisit& visit : visits_[lane]) any |= reach_[visit.local];
     return any;
   }
 
@@ -244,12 +269,18 @@ class Pruner {
   }
 
   const SketchedUsers* keep_users(unsigned lane, Arena& arena) {
-    carry(alone_, lane);
+    if (alone_ != at_all_) carry(alone_, lane);
+    carried_.clear();
+    for (const CandidateVisit& visit : visits_[lane]) carried_.push_back(reach_[visit.local]);
     const auto copy = [&](const auto& values) { return arena.copy(values.data(), values.size()); };
-    bytes_ += sizeof(SketchedUsers) + 8 * (additions_.size() + carried_.size() + catalogs_.size());
+    bytes_ += sizeof(SketchedUsers) +
+              8 * (additions_.size() + carried_.size() + catalogs_.size() + alone_.size());
+    // What is read most comes first.
     auto* users = arena.take<SketchedUsers>(1);
-    *users = {lanes_->weight(lane), copy(additions_), copy(carried_),
-              catalogs_.empty() ? nullptr : copy(catalogs_)};
+    const ItemSet* carried = copy(carried_);
+    const ItemSet* adoptable = copy(alone_);
+    *users = {lanes_->weight(lane), copy(additions_), carried,
+              catalogs_.empty() ? nullptr : copy(catalogs_), adoptable};
     return users;
   }
 
@@ -260,6 +291,7 @@ class Pruner {
   const SketchOptions& options_;
   /// This is set only if users differ.
   std::optional<LaneWorlds> lanes_;
+  CarriedItems carried_items_;
   ReverseWalk walk_;
   SketchCutter cutter_;
   std::array<std::vector<CandidateVisit>, max_lanes> visits_;

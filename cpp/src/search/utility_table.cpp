@@ -30,7 +30,13 @@ UtilityTable::UtilityTable(const Catalog& catalog, ItemSet items, word key)
     widest += range.heaviest * std::abs(catalog.payoffs()[item]);
   });
   if (widest > 1e-290) worth_unit_ = widest * 0x1p-24;
-  if (bit_width(items) <= 4) tabulate();
+  if (bit_width(items) <= 4) {
+    tabulate();
+    return;
+  }
+  for (unsigned item = 0; item < bit_width(items); ++item)
+    for (std::size_t world = 0; world < size(); ++world)
+      single_worths_.push_back(static_cast<std::int32_t>(worth_of(world, bit(item))));
 }
 
 void UtilityTable::tabulate() {

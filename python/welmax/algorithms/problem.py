@@ -77,6 +77,11 @@ class Problem(Campaign):
         return self.source.run
 
     @property
+    def rough_floor_error(self) -> float:
+        """The standard error, as a share of a floor, that will do for one that is kept with ease."""
+        return self.accuracy.epsilon / 10
+
+    @property
     def goes_by_depths(self) -> bool:
         """Whether what a user adopts may follow from how far away the seeds are."""
         return self.source.may_take(_core.BY_DEPTHS, self.catalog)

@@ -110,7 +110,8 @@ def estimate(
     """
     source, catalog, run = problem.source, problem.catalog, problem.run
     near = {floor: problem.floors[floor] for floor in near_floors}
-    effort = USUAL_EFFORT._replace(rules=(floors_settled(near),) if near else (), stream=stream)
+    rules = (floors_settled(near, problem.rough_floor_error),) if near else ()
+    effort = USUAL_EFFORT._replace(rules=rules, stream=stream)
     try:
         with run.alarm.set_for(max(problem.seconds_left, 0) + _GRACE):
             running = score(source, catalog, placements, effort)

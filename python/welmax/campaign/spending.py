@@ -145,6 +145,17 @@ class Spending(NamedTuple):
         cheapest_first = np.sort(costs if eligible is None else costs[eligible])
         return int(np.searchsorted(np.cumsum(cheapest_first), amount, side="right"))
 
+    def dear_seeds(self, items: int, placement: Placement) -> int:
+        """Return the largest k such that k of the seeds each cost over 1 / (k + 1) of the money.
+
+        The money budget is that of these items. It cannot buy another such seed.
+        """
+        costs = [self.at(item, placement.get(item, [])) for item in members(items)]
+        dearest_first = -np.sort(-np.concatenate(costs))
+        ranks = np.arange(1, len(dearest_first) + 1)
+        is_dear = dearest_first * (ranks + 1) > self.money_budgets[items] * _ROUNDING
+        return int(ranks[is_dear].max(initial=0))
+
     def spent(self, placement: Placement) -> dict[int, float]:
         """Return what each item's seeds cost.
 

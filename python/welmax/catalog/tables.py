@@ -114,13 +114,16 @@ class CompiledCatalog:
         If there are preferences or holders, it serves only for expectations and bounds. Sampling
         then needs `engine_with`.
         """
+        return self._for_users(self.engine_for_alike, _core.Preferences(), np.zeros(0, np.uint32))
+
+    @cached_property
+    def engine_for_alike(self) -> _core.Catalog:
+        """The engine's catalog as if no user differed from the rest."""
         engine = _core.Catalog(
             [(self.utilities[1 << item], noise.engine) for item, noise in enumerate(self.noises)],
             list(self.utilities.items())[len(self.noises) :],
         )
-        if self.payoffs:
-            engine = engine.with_payoffs(list(self.payoffs))
-        return self._for_users(engine, _core.Preferences(), np.zeros(0, np.uint32))
+        return engine.with_payoffs(list(self.payoffs)) if self.payoffs else engine
 
     def engine_with(self, preferences: _core.Preferences, kinds: np.ndarray) -> _core.Catalog:
         """Return the engine's catalog for sampling, with each user's preferences and holdings.

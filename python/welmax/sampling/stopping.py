@@ -19,6 +19,8 @@ _USUAL_REL_ERROR = 0.01
 # A floor is settled once the standard error is a quarter of the figure's distance from it. But no
 # error below this share of the floor is asked for.
 _FINEST_FLOOR_ERROR = 0.003
+# So many visits take about a twentieth of a second.
+_CHEAP_FLOOR_VISITS = 2e6
 # A lead of this many standard errors is clear. It is set high because the lead is tested
 # repeatedly.
 _CLEAR_LEAD = 3.5
@@ -62,18 +64,25 @@ def precision(rel_error: float, columns: int = 1) -> StoppingRule:
     return StoppingRule(shortfall, max(1, min(1e100, _USUAL_REL_ERROR / rel_error) ** 2))
 
 
-def floors_settled(floors: Mapping[Floor, float]) -> StoppingRule:
+def floors_settled(floors: Mapping[Floor, float], rough_error: float = 0) -> StoppingRule:
     """Return the rule for checking floors.
 
-    It is met when each figure is clearly above or below its floor, or is too near it to tell.
+    It is met when each figure is clearly above or below its floor, or is too near it to tell. Once
+    the samples are no longer cheap, an error of `rough_error` times the floor will do.
     """
 
-    def allowed(mean: float, floor: float) -> float:
-        return max(_FINEST_FLOOR_ERROR * floor, abs(mean - floor) / 4)
+    def growth(figures: Figures, finest: float) -> float:
+        found = [(figures.under(floor), least) for floor, least in floors.items()]
+        return max(
+            figure.growth_for(max(finest * least, abs(figure.mean - least) / 4))
+            for figure, least in found
+        )
 
     def shortfall(figures: Figures) -> float:
-        found = [(figures.under(floor), least) for floor, least in floors.items()]
-        return max(figure.growth_for(allowed(figure.mean, least)) for figure, least in found)
+        if not rough_error:
+            return growth(figures, _FINEST_FLOOR_ERROR)
+        cheap = max(_CHEAP_FLOOR_VISITS / max(figures.work, 1), growth(figures, rough_error))
+        return min(growth(figures, _FINEST_FLOOR_ERROR), cheap)
 
     return StoppingRule(shortfall, _FLOOR_PATIENCE)
 

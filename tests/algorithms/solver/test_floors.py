@@ -102,7 +102,7 @@ def test_many_small_steps_can_beat_giving_up_the_hub(size, floor):
 
 def test_floors_that_hold_anyway_cost_one_check_however_many(network, monkeypatch):
     checks, check = [], Floors.check
-    monkeypatch.setattr(Floors, "check", lambda *given: checks.append(1) or check(*given))
+    monkeypatch.setattr(Floors, "check", lambda *a, **k: checks.append(1) or check(*a, **k))
     floors = dict.fromkeys(range(100), 0.01)
     options = {"groups": network.labels % 100, "certify": False, "epsilon": 0.4, "seed": 0}
     kept = wm.solve(network, TWO, 5, min_welfare=floors, **options)

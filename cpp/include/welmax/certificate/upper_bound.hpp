@@ -32,10 +32,16 @@ struct SeedCosts {
 struct MoneyBudget {
   ItemSet items;
   double amount;
+  /// If this is k > 0, the bound also uses that at most k seeds can each cost more than 1 / (k + 1)
+  /// of the amount. Otherwise it may spend what whole seeds leave over on a part of another.
+  count dear_seeds = 0;
 };
 
 // Its name in release 0.3, which `BoundRequest::purses` is named after.
 using Purse = MoneyBudget;
+
+/// The most items for which the expected best utility of every set of them is tabulated.
+inline constexpr unsigned max_tabled_items = 6;
 
 /// The constraints on the allocations that are to be bounded, and hints for finding the bound.
 struct BoundRequest {
@@ -80,6 +86,9 @@ struct BoundRequest {
   bool one_per_user = false;
   /// If false, the prices never use the order of arrival, even where that would lower the bound.
   bool may_use_order = true;
+  /// Whether the noise is part of each sample even if users are alike, which needs a `cap`. That is
+  /// dearer, but tighter where there are bundles among more than `max_tabled_items` noisy items.
+  bool draws_noise = false;
 };
 
 struct SampleBound {

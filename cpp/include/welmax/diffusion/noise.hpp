@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cmath>
+#include <memory>
 #include <vector>
 
 #include "welmax/core/types.hpp"
@@ -29,9 +30,14 @@ class Noise {
   bool is_bounded() const { return std::isfinite(bound_); }
   /// Returns the quantile at a probability between 0 and 1.
   double quantile(double share) const;
-  /// Returns a random value made from these bits. It is within 1e-8 standard deviations of their
-  /// quantile, and is faster to compute.
+  /// Returns the quantile to within 1e-8 standard deviations, which is faster to compute.
+  double value_at(double share) const;
+  /// Returns a random value made from these bits.
   double value_of(word bits) const;
+  /// Returns two numbers between which `value_of(bits)` lies, from a table.
+  std::pair<double, double> range_of(word bits) const {
+    return is_zero() ? std::pair(0.0, 0.0) : (*ranges_)[bits >> (64 - range_bits)];
+  }
   /// Returns quantile(1 - tail), accurately for tails down to 1e-300.
   double upper_quantile(double tail) const;
   /// Returns P(noise < value).
@@ -46,7 +52,10 @@ class Noise {
  private:
   enum class Kind : std::uint8_t { zero, normal, uniform, discrete };
 
+  static constexpr unsigned range_bits = 8;
+
   std::size_t values_up_to(double value) const;
+  void tabulate_ranges();
 
   Kind kind_ = Kind::zero;
   double scale_ = 0;
@@ -58,6 +67,7 @@ class Noise {
   std::vector<double> cumulative_;
   std::vector<double> tails_;
   std::vector<double> excesses_;
+  std::shared_ptr<const std::vector<std::pair<double, double>>> ranges_;
 };
 
 }  // namespace welmax

@@ -28,7 +28,7 @@ class NoiseGrid {
   /// Sets the noise of `items` in `noise_world` to that of the grid's point number `index`.
   void enter(count index, ItemSet items, NoiseWorld& noise_world) const {
     for_each_bit(items & catalog_.noisy_items(), [&](unsigned item) {
-      noise_world.set_noise(item, catalog_.item(item).noise.quantile(share(index, item)));
+      noise_world.set_noise(item, catalog_.item(item).noise.value_at(share(index, item)));
     });
   }
 

@@ -33,19 +33,42 @@ class UserWorld {
   }
 
   ItemSet choose(node v, ItemSet desired, ItemSet held) const {
+    if ((desired & (desired - 1)) == 0) return adoptable(v, desired) | held;
     return of(v, desired).choose(desired, held);
+  }
+  /// Whether v, who holds these items, would adopt no more whichever of those `in_play` came.
+  bool is_sated(node v, ItemSet held, ItemSet in_play) const {
+    return catalog_.bundles().empty() || of(v, in_play).wanted(held, in_play) == 0;
   }
   double utility(node v, ItemSet held) const { return of(v, held).utility(held); }
 
   /// Returns those of `items` that v could come to hold, if only the items `in_play` are seeded.
   ItemSet could_hold(node v, ItemSet items, ItemSet in_play) const {
-    const NoiseWorld& user = of(v, items);
-    const ItemSet alone = user.adoptable(items);
-    if (alone == items || user.catalog().bundles().empty()) return alone;
+    const ItemSet alone = adoptable(v, items);
+    if (alone == items || catalog_.bundles().empty()) return alone;
     return alone | of(v, in_play).held_in_bundles(items & ~alone, in_play);
   }
 
  private:
+  /// Answers as `of(v, items).adoptable(items)` does. That is mostly clear from the first bits of
+  /// the personal noise, which spares computing it.
+  ItemSet adoptable(node v, ItemSet items) const {
+    if (!catalog_.users_differ()) return shared_->adoptable(items);
+    const Catalog& own = catalog_.chosen_from_by(v);
+    const word key = draw(key_, v);
+    ItemSet surely = 0;
+    ItemSet perhaps = 0;
+    for_each_bit(items, [&](unsigned item) {
+      const PersonalPart& part = catalog_.personal(item);
+      double added = shared_->noise(item);
+      if (part.column) added += catalog_.preferences().at(v, *part.column);
+      const auto [least, most] = part.noise.range_of(draw(key, item));
+      surely |= ItemSet{own.item(item).utility + (added + least) >= -tie_tolerance} << item;
+      perhaps |= ItemSet{own.item(item).utility + (added + most) >= -tie_tolerance} << item;
+    });
+    return surely == perhaps ? surely : of(v, items).adoptable(items);
+  }
+
   /// The index of the personal noise's key under the noise key. No item or other draw uses it.
   static constexpr unsigned personal_axis = max_items + 2;
 

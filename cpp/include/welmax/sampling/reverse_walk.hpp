@@ -61,6 +61,14 @@ class ReverseWalk {
   template <class Meet, class Nodes = NodeIndex>
   void run(const Worlds& worlds, count first, unsigned size, const Nodes& marked, Meet meet,
            const LaneFlags* only_roots = nullptr) {
+    run(worlds, first, size, marked, meet, only_roots, [] {});
+  }
+
+  /// The same, but calls after_depth() each time that a depth is complete, even an empty last one. It
+  /// may `stop` lanes.
+  template <class Meet, class Nodes, class AfterDepth>
+  void run(const Worlds& worlds, count first, unsigned size, const Nodes& marked, Meet meet,
+           const LaneFlags* only_roots, AfterDepth after_depth) {
     start(worlds, first, size);
     for (unsigned lane = 0; only_roots != nullptr && lane < size; ++lane)
       active_[lane] = (*only_roots)[lane] ? 0 : ~0U;
@@ -70,6 +78,7 @@ class ReverseWalk {
     meet_from(0, 0, marked, meet);
     for (unsigned depth = 0; level_begin_ < num_visits_; ++depth) {
       level_ends_.push_back(num_visits_);
+      after_depth();
       if (depth == deadline_) break;
       for (const std::uint8_t lane : finishing_) active_[lane] = 0;
       finishing_.clear();
@@ -78,6 +87,7 @@ class ReverseWalk {
         owner = expand_some(owner, level_begin_);
         meet_from(known, depth + 1, marked, meet);
       }
+      if (level_begin_ == num_visits_) after_depth();
     }
     adapt_width();
   }
@@ -105,6 +115,9 @@ class ReverseWalk {
     }
     adapt_width();
   }
+
+  /// Keeps a lane from going any deeper.
+  void stop(unsigned lane) { active_[lane] = 0; }
 
   /// These two return the node and the lane of every visit, by increasing depth. The first visit of
   /// each lane is its root.

@@ -36,6 +36,8 @@ struct SketchedUsers {
   const ItemSet* carried;
   /// For each node, the catalog that it chooses from. This is null if no user holds items already.
   const Catalog* const* catalogs = nullptr;
+  /// For each node, the items that it would adopt if each were offered alone.
+  const ItemSet* adoptable = nullptr;
 };
 
 struct PrunedSketch {
@@ -69,7 +71,8 @@ struct SketchOptions {
   /// If not 0, a walk stops once it has met this many leaders; see CandidateLimit.
   unsigned enough_leaders = 0;
   /// The worlds in which the sketches will be scored if their users are alike. With these, a sketch
-  /// counts as such once its holders are known to adopt nothing in its world.
+  /// counts as such once its holders are known to adopt nothing in its world, and it keeps no arcs
+  /// if depths suffice there.
   const UtilityTable* utilities = nullptr;
 };
 
@@ -85,10 +88,12 @@ struct PrunedSketches {
 
   /// Makes sketches without arcs from shared worlds, where every node is a root. The roots that
   /// far-reaching candidates reach each have many candidates, so only a weighted sample of them is
-  /// kept. That sample has about `visit_budget` candidate visits in each world.
+  /// kept. That sample has about `visit_budget` candidate visits in each world. If there is a
+  /// `catalog`, its holders are taken to adopt nothing, and so to pass nothing on.
   static PrunedSketches of_shared_worlds(const Network& network, const NodeIndex& candidates,
                                          const SampleRange& range, count visit_budget,
-                                         Context& context, bool groups_matter = false);
+                                         Context& context, bool groups_matter = false,
+ const Catalog* catalog = nullptr);
 
   /// Returns the sketches that are kept, in the order of their samples.
   const std::vector<PrunedSketch>& kept() const { return shared; }

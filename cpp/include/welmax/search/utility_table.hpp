@@ -68,7 +68,9 @@ class UtilityTable {
       return table_.choices_[((index_ << table_.bits_) + desired) << table_.bits_ | held];
     }
     Worth worth(ItemSet held) const {
-      return table_.bits_ == 0 ? table_.worth_of(index_, held) : row_[held].worth;
+      if (table_.bits_ != 0) return row_[held].worth;
+      return popcount(held) == 1 ? table_.single_worths_[lowest_bit(held) * table_.size() + index_]
+                                 : table_.worth_of(index_, held);
     }
     /// Returns the user's own weighted utility, in units of `utility_unit`.
     Worth welfare(ItemSet held) const {
@@ -110,6 +112,8 @@ class UtilityTable {
   unsigned bits_ = 0;
   std::vector<std::uint8_t> choices_;
   std::vector<Entry> entries_;
+  /// Without those tables, this has the worth of holding each item alone, in each world.
+  std::vector<std::int32_t> single_worths_;
 };
 
 }  // namespace welmax

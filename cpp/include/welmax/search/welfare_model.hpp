@@ -1,7 +1,8 @@
 // Welfare as a function of what some candidate nodes are seeded with, on a fixed set of pruned
 // sketches (see pruned_sketches.hpp). The model holds a current allocation, and computes exactly
 // what any change at one node would gain, from only the sketches that hold that node. Each sketch's
-// current outcome is cached, and usually settles the answer without running a cascade.
+// current outcome is cached, and usually settles the answer without running a cascade. Where it
+// does not, one cascade serves for all the changes in the sketch.
 #pragma once
 
 #include <unordered_map>
@@ -69,96 +70,67 @@ class WelfareModel {
   std::vector<count> costs() const;
 
  private:
+  /// The last round that is told apart. It stands for any later one too.
+  static constexpr std::uint8_t last_round = 0xff;
+
   /// How a sketch's root fares under the current allocation.
   struct Outcome {
-    static constexpr std::uint32_t last_round = 0xff;
     /// The value of `world` where the sketch's users differ.
     static constexpr std::uint16_t own_users = 0xffff;
-
-    /// Whether the root had made its last choice before anything from this depth could arrive.
-    /// Items from a node take at least as many rounds as its depth.
-    bool is_settled_before(std::uint32_t depth) const {
-      return held != 0 && std::min(depth, last_round) > round;
-    }
 
     /// The items seeded in the sketch. It may also have items that are no longer seeded, but only
     /// ones that the root does not want.
     ItemSet present = 0;
     ItemSet held = 0;
-    /// The items that could make the root take more.
-    ItemSet wanted = ~ItemSet{0};
     std::int32_t worth = 0;
-    /// The first and the last round in which the root adopted anything. The value `last_round`
-    /// stands for any later round too.
+    /// The first and the last round in which the root adopted anything.
     std::uint8_t first_round = 0;
     std::uint8_t round = 0;
-    /// The index of the sketch's noise world, which is kept here to spare a cache miss.
+    /// The index of the sketch's noise world, its weight, and the index of its group's welfare in a
+    /// row or 0. They are kept here to spare a cache miss.
     std::uint16_t world = 0;
+    std::uint32_t weight = 0;
+    std::uint32_t place_of_group : 31;
+    /// Whether depths suffice, for all the items in play.
+    std::uint32_t is_simple : 1;
   };
   /// One occurrence of a candidate in a sketch. The appearances are the inverted index.
   struct Appearance {
-    static constexpr ItemSet known_items = 0xffff;
-
     std::uint32_t sketch;
-    /// The candidate's depth, capped at `Outcome::last_round`.
-    std::uint16_t depth;
-    /// Where users differ, this is `SketchedUsers::carried`, restricted to the `known_items`.
-    std::uint16_t carried;
-  };
-  /// One thread's buffers.
-  struct Workspace {
-    Workspace(const Catalog& catalog, unsigned deadline) : cascade(deadline), user(catalog) {}
+    std::uint32_t depth;
 
-    Cascade cascade;
-    std::vector<Seed> seeds;
-    NoiseWorld user;
-    /// The appearances whose sketches must be read, each with the index of a change.
-    std::vector<std::pair<Appearance, std::uint32_t>> unclear;
+    /// Returns the round in which the candidate's items reach the root at the soonest.
+    unsigned round() const { return std::min<unsigned>(depth, last_round); }
   };
   class SketchUsers;
+  class Gains;
+  struct Workspace;
 
   Span<const Appearance> appearances(node candidate) const;
-  void index_sketches(Context& context);
+  void index_sketches(const SearchSpace& space, std::size_t num_groups, Context& context);
   /// Checks a change, and adds the candidate's fixed items to it.
   Seed with_fixed(const Seed& change) const;
-  /// Computes the sketch's outcome under the current allocation with this one change.
-  Outcome outcome(std::uint32_t sketch, const Seed& change, Workspace& workspace) const;
+  /// Calls visit(users) with a chooser for the sketch that also answers for its root.
+  template <class Visit>
+  void with_users(std::uint32_t sketch, NoiseWorld& buffer, Visit visit) const;
+  /// Whether the root had made its last choice before anything from there could arrive, with these
+  /// items at the candidate. Items take at least as many rounds as their seed's depth.
+  bool is_too_far(Appearance place, ItemSet items) const;
+  /// Computes the sketch's outcome under the current allocation, and adds what changed to `row`.
   template <class Users>
-  Outcome outcome(std::uint32_t sketch, const Seed& change, const Users& world,
-                  Workspace& workspace) const;
-  bool has_own_users(std::uint32_t sketch) const {
-    return outcomes_[sketch].world == Outcome::own_users;
-  }
-  UtilityTable::World world_of(std::uint32_t sketch) const {
-    return {utilities_, outcomes_[sketch].world};
-  }
-  /// Returns what the root holds after the change, if its cached outcome is enough to tell. It
-  /// usually is, which spares the cache misses of reading the sketch.
-  std::optional<ItemSet> held_from_outcome(Appearance place, const Seed& change) const;
-  /// Returns what the root holds after the change, by reading the sketch.
-  ItemSet held_after(Appearance place, const Seed& change, Workspace& workspace) const;
-  ItemSet held_by_depths(std::uint32_t sketch, const Seed& change) const;
-  /// Adds to `row` what the sketch's root gains by coming to hold `held`.
-  void add_gain(std::uint32_t sketch, ItemSet held, Worth* row, Workspace& workspace) const;
+  void recompute(std::uint32_t sketch, const Users& users, Worth* row, Workspace& workspace);
+  /// Adds to `row` what a root gains by coming to hold `held`.
   template <class Root>
-  void add_gain(std::uint32_t sketch, ItemSet held, Worth* row, const Root& root) const;
-  /// Adds to one row for each of the changes. They are all at one candidate, and `places` are some
-  /// of its appearances.
-  void add_gains(Span<const Appearance> places, Span<const Seed> changes, Worth* rows,
-                 Workspace& workspace) const;
+  void add_gain(const Outcome& now, ItemSet held, const Root& root, Worth* row) const;
   /// Adds to `row` what the change gains in the samples that hold no other candidate.
   void add_lone_gains(const Seed& change, Worth* row);
-  /// Recomputes the outcomes of the sketches sketch_at(0) to sketch_at(size - 1), and updates the
-  /// totals.
-  template <class Sketches>
-  void refresh(count size, Sketches sketch_at, Context& context);
+  /// Recomputes the outcomes of these sketches, and updates the totals.
+  void refresh(Span<const std::uint32_t> sketches, Context& context);
 
   Catalog catalog_;
   ItemSet items_;
   ItemSet counted_;
   unsigned deadline_;
-  /// For each group, the index of its welfare in a row, or 0 if it is not counted.
-  std::vector<std::size_t> place_of_group_;
   UtilityTable utilities_;
   NodeIndex candidates_;
   PrunedSketches sketches_;
@@ -168,8 +140,11 @@ class WelfareModel {
   /// For each candidate, its fixed and its new items together.
   std::vector<ItemSet> seeded_;
   Array<Outcome> outcomes_;
-  /// Whether every sketch weighs 1, users are alike, and a row has only the objective.
-  bool is_plain_;
+  /// For each sketch, the round after which its root wants nothing more, or else `last_round`. Most
+  /// changes are ruled out by this alone, so it is kept apart, where it stays in cache.
+  std::vector<std::uint8_t> sated_after_;
+  /// For each sketch, whether it is listed for the call that is running. They are all 0 otherwise.
+  std::vector<std::uint8_t> is_listed_;
   std::unordered_map<ItemSet, std::vector<Worth>> mean_rows_;
   std::vector<Worth> totals_;
 };

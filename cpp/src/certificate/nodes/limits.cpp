@@ -14,6 +14,8 @@ Limits::Limits(node num_nodes, const BoundRequest& request, ItemSet in_play)
   for (const MoneyBudget& money_budget : request.purses) {
     if (!(money_budget.amount > 0)) throw InputError("a money budget must be above 0");
     if ((money_budget.items & open) == 0) continue;
+    const auto dear_seeds = static_cast<double>(money_budget.dear_seeds);
+    if (dear_seeds > 0) capacities_.push_back(dear_seeds);
     for_each_bit(money_budget.items & open, [&](unsigned item) {
       const SeedCosts& costs = request.costs.at(item);
       if (!costs.by_node.empty() && costs.by_node.size() != num_nodes)
@@ -21,7 +23,7 @@ Limits::Limits(node num_nodes, const BoundRequest& request, ItemSet in_play)
       // The small slack keeps rounding from ruling out an allocation that is within the money
       // budget.
       items_[popcount(in_play & (bit(item) - 1))] = {size(), (1 - 1e-9) / money_budget.amount,
-                                                     costs};
+dear_seeds > 0 ? (1 + 1e-9) / (dear_seeds + 1) : HUGE_VAL, costs};
     });
     capacities_.push_back(1);
   }

@@ -10,7 +10,8 @@ namespace welmax {
 /// One multiplier for each row.
 using Multipliers = std::vector<double>;
 
-/// The rows are each item's budget, then the money budgets, then the quotas.
+/// The rows are each item's budget, then the money budgets, then the quotas. A money budget may
+/// have a second row, which counts its dear seeds.
 class Limits {
  public:
   /// Takes the limits on the items `in_play`, and renumbers those items from 0.
@@ -32,7 +33,11 @@ class Limits {
   void for_each_use(node v, unsigned item, Visit visit) const {
     visit(std::size_t{item}, 1.0);
     const Payment& payment = items_[item];
-    if (payment.per_amount != 0) visit(payment.row, payment.costs.at(v) * payment.per_amount);
+    if (payment.per_amount != 0) {
+      const double share = payment.costs.at(v) * payment.per_amount;
+      if (share > payment.dear_share) visit(payment.row - 1, 1.0);
+      visit(payment.row, share);
+    }
     if (!quota_of_.empty() && quota_of_[v] != no_group) visit(first_quota_ + quota_of_[v], 1.0);
   }
 
@@ -50,6 +55,8 @@ class Limits {
     std::size_t row = 0;
     /// The factor that scales a cost, or 0 if the item has no money budget.
     double per_amount = 0;
+    /// A seed that takes more than this share of the money also counts in the row before.
+    double dear_share = HUGE_VAL;
     SeedCosts costs;
   };
 

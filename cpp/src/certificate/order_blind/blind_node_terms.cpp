@@ -11,12 +11,12 @@ namespace {
 /// The *stiffness* divides a candidate's step size. Several candidates share each price, so each
 /// must respond more gently than if it were alone. In a close community hundreds share every price,
 /// and they would otherwise oscillate together without end.
-constexpr double least_stiffness = 3;
-constexpr double stiffness_per_member = 0.2;
+constexpr double least_stiffness = 2;
+constexpr double stiffness_per_member = 0.1;
 /// The prices' steps, as shares of an item's scale. They start large enough to cross its range, and
 /// end small enough to settle.
-constexpr double first_blind_step = 0.2;
-constexpr double last_blind_step = 0.004;
+constexpr double first_blind_step = 0.5;
+constexpr double last_blind_step = 0.01;
 
 /// A seed that a candidate may have.
 struct OpenSeed {

@@ -1,6 +1,6 @@
 // Valid order-blind prices for any number of items, as a family with one parameter. A pattern keeps
 // the utility up to its *threshold* as its sample term, and whatever a bundle is worth beyond that
-// becomes the prices of its items. price_rules.hpp explains given items.
+// becomes the prices of its items. patterns.hpp explains given items.
 #pragma once
 
 #include "certificate/dual_problem.hpp"

@@ -77,26 +77,24 @@ count NonCandidates::buckets_for(node num_nodes, const DualProblem& problem) {
       std::max(24 - bit_width(problem.catalog.size()), bit_width(problem.candidates.size()) + 3)));
 }
 
-NonCandidates::NonCandidates(node num_nodes, const DualProblem& problem, count samples, Units units)
+NonCandidates::NonCandidates(node num_nodes, const DualProblem& problem, count samples, Units units,
+                             Context& context)
     : problem_(problem),
       items_(problem.catalog.size()),
       buckets_(buckets_for(num_nodes, problem)),
       samples_(samples),
-      units_(units) {}
+      units_(units),
+      tables_(context) {
+  context.require_memory(8 * buckets_ * items_ * static_cast<count>(context.threads()),
+                         "the certificate", "fewer threads need less");
+}
 
-void NonCandidates::add(count grain, Context& context,
-                        const std::function<void(count, count, int, Table)>& add_range) {
-  const count size = buckets_ * items_;
-  context.require_memory(8 * size * static_cast<count>(context.threads()), "the certificate",
-                         "fewer threads need less");
-  PerThread<Array<word>> tables(context);
-  node_terms_ = tables.get(0, size);
-  context.parallel_ranges(samples_, grain, [&](count begin, count end, int thread) {
-    add_range(begin, end, thread, {tables.get(thread, size).data(), buckets_, items_});
-  });
-  tables.for_each([&](const Array<word>& table) {
+void NonCandidates::close() {
+  node_terms_ = tables_.get(0, buckets_ * items_);
+  tables_.for_each([&](Array<word>& table) {
     if (table.data() == node_terms_.data()) return;
-    for (count index = 0; index < size; ++index) node_terms_[index] += table[index];
+    for (count index = 0; index < table.size(); ++index) node_terms_[index] += table[index];
+    table = {};
   });
 }
 
@@ -104,10 +102,10 @@ void NonCandidates::add(const Network& network, const SamplePatterns& patterns,
                         const SampleRange& samples, const PricesElsewhere& elsewhere,
                         Context& context) {
   const WholePrices prices(problem_, patterns, elsewhere, units_);
-  const auto add_batch = [&](const OtherNodes& batch, Table table) {
-    prices.add(batch, &patterns.pattern_of_sample[batch.first - samples.begin], table);
+  const auto add_batch = [&](const OtherNodes& batch, int thread) {
+    prices.add(batch, &patterns.pattern_of_sample[batch.first - samples.begin], table_of(thread));
   };
-  const auto add_kept = [&](count begin, count end, int thread, Table table) {
+  const auto add_kept = [&](count begin, count end, int thread) {
     PeriodicCheckpoint checkpoint(context, thread);
     const std::vector<OtherNodes>& batches = patterns.others.value();
     const auto is_before = [&](const OtherNodes& batch, count sample) {
@@ -116,13 +114,14 @@ void NonCandidates::add(const Network& network, const SamplePatterns& patterns,
     for (auto batch = std::lower_bound(batches.begin(), batches.end(), begin, is_before);
          batch != batches.end() && is_before(*batch, end); ++batch) {
       checkpoint.step();
-      add_batch(*batch, table);
+      add_batch(*batch, thread);
     }
   };
-  if (patterns.others) return add(sample_grain(samples_, context), context, add_kept);
+  const count grain = sample_grain(samples_, context);
+  if (patterns.others) return context.parallel_ranges(samples_, grain, add_kept);
   const Upstream upstream = network.upstream(context);
   PerThread<ReverseWalk> walks(context);
-  const auto walk_again = [&](count begin, count end, int thread, Table table) {
+  const auto walk_again = [&](count begin, count end, int thread) {
     ReverseWalk& walk = walks.get(thread, upstream, context, thread);
     OtherNodePicker picker(problem_.candidates, prices.are_ordered());
     walk.for_each_batch(begin, end, [&](count first, unsigned width) {
@@ -138,10 +137,10 @@ void NonCandidates::add(const Network& network, const SamplePatterns& patterns,
         return problem_.limit.add(met[lane], problem_.candidates.rank(v));
       };
       walk.run(samples.worlds, samples.begin + first, width, problem_.candidates, meet, &unpriced);
-      add_batch(picker.pick(walk, samples.begin + first), table);
+      add_batch(picker.pick(walk, samples.begin + first), thread);
     });
   };
-  add(sample_grain(samples_, context), context, walk_again);
+  context.parallel_ranges(samples_, grain, walk_again);
 }
 
 DualSums NonCandidates::leading(const LeadingNodes& asked) const {

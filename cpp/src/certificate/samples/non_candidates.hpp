@@ -25,12 +25,15 @@ class NonCandidates {
     unsigned items;
   };
 
-  NonCandidates(node num_nodes, const DualProblem& problem, count samples, Units units);
+  NonCandidates(node num_nodes, const DualProblem& problem, count samples, Units units,
+                Context& context);
 
-  /// Sums the prices of all samples. add_range(begin, end, thread, table) must add those of up to
-  /// `grain` samples.
-  void add(count grain, Context& context,
-           const std::function<void(count, count, int, Table)>& add_range);
+  /// Returns the thread's table, to which it may add prices until `close` is called.
+  Table table_of(int thread) {
+    return {tables_.get(thread, buckets_ * items_).data(), buckets_, items_};
+  }
+  /// Adds up the threads' tables, for the two queries below.
+  void close();
   /// Sums the prices of samples that are merged, walking them again if their nodes were not
   /// kept.
   void add(const Network& network, const SamplePatterns& patterns, const SampleRange& samples,
@@ -47,6 +50,7 @@ class NonCandidates {
   count buckets_;
   count samples_;
   Units units_;
+  PerThread<Array<word>> tables_;
   Array<word> node_terms_;
 };
 

@@ -1,8 +1,6 @@
 // Implements SamplePatterns (see patterns.hpp). Threads walk the samples and hash each one's list
 // of candidates. One thread then merges equal lists in sample order, so the patterns do not depend
 // on the threads.
-#include <cstring>
-
 #include "other_nodes.hpp"
 
 namespace welmax {
@@ -19,12 +17,7 @@ struct Meeting {
 /// What one task's walks found. `samples` are those that met a candidate, each with the end of its
 /// run of `members`, and `cut` are those that reached the size limit.
 struct Found {
-  struct Sample {
-    count number;
-    word hash;
-    std::size_t end;
-  };
-  std::vector<Sample> samples;
+  std::vector<RowEnd> samples;
   std::vector<Member> members;
   std::vector<count> cut;
   std::vector<OtherNodes> others;
@@ -40,10 +33,11 @@ class CandidateWalker {
         walk_(upstream, context, thread),
         picker_(problem.candidates, ordered) {}
 
-  /// Walks samples begin to end - 1. Their non-candidates are kept too, if there is an `arena` for
+  /// Walks the range's samples begin to end - 1. Their non-candidates are kept too, if there is an `arena` for
   /// them.
-  void find_candidates(const Worlds& worlds, count begin, count end, Arena* arena, Found& found) {
-    walk_.for_each_batch(begin, end, [&](count first, unsigned size) {
+  void find_candidates(const SampleRange& range, count begin, count end, Arena* arena, Found& found) {
+    const Worlds& worlds = range.worlds;
+    walk_.for_each_batch(range.begin + begin, range.begin + end, [&](count first, unsigned size) {
       for (unsigned lane = 0; lane < size; ++lane) met_[lane].clear();
       std::array<CandidateLimit::Met, max_lanes> counts{};
       const auto meet = [&](unsigned lane, node v, unsigned depth) {
@@ -62,9 +56,9 @@ class CandidateWalker {
       }
       for (unsigned lane = 0; lane < size; ++lane) {
         if (limit != 0 && sizes[lane] >= limit) {
-          found.cut.push_back(first + lane);
+          found.cut.push_back(first + lane - range.begin);
         } else if (!met_[lane].empty()) {
-          record(first + lane, met_[lane], found);
+          record(first + lane - range.begin, met_[lane], found);
         }
       }
       if (arena != nullptr) found.others.push_back(other_nodes(first, *arena));
@@ -108,79 +102,6 @@ class CandidateWalker {
   std::vector<node> keys_;
 };
 
-/// Finds a pattern by its members, adding it if it is new.
-class PatternIndex {
- public:
-  explicit PatternIndex(SamplePatterns& patterns) : patterns_(patterns) {
-    add({});
-    add({});  // the cut pattern
-  }
-
-  void prefetch_slot(word hash) const { prefetch(&slots_[(hash >> 32) & (slots_.size() - 1)]); }
-
-  std::uint32_t pattern_with(Span<const Member> members, word hash) {
-    if (2 * patterns_.size() > slots_.size()) grow();
-    for (word place = hash >> 32;; ++place) {
-      word& slot = slots_[place & (slots_.size() - 1)];
-      if (slot == 0) slot = hash >> 32 << 32 | add(members);
-      if (slot >> 32 != hash >> 32) continue;
-      const Span<const Member> known = patterns_.members_of(slot & 0xffffffff);
-      if (known.size() == members.size() &&
-          std::memcmp(known.data(), members.data(), sizeof(Member) * members.size()) == 0)
-        return static_cast<std::uint32_t>(slot);
-    }
-  }
-
- private:
-  word add(Span<const Member> members) {
-    patterns_.members.insert(patterns_.members.end(), members.begin(), members.end());
-    patterns_.offsets.push_back(patterns_.members.size());
-    patterns_.weights.push_back(0);
-    return patterns_.size() - 1;
-  }
-
-  void grow() {
-    std::vector<word> old(2 * slots_.size());
-    old.swap(slots_);
-    for (const word slot : old) {
-      word place = slot >> 32;
-      while (slot != 0 && slots_[place & (slots_.size() - 1)] != 0) ++place;
-      if (slot != 0) slots_[place & (slots_.size() - 1)] = slot;
-    }
-  }
-
-  SamplePatterns& patterns_;
-  std::vector<word> slots_ = std::vector<word>(1024);
-};
-
-/// Sorts the patterns by their number of members. That makes the loops over members predictable,
-/// and lets neighbouring patterns share a SIMD vector.
-void sort_by_size(SamplePatterns& patterns, PeriodicCheckpoint& checkpoint) {
-  std::vector<std::uint32_t> next_number;
-  for (std::size_t pattern = 0; pattern < patterns.size(); ++pattern) {
-    const std::size_t size = patterns.members_of(pattern).size();
-    next_number.resize(std::max(next_number.size(), size + 1));
-    ++next_number[size];
-  }
-  std::vector<count> offsets{0};
-  for (std::size_t size = 0; size < next_number.size(); ++size) {
-    const auto first = static_cast<std::uint32_t>(offsets.size() - 1);
-    for (count left = std::exchange(next_number[size], first); left > 0; --left)
-      offsets.push_back(offsets.back() + size);
-  }
-  std::vector<Member> members(patterns.members.size());
-  std::vector<std::uint32_t> numbers(patterns.size());
-  for (std::size_t pattern = 0; pattern < patterns.size(); ++pattern) {
-    checkpoint.step();
-    const Span<const Member> own = patterns.members_of(pattern);
-    numbers[pattern] = next_number[own.size()]++;
-    std::copy(own.begin(), own.end(), members.data() + offsets[numbers[pattern]]);
-  }
-  patterns.members = std::move(members);
-  patterns.offsets = std::move(offsets);
-  for (std::uint32_t& pattern : patterns.pattern_of_sample) pattern = numbers[pattern];
-}
-
 }  // namespace
 
 SamplePatterns::SamplePatterns(const Network& network, const DualProblem& problem, bool ordered,
@@ -189,14 +110,15 @@ SamplePatterns::SamplePatterns(const Network& network, const DualProblem& proble
   const auto require_room = [&] {
     const count items = problem.catalog.size();
     const count member_bytes = ordered ? 40 : 8;
-    context.require_memory(4 * samples + members.size() * member_bytes + size() * (80 + 12 * items),
+    context.require_memory(4 * samples + values.size() * member_bytes + size() * (80 + 12 * items),
                            "the certificate", "a larger epsilon needs less");
   };
   require_room();
   pattern_of_sample.resize(samples);
   const Upstream upstream = network.upstream(context);
   PerThread<CandidateWalker> walkers(context);
-  PatternIndex known(*this);
+  add({});
+  add({});  // the cut pattern
   const count grain = sample_grain(samples, context);
   others.emplace();
   others_memory.resize(static_cast<std::size_t>(context.threads()));
@@ -206,23 +128,16 @@ SamplePatterns::SamplePatterns(const Network& network, const DualProblem& proble
     std::vector<Found> parts(ceil_div(wave, grain));
     context.parallel_ranges(wave, grain, [&](count begin, count end, int thread) {
       walkers.get(thread, upstream, problem, ordered, context, thread)
-          .find_candidates(range.worlds, range.begin + first + begin, range.begin + first + end,
+          .find_candidates(range, first + begin, first + end,
                            others ? &others_memory[static_cast<std::size_t>(thread)] : nullptr,
                            parts[begin / grain]);
     });
     for (const Found& part : parts) {
       context.checkpoint(0);
-      for (const count sample : part.cut) pattern_of_sample[sample - range.begin] = cut_pattern;
+      for (const count sample : part.cut) pattern_of_sample[sample] = cut_pattern;
       for (const OtherNodes& batch : part.others)
         others_bytes += 6 * others->emplace_back(batch).nodes.size() + sizeof batch;
-      std::size_t begin = 0;
-      for (std::size_t index = 0; index < part.samples.size(); ++index) {
-        known.prefetch_slot(part.samples[std::min(index + 8, part.samples.size() - 1)].hash);
-        const auto [number, hash, end] = part.samples[index];
-        pattern_of_sample[number - range.begin] =
-            known.pattern_with({&part.members[begin], end - begin}, hash);
-        begin = end;
-      }
+      merge(part.samples, part.members, pattern_of_sample.data());
     }
     require_room();
     if (others_bytes / (first + wave) * samples >
@@ -232,40 +147,13 @@ SamplePatterns::SamplePatterns(const Network& network, const DualProblem& proble
     }
   }
   PeriodicCheckpoint checkpoint(context, 0);
-  sort_by_size(*this, checkpoint);
-  for (const std::uint32_t pattern : pattern_of_sample) ++weights[pattern];
+  close([](Span<const Member> members) { return members.size(); }, pattern_of_sample, context);
   for (std::size_t pattern = 0; pattern < size(); ++pattern) {
     checkpoint.step();
     CandidateLimit::Met met;
     for (const Member member : members_of(pattern)) problem.limit.add(met, member.candidate());
     stopped.push_back(pattern == cut_pattern || problem.limit.is_reached(met) ? 1 : 0);
   }
-}
-
-DualSums SamplePatterns::sum(
-    std::size_t size, Context& context,
-    const std::function<void(std::size_t, std::size_t, std::int64_t*)>& add) const {
-  // The first patterns are the smallest, so the parts are cut to have equal numbers of members, not
-  // of patterns.
-  const count parts = members.size() / 16384 + 1;
-  const auto cut = [&](count part) {
-    if (part == parts) return weights.size();
-    const auto found =
-        std::lower_bound(offsets.begin(), offsets.end() - 1, members.size() * part / parts);
-    return static_cast<std::size_t>(found - offsets.begin());
-  };
-  context.count_samples(pattern_of_sample.size());
-  return sum_of_parts(parts, size, context, [&](std::size_t part, std::int64_t* sums) {
-    add(cut(part), cut(part + 1), sums);
-  });
-}
-
-DualSums SamplePatterns::appearances(std::size_t candidates, Context& context) const {
-  return sum(2 * candidates, context, [&](std::size_t begin, std::size_t end, std::int64_t* sums) {
-    for (std::size_t pattern = begin; pattern < end; ++pattern)
-      for (const Member member : members_of(pattern))
-        add_appearance(sums, member.candidate(), weights[pattern], members_of(pattern).size());
-  });
 }
 
 }  // namespace welmax

@@ -7,7 +7,7 @@
 // - A pattern is *unfinished* if its walks stopped at a limit.
 #pragma once
 
-#include "certificate/dual_problem.hpp"
+#include "distinct_rows.hpp"
 
 namespace welmax {
 
@@ -33,6 +33,8 @@ struct Member {
 
   node candidate() const { return packed & ((1U << 28) - 1); }
   unsigned layer() const { return packed >> 28; }
+  /// Returns the items that could reach the root from it.
+  static ItemSet items() { return ~ItemSet{0}; }
 };
 
 /// The non-candidates of a batch of samples. nodes[i] is in sample first + lanes[i].
@@ -45,9 +47,9 @@ struct OtherNodes {
   const std::uint8_t* layers;
 };
 
-/// The patterns of a range of samples, sorted by their
-/// number of members.
-struct SamplePatterns {
+/// The patterns of a range of samples, sorted by their number of members. Pattern 0 is the samples
+/// with no candidate.
+struct SamplePatterns : DistinctRows<Member> {
   /// The pattern of the samples that were cut at the size limit. It has no members, and is
   /// unfinished.
   static constexpr std::uint32_t cut_pattern = 1;
@@ -56,37 +58,30 @@ struct SamplePatterns {
   SamplePatterns(const Network& network, const DualProblem& problem, bool ordered,
                  const SampleRange& range, Context& context);
 
-  std::size_t size() const { return weights.size(); }
   /// Whether the pattern's walks stopped at a limit. All items then count as already seeded,
   /// further from the root than every member.
   bool unfinished(std::size_t pattern) const { return stopped[pattern] != 0; }
-  /// Returns the pattern's members, by increasing layer.
-  Span<const Member> members_of(std::size_t pattern) const {
-    return {members.data() + offsets[pattern], offsets[pattern + 1] - offsets[pattern]};
+  /// Returns the items that the pattern is *given*, without paying: those of its fixed seeds, or all
+  /// items if it is unfinished.
+  ItemSet given(std::size_t pattern, const DualProblem& problem) const {
+    ItemSet items = unfinished(pattern) ? problem.catalog.all_items() : 0;
+    for (const Member member : members_of(pattern)) items |= problem.fixed[member.candidate()];
+    return items;
   }
+  /// Returns the pattern's members, by increasing layer.
+  Span<const Member> members_of(std::size_t pattern) const { return row(pattern); }
 
   unsigned layers_of(std::size_t pattern) const {
     return offsets[pattern] == offsets[pattern + 1] ? 0
-                                                    : members[offsets[pattern + 1] - 1].layer() + 1;
+                                                    : values[offsets[pattern + 1] - 1].layer() + 1;
   }
   /// Returns the index of a *slot*, which holds prices for non-candidates. A pattern has a slot for
   /// each layer, and one for the nodes behind all its members.
   count slot(std::size_t pattern, unsigned layer) const {
     return std::min(offsets[pattern] + layer, offsets[pattern + 1]) + pattern;
   }
-  count slots() const { return members.size() + size(); }
+  count slots() const { return values.size() + size(); }
 
-  /// Calls add(first pattern, end pattern, sums) on ranges of patterns, in parallel, and returns
-  /// the `size` sums.
-  DualSums sum(std::size_t size, Context& context,
-               const std::function<void(std::size_t, std::size_t, std::int64_t*)>& add) const;
-  /// Returns two sums for each candidate, as `add_appearance` counts them.
-  DualSums appearances(std::size_t candidates, Context& context) const;
-
-  std::vector<Member> members;
-  std::vector<count> offsets{0};
-  /// The number of samples that each pattern stands for. Group 0 is those with no candidate.
-  std::vector<std::int64_t> weights;
   /// For each pattern, 1 if it is unfinished.
   std::vector<std::uint8_t> stopped;
   std::vector<std::uint32_t> pattern_of_sample;

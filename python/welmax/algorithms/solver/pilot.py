@@ -22,6 +22,10 @@ from ...sampling.source import ONE_ITEM
 from ..problem import Problem
 from ..shared_worlds import suits_shared_worlds
 from .tuning import Tuning
+from ... import _core
+from ...catalog.relations import members
+from .search.offers import offers_of
+from .search.one_step import worth_of
 
 # These are enough worlds for the variance of many seeds' joint gain.
 _PILOT_WORLDS = 64
@@ -36,6 +40,8 @@ class Pilot(NamedTuple):
     # walks back from independent roots.
     ranks_on_worlds: bool
     searches_on_worlds: bool
+    # Whether the search may take users to be alike, and holders to adopt nothing.
+    is_nearly_alike: bool
     # The size at which a walk that only suggests candidates is cut.
     ranking_cut: int
     # A walk may stop once it has met this many likely seeds; 0 if it may not.
@@ -86,11 +92,13 @@ def run_pilot(problem: Problem, tuning: Tuning) -> Pilot:
         walks = tuning.pilot_walks
         sizes = set_sizes(source.backend, [], tuning.longest_walk, 0, walks)
         arcs, effort = problem.graph.num_arcs, problem.accuracy.effort(n)
+        is_nearly_alike = _is_nearly_alike(problem, tuning)
         return Pilot(
             on_worlds,
-            on_worlds and problem.goes_by_depths,
+            on_worlds and is_nearly_alike,
+            is_nearly_alike,
             LARGE if source.giant_size else tuning.longest_walk,
-            _enough_leaders(problem, tuning),
+            _enough_leaders(problem, tuning) if is_nearly_alike else 0,
             sizes / walks,
             tuning.search_allowance * work_allowance(arcs) * max(1, effort),
             tuning.bound_allowance * sampling_allowance(arcs) * effort,
@@ -120,6 +128,19 @@ def rechecked(problem: Problem, pilot: Pilot, seeds: list[int]) -> Pilot:
     return pilot._replace(ranks_on_worlds=False, searches_on_worlds=False)
 
 
+def _is_nearly_alike(problem: Problem, tuning: Tuning) -> bool:
+    """Return whether users differ at most by what they hold, and few holders would adopt more."""
+    if problem.goes_by_depths or not problem.source.may_take(_core.KINDS_OF_USERS, problem.catalog):
+        return problem.goes_by_depths
+    holdings = problem.diffusion.holdings
+    holders = np.flatnonzero(holdings.kinds)
+    one_of_each = holders[np.unique(holdings.kinds[holders], return_index=True)[1]]
+    offers = {*offers_of(problem), *(1 << item for item in members(problem.in_play))}
+    chances = sum(worth_of(problem, offer, one_of_each).chances for offer in offers)
+    adopting = np.minimum(chances, 1) * np.array(list(holdings.shares.values()))
+    return bool(adopting.sum() <= tuning.tolerance_at(problem.accuracy.epsilon))
+
+
 def _giant_walk(problem: Problem, tuning: Tuning) -> float:
     """Return the mean cost of a walk that stops once it has met good seeds.
 
@@ -144,7 +165,6 @@ def _enough_leaders(problem: Problem, tuning: Tuning) -> int:
         or problem.fixed
         or problem.spending.money_budgets
         or problem.quotas
-        or not problem.goes_by_depths
         or len(problem.eligibility.groups(problem.open_budgets)) > 1
     ):
         return 0

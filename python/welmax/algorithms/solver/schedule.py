@@ -6,7 +6,8 @@ Four times the samples at least halve the regret, so two rounds show how large i
 
 An attempt's *width* is its confidence margins as a multiple of those that `epsilon` asks for. The
 first attempt is wide and cheap. It shows roughly where the dual lies, and which nodes it rests on.
-The next has a width of 1, or the largest that would reach the requested gap.
+The next has a width of 1, or the largest that would reach the requested gap. Without a gap, it is
+also wider where the dual is far above the answer in any case.
 """
 
 from __future__ import annotations
@@ -106,6 +107,8 @@ class Attempt(NamedTuple):
     room: DualRoom = DualRoom()
     # Whether the dual rests on a node that the search has not seen.
     names_unseen: bool = False
+    # The share of the dual's value by which it lies above the best allocation known.
+    looseness: float = 0
 
 
 class History(NamedTuple):
@@ -279,12 +282,21 @@ def _width_for_gap(history: History, value: float) -> float:
     return (value / ((1 - history.gap) * attempt.dual) - 1) / usual
 
 
+def _width_by_looseness(history: History, attempt: Attempt) -> float:
+    """Return 1, or more if margins that narrow would be lost in the dual's own looseness."""
+    tuning = history.tuning
+    if history.gap:
+        return 1
+    usual = (tuning.upper_margin + tuning.lower_margin) * history.epsilon
+    return max(1, tuning.margins_in_looseness * attempt.looseness / usual)
+
+
 def _next_width(history: History, may_search: bool) -> float:
     attempt, tuning = history.last_attempt, history.tuning
     if attempt is None or not attempt.keeps_floors:
         return attempt.width if attempt else tuning.rough
     for_gap, last = _width_for_gap(history, attempt.value), attempt.width
-    width = min(1, last)
+    width = min(_width_by_looseness(history, attempt), last)
     if for_gap >= tuning.narrowest:
         width = max(tuning.narrowest, min(max(for_gap, last / 2), last / tuning.least_step))
     if may_search and isinstance(history.steps[-1], Searched) and min(for_gap, width) < 1:

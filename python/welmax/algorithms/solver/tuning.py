@@ -134,6 +134,8 @@ class Tuning:
     reach_of_gap: float = 0.35
     # To reach a gap, the margins may shrink to this multiple of those that epsilon asks for.
     narrowest: float = 0.5
+    # The margins need be no narrower than this share of what the dual lies above the answer.
+    margins_in_looseness: float = 0.14
     # The dual's prices overfit the samples. That raises it by about this share of its margin, and
     # acts like adding this much to ln(1/δ) for each seed.
     overfit_in_margin: float = 0.2

@@ -120,7 +120,7 @@ class DualSizes:
         """
         if not self._problem.source.giant_size:
             return 0
-        later = 1 if self._problem.goes_by_depths else self._tuning.later_cut
+        later = 1 if self._pilot.is_nearly_alike else self._tuning.later_cut
         by_cut = _losses_by_cut(self._problem, seeds, self._tuning)
         losses = {later * cut: loss for cut, loss in by_cut.items()}
 

@@ -81,6 +81,7 @@ class Prover:
             value=self._value,
             ratio=proved.ratio if proved else 0,
             room=DualRoom() if self.proof.is_lost_in_tails else room,
+            looseness=1 - max(self._value, best.value) / self._dual if self._dual > 0 else 0,
             names_unseen=bool(samples) and not searcher.seen.issuperset(self.support[: seeds + 1]),
         )
 

@@ -80,7 +80,6 @@ def upper_bound(
 ) -> UpperBound:
     """Return a bound, from `samples` fresh roots, that fails with probability at most δ."""
     catalog, n = compiled(problem.catalog), problem.source.total_weight
-    are_merged = problem.source.may_take(_core.MERGED_SAMPLES, problem.catalog)
     # The samples bound what `items` give, up to a `cap` for each user where one is needed. The rest
     # of the value is bounded in closed form.
     if problem.counts_gain:
@@ -88,10 +87,10 @@ def upper_bound(
     else:
         items, closed_form = _items_that_matter(problem, guide.negligible_items * guide.value)
         cap, excess = 0.0, 0.0
-        if not are_merged:
+        if _draws_noise(problem, items):
             cap, excess = best_cap(catalog, items, max(guide.value, 0) / n, samples, log_inv_delta)
         closed_form += n * excess
-    if cap <= 0 and not are_merged:
+    if cap <= 0 and _draws_noise(problem, items):
         return UpperBound(closed_form, closed_form)
 
     def solved(hints: Guide) -> _Dual:
@@ -118,6 +117,16 @@ def upper_bound(
         for mean in (share, seen)
     )
     return UpperBound(value, estimate, columns, dual.appearances / samples, support, dual.rule)
+
+
+def _draws_noise(problem: Problem, items: int) -> bool:
+    """Return whether each sample needs noise of its own, in place of the mean over all noise."""
+    catalog = compiled(problem.catalog)
+    return not problem.source.may_take(_core.MERGED_SAMPLES, problem.catalog) or (
+        items.bit_count() > _core.MAX_TABLED_ITEMS
+        and bool(catalog.noisy_among(items))
+        and any(own.bit_count() > 1 and not own & ~items for own in catalog.utilities_by_holding[0])
+    )
 
 
 def _items_that_matter(problem: Problem, negligible: float) -> tuple[int, float]:
@@ -155,7 +164,7 @@ def _request(
         fixed=fixed,
         eligibility=problem.eligibility.for_engine(all_items, num_nodes),
         # Under a money budget of 0 only free nodes are eligible, so it needs no multiplier.
-        money_budgets=[own for own in spending.money_budgets.items() if own[1] > 0],
+        money_budgets=[(paid, amount, spending.dear_seeds(paid, guide.incumbent)) for paid, amount in spending.money_budgets.items() if amount > 0],
         costs=[spending.of(item) for item in all_items if spending.money_budgets],
         quotas=quotas.sizes.tolist(),
         quota_of=quotas.places if len(quotas.sizes) else quotas.places[:0],
@@ -167,6 +176,7 @@ def _request(
         size_limit=guide.cut,
         effort=guide.effort,
         may_use_order=guide.may_use_order,
+        draws_noise=_draws_noise(problem, items),
         log_inv_delta=log_inv_delta,
         cap=cap,
     )

@@ -101,8 +101,9 @@ def find_candidates(
             seeds += [node for room in rooms for node in far_reaching(room, pilot)]
         reach = [by_reach(room, pilot, roots, stream, seeds) for room in rooms]
         # Reach is all that a first seed's worth depends on, unless users differ or some are taken.
-        offers = [] if problem.goes_by_depths and not problem.fixed else offers_of(problem)
-        walks = pilot.walks_for(roots) / max(1, len(offers) / 3)
+        offers = [] if pilot.is_nearly_alike and not problem.fixed else offers_of(problem)
+        # A visit to a user with utilities of its own costs about as much as three others.
+        walks = pilot.walks_for(roots) / max(1, len(offers) / (3 if pilot.is_nearly_alike else 1))
         worth = [by_worth(problem, pilot, offer, walks, stream) for offer in offers]
     heads = (
         set(seeds).union(*(ranking.heads(width) for ranking in (*reach, *worth)))

@@ -106,30 +106,49 @@ class Floors:
         self, stages: list[Stage], join: Join, free: Placement
     ) -> tuple[Placement, list[Figure]]:
         """Check and search until all floors are kept. Return the allocation and its figures."""
-        placement, checks = free, [self.check(free)]
+        tuning = stages[0].pilot.tuning
+        placement, checks = free, [(free, self.check(free, is_rough=True))]
         has_failed = np.zeros(len(self._least), bool)
         search = None
-        while (missing := self._missing(checks[-1])).any():
-            if len(checks) == stages[0].pilot.tuning.floor_checks or not self._problem.open_budgets:
-                raise self._unmet(checks)
+        while (missing := self._missing(checks[-1][1])).any():
+            if len(checks) == tuning.floor_checks or not self._problem.open_budgets:
+                return self._last_chance(checks)
             # A floor that fails for the first time needs new samples, which count its figure.
             if search is None or (missing[~has_failed] > 0).any():
                 has_failed |= missing > 0
                 search = _FloorSearch(stages, join, self._by_scenario(has_failed), placement)
+            elif search.is_short and search.work > tuning.restart_work:
+                return self._last_chance(checks)
             before, placement = placement, search.aim_higher(missing[has_failed])
             if placement == before and search.is_short and len(checks) > 1:
-                raise self._unmet(checks)
-            checks.append(self.check(placement))
-        return placement, checks[-1]
+                return self._last_chance(checks)
+            checks.append((placement, self.check(placement, is_rough=True)))
+        return checks[-1]
 
-    def check(self, placement: Placement) -> list[Figure]:
-        """Return each floor's figure, on samples that no other check has used."""
+    def _last_chance(
+        self, checks: list[tuple[Placement, list[Figure]]]
+    ) -> tuple[Placement, list[Figure]]:
+        """Check the closest allocation finely if only the error was against it, or else raise."""
+        found = [figures for _, figures in checks]
+        placement, figures = checks[found.index(self._closest(found))]
+        if not self._is_below(figures).any():
+            found.append(self.check(placement))
+            if not self._missing(found[-1]).any():
+                return placement, found[-1]
+        raise self._unmet(found)
+
+    def check(self, placement: Placement, is_rough: bool = False) -> list[Figure]:
+        """Return each floor's figure, on samples that no other check has used.
+
+        A rough check may fail a floor that is only just kept. Aiming higher is usually far cheaper.
+        """
         stream, found = Stream.FLOORS.nth(self._checks), []
         self._checks += 1
         for problem in self._problems:
             whole = [problem.fixed + placement]
             scorer = Scorer(problem.source, problem.catalog, whole, stream)
-            figures = scorer.until(floors_settled(problem.floors))[0].figures
+            rule = floors_settled(problem.floors, is_rough * problem.rough_floor_error)
+            figures = scorer.until(rule)[0].figures
             found += [figures.under(floor) for floor in self._floors]
         return found
 
@@ -137,12 +156,19 @@ class Floors:
         """Raise an error if a user's own allocation is clearly below a floor."""
         with self._problem.run.phase("meeting the floors"):
             figures = self.check(placement)
-        most = np.array([figure.mean + _SURE * figure.estimate.stderr for figure in figures])
-        if (is_below := most < self._least * (1 - 1e-9)).any():
+        if (is_below := self._is_below(figures)).any():
             raise InputError(
                 "the allocation does not keep the floors: it gives "
                 + self._in_words(figures, is_below)
             )
+
+    def _is_below(self, figures: list[Figure]) -> np.ndarray:
+        """Return whether each figure is surely below its floor."""
+        most = np.array([figure.mean + _SURE * figure.estimate.stderr for figure in figures])
+        return np.asarray(most < self._least * (1 - 1e-9))
+
+    def _closest(self, checks: list[list[Figure]]) -> list[Figure]:
+        return min(checks, key=lambda check: (self._missing(check) / self._least).sum())
 
     def _missing(self, figures: list[Figure]) -> np.ndarray:
         """Return how far each figure is from surely keeping its floor, or 0 if it does."""
@@ -166,7 +192,7 @@ class Floors:
 
     def _unmet(self, checks: list[list[Figure]]) -> FloorsUnmetError:
         """Return the error to raise, which reports the check that came the closest."""
-        best = min(checks, key=lambda check: (self._missing(check) / self._least).sum())
+        best = self._closest(checks)
         fails = self._missing(best) > 0
         others = np.any([self._missing(check) for check in checks], axis=0) & ~fails
         # Floors that pull against each other fail in turn, and lowering either may help.
@@ -236,6 +262,10 @@ class _FloorSearch:
         """Whether the allocation misses a target even on the search's own samples."""
         return bool((self._state.floor_figures < self._targets).any())
 
+    @property
+    def work(self) -> int:
+        return self._state.samples.work
+
     def aim_higher(self, missing: np.ndarray) -> Placement:
         """Raise the targets of the floors that were missed, search again, and return the answer.
 
@@ -249,12 +279,14 @@ class _FloorSearch:
         raised = np.maximum(self._targets, state.floor_figures + more)
         self._targets, self._is_first = np.where(missing > 0, raised, self._targets), False
         prices = _FIRST_PRICE * max(abs(state.value), _core.ONE_ADOPTER) / self._targets
-        for _ in range(_DOUBLINGS):
-            state.penalty = Penalty(self._targets, prices)
+        highest = prices * 2**_DOUBLINGS
+        while (prices < highest).all():
+            state.penalty, before = Penalty(self._targets, prices), state.items.copy()
             improve(state)
             if not (is_short := state.floor_figures < self._targets).any():
                 break
-            prices = np.where(is_short, 2 * prices, prices)
+            # Prices that have moved no seed are raised faster.
+            prices = np.where(is_short, 2 if (state.items != before).any() else 8, 1) * prices
         state.penalty = Penalty(self._targets, prices, _STRICT)
         # A simple plan may keep the floors as it is, and at a lower cost.
         state.reset(

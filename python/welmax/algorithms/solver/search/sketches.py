@@ -87,7 +87,7 @@ class Sketches(SearchSamples):
             # number of leaders.
             enough_leaders=0 if floors else pilot.enough_leaders,
             visits_per_world=tuning.giant_visits if pilot.searches_on_worlds else None,
-            thinned_from=0 if problem.goes_by_depths else tuning.thinned_from,
+            thinned_from=0 if pilot.is_nearly_alike else tuning.thinned_from,
         )
         self._shards = problem.source.backend.create(
             SketchShard, problem.catalog, space, stream, samples

@@ -120,7 +120,9 @@ class Sources:
     @cached_property
     def paths_matter(self) -> bool:
         """Whether what a user adopts can depend on more than how far away each seed is."""
-        return compiled(self._problem.catalog).engine.may_need_sketches(self._problem.in_play)
+        catalog = compiled(self._problem.catalog)
+        engine = catalog.engine_for_alike if self._pilot.is_nearly_alike else catalog.engine
+        return engine.may_need_sketches(self._problem.in_play)
 
     @cached_property
     def are_sketches_inexact(self) -> bool:
@@ -219,7 +221,7 @@ class Sources:
 
         That is the mean weight of the sketches that hold a node, and a large one holds more nodes.
         """
-        if self._problem.goes_by_depths:
+        if self._pilot.is_nearly_alike:
             return 1
         sizes = 0.75 * 2.0 ** np.arange(len(self._pilot.walk_sizes))
         weights = np.maximum(1, sizes / self._tuning.thinned_from)

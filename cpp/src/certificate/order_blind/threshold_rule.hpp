@@ -1,20 +1,21 @@
-// The price rule (see price_rules.hpp) for any number of items. A pattern has one number, its
-// threshold, which picks its prices from a table; see price_tables.hpp.
+// The rule for order-blind prices (see blind_prices.hpp) where menus would be too long. A pattern
+// has one number, its threshold, which picks its prices from a table; see price_tables.hpp.
+#pragma once
+
 #include <numeric>
 
-#include "price_rules.hpp"
+#include "certificate/samples/patterns.hpp"
 #include "price_tables.hpp"
 
 namespace welmax {
-namespace {
 
 /// The number of tables is limited, since each takes an integration over the noise.
-constexpr std::size_t max_tables = 12;
+inline constexpr std::size_t max_tables = 12;
 
 /// Returns the sets of given items that get a table: all items, all fixed items, none, and a few
 /// unions of what single nodes have. Any other pattern is given all the fixed items, which can only
 /// raise the bound.
-std::vector<ItemSet> kinds_of_given(const DualProblem& problem) {
+inline std::vector<ItemSet> kinds_of_given(const DualProblem& problem) {
   std::vector<ItemSet> kinds{
       problem.catalog.all_items(),
       std::accumulate(problem.fixed.begin(), problem.fixed.end(), ItemSet{0}, std::bit_or<>()), 0};
@@ -26,7 +27,7 @@ std::vector<ItemSet> kinds_of_given(const DualProblem& problem) {
   return kinds;
 }
 
-class ThresholdRule final : public PriceRule {
+class ThresholdRule {
  public:
   ThresholdRule(const DualProblem& problem, const SamplePatterns& patterns, word key,
                 Context& context)
@@ -39,24 +40,29 @@ class ThresholdRule final : public PriceRule {
       return static_cast<std::uint8_t>(kind);
     };
     use(0);
-    for (const ItemSet given : given_items(problem, patterns)) {
-      const auto found = std::find(kinds.begin(), kinds.end(), given);
+    for (std::size_t pattern = 0; pattern < patterns.size(); ++pattern) {
+      const auto found = std::find(kinds.begin(), kinds.end(), patterns.given(pattern, problem));
       table_of_.push_back(
           use(found == kinds.end() ? 1 : static_cast<std::size_t>(found - kinds.begin())));
     }
   }
 
-  void adjust(std::size_t pattern, const float* supply, float step, float* prices) override {
+  void adjust(std::size_t pattern, Span<const Quad> supply, float step, float* prices) {
     const Rows before = rows_of(pattern);
     // A higher threshold saves prices on the supplied seeds, but loses by a larger sample term.
     double saved = 0;
+    double asked = 0;
     float seeds = 0;
     for (unsigned item = 0; item < items_; ++item) {
-      saved += supply[item] * (before.low[item] - before.high[item]);
-      seeds += supply[item];
+      saved += supply[item / 4][item % 4] * (before.low[item] - before.high[item]);
+      seeds += supply[item / 4][item % 4];
+      asked += before.high[item];
     }
     const double lost = before.high[items_] - before.low[items_];
-    const double slope = saved + lost > 0 ? (saved - lost) / std::max(saved, lost) : 0;
+    // Below what the pattern is given, and above all that it could get, the threshold changes
+    // nothing. It then moves towards where it does.
+    const double slope =
+        saved + lost > 0 ? (saved - lost) / std::max(saved, lost) : (asked > 0 ? 1 : -1);
     const float next = step == 0
                            ? price_levels * (1 - 1 / (1 + seeds * seeds))
                            : thresholds_[pattern] + price_levels * step * static_cast<float>(slope);
@@ -65,12 +71,11 @@ class ThresholdRule final : public PriceRule {
     for (unsigned item = 0; item < items_; ++item) prices[item] = static_cast<float>(rows[item]);
   }
 
-  double sample_term(std::size_t pattern, const float*) const override {
-    return rows_of(pattern)[items_];
+  double sample_term(std::size_t pattern, const float*) const { return rows_of(pattern)[items_]; }
+  DualScales scales() const {
+    const double highest = tables_[0].back();
+    return {highest, false, std::vector<double>(items_, highest), "threshold"};
   }
-  double scale(unsigned) const override { return highest(); }
-  double highest() const override { return tables_[0].back(); }
-  const char* name() const override { return "threshold"; }
 
  private:
   /// The table's two rows around a threshold, which are interpolated.
@@ -97,13 +102,5 @@ class ThresholdRule final : public PriceRule {
   std::vector<std::uint8_t> table_of_;
   std::vector<float> thresholds_;
 };
-
-}  // namespace
-
-std::unique_ptr<PriceRule> threshold_rule(const DualProblem& problem,
-                                          const SamplePatterns& patterns, word key,
-                                          Context& context) {
-  return std::make_unique<ThresholdRule>(problem, patterns, key, context);
-}
 
 }  // namespace welmax
