@@ -60,15 +60,14 @@ def main() -> None:
     for _ in range(arguments.repeats):
         for workers, own in runs.items():
             own.append((*run(workers, graph, job), traffic.last))
-    seeds = arguments.budget * len(catalog.items)
     first = runs[arguments.workers[0]]
     print_row(
         "workers",
         "time",
         "speed-up",
         "memory of each",
-        "round trips a seed",
-        "KB a seed and worker",
+        "round trips",
+        "MB sent and received",
         "same result",
     )
     for workers, own in runs.items():
@@ -80,8 +79,8 @@ def main() -> None:
             f"{seconds:.1f} s",
             f"{statistics.median(row[1] for row in first) / seconds:.2f}",
             " and ".join(f"{size / 2**20:,.0f}" for size in grown[0]) + " MiB",
-            f"{counts[0]['round trips'] / seeds:.1f}",
-            f"{sent / seeds / workers / 1000:.1f}",
+            f"{counts[0]['round trips']:,}",
+            f"{sent / 1e6:.1f}",
             "yes" if all(result == first[0][0] for result in results) else "NO",
         )
 

@@ -144,7 +144,7 @@ void bind_diffusion(py::module_& module) {
       .def("reach", &Scores::reach)
       .def("adopters", &Scores::adopters)
       .def("lead", &Scores::lead)
-      .def("of_group", &Scores::of_group)
+      .def("of_group", py::overload_cast<std::size_t, std::size_t>(&Scores::of_group, py::const_))
       .def("merge", &Scores::merge)
       .def(py::pickle([](const Scores& self) { return py::bytes(self.to_bytes()); },
                       [](const py::bytes& bytes) { return Scores::from_bytes(bytes); }))

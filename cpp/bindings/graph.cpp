@@ -152,6 +152,12 @@ void bind_graph(py::module_& module) {
              if (num_groups != 0) audience.set_groups(members, num_groups);
              return self.under(model, std::move(audience), deadline.value_or(no_deadline));
            })
+      .def("without_groups",
+           [](const Network& self) {
+             Audience audience = self.audience();
+             audience.clear_groups();
+             return self.under(self.model(), std::move(audience), self.deadline());
+           })
       .def_property_readonly("total_weight",
                              [](const Network& self) { return self.audience().total(); })
       .def(
@@ -165,6 +171,7 @@ void bind_graph(py::module_& module) {
             return std::pair(found->at, found->total);
           },
           WithoutGil())
+      .def_property_readonly("suits_blocks", [](const Network& network) { return ReachBlock::pays_on(network.graph()); })
       .def("shared_worlds_bytes", &SharedWorld::least_bytes)
       .def("out_strengths",
            [](const Network& self, Context& context) {

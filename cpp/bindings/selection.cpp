@@ -128,6 +128,12 @@ void bind_selection(py::module_& module) {
            [](PartialCover& self, const Vector<node>& places, unsigned steps) {
              return array_of(without_gil([&] { return self.gains(span_of(places), steps); }));
            })
+      .def("listed_sets",
+           [](PartialCover& self, count most) -> py::object {
+             const auto found = without_gil([&] { return self.listed_sets(most); });
+             if (!found) return py::none();
+             return py::make_tuple(array_of(found->offsets), array_of(found->sets), array_of(found->weights));
+           })
       .def("cover", &PartialCover::cover);
 
   module.def(

@@ -15,7 +15,7 @@ using Kind = DualQuery::Kind;
 /// Each round is a pass over the samples, and further ones gain little.
 constexpr int blind_rounds = 40;
 /// Samples that include their noise have menus of their own, whose prices take more rounds to settle.
-constexpr int personal_rounds = 55;
+constexpr int personal_rounds = 64;
 /// A node whose term is this share of its charges may well be chosen at other prices.
 constexpr double near_share = 0.9;
 /// On a large graph, very many nodes are in this many samples by chance alone, so a column must be

@@ -19,11 +19,14 @@ Scores score_in_blocks(const Scores& blank, const SampleRange& samples, count ch
                        Context& context, const OnChunk& on_chunk, Score score,
                        count blocks_per_chunk = 8) {
   const count block_size = chunk_size / blocks_per_chunk;
-  // A wave is the samples whose blocks are in memory at once. With many groups, it has fewer
-  // blocks.
-  const count wave = std::max<count>(8, blocks_per_chunk) *
-                     std::clamp<count>(bit(19) / (blank.size() + 1), 2, 128) * block_size;
+  // A wave is the samples whose blocks are in memory at once. With many groups, it has fewer blocks.
+  const count bytes = sizeof(Tally) * blank.size() + sizeof(Scores);
+  const auto threads = static_cast<count>(context.threads());
+  context.require_memory((threads + 4) * bytes, "the scores", "fewer groups or plans need less");
+  const count room = bytes < bit(12) ? bit(22) : std::min<count>(bit(24), context.memory_limit() / 8);
+  const count wave = std::max(threads, room / bytes) * block_size;
   Scores total = blank;
+  Scores chunk = blank;
   for (count first = samples.begin; first < samples.end; first += wave) {
     const count size = std::min(wave, samples.end - first);
     std::vector<std::optional<Scores>> parts(ceil_div(size, block_size));
@@ -33,12 +36,14 @@ Scores score_in_blocks(const Scores& blank, const SampleRange& samples, count ch
       part.close(end - begin);
       parts[begin / block_size] = std::move(part);
     });
-    for (std::size_t index = 0; index < parts.size(); index += blocks_per_chunk) {
-      Scores chunk = blank;
-      const count end = std::min<count>(index + blocks_per_chunk, parts.size());
-      for (std::size_t next = index; next < end; ++next) chunk.merge(*parts[next]);
+    for (const std::optional<Scores>& part : parts) {
+      chunk.merge(part.value());
+      if (chunk.samples() < chunk_size &&
+          total.samples() + chunk.samples() < samples.end - samples.begin)
+        continue;
       if (on_chunk) on_chunk(chunk);
       total.merge(chunk);
+      chunk = blank;
     }
   }
   return total;

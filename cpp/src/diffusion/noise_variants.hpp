@@ -24,7 +24,7 @@ class NoiseVariants {
   /// chosen in some of the choice's variants.
   template <class Adopt>
   void decide(const Catalog& catalog, const Choice& choice, Adopt adopt) {
-    Decision& known = slot_for(decisions_, {kind_of(catalog), choice.desired, choice.held, epoch_});
+    Decision& known = slot_for(decisions_, {catalog_.kind_of(catalog), choice.desired, choice.held, epoch_});
     for_each_bit(choice.in & ~known.in, [&](unsigned variant) {
       const NoiseWorld& world = world_for(catalog, variant);
       const ItemSet bundle = world.choose(choice.desired, choice.held);
@@ -41,7 +41,7 @@ class NoiseVariants {
 
   /// Returns the total weight of these variants, and the bundle's mean utility in them.
   std::pair<double, double> mean_of(const Catalog& catalog, ItemSet bundle, Variants in) {
-    Mean& known = slot_for(means_, {kind_of(catalog), bundle, in, epoch_});
+    Mean& known = slot_for(means_, {catalog_.kind_of(catalog), bundle, in, epoch_});
     if (known.weight != 0) return {known.weight, known.utility};
     for_each_bit(in, [&](unsigned variant) {
       known.weight += weights_[variant];
@@ -78,10 +78,6 @@ class NoiseVariants {
     double utility = 0;
   };
   static constexpr unsigned slot_bits = 10;
-
-  word kind_of(const Catalog& own) const {
-    return &own == &catalog_ ? 0 : 1 + static_cast<word>(&own - catalog_.holders_catalogs().data());
-  }
 
   /// Returns the key's place in a cache, which is cleared if it held another.
   template <class Entry>

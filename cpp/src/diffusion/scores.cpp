@@ -27,6 +27,15 @@ Scores Scores::of_group(std::size_t group) const {
   return part;
 }
 
+Scores Scores::of_group(std::size_t group, std::size_t allocation) const {
+  if (group >= groups_ || allocation >= allocations_) throw InputError("there is no such group");
+  Scores part(1, items_, 0, payoffs_);
+  std::copy_n(&tallies_[allocation * width() + group_offset(group)], num_figures(),
+              part.tallies_.begin());
+  part.close(samples_);
+  return part;
+}
+
 void Scores::record_group(std::size_t allocation, std::size_t group, const double* figures) {
   Tally* row = &tallies_[allocation * width() + group_offset(group)];
   for (unsigned figure = 0; figure < 2 + items_; ++figure)
@@ -41,11 +50,42 @@ void Scores::record_welfare(Span<const double> of_each) {
     Tally* row = &tallies_[allocation * width()];
     row[0].add(of_each[allocation]);
     if (has_payoffs()) row[2 + items_].add(objectives[allocation]);
-    for (std::size_t other = 0; other < allocations_; ++other)
-      if (objectives[allocation] != objectives[other])
-        row[num_figures() + other].add(objectives[allocation] - objectives[other]);
   }
+  if (allocations_ > 1) record_leads(objectives);
   std::fill(earned_.begin(), earned_.end(), 0.0);
+}
+
+/// Plain sums take far less time than a Tally for each pair would. They are of the changes since the
+/// first world, so that a lead which never changes has a variance of exactly 0.
+void Scores::record_leads(Span<const double> objectives) {
+  const std::size_t size = allocations_;
+  if (firsts_.empty()) {
+    firsts_.assign(objectives.begin(), objectives.end());
+    changes_ = summed_changes_ = std::vector<double>(size);
+    squares_.resize(size * size);
+  }
+  double* __restrict changes = changes_.data();
+  for (std::size_t one = 0; one < size; ++one) {
+    summed_changes_[one] += changes[one] = objectives[one] - firsts_[one];
+    double* __restrict squares = &squares_[one * size];
+    for (std::size_t other = 0; other < one; ++other)
+      squares[other] += (changes[one] - changes[other]) * (changes[one] - changes[other]);
+  }
+}
+
+void Scores::close_leads() {
+  const count worlds = welfare(0).samples;
+  for (std::size_t one = 0; one < firsts_.size(); ++one) {
+    for (std::size_t other = 0; other < one; ++other) {
+      const double sum = summed_changes_[one] - summed_changes_[other];
+      const double change = sum / static_cast<double>(worlds);
+      const double mean = firsts_[one] - firsts_[other] + change;
+      const double squares = std::max(0.0, squares_[one * allocations_ + other] - sum * change);
+      tallies_[one * width() + num_figures() + other] = {worlds, mean, squares};
+      tallies_[other * width() + num_figures() + one] = {worlds, -mean, squares};
+    }
+  }
+  firsts_ = changes_ = summed_changes_ = squares_ = std::vector<double>();
 }
 
 void Scores::record_reach(std::size_t allocation, double nodes) {
@@ -59,6 +99,7 @@ void Scores::record_adopters(std::size_t allocation, unsigned item, double nodes
 
 void Scores::close(count samples) {
   samples_ = samples;
+  if (!firsts_.empty()) close_leads();
   for (Tally& tally : tallies_) tally.merge({samples - tally.samples, 0, 0});
 }
 

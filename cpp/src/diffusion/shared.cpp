@@ -26,17 +26,65 @@ void record(Span<const Totals> totals, ItemSet items, Scores& scores) {
   scores.record_welfare(welfare);
 }
 
-/// Returns the weight of the users who are reached, for each world of the block and each group.
-std::vector<double> reached_by_group(const ReachBlock& block, const Audience& audience) {
-  std::vector<double> users(worlds_per_block * audience.num_groups());
-  for (node v = 0; !users.empty() && v < audience.num_nodes(); ++v) {
-    if (audience.group(v) == no_group) continue;
-    for_each_bit(block.reached()[v], [&](unsigned world) {
-      users[world * audience.num_groups() + audience.group(v)] += audience.weight(v);
+/// Finds the weight of the users whom some seeds reach, world by world, in all and by group. Each
+/// thread needs its own.
+class ReachFinder {
+ public:
+  ReachFinder(const Network& network, Span<const node> seeds, Context& context, int thread)
+      : audience_(network.audience()), seeds_(seeds) {
+    if (ReachBlock::pays_on(network.graph())) {
+      block_.emplace(network.out_graph(context), context, thread);
+    } else {
+      world_.emplace(network, network.out_arcs(context), context, thread);
+    }
+  }
+
+  /// Moves on to a world, and returns the visits that this took. Worlds must come in order, from
+  /// the `first` of a task on.
+  count enter(const Worlds& worlds, count sample, count first) {
+    const std::size_t groups = audience_.num_groups();
+    place_ = block_ ? sample % worlds_per_block : 0;
+    if (place_ != 0 && sample != first) return 0;
+    members_.assign(groups * (block_ ? worlds_per_block : 1), 0);
+    if (world_) {
+      world_->enter_reach(worlds.arc_key(sample), seeds_);
+      users_[0] = 0;
+      for (const node v : Span(world_->originals(), world_->size())) {
+        users_[0] += audience_.weight(v);
+        if (groups != 0) add_member(v, 1);
+      }
+      return world_->size();
+    }
+    block_.value().run(seeds_, worlds, sample / worlds_per_block);
+    users_ = block_->totals(audience_);
+    for (node v = 0; groups != 0 && v < audience_.num_nodes(); ++v)
+      add_member(v, block_->reached()[v]);
+    return block_->work() / arcs_per_visit;
+  }
+
+  double users() const { return users_[place_]; }
+  double members(std::size_t group) const {
+    return members_[place_ * audience_.num_groups() + group];
+  }
+
+ private:
+  void add_member(node v, word worlds) {
+    if (audience_.group(v) == no_group) return;
+    for_each_bit(worlds, [&](unsigned world) {
+      members_[world * audience_.num_groups() + audience_.group(v)] += audience_.weight(v);
     });
   }
-  return users;
-}
+
+  const Audience& audience_;
+  Span<const node> seeds_;
+  /// Exactly one of these two is set.
+  std::optional<ReachBlock> block_;
+  std::optional<SharedWorld> world_;
+  /// The figures of all the worlds in hand, and the current one's place among them.
+  std::array<double, worlds_per_block> users_{};
+  std::vector<double> members_;
+  std::size_t place_ = 0;
+};
 
 /// Scores shared worlds on one thread.
 class SharedRun {
@@ -219,29 +267,20 @@ Scores score_alike(const Network& network, const Catalog& catalog, const Allocat
     throw InputError(
         "this estimator needs the independent cascade, no deadline, and seeds and users that are "
         "alike");
-  context.require_memory(SharedWorld::least_bytes(network, context), "sampling whole worlds",
-                         "fewer threads need less");
-  const Graph& out = network.out_graph(context);
+  SharedWorld::prepare(network, context);
   const count noise_worlds = noise_worlds_for(catalog, items);
   const NoiseSampler noise(catalog, items);
-  PerThread<ReachBlock> blocks(context);
+  PerThread<ReachFinder> finders(context);
   const auto score = [&](count begin, count end, int thread, Scores& scores) {
-    ReachBlock& block = blocks.get(thread, out, context, thread);
+    ReachFinder& reach = finders.get(thread, network, seeds.nodes().members(), context, thread);
     NoiseWorld noise_world(catalog);
-    std::array<double, worlds_per_block> reached{};
     const std::size_t num_groups = network.audience().num_groups();
     GroupTotals groups(num_groups, catalog.size());
-    std::vector<double> members;
     for (count sample = begin; sample < end; ++sample) {
-      if (sample == begin || sample % worlds_per_block == 0) {
-        block.run(seeds.nodes().members(), samples.worlds, sample / worlds_per_block);
-        reached = block.totals(network.audience());
-        members = reached_by_group(block, network.audience());
-        scores.record_work(block.work() / arcs_per_visit);
-      }
+      scores.record_work(reach.enter(samples.worlds, sample, begin));
       // The seeds send one bundle, and whoever hears of it takes it.
       const NoiseGrid grid(catalog, samples.worlds.noise_key(sample));
-      const double users = reached[sample % worlds_per_block] / static_cast<double>(noise_worlds);
+      const double users = reach.users() / static_cast<double>(noise_worlds);
       Totals totals;
       for (count index = 0; index < noise_worlds; ++index) {
         const double weight = noise.enter(grid, index, noise_world);
@@ -249,7 +288,7 @@ Scores score_alike(const Network& network, const Catalog& catalog, const Allocat
         totals.add(bundle, weight * users, noise_world.utility(bundle));
         for (std::size_t group = 0; group < num_groups; ++group)
           groups.add_to(group, bundle,
-                        weight * members[sample % worlds_per_block * num_groups + group] /
+                        weight * reach.members(group) /
                             static_cast<double>(noise_worlds),
                         noise_world.utility(bundle));
       }
@@ -259,7 +298,7 @@ Scores score_alike(const Network& network, const Catalog& catalog, const Allocat
     }
   };
   return score_in_blocks(blank_scores(network, catalog, 1), samples, alike_chunk, context, on_chunk,
-                         score, 1);
+score, ReachBlock::pays_on(network.graph()) ? 1 : 16);
 }
 
 }  // namespace welmax

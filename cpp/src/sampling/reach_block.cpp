@@ -116,6 +116,18 @@ count ReachBlock::bytes_for(const Graph& graph) {
          static_cast<count>(12 * ever_live * static_cast<double>(graph.num_arcs()));
 }
 
+bool ReachBlock::pays_on(const Graph& graph) {
+  // It does if an arc is live in about four of the worlds, which evenly spaced arcs show.
+  constexpr count looks = 256;
+  double live = 0;
+  for (count look = 0; look < looks && graph.num_arcs() != 0; ++look) {
+    const count arc = graph.num_arcs() * look / looks;
+    const auto row = std::upper_bound(graph.offsets.begin(), graph.offsets.end(), arc) - 1;
+    live += worlds_per_block * graph.probability(arc, static_cast<node>(row - graph.offsets.begin()));
+  }
+  return live >= 4 * looks;
+}
+
 ReachBlock::ReachBlock(const Graph& out, Context& context, int thread)
     : out_(out),
       context_(context),

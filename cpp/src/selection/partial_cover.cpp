@@ -53,6 +53,20 @@ std::vector<count> PartialCover::gains(Span<const node> places, unsigned steps) 
   return rows;
 }
 
+std::optional<ListedSets> PartialCover::listed_sets(count most) {
+  ListedSets found{{0}, {}, {}};
+  for (count place = 0; listed_ && place < listed_->places(); ++place) {
+    listed_->gain(place);
+    listed_->for_each_set(place, [&](count set) {
+      found.sets.push_back(set);
+      found.weights.push_back(sets_->weights.empty() ? 1 : sets_->weights[set]);
+    });
+    if (found.sets.size() > most) return std::nullopt;
+    found.offsets.push_back(found.sets.size());
+  }
+  return found;
+}
+
 void PartialCover::cover(node place) { listing(place).cover(place); }
 
 }  // namespace welmax

@@ -1,5 +1,5 @@
-// Implements ResidualWorlds. What the placed seeds reach is found for 64 worlds at once, by a
-// ReachBlock, and each world is then drawn without those nodes.
+// Implements ResidualWorlds. What the placed seeds reach is found first, for 64 worlds at once
+// where a ReachBlock pays, and each world is then drawn without those nodes.
 #include "welmax/selection/world_sets.hpp"
 
 namespace welmax {
@@ -44,6 +44,37 @@ void ResidualWorlds::add_blocks(count first, count end, Context& context) {
   for (std::size_t index = 0; index < made.size(); ++index) blocks_[missing[index]] = made[index];
 }
 
+void ResidualWorlds::add_worlds(count begin, count end, PerThread<SharedWorld>& shared,
+                                Context& context) {
+  blocks_.erase(blocks_.lower_bound(blocks_at_once), blocks_.end());
+  std::vector<count> missing;
+  for (count number = begin; number < end; ++number) {
+    Block& block = blocks_[number / worlds_per_block];
+    if (block.reached.empty()) {
+      context.require_memory(
+          SharedWorld::least_bytes(network_, context) + 8 * count{network_.num_nodes()} * blocks_.size(),
+          "sampling whole worlds", "fewer threads need less");
+      block = {Array<word>(network_.num_nodes()), {}, 0};
+    }
+    if ((block.drawn & bit(number % worlds_per_block)) == 0) missing.push_back(number);
+  }
+  const LiveArcs& out_arcs = network_.out_arcs(context);
+  context.parallel_for(missing.size(), [&](count index, int thread) {
+    SharedWorld& world = shared.get(thread, network_, out_arcs, context, thread);
+    world.enter(worlds_.arc_key(missing[index]));
+    world.add_reach(placed_);
+    Block& block = blocks_.at(missing[index] / worlds_per_block);
+    const unsigned place = missing[index] % worlds_per_block;
+    double users = 0;
+    for (const node v : Span(world.originals(), world.size())) {
+      __atomic_fetch_or(&block.reached[v], bit(place), __ATOMIC_RELAXED);
+      users += network_.audience().weight(v);
+    }
+    block.users[place] = users;
+    __atomic_fetch_or(&block.drawn, bit(place), __ATOMIC_RELAXED);
+  });
+}
+
 count ResidualWorlds::for_each(count begin, count end, Context& context,
                                const std::function<void(SharedWorld&, int)>& task) {
   const LiveArcs& out_arcs = SharedWorld::prepare(network_, context);
@@ -53,8 +84,11 @@ count ResidualWorlds::for_each(count begin, count end, Context& context,
   constexpr count wave = blocks_at_once * worlds_per_block;
   while (begin < end) {
     const count last = std::min(end, begin / wave * wave + wave);
-    if (!placed_.empty())
+    if (!placed_.empty() && ReachBlock::pays_on(network_.graph())) {
       add_blocks(begin / worlds_per_block, ceil_div(last, worlds_per_block), context);
+    } else if (!placed_.empty()) {
+      add_worlds(begin, last, shared, context);
+    }
     context.parallel_for(last - begin, [&](count index, int thread) {
       const count number = begin + index;
       Covered covered;

@@ -63,6 +63,10 @@ class Problem(Campaign):
             limit = self.run.seconds + max(0, seconds)
         return replace(self, effort=replace(self.effort, time_limit=limit))
 
+    def sooner_by(self, seconds: float) -> Problem:
+        """Return the same problem, with this much of any time limit set aside."""
+        return self.within(self.seconds_left - seconds) if seconds else self
+
     def alarm_at(self, share: float) -> AbstractContextManager[None]:
         """Return a context whose work is cut short once this share of the time limit has passed."""
         limit = self.effort.time_limit or math.inf

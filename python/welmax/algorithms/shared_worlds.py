@@ -28,10 +28,12 @@ from ..sampling.world_pool import WorldPool
 from .accuracy import Accuracy
 from .bounds import lambda_star, log_choose
 from .shortcuts import is_futile
+from ..campaign.keywords import USUAL_EPSILON
 
 # A root in a shared world costs a fraction of an RR set, so there are four times as many roots as
 # IMM has sets. Where a giant part is nearly all of the spread IMM needs few sets, but the seeds
-# after the first still need some worlds to be told apart.
+# after the first still need some worlds to be told apart. The least numbers of worlds are those at
+# the usual epsilon, and go by `_at_least`.
 _TIMES_IMM, _LEAST_WORLDS = 4, 32
 # Screening looks at every node, so it gets only one world for every 8 of greedy's, but at least 12.
 _WORLDS_PER_SCREENING, _LEAST_SCREENING = 8, 12
@@ -44,11 +46,18 @@ _CHEAP_VISITS = 4e6
 # Without a giant part, the spread is guessed from a pilot of this many RR sets.
 _PILOT_SAMPLES = 2**13
 # The strongest node becomes a sentinel if it reaches this share of what the strongest nodes reach
-# together, and the budget is not so small that a slightly better node would matter. The giant part
-# is then walked for 64 worlds at once, so more worlds cost next to nothing.
+# together, and the budget is not so small that a slightly better node would matter. Greedy's worlds
+# then leave out the giant part, and are so cheap that it gets more.
 _SENTINELS_SHARE, _LEAST_BUDGET_FOR_SENTINEL, _LEAST_WORLDS_BEHIND_SENTINEL = 0.6, 8, 128
+# An epsilon that is more than this many times as fine as the usual raises no least number further.
+_MOST_TIMES = 4
 # A deadline is ignored in selection if this share of the eventual reach comes in time.
 _NEARLY_ALL = 0.97
+
+
+def _at_least(worlds: int, accuracy: Accuracy) -> int:
+    """Return a least number of worlds for this epsilon. It is even, to keep two threads busy."""
+    return 2 * math.ceil(worlds * min(_MOST_TIMES, USUAL_EPSILON / accuracy.epsilon) ** 2 / 2)
 
 
 def imm_samples(spec: RRSetSpec, k: int, spread: float, accuracy: Accuracy) -> float:
@@ -60,7 +69,7 @@ def imm_samples(spec: RRSetSpec, k: int, spread: float, accuracy: Accuracy) -> f
 def worlds_for(spec: RRSetSpec, k: int, reach: float, accuracy: Accuracy) -> int:
     """Return how many shared worlds it takes to choose k seeds that reach about `reach` nodes."""
     roots = _TIMES_IMM * imm_samples(spec, k, max(reach, min(k, spec.num_eligible)), accuracy)
-    return max(_LEAST_WORLDS, math.ceil(roots / spec.num_nodes))
+    return max(_at_least(_LEAST_WORLDS, accuracy), math.ceil(roots / spec.num_nodes))
 
 
 def suits_shared_worlds(
@@ -88,7 +97,10 @@ def suits_shared_worlds(
         )
         spread = max(k, n * hits / _PILOT_SAMPLES)
     samples = imm_samples(spec, k, spread, accuracy)
-    cost_of_worlds = max(_CHEAP_VISITS, source.graph.num_arcs + _LEAST_WORLDS * (n + spread))
+    rough = min(1, USUAL_EPSILON / accuracy.epsilon) ** 2
+    cost_of_worlds = max(
+        rough * _CHEAP_VISITS, source.graph.num_arcs + rough * _LEAST_WORLDS * (n + spread)
+    )
     # The pilot cut its walks short. This is how many visits the giant part may add to the average
     # walk before shared worlds become the cheaper.
     spare_visits = cost_of_worlds / max(samples, least_sets) - START_COST - sizes.mean_size
@@ -130,13 +142,14 @@ def greedy_on_worlds(
     strongest = best_nodes(
         spec, spec.network.out_strengths(spec.run.context), k + _SPARE_CANDIDATES
     )
-    pool, gains, reach = _first_screening(spec, strongest, least_budget or k)
+    first = min(_LEAST_SCREENING, _at_least(_LEAST_SCREENING, accuracy))
+    pool, gains, reach = _first_screening(spec, strongest, least_budget or k, first)
     worlds = worlds_for(spec, k, reach, accuracy)
-    screening = max(_LEAST_SCREENING, worlds // _WORLDS_PER_SCREENING)
-    if screening > _LEAST_SCREENING:
-        more = pool.marginal_reach(strongest, _LEAST_SCREENING, screening)[0]
+    screening = max(first, worlds // _WORLDS_PER_SCREENING)
+    if screening > first:
+        more = pool.marginal_reach(strongest, first, screening)[0]
         # Each mean is weighted by the number of its worlds.
-        gains = gains + more * (screening / _LEAST_SCREENING - 1)
+        gains = gains + more * (screening / first - 1)
     candidates = strongest + best_nodes(spec, gains, wanted)
 
     # Screen again, for the nodes that add the most beside greedy's first seeds.
@@ -148,13 +161,13 @@ def greedy_on_worlds(
     # Greedy gets fresh worlds, since candidates look too good on the worlds that screened them.
     end = 2 * screening + worlds
     if sentinels:
-        end = max(end, _LEAST_WORLDS_BEHIND_SENTINEL)
+        end = max(end, _at_least(_LEAST_WORLDS_BEHIND_SENTINEL, accuracy))
     pool.draw(candidates, 2 * screening, end)
     return pool.select(k - sentinels)
 
 
 def _first_screening(
-    spec: RRSetSpec, strongest: list[int], k: int
+    spec: RRSetSpec, strongest: list[int], k: int, worlds: int
 ) -> tuple[WorldPool, np.ndarray, float]:
     """Return a pool, what each node adds to the strongest nodes, and those nodes' reach.
 
@@ -163,12 +176,12 @@ def _first_screening(
     """
     if spec.source.giant_size and not spec.fixed and k >= _LEAST_BUDGET_FOR_SENTINEL:
         pool = WorldPool(spec.behind(strongest[:1]))
-        gains, reach = pool.marginal_reach(strongest, 0, _LEAST_SCREENING)
-        pool.draw([], 0, _LEAST_WORLDS)
+        gains, reach = pool.marginal_reach(strongest, 0, worlds)
+        pool.draw([], 0, 2 * worlds)
         if pool.sentinel_value >= _SENTINELS_SHARE * reach:
             return pool, gains, reach
     pool = WorldPool(spec)
-    return pool, *pool.marginal_reach(strongest, 0, _LEAST_SCREENING)
+    return pool, *pool.marginal_reach(strongest, 0, worlds)
 
 
 def best_nodes(spec: RRSetSpec, values: np.ndarray, size: int) -> list[int]:

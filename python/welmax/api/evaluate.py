@@ -30,9 +30,13 @@ from ..sampling.scoring import RunningScores, Scorer
 from ..sampling.source import SampleSource
 from ..sampling.stopping import StoppingRule, all_of, leader, precision
 from .recall import campaign_of, recalls
+from ..sampling.figures import Figure
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
+# What one estimate in a result takes, with its share of the objects that hold it.
+_BYTES_PER_ESTIMATE, _SECONDS_PER_ESTIMATE = 220, 6e-6
 
 
 class Effort(NamedTuple):
@@ -120,7 +124,7 @@ def score(
 ) -> RunningScores:
     """Score allocations on fresh worlds, and warn if the wanted precision is out of reach."""
     with source.run.phase("evaluating"):
-        scorer = Scorer(source, catalog, placements, effort.stream)
+        scorer = Scorer(source, catalog, placements, effort.stream, by_group=True)
         if effort.samples is not None:
             return scorer.exactly(effort.samples, effort.method)
         precise_enough = precision(effort.rel_error, len(placements))
@@ -147,21 +151,20 @@ def evaluation_of(
 ) -> Evaluation:
     """Turn the scores of the allocation in one column into an `Evaluation`."""
 
-    def outcome_of(size: float, figures: Figures) -> GroupOutcome:
+    def outcome_of(size: float, figures: Figures, column: int = 0) -> GroupOutcome:
         adoptions = {
             name: figures.adopters(column, item).estimate for item, name in enumerate(catalog.names)
         }
         welfare = figures.welfare(column)
-        welfare = welfare._replace(unseen=welfare.unseen + hidden)
-        objective = figures.objective(column) if compiled(catalog).payoffs else welfare
-        reach = figures.reach(column)
-        return GroupOutcome(size, welfare.estimate, adoptions, reach.estimate, objective.estimate)
+        estimate = Figure(*welfare[:2], welfare.unseen + hidden, welfare.samples).estimate
+        objective = figures.objective(column).estimate if has_payoffs else estimate
+        return GroupOutcome(size, estimate, adoptions, figures.reach(column).estimate, objective)
 
     # A tabulated noise leaves out its far tail. No sample can show that, so the error is raised.
     every_item = (1 << len(catalog.items)) - 1
     hidden = source.total_weight * compiled(catalog).hidden_in_tails(every_item)
-    figures = running.figures
-    whole = outcome_of(source.total_weight, figures)
+    figures, has_payoffs = running.figures, bool(compiled(catalog).payoffs)
+    whole = outcome_of(source.total_weight, figures, column)
     return Evaluation(
         whole.welfare,
         whole.adoptions,
@@ -169,9 +172,18 @@ def evaluation_of(
         running.method,
         source.run.seed,
         whole.objective,
-        by_group=_by_group(source, lambda size, group: outcome_of(size, figures.of_group(group))),
+        by_group=_by_group(source, lambda size, group: outcome_of(size, figures.of_group(group, column))),
         **conditions_for(source, catalog, seeds),
     )
+
+
+def seconds_for_groups(source: SampleSource, plans: int) -> float:
+    """Return about how long the groups' outcomes take to build, or refuse if they do not fit."""
+    estimates = plans * len(source.diffusion.groups.names) * (3 + len(source.catalog.items))
+    source.run.context.require_memory(
+        _BYTES_PER_ESTIMATE * estimates, "the figures by group", "fewer groups or plans need less"
+    )
+    return _SECONDS_PER_ESTIMATE * estimates
 
 
 def _by_group(
@@ -273,7 +285,7 @@ def cascade_of(source: SampleSource, catalog: Catalog, placement: Placement, wor
     ]
 
     def exactly(size: float, group: int) -> GroupOutcome:
-        scores = trace.scores.of_group(group)
+        scores = trace.scores.of_group(group, 0)
         welfare, reach, objective, *adopters = (
             Estimate(tally.mean, 0, 1)
             for tally in (

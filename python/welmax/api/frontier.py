@@ -20,7 +20,7 @@ from ..graph import Graph
 from ..results import Estimate, Frontier
 from ..sampling.figures import Figures
 from ..sampling.source import SampleSource
-from .evaluate import evaluation_of
+from .evaluate import evaluation_of, seconds_for_groups
 from .own_algorithms import Call, OwnFunction, algorithm_for, name_of
 from .solve import ONE_DRAW, choose, completed, estimate, result_of, scoring_stream
 
@@ -92,6 +92,7 @@ def frontier(
     }
     with SampleSource(graph, options, catalog) as source:
         problem = Problem.checked(source, first["budgets"], given)
+        problem = problem.sooner_by(seconds_for_groups(source, len(steps)))
         problems = []
         for step in steps:
             with about(f"{varied}={checks.shown(step)}"):

@@ -23,6 +23,7 @@ from ..sampling.stopping import floors_settled
 from .evaluate import USUAL_EFFORT, evaluation_of, score
 from .own_algorithms import Call, OwnFunction, algorithm_for, name_of
 from .recall import limits_of
+from .evaluate import seconds_for_groups
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -85,6 +86,7 @@ def solve(
     name = name_of(algorithm)
     with SampleSource(graph, options, catalog) as source:
         problem = Problem.checked(source, budgets, options)
+        problem = problem.sooner_by(seconds_for_groups(source, 1))
         chosen = algorithm_for(algorithm, problem, Call(graph, catalog, options))
         solution = choose(chosen, problem)
         whole = problem.fixed + solution.placement

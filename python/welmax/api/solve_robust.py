@@ -26,6 +26,7 @@ from ..results import Result, RobustPlan
 from ..sampling.source import SampleSource
 from .evaluate import evaluation_of
 from .solve import completed, estimate, result_of
+from .evaluate import seconds_for_groups
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -185,7 +186,8 @@ def _problems(
     problems: dict[Any, Problem] = {}
     (name, (graph, catalog)), *others = worlds.items()
     source = stack.enter_context(SampleSource(graph, options, catalog))
-    first = problems[name] = Problem.checked(source, budgets, options)
+    first = Problem.checked(source, budgets, options)
+    first = problems[name] = first.sooner_by(seconds_for_groups(source, len(worlds)))
     able_to_solve("auto", first)
     for name, (graph, catalog) in others:
         with about(f"scenario {checks.shown(name)}"):

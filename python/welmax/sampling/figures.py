@@ -103,10 +103,10 @@ class Figures:
         """The nodes visited for these samples."""
         return self._scores.work
 
-    def of_group(self, group: int) -> Figures:
-        """Return the same figures for the members of one group."""
-        gaps = [whole.at_most(self._group_gaps[group]) for whole in self._gaps]
-        return Figures(self._scores.of_group(group), gaps, self._identities, self._payoffs)
+    def of_group(self, group: int, column: int = 0) -> Figures:
+        """Return one column's figures for the members of one group. It is column 0 of those."""
+        gaps = self._gaps[column].at_most(self._group_gaps[group])
+        return Figures(self._scores.of_group(group, column), [gaps], [None], self._payoffs)
 
     def under(self, floor: Floor) -> Figure:
         """Return the first allocation's figure for the quantity that the floor applies to."""

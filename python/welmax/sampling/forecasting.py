@@ -17,9 +17,9 @@ from .source import SampleSource
 # Unless the number is given, a forecast simulates as many campaigns as it can afford, between these
 # limits. With the most, a chance is accurate to a percentage point.
 _LEAST_CAMPAIGNS, _MOST_CAMPAIGNS = 200, 10_000
-# A forecast gets this share of the work that an estimate may take. That is a few seconds at most on
-# a graph of a million arcs.
-_SHARE_OF_ALLOWANCE = 0.25
+# A forecast gets this share of the work that an estimate may take, so that it is over sooner than the
+# solve that it follows.
+_SHARE_OF_ALLOWANCE = 0.08
 
 
 class Campaigns(NamedTuple):
@@ -51,6 +51,12 @@ def run_campaigns(
     """Simulate `samples` campaigns, or as many as are affordable if that is None."""
     shards = source.backend.create(_CampaignShard, catalog, placement)
     seeded = sorted(item for item, nodes in placement.items() if nodes)
+    # The result has a float for each user and item, and is made from counts that take half as much.
+    source.run.context.require_memory(
+        source.graph.num_nodes * (8 * len(catalog.items) + 4 * len(seeded)),
+        "the forecast's chances",
+        "fewer items need less",
+    )
     outcomes, counts = [], np.zeros(len(seeded) * source.graph.num_nodes, np.uint32)
 
     def run(begin: int, end: int) -> int:

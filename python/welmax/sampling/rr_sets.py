@@ -201,7 +201,7 @@ class RRPool:
         if self._backend.num_shards == 1:
             (cover,) = self._shards.query(RRShard.greedy, k, barred, with_bound)
         else:
-            with closing(ShardedCoverage(self._shards)) as sets:
+            with closing(ShardedCoverage(self._shards, self.spec.source.room_to_fetch)) as sets:
                 most, context = min(k, self.spec.num_nodes), self.spec.run.context
                 cover = _core.greedy_cover(sets, most, barred, with_bound, context)
         of_sentinels = self._counts.sentinel_weight
@@ -229,7 +229,7 @@ class RRPool:
         """Return the k nodes that cover the most on their own, best first."""
         if self._backend.num_shards == 1:
             return self._shards.query(RRShard.best_alone, k)[0]
-        with closing(ShardedCoverage(self._shards)) as sets:
+        with closing(ShardedCoverage(self._shards, self.spec.source.room_to_fetch)) as sets:
             return _core.best_alone(sets, k)
 
     def balance_exposure(

@@ -104,6 +104,10 @@ class RRShard:
         """Make these nodes the shortlist."""
         self._cover.list(nodes, self._shard.context)
 
+    def listed_sets(self, most: int) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
+        """Return what `_FetchedSets` is made of, unless it has more than `most` entries."""
+        return self._cover.listed_sets(most)
+
     def gains(self, places: np.ndarray, steps: int) -> np.ndarray:
         """Return the gains at these places now, and after choosing each of the first `steps`."""
         return self._cover.gains(places, steps).reshape(steps + 1, len(places))
@@ -126,15 +130,36 @@ class ReachShard:
         )
 
 
+class _FetchedSets:
+    """One shard's open sets that hold the listed nodes, in this process."""
+
+    # Each entry is a set's number and its weight.
+    BYTES_PER_ENTRY = 12
+
+    def __init__(self, offsets: np.ndarray, sets: np.ndarray, weights: np.ndarray) -> None:
+        self._offsets, self._sets, self._weights = offsets.tolist(), sets.view(np.int64), weights
+        self._is_open = np.ones(int(sets.max(initial=0)) + 1, bool)
+
+    def gain(self, place: int) -> int:
+        own = slice(self._offsets[place], self._offsets[place + 1])
+        return int(self._weights[own].sum(dtype=np.int64, where=self._is_open[self._sets[own]]))
+
+    def cover(self, place: int) -> None:
+        self._is_open[self._sets[self._offsets[place] : self._offsets[place + 1]]] = False
+
+
 class ShardedCoverage:
     """What the engine's lazy greedy asks about sets that lie in several shards.
 
-    Greedy asks for one gain at a time. This answers from a cache, which one round trip fills with
-    the gains that will likely be asked for next.
+    Greedy asks for one gain at a time. Where the listed nodes' sets fit in this process, they are
+    fetched. Otherwise this answers from a cache, which one round trip fills with the gains that will
+    likely be asked for next.
     """
 
-    def __init__(self, shards: Shards[RRShard]) -> None:
-        self._shards = shards
+    def __init__(self, shards: Shards[RRShard], room: int) -> None:
+        """`room` is the most bytes to fetch from each shard."""
+        self._shards, self._most_entries = shards, room // _FetchedSets.BYTES_PER_ENTRY
+        self._fetched: list[_FetchedSets] = []
         shards.update_later(RRShard.start_cover)
 
     def close(self) -> None:
@@ -148,6 +173,11 @@ class ShardedCoverage:
         leaders, cutoffs = zip(*self._shards.query(RRShard.leaders, size, tries), strict=True)
         nodes = np.unique(np.concatenate(leaders))
         self._shards.update_later(RRShard.list_nodes, nodes)
+        parts = self._shards.query(RRShard.listed_sets, self._most_entries)
+        self._fetched = [] if None in parts else [_FetchedSets(*part) for part in parts if part]
+        if self._fetched:
+            gains = [self.recount(place, 0)[0] for place in range(len(nodes))]
+            return nodes.tolist(), gains, sum(cutoffs)
         places = np.arange(len(nodes), dtype=np.uint32)
         # Gains only fall as seeds are chosen, so a stale gain is still an upper bound.
         self._gains = total(self._shards.query(RRShard.gains, places, 0))[0].astype(np.int64)
@@ -161,6 +191,8 @@ class ShardedCoverage:
 
     def recount(self, place: int, known: int) -> tuple[int, bool]:
         """Return the node's gain, and whether it is exact. If not, it is a bound below `known`."""
+        if self._fetched:
+            return sum(part.gain(place) for part in self._fetched), True
         while not self._is_fresh[place] and self._gains[place] >= known:
             self._count_the_best()
         return int(self._gains[place]), bool(self._is_fresh[place])
@@ -168,6 +200,10 @@ class ShardedCoverage:
     def cover(self, place: int) -> None:
         """Choose the node as a seed. If that was expected, the next gains are known already."""
         self._shards.update_later(RRShard.cover, place)
+        for part in self._fetched:
+            part.cover(place)
+        if self._fetched:
+            return
         self._gains[place], self._is_fresh[:], self._ahead = 0, False, _COUNTED_AHEAD
         if self._foreseen and self._foreseen[0][0] == place:
             self._gains[self._counted] = self._foreseen.pop(0)[1]

@@ -6,7 +6,7 @@ estimators, or *methods*, which docs/model.md describes:
 - "forward" runs a whole cascade in each sample.
 - "reverse" picks a random user, and works out what that one user adopts.
 - "shared" runs the cascade in one world of arcs under many draws of the noise. Its special case
-  "alike", for seeds that all have the same items, runs 64 worlds of arcs at once.
+  "alike", for seeds that all have the same items, needs only their reach.
 
 The cheapest is found from a *pilot*, a few trial samples of each. A cascade *takes off* if it sets
 off every giant part of its world.
@@ -148,8 +148,10 @@ class ScoreShard:
     """Scores the allocations on one shard's part of the samples."""
 
     def __init__(
-        self, shard: ShardContext, catalog: Catalog, placements: Sequence[Placement], stream: int
+        self, shard: ShardContext, catalog: Catalog, placements: Sequence[Placement], stream: int, by_group: bool
     ) -> None:
+        if not by_group:
+            shard = shard._replace(network=shard.network.without_groups())
         self._shard, self._catalog, self._stream = shard, shard.engine_of(catalog), stream
         self._seeds = [placement.for_engine() for placement in placements]
 
@@ -172,7 +174,10 @@ class Scorer:
         catalog: Catalog,
         placements: Sequence[Placement],
         stream: int,
+        by_group: bool = False,
     ) -> None:
+        """Figures for each group take time and memory, and so are kept only if `by_group`."""
+        self._by_group = by_group and bool(source.diffusion.groups)
         self._network = source.network
         self._placements = placements
         self._source, self._payoffs = source, compiled(catalog).payoffs
@@ -180,12 +185,14 @@ class Scorer:
         offers = {items for by_node in self._offers for items in by_node.values()}
         self._rare_events = [RareEvents(source, catalog, placed) for placed in placements]
         self._only_reach_matters = source.may_take(_core.BY_REACH, catalog)
-        # Whether the seeds all have the same items, and the engine can run 64 worlds at once.
+        # Whether the seeds all have the same items, so that only their reach need be found.
         self._alike = len(placements) == len(offers) == 1 and source.may_take(
             _core.BLOCKS_OF_WORLDS, catalog
         )
+        # That is done for 64 worlds at once where arcs are likely enough.
+        self._block = _core.ALIKE_CHUNK if self._alike and source.network.suits_blocks else 1
         self._reverse: RunningScores | None = None
-        self._shards = source.backend.create(self.shard_kind, catalog, placements, stream)
+        self._shards = source.backend.create(self.shard_kind, catalog, placements, stream, by_group)
 
     @cached_property
     def always_takes_off(self) -> bool:
@@ -194,7 +201,7 @@ class Scorer:
         A group may be too small for that trial to speak for it.
         """
         source, trials = self._source, _LEAST_SAMPLES["shared"]
-        if not (source.giant_size and self._only_reach_matters) or source.diffusion.groups:
+        if not (source.giant_size and self._only_reach_matters) or self._by_group:
             return False
         distinct = {tuple(sorted(offers)) for offers in self._offers}
         return all(meet_every_large_set(source.backend, list(seeds), trials) for seeds in distinct)
@@ -216,17 +223,15 @@ class Scorer:
         # One reverse sample stands for the whole audience, but the allowance of 3 gap / samples
         # need never exceed the group's size.
         scale = samples / 3 if method == "reverse" else 1
-        return [scale * size for size in self._source.diffusion.groups.sizes]
+        return [scale * size for size in self._source.diffusion.groups.sizes] if self._by_group else []
 
     def rounded_up(self, method: str, samples: float) -> int:
         """Round a number of samples up, to whole blocks where worlds come in blocks of 64."""
-        block = _core.ALIKE_CHUNK if method == "shared" and self._alike else 1
+        block = self._block if method == "shared" else 1
         return block * math.ceil(samples / block)
 
     def shared_pilot(self) -> RunningScores:
-        return RunningScores(
-            self, "shared", 2 * _core.ALIKE_CHUNK if self._alike else _SHARED_PILOT
-        )
+        return RunningScores(self, "shared", max(2 * self._block, _SHARED_PILOT))
 
     def draw(self, method: str, begin: int, end: int, is_controlled: bool = True) -> _core.Scores:
         """Return the scores of the samples from `begin` up to `end`.

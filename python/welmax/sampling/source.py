@@ -32,6 +32,8 @@ Measure = TypeVar("Measure")
 
 # With this catalog, the welfare of some seeds equals their spread.
 ONE_ITEM = Catalog.from_utilities({"item": 1})
+# Sending more bytes than this takes longer than the round trips that it would spare.
+_MOST_FETCHED = 2**28
 
 
 class SampleSource:
@@ -120,6 +122,11 @@ class SampleSource:
     @property
     def is_local(self) -> bool:
         return self._client is None
+
+    @property
+    def room_to_fetch(self) -> int:
+        """The most bytes of samples to bring here from each worker, in place of many round trips."""
+        return min(_MOST_FETCHED, self.run.context.memory_limit // 4) // self.backend.num_shards
 
     @property
     def is_weighted(self) -> bool:

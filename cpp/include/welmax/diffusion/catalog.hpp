@@ -87,6 +87,10 @@ class Catalog {
   const Catalog& chosen_from_by(node v) const {
     return kinds_.empty() || kinds_[v] == 0 ? *this : holders_catalogs_[kinds_[v] - 1];
   }
+  /// Returns 0 for this catalog itself, and otherwise 1 + the index of a holder's catalog.
+  std::size_t kind_of(const Catalog& own) const {
+    return &own == this ? 0 : 1 + static_cast<std::size_t>(&own - holders_catalogs_.data());
+  }
   /// Returns the catalog of a random member of the audience, who is picked by a uniform number
   /// between 0 and 1.
   const Catalog& chosen_from_at(double share) const;

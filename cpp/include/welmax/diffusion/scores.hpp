@@ -56,6 +56,8 @@ class Scores {
 
   /// Returns the scores of one group's members alone. Their leads are not tallied.
   Scores of_group(std::size_t group) const;
+  /// Returns the same for one allocation only.
+  Scores of_group(std::size_t group, std::size_t allocation) const;
 
   /// Returns the number of tallies.
   std::size_t size() const { return tallies_.size(); }
@@ -85,6 +87,8 @@ class Scores {
   static Scores from_bytes(std::string_view bytes);
 
  private:
+  void record_leads(Span<const double> objectives);
+  void close_leads();
   bool has_payoffs() const { return !payoffs_.empty(); }
   std::size_t num_figures() const { return 2 + items_ + (has_payoffs() ? 1 : 0); }
   /// Returns the number of tallies for one allocation: its own figures, its leads, and then each
@@ -101,6 +105,13 @@ class Scores {
   /// For each allocation, the payoffs so far in the world that is being recorded.
   std::vector<double> earned_;
   std::vector<Tally> tallies_;
+  /// The leads are tallied by `close`. Until then, these hold each allocation's objective in the
+  /// first world recorded, its changes since in the current world and in all, and for each pair the
+  /// sum of the squares by which their changes differ.
+  std::vector<double> firsts_;
+  std::vector<double> changes_;
+  std::vector<double> summed_changes_;
+  std::vector<double> squares_;
   count samples_ = 0;
   count work_ = 0;
 };

@@ -28,6 +28,7 @@ class Audience {
   /// Gives each node a group below `num_groups`, or `no_group`. Estimates are then also made for
   /// each group.
   void set_groups(Array<const Group> groups, Group num_groups);
+  void clear_groups() { num_groups_ = 0; }
   Group num_groups() const { return num_groups_; }
   Group group(node v) const { return num_groups_ == 0 ? no_group : groups_[v]; }
 

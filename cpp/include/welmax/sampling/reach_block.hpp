@@ -20,6 +20,10 @@ class ReachBlock {
   /// Returns an estimate of the most bytes that one ReachBlock takes.
   static count bytes_for(const Graph& graph);
 
+  /// Whether a block takes less time than its worlds do one by one. It looks at every arc of the
+  /// nodes that it reaches, where a single world looks only at the live ones.
+  static bool pays_on(const Graph& graph);
+
   /// `out` is the network's transposed graph.
   ReachBlock(const Graph& out, Context& context, int thread);
 

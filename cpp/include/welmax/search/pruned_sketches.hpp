@@ -4,6 +4,8 @@
 // after all if its users differ or its root's group matters.
 #pragma once
 
+#include <string>
+
 #include "welmax/diffusion/catalog.hpp"
 #include "welmax/sampling/candidate_limit.hpp"
 #include "welmax/sampling/network.hpp"
@@ -94,6 +96,13 @@ struct PrunedSketches {
                                          const SampleRange& range, count visit_budget,
                                          Context& context, bool groups_matter = false,
  const Catalog* catalog = nullptr);
+
+  /// Returns the sketches as bytes, for another process on the same kind of machine, or nothing if
+  /// those are more than `most`. `catalog` and `items` are those of the SketchOptions.
+  std::optional<std::string> packed(const Catalog& catalog, ItemSet items, count most) const;
+  /// Joins the packed sketches of consecutive ranges of samples.
+  static PrunedSketches unpacked(Span<const std::string_view> parts, const NodeIndex& candidates,
+                                 const Catalog& catalog, ItemSet items, Context& context);
 
   /// Returns the sketches that are kept, in the order of their samples.
   const std::vector<PrunedSketch>& kept() const { return shared; }

@@ -43,8 +43,9 @@ struct SearchSpace {
 /// of samples add up exactly.
 class WelfareModel {
  public:
+  /// Draws the samples' sketches, unless they are given as `packed` by the models of their parts.
   WelfareModel(const Network& network, Catalog catalog, const SearchSpace& space,
-               const SampleRange& samples, Context& context);
+               const SampleRange& samples, Context& context, Span<const std::string_view> packed = {});
   WelfareModel(const WelfareModel&) = delete;
   WelfareModel& operator=(const WelfareModel&) = delete;
   ~WelfareModel() = default;
@@ -68,6 +69,10 @@ class WelfareModel {
   /// Returns, for each candidate, the cost of trying a change there, as a number of sketches. Where
   /// paths are kept, large sketches count for more.
   std::vector<count> costs() const;
+  /// Returns the sketches as bytes, or nothing if those are more than `most`.
+  std::optional<std::string> packed(count most) const {
+    return sketches_.packed(catalog_, items_, most);
+  }
 
  private:
   /// The last round that is told apart. It stands for any later one too.

@@ -17,6 +17,14 @@ struct Leaders {
   count cutoff;
 };
 
+/// The open sets that hold each listed node. Those of place p are from offsets[p] to offsets[p + 1].
+struct ListedSets {
+  std::vector<count> offsets;
+  std::vector<count> sets;
+  /// A weight for each entry of `sets`.
+  std::vector<std::uint32_t> weights;
+};
+
 class PartialCover {
  public:
   /// `pool` must outlive it, and must not grow meanwhile.
@@ -34,6 +42,9 @@ class PartialCover {
   /// those places were chosen. As long as greedy does choose them in that order, it needs no
   /// further call.
   std::vector<count> gains(Span<const node> places, unsigned steps);
+  /// Returns the sets of the nodes that have just been listed, unless they are more than `most`. A
+  /// coordinator that has those needs no gains.
+  std::optional<ListedSets> listed_sets(count most);
   /// Marks all sets that hold the node as covered.
   void cover(node place);
 

@@ -44,9 +44,13 @@ class ResidualWorlds {
   struct Block {
     Array<word> reached;
     std::array<double, worlds_per_block> users;
+    /// The worlds that have been drawn, which are all unless that is done one by one.
+    word drawn = ~word{0};
   };
 
+  /// These two find what the placed seeds reach, in some blocks or in some single worlds.
   void add_blocks(count first, count end, Context& context);
+  void add_worlds(count begin, count end, PerThread<SharedWorld>& shared, Context& context);
 
   const Network& network_;
   std::vector<node> placed_;

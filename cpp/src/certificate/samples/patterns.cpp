@@ -1,6 +1,7 @@
 // Implements SamplePatterns (see patterns.hpp). Threads walk the samples and hash each one's list
 // of candidates. One thread then merges equal lists in sample order, so the patterns do not depend
 // on the threads.
+#include "non_candidates.hpp"
 #include "other_nodes.hpp"
 
 namespace welmax {
@@ -107,10 +108,13 @@ class CandidateWalker {
 SamplePatterns::SamplePatterns(const Network& network, const DualProblem& problem, bool ordered,
                                const SampleRange& range, Context& context) {
   const count samples = range.end - range.begin;
+  count others_bytes = 0;
   const auto require_room = [&] {
     const count items = problem.catalog.size();
-    const count member_bytes = ordered ? 40 : 8;
-    context.require_memory(4 * samples + values.size() * member_bytes + size() * (80 + 12 * items),
+    const count member_bytes = ordered ? 48 : 12;
+    const count node_terms = 8 * items * NonCandidates::buckets_for(network.num_nodes(), problem);
+    context.require_memory(4 * samples + values.size() * member_bytes + size() * (80 + 20 * items) +
+                               (others ? others_bytes : 0) + node_terms,
                            "the certificate", "a larger epsilon needs less");
   };
   require_room();
@@ -122,9 +126,12 @@ SamplePatterns::SamplePatterns(const Network& network, const DualProblem& proble
   const count grain = sample_grain(samples, context);
   others.emplace();
   others_memory.resize(static_cast<std::size_t>(context.threads()));
-  count others_bytes = 0;
-  for (count first = 0; first < samples; first += 128 * grain) {
-    const count wave = std::min(128 * grain, samples - first);
+  // What a wave finds is checked against the memory limit only once it has ended. So the first is
+  // short, and a low limit keeps the others so.
+  const auto least_tasks = 2 * static_cast<count>(context.threads());
+  const count tasks = std::max(least_tasks, std::min<count>(128, context.memory_limit() >> 23));
+  for (count first = 0, wave = 0; first < samples; first += wave) {
+    wave = std::min((first == 0 ? least_tasks : tasks) * grain, samples - first);
     std::vector<Found> parts(ceil_div(wave, grain));
     context.parallel_ranges(wave, grain, [&](count begin, count end, int thread) {
       walkers.get(thread, upstream, problem, ordered, context, thread)
@@ -139,12 +146,12 @@ SamplePatterns::SamplePatterns(const Network& network, const DualProblem& proble
         others_bytes += 6 * others->emplace_back(batch).nodes.size() + sizeof batch;
       merge(part.samples, part.members, pattern_of_sample.data());
     }
-    require_room();
     if (others_bytes / (first + wave) * samples >
         std::min(most_others_bytes, context.memory_limit() / 8)) {
       others.reset();
       others_memory.clear();
     }
+    require_room();
   }
   PeriodicCheckpoint checkpoint(context, 0);
   close([](Span<const Member> members) { return members.size(); }, pattern_of_sample, context);

@@ -99,6 +99,10 @@ def has_guarantee(
         best = mean_at_most(
             pool.select(k, with_bound=True).upper_bound * samples / n, log_inv_delta
         )
+        if on_worlds and spread_of and not spec.fixed and share * samples < accuracy.ratio * best:
+            # The caller's estimate may rest on too few worlds to prove that much.
+            share = max(share, _share_added(spec, order.seeds[:k], accuracy, log_inv_delta, None))
+            spread_of = None
         ours = (
             share * samples
             if on_worlds

@@ -144,9 +144,10 @@ class Floors:
         """
         stream, found = Stream.FLOORS.nth(self._checks), []
         self._checks += 1
+        by_group = any(floor.is_welfare for floor in self._floors)
         for problem in self._problems:
             whole = [problem.fixed + placement]
-            scorer = Scorer(problem.source, problem.catalog, whole, stream)
+            scorer = Scorer(problem.source, problem.catalog, whole, stream, by_group)
             rule = floors_settled(problem.floors, is_rough * problem.rough_floor_error)
             figures = scorer.until(rule)[0].figures
             found += [figures.under(floor) for floor in self._floors]

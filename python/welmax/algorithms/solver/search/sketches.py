@@ -15,7 +15,7 @@ import numpy as np
 from .... import _core
 from ....campaign.floors import Floor
 from ....catalog import Catalog
-from ....sampling.shards import ShardContext, total
+from ....sampling.shards import LocalBackend, ShardContext, total
 from ...problem import Problem
 from ..pilot import Pilot
 from .samples import SearchSamples
@@ -31,6 +31,7 @@ class SketchShard:
         space: _core.SearchSpace,
         stream: int,
         samples: int,
+        packed: Sequence[bytes] = (),
     ) -> None:
         self._context = shard.context
         self._model = _core.WelfareModel(
@@ -39,7 +40,11 @@ class SketchShard:
             space,
             shard.own_samples(stream, 0, samples),
             shard.context,
+            packed,
         )
+
+    def packed(self, most: int) -> bytes | None:
+        return self._model.packed(most)
 
     def costs_and_units(self) -> tuple[np.ndarray, tuple[float, float]]:
         """Return each candidate's cost in sketches, and the units of objective and welfare."""
@@ -89,9 +94,14 @@ class Sketches(SearchSamples):
             visits_per_world=tuning.giant_visits if pilot.searches_on_worlds else None,
             thinned_from=0 if pilot.is_nearly_alike else tuning.thinned_from,
         )
-        self._shards = problem.source.backend.create(
-            SketchShard, problem.catalog, space, stream, samples
-        )
+        source, drawing = problem.source, (problem.catalog, space, stream, samples)
+        self._shards = source.backend.create(SketchShard, *drawing)
+        if not source.is_local:
+            # The search asks hundreds of questions, so it is faster on a copy in this process.
+            parts = self._shards.query(SketchShard.packed, source.room_to_fetch)
+            if None not in parts:
+                packed = [part for part in parts if part is not None]
+                self._shards = LocalBackend(source.here).create(SketchShard, *drawing, packed)
         costs, units = zip(*self._shards.query(SketchShard.costs_and_units), strict=True)
         self._costs: np.ndarray = total(costs)
         unit, utility_unit = units[0]
