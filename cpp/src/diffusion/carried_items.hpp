@@ -32,6 +32,8 @@ class CarriedItems {
       // An earlier visit that could carry more is not followed again, so nothing is ruled out.
       if (source < begin && more != 0) is_reached_[lanes[source]] = is_lost_[lanes[source]] = true;
     }
+    for (std::size_t visit = begin; visit < lanes.size(); ++visit)
+      if (visits[visit].asked != 0) worlds.prefetch_user(walk.nodes()[visit]);
     goes_on_ = stops_all ? is_lost_ : is_reached_;
     for (std::size_t visit = begin; visit < lanes.size(); ++visit) {
       const unsigned lane = lanes[visit];

@@ -13,7 +13,7 @@ class LaneWorlds {
  public:
   /// Only the noise of `items` is drawn. Without a `sampler`, every weight is 1.
   LaneWorlds(const Catalog& catalog, ItemSet items, const NoiseSampler* sampler)
-      : items_(items), sampler_(sampler), drawn_(max_lanes, NoiseWorld(catalog)), users_(catalog) {}
+      : catalog_(catalog), items_(items), sampler_(sampler), drawn_(max_lanes, NoiseWorld(catalog)), users_(catalog) {}
 
   /// Draws the lane's noise.
   void enter(unsigned lane, node root, word noise_key) {
@@ -37,6 +37,7 @@ class LaneWorlds {
     return users_;
   }
   const NoiseWorld& of_root(unsigned lane) { return users(lane).of(root(lane), items_); }
+  void prefetch_user(node v) const { catalog_.preferences().prefetch_user(v); }
   /// Returns those of `items` that v could come to hold in the lane's world.
   ItemSet could_hold(unsigned lane, node v, ItemSet items) {
     return users(lane).could_hold(v, items, items_);
@@ -50,6 +51,7 @@ class LaneWorlds {
     node root;
   };
 
+  const Catalog& catalog_;
   ItemSet items_;
   const NoiseSampler* sampler_;
   std::vector<NoiseWorld> drawn_;

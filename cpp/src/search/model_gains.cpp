@@ -63,7 +63,7 @@ class WelfareModel::Gains {
                                  [&](const auto& users) { try_by_paths(sketch, users); });
       nearest_.start(sketches()[sketch].roles, model_.seeded_.data());
       for_each_change(sketch, [&](const CandidateVisit& visit, std::uint32_t which) {
-        try_by_depths(sketch, which, visit.depth);
+        if (!model_.is_too_far({sketch, visit.depth}, changes_.all[which].items)) try_by_depths(sketch, which, visit.depth);
       });
     });
   }
@@ -118,7 +118,7 @@ class WelfareModel::Gains {
     return true;
   }
 
-  /// Adds a change's gain in the sketch that `nearest_` has started on, which has no arcs.
+  /// Adds a change's gain in the sketch that `nearest_` has started on, without its arcs.
   void try_by_depths(std::uint32_t sketch, std::size_t which, std::uint32_t depth) {
     const Outcome& now = model_.outcomes_[sketch];
     const World world(model_.utilities_, now.world);
@@ -154,8 +154,16 @@ class WelfareModel::Gains {
     const PrunedSketch& pruned = sketches()[sketch];
     const Outcome& now = model_.outcomes_[sketch];
     tried_.clear();
+    nearest_.start(pruned.roles, model_.seeded_.data());
     for_each_change(sketch, [&](const CandidateVisit& visit, std::uint32_t which) {
-      if (pruned.users != nullptr && try_by_carried(sketch, visit, which, users)) return;
+      if constexpr (std::is_same_v<Users, World>) {
+        const ItemSet offered = changes_.all[which].items;
+        if (model_.is_too_far({sketch, visit.depth}, offered)) return;
+        if (pruned.roles.size() == 1 || users.depths_suffice(now.present | offered))
+          return try_by_depths(sketch, which, visit.depth);
+      } else if (try_by_carried(sketch, visit, which, users)) {
+        return;
+      }
       tried_.push_back(which);
     });
     const bool has_no_bundles = model_.catalog_.bundles().empty();

@@ -34,8 +34,8 @@ class LazyQueue(Generic[Key]):
         self._step = 0
         self.last_gain = 0.0
         # Each entry is the negated gain, the key, and the step at which the gain was counted.
-        self._heap: list[tuple[float, Key, int]] = []
-        self.add(gains)
+        self._heap: list[tuple[float, Key, int]] = [(-gain, key, 0) for key, gain in gains]
+        heapq.heapify(self._heap)
 
     def add(self, gains: Iterable[tuple[Key, float]], fresh: bool = True) -> None:
         for key, gain in gains:

@@ -270,6 +270,10 @@ def _is_worth_proving(history: History, outlook: _Outlook, width: float) -> bool
         return False
     if attempt is None or not attempt.dual:
         return outlook.regret <= tuning.reach_of_gap * history.gap
+    if attempt.room.samples(width) <= outlook.size and width < attempt.width:
+        # A rough dual may be too high by a whole margin, and a finer one costs less than the round.
+        doubt = tuning.upper_margin * history.epsilon * attempt.width
+        return _width_for_gap(history, last.value * (1 + doubt)) >= 1
     return _width_for_gap(history, last.value) >= 1
 
 

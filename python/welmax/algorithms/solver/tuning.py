@@ -152,7 +152,7 @@ class Tuning:
     visits_per_appearance: float = 6
     # The sizes at which the dual's walks may be cut. Where users differ, an item may still die out
     # on a walk that long, so the cut comes `later_cut` times later.
-    cuts: tuple[int, ...] = (32, 64, 128, 256, 512, 1024, 2048)
+    cuts: tuple[int, ...] = (32, 64, 128, 256, 512, 2048)
     later_cut: int = 8
 
     # Time limits. Set on limits of 1 to 30 s.

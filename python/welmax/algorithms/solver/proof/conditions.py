@@ -24,12 +24,15 @@ from .lower_bound import LowerBound
 from .upper_bound import Guide, LeastGain, UpperBound, upper_bound
 
 
-def share_of_attempt(attempt: int) -> float:
+def share_of_attempt(attempt: int, likely: int | None = None) -> float:
     """Return an attempt's share of its bound's δ. The shares of attempts 0, 1, 2, ... add up to 1.
 
-    The first two get the most, since few proofs take more.
+    The first two get the most, since few proofs take more. If one of them is `likely` to be the one
+    that counts, that gets nearly all of their part.
     """
-    return 0.4 if attempt < 2 else 0.2 / 2 ** (attempt - 1)
+    if attempt >= 2:
+        return 0.1 / 2 ** (attempt - 1)
+    return 0.45 if likely is None else 0.85 if attempt == likely else 0.05
 
 
 class Proof:
@@ -45,13 +48,16 @@ class Proof:
         hidden = compiled(problem.catalog).hidden_in_tails(problem.in_play)
         self._in_tails = 0 if problem.counts_gain else problem.source.total_weight * hidden
 
-    def _log_inv_delta(self, attempt: int) -> float:
-        return self._problem.accuracy.log_inv_delta - math.log(share_of_attempt(attempt) / 2)
+    def _log_inv_delta(self, attempt: int, likely: int) -> float:
+        """`likely` is the attempt that counts unless a gap or a time limit ends the loop."""
+        effort = self._problem.effort
+        share = share_of_attempt(attempt, None if effort.gap or effort.time_limit else likely)
+        return self._problem.accuracy.log_inv_delta - math.log(share / 2)
 
     @property
     def next_log_inv_delta(self) -> float:
         """ln(1/δ) for the next attempt at the upper bound."""
-        return self._log_inv_delta(self._upper_attempts)
+        return self._log_inv_delta(self._upper_attempts, likely=1)
 
     @property
     def upper(self) -> float | None:
@@ -67,11 +73,10 @@ class Proof:
 
     def bound_optimum(self, guide: Guide, least_gain: LeastGain, samples: int) -> UpperBound:
         """Make one attempt at the upper bound, and return its result."""
-        attempt = self._upper_attempts
+        attempt, log_inv_delta = self._upper_attempts, self.next_log_inv_delta
         # An attempt that is cut short has spent its share too.
         self._upper_attempts += 1
         stream = Stream.UPPER_BOUND.nth(attempt)
-        log_inv_delta = self._log_inv_delta(attempt)
         bound = upper_bound(self._problem, guide, least_gain, samples, stream, log_inv_delta)
         self._least_upper = min(self._least_upper, bound.value)
         return bound
@@ -83,7 +88,7 @@ class Proof:
         """
         attempt = len(self._lower_bounds)
         if placement not in self._lower_bounds:
-            log_inv_delta = self._log_inv_delta(attempt)
+            log_inv_delta = self._log_inv_delta(attempt, likely=0)
             self._lower_bounds[placement] = LowerBound(
                 self._problem, placement, attempt, log_inv_delta
             )

@@ -142,7 +142,8 @@ def _losses_by_cut(problem: Problem, seeds: list[int], tuning: Tuning) -> dict[i
     separate parts of the graph, the seeds that those parts would need are free to go elsewhere.
     """
     source = problem.source
-    walks = math.ceil(tuning.least_hits * source.graph.num_nodes / source.giant_size)
+    # All cuts are tried on the same walks, so few tell them apart.
+    walks = math.ceil(tuning.least_hits / 2 * source.graph.num_nodes / source.giant_size)
     spec = RRSetSpec(source, [], problem.eligibility.of_any(problem.open_budgets))
     reach = {}
     for cut in tuning.cuts:

@@ -41,6 +41,10 @@ class LowerBound:
         )
         # The bets need terms that are not negative, so this much is added to each.
         self._shift = _most_below_zero(problem, new)
+        # Where paths do not matter, a root gets no less than the first item that it meets is worth.
+        # So its term stays above 0 if that item's utility is replaced by its mean.
+        engine = compiled(problem.catalog).engine
+        self._is_controlled = not engine.may_need_sketches(problem.in_play)
         self._bets = Bets()
         self._scores: _core.Scores | None = None
         self._method, self._unit_cost = "", 0.0
@@ -89,7 +93,7 @@ class LowerBound:
             wanted = math.inf if has_seen_nothing else max(needed - self.samples, self.samples / 8)
             step = min(wanted, _MOST_GROWTH * self._scores.samples, most - self.samples)
             end = self.samples + self._scorer.rounded_up(self._method, max(2, step))
-            scores = self._scorer.draw(self._method, self.samples, end, is_controlled=False)
+            scores = self._scorer.draw(self._method, self.samples, end, self._is_controlled)
             self._bets.place(stake, *self._moments(scores), scores.samples)
             self._scores.merge(scores)
 
@@ -139,8 +143,9 @@ def _most_below_zero(problem: Problem, new: Placement) -> float:
     items = seeded | fixed
     if problem.counts_gain:
         loss = catalog.payoff_changes(seeded, fixed)[0]
-    elif problem.users_differ or catalog.is_blurred(items):
-        # The tolerance of ties can make users adopt what is worth a little less than nothing.
+    elif problem.users_differ or catalog.is_blurred(items) or catalog.noisy_among(items):
+        # The tolerance of ties can make users adopt what is worth a little less than nothing, or
+        # than the first item that they meet.
         loss = items.bit_count() * _core.TIE_TOLERANCE
     else:
         return 0

@@ -99,7 +99,9 @@ def find_candidates(
         rooms = rooms_of(problem, tuning)
         if not number:
             seeds += [node for room in rooms for node in far_reaching(room, pilot)]
-        reach = [by_reach(room, pilot, roots, stream, seeds) for room in rooms]
+        # Where users differ, reach says little, and its walks are far longer than an item's are.
+        for_reach = roots * (1 if pilot.is_nearly_alike else tuning.side_share)
+        reach = [by_reach(room, pilot, for_reach, stream, seeds) for room in rooms]
         # Reach is all that a first seed's worth depends on, unless users differ or some are taken.
         offers = [] if pilot.is_nearly_alike and not problem.fixed else offers_of(problem)
         # A visit to a user with utilities of its own costs about as much as three others.

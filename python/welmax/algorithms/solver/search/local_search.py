@@ -70,9 +70,11 @@ def fill(state: SearchState, sizes: np.ndarray | None = None) -> None:
     firsts = np.searchsorted(additions.at, np.arange(len(state.items) + 1))
 
     def recount(stale: list[int] | np.ndarray) -> list[tuple[int, float]]:
-        rows = np.unique(stale)
-        rows = rows[state.fits(additions.take(rows))]
-        ratios = state.merits_of(additions.take(rows)) / divisors[rows]
+        rows = np.array(sorted(set(stale))) if isinstance(stale, list) else stale
+        moves = additions.take(rows)
+        if not (fits := state.fits(moves)).all():
+            rows, moves = rows[fits], moves.take(fits)
+        ratios = state.merits_of(moves) / divisors[rows]
         return [pair for pair in zip(rows.tolist(), ratios.tolist(), strict=True) if pair[1] > 0]
 
     # Gains can grow, so when the queue runs out, all additions are counted again.

@@ -29,7 +29,12 @@ class Moves(NamedTuple):
     rows: np.ndarray
 
     def take(self, which: np.ndarray | list[int]) -> Moves:
-        return Moves(*(column[which] for column in self))
+        at, added, removed, usage, rows = self
+        places = np.asarray(which)
+        places = places.nonzero()[0] if places.dtype == bool else places
+        return Moves(
+            at[places], added[places], removed[places], usage.take(places, 0), rows.take(places, 0)
+        )
 
     def undone(self) -> Moves:
         """Return the moves that reverse these."""
@@ -142,7 +147,8 @@ class SearchState:
 
     def reset(self, items: np.ndarray) -> None:
         """Change the allocation to `items`, which has each candidate's new items."""
-        at = np.flatnonzero(items != self.items)
+        if not len(at := np.flatnonzero(items != self.items)):
+            return
         self.make(self._table(at, items[at] & ~self.items[at], self.items[at] & ~items[at]))
 
     def moves_at_seeds(self) -> Moves:
