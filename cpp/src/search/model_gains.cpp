@@ -170,11 +170,11 @@ class WelfareModel::Gains {
     for (std::size_t first = 0; first < tried_.size(); first += max_variants) {
       const Span<const std::uint32_t> tried(&tried_[first],
                                             std::min<count>(max_variants, tried_.size() - first));
-      place_seeds(pruned, tried);
+      const ItemSet seeded = place_seeds(pruned, tried);
       std::fill_n(held_.begin(), tried.size(), 0);
       cascade_.run([&](const Choice& choice) {
         const ItemSet bundle = choice_of(users, choice.at, choice.desired, choice.held);
-        const bool is_sated = bundle != 0 && wanted_at(users, choice.at, bundle) == 0;
+        const bool is_sated = bundle != 0 && (wanted_at(users, choice.at, bundle) & seeded) == 0;
         if (bundle == 0 && has_no_bundles) return;
         cascade_.adopt(choice, bundle, choice.in, is_sated ? choice.in : 0);
         if (choice.at != 0) return;
@@ -188,20 +188,25 @@ class WelfareModel::Gains {
   }
 
   /// Starts a cascade with a variant for each change. They are in the order of the candidates.
-  void place_seeds(const PrunedSketch& pruned, Span<const std::uint32_t> tried) {
+  /// Returns the items that are seeded in any variant.
+  ItemSet place_seeds(const PrunedSketch& pruned, Span<const std::uint32_t> tried) {
     cascade_.start(pruned.arcs);
+    ItemSet seeded = 0;
+    const auto offer = [&](node at, ItemSet items, Variants in) {
+      if (items != 0) cascade_.offer(at, items, in);
+      seeded |= items;
+    };
     unsigned variant = 0;
     for (const CandidateVisit& visit : pruned.roles) {
       Variants unchanged = first_variants(tried.size());
       for (; variant < tried.size() && changes_.all[tried[variant]].at == visit.candidate;
            ++variant) {
         unchanged ^= bit(variant);
-        if (const ItemSet items = changes_.all[tried[variant]].items; items != 0)
-          cascade_.offer(visit.local, items, bit(variant));
+        offer(visit.local, changes_.all[tried[variant]].items, bit(variant));
       }
-      if (const ItemSet items = model_.seeded_[visit.candidate]; items != 0)
-        cascade_.offer(visit.local, items, unchanged);
+      offer(visit.local, model_.seeded_[visit.candidate], unchanged);
     }
+    return seeded;
   }
 
   static ItemSet wanted_at(const World& users, node, ItemSet held) { return users.wanted(held); }

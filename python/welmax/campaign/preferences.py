@@ -65,7 +65,7 @@ class Preferences(Option):
                 4 * len(values) * (len(columns) + 1), "the preferences", "give max_memory more"
             )
             codes, item_levels = _encoded(values)
-            stored = values if item_levels else codes.view(np.float32)
+            stored = codes if item_levels else codes.view(np.float32)
             spreads[compiled(catalog).position(name)] = _spread(
                 len(columns), stored, item_levels, setting.option(NodeWeights).by_node
             )
@@ -93,7 +93,8 @@ def _encoded(values: np.ndarray) -> tuple[np.ndarray, list[float]]:
     """Return one column's cells and its levels, which are empty if there are too many."""
     levels = np.zeros(0)
     for first in range(0, len(values), _SAMPLED_USERS):
-        levels = np.union1d(levels, values[first : first + _SAMPLED_USERS])
+        some = values[first : first + _SAMPLED_USERS]
+        levels = np.union1d(levels, some[~np.isin(some, levels)])
         if len(levels) > _MOST_LEVELS:
             return values.astype(np.float32).view(np.uint32), []
     return np.searchsorted(levels, values).astype(np.uint32), levels.tolist()
@@ -104,26 +105,27 @@ def _spread(
 ) -> PreferenceSpread:
     """Return the distribution of the values, with each rounded up to one of a few hundred.
 
-    Rounding up keeps an upper bound on welfare valid.
+    If there are `levels`, the values are indices into those. Rounding up keeps an upper bound on
+    welfare valid.
     """
-    bin_tops = np.array(levels)
+    known = np.array(levels)
+    lowest, highest = (levels[0], levels[-1]) if levels else (values.min(), values.max())
+    bin_tops = known
     if not 0 < len(levels) <= _STEPS:
         shares = np.append(np.linspace(0, 1, _STEPS), 1 - 2 ** -np.arange(9, 17, 0.25))
         sampled = values[:: 1 + len(values) // _SAMPLED_USERS]
-        bin_tops = np.union1d(np.quantile(sampled, shares, method="higher"), [values.max()])
-    masses = np.zeros(len(bin_tops))
+        tops = np.quantile(known[sampled] if levels else sampled, shares, method="higher")
+        bin_tops = np.union1d(tops, [highest])
+    masses, bin_of_level = np.zeros(len(bin_tops)), np.searchsorted(bin_tops, known)
     for first in range(0, len(values), _USERS_AT_ONCE):
         some = slice(first, first + _USERS_AT_ONCE)
-        masses += np.bincount(
-            np.searchsorted(bin_tops, values[some]),
-            None if weights is None else weights[some],
-            len(bin_tops),
-        )
+        bins = bin_of_level[values[some]] if levels else np.searchsorted(bin_tops, values[some])
+        masses += np.bincount(bins, None if weights is None else weights[some], len(bin_tops))
     used = masses > 0
     return PreferenceSpread(
         column,
         bin_tops[used].tolist(),
         (masses[used] / masses.sum()).tolist(),
-        float(values.min()),
-        float(values.max()),
+        float(lowest),
+        float(highest),
     )

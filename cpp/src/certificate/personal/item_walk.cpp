@@ -19,7 +19,7 @@ ItemWalk::ItemWalk(const Upstream& upstream, const DualProblem& problem, Context
   if (problem.catalog.has_payoffs()) finder_.emplace(upstream, problem, context, thread);
 }
 
-void ItemWalk::run(const Worlds& worlds, count first, unsigned size, const LaneFlags& skipped) {
+void ItemWalk::run(const Worlds& worlds, count first, unsigned size, LaneFlags skipped) {
   context_.count_samples(size);
   for (const std::size_t slot : used_slots_) table_[slot] = {};
   used_slots_.clear();
@@ -36,6 +36,9 @@ void ItemWalk::run(const Worlds& worlds, count first, unsigned size, const LaneF
     keys_[lane] = worlds.arc_key(first + lane);
     active_[lane] = ~0U;
     worlds_.enter(lane, roots[lane], worlds.noise_key(first + lane));
+    // A prospect is dear, and a root who could hold nothing has none.
+    if (finder_)
+      skipped[lane] = worlds_.could_hold(lane, roots[lane], problem_.catalog.all_items()) == 0;
   }
   if (finder_) finder_->find(worlds, first, size, skipped, worlds_, prospects_.data());
   for (unsigned lane = 0; lane < size; ++lane)

@@ -25,7 +25,7 @@ class ItemWalk {
   /// Walks samples first to first + size - 1, except in the `skipped` lanes. A lane stops after the
   /// depth at which it reaches the problem's CandidateLimit or size limit, or its prospect's
   /// horizon.
-  void run(const Worlds& worlds, count first, unsigned size, const LaneFlags& skipped = {});
+  void run(const Worlds& worlds, count first, unsigned size, LaneFlags skipped = {});
 
   /// These three return the node, the lane and the items of every visit. Two visits of one lane to
   /// one node have no item in common.

@@ -32,6 +32,8 @@ from .prima import prima
 _FIRST_HITS, _FIRST_CUT = 800, 32
 # With this many worlds, the lower bound on a spread that hardly varies is within a fifth of it.
 _PROOF_WORLDS = 128
+# Fewer are drawn if they should prove this many times what is needed.
+_SPARE = 1.02
 # If the new seeds add this share of the giant part, the fixed seeds overlap them so little that the
 # upper bound can ignore those.
 _MOST_OF_THE_GIANT = 0.75
@@ -101,8 +103,10 @@ def has_guarantee(
         )
         if on_worlds and spread_of and not spec.fixed and share * samples < accuracy.ratio * best:
             # The caller's estimate may rest on too few worlds to prove that much.
-            share = max(share, _share_added(spec, order.seeds[:k], accuracy, log_inv_delta, None))
-            spread_of = None
+            wanted = accuracy.ratio * best / samples * spec.source.total_weight
+            worlds = _worlds_to_prove(spread_of(order.seeds[:k]), wanted, log_inv_delta)
+            fresh = _share_added(spec, order.seeds[:k], accuracy, log_inv_delta, None, worlds)
+            share, spread_of = max(share, fresh), None
         ours = (
             share * samples
             if on_worlds
@@ -112,6 +116,15 @@ def has_guarantee(
             return True
         samples *= 2
     return False
+
+
+def _worlds_to_prove(spread: Estimate, wanted: float, log_inv_delta: float) -> int:
+    """Return about how many worlds it takes to prove that this spread is at least `wanted`."""
+    for worlds in range(_PROOF_WORLDS // 8, _PROOF_WORLDS, 4):
+        stderr = spread.stderr * math.sqrt(spread.samples / worlds)
+        if mean_at_least_betting(spread.mean, stderr, worlds, log_inv_delta) >= _SPARE * wanted:
+            return worlds
+    return _PROOF_WORLDS
 
 
 def _weight_added(
@@ -136,6 +149,7 @@ def _share_added(
     accuracy: Accuracy,
     log_inv_delta: float,
     spread_of: SpreadOf | None,
+    worlds: int = _PROOF_WORLDS,
 ) -> float:
     """Return the bound of `_weight_added` from shared worlds, as a share of all users."""
 
@@ -146,7 +160,7 @@ def _share_added(
     def scores_of(*seed_sets: list[int]) -> _core.Scores:
         placements = [Placement({0: nodes}) for nodes in seed_sets]
         scorer = Scorer(spec.source, ONE_ITEM, placements, Stream.VALIDATE)
-        return scorer.draw("shared", 0, _PROOF_WORLDS)
+        return scorer.draw("shared", 0, scorer.rounded_up("shared", worlds))
 
     if not spec.fixed:
         return at_least(spread_of(seeds) if spread_of else scores_of(seeds).reach(0))

@@ -37,9 +37,10 @@ class Tuning:
     # anyone to notice. The first round gets at least that.
     unnoticed_work: float = 5e5
     unnoticed_per_arc: float = 300
-    # This many times as much work is still cheap. It is spent on a finer answer than epsilon asks
-    # for, and on forward worlds wherever sketches are inexact.
+    # This many times as much work is still cheap, and is spent on forward worlds wherever sketches
+    # are inexact. A round for a finer answer than epsilon asks for may take `finer_work` times.
     cheap_work: float = 16
+    finer_work: float = 4
     # A round has between these multiples of the last one's samples.
     least_growth: float = 2.5
     most_growth: float = 8

@@ -92,7 +92,7 @@ class Searcher:
         self.simple_plans |= simple.by_reach(problem, self._first.by_reach)
         self._contenders = self.incumbent.try_plans(self.simple_plans, tuning.roughest)
         size = first_size(problem, pilot, largest.size)
-        return size, tuning.cheap_work * pilot.unnoticed_work / pilot.search_allowance
+        return size, tuning.finer_work * pilot.unnoticed_work / pilot.search_allowance
 
     def round(self, step: Search, support: Sequence[int] = ()) -> Searched:
         """Search, test, and price everyone. `support` has the nodes on which the dual rests."""
