@@ -84,7 +84,9 @@ def deezer(folder: Path) -> str:
     liked = json.loads((folder / "deezer" / "HU_genres.json").read_text())
     values, labels = {"Dance": 4, "Rap/Hip Hop": 5.5, "Rock": 7}, np.array(graph.labels)
     fans = {genre: np.array([genre in liked[str(user)] for user in labels]) for genre in values}
-    items = [wm.Item(name, own, own + 1, personal_noise=wm.Normal(1)) for name, own in values.items()]
+    items = [
+        wm.Item(name, own, own + 1, personal_noise=wm.Normal(1)) for name, own in values.items()
+    ]
     return solved(
         graph,
         wm.Catalog(items),
@@ -142,7 +144,10 @@ def many_seeds(_: Path) -> str:
 
 @case
 def many_items(folder: Path) -> str:
-    graph, blocking = wm.read_graph(folder / "hep.txt", directed=False), {"i": 2, "j": 0.11, "k": 0.1, ("i", "k"): 2.1}
+    graph, blocking = (
+        wm.read_graph(folder / "hep.txt", directed=False),
+        {"i": 2, "j": 0.11, "k": 0.1, ("i", "k"): 2.1},
+    )
     rows = []
     for more in (3, 4, 12):
         catalog = wm.Catalog.from_utilities(blocking | {f"extra {own}": 0.1 for own in range(more)})
@@ -181,8 +186,12 @@ def scenarios(_: Path) -> str:
 def steps(_: Path) -> str:
     rows = []
     for size in (10, 100):
-        seconds, curve = timed(wm.frontier, generated(2000), C1, range(100 // size, 101, 100 // size))
-        rows.append(f"{size} in {seconds:.2f} s, scoring {curve.results[0].timings['evaluating']:.2f} s")
+        seconds, curve = timed(
+            wm.frontier, generated(2000), C1, range(100 // size, 101, 100 // size)
+        )
+        rows.append(
+            f"{size} in {seconds:.2f} s, scoring {curve.results[0].timings['evaluating']:.2f} s"
+        )
     return "; ".join(rows)
 
 

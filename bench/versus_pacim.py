@@ -12,15 +12,15 @@ import re
 import statistics
 import subprocess
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import welmax as wm
 from harness import graph_parser, print_row, race
-from collections.abc import Callable
-from functools import partial
-from typing import Any
 
 WORLDS = (8, 32, 128)
 EPSILONS = (0.6, 0.4, 0.3, 0.2, 0.14, 0.1, 0.07, 0.05, 0.03)
@@ -39,7 +39,9 @@ class PacIM:
         self._command = [str(Path(program).resolve()), str(folder / "graph_sym.bin")]
         self._environment = {**os.environ, "PARLAY_NUM_THREADS": str(threads)}
 
-    def select(self, k: int, probability: float, worlds: int, _: int) -> tuple[float, list[int | str]]:
+    def select(
+        self, k: int, probability: float, worlds: int, _: int
+    ) -> tuple[float, list[int | str]]:
         flags = ["-k", str(k), "-R", str(worlds), "-UIC", str(probability), "-t", "1"]
         printed = subprocess.run(
             [*self._command, *flags],

@@ -39,7 +39,10 @@ std::tuple<double, double, std::vector<node>, double, double, std::vector<node>>
 
 void bind_certificate(py::module_& module) {
   module.attr("MAX_TABLED_ITEMS") = max_tabled_items;
-  bind_tuple<MoneyBudget, ItemSet, double, count>(module, "MoneyBudget", [](ItemSet items, double amount, count dear_seeds) { return MoneyBudget{items, amount, dear_seeds}; });
+  bind_tuple<MoneyBudget, ItemSet, double, count>(
+      module, "MoneyBudget", [](ItemSet items, double amount, count dear_seeds) {
+        return MoneyBudget{items, amount, dear_seeds};
+      });
   bind_request<BoundRequest>(module, "BoundRequest", [](Picklable<BoundRequest>& request) {
     request.take("budgets", request.budgets);
     request.take("fixed", request.fixed);

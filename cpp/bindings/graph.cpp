@@ -171,7 +171,9 @@ void bind_graph(py::module_& module) {
             return std::pair(found->at, found->total);
           },
           WithoutGil())
-      .def_property_readonly("suits_blocks", [](const Network& network) { return ReachBlock::pays_on(network.graph()); })
+      .def_property_readonly(
+          "suits_blocks",
+          [](const Network& network) { return ReachBlock::pays_on(network.graph()); })
       .def("shared_worlds_bytes", &SharedWorld::least_bytes)
       .def("out_strengths",
            [](const Network& self, Context& context) {

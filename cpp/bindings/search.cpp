@@ -41,14 +41,15 @@ void bind_search(py::module_& module) {
   py::class_<WelfareModel>(module, "WelfareModel")
       .def(py::init([](const Network& network, const Catalog& catalog,
                        const Picklable<SearchSpace>& space, const SampleRange& samples,
-Context& context, const std::vector<std::string_view>& packed) {
+                       Context& context, const std::vector<std::string_view>& packed) {
         const ReleasedGil released;
         return std::make_unique<WelfareModel>(network, catalog, space, samples, context, packed);
       }))
-      .def("packed", [](const WelfareModel& model, count most) -> py::object {
-        const auto bytes = without_gil([&] { return model.packed(most); });
-        return bytes ? py::object(py::bytes(*bytes)) : py::none();
-      })
+      .def("packed",
+           [](const WelfareModel& model, count most) -> py::object {
+             const auto bytes = without_gil([&] { return model.packed(most); });
+             return bytes ? py::object(py::bytes(*bytes)) : py::none();
+           })
       .def("gains",
            [](WelfareModel& model, const Vector<node>& candidates, const Vector<ItemSet>& items,
               Context& context) {

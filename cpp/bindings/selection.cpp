@@ -132,7 +132,8 @@ void bind_selection(py::module_& module) {
            [](PartialCover& self, count most) -> py::object {
              const auto found = without_gil([&] { return self.listed_sets(most); });
              if (!found) return py::none();
-             return py::make_tuple(array_of(found->offsets), array_of(found->sets), array_of(found->weights));
+             return py::make_tuple(array_of(found->offsets), array_of(found->sets),
+                                   array_of(found->weights));
            })
       .def("cover", &PartialCover::cover);
 

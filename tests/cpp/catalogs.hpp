@@ -18,6 +18,18 @@ inline Catalog random_catalog(word key, unsigned size, const Noise& noise = {}) 
   return {items, bundles};
 }
 
+/// Returns the catalog for users with preferences, personal noise or holdings.
+inline Catalog with_users_who_differ(node users, word key, const Catalog& catalog) {
+  std::vector<std::uint32_t> cells;
+  for (node v = 0; v < users; ++v) cells.push_back(below(draw(~key, v), 3));
+  const auto by_user = Array<const std::uint32_t>::copy_of(cells);
+  if (key % 5 == 0) return catalog.for_holders({{1, 0.3}, {2, 0.3}}, by_user);
+  std::vector<PersonalPart> parts(catalog.size());
+  parts[0] = {{}, 0, Noise::atoms({-2, 0, 1.5}, {0.3, 0.4, 0.3}, true)};
+  if (key % 5 > 2) parts[1].noise = Noise::uniform(2);
+  return catalog.for_users(parts, {by_user, {{-2, 0, 1.5}}});
+}
+
 inline std::vector<node> first_nodes(node size) {
   std::vector<node> nodes(size);
   for (node v = 0; v < size; ++v) nodes[v] = v;

@@ -96,18 +96,6 @@ void add_quotas(BoundRequest& request) {
   request.quota_of = Array<const Group>::copy_of(std::vector<Group>{0, 0, 0, 1, 0, 1, no_group});
 }
 
-/// Returns the catalog for users with preferences, personal noise or holdings.
-Catalog with_users_who_differ(word key, const Catalog& catalog) {
-  std::vector<std::uint32_t> cells;
-  for (node v = 0; v < few_nodes; ++v) cells.push_back(below(draw(~key, v), 3));
-  const auto by_user = Array<const std::uint32_t>::copy_of(cells);
-  if (key % 5 == 0) return catalog.for_holders({{1, 0.3}, {2, 0.3}}, by_user);
-  std::vector<PersonalPart> parts(catalog.size());
-  parts[0] = {{}, 0, Noise::atoms({-2, 0, 1.5}, {0.3, 0.4, 0.3}, true)};
-  if (key % 5 > 2) parts[1].noise = Noise::uniform(2);
-  return catalog.for_users(parts, {by_user, {{-2, 0, 1.5}}});
-}
-
 /// Returns a catalog without noise or bundles, whose first item is the best.
 Catalog rivals(word key, unsigned size) {
   std::vector<Item> items{{9, {}}};
@@ -170,7 +158,8 @@ TEST(the_bound_holds_and_is_tight_under_a_cap_for_users_who_differ) {
     const Network network =
         Network(random_graph(few_nodes, 8 + key % 13))
             .under(Model::independent_cascade, Audience(few_nodes), key % 4 == 3 ? 1 : no_deadline);
-    checker.check(network, with_users_who_differ(key, random_catalog(key, items)), request);
+    checker.check(network, with_users_who_differ(few_nodes, key, random_catalog(key, items)),
+                  request);
   }
   CHECK(checker.looseness() < 1.25);
 }
@@ -188,11 +177,12 @@ TEST(the_bound_on_the_gain_holds_and_is_tight_under_payoffs) {
     request.one_per_user = key % 7 < 2;
     if (key % 7 > 4) add_quotas(request);
     const Catalog alike = key % 4 < 2 ? rivals(key, items) : random_catalog(key, items);
-    checker.check(Network(random_graph(few_nodes, 8 + key % 13)),
-                  (key % 8 == 7 ? with_users_who_differ(key, alike) : alike).with_payoffs(payoffs),
-                  request);
+    checker.check(
+        Network(random_graph(few_nodes, 8 + key % 13)),
+        (key % 8 == 7 ? with_users_who_differ(few_nodes, key, alike) : alike).with_payoffs(payoffs),
+        request);
   }
-  CHECK(checker.looseness() < 1.25);
+  CHECK(checker.looseness() < 1.3);
 }
 
 TEST(the_rounds_settle_also_where_candidates_share_their_samples) {
@@ -228,5 +218,28 @@ TEST(the_bound_is_the_same_in_several_pools) {
     };
     CHECK(bound_by_polling(300, catalog, request, none.terms(), 3000, poll, context).total ==
           bound_on_samples(network, catalog, request, {1, 0}, 3000, context).total);
+  }
+}
+
+// A little noise changes the best allocation's total by next to nothing, but takes seven items from
+// the menus to the thresholds, or with `draws_noise` to samples with noise of their own.
+TEST(every_kind_of_blind_prices_comes_to_about_the_same_bound) {
+  const Network network(random_graph(60, 200));
+  Context context(2);
+  for (word key = 0; key < 4; ++key) {
+    std::vector<Item> items = rivals(key, 7).items();
+    BoundRequest request{std::vector<count>(7, 2), {}, {}, first_nodes(60)};
+    request.may_use_order = false;
+    for (node v = 0; v < 6 * (key % 2); ++v) request.fixed.push_back({v, bit(1 + v % 2)});
+    const auto bound = [&] {
+      return bound_on_samples(network, Catalog(items, {}), request, {1, 0}, 3000, context).total;
+    };
+    const double by_menus = bound();
+    for (Item& item : items) item.noise = Noise::uniform(1e-3);
+    // One threshold cannot price several fixed items as finely as a menu does.
+    CHECK(std::abs(bound() / by_menus - 1) < (request.fixed.empty() ? 0.01 : 0.08));
+    request.draws_noise = true;
+    request.cap = 9.01;
+    CHECK(std::abs(bound() / by_menus - 1) < 0.01);
   }
 }

@@ -1,7 +1,11 @@
 // Tests users' choices, noise and cascades, and checks the estimators against each other.
+#include "catalogs.hpp"
 #include "check.hpp"
+#include "welmax/diffusion/cascade.hpp"
 #include "welmax/diffusion/estimators.hpp"
 #include "welmax/diffusion/forward_gains.hpp"
+#include "welmax/diffusion/noise_sampler.hpp"
+#include "welmax/diffusion/users.hpp"
 
 using namespace welmax;
 using namespace welmax::testing;
@@ -93,4 +97,67 @@ TEST(a_seed_gains_forward_what_it_adds_to_a_weighted_audience) {
   CHECK(gain > 0 &&
         std::abs(gain - score_forward(network, catalog, both, worlds, context).lead(0, 1).mean) <
             1e-5);
+}
+
+TEST(a_drawn_noise_is_its_quantile_and_lies_in_its_tabled_range) {
+  for (const Noise& noise : {Noise::normal(2), Noise::normal(2, 3), Noise::uniform(1),
+                             Noise::atoms({-1, 0, 40}, {0.5, 0.499, 0.001})}) {
+    for (word index = 0; index < 20000; ++index) {
+      // Shifts reach far into both tails.
+      const word low = draw(1, index) >> (index % 40);
+      const word bits = index % 2 == 0 ? low : ~low;
+      const double value = noise.value_of(bits);
+      CHECK(std::abs(value - noise.quantile(unit_interval(bits))) < 2e-8);
+      CHECK(noise.range_of(bits).first <= value && value <= noise.range_of(bits).second);
+    }
+  }
+}
+
+// The walks here are long enough to be stopped early, and many must then be walked again.
+TEST(walks_that_stop_early_among_users_who_differ_give_the_bundles_of_whole_sketches) {
+  constexpr node users = 400;
+  constexpr count samples = 120;
+  Context context(2);
+  for (word key = 0; key < 60; ++key) {
+    const Network plain(
+        random_graph(users, 1200, {key % 2 == 0, Weighting::constant, key % 3 == 0 ? 0.3 : 0.6}));
+    const Network network =
+        plain.under(plain.model(), plain.audience(), key % 7 == 0 ? 6 : no_deadline);
+    const Catalog listed = random_catalog(key, 3, key % 4 == 0 ? Noise::uniform(0.5) : Noise());
+    const Catalog catalog =
+        with_users_who_differ(users, key, key % 3 == 1 ? Catalog(listed.items(), {}) : listed);
+    std::vector<Allocation> allocations(2);
+    for (word seed = 0; seed < 24; ++seed)
+      allocations[seed % 4 / 3].push_back({below(draw(key, 9 + seed), users), 1 + seed % 7});
+    const Worlds worlds{key, 0};
+    const Scores scores =
+        score_reverse(network, catalog, allocations, {worlds, 0, samples}, context);
+
+    ReverseWalk walk(network.upstream(context), context, 0, true);
+    const NoiseSampler noise(catalog, 7);
+    NoiseWorld shared(catalog);
+    UserWorld world(catalog);
+    SketchCutter cutter;
+    Cascade cascade(network.deadline());
+    std::array<double, 2> totals{};
+    for (count sample = 0; sample < samples; ++sample) {
+      walk.run(worlds, sample, 1, NodeIndex(), [](unsigned, node, unsigned) { return false; });
+      cutter.load(walk);
+      const Span<const node> nodes = cutter.nodes(0);
+      const double weight = noise.enter(worlds.noise_key(sample), shared);
+      world.enter(shared, worlds.noise_key(sample));
+      for (std::size_t column = 0; column < 2; ++column) {
+        Allocation seeds;
+        for (node local = 0; local < nodes.size(); ++local)
+          for (const Seed& seed : allocations[column])
+            if (seed.at == nodes[local]) seeds.push_back({local, seed.items});
+        const ItemSet held =
+            cascade.root_bundle(cutter.cut(0), seeds, LocalUsers{world, nodes.data()},
+                                [](ItemSet, unsigned) { return false; });
+        totals[column] += weight * world.utility(nodes[0], held) * users / samples;
+      }
+    }
+    for (std::size_t column = 0; column < 2; ++column)
+      CHECK(std::abs(scores.welfare(column).mean - totals[column]) < 1e-6);
+  }
 }

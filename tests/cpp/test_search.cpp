@@ -98,3 +98,38 @@ TEST(a_holder_declines_in_the_same_world_in_which_the_others_are_scored) {
   const double welfare = static_cast<double>(model.totals()[0]) * model.unit() * 4 / samples;
   CHECK(std::abs(welfare - 0.8125) < 0.02);
 }
+
+// There are more changes than one cascade has variants, and some are at one candidate but apart.
+TEST(changes_that_are_asked_together_gain_what_each_does_alone_also_on_fetched_sketches) {
+  const Network network(random_graph(40, 200, {true, Weighting::constant, 0.3}));
+  Context context(2);
+  for (word key = 0; key < 30; ++key) {
+    const Catalog alike = random_catalog(key, 3, key % 4 == 0 ? Noise::uniform(1.5) : Noise());
+    const Catalog catalog = key % 3 == 0 ? alike : with_users_who_differ(40, key, alike);
+    const SearchSpace space{first_nodes(30), {{3, 1}}, 7, 2, 99};
+    WelfareModel model(network, catalog, space, {{1, 0}, 0, 200}, context);
+    const auto packed = [&](count begin, count end) {
+      return WelfareModel(network, catalog, space, {{1, 0}, begin, end}, context).packed(bit(30));
+    };
+    const std::array<std::string, 2> parts{packed(0, 70).value(), packed(70, 200).value()};
+    const std::array<std::string_view, 2> views{parts[0], parts[1]};
+    WelfareModel fetched(network, catalog, space, {{1, 0}, 0, 200}, context, views);
+    CHECK(model.totals()[0] == 0 || !model.packed(10));
+    Allocation changes;
+    for (word index = 0; index < 150; ++index)
+      changes.push_back({static_cast<node>(index / 3 % 30), draw(key, index) & 7});
+    const Allocation placed{{1, 2}, {8, 5}, {20, 4}};
+    model.apply(placed, context);
+    fetched.apply(placed, context);
+    const std::vector<Worth> gains = fetched.gains(changes, context);
+    const std::vector<Worth> before = model.totals();
+    for (std::size_t index = 0; index < changes.size(); ++index) {
+      const Allocation change{changes[index]};
+      model.apply(change, context);
+      for (std::size_t figure = 0; figure < 2; ++figure)
+        CHECK(model.totals()[figure] - before[figure] == gains[2 * index + figure]);
+      model.apply(Allocation{{change[0].at, 0}}, context);
+      model.apply(placed, context);
+    }
+  }
+}

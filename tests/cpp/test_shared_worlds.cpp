@@ -86,3 +86,36 @@ TEST(the_search_on_shared_worlds_with_every_root_kept_equals_forward_cascades) {
     CHECK(std::abs(static_cast<double>(expected) * model.unit() / 10 - welfare) < 1e-3);
   }
 }
+
+TEST(holders_end_the_paths_of_shared_worlds_as_they_do_those_of_cascades) {
+  const Network network(random_graph(400, 3000, {true, Weighting::constant, 0.25}));
+  Array<std::uint32_t> kinds(400);
+  for (node v = 0; v < 400; v += 7) kinds[v] = 1;
+  const Catalog catalog = Catalog({{3, {}}, {2, {}}}, {}).for_holders({{1, 0.14}}, kinds);
+  Context context(2);
+  SearchSpace space{{}, {}, 3};
+  Allocation seeds;
+  for (node v = 0; v < 400; ++v) space.candidates.push_back(v);
+  for (node v = 0; v < 30; ++v) seeds.push_back({v, 1 + v % 3});
+  space.visits_per_world = bit(30);
+  WelfareModel model(network, catalog, space, {{1, 0}, 0, 10}, context);
+  model.apply(seeds, context);
+  const double welfare = forward(network, catalog, seeds, 10, context).welfare(0).mean;
+  CHECK(std::abs(static_cast<double>(model.totals()[0]) * model.unit() / 10 - welfare) < 1e-3);
+  const Scores shared = score_shared(network, catalog, {&seeds, 1}, {{1, 0}, 0, 10}, context);
+  CHECK(std::abs(shared.welfare(0).mean - welfare) < 1e-6);
+}
+
+TEST(sampled_roots_are_searched_from_where_they_are_fewer_than_the_wide_candidates) {
+  const Network network(random_graph(400, 4000, {true, Weighting::constant, 0.3}));
+  const Catalog catalog({{3, {}}, {1, {}}}, {});
+  Context context(2);
+  SearchSpace space{{}, {}, 3};
+  for (node v = 0; v < 300; ++v) space.candidates.push_back(v);
+  space.visits_per_world = 9000;
+  WelfareModel model(network, catalog, space, {{1, 0}, 0, 200}, context);
+  const Allocation seeds{{0, 1}, {1, 2}, {2, 2}, {3, 2}};
+  model.apply(seeds, context);
+  const double welfare = forward(network, catalog, seeds, 200, context).welfare(0).mean;
+  CHECK(std::abs(static_cast<double>(model.totals()[0]) * model.unit() / 200 / welfare - 1) < 0.03);
+}

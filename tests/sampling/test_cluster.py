@@ -89,6 +89,19 @@ def test_results_are_identical(network, client, algorithm):
     assert solve(network, algorithm, client=client) == solve(network, algorithm)
 
 
+@pytest.mark.parametrize("options", [{}, {"holding": {"i": range(0, 6000, 3)}}])
+def test_samples_are_fetched_where_they_fit_and_asked_where_not(
+    network, direct_client, traffic, monkeypatch, options
+):
+    alone = solve(network, "auto", **options)
+    assert solve(network, "auto", client=direct_client, **options) == alone
+    few = traffic()["round trips"]
+    monkeypatch.setattr("welmax.sampling.source._MOST_FETCHED", 0)
+    assert solve(network, "auto", client=direct_client, **options) == alone
+    assert few < 0.75 * traffic()["round trips"]
+    assert options or few <= 200
+
+
 def test_one_worker_then_two(network):
     with local_cluster(1) as cluster, distributed.Client(cluster) as client:
         assert solve(network, "auto", client=client) == (alone := solve(network, "auto"))
@@ -186,7 +199,7 @@ def test_a_time_limit_stops_the_workers_and_frees_their_samples(network, client)
 
 @pytest.mark.parametrize(
     ("algorithm", "method", "nth"),
-    [("seqgrd", "gains", 5), ("supgrd", "add", 2), ("auto", "totals", 12), ("auto", "answer", 15)],
+    [("seqgrd", "gains", 5), ("supgrd", "add", 2), ("auto", "totals", 12), ("auto", "packed", 1)],
 )
 def test_a_worker_killed_mid_run(
     network, disposable_client, traffic, monkeypatch, algorithm, method, nth
@@ -201,6 +214,8 @@ def test_a_worker_killed_mid_run(
         return run(backend, key, invocation, effect)
 
     monkeypatch.setattr(ClusterBackend, "_run", kill_and_run)
+    if method != "packed":
+        monkeypatch.setattr("welmax.sampling.source._MOST_FETCHED", 0)
     assert solve(network, algorithm, client=client) == solve(network, algorithm)
     assert traffic()["losses"] >= 1
 

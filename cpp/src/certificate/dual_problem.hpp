@@ -24,7 +24,7 @@ struct DualProblem {
     return eligibility.is_limited() ? packed(eligibility.items_for(v), in_play) & open : open;
   }
   /// Whether each sample has a noise world of its own, in place of the average over all.
-  bool samples_include_noise() const { 
+  bool samples_include_noise() const {
     return draws_noise || !shortcut::merged_samples.applies(catalog);
   }
   /// Returns the number of items, rounded up to a multiple of four.

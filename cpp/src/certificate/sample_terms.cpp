@@ -64,9 +64,9 @@ class AlikeTerms {
   }
 
   NonCandidates& charged_others(Context& context) {
-    NonCandidates& others = others_.emplace(network_.num_nodes(), problem_,
-                                            samples_.end - samples_.begin, Units(scales_.highest),
-                                            context);
+    NonCandidates& others =
+        others_.emplace(network_.num_nodes(), problem_, samples_.end - samples_.begin,
+                        Units(scales_.highest), context);
     PricesElsewhere blind;
     for (std::size_t pattern = 0; !by_arrival_ && pattern < patterns_->size(); ++pattern) {
       const float* own = by_menus_ ? by_menus_->of(pattern) : by_thresholds_.value().of(pattern);

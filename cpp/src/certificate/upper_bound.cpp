@@ -14,7 +14,8 @@ using Kind = DualQuery::Kind;
 
 /// Each round is a pass over the samples, and further ones gain little.
 constexpr int blind_rounds = 40;
-/// Samples that include their noise have menus of their own, whose prices take more rounds to settle.
+/// Samples that include their noise have menus of their own, whose prices take more rounds to
+/// settle.
 constexpr int personal_rounds = 64;
 /// A node whose term is this share of its charges may well be chosen at other prices.
 constexpr double near_share = 0.9;

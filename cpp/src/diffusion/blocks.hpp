@@ -19,11 +19,13 @@ Scores score_in_blocks(const Scores& blank, const SampleRange& samples, count ch
                        Context& context, const OnChunk& on_chunk, Score score,
                        count blocks_per_chunk = 8) {
   const count block_size = chunk_size / blocks_per_chunk;
-  // A wave is the samples whose blocks are in memory at once. With many groups, it has fewer blocks.
+  // A wave is the samples whose blocks are in memory at once. With many groups, it has fewer
+  // blocks.
   const count bytes = sizeof(Tally) * blank.size() + sizeof(Scores);
   const auto threads = static_cast<count>(context.threads());
   context.require_memory((threads + 4) * bytes, "the scores", "fewer groups or plans need less");
-  const count room = bytes < bit(12) ? bit(22) : std::min<count>(bit(24), context.memory_limit() / 8);
+  const count room =
+      bytes < bit(12) ? bit(22) : std::min<count>(bit(24), context.memory_limit() / 8);
   const count wave = std::max(threads, room / bytes) * block_size;
   Scores total = blank;
   Scores chunk = blank;

@@ -1,6 +1,7 @@
-// Follows a reverse walk among users who differ, and stops each lane when no item could come from further. A
-// visit *carries* the items that it, and every user on some path from it to the root, could hold.
-// Those often die out within a few steps, where the walk itself would go on through the whole graph.
+// Follows a reverse walk among users who differ, and stops each lane when no item could come from
+// further. A visit *carries* the items that it, and every user on some path from it to the root,
+// could hold. Those often die out within a few steps, where the walk itself would go on through the
+// whole graph.
 #pragma once
 
 #include "lane_worlds.hpp"
@@ -12,7 +13,8 @@ class CarriedItems {
  public:
   /// Call it after each depth of a walk, whose lanes have entered their `worlds` unless they are
   /// `skipped`. items_at(v) returns those of `items` that may be seeded at v. With
-  /// `stops_all` it also stops lanes that are reached, though items from beyond may block those seeds.
+  /// `stops_all` it also stops lanes that are reached, though items from beyond may block those
+  /// seeds.
   template <class ItemsAt>
   void follow(ReverseWalk& walk, LaneWorlds& worlds, const LaneFlags& skipped, ItemSet items,
               ItemsAt items_at, bool stops_all = true) {
@@ -39,7 +41,8 @@ class CarriedItems {
       const unsigned lane = lanes[visit];
       if (visits[visit].asked == 0 || (stops_all ? is_lost_ : is_reached_)[lane]) continue;
       const node v = walk.nodes()[visit];
-      const ItemSet carried = visits[visit].carried = worlds.could_hold(lane, v, visits[visit].asked);
+      const ItemSet carried = visits[visit].carried =
+          worlds.could_hold(lane, v, visits[visit].asked);
       goes_on_[lane] |= carried != 0;
       is_reached_[lane] |= (carried & items_at(v)) != 0;
     }

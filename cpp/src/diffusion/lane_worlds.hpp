@@ -13,7 +13,11 @@ class LaneWorlds {
  public:
   /// Only the noise of `items` is drawn. Without a `sampler`, every weight is 1.
   LaneWorlds(const Catalog& catalog, ItemSet items, const NoiseSampler* sampler)
-      : catalog_(catalog), items_(items), sampler_(sampler), drawn_(max_lanes, NoiseWorld(catalog)), users_(catalog) {}
+      : catalog_(catalog),
+        items_(items),
+        sampler_(sampler),
+        drawn_(max_lanes, NoiseWorld(catalog)),
+        users_(catalog) {}
 
   /// Draws the lane's noise.
   void enter(unsigned lane, node root, word noise_key) {

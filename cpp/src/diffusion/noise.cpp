@@ -157,8 +157,7 @@ double Noise::value_at(double share) const {
   return std::copysign(std::min(bound_, -scale_ * tabled_quantiles.at(tail)), share - 0.5);
 }
 
-double Noise::value_of(word bits) const { return value_at(unit_interval(bits));
-}
+double Noise::value_of(word bits) const { return value_at(unit_interval(bits)); }
 
 double Noise::upper_quantile(double tail) const {
   if (kind_ == Kind::discrete) {

@@ -20,11 +20,12 @@ class NoiseVariants {
     for (NoiseWorld& world : worlds_) world.choose_from(catalog_);
   }
 
-  /// Calls adopt(bundle, in, sated), as `CascadeVariants::adopt` takes them, for each bundle that is
-  /// chosen in some of the choice's variants.
+  /// Calls adopt(bundle, in, sated), as `CascadeVariants::adopt` takes them, for each bundle that
+  /// is chosen in some of the choice's variants.
   template <class Adopt>
   void decide(const Catalog& catalog, const Choice& choice, Adopt adopt) {
-    Decision& known = slot_for(decisions_, {catalog_.kind_of(catalog), choice.desired, choice.held, epoch_});
+    Decision& known =
+        slot_for(decisions_, {catalog_.kind_of(catalog), choice.desired, choice.held, epoch_});
     for_each_bit(choice.in & ~known.in, [&](unsigned variant) {
       const NoiseWorld& world = world_for(catalog, variant);
       const ItemSet bundle = world.choose(choice.desired, choice.held);

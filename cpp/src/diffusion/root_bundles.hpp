@@ -1,6 +1,6 @@
 // Finds exactly what the roots of reverse samples adopt where users differ, without walking further
-// than that takes. A walk stops once no item could come from further (see carried_items.hpp), or else at
-// some size. The cascade is then run on what has been walked.
+// than that takes. A walk stops once no item could come from further (see carried_items.hpp), or
+// else at some size. The cascade is then run on what has been walked.
 //
 // The users at the edge of such a sketch may hear of items from beyond it. That *doubt* moves one
 // arc in each round, as items do. It ends at a user who could hold none of the items in doubt, or

@@ -55,8 +55,8 @@ void Scores::record_welfare(Span<const double> of_each) {
   std::fill(earned_.begin(), earned_.end(), 0.0);
 }
 
-/// Plain sums take far less time than a Tally for each pair would. They are of the changes since the
-/// first world, so that a lead which never changes has a variance of exactly 0.
+/// Plain sums take far less time than a Tally for each pair would. They are of the changes since
+/// the first world, so that a lead which never changes has a variance of exactly 0.
 void Scores::record_leads(Span<const double> objectives) {
   const std::size_t size = allocations_;
   if (firsts_.empty()) {

@@ -288,8 +288,7 @@ Scores score_alike(const Network& network, const Catalog& catalog, const Allocat
         totals.add(bundle, weight * users, noise_world.utility(bundle));
         for (std::size_t group = 0; group < num_groups; ++group)
           groups.add_to(group, bundle,
-                        weight * reach.members(group) /
-                            static_cast<double>(noise_worlds),
+                        weight * reach.members(group) / static_cast<double>(noise_worlds),
                         noise_world.utility(bundle));
       }
       scores.record_work(noise_worlds);
@@ -298,7 +297,7 @@ Scores score_alike(const Network& network, const Catalog& catalog, const Allocat
     }
   };
   return score_in_blocks(blank_scores(network, catalog, 1), samples, alike_chunk, context, on_chunk,
-score, ReachBlock::pays_on(network.graph()) ? 1 : 16);
+                         score, ReachBlock::pays_on(network.graph()) ? 1 : 16);
 }
 
 }  // namespace welmax

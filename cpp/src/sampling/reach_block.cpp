@@ -123,7 +123,8 @@ bool ReachBlock::pays_on(const Graph& graph) {
   for (count look = 0; look < looks && graph.num_arcs() != 0; ++look) {
     const count arc = graph.num_arcs() * look / looks;
     const auto row = std::upper_bound(graph.offsets.begin(), graph.offsets.end(), arc) - 1;
-    live += worlds_per_block * graph.probability(arc, static_cast<node>(row - graph.offsets.begin()));
+    live +=
+        worlds_per_block * graph.probability(arc, static_cast<node>(row - graph.offsets.begin()));
   }
   return live >= 4 * looks;
 }

@@ -26,7 +26,8 @@ class WelfareModel::Gains {
         cascade_(model.deadline_, context, thread),
         user_(model.catalog_) {}
 
-  /// Tries changes `begin` to `end` - 1, which are all at one candidate, in some of its appearances.
+  /// Tries changes `begin` to `end` - 1, which are all at one candidate, in some of its
+  /// appearances.
   void try_at(Span<const Appearance> places, std::size_t begin, std::size_t end) {
     Appearance* near = room_for(near_, places.size() + 1);
     std::size_t size = 0;
@@ -63,7 +64,8 @@ class WelfareModel::Gains {
                                  [&](const auto& users) { try_by_paths(sketch, users); });
       nearest_.start(sketches()[sketch].roles, model_.seeded_.data());
       for_each_change(sketch, [&](const CandidateVisit& visit, std::uint32_t which) {
-        if (!model_.is_too_far({sketch, visit.depth}, changes_.all[which].items)) try_by_depths(sketch, which, visit.depth);
+        if (!model_.is_too_far({sketch, visit.depth}, changes_.all[which].items))
+          try_by_depths(sketch, which, visit.depth);
       });
     });
   }

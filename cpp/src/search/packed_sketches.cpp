@@ -55,8 +55,12 @@ std::optional<std::string> PrunedSketches::packed(const Catalog& catalog, ItemSe
     const auto [nodes, offsets, targets] = sketch.arcs;
     const SketchedUsers* users = sketch.users;
     const auto visits = static_cast<std::uint32_t>(sketch.roles.size());
-    const PackedHead head{sketch.sample, sketch.weight,    visits,
-                          nodes,         sketch.group,     users != nullptr,
+    const PackedHead head{sketch.sample,
+                          sketch.weight,
+                          visits,
+                          nodes,
+                          sketch.group,
+                          users != nullptr,
                           users != nullptr && users->catalogs != nullptr};
     append_values(bytes, &head);
     append_values(bytes, sketch.roles.data(), visits);
@@ -92,8 +96,8 @@ PrunedSketches PrunedSketches::unpacked(Span<const std::string_view> parts,
       bytes.read(&head);
       const Span<const CandidateVisit> visits(bytes.read<CandidateVisit>(arena, head.visits),
                                               head.visits);
-      PrunedSketch& sketch = all.shared.emplace_back(
-          PrunedSketch{{head.nodes, nullptr, nullptr}, visits, head.sample, head.weight, head.group});
+      PrunedSketch& sketch = all.shared.emplace_back(PrunedSketch{
+          {head.nodes, nullptr, nullptr}, visits, head.sample, head.weight, head.group});
       if (head.nodes == 0) continue;
       sketch.arcs.offsets = bytes.read<std::uint32_t>(arena, head.nodes + 1);
       sketch.arcs.targets = bytes.read<node>(arena, sketch.arcs.offsets[head.nodes]);

@@ -40,7 +40,8 @@ class Pruner {
           alone[visits_[lane][0].candidate] += weights[lane];
           continue;
         }
-        const bool paths_matter = differs || (options_.arcs_matter && !depths_suffice(first + lane));
+        const bool paths_matter =
+            differs || (options_.arcs_matter && !depths_suffice(first + lane));
         if (paths_matter && order_.empty()) prune(lane);
         if (differs && !find_users(lane)) continue;
         const bool keeps_users = differs && needs_own_users();
@@ -60,9 +61,7 @@ class Pruner {
   bool is_personal() const { return lanes_ && options_.catalog->has_personal_parts(); }
 
   /// Whether a sample's shared noise is that of its world in the utility table.
-  bool uses_table() const {
-    return options_.utilities != nullptr && !is_personal();
-  }
+  bool uses_table() const { return options_.utilities != nullptr && !is_personal(); }
 
   /// Whether users who are alike need no arcs in this sample's world.
   bool depths_suffice(count sample) const {

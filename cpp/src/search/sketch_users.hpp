@@ -45,7 +45,8 @@ class WelfareModel::SketchUsers : public TabledUsers {
 
   ItemSet choose(node local, ItemSet desired, ItemSet held) const {
     const ItemSet liked = desired & adoptable_[local];
-    const bool is_plain = model_.catalog_.bundles().empty() ? popcount(liked) < 2 : popcount(desired) < 2;
+    const bool is_plain =
+        model_.catalog_.bundles().empty() ? popcount(liked) < 2 : popcount(desired) < 2;
     return is_plain ? (held != 0 ? held : liked) : TabledUsers::choose(local, desired, held);
   }
 
@@ -81,7 +82,8 @@ inline bool WelfareModel::is_too_far(Appearance place, ItemSet items) const {
 }
 
 template <class Root>
-[[gnu::always_inline]] inline void WelfareModel::add_gain(const Outcome& now, ItemSet held, const Root& root, Worth* row) const {
+[[gnu::always_inline]] inline void WelfareModel::add_gain(const Outcome& now, ItemSet held,
+                                                          const Root& root, Worth* row) const {
   const Worth weight = now.weight;
   *row += weight * (root.worth(held) - now.worth);
   if (totals_.size() == 1) return;

@@ -52,14 +52,18 @@ struct WelfareModel::Workspace {
 };
 
 WelfareModel::WelfareModel(const Network& network, Catalog catalog, const SearchSpace& space,
-                           const SampleRange& samples, Context& context, Span<const std::string_view> packed)
+                           const SampleRange& samples, Context& context,
+                           Span<const std::string_view> packed)
     : catalog_(std::move(catalog)),
       items_(space.items & catalog_.all_items()),
       counted_(space.counted),
       deadline_(network.deadline()),
       utilities_(catalog_, items_, samples.worlds.noise_key(0)),
       candidates_(all_candidates(network.num_nodes(), space.candidates, space.fixed)),
-      sketches_(packed.empty() ? sketches_for(network, catalog_, candidates_, space, utilities_, samples, context) : PrunedSketches::unpacked(packed, candidates_, catalog_, items_, context)),
+      sketches_(
+          packed.empty()
+              ? sketches_for(network, catalog_, candidates_, space, utilities_, samples, context)
+              : PrunedSketches::unpacked(packed, candidates_, catalog_, items_, context)),
       fixed_(candidates_.size()),
       seeded_(candidates_.size()),
       outcomes_(sketches_.kept().size()),

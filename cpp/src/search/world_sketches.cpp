@@ -19,7 +19,8 @@ constexpr node most_local_visits = 64;
 class ArrivalFinder {
  public:
   ArrivalFinder(const Network& network, const LiveArcs& out_arcs, const NodeIndex& candidates,
-                count visit_budget, bool groups_matter, const Catalog* catalog, Context& context, int thread)
+                count visit_budget, bool groups_matter, const Catalog* catalog, Context& context,
+                int thread)
       : alone(candidates.size()),
         candidates_(candidates.members()),
         audience_(network.audience()),
@@ -112,8 +113,7 @@ class ArrivalFinder {
     }
     // The in-neighbour was met first, and so has the lower number, unless a holder came between.
     for (node v = arcs.size; v-- > candidates_.size();)
-      if (tellers_[v] < v && deadline_ == no_deadline &&
-          group_of(v) == group_of(tellers_[v]))
+      if (tellers_[v] < v && deadline_ == no_deadline && group_of(v) == group_of(tellers_[v]))
         users_[tellers_[v]] += std::exchange(users_[v], 0);
   }
 
@@ -261,7 +261,8 @@ class ArrivalFinder {
 
 PrunedSketches PrunedSketches::of_shared_worlds(const Network& network, const NodeIndex& candidates,
                                                 const SampleRange& range, count visit_budget,
-                                                Context& context, bool groups_matter, const Catalog* catalog) {
+                                                Context& context, bool groups_matter,
+                                                const Catalog* catalog) {
   if (visit_budget == 0) throw InputError("the visit budget must be at least 1");
   PrunedSketches sketches(candidates, context);
   const LiveArcs& out_arcs = SharedWorld::prepare(network, context);

@@ -51,9 +51,9 @@ void ResidualWorlds::add_worlds(count begin, count end, PerThread<SharedWorld>& 
   for (count number = begin; number < end; ++number) {
     Block& block = blocks_[number / worlds_per_block];
     if (block.reached.empty()) {
-      context.require_memory(
-          SharedWorld::least_bytes(network_, context) + 8 * count{network_.num_nodes()} * blocks_.size(),
-          "sampling whole worlds", "fewer threads need less");
+      context.require_memory(SharedWorld::least_bytes(network_, context) +
+                                 8 * count{network_.num_nodes()} * blocks_.size(),
+                             "sampling whole worlds", "fewer threads need less");
       block = {Array<word>(network_.num_nodes()), {}, 0};
     }
     if ((block.drawn & bit(number % worlds_per_block)) == 0) missing.push_back(number);

@@ -19,6 +19,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..base.run import Stream
+from ..campaign.keywords import USUAL_EPSILON
 from ..campaign.placements import Placement
 from ..sampling.cascade_sizes import LARGE
 from ..sampling.rr_sets import RRPool, RRSetSpec, SeedOrder
@@ -28,7 +29,6 @@ from ..sampling.world_pool import WorldPool
 from .accuracy import Accuracy
 from .bounds import lambda_star, log_choose
 from .shortcuts import is_futile
-from ..campaign.keywords import USUAL_EPSILON
 
 # A root in a shared world costs a fraction of an RR set, so there are four times as many roots as
 # IMM has sets. Where a giant part is nearly all of the spread IMM needs few sets, but the seeds

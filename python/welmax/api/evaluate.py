@@ -25,12 +25,11 @@ from ..errors import InputError, warn
 from ..graph import Graph
 from ..graph.labels import Label
 from ..results import Adoption, Cascade, Estimate, Evaluation, GroupOutcome, Result
-from ..sampling.figures import Figures
+from ..sampling.figures import Figure, Figures
 from ..sampling.scoring import RunningScores, Scorer
 from ..sampling.source import SampleSource
 from ..sampling.stopping import StoppingRule, all_of, leader, precision
 from .recall import campaign_of, recalls
-from ..sampling.figures import Figure
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -172,7 +171,9 @@ def evaluation_of(
         running.method,
         source.run.seed,
         whole.objective,
-        by_group=_by_group(source, lambda size, group: outcome_of(size, figures.of_group(group, column))),
+        by_group=_by_group(
+            source, lambda size, group: outcome_of(size, figures.of_group(group, column))
+        ),
         **conditions_for(source, catalog, seeds),
     )
 

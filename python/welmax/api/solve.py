@@ -20,10 +20,9 @@ from ..results.views import unadopted
 from ..sampling.scoring import RunningScores
 from ..sampling.source import SampleSource
 from ..sampling.stopping import floors_settled
-from .evaluate import USUAL_EFFORT, evaluation_of, score
+from .evaluate import USUAL_EFFORT, evaluation_of, score, seconds_for_groups
 from .own_algorithms import Call, OwnFunction, algorithm_for, name_of
 from .recall import limits_of
-from .evaluate import seconds_for_groups
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

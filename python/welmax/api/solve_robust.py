@@ -24,9 +24,8 @@ from ..errors import InputError, InputTypeError, about
 from ..graph import Graph
 from ..results import Result, RobustPlan
 from ..sampling.source import SampleSource
-from .evaluate import evaluation_of
+from .evaluate import evaluation_of, seconds_for_groups
 from .solve import completed, estimate, result_of
-from .evaluate import seconds_for_groups
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

@@ -146,15 +146,15 @@ class Spending(NamedTuple):
         return int(np.searchsorted(np.cumsum(cheapest_first), amount, side="right"))
 
     def dear_seeds(self, items: int, placement: Placement) -> int:
-        """Return the largest k such that k of the seeds each cost over 1 / (k + 1) of the money.
+        """Return a k such that k of the seeds each cost over 1 / (k + 1) of the money, or 0.
 
-        The money budget is that of these items. It cannot buy another such seed.
+        The money budget is that of these items. It cannot buy another such seed. Of several such
+        k, this is the one whose seeds leave most room above that share.
         """
         costs = [self.at(item, placement.get(item, [])) for item in members(items)]
         dearest_first = -np.sort(-np.concatenate(costs))
-        ranks = np.arange(1, len(dearest_first) + 1)
-        is_dear = dearest_first * (ranks + 1) > self.money_budgets[items] * _ROUNDING
-        return int(ranks[is_dear].max(initial=0))
+        for_one_more = dearest_first * np.arange(2, len(dearest_first) + 2)
+        return int(np.argmax([self.money_budgets[items] * _ROUNDING, *for_one_more]))
 
     def spent(self, placement: Placement) -> dict[int, float]:
         """Return what each item's seeds cost.

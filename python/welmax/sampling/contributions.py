@@ -34,7 +34,12 @@ class ContributionShard(ScoreShard):
     """Scores one allocation, and what is lost without each of its seeds."""
 
     def __init__(
-        self, shard: ShardContext, catalog: Catalog, placements: Sequence[Placement], stream: int, by_group: bool
+        self,
+        shard: ShardContext,
+        catalog: Catalog,
+        placements: Sequence[Placement],
+        stream: int,
+        by_group: bool,
     ) -> None:
         super().__init__(shard, catalog, placements, stream, by_group)
         self._single_seeds = [(node, 1 << item) for item, node in seeds_in(placements[0])]

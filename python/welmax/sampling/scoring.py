@@ -148,7 +148,12 @@ class ScoreShard:
     """Scores the allocations on one shard's part of the samples."""
 
     def __init__(
-        self, shard: ShardContext, catalog: Catalog, placements: Sequence[Placement], stream: int, by_group: bool
+        self,
+        shard: ShardContext,
+        catalog: Catalog,
+        placements: Sequence[Placement],
+        stream: int,
+        by_group: bool,
     ) -> None:
         if not by_group:
             shard = shard._replace(network=shard.network.without_groups())
@@ -223,7 +228,9 @@ class Scorer:
         # One reverse sample stands for the whole audience, but the allowance of 3 gap / samples
         # need never exceed the group's size.
         scale = samples / 3 if method == "reverse" else 1
-        return [scale * size for size in self._source.diffusion.groups.sizes] if self._by_group else []
+        return (
+            [scale * size for size in self._source.diffusion.groups.sizes] if self._by_group else []
+        )
 
     def rounded_up(self, method: str, samples: float) -> int:
         """Round a number of samples up, to whole blocks where worlds come in blocks of 64."""

@@ -90,7 +90,5 @@ def test_the_engine_comes_near_the_lowest_bound_and_never_under_it(users, rule, 
         problem = Problem.checked(source, dict.fromkeys("abc", 2), given)
         samples = list(samples_of(instance, source, options.get("fixed", {})))
         lowest = lowest_bound(samples, seeds, limits)
-        # Beside fixed seeds, prices that follow from one threshold stop further from the lowest.
-        slack = 1.2 if rule == "fixed" else 1.03
-        assert lowest <= engine_total(problem, range(SIZE)) <= slack * lowest
+        assert lowest <= engine_total(problem, range(SIZE)) <= 1.03 * lowest
         assert lowest <= engine_total(problem, range(3))

@@ -81,7 +81,9 @@ def test_other_algorithms_have_no_status_but_take_a_confidence(network):
 
 
 def test_the_attempts_shares_of_delta_add_up_to_no_more_than_all():
-    assert 0.999 < math.fsum(map(conditions.share_of_attempt, range(200))) <= 1
+    for likely in (None, 0, 1):
+        shares = [conditions.share_of_attempt(attempt, likely) for attempt in range(200)]
+        assert 0.999 < math.fsum(shares) <= 1
 
 
 @pytest.fixture

@@ -156,8 +156,9 @@ def test_the_history_names_the_rule_of_prices(network, monkeypatch):
 
 
 def test_a_low_ratio_says_whether_the_bound_is_known_to_be_loose(network):
-    graph, hubs = stars(100, 100)
-    dear = wm.solve(graph, ONE, costs=dict(zip(hubs, [6, 7], strict=True)), spend=11, seed=0)
+    # The cheap hub leaves room for most of the other, which no count of dear seeds rules out.
+    graph, hubs = stars(200, 240)
+    dear = wm.solve(graph, ONE, costs=dict(zip(hubs, [3, 10], strict=True)), spend=10, seed=0)
     assert dear.certificate.ratio < 0.8
     assert "known to be loose where money buys few seeds" in notes(dear)
     rough = wm.solve(network, ONE, 3, epsilon=0.6, gap=0.6, seed=0)

@@ -64,8 +64,8 @@ class ReverseWalk {
     run(worlds, first, size, marked, meet, only_roots, [] {});
   }
 
-  /// The same, but calls after_depth() each time that a depth is complete, even an empty last one. It
-  /// may `stop` lanes.
+  /// The same, but calls after_depth() each time that a depth is complete, even an empty last one.
+  /// It may `stop` lanes.
   template <class Meet, class Nodes, class AfterDepth>
   void run(const Worlds& worlds, count first, unsigned size, const Nodes& marked, Meet meet,
            const LaneFlags* only_roots, AfterDepth after_depth) {

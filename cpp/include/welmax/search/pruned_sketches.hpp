@@ -95,7 +95,7 @@ struct PrunedSketches {
   static PrunedSketches of_shared_worlds(const Network& network, const NodeIndex& candidates,
                                          const SampleRange& range, count visit_budget,
                                          Context& context, bool groups_matter = false,
- const Catalog* catalog = nullptr);
+                                         const Catalog* catalog = nullptr);
 
   /// Returns the sketches as bytes, for another process on the same kind of machine, or nothing if
   /// those are more than `most`. `catalog` and `items` are those of the SketchOptions.

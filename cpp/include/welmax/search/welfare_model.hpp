@@ -45,7 +45,8 @@ class WelfareModel {
  public:
   /// Draws the samples' sketches, unless they are given as `packed` by the models of their parts.
   WelfareModel(const Network& network, Catalog catalog, const SearchSpace& space,
-               const SampleRange& samples, Context& context, Span<const std::string_view> packed = {});
+               const SampleRange& samples, Context& context,
+               Span<const std::string_view> packed = {});
   WelfareModel(const WelfareModel&) = delete;
   WelfareModel& operator=(const WelfareModel&) = delete;
   ~WelfareModel() = default;

@@ -17,7 +17,8 @@ struct Leaders {
   count cutoff;
 };
 
-/// The open sets that hold each listed node. Those of place p are from offsets[p] to offsets[p + 1].
+/// The open sets that hold each listed node. Those of place p are from offsets[p] to offsets[p +
+/// 1].
 struct ListedSets {
   std::vector<count> offsets;
   std::vector<count> sets;

@@ -22,8 +22,9 @@ Limits::Limits(node num_nodes, const BoundRequest& request, ItemSet in_play)
         throw InputError("each node needs a cost");
       // The small slack keeps rounding from ruling out an allocation that is within the money
       // budget.
-      items_[popcount(in_play & (bit(item) - 1))] = {size(), (1 - 1e-9) / money_budget.amount,
-dear_seeds > 0 ? (1 + 1e-9) / (dear_seeds + 1) : HUGE_VAL, costs};
+      items_[popcount(in_play & (bit(item) - 1))] = {
+          size(), (1 - 1e-9) / money_budget.amount,
+          dear_seeds > 0 ? (1 + 1e-9) / (dear_seeds + 1) : HUGE_VAL, costs};
     });
     capacities_.push_back(1);
   }

@@ -1,7 +1,8 @@
 // *Order-blind prices*: one price for each pattern and item, which all of the pattern's nodes
 // share. They ignore the order of arrival, and are found by subgradient steps.
 //
-// The Patterns are DistinctRows with members_of(pattern). A Rule says how one pattern's prices move:
+// The Patterns are DistinctRows with members_of(pattern). A Rule says how one pattern's prices
+// move:
 // - adjust(pattern, supply, step, prices) takes a step. `supply` is how many seeds of each item its
 //   members hold under the fractional allocation. `step` is a share of each item's scale; a step of
 //   0, in the first call, sets the initial prices.
@@ -87,7 +88,8 @@ class BlindPrices {
       rule_.adjust(pattern, Span<const Quad>(supply.data(), width / 4), step, prices);
       for (std::size_t first = 0; first < width; first += 4) {
         const WholeQuad ahead = units.at_least(2 * quad_at(prices + first) - before[first / 4]);
-        const WideQuad terms = patterns_.weights[pattern] * __builtin_convertvector(ahead, WideQuad);
+        const WideQuad terms =
+            patterns_.weights[pattern] * __builtin_convertvector(ahead, WideQuad);
         for (const auto& member : members)
           add_quad(&node_terms[member.candidate() * width + first],
                    terms & __builtin_convertvector(

@@ -52,8 +52,8 @@ TabledMenus::TabledMenus(const DualProblem& problem, const SamplePatterns& patte
     if (is_new) menus_.push_back(menu_given(given));
     menu_of_.push_back(found->second);
   }
-  scales.highest = best_.empty() ? best_of(catalog.all_items())
-                                 : *std::max_element(best_.begin(), best_.end());
+  scales.highest =
+      best_.empty() ? best_of(catalog.all_items()) : *std::max_element(best_.begin(), best_.end());
   const Menu alone = menu_given(0);
   const Menu beside_fixed = menu_given(catalog.all_items() & ~problem.open);
   for (unsigned item = 0; item < catalog.size(); ++item)

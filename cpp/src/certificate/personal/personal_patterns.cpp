@@ -134,9 +134,10 @@ class PersonalPatterns::Writer {
           continue;
         }
         row_[0].rank = static_cast<node>(options);
-        std::sort(&row_[options], row_.data() + row_.size(), [](const auto& one, const auto& other) {
-          return std::pair(one.rank, one.own_items) < std::pair(other.rank, other.own_items);
-        });
+        std::sort(
+            &row_[options], row_.data() + row_.size(), [](const auto& one, const auto& other) {
+              return std::pair(one.rank, one.own_items) < std::pair(other.rank, other.own_items);
+            });
         written.entries.insert(written.entries.end(), row_.begin(), row_.end());
         written.samples.push_back({first + lane, hash_of_row(), written.entries.size()});
         if (others_.size() > most_kept_others) {
@@ -179,7 +180,8 @@ class PersonalPatterns::Writer {
 
   void charge_in_full() {
     raise_to_full_prices(row_, prices_.data());
-    for (const Other& other : others_) charge(table_, other.at, other.items, prices_.data(), units_);
+    for (const Other& other : others_)
+      charge(table_, other.at, other.items, prices_.data(), units_);
     for (const Option& option : row_)
       for_each_bit(option.items(), [&](unsigned item) { prices_[item] = 0; });
   }
@@ -219,9 +221,9 @@ PersonalPatterns::PersonalPatterns(const Network& network, const DualProblem& pr
   // Sorting the rows takes a second copy of them.
   std::atomic<count> bytes{4 * total};
   const auto require_room = [&] {
-    context.require_memory(bytes + 2 * sizeof(PersonalEntry) * values.size() +
-                               size() * (56 + 4 * problem.row_width()),
-                           "the certificate", "a larger epsilon needs less");
+    context.require_memory(
+        bytes + 2 * sizeof(PersonalEntry) * values.size() + size() * (56 + 4 * problem.row_width()),
+        "the certificate", "a larger epsilon needs less");
   };
   require_room();
   pattern_of_sample_.resize(total);

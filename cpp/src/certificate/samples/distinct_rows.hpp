@@ -32,8 +32,8 @@ class DistinctRows {
     return size() - 1;
   }
 
-  /// Merges some written rows in, and notes each one's number under its sample. Row 0 must have been
-  /// added before.
+  /// Merges some written rows in, and notes each one's number under its sample. Row 0 must have
+  /// been added before.
   void merge(Span<const RowEnd> ends, Span<const Value> written, std::uint32_t* row_of_sample) {
     std::size_t begin = 0;
     for (std::size_t index = 0; index < ends.size(); ++index) {

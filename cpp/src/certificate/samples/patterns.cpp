@@ -34,9 +34,10 @@ class CandidateWalker {
         walk_(upstream, context, thread),
         picker_(problem.candidates, ordered) {}
 
-  /// Walks the range's samples begin to end - 1. Their non-candidates are kept too, if there is an `arena` for
-  /// them.
-  void find_candidates(const SampleRange& range, count begin, count end, Arena* arena, Found& found) {
+  /// Walks the range's samples begin to end - 1. Their non-candidates are kept too, if there is an
+  /// `arena` for them.
+  void find_candidates(const SampleRange& range, count begin, count end, Arena* arena,
+                       Found& found) {
     const Worlds& worlds = range.worlds;
     walk_.for_each_batch(range.begin + begin, range.begin + end, [&](count first, unsigned size) {
       for (unsigned lane = 0; lane < size; ++lane) met_[lane].clear();

@@ -61,8 +61,8 @@ struct SamplePatterns : DistinctRows<Member> {
   /// Whether the pattern's walks stopped at a limit. All items then count as already seeded,
   /// further from the root than every member.
   bool unfinished(std::size_t pattern) const { return stopped[pattern] != 0; }
-  /// Returns the items that the pattern is *given*, without paying: those of its fixed seeds, or all
-  /// items if it is unfinished.
+  /// Returns the items that the pattern is *given*, without paying: those of its fixed seeds, or
+  /// all items if it is unfinished.
   ItemSet given(std::size_t pattern, const DualProblem& problem) const {
     ItemSet items = unfinished(pattern) ? problem.catalog.all_items() : 0;
     for (const Member member : members_of(pattern)) items |= problem.fixed[member.candidate()];

@@ -12,20 +12,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import _core
 from ...base.run import Stream
 from ...campaign.keywords import USUAL_EPSILON
 from ...campaign.placements import Placement
+from ...catalog.relations import members
 from ...sampling.cascade_sizes import LARGE, set_sizes
 from ...sampling.rr_sets import RRPool, RRSetSpec
 from ...sampling.scoring import START_COST, Scorer, sampling_allowance, work_allowance
 from ...sampling.source import ONE_ITEM
 from ..problem import Problem
 from ..shared_worlds import suits_shared_worlds
-from .tuning import Tuning
-from ... import _core
-from ...catalog.relations import members
 from .search.offers import offers_of
 from .search.one_step import worth_of
+from .tuning import Tuning
 
 # These are enough worlds for the variance of many seeds' joint gain.
 _PILOT_WORLDS = 64

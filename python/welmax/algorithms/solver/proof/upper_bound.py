@@ -164,7 +164,11 @@ def _request(
         fixed=fixed,
         eligibility=problem.eligibility.for_engine(all_items, num_nodes),
         # Under a money budget of 0 only free nodes are eligible, so it needs no multiplier.
-        money_budgets=[(paid, amount, spending.dear_seeds(paid, guide.incumbent)) for paid, amount in spending.money_budgets.items() if amount > 0],
+        money_budgets=[
+            (paid, amount, spending.dear_seeds(paid, guide.incumbent))
+            for paid, amount in spending.money_budgets.items()
+            if amount > 0
+        ],
         costs=[spending.of(item) for item in all_items if spending.money_budgets],
         quotas=quotas.sizes.tolist(),
         quota_of=quotas.places if len(quotas.sizes) else quotas.places[:0],
