@@ -1,8 +1,9 @@
 """select_seeds against PaC-IM (Wang, Ding, Gu and Sun, VLDB 2024), on an undirected graph.
 
 For each number of worlds that PaC-IM gets, welmax gets the fastest epsilon whose mean spread is at
-least the peer's, or the one that comes nearest. Its time is the one that it reports for a warm run, which leaves out loading; welmax's is the
-whole call with its estimate of the spread, on a graph that has been used before.
+least the peer's, or the one that comes nearest. The peer's time is the one that it reports for a
+warm run, which leaves out loading. welmax's is the whole call with its estimate of the spread, on a
+graph that has been used before.
 """
 
 from __future__ import annotations

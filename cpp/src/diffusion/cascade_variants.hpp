@@ -41,7 +41,8 @@ class CascadeVariants {
   /// Makes v desire the items in these variants. Before `run`, that makes it a seed.
   void offer(node v, ItemSet items, Variants in) {
     Node& state = nodes_[v];
-    if ((in &= ~state.deaf) == 0) return;
+    in &= ~state.deaf;
+    if (in == 0) return;
     for (std::uint32_t index = state.message; index != 0; index = messages_[index].next)
       if (messages_[index].items == items) return void(messages_[index].in |= in);
     if (state.message == 0) choosing_.push_back(v);
@@ -72,7 +73,8 @@ class CascadeVariants {
     Node& state = nodes_[choice.at];
     if (bundle != choice.held) news_.emplace_back() = {choice.at, bundle, in};
     state.deaf |= in & sated;
-    if ((in &= ~sated) == 0) return;
+    in &= ~sated;
+    if (in == 0) return;
     if (memories_.size() >= bit(32) - 1) throw MemoryLimitError("the cascades are too large");
     memories_.emplace_back() = {choice.desired, bundle, in, state.memory};
     state.memory = static_cast<std::uint32_t>(memories_.size() - 1);

@@ -31,8 +31,7 @@ class Unpacker {
   template <class T>
   T* read(T* values, std::size_t size = 1) {
     if (size > rest_.size() / sizeof(T)) throw InputError("these bytes are not sketches");
-    std::memcpy(values, rest_.data(), size * sizeof(T));
-    rest_.remove_prefix(size * sizeof(T));
+    rest_.remove_prefix(rest_.copy(reinterpret_cast<char*>(values), size * sizeof(T)));
     return values;
   }
   template <class T>

@@ -43,6 +43,7 @@ class WelfareModel::SketchUsers : public TabledUsers {
         weight_(users.weight),
         adoptable_(users.adoptable) {}
 
+  // NOLINTNEXTLINE(bugprone-derived-method-shadowing-base-method): cascades are templates on it.
   ItemSet choose(node local, ItemSet desired, ItemSet held) const {
     const ItemSet liked = desired & adoptable_[local];
     const bool is_plain =

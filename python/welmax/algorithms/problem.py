@@ -82,7 +82,7 @@ class Problem(Campaign):
 
     @property
     def rough_floor_error(self) -> float:
-        """The standard error, as a share of a floor, that will do for one that is kept with ease."""
+        """The standard error, as a share of a floor, that will do for one kept with ease."""
         return self.accuracy.epsilon / 10
 
     @property

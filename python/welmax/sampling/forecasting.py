@@ -17,8 +17,8 @@ from .source import SampleSource
 # Unless the number is given, a forecast simulates as many campaigns as it can afford, between these
 # limits. With the most, a chance is accurate to a percentage point.
 _LEAST_CAMPAIGNS, _MOST_CAMPAIGNS = 200, 10_000
-# A forecast gets this share of the work that an estimate may take, so that it is over sooner than the
-# solve that it follows.
+# A forecast gets this share of the work that an estimate may take, so that it is over sooner than
+# the solve that it follows.
 _SHARE_OF_ALLOWANCE = 0.08
 
 

@@ -152,8 +152,8 @@ class ShardedCoverage:
     """What the engine's lazy greedy asks about sets that lie in several shards.
 
     Greedy asks for one gain at a time. Where the listed nodes' sets fit in this process, they are
-    fetched. Otherwise this answers from a cache, which one round trip fills with the gains that will
-    likely be asked for next.
+    fetched. Otherwise this answers from a cache, which one round trip fills with the gains that
+    will likely be asked for next.
     """
 
     def __init__(self, shards: Shards[RRShard], room: int) -> None:

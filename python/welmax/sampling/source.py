@@ -125,7 +125,7 @@ class SampleSource:
 
     @property
     def room_to_fetch(self) -> int:
-        """The most bytes of samples to bring here from each worker, in place of many round trips."""
+        """The most bytes of samples to bring here from each worker, to spare round trips."""
         return min(_MOST_FETCHED, self.run.context.memory_limit // 4) // self.backend.num_shards
 
     @property

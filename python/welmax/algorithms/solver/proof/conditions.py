@@ -31,7 +31,7 @@ def share_of_attempt(attempt: int, likely: int | None = None) -> float:
     that counts, that gets nearly all of their part.
     """
     if attempt >= 2:
-        return 0.1 / 2 ** (attempt - 1)
+        return math.ldexp(0.1, 1 - attempt)
     return 0.45 if likely is None else 0.85 if attempt == likely else 0.05
 
 
