@@ -257,7 +257,9 @@ def test_greedy_looks_past_the_many_nodes_that_gain_the_same_giant_part(forced):
     assert sum(node >= 200 for node in result.allocation["i"]) == 11
 
 
-def test_a_cascade_that_rarely_dies_out_gets_more_worlds():
+def test_a_cascade_that_rarely_dies_out_gets_more_worlds(monkeypatch):
+    # Worlds this small would otherwise be drawn by the hundred in any case.
+    monkeypatch.setattr("welmax.sampling.scoring._CHEAP_VISITS", 0)
     graph = cliques([400], 0.01)
     sure, unsure = (
         wm.evaluate(graph, ONE, {"a": seeds}, rel_error=0.05, seed=0) for seeds in (range(20), [0])

@@ -81,3 +81,9 @@ def test_no_bound_is_printed_for_a_tail_that_is_out_of_reach():
     result = wm.solve(PATH, wm.Catalog.from_utilities({"a": -beyond}, noise), 1, seed=0)
     assert result.certificate is None
     assert "cannot be integrated to a known error" in str(result)
+
+
+def test_a_welfare_far_below_the_tolerance_of_ties_is_proved_where_users_differ():
+    catalog = wm.Catalog.from_utilities({"a": -20}, stats.norm())
+    result = wm.solve(PATH, catalog, 1, holding={"a": [PATH.labels[-1]]}, epsilon=0.5, seed=0)
+    assert result.certificate.lower_bound <= 2 * normal_excess(20) <= result.certificate.upper_bound

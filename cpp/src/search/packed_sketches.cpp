@@ -1,7 +1,5 @@
 // Writes PrunedSketches as bytes and reads them back, so that a cluster's client can search on the
 // sketches that its workers drew. The bytes come from this program, and are never stored.
-#include <cstring>
-
 #include "welmax/search/pruned_sketches.hpp"
 
 namespace welmax {

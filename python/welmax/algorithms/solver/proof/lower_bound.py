@@ -22,6 +22,8 @@ _SMALLEST_MEAN = 1e-140
 # With few terms, the bound is a share ln(1/δ) / terms too low, however little they vary.
 _LEAST_TERMS = 256
 _WIDEST_MARGIN = 0.25
+# A share of the value that no printed bound would show.
+_NEGLIGIBLE = 1e-5
 # An early variance is unreliable, so a batch is at most this many times the samples so far.
 _MOST_GROWTH = 2.5
 
@@ -41,10 +43,7 @@ class LowerBound:
         )
         # The bets need terms that are not negative, so this much is added to each.
         self._shift = _most_below_zero(problem, new)
-        # Where paths do not matter, a root gets no less than the first item that it meets is worth.
-        # So its term stays above 0 if that item's utility is replaced by its mean.
-        engine = compiled(problem.catalog).engine
-        self._is_controlled = not engine.may_need_sketches(problem.in_play)
+        self._is_controlled = False
         self._bets = Bets()
         self._scores: _core.Scores | None = None
         self._method, self._unit_cost = "", 0.0
@@ -88,7 +87,7 @@ class LowerBound:
             aim = _WIDEST_MARGIN if has_seen_nothing else min(1 - goal / mean, _WIDEST_MARGIN)
             if not has_seen_nothing and self.value + self._shift >= mean * (1 - aim):
                 return
-            stake, needed = samples_to_bet(aim, variance, self._log_inv_delta)
+            stake, needed = samples_to_bet(max(aim, _NEGLIGIBLE), variance, self._log_inv_delta)
             # A last step is not made tiny.
             wanted = math.inf if has_seen_nothing else max(needed - self.samples, self.samples / 8)
             step = min(wanted, _MOST_GROWTH * self._scores.samples, most - self.samples)
@@ -104,16 +103,23 @@ class LowerBound:
         """
         if self._scores is not None:
             return
+        # Where paths do not matter, a root gets no less than the first item that it meets is worth,
+        # but for ties. So its term stays above 0 if that item's utility is replaced by its mean.
+        problem = self._problem
+        ties = _as_term(problem, problem.in_play, _lost_in_ties(problem.in_play))
+        paths_matter = compiled(problem.catalog).engine.may_need_sketches(problem.in_play)
+        if not paths_matter and ties < _NEGLIGIBLE * value:
+            self._is_controlled, self._shift = True, self._shift + ties
         if value > 0:
             margin *= value / (value + self._shift)
 
         def terms(variance: float) -> float:
-            return samples_to_bet(margin, variance, self._log_inv_delta)[1]
+            return samples_to_bet(max(margin, _NEGLIGIBLE), variance, self._log_inv_delta)[1]
 
         def cost(pilot: RunningScores) -> float:
             return terms(self._moments(pilot.scores)[1]) * pilot.unit_cost
 
-        source, pilot = self._problem.source, self._pilots.reverse_pilot()
+        source, pilot = problem.source, self._pilots.reverse_pilot()
         reach = pilot.scores.reach(0).mean / source.total_weight * source.graph.num_nodes
         # Shared worlds cannot cost less than this, so their pilot can often be skipped.
         least = TURNING_COST * source.graph.num_arcs + terms(0) * reach
@@ -143,10 +149,19 @@ def _most_below_zero(problem: Problem, new: Placement) -> float:
     items = seeded | fixed
     if problem.counts_gain:
         loss = catalog.payoff_changes(seeded, fixed)[0]
-    elif problem.users_differ or catalog.is_blurred(items) or catalog.noisy_among(items):
-        # The tolerance of ties can make users adopt what is worth a little less than nothing, or
-        # than the first item that they meet.
-        loss = items.bit_count() * _core.TIE_TOLERANCE
+    elif problem.users_differ or catalog.is_blurred(items):
+        loss = _lost_in_ties(items)
     else:
         return 0
-    return problem.source.total_weight * catalog.utility_range(items).heaviest * loss
+    return _as_term(problem, items, loss)
+
+
+def _lost_in_ties(items: int) -> float:
+    """Return the most that a user can lose, since utilities that nearly tie count as equal."""
+    return items.bit_count() * _core.TIE_TOLERANCE
+
+
+def _as_term(problem: Problem, items: int, utility: float) -> float:
+    """Return the most that one root's utility can come to in a term."""
+    heaviest = compiled(problem.catalog).utility_range(items).heaviest
+    return problem.source.total_weight * heaviest * utility
