@@ -149,3 +149,9 @@ def test_a_larger_epsilon_takes_fewer_shared_worlds(probability):
     fine, rough = (wm.select_seeds(graph, 10, epsilon=own, seed=0) for own in (0.1, 0.3))
     assert rough.samples < fine.samples / 4
     assert rough.spread.mean > 0.97 * fine.spread.mean
+
+
+def test_a_smaller_share_of_delta_is_no_reason_for_another_attempt():
+    graph = wm.generate(80, 500, directed=False, seed=1).with_probability(0.2)
+    result = wm.solve(graph, ONE, 1, confidence=0.9, seed=0)
+    assert sum(entry.upper_bound is not None for entry in result.history) == 2

@@ -84,7 +84,7 @@ class DualRoom(NamedTuple):
     # The most that memory allows, and the most that time does.
     fitting: float = 0
     in_time: float = math.inf
-    # The most that an attempt has had so far.
+    # The samples that would give the next attempt the narrowest margin so far.
     largest: int = 0
 
     def samples(self, width: float) -> int:

@@ -56,8 +56,9 @@ class DualSizes:
         # Multiplies the dual's steps. Without a giant part, the many small samples merge into a few
         # distinct ones, so more steps cost little.
         self.effort = 3 if pilot.ranks_on_worlds and not problem.source.giant_size else 1
-        # The most samples that an attempt has had, and the most that the next may have.
-        self.largest = 0
+        # The most samples that an attempt has had for each unit of ln(1/δ), which is what sets its
+        # margin, and the most samples that the next may have.
+        self._finest = 0.0
         self._fitting = float(_MOST_SAMPLES)
         self._visits_per_second = visits_per_second
 
@@ -69,7 +70,8 @@ class DualSizes:
         usual = min(needed, affordable) if needed < math.inf else affordable / BLIND_DISCOUNT
         seconds = self._tuning.step_share * self._problem.run.alarm.seconds_left
         in_time = seconds * self._visits_per_second / cost
-        return DualRoom(usual, _LEAST_SAMPLES, self._fitting, in_time, self.largest)
+        largest = round(self._finest * (log_inv_delta + self._overfit))
+        return DualRoom(usual, _LEAST_SAMPLES, self._fitting, in_time, largest)
 
     def work(self, log_inv_delta: float) -> float:
         """Return the visits of an attempt at a width of 1."""
@@ -87,9 +89,13 @@ class DualSizes:
         widening = self._widening(cost + more) - self._widening(cost)
         return self._tuning.loose + self._tuning.overfit_among_equals * self.margin * widening
 
+    def count_as_made(self, samples: int, log_inv_delta: float) -> None:
+        """Record an attempt's size, so that only one with a narrower margin follows it."""
+        self._finest = max(self._finest, samples / (log_inv_delta + self._overfit))
+
     def took(self, samples: int, bound: UpperBound, seconds: float) -> None:
         """Record what an attempt showed about the cost of samples."""
-        self.largest, self._appearances = max(self.largest, samples), bound.appearances
+        self._appearances = bound.appearances
         self._columns_failed |= bound.columns is None
         self._visits_per_second = samples * self._cost(self.cut) / max(seconds, 1e-6)
 

@@ -117,13 +117,14 @@ class Prover:
         Return its number of samples, or 0 if none was made.
         """
         proof, run, tuning = self.proof, self._problem.run, self._tuning
-        if not (samples := sizes.room(proof.next_log_inv_delta).samples(width)):
+        log_inv_delta = proof.next_log_inv_delta
+        if not (samples := sizes.room(log_inv_delta).samples(width)):
             return 0
         margin = self._upper_margin * self._epsilon * width
         if (proof.upper or math.inf) <= (1 + margin / 2) * self._value:
             # No upper bound is below the answer's value, so another attempt could hardly improve on
             # this.
-            sizes.largest = samples
+            sizes.count_as_made(samples, log_inv_delta)
             return 0
         guide = Guide(
             best,
@@ -143,6 +144,7 @@ class Prover:
             sizes.did_not_fit(samples)
             self.memory_error = error
             return 0
+        sizes.count_as_made(samples, log_inv_delta)
         sizes.took(samples, bound, run.seconds - started)
         self.samples += samples
         # The dual's prices overfit the samples. More samples remove that along with the margin.
