@@ -30,7 +30,8 @@ def offered_by(module):
     if module is welmax.errors:
         return [name for name in dir(module) if name.endswith(("Error", "Warning"))]
     exported = [name for name in welmax.__all__ if hasattr(module, name)]
-    at_home = [name for name in exported if getattr(module, name).__module__ == module.__name__]
+    homes = {name: getattr(module, name).__module__ + "." for name in exported}
+    at_home = [name for name in exported if homes[name].startswith(module.__name__ + ".")]
     return ["main"] if module.__name__ == "welmax.cli" else at_home
 
 

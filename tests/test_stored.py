@@ -1,8 +1,10 @@
 """What a release stored must open in every later one. The files must never be made again."""
 
+import inspect
 import json
 import pickle
 import re
+import typing
 from pathlib import Path
 
 import pytest
@@ -109,10 +111,16 @@ def test_the_notes_of_stored_graphs_keep_their_words_and_get_their_topics():
     assert indexed(stored["calibrated"]).probability_note.topic is Topic.CALIBRATED
 
 
-def test_new_pickles_name_only_the_modules_that_old_ones_do():
+def test_new_pickles_name_only_the_packages_that_old_ones_do():
     stored = pickle.loads((Path(__file__).parent / "stored" / "0.4.0.pickle").read_bytes())
-    named = set(re.findall(rb"cwelmax\.([\w.]+)\n", pickle.dumps(stored, 2)))
+    named = set(re.findall(rb"cwelmax\.(\w+)[\w.]*\n", pickle.dumps(stored, 2)))
     assert named == {b"graph", b"catalog", b"noise", b"results"}
+
+
+@pytest.mark.parametrize("kind", [wm.Graph, wm.Catalog, wm.Item, wm.Normal, wm.Result])
+def test_a_class_can_still_be_inspected(kind):
+    assert f"class {kind.__name__}" in inspect.getsource(kind)
+    assert set(inspect.get_annotations(kind)) <= set(typing.get_type_hints(kind))
 
 
 def holds(now, then):

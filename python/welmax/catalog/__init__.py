@@ -9,10 +9,3 @@ from .items import Catalog as Catalog
 from .items import Item as Item
 from .items import as_in_the_paper as as_in_the_paper
 from .items import compiled as compiled
-
-# A pickle names each class by its module. Naming this one keeps pickles valid if files move.
-for _kind in (
-    Catalog,
-    Item,
-):
-    _kind.__module__ = __name__

@@ -12,7 +12,3 @@ gives two arcs. An edge's ends are its source and its target.
 
 from .network import Graph as Graph
 from .network import indexed as indexed
-
-# A pickle names each class by its module. Naming this one keeps pickles valid if files move.
-for _kind in (Graph,):
-    _kind.__module__ = __name__

@@ -9,10 +9,3 @@ from .kinds import Normal as Normal
 from .kinds import Uniform as Uniform
 from .kinds import check_noise as check_noise
 from .kinds import compile_noise as compile_noise
-
-# A pickle names each class by its module. Naming this one keeps pickles valid if files move.
-for _kind in (
-    Normal,
-    Uniform,
-):
-    _kind.__module__ = __name__

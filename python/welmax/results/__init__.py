@@ -25,7 +25,3 @@ from .outcomes import Contribution as Contribution
 from .outcomes import Evaluation as Evaluation
 from .outcomes import Explanation as Explanation
 from .sets import RRSets as RRSets
-
-# A pickle names each class by its module. Naming this one keeps pickles valid if files move.
-for _kind in [own for own in globals().values() if isinstance(own, type)]:
-    _kind.__module__ = __name__
