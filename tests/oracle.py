@@ -32,8 +32,10 @@ def choose(desired, held, utility, names):
     return max(tied, key=lambda bundle: (len(bundle), [name in bundle for name in names]))
 
 
-def diffuse(nodes, live_arcs, allocation, utility, names, deadline=None):
-    """What every node holds at the end. `utility` is everyone's table, or a list of each one's."""
+def diffuse(nodes, live_arcs, allocation, utility, names, deadline=None, quiet=(), contacts=None):
+    """What every node holds at the end. `utility` is everyone's table, or a list of each one's.
+
+    `quiet` has the pairs of a node and an item that it never tells of."""
     tables = utility if isinstance(utility, list) else dict.fromkeys(nodes, utility)
     desired = {v: frozenset(i for i, seeds in allocation.items() if v in seeds) for v in nodes}
     held = dict.fromkeys(nodes, NOTHING)
@@ -42,8 +44,14 @@ def diffuse(nodes, live_arcs, allocation, utility, names, deadline=None):
         if after == held or now == deadline:
             break
         held = after
-        for u, v in live_arcs:
-            desired[v] |= held[u]
+        if not quiet and not contacts:
+            for u, v in live_arcs:
+                desired[v] |= held[u]
+            continue
+        told = Counter((v, i) for u, v in live_arcs for i in held[u] if (u, i) not in quiet)
+        for (v, item), tellers in told.items():
+            if tellers >= (contacts or {}).get(v, 1):
+                desired[v] |= {item}
     return after
 
 
@@ -58,6 +66,14 @@ class Outcome:
     # By item and node, whatever its weight.
     chances: Counter = field(default_factory=Counter)
     objective: float = 0
+
+    def add(self, other, chance):
+        for name, value in vars(other).items():
+            if isinstance(value, dict):
+                for key, own in value.items():
+                    getattr(self, name)[key] += chance * own
+            else:
+                setattr(self, name, getattr(self, name) + chance * value)
 
 
 @dataclass
@@ -79,6 +95,14 @@ class Instance:
     holding: dict = field(default_factory=dict)
     # By item: what an adoption counts, if the objective is not the welfare.
     payoffs: dict | None = None
+    # By item: its price, which `utilities` are net of; and the items that seeds get free.
+    prices: dict = field(default_factory=dict)
+    free: tuple = ()
+    counts_revenue: bool = False
+    # By item: each node's chance to take part as a new seed; and an adopter's to tell of it.
+    acceptance: dict = field(default_factory=dict)
+    sharing: dict = field(default_factory=dict)
+    contacts: dict = field(default_factory=dict)
 
     @property
     def options(self):
@@ -86,7 +110,9 @@ class Instance:
             "preferences": self.preferences or None,
             "deadline": self.deadline,
             "holding": self.holding or None,
-            "objective": self.payoffs,
+            "objective": "revenue" if self.counts_revenue else self.payoffs,
+            "acceptance": self.acceptance or None,
+            "contacts": self.contacts or None,
         }
         return {"model": self.model, "node_weights": self.weights} | {
             key: value for key, value in given.items() if value is not None
@@ -108,7 +134,21 @@ class Instance:
     def catalog(self):
         noise = {name: distribution(swing) for name, swing in self.swings.items()}
         personal = {name: distribution(swing) for name, swing in self.personal.items()}
-        return wm.Catalog.from_utilities(self.utilities, noise, personal)
+        plain = wm.Catalog.from_utilities(self.utilities, noise, personal, self.sharing)
+
+        def price(*names):
+            return sum(self.prices.get(name, 0) for name in names)
+
+        items = [
+            replace(
+                item,
+                value=item.value + price(item.name),
+                price=price(item.name),
+                free_sample=item.name in self.free,
+            )
+            for item in plain.items
+        ]
+        return wm.Catalog(items, {key: own + price(*key) for key, own in plain.bundles.items()})
 
     @cached_property
     def arc_worlds(self):
@@ -147,39 +187,90 @@ class Instance:
         held = frozenset(self.holding.get(v, ()))
         return {bundle - held: table[bundle] - table[held] for bundle in table if held <= bundle}
 
-    def exact(self, *allocations):
-        """The expected outcome of the allocations together."""
-        seeds = {
-            name: {v for part in allocations for v in part.get(name, ())} for name in self.names
+    def exact(self, *allocations, fixed=None):
+        """The expected outcome of the allocations together, and of seeds who cannot decline."""
+        sure = {(v, name) for name, nodes in (fixed or {}).items() for v in nodes}
+        new = {(v, name) for part in allocations for name, nodes in part.items() for v in nodes}
+        outcome = Outcome(adoptions=dict.fromkeys(self.names, 0))
+        for accepted, chance in self._answers(new - sure):
+            key = repr((sorted(accepted | sure), self.weights, self.deadline))
+            if key not in self._known:
+                self._known[key] = self._enumerated(accepted | sure)
+            outcome.add(self._known[key], chance)
+        return outcome
+
+    def _answers(self, offers):
+        """The offers that are accepted, and the chance of that. One number decides a user's."""
+        chances = {
+            (v, name): self.acceptance[name].get(v, 0) if name in self.acceptance else 1
+            for v, name in offers
         }
-        key = repr(([sorted(nodes) for nodes in seeds.values()], self.weights, self.deadline))
-        if key not in self._known:
-            self._known[key] = self._enumerated(seeds)
-        return self._known[key]
+        by_user = []
+        for user in {v for v, _ in offers}:
+            own = {offer: chance for offer, chance in chances.items() if offer[0] == user}
+            cuts = sorted({0, 1, *own.values()})
+            by_user.append(
+                [
+                    ({offer for offer in own if own[offer] >= high}, high - low)
+                    for low, high in itertools.pairwise(cuts)
+                ]
+            )
+        for answers in itertools.product(*by_user):
+            yield set().union(*(own for own, _ in answers)), math.prod(p for _, p in answers)
+
+    @cached_property
+    def quiet_worlds(self):
+        """The pairs of a node and an item that it keeps to itself, and the chance of those."""
+        tellers = {u for u, _ in self.arcs}
+        outcomes = [
+            [(pair, p) for pair, p in (((u, name), 1 - chance), (None, chance)) if p > 0]
+            for name, chance in self.sharing.items()
+            for u in tellers
+        ]
+        return [
+            ({pair for pair, _ in world if pair}, math.prod(p for _, p in world))
+            for world in itertools.product(*outcomes)
+        ]
 
     @cached_property
     def _known(self):
         return {}
 
-    def _enumerated(self, seeds):
-        outcome = Outcome(adoptions=dict.fromkeys(self.names, 0))
-        for live, chance in self.arc_worlds:
-            for utility, of_noise in self.noise_worlds:
-                held = diffuse(range(self.size), live, seeds, utility, self.names, self.deadline)
+    def _with_gifts(self, table, gifts):
+        if not gifts:
+            return table
+        return {key: own + sum(self.prices[i] for i in key & gifts) for key, own in table.items()}
+
+    def _enumerated(self, seeded):
+        nodes, names = range(self.size), self.names
+        seeds = {name: {v for v, own in seeded if own == name} for name in names}
+        gifts = [{name for name in self.free if (v, name) in seeded} for v in nodes]
+        outcome = Outcome(adoptions=dict.fromkeys(names, 0))
+        for tables, of_noise in self.noise_worlds:
+            utility = list(map(self._with_gifts, tables, gifts))
+            for (live, of_arcs), (quiet, of_talk) in itertools.product(
+                self.arc_worlds, self.quiet_worlds
+            ):
+                chance = of_arcs * of_noise * of_talk
+                held = diffuse(
+                    nodes, live, seeds, utility, names, self.deadline, quiet, self.contacts
+                )
                 for v, bundle in held.items():
-                    weight = 1 if self.weights is None else self.weights.get(v, 0)
-                    share = weight * chance * of_noise
+                    share = chance * (1 if self.weights is None else self.weights.get(v, 0))
                     outcome.welfare += share * utility[v][bundle]
                     outcome.welfare_of[v] += share * utility[v][bundle]
                     outcome.reach_of[v] += share * bool(bundle)
                     outcome.reach += share * bool(bundle)
                     for name in bundle:
                         outcome.adoptions[name] += share
-                        outcome.chances[name, v] += chance * of_noise
-        outcome.objective = outcome.welfare
+                        outcome.chances[name, v] += chance
+                        if self.counts_revenue and name not in gifts[v]:
+                            outcome.objective += share * self.prices.get(name, 0)
         if self.payoffs:
             counts = outcome.adoptions
             outcome.objective = sum(own * counts[name] for name, own in self.payoffs.items())
+        elif not self.counts_revenue:
+            outcome.objective = outcome.welfare
         return outcome
 
     def outcomes(self, budgets, fixed=None, eligible=None):
@@ -187,7 +278,7 @@ class Instance:
         nodes = {name: (eligible or {}).get(name, range(self.size)) for name in budgets}
         choices = itertools.product(*(subsets(nodes[name], size) for name, size in budgets.items()))
         return [
-            self.exact(dict(zip(budgets, seeds, strict=True)), fixed or {}) for seeds in choices
+            self.exact(dict(zip(budgets, seeds, strict=True)), fixed=fixed) for seeds in choices
         ]
 
     def optimum(self, budgets, fixed=None, eligible=None):
@@ -281,6 +372,32 @@ def with_payoffs(instance, seed):
     rng = random.Random(seed)
     payoffs = {name: rng.choice([-2, -1, 0, 0.5, 3]) for name in instance.names}
     return replace(instance, payoffs=payoffs | {instance.names[0]: rng.choice([0.25, 1])})
+
+
+RULES = ("acceptance", "free_sample", "sharing", "contacts")
+
+
+def with_behaviour(instance, seed, rules):
+    """Under these of the four `RULES`."""
+    rng, names, nodes = random.Random(seed), instance.names, range(instance.size)
+    changes = {}
+    if "acceptance" in rules:
+        tables = [{v: rng.choice([0, 0.25, 0.5, 0.75, 1]) for v in nodes} for _ in names]
+        if rng.random() < 0.5:
+            changes["acceptance"] = dict.fromkeys(names, tables[0])
+        else:
+            changes["acceptance"] = dict(zip(names[: rng.randint(1, 2)], tables, strict=False))
+    if "free_sample" in rules:
+        changes["prices"] = {name: rng.choice([0.5, 2, 4]) for name in names}
+        changes["free"] = tuple(rng.sample(names, rng.randint(1, len(names))))
+        changes["counts_revenue"] = not instance.payoffs and rng.random() < 0.5
+    if "sharing" in rules:
+        changes["sharing"] = dict(
+            zip(rng.sample(names, 2), [rng.choice([0, 0.5]), rng.choice([0, 1])], strict=True)
+        )
+    if "contacts" in rules and instance.model == "ic":
+        changes["contacts"] = {v: rng.choice([1, 2, 2]) for v in nodes} | {rng.choice(nodes): 2}
+    return replace(instance, **changes)
 
 
 def random_allocation(instance, seed):

@@ -22,6 +22,30 @@ Catalog make_catalog(const std::vector<std::pair<double, Noise>>& items,
   return {std::move(own_items), std::move(own_bundles)};
 }
 
+/// Takes the highest of the values, and the values by node, which may be none.
+template <class T>
+PerUser<T> per_user(const std::pair<T, Vector<T>>& values) {
+  return {values.first, borrowed(values.second)};
+}
+
+Catalog with_behaviour(const Catalog& catalog,
+                       const std::vector<std::pair<double, Vector<double>>>& chances,
+                       std::vector<unsigned> columns,
+                       const std::vector<std::pair<node, ItemSet>>& fixed,
+                       std::vector<double> gifts, bool gifts_earn_nothing,
+                       std::vector<double> sharing,
+                       const std::pair<std::uint32_t, Vector<std::uint32_t>>& contacts) {
+  std::vector<PerUser<double>> own_chances(chances.size());
+  std::transform(chances.begin(), chances.end(), own_chances.begin(), per_user<double>);
+  Behaviour behaviour;
+  behaviour.set_acceptance(std::move(own_chances), std::move(columns));
+  behaviour.set_fixed(fixed);
+  behaviour.set_gifts(std::move(gifts), gifts_earn_nothing);
+  behaviour.set_sharing(std::move(sharing));
+  behaviour.set_contacts(per_user(contacts));
+  return catalog.with_behaviour(std::move(behaviour));
+}
+
 /// Runs estimate(on_chunk), and returns either each chunk's scores or a list of only their total.
 template <class Estimate>
 std::vector<Scores> in_parts(bool in_chunks, Estimate estimate) {
@@ -89,6 +113,7 @@ void bind_diffusion(py::module_& module) {
              return self.for_holders(holders, borrowed(kinds));
            })
       .def("with_payoffs", &Catalog::with_payoffs)
+      .def("with_behaviour", &with_behaviour)
       .def("best_utility_with",
            [](const Catalog& self, const std::vector<double>& additions, ItemSet items) {
              NoiseWorld world(self);
@@ -107,6 +132,11 @@ void bind_diffusion(py::module_& module) {
           "utility_range",
           [](const Catalog& self, ItemSet items) { return NoiseSampler(self, items).range(); },
           WithoutGil());
+  py::class_<Invitation>(module, "Invitation")
+      .def(py::init<>())
+      .def(py::init([](const Catalog& catalog, ItemSet offer) {
+        return Invitation{catalog.behaviour(), offer};
+      }));
   py::class_<UtilityRange>(module, "UtilityRange")
       .def_readonly("top", &UtilityRange::top)
       .def_readonly("mean", &UtilityRange::mean)
@@ -132,6 +162,8 @@ void bind_diffusion(py::module_& module) {
   module.attr("BLOCKS_OF_WORLDS") = shortcut::blocks_of_worlds;
   module.attr("KINDS_OF_USERS") = shortcut::kinds_of_users;
   module.attr("MERGED_SAMPLES") = shortcut::merged_samples;
+  module.attr("TABLED_USERS") = shortcut::tabled_users;
+  module.attr("UPPER_BOUND") = shortcut::upper_bound;
 
   py::class_<Tally>(module, "Tally")
       .def_readonly("samples", &Tally::samples)
@@ -189,6 +221,7 @@ void bind_diffusion(py::module_& module) {
                              })
       .def_readonly("noise", &Trace::noise)
       .def_readonly("scores", &Trace::scores)
+      .def_readonly("waived", &Trace::waived)
       .def_readonly("welfare", &Trace::welfare);
   module.def("trace_cascade", &trace_from_in_arcs, WithoutGil());
 }

@@ -48,7 +48,8 @@ class RemoteCoverage final : public Coverage {
 
 void bind_selection(py::module_& module) {
   using Nodes = const std::vector<node>&;
-  const py::class_<SetRule, std::shared_ptr<SetRule>> rule(module, "SetRule");
+  py::class_<SetRule, std::shared_ptr<SetRule>>(module, "SetRule")
+      .def_readwrite("invitation", &SetRule::invitation);
   py::class_<MarginalSets, SetRule, std::shared_ptr<MarginalSets>>(module, "MarginalSets")
       .def(py::init<node, Nodes>())
       .def(py::init<node, Nodes, count, bool>());
@@ -89,8 +90,9 @@ void bind_selection(py::module_& module) {
       .def(py::init<const Network&, std::shared_ptr<SetRule>, const Worlds&,
                     std::optional<NodeIndex>>(),
            py::keep_alive<1, 2>())
-      .def(py::init([](const std::shared_ptr<ResidualWorlds>& worlds, const NodeIndex& candidates) {
-             return std::make_unique<RRPool>(WorldSets{worlds, candidates});
+      .def(py::init([](const std::shared_ptr<ResidualWorlds>& worlds, const NodeIndex& candidates,
+                       const Invitation& invitation) {
+             return std::make_unique<RRPool>(WorldSets{worlds, candidates, invitation});
            }),
            py::keep_alive<1, 2>())
       .def("add", &RRPool::add, WithoutGil())
@@ -165,9 +167,9 @@ void bind_selection(py::module_& module) {
   });
   module.def(
       "count_reached",
-      [](const Network& network, Nodes seeds, const SampleRange& samples, Context& context) {
-        return count_reached(network, seeds, samples, context);
-      },
+      [](const Network& network, Nodes seeds, const Invitation& invitation,
+         const SampleRange& samples,
+         Context& context) { return count_reached(network, seeds, invitation, samples, context); },
       WithoutGil());
 }
 

@@ -279,6 +279,17 @@ class Catalog:
     def for_users(self, parts: list[PersonalPart], preferences: Preferences, /) -> Catalog: ...
     def for_holders(self, holders: list[Holders], kinds: np.ndarray, /) -> Catalog: ...
     def with_payoffs(self, payoffs: list[float], /) -> Catalog: ...
+    def with_behaviour(
+        self,
+        chances: list[tuple[float, np.ndarray]],
+        columns: Sequence[int],
+        fixed: Sequence[Seed],
+        gifts: Sequence[float],
+        gifts_earn_nothing: bool,
+        sharing: Sequence[float],
+        contacts: tuple[int, np.ndarray],
+        /,
+    ) -> Catalog: ...
     def best_utility_with(self, additions: list[float], items: int, /) -> float: ...
     def may_need_sketches(self, items: int, /) -> bool: ...
     def expected_best_utility(self) -> float: ...
@@ -296,6 +307,14 @@ BY_REACH: Shortcut
 BLOCKS_OF_WORLDS: Shortcut
 KINDS_OF_USERS: Shortcut
 MERGED_SAMPLES: Shortcut
+TABLED_USERS: Shortcut
+UPPER_BOUND: Shortcut
+
+class Invitation:
+    @overload
+    def __init__(self) -> None: ...
+    @overload
+    def __init__(self, catalog: Catalog, offer: int, /) -> None: ...
 
 class Tally:
     samples: int
@@ -353,6 +372,7 @@ class Trace:
     adoptions: np.ndarray
     noise: list[float]
     scores: Scores
+    waived: float
     welfare: float
 
 def trace_cascade(
@@ -367,7 +387,8 @@ def trace_cascade(
 
 # Selection
 
-class SetRule: ...
+class SetRule:
+    invitation: Invitation
 
 class MarginalSets(SetRule):
     def __init__(
@@ -415,7 +436,9 @@ class RRPool:
     kept: int
     visits: int
     @overload
-    def __init__(self, worlds: ResidualWorlds, candidates: NodeIndex, /) -> None: ...
+    def __init__(
+        self, worlds: ResidualWorlds, candidates: NodeIndex, invitation: Invitation, /
+    ) -> None: ...
     @overload
     def __init__(
         self, network: Network, rule: SetRule, worlds: Worlds, eligible: NodeIndex | None, /
@@ -453,7 +476,12 @@ def draw_rr_sets(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]: ...
 def live_network(network: Network, worlds: Worlds, world: int, context: Context, /) -> Network: ...
 def count_reached(
-    network: Network, seeds: list[int], samples: SampleRange, context: Context, /
+    network: Network,
+    seeds: list[int],
+    invitation: Invitation,
+    samples: SampleRange,
+    context: Context,
+    /,
 ) -> int: ...
 
 # Search

@@ -24,6 +24,8 @@ IN_USE = {
     "objective": {"a": 2},
     "groups": {"u": "first", "v": "second"},
     "deadline": 0,
+    "acceptance": {"a": {"u": 0.5, "v": 1}},
+    "contacts": {"w": 2},
     "fixed": {"b": ["w"]},
     "costs": {"u": 1, "v": 2},
     "spend": 4,
@@ -62,8 +64,9 @@ def test_an_option_is_in_use_only_if_it_is_given(kind):
     assert (kind.name in problem.demands) == bool(kind.demand)
 
 
-def test_options_give_themselves_back():
-    first = as_keywords(problem_with(**IN_USE))
+@pytest.mark.parametrize("left_out", ["model", "contacts"])
+def test_options_give_themselves_back(left_out):
+    first = as_keywords(problem_with(**{key: IN_USE[key] for key in IN_USE.keys() - {left_out}}))
     assert are_same(as_keywords(problem_with(**first)), first)
     assert as_keywords(problem_with()) == {kind.name: kind.keyword.default for kind in KINDS}
 

@@ -28,25 +28,31 @@ DualProblem::DualProblem(node num_nodes, const Catalog& whole, const BoundReques
       log_inv_delta(request.log_inv_delta),
       cap(request.cap) {
   catalog.check_users(num_nodes);
+  if (!shortcut::upper_bound.applies(catalog))
+    throw InputError("there is no upper bound for how these users behave");
+  for_each_bit(in_play, [&](unsigned item) {
+    if (request.budgets[item] != 0) open |= packed(bit(item), in_play);
+  });
   if (samples_include_noise() && !(cap > 0))
     throw InputError("users who differ, and payoffs, need a cap on what a root counts");
   const double mean =
       samples_include_noise() ? cap : NoiseSampler(catalog, catalog.all_items()).range().mean;
   if (mean > 1e-290) unit = std::ldexp(1.0, std::ilogb(mean));
-  for_each_bit(in_play, [&](unsigned item) {
-    if (request.budgets[item] != 0) open |= packed(bit(item), in_play);
-  });
   std::vector<node> nodes = request.candidates;
   for (const Allocation* seeds : {&request.fixed, &request.incumbent})
     for (const Seed& seed : *seeds) nodes.push_back(seed.at);
   if (nodes.empty()) nodes.push_back(0);
-  candidates = NodeIndex(num_nodes, nodes);
+  const std::size_t real = NodeIndex(num_nodes, nodes).size();
+  const std::size_t doubled = catalog.behaviour().may_decline() ? request.fixed.size() : 0;
+  if (doubled > max_nodes - num_nodes) throw InputError("there are too many seeds to certify");
+  for (node index = 0; index < doubled; ++index) nodes.push_back(num_nodes + index);
+  candidates = NodeIndex(static_cast<node>(num_nodes + doubled), nodes);
   if (candidates.size() >= bit(28)) throw InputError("there are too many seeds to certify");
   limit = CandidateLimit(candidates, request.leaders, CandidateLimit::usual_candidates,
                          request.enough_leaders);
   fixed.resize(candidates.size());
   incumbent.resize(candidates.size());
-  for (const node v : candidates.members()) allowed.push_back(allowed_at(v));
+  for (const node v : candidates.members()) allowed.push_back(v < num_nodes ? allowed_at(v) : 0);
   for (const Seed& seed : request.fixed) {
     const node candidate = candidates.rank(seed.at);
     fixed[candidate] |= packed(seed.items, in_play);
@@ -54,6 +60,11 @@ DualProblem::DualProblem(node num_nodes, const Catalog& whole, const BoundReques
     for_each_bit(allowed[candidate] &= ~fixed[candidate], [&](unsigned item) {
       if (!limits.fit_one_node(fixed[candidate] | bit(item))) allowed[candidate] ^= bit(item);
     });
+  }
+  doubles.assign(candidates.size(), no_node);
+  for (std::size_t index = 0; index < doubled; ++index) {
+    const node candidate = candidates.rank(request.fixed[index].at);
+    fixed[doubles[candidate] = static_cast<node>(real + index)] = fixed[candidate];
   }
   for (const Seed& seed : request.incumbent)
     incumbent[candidates.rank(seed.at)] |=

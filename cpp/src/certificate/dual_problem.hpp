@@ -23,9 +23,23 @@ struct DualProblem {
   ItemSet allowed_at(node v) const {
     return eligibility.is_limited() ? packed(eligibility.items_for(v), in_play) & open : open;
   }
+  ItemSet fixed_at(node v) const { return candidates.picks_out(v) ? fixed[candidates.rank(v)] : 0; }
   /// Whether each sample has a noise world of its own, in place of the average over all.
   bool samples_include_noise() const {
-    return draws_noise || !shortcut::merged_samples.applies(catalog);
+    return draws_noise || !shortcut::merged_samples.applies(catalog) ||
+           catalog.behaviour().may_accept_some(open);
+  }
+  /// Whether v would take up new items in this world. For samples without their own noise, it takes
+  /// either all or none.
+  bool takes_part(node v, word noise_key) const {
+    return !catalog.behaviour().may_decline() ||
+           catalog.behaviour().accepted(v, open & ~fixed_at(v), noise_key) != 0;
+  }
+  /// Returns the candidate that v, which is one, stands for in such a sample. That is `no_node` if
+  /// it declines and has no fixed items.
+  node candidate_in(node v, word noise_key) const {
+    const node rank = candidates.rank(v);
+    return takes_part(v, noise_key) ? rank : doubles[rank];
   }
   /// Returns the number of items, rounded up to a multiple of four.
   std::size_t row_width() const { return 4 * ceil_div(catalog.size(), 4); }
@@ -41,8 +55,12 @@ struct DualProblem {
   bool draws_noise;
   /// The items with a budget.
   ItemSet open = 0;
-  /// The request's candidates, and all its seeds.
+  /// The request's candidates, and all its seeds. If seeds may decline, each fixed one also has a
+  /// *double*, with a number beyond the graph's nodes. That has the same fixed items and may get no
+  /// others, and takes its place in the samples in which it declines.
   NodeIndex candidates;
+  /// For each candidate, the rank of its double, or `no_node`.
+  std::vector<node> doubles;
   /// For each candidate, these hold its fixed items, its items in the incumbent, and the new items
   /// that it may be given.
   std::vector<ItemSet> fixed;

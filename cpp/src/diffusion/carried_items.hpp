@@ -1,7 +1,7 @@
 // Follows a reverse walk among users who differ, and stops each lane when no item could come from
 // further. A visit *carries* the items that it, and every user on some path from it to the root,
-// could hold. Those often die out within a few steps, where the walk itself would go on through the
-// whole graph.
+// could hold and would tell of. Those often die out within a few steps, where the walk itself would
+// go on through the whole graph.
 #pragma once
 
 #include "lane_worlds.hpp"
@@ -41,10 +41,11 @@ class CarriedItems {
       const unsigned lane = lanes[visit];
       if (visits[visit].asked == 0 || (stops_all ? is_lost_ : is_reached_)[lane]) continue;
       const node v = walk.nodes()[visit];
-      const ItemSet carried = visits[visit].carried =
-          worlds.could_hold(lane, v, visits[visit].asked);
+      const ItemSet seeded = items_at(v);
+      const ItemSet heard = begin == 0 ? items : worlds.told(lane, v, visits[visit].asked);
+      const ItemSet carried = visits[visit].carried = worlds.could_hold(lane, v, heard, seeded);
       goes_on_[lane] |= carried != 0;
-      is_reached_[lane] |= (carried & items_at(v)) != 0;
+      is_reached_[lane] |= (carried & seeded) != 0;
     }
     for (std::size_t visit = begin; visit < lanes.size(); ++visit)
       if (!goes_on_[lanes[visit]]) walk.stop(lanes[visit]);

@@ -102,7 +102,17 @@ Catalog Catalog::with_payoffs(std::vector<double> payoffs) const {
   return other;
 }
 
+Catalog Catalog::with_behaviour(Behaviour behaviour) const {
+  behaviour.check_items(size());
+  Catalog other = *this;
+  // A seed who gets an item free differs from the users who pay.
+  if (behaviour.free_items() != 0) other.personal_.resize(size());
+  other.behaviour_ = std::move(behaviour);
+  return other;
+}
+
 void Catalog::check_users(node num_nodes) const {
+  behaviour_.check_users(num_nodes);
   if (!holders_catalogs_.empty() && kinds_.size() != num_nodes)
     throw InputError("the holdings are not those of this graph");
   for (const PersonalPart& part : personal_)
@@ -148,6 +158,7 @@ Catalog Catalog::restricted_to(ItemSet kept) const {
     part.holders_catalogs_.push_back(own.restricted_to(kept));
   part.holders_shares_ = holders_shares_;
   part.kinds_ = kinds_;
+  part.behaviour_ = behaviour_.restricted_to(kept & all_items());
   for_each_bit(has_payoffs() ? kept & all_items() : 0,
                [&](unsigned index) { part.payoffs_.push_back(payoffs_[index]); });
   return part;

@@ -56,10 +56,16 @@ class ContributionScorer {
     const LocalUsers users{users_, originals};
     cascade_.set_arcs(arcs);
     replay_.record(cascade_, seeded_, users);
+    const ItemSet free = inputs_.catalog.behaviour().free_items();
+    const auto gifts_of = [&](node v) {
+      return v < seeded_.size() ? users_.accepted(originals[v], seeded_[v] & free) : 0;
+    };
     Totals totals;
-    for (node v = 0; v < counted; ++v)
-      totals.add(cascade_.held(v), weight * users_at(v),
-                 users_.utility(originals[v], cascade_.held(v)));
+    for (node v = 0; v < counted; ++v) {
+      const ItemSet held = cascade_.held(v);
+      totals.add(held, weight * users_at(v), users_.utility(originals[v], held, gifts_of(v)));
+      totals.waived += weight * users_at(v) * inputs_.catalog.waived(held, gifts_of(v));
+    }
     totals.record(scores, 0, inputs_.table.items());
     scores.record_welfare({&totals.welfare, 1});
     for (std::size_t index = 0; index < seeds_.size(); ++index) {
@@ -68,12 +74,16 @@ class ContributionScorer {
           replay_.run(cascade_, seeded_, {at, seeded_[at] & ~items}, users);
       scores.record_work(touched.size());
       for (const node v : touched) {
-        const ItemSet with = cascade_.held(v);
-        const ItemSet without = replay_.held(v);
-        if (v >= counted || with == without) continue;
-        const NoiseWorld& user = users_.of(originals[v], with | without);
-        losses_.add_to(numbers_[index], with, weight * users_at(v), user.utility(with));
-        losses_.add_to(numbers_[index], without, -weight * users_at(v), user.utility(without));
+        const auto add = [&](ItemSet held, ItemSet gifts, double sign) {
+          const double users_here = sign * weight * users_at(v);
+          losses_.add_to(numbers_[index], held, users_here,
+                         users_.utility(originals[v], held, gifts));
+          losses_.add_waived(numbers_[index], users_here * inputs_.catalog.waived(held, gifts));
+        };
+        const ItemSet lost = v == at ? gifts_of(v) & items : 0;
+        if (v >= counted || (cascade_.held(v) == replay_.held(v) && lost == 0)) continue;
+        add(cascade_.held(v), gifts_of(v), 1);
+        add(replay_.held(v), gifts_of(v) & ~lost, -1);
       }
     }
     losses_.record(scores, 0);
@@ -152,7 +162,8 @@ class RedundancyStop {
       lane.is_exclusive = noise_world_.exclusive(all);
       lane.adoptable = noise_world_.adoptable(all);
     }
-    const ItemSet items = inputs_.table.at(v)[0];
+    const ItemSet items =
+        inputs_.catalog.behaviour().accepted(v, inputs_.table.at(v)[0], noise_key);
     const bool is_second = (lane.once & lane.adoptable) != 0 && (items & lane.adoptable) != 0;
     lane.twice |= lane.once & items;
     lane.once |= items;

@@ -10,7 +10,7 @@ Campaigns run_campaigns(const Network& network, const Catalog& catalog,
   const count n = network.num_nodes();
   const ItemSet items = SeedTable({&allocation, 1}, network.num_nodes(), catalog).items();
   const count size = samples.end - samples.begin;
-  const count width = 2 + catalog.size();
+  const count width = 3 + catalog.size();
   if (size >= bit(32)) throw InputError("a forecast takes fewer than 2^32 samples");
   context.require_memory(8 * size * width + 4 * n * popcount(items), "the forecast",
                          "fewer samples need less");
@@ -38,7 +38,8 @@ Campaigns run_campaigns(const Network& network, const Catalog& catalog,
       double* row = &campaigns.outcomes[index * width];
       row[0] = totals.welfare;
       row[1] = totals.reach;
-      std::copy_n(totals.adopters.begin(), catalog.size(), row + 2);
+      row[2] = totals.waived;
+      std::copy_n(totals.adopters.begin(), catalog.size(), row + 3);
       work += run.informed;
       context.count_samples(1);
     }

@@ -7,7 +7,8 @@
 namespace welmax {
 
 struct Campaigns {
-  /// A row for each campaign: its welfare, its reach, and each item's adopters.
+  /// A row for each campaign: its welfare, its reach, the payoffs lost on free samples, and each
+  /// item's adopters.
   std::vector<double> outcomes;
   /// A row for each seeded item, with the number of campaigns in which each user adopted it.
   std::vector<std::uint32_t> adoptions;

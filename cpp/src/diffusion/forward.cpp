@@ -120,13 +120,15 @@ Trace trace_over(const LiveArcs& out_arcs, const Network& network, const Catalog
       }
     };
     const auto on_arc = [&](node u, node v) {
-      for_each_bit(run.cascade.held(u) & ~run.cascade.desired(v),
+      for_each_bit(run.cascade.told_by(u) & ~run.cascade.desired(v),
                    [&](unsigned item) { teller.emplace(pair(v, item), u); });
     };
     run.run(allocation, worlds.arc_key(sample), on_round, on_arc);
     for (unsigned item = 0; item < catalog.size(); ++item)
       trace.noise.push_back(run.noise_world.noise(item));
-    trace.welfare = run.finish(1).welfare;
+    const Totals totals = run.finish(1);
+    trace.welfare = totals.welfare;
+    trace.waived = totals.waived;
     trace.scores = blank_scores(network, catalog, 1);
     run.groups.record(trace.scores, 0);
     trace.scores.close(1);

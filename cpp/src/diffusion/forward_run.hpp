@@ -29,6 +29,7 @@ class ForwardRun {
         cascade(network.deadline()),
         groups(network.audience().num_groups(), catalog.size()),
         are_alike_(shortcut::alike_choices.applies(catalog)),
+        catalog_(catalog),
         deadline_(network.deadline()),
         audience_(network.audience()),
         out_arcs_(out_arcs),
@@ -55,14 +56,14 @@ class ForwardRun {
       }
     };
     if (!are_alike_) return cascade.run(state_, allocation, users, send);
-    cascade.run(state_, allocation, noise_world, send);
+    cascade.run(state_, accepted(allocation), noise_world, send);
   }
 
   /// Runs a cascade and returns its totals, which are unweighted. What it adds to `groups` is
   /// multiplied by `weight`, the noise world's importance weight.
   Totals totals_of(const Allocation& allocation, word arc_key, double weight) {
     if (const ItemSet bundle = only_bundle(allocation))
-      return spread(allocation, bundle, arc_key, weight);
+      return spread(accepted(allocation), bundle, arc_key, weight);
     run(allocation, arc_key, [](Span<const node>, unsigned) {}, [](node, node) {});
     informed = cascade.informed().size();
     return finish(weight);
@@ -89,11 +90,21 @@ class ForwardRun {
   std::function<void(node, ItemSet)> on_adopter;
 
  private:
+  /// Returns the seeds who take part in this world, with the items that they accept.
+  const Allocation& accepted(const Allocation& allocation) {
+    if (!catalog_.behaviour().may_decline()) return allocation;
+    accepted_.clear();
+    for (const auto& [at, offered] : allocation)
+      if (const ItemSet items = users.accepted(at, offered)) accepted_.push_back({at, items});
+    return accepted_;
+  }
+
   /// Returns the bundle that every seed adopts and everyone who is told of it adopts too, or 0 if
   /// there is no such bundle.
   ItemSet only_bundle(const Allocation& allocation) const {
     if (!are_alike_ || allocation.empty()) return 0;
     const ItemSet offered = allocation[0].items;
+    if (catalog_.behaviour().may_keep_some(offered)) return 0;
     for (const Seed& seed : allocation)
       if (seed.items != offered) return 0;
     const ItemSet bundle = noise_world.choose(offered, 0);
@@ -151,9 +162,13 @@ class ForwardRun {
 
   void add_each_user(double weight, Totals& totals) {
     for (const node v : cascade.informed()) {
-      const double utility = users.utility(v, cascade.held(v));
+      const double utility = users.utility(v, cascade.held(v), cascade.seeded(v));
+      const double waived =
+          audience_.weight(v) * catalog_.waived(cascade.held(v), cascade.seeded(v));
       if (!are_alike_) totals.add(cascade.held(v), audience_.weight(v), utility);
+      totals.waived += waived;
       groups.add(audience_.group(v), cascade.held(v), weight * audience_.weight(v), utility);
+      groups.add_waived(audience_.group(v), weight * waived);
     }
   }
 
@@ -173,6 +188,7 @@ class ForwardRun {
   }
 
   bool are_alike_;
+  const Catalog& catalog_;
   unsigned deadline_;
   const Audience& audience_;
   const LiveArcs& out_arcs_;
@@ -180,6 +196,7 @@ class ForwardRun {
   int thread_;
   word* state_;
   LiveDraw live_;
+  Allocation accepted_;
   std::vector<node> reached_;
   count told_ = 0;
 };

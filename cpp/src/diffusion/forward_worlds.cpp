@@ -94,44 +94,51 @@ ForwardWorlds::Workspace& ForwardWorlds::enter(const World& world, int thread) {
   return workspace;
 }
 
-void ForwardWorlds::add_difference(node user, ItemSet before, ItemSet after,
-                                   const Workspace& workspace, std::int64_t* row) const {
-  if (before == after) return;
+void ForwardWorlds::add_difference(node user, Stake before, Stake after, const Workspace& workspace,
+                                   std::int64_t* row) const {
+  const ItemSet free = catalog_.behaviour().free_items();
+  if (before.held == after.held && ((before.offered ^ after.offered) & free) == 0) return;
   const double weight = workspace.weight * network_.audience().weight(user);
   // Each side is rounded by itself, so that gains add up to exactly the totals.
-  const auto add = [&](std::size_t place, double was, double is) {
-    row[place] +=
-        in_whole_units(weight * is, units_[place]) - in_whole_units(weight * was, units_[place]);
+  const auto add = [&](std::size_t place, auto figure_of) {
+    row[place] += in_whole_units(weight * figure_of(after), units_[place]) -
+                  in_whole_units(weight * figure_of(before), units_[place]);
   };
-  const NoiseWorld& own = workspace.users.of(user, before | after);
-  if (counts_payoffs_) {
-    add(0, catalog_.payoff(before), catalog_.payoff(after));
-  } else {
-    add(0, own.utility(before), own.utility(after));
-  }
+  const UserWorld& users = workspace.users;
+  const auto utility = [&](Stake own) {
+    if (own.held == 0) return 0.0;
+    return users.utility(user, own.held, users.accepted(user, own.offered & free));
+  };
+  const auto payoff = [&](Stake own) {
+    return catalog_.payoff(own.held) -
+           catalog_.waived(own.held, users.accepted(user, own.offered & free));
+  };
+  counts_payoffs_ ? add(0, payoff) : add(0, utility);
   if (units_.size() == 1) return;
   std::size_t place = 0;
   for_each_bit(counted_, [&](unsigned item) {
-    add(++place, static_cast<double>((before >> item) & 1),
-        static_cast<double>((after >> item) & 1));
+    add(++place, [&](Stake own) { return static_cast<double>((own.held >> item) & 1); });
   });
   if (const Group group = network_.audience().group(user);
       group != no_group && place_of_group_[group] != 0)
-    add(place_of_group_[group], own.utility(before), own.utility(after));
+    add(place_of_group_[group], utility);
 }
 
 void ForwardWorlds::record(World& world, Workspace& workspace, std::int64_t* row) const {
   workspace.replay.record(world.cascade, seeded_, {workspace.users, world.originals.data()});
   for (node v = 0; v < world.cascade.size(); ++v)
-    add_difference(world.originals[v], 0, world.cascade.held(v), workspace, row);
+    if (const ItemSet held = world.cascade.held(v); held != 0)
+      add_difference(world.originals[v], {}, {held, offered_to(v)}, workspace, row);
 }
 
-void ForwardWorlds::replay(const World& world, const Seed& change, Workspace& workspace,
-                           std::int64_t* row) const {
+void ForwardWorlds::replay(const World& world, const Seed& change, ItemSet had,
+                           Workspace& workspace, std::int64_t* row) const {
   const LocalUsers users{workspace.users, world.originals.data()};
-  for (const node v : workspace.replay.run(world.cascade, seeded_, change, users))
-    add_difference(world.originals[v], world.cascade.held(v), workspace.replay.held(v), workspace,
-                   row);
+  for (const node v : workspace.replay.run(world.cascade, seeded_, change, users)) {
+    const Stake before{world.cascade.held(v), v == change.at ? had : offered_to(v)};
+    const Stake after{workspace.replay.held(v), v == change.at ? change.items : before.offered};
+    add_difference(world.originals[v], before, after, workspace, row);
+  }
 }
 
 count ForwardWorlds::replayed() {
@@ -206,9 +213,9 @@ void ForwardWorlds::apply(Span<const Seed> changes) {
   }
   for (const Seed& change : changes) {
     const Seed whole = with_fixed(change);
-    seeded_[whole.at] = whole.items;
+    const ItemSet had = std::exchange(seeded_[whole.at], whole.items);
     const auto update = [&](World& world, Workspace& workspace, int, std::int64_t* row) {
-      replay(world, whole, workspace, row);
+      replay(world, whole, had, workspace, row);
       if (!world.cascade.is_cluttered()) return workspace.replay.keep(world.cascade);
       workspace.replay.record(world.cascade, seeded_, {workspace.users, world.originals.data()});
     };
@@ -232,8 +239,10 @@ void ForwardWorlds::add_gains(Span<const Seed> changes, count batches) {
       workspace.sums.resize(size);
       std::int64_t* rows = &workspace.sums[world.sample % batches * changes.size() * width];
       for (count index = pair % changes.size(); index < changes.size() && pair < end;
-           ++index, ++pair)
-        replay(world, with_fixed(changes[index]), workspace, rows + index * width);
+           ++index, ++pair) {
+        const Seed whole = with_fixed(changes[index]);
+        replay(world, whole, seeded_[whole.at], workspace, rows + index * width);
+      }
     }
     context_.count_samples(end - begin);
   };

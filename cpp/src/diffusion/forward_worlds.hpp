@@ -83,15 +83,22 @@ class ForwardWorlds {
     Sums sums;
   };
 
+  /// What a user ends with, and what it was offered as a seed.
+  struct Stake {
+    ItemSet held;
+    ItemSet offered;
+  };
+
   Seed with_fixed(const Seed& change) const;
   Workspace& enter(const World& world, int thread);
-  /// Adds to `row` what one user counts with the bundle `after`, less what it does with `before`.
-  void add_difference(node user, ItemSet before, ItemSet after, const Workspace& workspace,
+  /// Adds to `row` what one user counts `after`, less what it does `before`.
+  void add_difference(node user, Stake before, Stake after, const Workspace& workspace,
                       std::int64_t* row) const;
+  ItemSet offered_to(node local) const { return local < seeded_.size() ? seeded_[local] : 0; }
   /// Runs the current allocation's whole cascade, and adds its figures to `row`.
   void record(World& world, Workspace& workspace, std::int64_t* row) const;
-  /// Adds to `row` what the change gains in one world.
-  void replay(const World& world, const Seed& change, Workspace& workspace,
+  /// Adds to `row` what the change gains in one world, at a candidate that `had` other items.
+  void replay(const World& world, const Seed& change, ItemSet had, Workspace& workspace,
               std::int64_t* row) const;
   /// Calls update(world, workspace, thread, row) on every world, and adds the rows to the totals.
   template <class Update>

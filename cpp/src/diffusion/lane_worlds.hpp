@@ -40,11 +40,19 @@ class LaneWorlds {
     users_.enter(noise(lane), lanes_[lane].noise_key);
     return users_;
   }
-  const NoiseWorld& of_root(unsigned lane) { return users(lane).of(root(lane), items_); }
+  const NoiseWorld& of_root(unsigned lane, ItemSet seeded = 0) {
+    return users(lane).of(root(lane), items_, seeded);
+  }
   void prefetch_user(node v) const { catalog_.preferences().prefetch_user(v); }
-  /// Returns those of `items` that v could come to hold in the lane's world.
-  ItemSet could_hold(unsigned lane, node v, ItemSet items) {
-    return users(lane).could_hold(v, items, items_);
+  /// These three answer as `UserWorld` does, in the lane's world.
+  ItemSet could_hold(unsigned lane, node v, ItemSet items, ItemSet seeded = 0) {
+    return users(lane).could_hold(v, items, items_, seeded);
+  }
+  ItemSet accepted(unsigned lane, node v, ItemSet offered) const {
+    return catalog_.behaviour().accepted(v, offered, lanes_[lane].noise_key);
+  }
+  ItemSet told(unsigned lane, node v, ItemSet held) const {
+    return catalog_.behaviour().told(v, held, lanes_[lane].noise_key);
   }
 
  private:

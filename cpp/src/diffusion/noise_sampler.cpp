@@ -90,6 +90,8 @@ NoiseSampler::NoiseSampler(const Catalog& catalog, ItemSet items)
     const double mean =
         part.noise.mean_positive_part(std::min(0.0, catalog.item(item).utility + most));
     top_additions_[item] = most + strata_tops(part.noise, 100 * negligible * mean).back();
+    if ((catalog.behaviour().free_items() & bit(item)) != 0)
+      top_additions_[item] += catalog.behaviour().gift(item);
   });
   if ((items & catalog.noisy_items()) == 0) return;
   best_with_.fill(-HUGE_VAL);

@@ -43,9 +43,10 @@ Span<const node> Replay::run(const Recording& recording, Span<const ItemSet> see
   for (unsigned round = 0; round <= last_round_; ++round) {
     for (std::size_t next = 0; next < agenda_[round].size(); ++next) {
       const node v = agenda_[round][next];
-      if (!must_choose_again(recording, v, round, users)) continue;
-      const ItemSet own = v < seeded.size() ? seeded[v] : 0;
-      choose_again(recording, v, round, v == change.at ? change.items : own, users);
+      const ItemSet offered = v == change.at ? change.items : (v < seeded.size() ? seeded[v] : 0);
+      const ItemSet own = offered == 0 ? 0 : users.users.accepted(users.originals[v], offered);
+      if (must_choose_again(recording, v, round, own, users))
+        choose_again(recording, v, round, own, users);
     }
     steps_ += agenda_[round].size();
     agenda_[round].clear();
@@ -66,7 +67,7 @@ std::vector<node>& Replay::agenda_of(unsigned round) {
 
 /// Returns whether v must choose again in this round. The first time that it must, it is also
 /// scheduled for every later round in which it heard from an in-neighbour in the recorded cascade.
-bool Replay::must_choose_again(const Recording& recording, node v, unsigned round,
+bool Replay::must_choose_again(const Recording& recording, node v, unsigned round, ItemSet seeded,
                                const LocalUsers& users) {
   NodeState& state = nodes_[v];
   if (state.replay == replay_) {
@@ -79,7 +80,7 @@ bool Replay::must_choose_again(const Recording& recording, node v, unsigned roun
   const ItemSet held = events[standing].held;
   // A node that has its final bundle, and wants nothing more, is deaf to any change.
   if (held != 0 && standing == recording.last_[v] &&
-      users.users.is_sated(users.originals[v], held, items_))
+      users.users.is_sated(users.originals[v], held, items_, seeded))
     return false;
   state = {held, held, replay_, round, standing};
   touched_.push_back(v);
@@ -91,14 +92,34 @@ bool Replay::must_choose_again(const Recording& recording, node v, unsigned roun
   return true;
 }
 
-ItemSet Replay::heard_by(const Recording& recording, node v, unsigned round) const {
+inline ItemSet Replay::held_before(const Recording& recording, node u, unsigned round) const {
+  if (const NodeState& state = nodes_[u]; state.replay == replay_)
+    return state.round == round ? state.before : state.held;
+  return recording.events_[recording.event_before(recording.last_[u], round)].held;
+}
+
+ItemSet Replay::heard_by(const Recording& recording, node v, unsigned round,
+                         const LocalUsers& users) const {
+  const Behaviour& behaviour = users.users.behaviour();
   ItemSet heard = 0;
+  if (!behaviour.changes_spread()) {
+    for (const node u : recording.turned_.tellers_of(v)) heard |= held_before(recording, u, round);
+    return heard;
+  }
+  const std::uint32_t needed = behaviour.contacts(users.originals[v]);
+  // Only the entries of the items in `counted` are set.
+  std::array<std::uint32_t, max_items> tellers;
+  ItemSet counted = 0;
+  node previous = no_node;
   for (const node u : recording.turned_.tellers_of(v)) {
-    if (const NodeState& teller = nodes_[u]; teller.replay == replay_) {
-      heard |= teller.round == round ? teller.before : teller.held;
-    } else {
-      heard |= recording.events_[recording.event_before(recording.last_[u], round)].held;
-    }
+    // An arc may repeat, but its repeats are adjacent.
+    if (std::exchange(previous, u) == u) continue;
+    const ItemSet told = users.users.told(users.originals[u], held_before(recording, u, round));
+    for_each_bit(told, [&](unsigned item) {
+      tellers[item] = (counted & bit(item)) == 0 ? 1 : tellers[item] + 1;
+      heard |= ItemSet{tellers[item] >= needed} << item;
+    });
+    counted |= told;
   }
   return heard;
 }
@@ -106,19 +127,20 @@ ItemSet Replay::heard_by(const Recording& recording, node v, unsigned round) con
 void Replay::choose_again(const Recording& recording, node v, unsigned round, ItemSet seeded,
                           const LocalUsers& users) {
   steps_ += steps_per_choice + recording.turned_.tellers_of(v).size();
-  const ItemSet desired = seeded | heard_by(recording, v, round);
+  const ItemSet desired = seeded | heard_by(recording, v, round, users);
   const ItemSet before = nodes_[v].before;
   const ItemSet now = nodes_[v].held =
-      desired == before ? before : users.choose(v, desired, before);
+      desired == before ? before : users.users.choose(users.originals[v], desired, before, seeded);
   if (now != before) new_events_.push_back({v, round, now});
   const std::uint32_t recorded = recording.event_before(recording.last_[v], round + 1);
   const ItemSet recorded_now = recording.events_[recorded].held;
   const ItemSet recorded_before = recording.events_[recording.event_before(recorded, round)].held;
-  const bool is_news = now != before || recorded_now != recorded_before;
+  // Its listeners are affected only by the items that it tells of.
+  const ItemSet loud = users.users.told(users.originals[v], now | recorded_now);
+  const bool is_news = (((now ^ before) | (recorded_now ^ recorded_before)) & loud) != 0;
+  const bool differs = (((now ^ recorded_now) | (before ^ recorded_before)) & loud) != 0;
   const Span<const node> told = recording.arcs_.told_by(v);
-  if (!is_news || (now == recorded_now && before == recorded_before) || round == deadline_ ||
-      told.empty())
-    return;
+  if (!is_news || !differs || round == deadline_ || told.empty()) return;
   std::vector<node>& next = agenda_of(round + 1);
   for (const node listener : told) next.push_back(listener);
 }

@@ -52,7 +52,7 @@ class Recording {
 };
 
 /// Each thread needs its own, but several may replay one Recording at once. In every call,
-/// `seeded` has the items that the first nodes start with in the recorded cascade.
+/// `seeded` has the items that the first nodes are offered in the recorded cascade.
 class Replay {
  public:
   /// `items` are all that may ever be seeded.
@@ -90,10 +90,14 @@ class Replay {
     ItemSet held;
   };
 
-  bool must_choose_again(const Recording& recording, node v, unsigned round,
+  bool must_choose_again(const Recording& recording, node v, unsigned round, ItemSet seeded,
                          const LocalUsers& users);
-  /// Returns the items that v has been told of by the time that it chooses in this round.
-  ItemSet heard_by(const Recording& recording, node v, unsigned round) const;
+  /// Returns what u holds as this round begins.
+  ItemSet held_before(const Recording& recording, node u, unsigned round) const;
+  /// Returns the items that v has been told of often enough by the time that it chooses in this
+  /// round.
+  ItemSet heard_by(const Recording& recording, node v, unsigned round,
+                   const LocalUsers& users) const;
   /// Lets v choose, and schedules its out-neighbours if what they hear has changed.
   void choose_again(const Recording& recording, node v, unsigned round, ItemSet seeded,
                     const LocalUsers& users);

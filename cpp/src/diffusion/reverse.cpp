@@ -30,7 +30,8 @@ class ReverseRun {
   ReverseRun(const Upstream& upstream, const Catalog& catalog, const NoiseSampler& noise,
              const SeedTable& seeds, std::size_t width, ReverseTerms terms, Context& context,
              int thread)
-      : seeds_(seeds),
+      : catalog_(catalog),
+        seeds_(seeds),
         width_(width),
         terms_(terms),
         everyone_(upstream.audience.total()),
@@ -102,14 +103,15 @@ class ReverseRun {
   /// the same round.
   Stop meet(unsigned lane, node v, unsigned depth) {
     const NoiseWorld& noise_world = lanes_.noise(lane);
-    const Span<const ItemSet> given = seeds_.at(v);
+    const Span<const ItemSet> offered = seeds_.at(v);
+    const ItemSet accepted = lanes_.accepted(lane, v, seeds_.items());
     bool settled = simple_[lane];
     ItemSet unseen_anywhere = 0;
     for (std::size_t column = 0; column < width_; ++column) {
       Encounter& encounter = encounters(lane)[column];
-      if ((given[column] & ~encounter.desired) != 0) {
-        if (encounter.desired == 0) encounter.first_item = lowest_bit(given[column]);
-        encounter.hear(given[column], depth, noise_world);
+      if (const ItemSet given = offered[column] & accepted; (given & ~encounter.desired) != 0) {
+        if (encounter.desired == 0) encounter.first_item = lowest_bit(given);
+        encounter.hear(given, depth, noise_world);
         const ItemSet unseen = seeds_.items_of(column) & ~encounter.desired;
         const ItemSet tempting = encounter.held == 0
                                      ? noise_world.adoptable(unseen)
@@ -135,8 +137,11 @@ class ReverseRun {
                                      LocalUsers{world, cutter_.nodes(lane).data()},
                                      [](ItemSet, unsigned) { return false; })
               : encounter.held;
-      const double utility = lanes_.weight(lane) * world.utility(root, bundle);
+      const ItemSet seeded = free_samples_of(lane, column);
+      const double utility = lanes_.weight(lane) * world.utility(root, bundle, seeded);
       const double users = lanes_.weight(lane) * everyone_;
+      const double waived = users * catalog_.waived(bundle, seeded);
+      scores.record_waived(column, waived);
       welfare_[column] =
           everyone_ * (std::min(terms_.cap, utility) - control_variate(lane, encounter));
       if (bundle != 0) scores.record_reach(column, users);
@@ -145,10 +150,19 @@ class ReverseRun {
       // The group's welfare includes the control variate too, so that the groups add up to the
       // whole.
       groups_.add(audience_.group(root), bundle, users, 0);
+      groups_.add_waived(audience_.group(root), waived);
       groups_.add_welfare(audience_.group(root), welfare_[column]);
       groups_.record(scores, column);
     }
     scores.record_welfare(welfare_);
+  }
+
+  /// Returns the items that the lane's root gets free.
+  ItemSet free_samples_of(unsigned lane, std::size_t column) const {
+    const node root = lanes_.root(lane);
+    const ItemSet free = catalog_.behaviour().free_items();
+    if (free == 0 || !seeds_.nodes().contains(root)) return 0;
+    return lanes_.accepted(lane, root, seeds_.at(root)[column] & free);
   }
 
   /// Returns the weighted utility of the first item met, minus its mean. That has expectation 0.
@@ -167,6 +181,7 @@ class ReverseRun {
     return local_seeds_;
   }
 
+  const Catalog& catalog_;
   const SeedTable& seeds_;
   std::size_t width_;
   ReverseTerms terms_;

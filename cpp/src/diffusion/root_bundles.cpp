@@ -97,7 +97,7 @@ bool RootBundles::settle(unsigned lane, std::size_t column) {
                  // Nothing from beyond the edge can get to the root by the round of its depth.
                  const ItemSet held = cascade_.held(0);
                  if (held != 0 && rounds[0] == round && (is_certain || round <= depths_[lane]) &&
-                     users.is_sated(nodes[0], held, items)) {
+                     users.is_sated(nodes[0], held, items, cascade_.seeded(0))) {
                    is_certain = true;
                    return;
                  }
@@ -123,12 +123,13 @@ bool RootBundles::is_in_doubt(unsigned lane, ItemSet items) {
     for (const std::size_t end = spreading_.size(); next < end; ++next) {
       const auto [u, unsure] = spreading_[next];
       if ((unsure & ~doubted_[u]) == 0) continue;
-      if (const ItemSet held = cascade_.held(u); doubted_[u] == 0 && held != 0 &&
-                                                 rounds_[u] < round &&
-                                                 users.is_sated(nodes[u], held, items))
+      if (const ItemSet held = cascade_.held(u);
+          doubted_[u] == 0 && held != 0 && rounds_[u] < round &&
+          users.is_sated(nodes[u], held, items, cascade_.seeded(u)))
         continue;
       // An item that it could hold may also change which of the others it takes.
-      const ItemSet possible = users.could_hold(nodes[u], unsure | cascade_.desired(u), items);
+      const ItemSet possible =
+          users.could_hold(nodes[u], unsure | cascade_.desired(u), items, cascade_.seeded(u));
       if ((possible & unsure) == 0 || (possible & ~doubted_[u]) == 0) continue;
       if (u == 0) return true;
       doubted_[u] |= possible;

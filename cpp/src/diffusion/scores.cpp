@@ -36,12 +36,14 @@ Scores Scores::of_group(std::size_t group, std::size_t allocation) const {
   return part;
 }
 
-void Scores::record_group(std::size_t allocation, std::size_t group, const double* figures) {
+void Scores::record_group(std::size_t allocation, std::size_t group, const double* figures,
+                          double waived) {
   Tally* row = &tallies_[allocation * width() + group_offset(group)];
   for (unsigned figure = 0; figure < 2 + items_; ++figure)
     if (figures[figure] != 0) row[figure].add(figures[figure]);
   if (has_payoffs())
-    row[2 + items_].add(std::inner_product(payoffs_.begin(), payoffs_.end(), figures + 2, 0.0));
+    row[2 + items_].add(std::inner_product(payoffs_.begin(), payoffs_.end(), figures + 2, 0.0) -
+                        waived);
 }
 
 void Scores::record_welfare(Span<const double> of_each) {

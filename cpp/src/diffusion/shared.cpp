@@ -106,6 +106,7 @@ class SharedRun {
         cascade_(network.deadline()),
         audience_(network.audience()),
         users_(catalog),
+        user_(catalog),
         groups_(audience_.num_groups(), catalog.size()) {}
 
   void score(const Worlds& worlds, count sample, Scores& scores) {
@@ -113,19 +114,26 @@ class SharedRun {
     world_.enter_reach(worlds.arc_key(sample), seeds_.nodes().members());
     work_ = world_.size() + noise_worlds_.size() * allocations_.size();
     const bool are_alike = shortcut::kinds_of_users.applies(catalog_);
-    if (!are_alike) draw_users(worlds.noise_key(sample));
+    const bool are_tabled = shortcut::tabled_users.applies(catalog_);
+    const word noise_key = worlds.noise_key(sample);
+    if (!are_alike && are_tabled) draw_users(noise_key);
     choices_.start();
-    const NoiseGrid grid(catalog_, worlds.noise_key(sample));
+    const NoiseGrid grid(catalog_, noise_key);
     for (count index = 0; index < noise_worlds_.size(); ++index)
       weights_[index] = noise_.enter(grid, index, noise_worlds_[index]);
     for (std::size_t column = 0; column < allocations_.size(); ++column) {
       local_seeds_.clear();
-      for (const Seed& seed : allocations_[column])
-        local_seeds_.push_back({world_.local(seed.at), seed.items});
-      if (!are_alike) {
-        add_each_world(totals_[column]);
-      } else {
-        add_alike_worlds(totals_[column]);
+      for (const auto& [at, offered] : allocations_[column])
+        if (const ItemSet items = catalog_.behaviour().accepted(at, offered, noise_key))
+          local_seeds_.push_back({world_.local(at), items});
+      if (are_alike) add_alike_worlds(totals_[column]);
+      for (std::size_t index = 0; !are_alike && index < noise_worlds_.size(); ++index) {
+        const double scale = users_per_root() * weights_[index];
+        if (are_tabled) {
+          add_tabled_world(noise_worlds_[index], scale, totals_[column]);
+        } else {
+          add_any_world(noise_worlds_[index], noise_key, scale, totals_[column]);
+        }
       }
       groups_.record(scores, column);
     }
@@ -153,24 +161,37 @@ class SharedRun {
     }
   }
 
-  /// Runs a cascade for each noise world, where users differ.
-  void add_each_world(Totals& totals) {
-    NoiseWorld user(catalog_);
-    for (std::size_t index = 0; index < noise_worlds_.size(); ++index) {
-      const TabledUsers users(additions_.data(), catalogs_.data(), bit_width(seeds_.items()), user,
-                              &noise_worlds_[index]);
-      run_cascade(users);
-      const double scale = users_per_root() * weights_[index];
-      for (const node u : cascade_.informed()) {
-        const double utility = users.utility(u, cascade_.held(u));
-        totals.add(cascade_.held(u), world_.weight(u) * scale, utility);
-        if (groups_.has_groups())
-          groups_.add(audience_.group(world_.original(u)), cascade_.held(u),
-                      world_.weight(u) * scale, utility);
-      }
-      work_ += cascade_.informed().size() * 2 / 3;
-      cascade_.clear();
+  /// These two run the cascade of one noise world, in which each user counts `scale` times.
+  void add_tabled_world(const NoiseWorld& shared, double scale, Totals& totals) {
+    const TabledUsers users(additions_.data(), catalogs_.data(), bit_width(seeds_.items()), user_,
+                            &shared);
+    run_cascade(users);
+    add_cascade([&](node u) { return users.utility(u, cascade_.held(u)); }, scale, totals);
+  }
+  void add_any_world(const NoiseWorld& shared, word noise_key, double scale, Totals& totals) {
+    users_.enter(shared, noise_key);
+    run_cascade(LocalUsers{users_, world_.originals()});
+    const auto utility_of = [&](node u) {
+      return users_.utility(world_.original(u), cascade_.held(u), cascade_.seeded(u));
+    };
+    add_cascade(utility_of, scale, totals);
+  }
+
+  /// Adds up the cascade that has just run, and clears it.
+  template <class UtilityOf>
+  void add_cascade(UtilityOf utility_of, double scale, Totals& totals) {
+    for (const node u : cascade_.informed()) {
+      const double users = world_.weight(u) * scale;
+      const double utility = utility_of(u);
+      const double waived = users * catalog_.waived(cascade_.held(u), cascade_.seeded(u));
+      totals.add(cascade_.held(u), users, utility);
+      totals.waived += waived;
+      if (!groups_.has_groups()) continue;
+      groups_.add(audience_.group(world_.original(u)), cascade_.held(u), users, utility);
+      groups_.add_waived(audience_.group(world_.original(u)), waived);
     }
+    work_ += cascade_.informed().size() * 2 / 3;
+    cascade_.clear();
   }
 
   /// Runs one cascade for all the noise worlds.
@@ -223,6 +244,7 @@ class SharedRun {
   Cascade cascade_;
   const Audience& audience_;
   UserWorld users_;
+  NoiseWorld user_;
   std::vector<double> additions_;
   std::vector<const Catalog*> catalogs_;
   GroupTotals groups_;

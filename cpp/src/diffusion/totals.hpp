@@ -19,6 +19,7 @@ struct Totals {
   /// out, since it is recorded for all allocations together.
   void record(Scores& scores, std::size_t column, ItemSet items, double weight = 1) const {
     scores.record_reach(column, weight * reach);
+    scores.record_waived(column, weight * waived);
     for_each_bit(items, [&](unsigned item) {
       scores.record_adopters(column, item, weight * adopters[item]);
     });
@@ -26,6 +27,8 @@ struct Totals {
 
   double welfare = 0;
   double reach = 0;
+  /// The payoffs that are lost on free samples.
+  double waived = 0;
   std::array<double, max_items> adopters{};
 };
 
@@ -33,7 +36,7 @@ struct Totals {
 class GroupTotals {
  public:
   GroupTotals(std::size_t groups, unsigned items)
-      : width_(2 + items), sums_(groups * width_), is_touched_(groups) {}
+      : width_(3 + items), sums_(groups * width_), is_touched_(groups) {}
 
   bool has_groups() const { return !sums_.empty(); }
 
@@ -47,6 +50,10 @@ class GroupTotals {
     sums[1] += users;
     for_each_bit(bundle, [&](unsigned item) { sums[2 + item] += users; });
   }
+  /// Adds payoffs that are lost on free samples. It passes over `no_group`, which is no index.
+  void add_waived(std::size_t group, double waived) {
+    if (waived != 0 && group < is_touched_.size()) touch(group)[width_ - 1] += waived;
+  }
   void add_welfare(Group group, double welfare) {
     if (group != no_group) *touch(group) += welfare;
   }
@@ -54,7 +61,7 @@ class GroupTotals {
   /// Records the sample, and starts the next.
   void record(Scores& scores, std::size_t column) {
     for (const std::size_t group : touched_) {
-      scores.record_group(column, group, &sums_[group * width_]);
+      scores.record_group(column, group, &sums_[group * width_], sums_[(group + 1) * width_ - 1]);
       std::fill_n(&sums_[group * width_], width_, 0.0);
       is_touched_[group] = 0;
     }

@@ -57,6 +57,9 @@ BatchWeights GainSets::weigh(ReverseWalk& walk, const Worlds& worlds, count firs
     if (depth == level_begins.size()) level_begins.push_back(walk.level_begin());
     Lane& lane = lanes[index];
     if (++lane.size >= large_ || !placed_.nodes().contains(v)) return lane.size >= large_;
+    const ItemSet seeded =
+        catalog_.behaviour().accepted(v, placed_.at(v)[0], worlds.noise_key(first + index));
+    if (seeded == 0) return false;
     const auto world = world_of(index);
     if (!std::exchange(lane.has_met, true)) {
       lane.early.hear(offer_, no_deadline, world);  // in a round of its own
@@ -65,7 +68,7 @@ BatchWeights GainSets::weigh(ReverseWalk& walk, const Worlds& worlds, count firs
     }
     ItemSet wanted = 0;
     for (DepthFold* holding : {&lane.without, &lane.early, &lane.level}) {
-      holding->hear(placed_.at(v)[0], depth, world);
+      holding->hear(seeded, depth, world);
       wanted |= world.wanted(holding->held);
     }
     return wanted == 0;
@@ -109,7 +112,8 @@ BatchWeights GainSets::walk(ReverseWalk& walk, const Worlds& worlds, count first
   LaneWorlds lanes(catalog_, items, &noise_);
   const auto passes = [&](unsigned lane, node v, unsigned depth) {
     if (depth == 0) lanes.enter(lane, v, worlds.noise_key(first + lane));
-    return (depth != 0 && placed_.nodes().contains(v)) || lanes.could_hold(lane, v, offer_) != 0;
+    return (depth != 0 && placed_.nodes().contains(v)) ||
+           lanes.could_hold(lane, v, depth == 0 ? offer_ : lanes.told(lane, v, offer_)) != 0;
   };
   const auto world_of = [&](unsigned lane) {
     return OwnWorld{lanes.of_root(lane), utilities_, lanes.weight(lane), items};

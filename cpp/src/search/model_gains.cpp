@@ -232,6 +232,14 @@ class WelfareModel::Gains {
 };
 
 std::vector<Worth> WelfareModel::gains(Span<const Seed> asked, Context& context) {
+  std::vector<Worth> rows = gains_at_seats(at_seats(asked), context);
+  const std::size_t size = asked.size() * totals_.size();
+  for (std::size_t index = size; index < rows.size(); ++index) rows[index % size] += rows[index];
+  rows.resize(size);
+  return rows;
+}
+
+std::vector<Worth> WelfareModel::gains_at_seats(Span<const Seed> asked, Context& context) {
   struct Task {
     Span<const Appearance> places;
     std::size_t begin;
@@ -242,7 +250,7 @@ std::vector<Worth> WelfareModel::gains(Span<const Seed> asked, Context& context)
   Gains::Changes changes{{}, std::vector<std::uint32_t>(seeded_.size(), Gains::no_change), {}};
   for (const Seed& change : asked) {
     const auto which = static_cast<std::uint32_t>(changes.all.size());
-    add_lone_gains(changes.all.emplace_back(with_fixed(change)), &rows[which * width]);
+    add_lone_gains(changes.all.emplace_back(change), &rows[which * width]);
     changes.next.push_back(std::exchange(changes.first_at[change.at], which));
   }
   count work = 0;

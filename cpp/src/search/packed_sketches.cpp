@@ -80,10 +80,10 @@ std::optional<std::string> PrunedSketches::packed(const Catalog& catalog, ItemSe
 PrunedSketches PrunedSketches::unpacked(Span<const std::string_view> parts,
                                         const NodeIndex& candidates, const Catalog& catalog,
                                         ItemSet items, Context& context) {
-  PrunedSketches all(candidates, context);
+  PrunedSketches all(candidates, {catalog.behaviour(), items}, context);
   Arena& arena = all.arenas_[0];
   PeriodicCheckpoint checkpoint(context);
-  std::vector<count> lone(candidates.size());
+  std::vector<count> lone(all.alone.size());
   for (const std::string_view part : parts) {
     Unpacker bytes(part);
     bytes.read(lone.data(), lone.size());

@@ -10,7 +10,7 @@ class Pruner {
  public:
   Pruner(const Upstream& upstream, const NodeIndex& candidates, const CandidateLimit& limit,
          const SketchOptions& options, const NoiseSampler* noise, Context& context, int thread)
-      : alone(candidates.size()),
+      : alone(candidates.size() * options.seats.each()),
         deadline_(upstream.deadline),
         audience_(upstream.audience),
         candidates_(candidates),
@@ -96,7 +96,10 @@ class Pruner {
     const Stop when_full = options_.arcs_matter ? Stop::after_depth : Stop::at_once;
     const auto meet = [&](unsigned lane, node v, unsigned depth) {
       if (limit_.is_reached(met[lane])) return when_full;
-      visits_[lane].push_back({candidates_.rank(v), 0, depth});
+      const node seat =
+          options_.seats.seat_in(v, candidates_.rank(v), worlds.noise_key(first + lane));
+      if (seat == no_node) return Stop::no;
+      visits_[lane].push_back({seat, 0, depth});
       return limit_.add(met[lane], candidates_.rank(v)) ? when_full : Stop::no;
     };
     const auto after_depth = [&] {
@@ -238,7 +241,7 @@ class Pruner {
     // The walk met the candidates in the order in which the sketch numbers them.
     node old = 0;
     for (CandidateVisit& visit : visits) {
-      while (nodes[old] != candidates_.members()[visit.candidate]) ++old;
+      while (nodes[old] != candidates_.members()[options_.seats.rank_of(visit.candidate)]) ++old;
       visit.local = number(old);
     }
     offsets_.assign(1, 0);
@@ -316,7 +319,7 @@ class Pruner {
 PrunedSketches::PrunedSketches(const Network& network, const NodeIndex& candidates,
                                const SampleRange& range, Context& context, unsigned visit_limit,
                                const SketchOptions& options)
-    : PrunedSketches(candidates, context) {
+    : PrunedSketches(candidates, options.seats, context) {
   const Upstream upstream = network.upstream(context);
   const count samples = range.end - range.begin;
   const count grain = sample_grain(samples, context);

@@ -22,6 +22,9 @@ PrunedSketches sketches_for(const Network& network, const Catalog& catalog,
                             const UtilityTable& utilities, const SampleRange& samples,
                             Context& context) {
   catalog.check_users(network.num_nodes());
+  if (!shortcut::tabled_users.applies(catalog))
+    throw InputError("the search on sketches does not allow for how these users behave");
+  const Seats seats(catalog.behaviour(), space.items & catalog.all_items());
   const bool groups_matter = !space.counted_groups.empty();
   const bool are_alike = shortcut::alike_choices.applies(catalog);
   if (!space.visits_per_world && space.crowd_visits == 0)
@@ -32,12 +35,12 @@ PrunedSketches sketches_for(const Network& network, const Catalog& catalog,
             space.role_limit,
             {space.leaders, groups_matter, space.thinned_from, are_alike ? nullptr : &catalog,
              space.items & catalog.all_items(), catalog.may_need_sketches(space.items),
-             space.enough_leaders, &utilities}};
+             space.enough_leaders, &utilities, seats}};
   if (!shortcut::kinds_of_users.applies(catalog))
     throw InputError("the search on shared worlds needs users who are alike");
-  return PrunedSketches::of_shared_worlds(network, candidates, samples,
-                                          space.visits_per_world.value_or(space.crowd_visits),
-                                          context, groups_matter, are_alike ? nullptr : &catalog);
+  return PrunedSketches::of_shared_worlds(
+      network, candidates, samples, space.visits_per_world.value_or(space.crowd_visits), context,
+      groups_matter, are_alike ? nullptr : &catalog, seats);
 }
 
 }  // namespace
@@ -60,12 +63,13 @@ WelfareModel::WelfareModel(const Network& network, Catalog catalog, const Search
       deadline_(network.deadline()),
       utilities_(catalog_, items_, samples.worlds.noise_key(0)),
       candidates_(all_candidates(network.num_nodes(), space.candidates, space.fixed)),
+      seats_(catalog_.behaviour(), items_),
       sketches_(
           packed.empty()
               ? sketches_for(network, catalog_, candidates_, space, utilities_, samples, context)
               : PrunedSketches::unpacked(packed, candidates_, catalog_, items_, context)),
       fixed_(candidates_.size()),
-      seeded_(candidates_.size()),
+      seeded_(candidates_.size() * seats_.each()),
       outcomes_(sketches_.kept().size()),
       sated_after_(outcomes_.size(), last_round),
       is_listed_(outcomes_.size()),
@@ -97,7 +101,7 @@ void WelfareModel::index_sketches(const SearchSpace& space, std::size_t num_grou
     outcome.is_simple = sketch.users == nullptr &&
                         UtilityTable::World(utilities_, outcome.world).depths_suffice(items_);
   }
-  appearance_offsets_.assign(candidates_.size() + 2, 0);
+  appearance_offsets_.assign(seeded_.size() + 2, 0);
   const auto room = [&](count size) { return (appearances_ = Array<Appearance>(size)).data(); };
   group_by_key(appearance_offsets_, room, [&](auto add) {
     for (std::uint32_t index = 0; index < sketches.size(); ++index) {
@@ -114,20 +118,28 @@ Span<const WelfareModel::Appearance> WelfareModel::appearances(node candidate) c
 }
 
 std::vector<count> WelfareModel::costs() const {
-  std::vector<count> sizes;
-  for (node candidate = 0; candidate < candidates_.size(); ++candidate)
-    sizes.push_back(appearances(candidate).size());
+  std::vector<count> sizes(candidates_.size());
+  for (node seat = 0; seat < seeded_.size(); ++seat)
+    sizes[seats_.rank_of(seat)] += appearances(seat).size();
   for (const PrunedSketch& sketch : sketches_.kept())
     for (const CandidateVisit& visit :
          sketch.arcs.size == 0 ? Span<const CandidateVisit>() : sketch.roles)
-      sizes[visit.candidate] += sketch.arcs.offsets[sketch.arcs.size] / arcs_per_look;
+      sizes[seats_.rank_of(visit.candidate)] +=
+          sketch.arcs.offsets[sketch.arcs.size] / arcs_per_look;
   return sizes;
 }
 
-Seed WelfareModel::with_fixed(const Seed& change) const {
-  if (change.at >= fixed_.size() || ((change.items | fixed_[change.at]) & ~items_) != 0)
-    throw InputError("a change names a candidate or an item that is not in play");
-  return {change.at, change.items | fixed_[change.at]};
+std::vector<Seed> WelfareModel::at_seats(Span<const Seed> changes) const {
+  std::vector<Seed> seated;
+  for (node own = 0; own < seats_.each(); ++own) {
+    for (const auto& [at, items] : changes) {
+      if (at >= fixed_.size() || ((items | fixed_[at]) & ~items_) != 0)
+        throw InputError("a change names a candidate or an item that is not in play");
+      const node seat = at * seats_.each() + own;
+      seated.push_back({seat, (items | fixed_[at]) & seats_.items_in(candidates()[at], seat)});
+    }
+  }
+  return seated;
 }
 
 const std::vector<Worth>& WelfareModel::mean_row(ItemSet offered) {
@@ -211,8 +223,7 @@ void WelfareModel::refresh(Span<const std::uint32_t> sketches, Context& context)
 
 void WelfareModel::apply(Span<const Seed> changes, Context& context) {
   std::vector<node> changed;
-  for (const Seed& asked : changes) {
-    const auto [candidate, items] = with_fixed(asked);
+  for (const auto& [candidate, items] : at_seats(changes)) {
     if (items == seeded_[candidate]) continue;
     add_lone_gains({candidate, items}, totals_.data());
     seeded_[candidate] = items;

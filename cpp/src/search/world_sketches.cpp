@@ -19,9 +19,10 @@ constexpr node most_local_visits = 64;
 class ArrivalFinder {
  public:
   ArrivalFinder(const Network& network, const LiveArcs& out_arcs, const NodeIndex& candidates,
-                count visit_budget, bool groups_matter, const Catalog* catalog, Context& context,
-                int thread)
-      : alone(candidates.size()),
+                count visit_budget, bool groups_matter, const Catalog* catalog, const Seats& seats,
+                Context& context, int thread)
+      : alone(candidates.size() * seats.each()),
+        seats_(seats),
         candidates_(candidates.members()),
         audience_(network.audience()),
         deadline_(network.deadline()),
@@ -197,11 +198,16 @@ class ArrivalFinder {
 
   /// Sorts the arrivals by root and stores each root's sketch. Returns the bytes taken.
   count keep(word key, Arena& arena, std::vector<PrunedSketch>& kept) {
+    // Each root has its own draw of who accepts. That keeps the mean, and lowers the variance.
+    for (Arrival& arrival : arrivals_)
+      arrival.candidate = seats_.seat_in(candidates_[arrival.candidate], arrival.candidate,
+                                         welmax::draw(key, arrival.root));
     offsets_.assign(count{world_.size()} + 2, 0);
     const auto room = [&](count size) { return room_for(visits_, size); };
     group_by_key(offsets_, room, [&](auto add) {
       for (const auto& [root, candidate, depth] : arrivals_)
-        if (weights_[root] != 0) add(root, CandidateVisit{candidate, 0, depth});
+        if (weights_[root] != 0 && candidate != no_node)
+          add(root, CandidateVisit{candidate, 0, depth});
     });
     count bytes = 0;
     for (node root = 0; root < world_.size(); ++root) {
@@ -226,6 +232,7 @@ class ArrivalFinder {
     return bytes;
   }
 
+  Seats seats_;
   const std::vector<node>& candidates_;
   const Audience& audience_;
   unsigned deadline_;
@@ -262,16 +269,16 @@ class ArrivalFinder {
 PrunedSketches PrunedSketches::of_shared_worlds(const Network& network, const NodeIndex& candidates,
                                                 const SampleRange& range, count visit_budget,
                                                 Context& context, bool groups_matter,
-                                                const Catalog* catalog) {
+                                                const Catalog* catalog, const Seats& seats) {
   if (visit_budget == 0) throw InputError("the visit budget must be at least 1");
-  PrunedSketches sketches(candidates, context);
+  PrunedSketches sketches(candidates, seats, context);
   const LiveArcs& out_arcs = SharedWorld::prepare(network, context);
   std::vector<std::vector<PrunedSketch>> parts(range.end - range.begin);
   PerThread<ArrivalFinder> finders(context);
   std::atomic<count> bytes{0};
   context.parallel_for(parts.size(), [&](count world, int thread) {
     ArrivalFinder& finder = finders.get(thread, network, out_arcs, candidates, visit_budget,
-                                        groups_matter, catalog, context, thread);
+                                        groups_matter, catalog, seats, context, thread);
     Arena& arena = sketches.arenas_[static_cast<std::size_t>(thread)];
     require_room(bytes += finder.draw(range.worlds, range.begin + world, arena, parts[world]),
                  context);

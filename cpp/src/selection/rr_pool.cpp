@@ -8,10 +8,13 @@ struct SetWriter {
   SetWriter(const Upstream& upstream, Context& context, int thread)
       : walk(upstream, context, thread) {}
 
-  /// Stores the sets of the last walk, without those of weight 0 or the nodes that are not
-  /// eligible. Returns the bytes taken.
-  count keep(const BatchWeights& weights, unsigned width, bool weighted,
+  /// Stores the sets of the last walk, without those of weight 0, or the nodes that are not
+  /// eligible or would decline. Returns the bytes taken.
+  count keep(const SetRule& rule, const BatchWeights& weights, const SampleRange& batch,
              const std::optional<NodeIndex>& eligible, Arena& arena) {
+    const auto width = static_cast<unsigned>(batch.end - batch.begin);
+    const bool weighted = rule.unit() != 1;
+    const bool may_decline = !rule.invitation.is_always_taken();
     settled += weights.settled;
     guarded += weights.guarded;
     visits += walk.work();
@@ -20,7 +23,7 @@ struct SetWriter {
     const std::uint32_t* gains = weights.gain.data();
     const auto dropped = static_cast<unsigned>(std::count(gains, gains + width, 0U));
     sets += width - dropped;
-    if (dropped != 0 || weights.ends || eligible) {
+    if (dropped != 0 || weights.ends || eligible || may_decline) {
       node* own_members = room_for(kept_members, members.size());
       std::uint8_t* own_lanes = room_for(kept_lanes, members.size());
       std::size_t kept = 0;
@@ -28,7 +31,12 @@ struct SetWriter {
         own_members[kept] = members[visit];
         own_lanes[kept] = lanes[visit];
         const bool may_be_chosen = !eligible || eligible->contains(members[visit]);
-        kept += may_be_chosen && weights.holds(lanes[visit], visit) ? 1U : 0U;
+        const bool is_held = may_be_chosen && weights.holds(lanes[visit], visit);
+        kept += is_held && (!may_decline ||
+                            rule.invitation.is_taken(
+                                members[visit], batch.worlds.noise_key(batch.begin + lanes[visit])))
+                    ? 1U
+                    : 0U;
       }
       members = {own_members, kept};
       lanes = own_lanes;
@@ -84,7 +92,6 @@ void RRPool::draw_wave(count first_sample, count added, Context& context) {
   const Upstream upstream = network_.upstream(context);
   PerThread<SetWriter> writers(context);
   std::atomic<count> bytes{bytes_};
-  const bool weighted = rule_->unit() != 1;
   context.parallel_ranges(
       added, sample_grain(added, context), [&](count begin, count end, int thread) {
         SetWriter& writer = writers.get(thread, upstream, context, thread);
@@ -92,7 +99,8 @@ void RRPool::draw_wave(count first_sample, count added, Context& context) {
             first_sample + begin, first_sample + end, [&](count first, unsigned size) {
               const BatchWeights weights = rule_->walk(writer.walk, worlds_, first, size);
               Arena& arena = arenas_[static_cast<std::size_t>(thread)];
-              require_room(bytes += writer.keep(weights, size, weighted, eligible_, arena),
+              require_room(bytes += writer.keep(*rule_, weights, {worlds_, first, first + size},
+                                                eligible_, arena),
                            context);
             });
       });
@@ -121,9 +129,15 @@ Array<const count> RRPool::node_weights(Context& context) const {
 
 count count_reached(const Network& network, Span<const node> seeds, const SampleRange& range,
                     Context& context) {
+  return count_reached(network, seeds, {}, range, context);
+}
+
+count count_reached(const Network& network, Span<const node> seeds, const Invitation& invitation,
+                    const SampleRange& range, Context& context) {
   const count samples = range.end - range.begin;
   if (seeds.empty()) return 0;
-  const MarginalSets rule(network.num_nodes(), seeds);
+  MarginalSets rule(network.num_nodes(), seeds);
+  rule.invitation = invitation;
   const Upstream upstream = network.upstream(context);
   PerThread<ReverseWalk> walks(context);
   std::atomic<count> reached{0};

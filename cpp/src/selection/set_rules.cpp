@@ -6,7 +6,8 @@ BatchWeights MarginalSets::walk(ReverseWalk& walk, const Worlds& worlds, count f
                                 unsigned size) const {
   BatchWeights weights;
   std::fill_n(weights.gain.begin(), size, 1);
-  const auto meet = [&](unsigned lane, node, unsigned) {
+  const auto meet = [&](unsigned lane, node v, unsigned) {
+    if (!invitation.is_taken(v, worlds.noise_key(first + lane))) return Stop::no;
     weights.settled += std::exchange(weights.gain[lane], 0);
     return Stop::at_once;
   };
@@ -16,7 +17,7 @@ BatchWeights MarginalSets::walk(ReverseWalk& walk, const Worlds& worlds, count f
   }
   std::array<count, max_lanes> sizes{};
   walk.run(worlds, first, size, EveryNode(), [&](unsigned lane, node v, unsigned depth) {
-    if (fixed_.picks_out(v)) return meet(lane, v, depth);
+    if (fixed_.picks_out(v) && meet(lane, v, depth) == Stop::at_once) return Stop::at_once;
     // The caller of `only_large` looks for the nodes that large sets have in common, which needs
     // whole depths.
     return (only_large_ ? after_depth_if : at_once_if)(++sizes[lane] >= large_);
@@ -51,6 +52,7 @@ BatchWeights SentinelSets::walk(ReverseWalk& walk, const Worlds& worlds, count f
   std::fill_n(weights.gain.begin(), size, 1);
   LaneFlags met_fixed{};
   walk.run(worlds, first, size, stops_, [&](unsigned lane, node v, unsigned) {
+    if (!invitation.is_taken(v, worlds.noise_key(first + lane))) return Stop::no;
     weights.gain[lane] = 0;
     if (std::find(sentinels_.begin(), sentinels_.end(), v) == sentinels_.end())
       met_fixed[lane] = true;

@@ -22,6 +22,7 @@ class WorldSetWriter {
   WorldSetWriter(const WorldSets& sets, Context& context, int thread)
       : worlds_(*sets.worlds),
         candidates_(sets.candidates.members()),
+        invitation_(sets.invitation),
         checkpoint_(context, thread) {}
 
   /// Adds the sets of one world, and returns the bytes that they take.
@@ -30,7 +31,7 @@ class WorldSetWriter {
     visits += world.size();
     components_.find(world.arcs(), checkpoint_);
     pass_sets_down(world);
-    return keep_sets(arena);
+    return keep_sets(~world.arc_key(), arena);
   }
 
   std::vector<SetBatch> batches;
@@ -121,7 +122,7 @@ class WorldSetWriter {
     return static_cast<node>(sets_.size() - 1);
   }
 
-  count keep_sets(Arena& arena) {
+  count keep_sets(word key, Arena& arena) {
     count bytes = 0;
     const auto is_weightless = [&](const Set& set) { return in_units(set.weight) == 0; };
     sets_.erase(std::remove_if(sets_.begin(), sets_.end(), is_weightless), sets_.end());
@@ -132,14 +133,16 @@ class WorldSetWriter {
       node* nodes = arena.take<node>(size);
       auto* lanes = arena.take<std::uint8_t>(size);
       auto* weights = arena.take<std::uint32_t>(width);
-      batches.push_back({{nodes, size}, lanes, weights, width});
+      count taken = 0;
       for (unsigned lane = 0; lane < width; ++lane) {
         weights[lane] = in_units(sets_[first + lane].weight);
         for (const node candidate : members(sets_[first + lane])) {
-          *nodes++ = candidates_[candidate];
-          *lanes++ = static_cast<std::uint8_t>(lane);
+          if (!invitation_.is_taken(candidates_[candidate], draw(key, first + lane))) continue;
+          nodes[taken] = candidates_[candidate];
+          lanes[taken++] = static_cast<std::uint8_t>(lane);
         }
       }
+      if (taken != 0) batches.push_back({{nodes, taken}, lanes, weights, width});
       bytes += 5 * size + 9 * count{width} + 2 * sizeof(SetBatch);
     }
     kept += sets_.size();
@@ -148,6 +151,7 @@ class WorldSetWriter {
 
   const ResidualWorlds& worlds_;
   const std::vector<node>& candidates_;
+  const Invitation& invitation_;
   PeriodicCheckpoint checkpoint_;
   Components components_;
   std::vector<Set> sets_;

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -14,10 +15,15 @@ from ..campaign.keywords import CertifyOptions
 from ..campaign.placements import Placement
 from ..campaign.spending import Spend
 from ..campaign.whole import Campaign, Limits
-from ..errors import WelmaxError
+from ..catalog.relations import members
+from ..errors import InputError, WelmaxError
 from ..results import Certificate, Estimate, Round
+from ..sampling.rr_sets import RRSetSpec
+from ..sampling.rr_shards import MakeRule
 from ..sampling.source import SampleSource
 from .accuracy import Accuracy, SolverEffort
+
+NO_UPPER_BOUND = "no upper bound is known for contacts above 1, where seeds need each other"
 
 
 @dataclass(frozen=True)
@@ -33,14 +39,20 @@ class Problem(Campaign):
         """Build it from a call's arguments, or raise an error that names the bad one."""
         limits = Limits.checked(options, setting := source.setting)
         room = limits.room(budgets, setting)
+        source.set_fixed(limits.fixed.placement)
         accuracy = Accuracy.checked(options, source.graph.num_nodes)
         campaign = source.graph, source.catalog, source.diffusion, limits, room
         problem = cls(*campaign, source, accuracy, SolverEffort.checked(options))
         problem.refuse_conflicts()
+        if problem.effort.gap and not problem.has_upper_bound:
+            raise InputError(
+                f"gap cannot be honoured, since {NO_UPPER_BOUND}; give epsilon instead"
+            )
         return problem
 
     def on(self, source: SampleSource) -> Problem:
         """Return the same limits on another source's graph, catalog and diffusion."""
+        source.set_fixed(self.fixed)
         graph, catalog, diffusion = source.graph, source.catalog, source.diffusion
         return replace(self, source=source, graph=graph, catalog=catalog, diffusion=diffusion)
 
@@ -84,6 +96,22 @@ class Problem(Campaign):
     def rough_floor_error(self) -> float:
         """The standard error, as a share of a floor, that will do for one kept with ease."""
         return self.accuracy.epsilon / 10
+
+    @property
+    def has_upper_bound(self) -> bool:
+        return self.source.may_take(_core.UPPER_BOUND, self.catalog)
+
+    @property
+    def certifies(self) -> bool:
+        """Whether a certificate is wanted, and there is a bound to base it on."""
+        return self.effort.certify and self.has_upper_bound
+
+    def sets_for(
+        self, items: int, fixed: Sequence[int] = (), rule: MakeRule | None = None
+    ) -> RRSetSpec:
+        """Return reverse reachable sets of the nodes that may get, and would take, these items."""
+        eligible, barred = self.eligibility.of_any(members(items)), () if rule else None
+        return RRSetSpec(self.source, fixed, eligible, rule, barred).offering(self.catalog, items)
 
     @property
     def goes_by_depths(self) -> bool:

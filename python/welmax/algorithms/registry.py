@@ -54,7 +54,7 @@ ALGORITHMS = {
     "bundlegrd": Algorithm(bundlegrd, Demand.CLUSTER),
     "greedywm": Algorithm(
         greedywm,
-        Demand.OWN_UTILITIES | Demand.LISTS_PER_ITEM,
+        Demand.OWN_UTILITIES | Demand.BEHAVIOUR | Demand.LISTS_PER_ITEM,
         ("worlds", "lazy"),
         uses_accuracy=lambda problem: not problem.effort.worlds,
     ),

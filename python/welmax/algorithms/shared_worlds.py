@@ -140,7 +140,7 @@ def greedy_on_worlds(
     """Return an order of k seeds, whose prefixes serve budgets down to `least_budget`."""
     wanted = _CANDIDATES_PER_SEED * k + _SPARE_CANDIDATES
     strongest = best_nodes(
-        spec, spec.network.out_strengths(spec.run.context), k + _SPARE_CANDIDATES
+        spec, spec.expected(spec.network.out_strengths(spec.run.context)), k + _SPARE_CANDIDATES
     )
     first = min(_LEAST_SCREENING, _at_least(_LEAST_SCREENING, accuracy))
     pool, gains, reach = _first_screening(spec, strongest, least_budget or k, first)
@@ -174,7 +174,8 @@ def _first_screening(
     The pool has a sentinel if one is suitable. Gains are counted beside the strongest nodes because
     these almost surely cover any giant part, which would be too slow to walk from every node.
     """
-    if spec.source.giant_size and not spec.fixed and k >= _LEAST_BUDGET_FOR_SENTINEL:
+    is_sure = not (spec.fixed or spec.may_decline)
+    if spec.source.giant_size and is_sure and k >= _LEAST_BUDGET_FOR_SENTINEL:
         pool = WorldPool(spec.behind(strongest[:1]))
         gains, reach = pool.marginal_reach(strongest, 0, worlds)
         pool.draw([], 0, 2 * worlds)

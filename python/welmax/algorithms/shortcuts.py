@@ -41,7 +41,7 @@ def is_futile(spec: RRSetSpec, k: int, samples: float, epsilon: float) -> bool:
     return (
         is_costly(spec, samples)
         and has_enough_free
-        and not spec.source.is_weighted
+        and spec.counts_seeds_alike
         and (
             spec.source.diffusion.deadline.last_round == 0
             or spec.network.max_out_strength(spec.run.context) <= epsilon
@@ -56,7 +56,7 @@ def is_hopeless(spec: RRSetSpec, samples: float, gain: float) -> bool:
     reaches at least itself. Otherwise there may be nothing to gain at all.
     """
     least = _LEAST_SHARE * spec.num_nodes
-    if spec.eligible is None and not spec.source.is_weighted:
+    if spec.eligible is None and spec.counts_seeds_alike:
         least = min(least, _LEAST_WEIGHT) if spec.weighted else 0
     return samples >= min(_PATIENCE, _PATIENCE_PER_NODE * spec.num_nodes) and gain < least
 

@@ -12,7 +12,6 @@ from .. import _core
 from ..base import checks
 from ..base.run import Run, Stream
 from ..campaign.keywords import CalibrateOptions, takes
-from ..campaign.placements import placement_of
 from ..catalog import Catalog
 from ..errors import InputError, warn
 from ..graph import Graph, indexed
@@ -83,8 +82,8 @@ def calibrate(
     scaling = _Scaling(indexed(graph), options["model"] == "lt", run)
     start = Graph(scaling.graph(min(0, scaling.highest)))
     with SampleSource(start, options, catalog, run) as source, run.phase("calibrating"):
+        placement = source.seeds_of(allocation)
         catalog = source.catalog
-        placement = placement_of(source.graph, catalog, allocation, "allocation", source.run)
         if not any(placement.values()):
             raise InputError("the allocation has no seed, so no factor bears on its adopters")
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from ..algorithms.problem import Problem
 from ..algorithms.solver.loop import auto
+from ..algorithms.solver.notes import without_upper_bound
 from ..algorithms.solver.search.floors import Floors
 from ..campaign.breaches import new_seeds_of
 from ..campaign.keywords import CertifyOptions, takes
@@ -61,6 +62,8 @@ def certify(
     """
     with SampleSource(graph, options, catalog) as source:
         problem = Problem.checked(source, budgets, options)
+        if error := without_upper_bound(problem):
+            raise error
         seeds = allocation.allocation if isinstance(allocation, Result) else allocation
         placement = new_seeds_of(problem, seeds, source.run)
         if problem.floors:

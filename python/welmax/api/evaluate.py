@@ -19,7 +19,7 @@ from ..campaign.keywords import (
     SimulateOptions,
     takes,
 )
-from ..campaign.placements import Placement, placement_of
+from ..campaign.placements import Placement
 from ..catalog import Catalog, compiled
 from ..errors import InputError, warn
 from ..graph import Graph
@@ -100,9 +100,8 @@ def evaluate(
     """
     effort = Effort.checked(options)
     with SampleSource(graph, options, catalog) as source:
-        catalog = source.catalog
-        placement = placement_of(source.graph, catalog, allocation, "allocation", source.run)
-        return assess(source, catalog, placement, effort)
+        placement = source.seeds_of(allocation)
+        return assess(source, source.catalog, placement, effort)
 
 
 def assess(
@@ -210,6 +209,7 @@ def conditions_for(source: SampleSource, catalog: Catalog, seeds: Placement) -> 
         "deadline": diffusion.deadline.last_round,
         "holders": holders or None,
         "goal": diffusion.objective.goal,
+        "behaviour": diffusion.behaviour_in_words(catalog) or None,
         "notes": list(source.run.notes),
         "campaign": campaign_of(source, catalog, seeds),
     }
@@ -249,13 +249,8 @@ def simulate(
     Adoption(node='v', item='i', round=1, told_by='u')
     """
     source = SampleSource(graph, options, catalog)
-    catalog = source.catalog
-    return cascade_of(
-        source,
-        catalog,
-        placement_of(source.graph, catalog, allocation, "allocation", source.run),
-        0,
-    )
+    placement = source.seeds_of(allocation)
+    return cascade_of(source, source.catalog, placement, 0)
 
 
 def cascade_of(source: SampleSource, catalog: Catalog, placement: Placement, world: int) -> Cascade:
@@ -299,7 +294,8 @@ def cascade_of(source: SampleSource, catalog: Catalog, placement: Placement, wor
 
     objective = trace.welfare
     if payoffs := compiled(catalog).payoffs:
-        objective = math.fsum(np.take(payoffs, items) * source.diffusion.node_weights.at(nodes))
+        earned = np.take(payoffs, items) * source.diffusion.node_weights.at(nodes)
+        objective = math.fsum([*earned, -trace.waived])
     noise = dict(zip(names, trace.noise, strict=True))
     return Cascade(
         events,

@@ -79,13 +79,14 @@ def explain(
     if isinstance(allocation, Result):
         allocation = allocation.allocation
     with SampleSource(graph, options, catalog) as source:
-        catalog = source.catalog
-        new = placement_of(source.graph, catalog, allocation, "allocation", source.run)
+        new = source.seeds_of(allocation)
         if not seeds_in(new):
             raise InputError("the allocation has no seed to explain")
         placed = placement_of(
             source.graph, catalog, {} if fixed is None else fixed, "fixed", source.run
         )
+        source.set_fixed(source.fixed + placed)
+        catalog = source.catalog
         whole = Placement({item: list(dict.fromkeys(own)) for item, own in (new + placed).items()})
         with source.run.phase("explaining"):
             running = _scores(source, catalog, whole, effort)

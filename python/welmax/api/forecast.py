@@ -9,7 +9,6 @@ import numpy as np
 
 from ..base import checks
 from ..campaign.keywords import ForecastOptions, takes
-from ..campaign.placements import placement_of
 from ..catalog import Catalog, compiled
 from ..graph import Graph
 from ..graph.labels import Label
@@ -68,15 +67,17 @@ def forecast(
     samples = options["samples"]
     samples = None if samples is None else checks.whole(samples, "samples", 1, 2**32 - 1)
     with SampleSource(graph, options, catalog) as source:
+        placement = source.seeds_of(allocation)
         catalog = source.catalog
-        placement = placement_of(source.graph, catalog, allocation, "allocation", source.run)
         with source.run.phase("simulating"):
             outcomes, counts = run_campaigns(source, catalog, placement, samples)
         groups = assess(source, catalog, placement).by_group if source.diffusion.groups else None
-    welfare, reach, *adopters = np.ascontiguousarray(outcomes.T)
+    welfare, reach, waived, *adopters = np.ascontiguousarray(outcomes.T)
     objective = welfare
     if payoffs := compiled(catalog).payoffs:
-        objective = sum(payoff * own for payoff, own in zip(payoffs, adopters, strict=True))
+        objective = (
+            sum(payoff * own for payoff, own in zip(payoffs, adopters, strict=True)) - waived
+        )
     chances = {
         name: counts[item] / len(outcomes) if item in counts else np.zeros(graph.num_nodes)
         for item, name in enumerate(catalog.names)

@@ -8,13 +8,14 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any, TypeVar, cast
 
 from ..algorithms.problem import Problem
+from ..campaign.diffusion import Diffusion
 from ..campaign.placements import Placement, labelled
 from ..campaign.whole import Limits
-from ..catalog import Catalog
+from ..catalog import Catalog, compiled
 from ..errors import InputError
 from ..graph import Graph, indexed
 from ..results import Outcome, Result
-from ..results.campaign import ByUser, CampaignRecord, are_same, for_users
+from ..results.campaign import AllSeeds, ByUser, CampaignRecord, are_same, for_users
 from ..sampling.source import SampleSource
 
 Call = TypeVar("Call", bound=Callable[..., Any])
@@ -27,7 +28,10 @@ _RECALLED_LIMITS = [kind.name for kind in Limits.kinds() if kind.is_recalled]
 def campaign_of(source: SampleSource, catalog: Catalog, seeds: Placement) -> CampaignRecord:
     """Record the seeds and the options of the diffusion, for a result to keep."""
     diffusion = source.diffusion.stored(source.setting)
-    return CampaignRecord(labelled(source.graph, catalog, seeds), diffusion, {})
+    named = labelled(source.graph, catalog, seeds)
+    if source.fixed.size and compiled(catalog).behaviour.may_decline:
+        named = AllSeeds(named, labelled(source.graph, catalog, source.fixed))
+    return CampaignRecord(named, diffusion, {})
 
 
 def limits_of(problem: Problem) -> dict[str, Any]:
@@ -43,6 +47,8 @@ def recalled(
     """Return those `wanted` options of the outcome's campaign that the call was not `given`."""
     known: dict[str, Any] = {"fixed": outcome.fixed} if isinstance(outcome, Result) else {}
     if outcome.campaign is not None:
+        # An older release's result had every later option at its default.
+        known |= {kind.name: kind.keyword.default for kind in Diffusion.kinds()}
         known |= outcome.campaign.diffusion | outcome.campaign.limits
     else:
         known["deadline"] = outcome.deadline

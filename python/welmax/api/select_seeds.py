@@ -6,12 +6,14 @@ import time
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ..algorithms.accuracy import Accuracy
 from ..algorithms.published.opim import opim
 from ..algorithms.published.orders import proved_order
 from ..algorithms.published.prima import prima
 from ..base import checks
-from ..campaign.eligibility import eligible_nodes
+from ..campaign.eligibility import Eligible, eligible_nodes
 from ..campaign.keywords import SelectOptions, takes
 from ..campaign.placements import Placement, seeds_of
 from ..errors import InputError, InputTypeError, warn
@@ -20,7 +22,7 @@ from ..graph.labels import Label
 from ..results import Estimate, SeedSelection
 from ..sampling.figures import Figure
 from ..sampling.rr_sets import RRSetSpec, SeedOrder
-from ..sampling.source import ONE_ITEM, SampleSource
+from ..sampling.source import SampleSource
 from .evaluate import USUAL_EFFORT, assess
 
 if TYPE_CHECKING:
@@ -88,7 +90,13 @@ def select_seeds(
     if isinstance(eligible, Mapping):
         raise InputTypeError("eligible must be a list of node labels, as there is only one item")
     placed = seeds_of(source.graph, () if fixed is None else fixed, "fixed", run)
-    spec = RRSetSpec(source, placed, eligible_nodes(source.graph, eligible, "eligible", run))
+    if source.diffusion.contacts:
+        raise InputError(
+            "select_seeds cannot honour contacts above 1, as its guarantee needs seeds that gain "
+            "less together than apart; solve can"
+        )
+    source.set_fixed(Placement({0: placed}))
+    spec = RRSetSpec(source, placed, _willing(source, eligible)).offering(source.catalog, 1)
 
     largest = max(budgets)
     with source:
@@ -96,7 +104,7 @@ def select_seeds(
             order, share = opim(spec, largest, accuracy)
             # Reuse the rule's own estimate, if any: one to ±1% would cost more than the choice.
             if share is None:
-                spread = assess(source, ONE_ITEM, Placement({0: placed + order.seeds})).reach
+                spread = assess(source, source.catalog, Placement({0: placed + order.seeds})).reach
             else:
                 spread = Figure.of_share(share, order.samples, source.total_weight).estimate
         else:
@@ -105,6 +113,7 @@ def select_seeds(
         warn(
             f"only {len(order.seeds):,} of {largest:,} seeds were chosen: all other nodes are "
             + ("fixed" if eligible is None else "fixed or not eligible")
+            + ", or would never take part" * spec.may_decline
         )
     timings = {**run.timings, "total": time.perf_counter() - started}
     return SeedSelection(
@@ -118,6 +127,17 @@ def select_seeds(
     )
 
 
+def _willing(source: SampleSource, eligible: Iterable[Label] | None) -> Eligible:
+    """Return the eligible nodes, less those who are sure to decline."""
+    nodes = eligible_nodes(source.graph, eligible, "eligible", source.run)
+    if (chances := source.diffusion.chances_under(source.catalog, 1)).min() > 0:
+        return nodes
+    willing = np.flatnonzero(chances).astype(np.uint32)
+    if not (willing := willing if nodes is None else np.intersect1d(nodes, willing)).size:
+        raise InputError("acceptance is 0 for every user who may be seeded")
+    return willing
+
+
 def _order_and_spread(
     spec: RRSetSpec, budgets: set[int], accuracy: Accuracy, rule: str
 ) -> tuple[SeedOrder, Estimate]:
@@ -128,7 +148,7 @@ def _order_and_spread(
         if tuple(seeds) not in spreads:
             effort = USUAL_EFFORT._replace(method=method)
             spreads[tuple(seeds)] = assess(
-                spec.source, ONE_ITEM, Placement({0: spec.fixed + seeds}), effort
+                spec.source, spec.source.catalog, Placement({0: spec.fixed + seeds}), effort
             ).reach
         return spreads[tuple(seeds)]
 

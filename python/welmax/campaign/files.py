@@ -30,7 +30,8 @@ _CAMPAIGN_OPTIONS, _ITEM_OPTIONS = campaign_keys(Scope.CAMPAIGN), campaign_keys(
 ANY_NUMBER = "any"
 _NOISES = ("noise", "personal_noise")
 _KEYS = ("items", "bundles", "scenarios", *_CAMPAIGN_OPTIONS)
-_ITEM_KEYS = ("value", "price", *_NOISES, "budget", "seeds", *_ITEM_OPTIONS)
+_HABITS = ("free_sample", "sharing")
+_ITEM_KEYS = ("value", "price", *_NOISES, *_HABITS, "budget", "seeds", *_ITEM_OPTIONS)
 
 
 @dataclass
@@ -111,8 +112,9 @@ def _item(name: str, entry: Any) -> Item:
             if isinstance(entry, Mapping) and key in entry:
                 raise InputError(f"{key} is for the whole campaign; put it before the first table")
         _table(entry, _ITEM_KEYS, required=("value",))
-        noises = [_noise(entry[key], key) if key in entry else None for key in _NOISES]
-    return Item(name, entry["value"], entry.get("price", 0), *noises)
+        more: dict[str, Any] = {key: _noise(entry[key], key) for key in _NOISES if key in entry}
+    more |= {key: entry[key] for key in _HABITS if key in entry}
+    return Item(name, entry["value"], entry.get("price", 0), **more)
 
 
 def _add_item_settings(

@@ -16,6 +16,7 @@ from ..errors import InputTypeError
 from ..graph.labels import Label
 from . import kinds
 from .audience import NodeWeights
+from .behaviour import Acceptance, Contacts
 from .diffusion import Deadline, Model
 from .eligibility import Eligibility
 from .floors import MinAdopters, MinWelfare
@@ -58,7 +59,12 @@ class DiffusionOptions(ModelOptions, total=False):
     deadline: Annotated[int | None, Deadline.keyword]
 
 
-class AudienceOptions(TypedDict, total=False):
+class BehaviourOptions(TypedDict, total=False):
+    acceptance: Annotated[Any, Acceptance.keyword]
+    contacts: Annotated[Any, Contacts.keyword]
+
+
+class AudienceOptions(BehaviourOptions, total=False):
     preferences: Annotated[Any, Preferences.keyword]
     holding: Annotated[Any, Holdings.keyword]
 
@@ -168,7 +174,7 @@ class CalibrateOptions(AudienceOptions, SamplingOptions): ...
 class ExplainOptions(FixedOptions, EvaluateOptions): ...
 
 
-class SelectOptions(AccuracyOptions, SamplingOptions): ...
+class SelectOptions(AccuracyOptions, BehaviourOptions, SamplingOptions): ...
 
 
 class CertifyOptions(LimitOptions, FloorOptions, UserOptions, SelectOptions): ...

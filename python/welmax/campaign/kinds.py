@@ -24,6 +24,8 @@ class Kind(NamedTuple):
     read: Callable[[Any, str], Any] = lambda value, _: value
     # Whether the value may be a file's name. The call reads the file, since that needs the graph.
     names_file: bool = False
+    # Whether a flag's value is a number, if it looks like one, though it could be a file's name.
+    may_be_number: bool = False
 
 
 def _node_values(value: Any, name: str) -> Mapping[str, float]:
@@ -82,6 +84,7 @@ AMOUNT = Kind({"metavar": "N"}, lambda value, name: checks.real(value, name, 0))
 NODE_VALUES = Kind({"metavar": "FILE"}, _node_values, names_file=True)
 NODE_LIST = Kind({"metavar": "FILE"}, _node_list, names_file=True)
 TABLE = Kind({"metavar": "FILE"}, names_file=True)
+NUMBER_OR_TABLE = Kind({"metavar": "N|FILE"}, names_file=True, may_be_number=True)
 BY_GROUP = Kind({"metavar": "GROUP=N", "action": "append"}, _numbers_by_name)
 OBJECTIVE = Kind({"metavar": "NAME|ITEM=N", "action": "append"}, _objective)
 QUOTAS = Kind({"metavar": "N|GROUP=N", "action": "append"}, _quotas)

@@ -55,8 +55,9 @@ class Demand(enum.Flag):
     LISTS_PER_ITEM = enum.auto()
     FLOORS = enum.auto()
     CLUSTER = enum.auto()
+    BEHAVIOUR = enum.auto()
     # An algorithm can be run without these, and its answer be scored with them.
-    IGNORABLE = OWN_UTILITIES | OBJECTIVE
+    IGNORABLE = OWN_UTILITIES | OBJECTIVE | BEHAVIOUR
 
 
 @dataclass

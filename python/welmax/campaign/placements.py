@@ -16,7 +16,7 @@ from ..graph.labels import Label
 from ..io.allocations import read_plan
 from ..io.tables import is_table
 from ..io.user_values import listed_nodes
-from ..results import Result, all_seeds
+from ..results import AllSeeds, Result, all_seeds
 
 
 class Placement(Mapping[int, list[int]]):
@@ -72,17 +72,31 @@ def placement_of(
 
     A `Result` gives both its fixed and its new seeds. `name` is the argument's name in errors.
     """
+    return placement_and_fixed(graph, catalog, allocation, name, run)[0]
+
+
+def placement_and_fixed(
+    graph: IndexedGraph, catalog: Catalog, allocation: Any, name: str, run: Run
+) -> tuple[Placement, Placement]:
+    """Return the same, and those of the seeds that a result or its file marks as fixed."""
     checks.instance(catalog, Catalog, "catalog")
     if isinstance(allocation, Result):
-        allocation = {item: nodes for item, nodes in all_seeds(allocation).items() if nodes}
+        seeded = {item: nodes for item, nodes in all_seeds(allocation).items() if nodes}
+        allocation = AllSeeds(seeded, allocation.fixed)
     elif is_table(allocation):
         allocation = read_plan(allocation, name, catalog.names, run, graph)[0]
-    placement = {}
-    for item, seeds in checks.mapping(allocation, name, "item names to node labels").items():
-        with about(name):
-            position = compiled(catalog).position(item)
-        placement[position] = seeds_of(graph, seeds, f"{name}[{checks.shown(item)}]", run)
-    return Placement(placement)
+
+    def converted(given: Any) -> Placement:
+        placement = {}
+        for item, seeds in checks.mapping(given, name, "item names to node labels").items():
+            with about(name):
+                position = compiled(catalog).position(item)
+            placement[position] = seeds_of(graph, seeds, f"{name}[{checks.shown(item)}]", run)
+        return Placement(placement)
+
+    return converted(allocation), converted(
+        allocation.fixed if isinstance(allocation, AllSeeds) else {}
+    )
 
 
 def seeds_of(graph: IndexedGraph, given: Any, name: str, run: Run) -> list[int]:

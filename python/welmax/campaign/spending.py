@@ -7,24 +7,20 @@ one for all items, or one for each item that it names.
 from __future__ import annotations
 
 import math
-import numbers
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..base import checks
-from ..base.run import Run
-from ..catalog import Catalog, compiled
+from ..catalog import compiled
 from ..catalog.relations import members
-from ..errors import InputTypeError, about
-from ..graph.arrays import IndexedGraph
-from ..io.tables import is_table
+from ..errors import about
 from ..io.user_tables import COSTS
-from ..io.user_values import is_by_label, numbers_by_item, numbers_by_node
 from ..results.campaign import ByUser
 from . import kinds
+from .by_item import numbers_for_items
 from .eligibility import Eligible
 from .option import Demand, Keyword, Option, Scope, Setting
 from .placements import Placement
@@ -53,7 +49,7 @@ class Costs(Option):
 
     @classmethod
     def checked(cls, given: Any, setting: Setting) -> Costs:
-        return cls(_costs(setting.graph, setting.catalog, given, setting.run))
+        return cls(numbers_for_items(given, COSTS, setting))
 
     def stored(self, setting: Setting) -> dict[str, ByUser]:
         labels, names = setting.graph.label_array, setting.catalog.names
@@ -169,49 +165,3 @@ class Spending(NamedTuple):
                     scaled = spent[item] / total * amount
                     spent[item] = min(scaled, math.nextafter(spent[item], 0))
         return spent
-
-
-def _costs(graph: IndexedGraph, catalog: Catalog, given: Any, run: Run) -> dict[int, np.ndarray]:
-    """Return the checked costs by item, from a table, from costs by item, or from one for all."""
-
-    def of_one(value: Any, name: str) -> np.ndarray:
-        if isinstance(value, numbers.Number):
-            return np.array(checks.real(value, name, 0, 1e30))
-        return numbers_by_node(graph, value, COSTS._replace(option=name), run)
-
-    named: dict[str | None, np.ndarray]
-    if is_table(given):
-        named = dict(numbers_by_item(graph, catalog.names, given, COSTS, run))
-    elif _is_by_item(graph, catalog, given):
-        with about("costs"):
-            names = [checks.one_of(name, catalog.names, "item") for name in given]
-        named = {name: of_one(given[name], f"costs[{name!r}]") for name in names}
-    else:
-        named = {None: of_one(given, "costs")}
-    # Costs that are all equal become one number, so that they are treated exactly as a flat price
-    # is.
-    for key, costs in named.items():
-        if costs.min() == costs.max() < math.inf:
-            named[key] = np.array(costs.min())
-    return {
-        item: item_costs
-        for item, name in enumerate(catalog.names)
-        if (item_costs := named.get(name, named.get(None))) is not None
-    }
-
-
-def _is_by_item(graph: IndexedGraph, catalog: Catalog, given: Any) -> bool:
-    """Return whether the keys of `given` are item names, and not users' labels."""
-    if not isinstance(given, Mapping) or not given:
-        return False
-    if any(
-        is_by_label(value) or isinstance(value, Iterable) or is_table(value)
-        for value in given.values()
-    ):
-        if any(name in catalog.names for name in given) or not any(
-            isinstance(value, str) for value in given.values()
-        ):
-            return True
-        raise InputTypeError("costs must hold one number for a node")
-    # The values are single numbers. The keys are items unless they also name users.
-    return all(name in catalog.names and graph.labels.find_text(name) is None for name in given)

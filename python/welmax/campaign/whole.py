@@ -78,6 +78,8 @@ class Campaign:
         demands = {own.name: own.demand for own in options if own and own.demand}
         if compiled(self.catalog).personal_noises:
             demands["personal_noise"] = Demand.OWN_UTILITIES
+        for rule in self.diffusion.behaviour_in_words(self.catalog):
+            demands[rule] = Demand.BEHAVIOUR
         if len(self.eligibility.groups(self.open_budgets)) > 1:
             demands["eligible per item"] = Demand.LISTS_PER_ITEM
         return demands
@@ -219,10 +221,18 @@ class Campaign:
             self.open_budgets, self.spending, self.quotas, self.eligibility, self.graph.num_nodes
         )
 
-    @property
+    @cached_property
     def passes_over_nodes(self) -> bool:
-        """Whether a node may miss its turn for its price, its eligibility or its group's quota."""
-        return bool(self.spending.differs_by_node or self.eligibility.by_item or self.quotas)
+        """Whether a node may miss its turn for its price, its group's quota, or being barred."""
+        never = any(self.chances(1 << item).min() == 0 for item in self.open_budgets)
+        return bool(
+            self.spending.differs_by_node or self.eligibility.by_item or self.quotas or never
+        )
+
+    def chances(self, items: int, nodes: np.ndarray | None = None) -> np.ndarray:
+        """Return the chance that a seed takes up any of the items: by node, or one for them all."""
+        chances = self.diffusion.chances_under(self.catalog, items)
+        return chances[nodes] if chances.ndim and nodes is not None else chances
 
     @property
     def fixed_nodes(self) -> list[int]:
@@ -245,14 +255,15 @@ class Campaign:
         return sorted(items, key=lambda item: -catalog.payoffs[item]) if catalog.payoffs else items
 
     def barred_items(self, nodes: np.ndarray) -> np.ndarray:
-        """Return the items that each node may not get, as it is not eligible or is a fixed seed."""
+        """Return the items that each node may not get, has already, or would never accept."""
         barred = np.zeros(len(nodes), np.uint64)
         for item, seeds in self.fixed.items():
             barred[np.isin(nodes, seeds)] |= np.uint64(
                 1 << item if self.fit_one_user(self.in_play) else self.in_play
             )
         for item in self.open_budgets:
-            barred[~self.eligibility.allows(item, nodes)] |= np.uint64(1 << item)
+            is_open = self.eligibility.allows(item, nodes) & (self.chances(1 << item, nodes) > 0)
+            barred[~is_open] |= np.uint64(1 << item)
         return barred
 
     def allows(self, placement: Placement) -> bool:

@@ -12,6 +12,7 @@ from ..base import checks
 from ..errors import InputError, InputTypeError, about, printable, warn
 from ..noise import check_noise
 from . import relations
+from .behaviour import Behaviour
 from .tables import CompiledCatalog, PreferenceSpread
 
 MAX_FUNCTION_ITEMS = 16
@@ -38,11 +39,17 @@ class Item:
     personal_noise : Normal or Uniform or a SciPy distribution, optional
         The variation in taste between users, with mean 0. It is drawn independently for each user
         in each simulated campaign.
+    free_sample : bool, default False
+        With True, the item's seeds pay nothing for it. Everyone else pays.
+    sharing : float, default 1
+        The chance that an adopter tells others of the item. An item that users prefer, with a
+        sharing of 0, is a vaccine.
 
     Raises
     ------
     ValueError
-        If the value or the price is not finite, or a noise's mean is not 0.
+        If the value or the price is not finite, a noise's mean is not 0, `sharing` is not from 0
+        to 1, or a free sample's price is below 0.
     TypeError
         If the name is not a non-empty string, or another argument has the wrong type.
 
@@ -60,6 +67,8 @@ class Item:
     price: float = 0
     noise: Any = None
     personal_noise: Any = None
+    free_sample: bool = False
+    sharing: float = 1
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
@@ -72,6 +81,10 @@ class Item:
             object.__setattr__(self, "price", checks.real(self.price, "price"))
             check_noise(self.noise)
             check_noise(self.personal_noise, "personal_noise")
+            object.__setattr__(self, "free_sample", checks.flag(self.free_sample, "free_sample"))
+            object.__setattr__(self, "sharing", checks.real(self.sharing, "sharing", 0, 1))
+            if self.free_sample and self.price < 0:
+                raise InputError(f"a free_sample needs a price of 0 or more, not {self.price:g}")
 
 
 class Catalog:
@@ -118,7 +131,11 @@ class Catalog:
             [
                 (item.name, item.value - item.price, item.noise, item.personal_noise)
                 for item in self._items
-            ]
+            ],
+            Behaviour(
+                tuple(item.price * item.free_sample for item in self._items),
+                tuple(item.sharing for item in self._items),
+            ),
         )
         self._bundles: dict[tuple[str, ...], float] = {}
         if bundles is not None:
@@ -150,6 +167,7 @@ class Catalog:
         utilities: Mapping[str | tuple[str, ...], float],
         noise: Any = None,
         personal_noise: Any = None,
+        sharing: float | Mapping[str, float] = 1,
     ) -> "Catalog":
         """Make a catalog from the utilities of its items and bundles.
 
@@ -164,6 +182,8 @@ class Catalog:
             mapping from item names to distributions.
         personal_noise : distribution or mapping, optional
             The noise that is drawn for each user, given in the same way.
+        sharing : float or mapping, default 1
+            The chance that an adopter tells of an item: one for every item, or some by name.
 
         Returns
         -------
@@ -173,7 +193,7 @@ class Catalog:
         Raises
         ------
         ValueError
-            If a bundle or a noise names an unknown item, or for any reason that `Catalog` gives.
+            If any argument names an unknown item, or for any reason that `Catalog` gives.
         TypeError
             If `utilities` is not a mapping from names to numbers.
 
@@ -190,20 +210,22 @@ class Catalog:
                 singles.append((names[0], utility))
             else:
                 bundles[names] = utility
-        given = {"noise": noise, "personal_noise": personal_noise}
+        given = {"noise": noise, "personal_noise": personal_noise, "sharing": sharing}
         by_name = {
             key: value if isinstance(value, Mapping) else {name: value for name, _ in singles}
             for key, value in given.items()
         }
-        shared, personal = by_name.values()
-        catalog = cls(
-            [Item(name, value, 0, shared.get(name), personal.get(name)) for name, value in singles],
-            bundles,
-        )
-        for key, noises in by_name.items():
+
+        def item_of(name: str, value: float) -> Item:
+            return Item(
+                name, value, **{key: own[name] for key, own in by_name.items() if name in own}
+            )
+
+        catalog = cls([item_of(*single) for single in singles], bundles)
+        for key, named in by_name.items():
             with about(key):
                 # Looking a name up raises an error if no item has it.
-                for name in noises:
+                for name in named:
                     compiled(catalog).position(name)
         return catalog
 
@@ -382,9 +404,9 @@ class Catalog:
 
 
 class CampaignCatalog(Catalog):
-    """A catalog together with one campaign's preferences, holdings and objective.
+    """A catalog together with one campaign's preferences, holdings, objective and behaviour.
 
-    It knows how preferences and holdings are distributed over the users, but not which user has
+    It knows how those are distributed over the users, but not which user has
     which. That keeps it small enough to send with every task on a cluster.
     """
 
@@ -394,22 +416,29 @@ class CampaignCatalog(Catalog):
         spreads: Mapping[int, PreferenceSpread],
         holders: Mapping[int, float],
         payoffs: tuple[float, ...],
+        behaviour: Behaviour,
     ) -> None:
         super().__init__(catalog.items, catalog.bundles)
         self._compiled.add_preferences(spreads)
         self._compiled.holders, self._compiled.payoffs = dict(holders), payoffs
+        self._compiled.behaviour = behaviour
         self._arguments = catalog, spreads, holders, payoffs
 
+    def with_fixed(self, seeds: Iterable[tuple[int, int]]) -> "CampaignCatalog":
+        """Return it for a campaign in which these seeds, each with its items, have said yes."""
+        return type(self)(*self._arguments, self._compiled.behaviour._replace(fixed=tuple(seeds)))
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), self._arguments
+        return type(self), (*self._arguments, self._compiled.behaviour)
 
 
 def as_in_the_paper(catalog: Catalog) -> Catalog:
-    """Return the catalog without personal noise, preferences, holdings or another objective.
+    """Return the catalog with only the items' values, prices and shared noise.
 
     This is the model of the paper, in which all users are alike and the planner counts welfare.
     """
-    return Catalog([replace(item, personal_noise=None) for item in catalog.items], catalog.bundles)
+    items = [Item(item.name, item.value, item.price, item.noise) for item in catalog.items]
+    return Catalog(items, catalog.bundles)
 
 
 def compiled(catalog: Catalog) -> CompiledCatalog:

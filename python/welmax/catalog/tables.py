@@ -12,14 +12,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from .. import _core
 from ..base import checks
 from ..errors import InputError
 from ..noise import CompiledNoise, compile_noise
 from ..noise.tables import CELL_ERROR
 from . import relations
+from .behaviour import Behaviour, UserData
 
 # Utilities below this are so small that the tolerance for ties affects what users choose.
 _TINY_UTILITY = 1000 * _core.TIE_TOLERANCE
@@ -41,14 +40,14 @@ class PreferenceSpread(NamedTuple):
 class CompiledCatalog:
     """A catalog's utilities and noises by position, from which the engine's catalog is made."""
 
-    def __init__(self, items: Sequence[tuple[str, float, Any, Any]]) -> None:
+    def __init__(self, items: Sequence[tuple[str, float, Any, Any]], behaviour: Behaviour) -> None:
         """Compile the items, each given as its name, utility, noise and personal noise."""
         self.positions: dict[str, int] = {}
         for position, (name, *_) in enumerate(items):
             if self.positions.setdefault(name, position) != position:
                 raise InputError(f"the item name {name!r} is repeated")
         # Each entry's `engine` is the shared noise alone. Its `lowest` and `highest` are widened to
-        # cover the personal noise and the preferences too.
+        # cover the personal noise, the preferences and free samples too.
         self.noises = [compile_noise(noise, utility) for _, utility, noise, _ in items]
         # From a set to its utility without noise. The single items come first, and `Catalog` adds
         # the bundles after them.
@@ -60,6 +59,9 @@ class CompiledCatalog:
             if (noise := compile_noise(given, utility)).spread > 0:
                 self.personal_noises[item] = noise
                 self._widen(item, noise.lowest, noise.highest)
+        self.behaviour = behaviour
+        for item, gift in enumerate(behaviour.gifts):
+            self._widen(item, 0, gift)
         # From each set of items that some users already hold, to those users' share of the
         # audience.
         self.holders: dict[int, float] = {}
@@ -81,7 +83,8 @@ class CompiledCatalog:
 
     @property
     def users_differ(self) -> bool:
-        return bool(self.personal_noises or self.preferences or self.holders)
+        gifts = self.behaviour.free_items
+        return bool(self.personal_noises or self.preferences or self.holders or gifts)
 
     @cached_property
     def utilities_by_holding(self) -> list[dict[int, float]]:
@@ -111,10 +114,9 @@ class CompiledCatalog:
     def engine(self) -> _core.Catalog:
         """The engine's catalog, without the data on individual users.
 
-        If there are preferences or holders, it serves only for expectations and bounds. Sampling
-        then needs `engine_with`.
+        It serves for expectations and bounds. Sampling needs `engine_with`.
         """
-        return self._for_users(self.engine_for_alike, _core.Preferences(), np.zeros(0, np.uint32))
+        return self.engine_with(UserData())
 
     @cached_property
     def engine_for_alike(self) -> _core.Catalog:
@@ -125,26 +127,15 @@ class CompiledCatalog:
         )
         return engine.with_payoffs(list(self.payoffs)) if self.payoffs else engine
 
-    def engine_with(self, preferences: _core.Preferences, kinds: np.ndarray) -> _core.Catalog:
-        """Return the engine's catalog for sampling, with each user's preferences and holdings.
-
-        `kinds` has an entry for each user: 0 for holding nothing, and otherwise the position of the
-        user's set in `holders`, counted from 1.
-        """
-        if not (self.preferences or self.holders):
-            return self.engine
-        return self._for_users(self.engine, preferences, kinds)
-
-    def _for_users(
-        self, engine: _core.Catalog, preferences: _core.Preferences, kinds: np.ndarray
-    ) -> _core.Catalog:
+    def engine_with(self, users: UserData) -> _core.Catalog:
+        """Return the engine's catalog for sampling, with what it must know of each user."""
+        engine = self.engine_for_alike
         if self.users_differ:
-            engine = engine.for_users(self._personal_parts, preferences)
+            engine = engine.for_users(self._personal_parts, users.preferences)
         if self.holders:
-            engine = engine.for_holders(
-                [_core.Holders(*set_and_share) for set_and_share in self.holders.items()], kinds
-            )
-        return engine
+            holders = [_core.Holders(*set_and_share) for set_and_share in self.holders.items()]
+            engine = engine.for_holders(holders, users.holder_kinds)
+        return self.behaviour.applied_to(engine, users)
 
     @cached_property
     def _personal_parts(self) -> list[_core.PersonalPart]:
@@ -202,6 +193,10 @@ class CompiledCatalog:
             for item in relations.members(items)
             if self.noises[item].spread > 0 or item in self.personal_noises
         )
+
+    def is_certain(self, items: int) -> bool:
+        """Return whether only the arcs leave anything to chance, with these items seeded."""
+        return not self.noisy_among(items) and not self.behaviour.is_random
 
     def is_blurred(self, in_play: int) -> bool:
         """Return whether some utility is so small that the tolerance for ties decides choices.
@@ -292,17 +287,28 @@ class CompiledCatalog:
         `new` and `fixed` are the sets of items that have new and fixed seeds. Neither of the two
         results is negative.
         """
-
-        def payoffs(offered: int) -> list[float]:
-            sets = map(relations.members, self._adoptable(offered))
-            return [sum(self.payoffs[item] for item in items) for items in sets]
-
-        before = [0.0, *payoffs(fixed)]
-        if not self.users_differ and relations.is_exclusive(self.utilities, self.noises):
+        before = [0.0, *self._payoffs_from(fixed)]
+        goes_straight = not self.users_differ and not self.behaviour.changes_spread
+        if goes_straight and relations.is_exclusive(self.utilities, self.noises):
             # Each user takes the item that arrives first, so any change is to one of the new items.
-            after = payoffs(new)
+            after = self._payoffs_from(new)
         else:
-            after = [0.0, *payoffs(new | fixed)] if new else []
+            after = [0.0, *self._payoffs_from(new | fixed)] if new else []
         if not after:
             return 0, 0
         return max(0, max(before) - min(after)), max(0, max(after) - min(before))
+
+    def most_gained_at_seed(self, item: int, in_play: int, fixed: int) -> float:
+        """Return the most by which a user's payoff can rise, if it is given this item free."""
+        after = [self.payoff(items, 1 << item) for items in self._adoptable(in_play)]
+        return max([0.0, *after]) - min([0.0, *self._payoffs_from(fixed)])
+
+    def _payoffs_from(self, offered: int) -> list[float]:
+        """Return the payoffs that these items can give, both as bought and as free samples."""
+        sets = self._adoptable(offered)
+        return [self.payoff(items, seeded) for items in sets for seeded in (0, items)]
+
+    def payoff(self, items: int, seeded: int) -> float:
+        """Return what the planner counts, if a seed of the `seeded` items adopts these."""
+        unpaid = seeded & self.behaviour.free_items if self.behaviour.counts_revenue else 0
+        return sum(self.payoffs[item] for item in relations.members(items & ~unpaid))

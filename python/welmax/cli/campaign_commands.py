@@ -34,6 +34,7 @@ from ..frames.first_cells import is_number
 from ..graph import Graph
 from ..graph.builder import RULES
 from ..io.tables.table import table_from_flag
+from ..results import AllSeeds
 from . import inputs
 from .commands import print_notes, save_graph
 from .inputs import call_options, flag_options
@@ -210,8 +211,11 @@ def _given_seeds(arguments: Namespace, client: Any, group: type) -> dict[str, An
     campaign = inputs.load_campaign(files[0], arguments)
     _doubt_scenarios(campaign)
     graph = inputs.load_graph(arguments)
+    fixed = {item: [*seeds] for item, seeds in campaign.fixed.items()}
     for path in filter(None, files[1:]):
         allocation, result = inputs.read_seeds(path, campaign, graph)
+        for item, seeds in allocation.fixed.items():
+            fixed.setdefault(item, []).extend(seeds)
         inputs.add_fixed(campaign, allocation)
         _take_up(campaign, result, path)
     if not campaign.fixed and not any(files[1:]):
@@ -221,7 +225,7 @@ def _given_seeds(arguments: Namespace, client: Any, group: type) -> dict[str, An
     return {
         "graph": graph,
         "catalog": campaign.catalog,
-        "allocation": campaign.fixed,
+        "allocation": AllSeeds(campaign.fixed, fixed),
         "client": client,
         **call_options(arguments, campaign, group),
     }
@@ -236,9 +240,16 @@ def _take_up(campaign: CampaignFile, result: Mapping[str, Any], path: str) -> No
         if result.get(key) is not None and option not in campaign.options:
             with about(path):
                 campaign.set_option(option, result[key])
-    for option, key in (("preferences", "preferences"), ("holding", "holders")):
-        if result.get(key) and option not in campaign.options:
-            warn(f"{path} was solved with {option}, and is scored without; give --{option}")
+    items, rules = campaign.catalog.items, result.get("behaviour")
+    had = {"preferences": result.get("preferences"), "holding": result.get("holders")}
+    has = dict.fromkeys(campaign.options, True) | {
+        "free_sample": any(item.free_sample for item in items),
+        "sharing": any(item.sharing < 1 for item in items),
+    }
+    for option, value in (had | (rules if isinstance(rules, dict) else {})).items():
+        if value and not has.get(option):
+            flag = inputs.flag_of(option)
+            warn(f"{path} was solved with {option}, and is scored without; give {flag}")
 
 
 def _on_allocation(

@@ -96,7 +96,7 @@ def _read_as(table: Table, kind: str, users: Users, run: Run) -> tuple[list[Colu
             return [members], ""
     if kind == "allocation":
         with read_table(table, option, ("node", "item"), run, users) as (reading, contents):
-            by_item = user_tables.users_by_item(reading, contents, ())
+            by_item = user_tables.users_by_item(reading, contents, ())[0]
             return list(by_item.values()), f", with {next(iter(by_item), '')!r}"
     quantity = _QUANTITIES[kind]._replace(is_shared=True)
     items = [] if kind == "node-weights" else header_of(table, run).likely_items(quantity.role)

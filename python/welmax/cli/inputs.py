@@ -10,6 +10,7 @@ from argparse import Namespace
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from .. import presets
@@ -17,15 +18,17 @@ from ..base import checks
 from ..base.run import Run
 from ..campaign.files import ANY_NUMBER, CampaignFile, read_campaign
 from ..campaign.keywords import ResourceOptions, SolveOptions, declared
+from ..campaign.kinds import Kind
 from ..campaign.option import Scope
 from ..catalog import Catalog, compiled
 from ..errors import ClusterError, InputError, about, optional_import, printable
+from ..frames.first_cells import is_number
 from ..graph import Graph, indexed
 from ..io.allocations import Allocation, read_plan
 from ..io.graphs import formats, read_graph
-from ..io.tables import Table
 from ..io.tables.table import table_from_flag
 from ..noise import Normal
+from ..results import AllSeeds
 
 _READING = (*formats.OPTIONS["edgelist"], "reverse", "probability", "format")
 
@@ -112,21 +115,27 @@ def load_campaign(path: str | None, arguments: Namespace) -> CampaignFile:
         CampaignFile(presets.catalog(arguments.preset)) if path is None else read_campaign(path)
     )
     refuse_overwriting(arguments.output, campaign.files)
-    _add_personal_noise(campaign, arguments.personal_noise or [])
+    _change_items(campaign, arguments)
     apply_flags(campaign, arguments, SolveOptions)
     return campaign
 
 
-def _add_personal_noise(campaign: CampaignFile, flags: list[str]) -> None:
-    sigmas = numbers_by_item(flags, campaign.catalog.names, "--personal-noise")
-    with about("--personal-noise"):
-        items = [
-            item
-            if (sigma := sigmas.get(item.name, sigmas.get(""))) is None
-            else replace(item, personal_noise=Normal(sigma))
-            for item in campaign.catalog.items
-        ]
-    campaign.catalog = Catalog(items, campaign.catalog.bundles) if sigmas else campaign.catalog
+def _change_items(campaign: CampaignFile, arguments: Namespace) -> None:
+    """Apply the flags that say more of the items."""
+    items = {item.name: item for item in campaign.catalog.items}
+    makers: dict[str, Any] = {"personal_noise": Normal, "sharing": float}
+    for field, make in makers.items():
+        flag = flag_of(field)
+        given = numbers_by_item(getattr(arguments, field) or [], tuple(items), flag)
+        with about(flag):
+            for name, item in items.items():
+                if (number := given.get(name, given.get(""))) is not None:
+                    items[name] = replace(item, **{field: make(number)})
+    with about("--free-sample"):
+        for name in comma_separated(arguments.free_sample or []):
+            items[name] = replace(items[checks.one_of(name, items, "item")], free_sample=True)
+    if tuple(items.values()) != campaign.catalog.items:
+        campaign.catalog = Catalog(items.values(), campaign.catalog.bundles)
 
 
 def apply_flags(campaign: CampaignFile, arguments: Namespace, group: type) -> None:
@@ -137,9 +146,9 @@ def apply_flags(campaign: CampaignFile, arguments: Namespace, group: type) -> No
         if given is None or option.kind is None or not option.scope:
             continue
         if not option.scope & Scope.ITEM:
-            campaign.set_option(name, table_from_flag(given) if option.kind.names_file else given)
+            campaign.set_option(name, _value_of(given, option.kind))
             continue
-        split = _files_by_item if option.kind.names_file else numbers_by_item
+        split = partial(_files_by_item, option.kind) if option.kind.names_file else numbers_by_item
         if not option.is_inherited and not isinstance(campaign.options.get(name, {}), dict):
             del campaign.options[name]
         # What is for all items comes first, so that an item's own overrides it.
@@ -147,28 +156,37 @@ def apply_flags(campaign: CampaignFile, arguments: Namespace, group: type) -> No
             campaign.set_option(name, value, item or None)
 
 
-def _files_by_item(flags: list[str], names: tuple[str, ...], option: str) -> dict[str, Table]:
-    files: dict[str, Table] = {}
+def _value_of(text: Any, kind: Kind) -> Any:
+    """Return what a flag's text stands for: a table, a number, or the text itself."""
+    if kind.may_be_number and is_number(text):
+        return _number(text, "the value", "number")
+    return table_from_flag(text) if kind.names_file else text
+
+
+def _files_by_item(
+    kind: Kind, flags: list[str], names: tuple[str, ...], option: str
+) -> dict[str, Any]:
+    files: dict[str, Any] = {}
     for flag in flags:
-        name, table = _item_and_table(flag)
+        name, text = _item_and_file(flag)
         if (name and checks.one_of(name, names, "item")) in files:
             raise InputError(f"{option} is given twice for {name or 'all items'}")
-        files[name] = table
+        files[name] = _value_of(text, kind)
     return files
 
 
-def _item_and_table(flag: str) -> tuple[str, Table]:
+def _item_and_file(flag: str) -> tuple[str, str]:
     """Split ITEM=FILE, or take a plain FILE as for no item. Either may end in :node=NAME."""
     name, is_named, rest = flag.partition("=")
     is_file = os.path.exists(flag) or os.path.exists(re.split(r":\w+=", flag)[0])
     if is_file or not is_named or (":" in name and not os.path.exists(rest.partition(":")[0])):
-        return "", table_from_flag(flag)
-    return name, table_from_flag(rest)
+        return "", flag
+    return name, rest
 
 
 def read_seeds(
     flag: str, campaign: CampaignFile, graph: Graph | None = None
-) -> tuple[Allocation, Mapping[str, Any]]:
+) -> tuple[AllSeeds, Mapping[str, Any]]:
     """Read an allocation file. If it holds a whole result, also return its other entries."""
     inside = None if graph is None else indexed(graph)
     return read_plan(table_from_flag(flag), "allocation", campaign.catalog.names, Run(), inside)

@@ -16,6 +16,7 @@ from ..base.host import default_threads
 from ..campaign.keywords import (
     AccuracyOptions,
     AudienceOptions,
+    BehaviourOptions,
     DiffusionOptions,
     EffortOptions,
     FloorOptions,
@@ -123,6 +124,15 @@ def _catalog_flags(parser: argparse.ArgumentParser) -> None:
         metavar="SIGMA|ITEM=SIGMA",
         help="normal noise that is drawn for each user; repeatable",
     )
+    parser.add_argument(
+        "--free-sample", action="append", metavar="ITEM", help="its seeds pay nothing; repeatable"
+    )
+    parser.add_argument(
+        "--sharing",
+        action="append",
+        metavar="P|ITEM=P",
+        help="the chance that an adopter tells of an item; repeatable",
+    )
 
 
 def _option_flags(title: str, *groups: type) -> Callable[[argparse.ArgumentParser], None]:
@@ -141,7 +151,8 @@ def _option_flags(title: str, *groups: type) -> Callable[[argparse.ArgumentParse
 def _flag_settings(option: Keyword, kind: Kind) -> dict[str, Any]:
     settings = {**kind.flag, "help": option.help}
     if option.scope & Scope.ITEM:
-        metavar = "{0}|ITEM={0}".format(kind.flag["metavar"])
+        forms = kind.flag["metavar"].split("|")
+        metavar = "|".join([*forms, *(f"ITEM={form}" for form in forms)])
         return {"action": "append", "metavar": metavar, "help": f"{option.help}; repeatable"}
     # A flag that is left out must not override the campaign file.
     if not option.scope:
@@ -155,6 +166,7 @@ _accuracy_flags = _option_flags("accuracy", AccuracyOptions)
 _diffusion_flags = _option_flags("the diffusion", DiffusionOptions)
 _user_flags = _option_flags("the users", UserOptions)
 _audience_flags = _option_flags("the users", AudienceOptions)
+_behaviour_flags = _option_flags("the users", BehaviourOptions)
 _effort_flags = _option_flags("when auto stops", EffortOptions)
 _greedywm_flags = _option_flags("greedywm", GreedyWMOptions)
 _limit_flags = _option_flags("limits", LimitOptions, FloorOptions)
@@ -277,6 +289,7 @@ def build_parser() -> argparse.ArgumentParser:
         commands.seeds,
         _graph_flags,
         _source_flags,
+        _behaviour_flags,
         _accuracy_flags,
         _output_flags,
         _sampling_flags,

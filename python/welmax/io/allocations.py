@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import csv
 import io
+import itertools
 import re
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -19,7 +20,7 @@ from ..base.run import Run
 from ..errors import InputError, about, warn
 from ..graph.arrays import IndexedGraph
 from ..graph.labels import Label, as_label
-from ..results import Comparison, Explanation, Forecast, Frontier, Result, RobustPlan
+from ..results import AllSeeds, Comparison, Explanation, Forecast, Frontier, Result, RobustPlan
 from ..results.decision_views import step_in_words
 from ..results.records import contribution_records, records_of
 from .decoding import whole_text
@@ -107,10 +108,10 @@ def _fixed_seeds(result: Result | RobustPlan) -> Allocation:
 
 def read_plan(
     given: Any, option: str, items: Collection[str], run: Run, graph: IndexedGraph | None = None
-) -> tuple[Allocation, Mapping[str, Any]]:
+) -> tuple[AllSeeds, Mapping[str, Any]]:
     """Read an allocation from a table, or from a JSON or TOML file.
 
-    Return all its seeds, new and fixed alike. If the file holds a whole result, its contents are
+    Return all its seeds, new and fixed together. If the file holds a whole result, its contents are
     returned as the second value, which is otherwise empty.
     """
     document: Any = {}
@@ -125,10 +126,12 @@ def read_plan(
             parse = parse_toml if name.endswith(".toml") else parse_json
             allocation = _from_document(document := parse(whole_text(contents, run)))
         else:
-            allocation = {
-                item: _labels(reading, users, graph)
-                for item, users in users_by_item(reading, contents, items).items()
+            by_item, marks = users_by_item(reading, contents, items)
+            seeds = {item: _labels(reading, users, graph) for item, users in by_item.items()}
+            fixed = {
+                item: list(itertools.compress(seeds[item], own)) for item, own in marks.items()
             }
+            allocation = AllSeeds(seeds, fixed)
     if not any(allocation.values()):
         warn(f"{reading.name} names no node, so it adds nothing")
     return allocation, document if isinstance(document.get("allocation"), Mapping) else {}
@@ -144,15 +147,18 @@ def _labels(reading: Reading, users: Column, graph: IndexedGraph | None) -> list
     return graph.labels_of(reading.nodes(graph, users, labels))
 
 
-def _from_document(document: Any) -> Allocation:
+def _from_document(document: Any) -> AllSeeds:
     """Return the seeds in a whole result, or in a mapping from item names to labels."""
-    parts = [checks.mapping(document, "the file", "item names to node labels")]
-    if isinstance(document.get("allocation"), Mapping):
-        parts = [document["allocation"], document.get("fixed") or {}]
-    allocation: Allocation = {}
-    for part in parts:
-        for item, seeds in checks.mapping(part, "fixed", "item names to node labels").items():
-            with about(f"item {item!r}"):
-                labels = map(as_label, checks.listed(seeds, "its seeds", "node labels"))
-                allocation.setdefault(item, []).extend(labels)
+    checks.mapping(document, "the file", "item names to node labels")
+    if not isinstance(document.get("allocation"), Mapping):
+        return AllSeeds(_listed_seeds(document))
+    new, fixed = map(_listed_seeds, (document["allocation"], document.get("fixed") or {}))
+    return AllSeeds({item: new.get(item, []) + fixed.get(item, []) for item in new | fixed}, fixed)
+
+
+def _listed_seeds(part: Any) -> Allocation:
+    allocation = {}
+    for item, seeds in checks.mapping(part, "fixed", "item names to node labels").items():
+        with about(f"item {item!r}"):
+            allocation[item] = list(map(as_label, checks.listed(seeds, "its seeds", "node labels")))
     return allocation

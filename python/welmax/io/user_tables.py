@@ -44,20 +44,34 @@ class Quantity(NamedTuple):
     unlisted: float = 0
     # Whether one value for each user may serve all items.
     is_shared: bool = False
+    highest: float = 1e30
+    is_whole: bool = False
+    # Whether it is a mistake to list no user at all.
+    needs_users: bool = False
+
+    def checked(self, value: Any) -> float:
+        """Check one number that is given for all users."""
+        number = checks.real(value, self.option, self.lowest, self.highest)
+        return checks.whole(value, self.option) if self.is_whole else number
 
     def first_beyond(self, numbers: np.ndarray) -> int | None:
-        """Return the position of the first number that is out of range or NaN, or None."""
-        is_within = (numbers >= self.lowest) & (numbers < 1e30)
+        """Return the position of the first number that is not allowed, or None."""
+        is_within = (numbers >= self.lowest) & (numbers <= self.highest) & (numbers < 1e30)
+        if self.is_whole:
+            is_within &= numbers == np.floor(numbers)
         return None if is_within.all() else int(is_within.argmin())
 
     def limits(self, value: float) -> str:
-        """Return the end of the message for a value that is out of range."""
-        return f"must be from {self.lowest:g} to 1e30, not {value}"
+        """Return the end of the message for a value that is not allowed."""
+        kind, highest = "a whole number " * self.is_whole, f"{self.highest:g}".replace("+", "")
+        return f"must be {kind}from {self.lowest:g} to {highest}, not {value}"
 
 
 COSTS = Quantity("costs", roles.COST, 0, unlisted=np.inf, is_shared=True)
 PREFERENCES = Quantity("preferences", roles.PREFERENCE, -1e30)
 WEIGHTS = Quantity("node_weights", roles.WEIGHT, 0)
+CHANCES = Quantity("acceptance", roles.CHANCE, 0, is_shared=True, highest=1, needs_users=True)
+CONTACTS = Quantity("contacts", roles.CONTACTS, 1, 1, highest=1e9, is_whole=True, needs_users=True)
 
 
 class Values(NamedTuple):
@@ -250,7 +264,7 @@ def _checked(reading: Reading, column: Column, quantity: Quantity, noun: str) ->
     """Return a column's numbers, checked for range. A blank is as if the user were not listed."""
     numbers = numbers_in(reading, column, noun)
     is_blank = np.isnan(numbers)
-    if (bad := quantity.first_beyond(np.where(is_blank, 0, numbers))) is not None:
+    if (bad := quantity.first_beyond(np.where(is_blank, quantity.lowest, numbers))) is not None:
         raise column.error(bad, f"the {noun} {quantity.limits(numbers[bad])}")
     if is_blank.any():
         reading.note(f"a blank is {'no price' if quantity.unlisted else 0}")
@@ -326,11 +340,20 @@ def unprotected(cell: str) -> str:
 
 def users_by_item(
     reading: Reading, contents: Frame | Stream, items: Collection[str]
-) -> dict[str, Column]:
-    """Return each item's users from a table with a row for each pair, as in an allocation."""
+) -> tuple[dict[str, Column], dict[str, np.ndarray]]:
+    """Return each item's users from a table with a row for each pair, as in an allocation.
+
+    Also return which of them a column "fixed" marks with "yes", as a result's file does.
+    """
     reading.use(contents, Clues([USER, ITEM], 2, reading.users))
     if (item_column := _column_of_items(reading, items)) is None:
         raise reading.undecided(ITEM, reading.free)
     user = reading.choose_user([], needs_value=False, may_repeat=True)
-    members, names = reading.read(user, item_column)
-    return {item: members.only(rows) for item, rows in _rows_by_item(names, items).items()}
+    marks = [at for at in reading.free if reading.name_of(at) == "fixed"][:1]
+    members, names, *marked = reading.read(user, item_column, *marks)
+    is_fixed = np.array([cell == "yes" for own in marked for cell in own.cells.tolist()], bool)
+    by_item = _rows_by_item(names, items)
+    return (
+        {item: members.only(rows) for item, rows in by_item.items()},
+        {item: is_fixed[rows] for item, rows in by_item.items() if marked},
+    )

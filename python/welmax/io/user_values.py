@@ -106,6 +106,8 @@ def numbers_by_node(graph: IndexedGraph, given: Any, quantity: Quantity, run: Ru
         with number_table(given, quantity, (), run, Users.of(graph)) as (reading, (values,)):
             return _from_table(graph, reading, values, quantity)
     nodes, cells = nodes_and_values(graph, given, name, noun)
+    if quantity.needs_users and not len(cells):
+        raise InputError(f"{name} lists no user")
     try:
         numbers = np.asarray(cells)
         if numbers.ndim != 1 or numbers.dtype.kind not in "biufO":

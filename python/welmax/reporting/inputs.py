@@ -62,6 +62,11 @@ def items_view(catalog: Catalog) -> View:
         (item.name, f"{item.value:g}", f"{item.price:g}", _noises(item.noise, item.personal_noise))
         for item in catalog.items
     ]
+    habits = [f"Seeds get {item.name} free." for item in catalog.items if item.free_sample] + [
+        f"An adopter tells of {item.name} with a chance of {item.sharing:g}."
+        for item in catalog.items
+        if item.sharing < 1
+    ]
     bundles = list(catalog.bundles.items())
     rows += [
         (" + ".join(names), f"{value:g}", f"{sum(map(prices.__getitem__, names)):g}", "")
@@ -69,7 +74,7 @@ def items_view(catalog: Catalog) -> View:
     ]
     hidden = len(bundles) - _MOST_BUNDLES
     more = [f"And {counted(hidden, 'more bundle')}."] if hidden > 0 else []
-    return View("", [("item or bundle", "value", "price", "noise"), *rows], "<>><", more)
+    return View("", [("item or bundle", "value", "price", "noise"), *rows], "<>><", more + habits)
 
 
 def _noises(shared: Any, personal: Any) -> str:

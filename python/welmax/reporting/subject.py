@@ -38,11 +38,19 @@ class Subject:
             defaults_of(SimulateOptions) | seed | remembered | dict(given)
         )
         self.limits = outcome.campaign.limits if outcome.campaign else {}
-        self.fixed: Seeds = {}
+        self.seeds: Seeds
+        self.fixed: Seeds
         if isinstance(outcome, Result):
             self.new, self.fixed, self.seeds = outcome.allocation, outcome.fixed, all_seeds(outcome)
         elif outcome.campaign:
-            self.new = self.seeds = outcome.campaign.seeds
+            self.seeds, self.fixed = (
+                outcome.campaign.seeds,
+                getattr(outcome.campaign.seeds, "fixed", {}),
+            )
+            self.new = {
+                item: [node for node in nodes if node not in self.fixed.get(item, ())]
+                for item, nodes in self.seeds.items()
+            }
         else:
             raise InputError(
                 "this result is from an older release, which did not keep its seeds; "

@@ -11,6 +11,7 @@ from .answers import Round as Round
 from .answers import Seeds as Seeds
 from .answers import SeedSelection as SeedSelection
 from .answers import all_seeds as all_seeds
+from .campaign import AllSeeds as AllSeeds
 from .campaign import ByUser as ByUser
 from .campaign import CampaignRecord as CampaignRecord
 from .common import Estimate as Estimate

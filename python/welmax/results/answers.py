@@ -9,6 +9,7 @@ from ..base.views import View
 from ..errors import optional_import
 from ..graph.labels import Label
 from . import views
+from .campaign import AllSeeds
 from .common import AS_WELFARE, Estimate, Outcome, PlainData, Shown
 from .records import records_of
 
@@ -280,9 +281,9 @@ class SeedSelection(Shown):
         return views.of_selection(self)
 
 
-def all_seeds(result: Result) -> Seeds:
+def all_seeds(result: Result) -> AllSeeds:
     """Return each item's new and fixed seeds together."""
-    return {
-        name: result.allocation.get(name, []) + result.fixed.get(name, [])
-        for name in result.adoptions
-    }
+    new, fixed = result.allocation, result.fixed
+    return AllSeeds(
+        {name: new.get(name, []) + fixed.get(name, []) for name in result.adoptions}, fixed
+    )

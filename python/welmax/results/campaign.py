@@ -39,6 +39,16 @@ class ByUser:
         return dict(zip(self.labels[is_listed].tolist(), values[is_listed].tolist(), strict=True))
 
 
+class AllSeeds(dict[str, list[Label]]):
+    """Each item's new and fixed seeds together, and which of them are `fixed`."""
+
+    def __init__(
+        self, seeds: Mapping[str, list[Label]], fixed: Mapping[str, list[Label]] | None = None
+    ) -> None:
+        super().__init__(seeds)
+        self.fixed = dict(fixed or {})
+
+
 @dataclass(frozen=True, eq=False)
 class CampaignRecord:
     """The options of a call, by keyword.

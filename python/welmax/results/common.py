@@ -181,6 +181,8 @@ preferences, personal_noise : list of str or None
     The items that had any.
 holders : dict or None
     From each item to the number of users who held it before the campaign.
+behaviour : dict or None
+    From the name of each rule of behaviour that was in use, such as `"contacts"`, to words for it.
 notes : list of str
     What else there is to know, such as how a table was read.
 """
@@ -199,6 +201,7 @@ class Outcome(Counted, Shown):
     holders: dict[str, int] | None = None
     # What `objective` counts, if not welfare: "revenue", or from item names to numbers.
     goal: str | dict[str, float] | None = None
+    behaviour: dict[str, str] | None = None
     # For the calls that take this result in place of an allocation. Older pickles have none.
     campaign: CampaignRecord | None = field(default=None, repr=False, compare=False)
 

@@ -302,6 +302,9 @@ def conditions_of(outcome: Outcome) -> list[str]:
     if outcome.holders:
         held = ", ".join(f"{item} by {counted(n, 'user')}" for item, n in outcome.holders.items())
         lines.append(f"Held already: {held}. Only new adoptions count.")
+    if outcome.behaviour:
+        rules = "; ".join(f"{rule} {words}" for rule, words in outcome.behaviour.items())
+        lines.append(f"Behaviour: {rules}.".replace("free_sample", "free samples of", 1))
     return lines + _deadline_lines(outcome.deadline)
 
 

@@ -25,7 +25,8 @@ _SHARE_OF_ALLOWANCE = 0.08
 class Campaigns(NamedTuple):
     """The outcomes of many simulated campaigns."""
 
-    # A row for each campaign: its welfare, its reach, and each item's adopters.
+    # A row for each campaign: its welfare, its reach, the payoffs lost on free samples, and each
+    # item's adopters.
     outcomes: np.ndarray
     # For each item that has seeds: the number of campaigns in which each user adopted it.
     adoptions: dict[int, np.ndarray]
@@ -76,6 +77,6 @@ def run_campaigns(
             run(_LEAST_CAMPAIGNS, end)
     by_item = counts.reshape(len(seeded), source.graph.num_nodes)
     return Campaigns(
-        np.concatenate(outcomes).reshape(-1, 2 + len(catalog.items)),
+        np.concatenate(outcomes).reshape(-1, 3 + len(catalog.items)),
         dict(zip(seeded, by_item, strict=True)),
     )

@@ -88,9 +88,10 @@ class RareEvents:
             _core.noise_worlds_for(self._catalog.engine, self._items) if method == "shared" else 1
         )
         swayed_by_noise = reach.mean / noise_worlds if self._noisy else 0
+        is_personal = self._catalog.preferences or self._catalog.behaviour.free_items
         per_user = min(
             top_utility,
-            mean_utility + top_utility / (1 if self._catalog.preferences else noise_worlds),
+            mean_utility + top_utility / (1 if is_personal else noise_worlds),
         )
         gaps = self._gaps(users + swayed_by_noise, 0)
         welfare = max(users * per_user, swayed_by_noise * top_utility)
@@ -113,9 +114,11 @@ class RareEvents:
 
     @cached_property
     def _is_certain(self) -> bool:
-        """Whether the cascade has no chance in it: no noise, and only certain arcs in reach."""
+        """Whether the cascade has no chance in it: not in the users, nor in the arcs in reach."""
         network, context = self._source.network, self._source.run.context
-        return not self._noisy and _core.has_certain_arcs(network, list(self._offers), context)
+        return self._catalog.is_certain(self._items) and _core.has_certain_arcs(
+            network, list(self._offers), context
+        )
 
     @cached_property
     def _difference_between_offers(self) -> float:

@@ -25,8 +25,9 @@ import numpy as np
 
 from .. import _core
 from ..campaign.eligibility import Eligible
+from ..catalog import Catalog, compiled
 from ..errors import MemoryLimitError
-from .rr_shards import MakeRule, PoolCounts, ReachShard, RRShard, ShardedCoverage
+from .rr_shards import MakeRule, Offer, PoolCounts, ReachShard, RRShard, ShardedCoverage
 from .shards import Shards, total
 from .source import SampleSource
 
@@ -82,6 +83,30 @@ class RRSetSpec:
         # The nodes in `fixed` that are not really seeds. The real fixed seeds were always seen to
         # reach them, so a walk may stop there as if it had met one.
         self.stand_ins: list[int] = []
+        # What seeds are offered, and the chance that they take it: by node, or one for all.
+        self.offer, self.chances = Offer(), np.array(1.0)
+
+    def offering(self, catalog: Catalog, items: int) -> RRSetSpec:
+        """Return a copy whose sets hold only the nodes that would take up some of these items."""
+        if not compiled(catalog).behaviour.may_decline:
+            return self
+        other = copy.copy(self)
+        other.offer = Offer(catalog, items)
+        other.chances = self.source.diffusion.chances_under(catalog, items)
+        return other
+
+    @property
+    def may_decline(self) -> bool:
+        return self.offer.catalog is not None
+
+    @property
+    def counts_seeds_alike(self) -> bool:
+        """Whether every seed counts 1 for itself, whatever else it reaches."""
+        return not self.source.is_weighted and not self.may_decline
+
+    def expected(self, scores: np.ndarray) -> np.ndarray:
+        """Return each node's score as a seed, times the chance that it takes part."""
+        return scores * self.chances if self.may_decline else scores
 
     def cut_short(
         self, large: int, only_large: bool = False, also_fixed: Sequence[int] = ()
@@ -133,7 +158,7 @@ class RRSetSpec:
             return 0
         return sum(
             self.source.backend.create(ReachShard).query(
-                ReachShard.count, list(seeds), stream, samples
+                ReachShard.count, list(seeds), self.offer, stream, samples
             )
         )
 
@@ -157,7 +182,8 @@ class RRPool:
         self._last: SeedOrder | None = None
 
     def _create_shards(self, stream: int) -> Shards[Any]:
-        return self._backend.create(RRShard, self.spec.rule, stream, self.spec.eligible)
+        spec = self.spec
+        return self._backend.create(RRShard, spec.rule, stream, spec.eligible, spec.offer)
 
     def _add(self, begin: int, end: int) -> list[tuple[int, PoolCounts]]:
         return self._shards.update(RRShard.add, begin, end)

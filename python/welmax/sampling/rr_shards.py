@@ -14,6 +14,7 @@ import numpy as np
 
 from .. import _core
 from ..campaign.eligibility import Eligible
+from ..catalog import Catalog
 from .shards import ShardContext, Shards, total
 
 
@@ -21,6 +22,18 @@ class RuleOnShard(NamedTuple):
     """Makes a rule for RR sets that needs the shard's own network or preferences."""
 
     make: Callable[[ShardContext], _core.SetRule]
+
+
+class Offer(NamedTuple):
+    """The items that new seeds would be given, if the `catalog`'s users may decline them."""
+
+    catalog: Catalog | None = None
+    items: int = 1
+
+    def on(self, shard: ShardContext) -> _core.Invitation:
+        if self.catalog is None:
+            return _core.Invitation()
+        return _core.Invitation(shard.engine_of(self.catalog), self.items)
 
 
 # A rule cannot be pickled, so a worker is sent a function that makes it.
@@ -52,11 +65,17 @@ class RRShard:
     """One shard's part of a pool of RR sets."""
 
     def __init__(
-        self, shard: ShardContext, make_rule: MakeRule, stream: int, eligible: Eligible
+        self,
+        shard: ShardContext,
+        make_rule: MakeRule,
+        stream: int,
+        eligible: Eligible,
+        offer: Offer,
     ) -> None:
         self._shard = shard
         worlds = shard.worlds(stream)
         rule = make_rule.make(shard) if isinstance(make_rule, RuleOnShard) else make_rule()
+        rule.invitation = offer.on(shard)
         self._pool = _core.RRPool(shard.network, rule, worlds, index_of(eligible, shard))
         self._cover: _core.PartialCover
 
@@ -123,10 +142,14 @@ class ReachShard:
     def __init__(self, shard: ShardContext) -> None:
         self._shard = shard
 
-    def count(self, seeds: list[int], stream: int, samples: int) -> int:
+    def count(self, seeds: list[int], offer: Offer, stream: int, samples: int) -> int:
         shard = self._shard
         return _core.count_reached(
-            shard.network, seeds, shard.own_samples(stream, 0, samples), shard.context
+            shard.network,
+            seeds,
+            offer.on(shard),
+            shard.own_samples(stream, 0, samples),
+            shard.context,
         )
 
 

@@ -20,6 +20,7 @@ from .. import _core
 from ..base.run import Run, Stream
 from ..campaign.diffusion import Diffusion
 from ..catalog import Catalog, compiled
+from ..catalog.behaviour import UserData
 from ..graph.arrays import IndexedGraph
 
 Shard = TypeVar("Shard")
@@ -34,9 +35,7 @@ class ShardContext(NamedTuple):
     """What a shard needs to draw its samples. It is shard `number` of `num_shards`."""
 
     network: _core.Network
-    preferences: _core.Preferences
-    # By node: which set of items it already holds, as in `Holdings.kinds`.
-    holder_kinds: np.ndarray
+    users: UserData
     seed: int
     context: _core.Context
     number: int
@@ -52,7 +51,7 @@ class ShardContext(NamedTuple):
         num_shards: int = 1,
     ) -> ShardContext:
         """Apply a diffusion to a graph. A cluster's workers do this just as this process does."""
-        deadline, preferences = diffusion.deadline.last_round, diffusion.preferences
+        deadline = diffusion.deadline.last_round
         network = graph.network(run).under(
             _core.Model.lt if diffusion.model.is_threshold else _core.Model.ic,
             diffusion.node_weights.by_node,
@@ -61,12 +60,11 @@ class ShardContext(NamedTuple):
             None if deadline is None else min(deadline, _LAST_ROUND),
             run.context,
         )
-        users = _core.Preferences(preferences.cells, preferences.levels), diffusion.holdings.kinds
-        return cls(network, *users, run.seed, run.context, number, num_shards)
+        return cls(network, diffusion.of_each_user(), run.seed, run.context, number, num_shards)
 
     def engine_of(self, catalog: Catalog) -> _core.Catalog:
-        """Return the engine's catalog, with the users' preferences and holdings attached."""
-        return compiled(catalog).engine_with(self.preferences, self.holder_kinds)
+        """Return the engine's catalog, with what it must know of each user."""
+        return compiled(catalog).engine_with(self.users)
 
     def own_range(self, begin: int, end: int, grain: int = 1) -> tuple[int, int]:
         """Return this shard's part of a range of samples, cut every `grain` after `begin`."""

@@ -21,7 +21,8 @@ from ..campaign.audience import NodeWeights
 from ..campaign.diffusion import Diffusion
 from ..campaign.keywords import SourceOptions
 from ..campaign.option import Setting
-from ..catalog import Catalog, compiled
+from ..campaign.placements import Placement, placement_and_fixed
+from ..catalog import CampaignCatalog, Catalog, compiled
 from ..errors import warn
 from ..graph import Graph, indexed
 from ..graph.arrays import IndexedGraph
@@ -57,7 +58,7 @@ class SampleSource:
         self.graph = indexed(graph)
         self.graph.network(run)  # This verifies a saved graph, on this run's threads.
         self._client = options.get("client")
-        self._has_warned = False
+        self._has_warned, self.fixed = False, Placement()
         setting = Setting(self.graph, checks.instance(catalog, Catalog, "catalog"), run)
         self.apply(checked.rechecked(setting) if checked else Diffusion.checked(options, setting))
         self.catalog = self.diffusion.seen_by_users(catalog)
@@ -65,6 +66,23 @@ class SampleSource:
     @property
     def setting(self) -> Setting:
         return Setting(self.graph, self.catalog, self.run, [*self.diffusion])
+
+    def set_fixed(self, fixed: Placement) -> None:
+        """Say which seeds are fixed, and so cannot decline. That replaces `catalog`."""
+        self.fixed = fixed
+        if (
+            isinstance(self.catalog, CampaignCatalog)
+            and compiled(self.catalog).behaviour.may_decline
+        ):
+            self.catalog = self.catalog.with_fixed(fixed.for_engine())
+
+    def seeds_of(self, allocation: Any) -> Placement:
+        """Convert a call's `allocation`, and take note of any fixed seeds in it."""
+        seeds, fixed = placement_and_fixed(
+            self.graph, self.catalog, allocation, "allocation", self.run
+        )
+        self.set_fixed(fixed)
+        return seeds
 
     def apply(self, diffusion: Diffusion) -> None:
         """Switch to this diffusion: open a backend for it, and forget what the pilots found."""

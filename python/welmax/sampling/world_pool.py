@@ -15,7 +15,7 @@ from .. import _core
 from ..base.run import Stream
 from ..campaign.eligibility import Eligible
 from .rr_sets import RRPool, RRSetSpec
-from .rr_shards import PoolCounts, RRShard, index_of
+from .rr_shards import Offer, PoolCounts, RRShard, index_of
 from .shards import ShardContext, Shards, total
 
 
@@ -29,11 +29,11 @@ class WorldShard(RRShard):
         worlds = shard.worlds(stream)
         self._worlds = _core.ResidualWorlds(shard.network, placed, are_sentinels, worlds)
 
-    def restart(self, candidates: list[int]) -> None:
+    def restart(self, candidates: list[int], offer: Offer) -> None:
         """Replace the pool by an empty one, whose sets will list only these candidates."""
         self.end_cover()
         index = _core.NodeIndex(self._shard.network.num_nodes, np.array(candidates, np.uint32))
-        self._pool = _core.RRPool(self._worlds, index)
+        self._pool = _core.RRPool(self._worlds, index, offer.on(self._shard))
 
     def marginal_reach(
         self, seeds: list[int], eligible: Eligible, begin: int, end: int
@@ -72,7 +72,7 @@ class WorldPool(RRPool):
 
     def draw(self, candidates: list[int], begin: int, end: int) -> None:
         """Replace the pool's sets by those of the worlds from `begin` up to `end`."""
-        self._world_shards.update_later(WorldShard.restart, candidates)
+        self._world_shards.update_later(WorldShard.restart, candidates, self.spec.offer)
         self.size, self._first_world, self._last = 0, begin, None
         self.grow(end - begin)
 
@@ -88,4 +88,4 @@ class WorldPool(RRPool):
         )
         sums = total(sums for _, sums in answers)
         means = sums / (answers[0][0] * (end - begin))
-        return means[:-1], float(means[-1])
+        return self.spec.expected(means[:-1]), float(means[-1])

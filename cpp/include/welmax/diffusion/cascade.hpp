@@ -2,10 +2,12 @@
 // the whole graph or in a sketch (see sketch.hpp). A node *desires* every item that has reached it,
 // and *holds* the bundle that it has adopted. Rounds are synchronous: everything that reaches a
 // node in a round is desired before it chooses. A node *tells* its live out-neighbours what it
-// holds, and does so again each time that grows.
+// holds, and does so again each time that grows. If the chooser is a UserWorld or a view of one,
+// its users also follow their Behaviour.
 #pragma once
 
 #include "welmax/diffusion/allocation.hpp"
+#include "welmax/diffusion/conduct.hpp"
 #include "welmax/sampling/sketch.hpp"
 
 namespace welmax {
@@ -37,11 +39,12 @@ class Cascade {
   template <class Chooser, class Send>
   void run(word* state, Span<const Seed> seeds, const Chooser& noise_world, Send send) {
     state_ = state;
-    for (const Seed& seed : seeds) offer(seed.at, seed.items);
+    place(seeds, noise_world);
     for (unsigned round = 0; !choosing_.empty(); ++round) {
       senders_.clear();
       for (const node v : choosing_) {
-        const ItemSet chosen = choice_of(noise_world, v, desired(v), held(v));
+        const ItemSet chosen = conduct_.is_on() ? conduct_.choose(v, desired(v), held(v))
+                                                : choice_of(noise_world, v, desired(v), held(v));
         if (chosen == held(v)) continue;
         state_[2 * count{v} + 1] = chosen;
         senders_.push_back(v);
@@ -78,13 +81,20 @@ class Cascade {
     state_[2 * count{v}] = before | items;
     choosing_.push_back(v);
   }
-  void tell(node sender, node receiver) { offer(receiver, held(sender)); }
+  void tell(node sender, node receiver) {
+    offer(receiver,
+          conduct_.is_on() ? conduct_.tell(sender, receiver, desired(receiver)) : held(sender));
+  }
   /// Whether nobody has anything new to choose from.
   bool is_quiet() const { return choosing_.empty(); }
   void prefetch_node(node v) const { prefetch(state_ + 2 * count{v}); }
 
   ItemSet desired(node v) const { return state_[2 * count{v}]; }
   ItemSet held(node v) const { return state_[2 * count{v} + 1]; }
+  /// Returns the items that a sender tells of.
+  ItemSet told_by(node v) const { return conduct_.is_on() ? conduct_.news(v) : held(v); }
+  /// Returns the items that v accepted as a seed, if that bears on its utilities.
+  ItemSet seeded(node v) const { return conduct_.seeded(v); }
   /// Returns the nodes that desire anything.
   Span<const node> informed() const { return informed_; }
 
@@ -92,9 +102,27 @@ class Cascade {
   void clear() {
     for (const node v : informed_) state_[2 * count{v}] = state_[2 * count{v} + 1] = 0;
     informed_.clear();
+    if (conduct_.is_on()) conduct_.clear();
   }
 
  private:
+  template <class Chooser>
+  void place(Span<const Seed> seeds, const Chooser&) {
+    for (const Seed& seed : seeds) offer(seed.at, seed.items);
+  }
+  void place(Span<const Seed> seeds, const LocalUsers& view) {
+    place(seeds, view.users, view.originals);
+  }
+  void place(Span<const Seed> seeds, const UserWorld& users, const node* originals = nullptr) {
+    if (users.behaviour().changes_spread()) conduct_.start(users, originals);
+    for (const auto& [at, offered] : seeds) {
+      const ItemSet items = users.accepted(originals == nullptr ? at : originals[at], offered);
+      if (conduct_.is_on()) conduct_.seed(at, items);
+      offer(at, items);
+    }
+  }
+
+  Conduct conduct_;
   unsigned deadline_ = no_deadline;
   word* state_ = nullptr;
   std::vector<word> sketch_state_;

@@ -1,20 +1,16 @@
 // Items, the bundles that can be adopted, and how a user chooses among them in one *noise world*,
 // which is one value of each item's noise. Users are *alike* unless they have preferences, personal
-// noise or items that they held before the campaign. docs/model.md has the model.
+// noise, free samples or items that they held before the campaign. docs/model.md has the model.
 #pragma once
 
 #include <array>
 #include <unordered_map>
 
-#include "welmax/core/random.hpp"
+#include "welmax/diffusion/behaviour.hpp"
 #include "welmax/diffusion/preferences.hpp"
 
 namespace welmax {
 
-/// Bit i stands for item i.
-using ItemSet = word;
-
-inline constexpr unsigned max_items = 64;
 /// Utilities this close are tied.
 inline constexpr double tie_tolerance = 1e-9;
 
@@ -61,6 +57,8 @@ class Catalog {
   /// Returns this catalog with another objective than welfare: each adoption of item i counts
   /// payoffs[i]. Users still choose by their own utility.
   Catalog with_payoffs(std::vector<double> payoffs) const;
+  /// Returns this catalog for users who behave otherwise than the paper's.
+  Catalog with_behaviour(Behaviour behaviour) const;
 
   unsigned size() const { return static_cast<unsigned>(items_.size()); }
   ItemSet all_items() const { return ~ItemSet{0} >> (max_items - size()); }
@@ -76,8 +74,8 @@ class Catalog {
   /// Returns how the item's utility differs between users. Call it only if `users_differ`.
   const PersonalPart& personal(unsigned item) const { return personal_[item]; }
   const Preferences& preferences() const { return preferences_; }
-  /// Throws InputError unless the preferences and holdings, where they are needed, are for exactly
-  /// this many users.
+  const Behaviour& behaviour() const { return behaviour_; }
+  /// Throws InputError unless all that it has by user is for exactly this many users.
   void check_users(node num_nodes) const;
 
   /// Returns a catalog for each kind of holder, whose utilities are what other items would add to
@@ -102,6 +100,11 @@ class Catalog {
     double total = 0;
     for_each_bit(adopted, [&](unsigned item) { total += payoffs_[item]; });
     return total;
+  }
+  /// Returns the part of that which is lost, because the user is a seed of these items and so does
+  /// not pay for some.
+  double waived(ItemSet adopted, ItemSet seeded) const {
+    return has_payoffs() ? payoff(adopted & seeded & behaviour_.unpaid_items()) : 0;
   }
 
   /// Calls visit(bundle) on each listed bundle that contains `held` and lies inside `desired`.
@@ -149,6 +152,7 @@ class Catalog {
   std::vector<double> holders_shares_;
   Array<const std::uint32_t> kinds_;
   std::vector<double> payoffs_;
+  Behaviour behaviour_;
 };
 
 /// The utilities in one noise world, either as all users share them or as one user sees them.

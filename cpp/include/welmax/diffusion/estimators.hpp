@@ -75,6 +75,8 @@ struct Trace {
   double welfare = 0;
   /// The scores of this one cascade. Only the groups' figures are filled in.
   Scores scores{1, 0};
+  /// The payoffs that are lost on free samples.
+  double waived = 0;
 };
 
 /// Runs and records one cascade, over the arcs of world `sample` of `score_forward`. The noise is

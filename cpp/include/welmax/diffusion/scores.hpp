@@ -72,8 +72,13 @@ class Scores {
   void record_welfare(Span<const double> of_each);
   void record_reach(std::size_t allocation, double nodes);
   void record_adopters(std::size_t allocation, unsigned item, double nodes);
+  /// Takes payoffs that some adoptions do not earn off the objective.
+  void record_waived(std::size_t allocation, double waived) {
+    if (has_payoffs()) earned_[allocation] -= waived;
+  }
   /// `figures` are the welfare, the reach and each item's adopters.
-  void record_group(std::size_t allocation, std::size_t group, const double* figures);
+  void record_group(std::size_t allocation, std::size_t group, const double* figures,
+                    double waived = 0);
   void record_work(count visits) { work_ += visits; }
   /// Ends the recording of `samples` worlds, and fills in a zero wherever a figure was not
   /// recorded.

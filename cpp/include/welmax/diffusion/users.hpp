@@ -1,6 +1,7 @@
 // One world as each user sees it: the shared noise, plus the user's preferences and personal noise,
-// on top of whatever it holds already. A user's noise is computed from a key when it is asked for,
-// so nothing is stored per user.
+// on top of whatever it holds already; and how each behaves (see behaviour.hpp). All that is
+// computed from a key when it is asked for, so nothing is stored per user. Wherever `seeded` is a
+// parameter, it has the items that the user has accepted as a seed.
 #pragma once
 
 #include "welmax/diffusion/catalog.hpp"
@@ -14,11 +15,19 @@ class UserWorld {
   /// Enters a world. `shared` must stay unchanged while the world is in use.
   void enter(const NoiseWorld& shared, word noise_key) {
     shared_ = &shared;
+    noise_key_ = noise_key;
     key_ = draw(noise_key, personal_axis);
   }
 
+  const Behaviour& behaviour() const { return catalog_.behaviour(); }
+  /// These two answer as `Behaviour` does, in this world.
+  ItemSet accepted(node v, ItemSet offered) const {
+    return behaviour().accepted(v, offered, noise_key_);
+  }
+  ItemSet told(node v, ItemSet held) const { return behaviour().told(v, held, noise_key_); }
+
   /// Returns user v's utilities of `items`, which are valid until the next call.
-  const NoiseWorld& of(node v, ItemSet items) const {
+  const NoiseWorld& of(node v, ItemSet items, ItemSet seeded = 0) const {
     if (!catalog_.users_differ()) return *shared_;
     user_.choose_from(catalog_.chosen_from_by(v));
     const word key = draw(key_, v);
@@ -29,31 +38,38 @@ class UserWorld {
       if (!part.noise.is_zero()) added += part.noise.value_of(draw(key, item));
       user_.set_noise(item, added);
     });
+    for_each_bit(items & seeded & behaviour().free_items(), [&](unsigned item) {
+      user_.set_noise(item, user_.noise(item) + behaviour().gift(item));
+    });
     return user_;
   }
 
-  ItemSet choose(node v, ItemSet desired, ItemSet held) const {
-    if ((desired & (desired - 1)) == 0) return adoptable(v, desired) | held;
-    return of(v, desired).choose(desired, held);
+  ItemSet choose(node v, ItemSet desired, ItemSet held, ItemSet seeded = 0) const {
+    if ((desired & (desired - 1)) == 0) return adoptable(v, desired, seeded) | held;
+    return of(v, desired, seeded).choose(desired, held);
   }
   /// Whether v, who holds these items, would adopt no more whichever of those `in_play` came.
-  bool is_sated(node v, ItemSet held, ItemSet in_play) const {
-    return catalog_.bundles().empty() || of(v, in_play).wanted(held, in_play) == 0;
+  bool is_sated(node v, ItemSet held, ItemSet in_play, ItemSet seeded = 0) const {
+    return catalog_.bundles().empty() || of(v, in_play, seeded).wanted(held, in_play) == 0;
   }
-  double utility(node v, ItemSet held) const { return of(v, held).utility(held); }
+  double utility(node v, ItemSet held, ItemSet seeded = 0) const {
+    return of(v, held, seeded).utility(held);
+  }
 
   /// Returns those of `items` that v could come to hold, if only the items `in_play` are seeded.
-  ItemSet could_hold(node v, ItemSet items, ItemSet in_play) const {
-    const ItemSet alone = adoptable(v, items);
+  /// More `seeded` items never give fewer.
+  ItemSet could_hold(node v, ItemSet items, ItemSet in_play, ItemSet seeded = 0) const {
+    const ItemSet alone = adoptable(v, items, seeded);
     if (alone == items || catalog_.bundles().empty()) return alone;
-    return alone | of(v, in_play).held_in_bundles(items & ~alone, in_play);
+    return alone | of(v, in_play, seeded).held_in_bundles(items & ~alone, in_play);
   }
 
  private:
   /// Answers as `of(v, items).adoptable(items)` does. That is mostly clear from the first bits of
   /// the personal noise, which spares computing it.
-  ItemSet adoptable(node v, ItemSet items) const {
+  ItemSet adoptable(node v, ItemSet items, ItemSet seeded) const {
     if (!catalog_.users_differ()) return shared_->adoptable(items);
+    if ((seeded & behaviour().free_items()) != 0) return of(v, items, seeded).adoptable(items);
     const Catalog& own = catalog_.chosen_from_by(v);
     const word key = draw(key_, v);
     ItemSet surely = 0;
@@ -74,6 +90,7 @@ class UserWorld {
 
   const Catalog& catalog_;
   const NoiseWorld* shared_ = nullptr;
+  word noise_key_ = 0;
   word key_ = 0;
   mutable NoiseWorld user_;
 };

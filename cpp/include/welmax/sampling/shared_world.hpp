@@ -39,6 +39,7 @@ class SharedWorld {
   /// Starts a world with what the sources reach by the network's deadline.
   void enter_reach(word arc_key, Span<const node> sources);
 
+  word arc_key() const { return key_; }
   node size() const { return size_; }
   /// Returns the live arcs, in local numbers. Some arcs repeat, and some are loops.
   Sketch arcs() const { return {size_, offsets_.data(), targets_.data()}; }

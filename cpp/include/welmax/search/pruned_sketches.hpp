@@ -10,13 +10,14 @@
 #include "welmax/sampling/candidate_limit.hpp"
 #include "welmax/sampling/network.hpp"
 #include "welmax/sampling/sketch.hpp"
+#include "welmax/search/seats.hpp"
 #include "welmax/search/utility_table.hpp"
 
 namespace welmax {
 
 /// One candidate's occurrence in a sketch.
 struct CandidateVisit {
-  /// The candidate's rank among all candidates.
+  /// The candidate's seat (see seats.hpp). As a rule that is its rank among all candidates.
   node candidate;
   /// Its local number in the sketch.
   node local;
@@ -76,6 +77,7 @@ struct SketchOptions {
   /// counts as such once its holders are known to adopt nothing in its world, and it keeps no arcs
   /// if depths suffice there.
   const UtilityTable* utilities = nullptr;
+  Seats seats{};
 };
 
 struct PrunedSketches {
@@ -95,7 +97,7 @@ struct PrunedSketches {
   static PrunedSketches of_shared_worlds(const Network& network, const NodeIndex& candidates,
                                          const SampleRange& range, count visit_budget,
                                          Context& context, bool groups_matter = false,
-                                         const Catalog* catalog = nullptr);
+                                         const Catalog* catalog = nullptr, const Seats& seats = {});
 
   /// Returns the sketches as bytes, for another process on the same kind of machine, or nothing if
   /// those are more than `most`. `catalog` and `items` are those of the SketchOptions.
@@ -109,12 +111,13 @@ struct PrunedSketches {
 
   /// What `kept` returns, under the name that released programs use.
   std::vector<PrunedSketch> shared;
-  /// For each candidate, the number of roots that have no other candidate and are only counted.
+  /// For each seat, the number of roots that have no other candidate and are only counted.
   std::vector<count> alone;
 
  private:
-  PrunedSketches(const NodeIndex& candidates, const Context& context)
-      : alone(candidates.size()), arenas_(static_cast<std::size_t>(context.threads())) {}
+  PrunedSketches(const NodeIndex& candidates, const Seats& seats, const Context& context)
+      : alone(candidates.size() * seats.each()),
+        arenas_(static_cast<std::size_t>(context.threads())) {}
 
   static void require_room(count bytes, Context& context);
   /// Takes over the sketches of consecutive ranges of samples.

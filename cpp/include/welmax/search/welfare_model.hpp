@@ -2,7 +2,8 @@
 // sketches (see pruned_sketches.hpp). The model holds a current allocation, and computes exactly
 // what any change at one node would gain, from only the sketches that hold that node. Each sketch's
 // current outcome is cached, and usually settles the answer without running a cascade. Where it
-// does not, one cascade serves for all the changes in the sketch.
+// does not, one cascade serves for all the changes in the sketch. In the private part, a candidate
+// is really one of its seats (see seats.hpp).
 #pragma once
 
 #include <unordered_map>
@@ -114,8 +115,10 @@ class WelfareModel {
 
   Span<const Appearance> appearances(node candidate) const;
   void index_sketches(const SearchSpace& space, std::size_t num_groups, Context& context);
-  /// Checks a change, and adds the candidate's fixed items to it.
-  Seed with_fixed(const Seed& change) const;
+  /// Checks the changes, and returns what they make of each of their candidates' seats, fixed items
+  /// included. Change c at its seat s comes in place s * changes.size() + c.
+  std::vector<Seed> at_seats(Span<const Seed> changes) const;
+  std::vector<Worth> gains_at_seats(Span<const Seed> asked, Context& context);
   /// Calls visit(users) with a chooser for the sketch that also answers for its root.
   template <class Visit>
   void with_users(std::uint32_t sketch, NoiseWorld& buffer, Visit visit) const;
@@ -139,6 +142,7 @@ class WelfareModel {
   unsigned deadline_;
   UtilityTable utilities_;
   NodeIndex candidates_;
+  Seats seats_;
   PrunedSketches sketches_;
   std::vector<count> appearance_offsets_;
   Array<Appearance> appearances_;

@@ -88,5 +88,8 @@ class RRPool {
 /// seed, and nothing is stored.
 count count_reached(const Network& network, Span<const node> seeds, const SampleRange& range,
                     Context& context);
+/// The same, for seeds who count only where they take up the invitation.
+count count_reached(const Network& network, Span<const node> seeds, const Invitation& invitation,
+                    const SampleRange& range, Context& context);
 
 }  // namespace welmax

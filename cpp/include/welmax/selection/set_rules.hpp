@@ -43,6 +43,10 @@ class SetRule {
                             unsigned size) const = 0;
   /// Returns the integer weight that stands for 1.
   virtual std::uint32_t unit() const = 0;
+
+  /// A set holds only the nodes that would take this up. MarginalSets and SentinelSets also stop
+  /// only at such nodes.
+  Invitation invitation;
 };
 
 /// Marginal RR sets (Banerjee, Chen and Lakshmanan, Algorithm 3): a set that meets a fixed seed

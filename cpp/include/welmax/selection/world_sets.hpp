@@ -5,6 +5,7 @@
 
 #include <map>
 
+#include "welmax/diffusion/behaviour.hpp"
 #include "welmax/sampling/shared_world.hpp"
 
 namespace welmax {
@@ -67,6 +68,8 @@ class ResidualWorlds {
 struct WorldSets {
   std::shared_ptr<ResidualWorlds> worlds;
   NodeIndex candidates;
+  /// A set holds only the candidates that would take this up, which is drawn afresh for each set.
+  Invitation invitation{};
 };
 
 }  // namespace welmax

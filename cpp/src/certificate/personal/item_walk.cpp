@@ -26,6 +26,7 @@ void ItemWalk::run(const Worlds& worlds, count first, unsigned size, LaneFlags s
   nodes_.clear();
   lanes_.clear();
   items_.clear();
+  seedable_.clear();
   std::array<node, max_lanes> roots{};
   upstream_.audience.draw_roots(worlds, first, size, roots.data());
   for (const node root : Span(roots.data(), size))
@@ -38,7 +39,8 @@ void ItemWalk::run(const Worlds& worlds, count first, unsigned size, LaneFlags s
     worlds_.enter(lane, roots[lane], worlds.noise_key(first + lane));
     // A prospect is dear, and a root who could hold nothing has none.
     if (finder_)
-      skipped[lane] = worlds_.could_hold(lane, roots[lane], problem_.catalog.all_items()) == 0;
+      skipped[lane] = worlds_.could_hold(lane, roots[lane], problem_.catalog.all_items(),
+                                         problem_.fixed_at(roots[lane])) == 0;
   }
   if (finder_) finder_->find(worlds, first, size, skipped, worlds_, prospects_.data());
   for (unsigned lane = 0; lane < size; ++lane)
@@ -73,7 +75,7 @@ void ItemWalk::start(unsigned lane) {
   // Where users are alike, an item that the root could not hold cannot block another on the way
   // either.
   if (state.wanted != 0 && (are_alike_ || !prospect.can_block))
-    state.wanted = worlds_.could_hold(lane, worlds_.root(lane), state.wanted);
+    state.wanted = worlds_.could_hold(lane, worlds_.root(lane), state.wanted, prospect.gifts);
   if (state.wanted != 0) arrive(lane, worlds_.root(lane), state.wanted, 0);
 }
 
@@ -100,16 +102,38 @@ void ItemWalk::arrive(unsigned lane, node v, ItemSet items, unsigned depth) {
   Lane& state = states_[lane];
   const Prospect& prospect = prospects_[lane];
   if (depth == prospect.horizon) items &= prospect.at_horizon;
-  if (depth != 0 && !are_alike_ && !prospect.can_block) items = worlds_.could_hold(lane, v, items);
-  if (items == 0) return;
+  const Behaviour& behaviour = problem_.catalog.behaviour();
+  const ItemSet offered = worlds_.accepted(lane, v, problem_.catalog.all_items());
+  ItemSet seedable = items & offered;
+  if (depth != 0 && !are_alike_ && !prospect.can_block) {
+    const ItemSet told = worlds_.told(lane, v, items);
+    items = could_buy(lane, v, told, offered);
+    seedable = offered &
+               (behaviour.free_items() == 0 ? items : worlds_.could_hold(lane, v, told, offered));
+  }
+  // What a root's own free samples add to the payoffs is bounded apart.
+  if (depth == 0 && finder_) seedable &= ~behaviour.free_items();
+  if ((items | seedable) == 0) return;
   upstream_.in_arcs.records().prefetch(v);
   nodes_.push_back(v);
   lanes_.push_back(static_cast<std::uint8_t>(lane));
   items_.push_back(items);
+  seedable_.push_back(seedable);
   ++state.size;
-  if (!problem_.candidates.contains(v)) return;
+  if (seedable == 0 || !problem_.candidates.contains(v)) return;
   problem_.limit.add(state.met, problem_.candidates.rank(v));
-  if (!finder_) state.given |= items & problem_.fixed[problem_.candidates.rank(v)];
+  if (!finder_) state.given |= seedable & problem_.fixed[problem_.candidates.rank(v)];
+}
+
+ItemSet ItemWalk::could_buy(unsigned lane, node v, ItemSet items, ItemSet offered) {
+  const ItemSet gifts = offered & problem_.catalog.behaviour().free_items();
+  if (gifts == 0 || problem_.catalog.bundles().empty()) return worlds_.could_hold(lane, v, items);
+  // A free sample of one item can make a bundle with another worth having.
+  ItemSet held = 0;
+  for_each_bit(items, [&](unsigned item) {
+    held |= worlds_.could_hold(lane, v, bit(item), gifts & ~bit(item));
+  });
+  return held;
 }
 
 ItemWalk::Slot& ItemWalk::slot_of(word key) {

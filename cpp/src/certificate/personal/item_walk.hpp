@@ -1,7 +1,7 @@
 // The reverse walk for samples that include their noise. Each item has its own reverse reachable
-// (RR) set, which passes only through the users who could hold that item. All items walk together,
-// as a bit mask at each visit, and a node is visited again if more items reach it. reverse_walk.hpp
-// explains lanes and visits.
+// (RR) set, which passes only through the users who could hold that item and would tell of it. All
+// items walk together, as a bit mask at each visit, and a node is visited again if more items reach
+// it. reverse_walk.hpp explains lanes and visits.
 #pragma once
 
 #include "prospects.hpp"
@@ -27,11 +27,12 @@ class ItemWalk {
   /// horizon.
   void run(const Worlds& worlds, count first, unsigned size, LaneFlags skipped = {});
 
-  /// These three return the node, the lane and the items of every visit. Two visits of one lane to
-  /// one node have no item in common.
+  /// These three return the node, the lane and the items of every visit. Those are the items that
+  /// would get to the root from a new seed there. Two visits of one lane to one node have no item
+  /// in common.
   Span<const node> nodes() const { return nodes_; }
   Span<const std::uint8_t> lanes() const { return lanes_; }
-  Span<const ItemSet> items() const { return items_; }
+  Span<const ItemSet> items() const { return seedable_; }
 
   /// Returns the items that the lane's root may get without a new seed among the visits. They come
   /// from beyond where the walk stopped, and also from fixed seeds unless there are payoffs.
@@ -40,7 +41,7 @@ class ItemWalk {
   ItemSet wanted(unsigned lane) const { return states_[lane].wanted; }
   const Prospect& prospect(unsigned lane) const { return prospects_[lane]; }
   /// Returns the utilities of the lane's root, which are valid until the next call.
-  const NoiseWorld& root(unsigned lane) { return worlds_.of_root(lane); }
+  const NoiseWorld& root(unsigned lane) { return worlds_.of_root(lane, prospects_[lane].gifts); }
 
  private:
   struct Lane {
@@ -59,6 +60,8 @@ class ItemWalk {
   void start(unsigned lane);
   /// Adds a visit to v for those of the items that are new there and can pass through it.
   void arrive(unsigned lane, node v, ItemSet items, unsigned depth);
+  /// Returns those of `items` that v could hold without being their seed.
+  ItemSet could_buy(unsigned lane, node v, ItemSet items, ItemSet offered);
   /// Follows the live in-arcs of visits begin to end - 1, which are at this depth.
   void expand(std::size_t begin, std::size_t end, unsigned depth);
   Slot& slot_of(word key);
@@ -78,7 +81,9 @@ class ItemWalk {
   std::array<std::uint32_t, max_lanes> active_{};
   std::vector<node> nodes_;
   std::vector<std::uint8_t> lanes_;
+  /// For each visit, the items that would pass through it from further on, and `items()`.
   std::vector<ItemSet> items_;
+  std::vector<ItemSet> seedable_;
   std::vector<Slot> table_ = std::vector<Slot>(4096);
   std::vector<std::size_t> used_slots_;
   LiveDraw live_;

@@ -37,8 +37,9 @@ double find_options(ItemWalk& walk, unsigned lane, const DualProblem& problem,
   const ItemSet free = walk.given(lane) | prospect.unlocked;
   const ItemSet sought = walk.wanted(lane) & problem.open;
   const double from_free =
-      std::clamp(catalog.has_payoffs() ? payoff_range(catalog, root, free).first - prospect.baseline
-                                       : root.best_utility(free),
+      std::clamp(catalog.has_payoffs()
+                     ? payoff_range(catalog, root, free, prospect.gifts).first - prospect.baseline
+                     : root.best_utility(free),
                  0.0, problem.cap);
   const double floor = walk.given(lane) == 0 ? 0 : from_free;
   const auto add = [&](ItemSet seeded, double counted) {

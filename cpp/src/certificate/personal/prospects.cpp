@@ -3,13 +3,14 @@
 namespace welmax {
 
 std::pair<double, double> payoff_range(const Catalog& catalog, const NoiseWorld& user,
-                                       ItemSet items) {
+                                       ItemSet items, ItemSet gifts) {
   double highest = 0;
   double lowest = 0;
   const auto consider = [&](ItemSet held) {
     if (!user.could_end_with(held)) return;
-    highest = std::max(highest, catalog.payoff(held));
-    lowest = std::min(lowest, catalog.payoff(held));
+    const double payoff = catalog.payoff(held) - catalog.waived(held, gifts);
+    highest = std::max(highest, payoff);
+    lowest = std::min(lowest, payoff);
   };
   for_each_bit(items, [&](unsigned item) { consider(bit(item)); });
   user.catalog().for_each_bundle(items, 0, [&](const Bundle& bundle) { consider(bundle.items); });
@@ -78,19 +79,23 @@ Prospect ProspectFinder::prospect_of(unsigned lane, LaneWorlds& entered) {
   const Catalog& catalog = problem_.catalog;
   const std::pair<ItemSet, unsigned> outcome = run_fixed(lane, entered.users(lane));
   const ItemSet held = outcome.first;
-  const NoiseWorld& user = entered.of_root(lane);
-  const auto best_of = [&](ItemSet items) { return payoff_range(catalog, user, items).first; };
+  const ItemSet gifts = problem_.fixed_at(entered.root(lane)) & catalog.behaviour().free_items();
+  const NoiseWorld& user = entered.of_root(lane, gifts);
+  const auto best_of = [&](ItemSet items) {
+    return payoff_range(catalog, user, items, gifts).first;
+  };
   // A walk that stopped at some depth shows the root's choices only up to that round.
   const unsigned known_until = lanes_[lane].stopped_at;
   const bool is_settled =
       held != 0 && outcome.second <= known_until && user.wanted(held, all_) == 0;
   Prospect prospect{problem_.open};
+  prospect.gifts = gifts;
   if (!is_settled && known_until != no_deadline) {
     prospect.is_unknown = true;
-    prospect.baseline = payoff_range(catalog, user, all_fixed_).second;
+    prospect.baseline = payoff_range(catalog, user, all_fixed_, gifts).second;
     return prospect;
   }
-  prospect.baseline = catalog.payoff(held);
+  prospect.baseline = catalog.payoff(held) - catalog.waived(held, gifts);
   if (is_settled) prospect.horizon = outcome.second;
   if (takes_nearest(entered.noise(lane))) {
     prospect.sought = prospect.at_horizon = 0;

@@ -28,12 +28,14 @@ struct Prospect {
   ItemSet unlocked = 0;
   /// Whether the walk was cut before the outcome under the fixed seeds was known.
   bool is_unknown = false;
+  /// The items that the root gets free as a fixed seed.
+  ItemSet gifts = 0;
 };
 
 /// Returns the highest and the lowest payoff that the user could end with, if only these items
-/// came.
+/// came and it got the `gifts` free.
 std::pair<double, double> payoff_range(const Catalog& catalog, const NoiseWorld& user,
-                                       ItemSet items);
+                                       ItemSet items, ItemSet gifts);
 
 /// Each thread needs its own.
 class ProspectFinder {

@@ -123,7 +123,7 @@ void NonCandidates::add(const Network& network, const SamplePatterns& patterns,
   PerThread<ReverseWalk> walks(context);
   const auto walk_again = [&](count begin, count end, int thread) {
     ReverseWalk& walk = walks.get(thread, upstream, context, thread);
-    OtherNodePicker picker(problem_.candidates, prices.are_ordered());
+    OtherNodePicker picker(problem_, prices.are_ordered());
     walk.for_each_batch(begin, end, [&](count first, unsigned width) {
       // The largest samples mostly hold several seeds, so their prices are 0 and they need not be
       // walked.
@@ -134,10 +134,12 @@ void NonCandidates::add(const Network& network, const SamplePatterns& patterns,
       }
       std::array<CandidateLimit::Met, max_lanes> met{};
       const auto meet = [&](unsigned lane, node v, unsigned) {
-        return problem_.limit.add(met[lane], problem_.candidates.rank(v));
+        const word noise_key = samples.worlds.noise_key(samples.begin + first + lane);
+        const node candidate = problem_.candidate_in(v, noise_key);
+        return candidate != no_node && problem_.limit.add(met[lane], candidate);
       };
       walk.run(samples.worlds, samples.begin + first, width, problem_.candidates, meet, &unpriced);
-      add_batch(picker.pick(walk, samples.begin + first), thread);
+      add_batch(picker.pick(walk, samples.worlds, samples.begin + first), thread);
     });
   };
   context.parallel_ranges(samples_, grain, walk_again);

@@ -10,11 +10,13 @@ namespace welmax {
 /// Each thread needs its own.
 class OtherNodePicker {
  public:
-  OtherNodePicker(const NodeIndex& candidates, bool ordered)
-      : candidates_(candidates), ordered_(ordered) {}
+  OtherNodePicker(const DualProblem& problem, bool ordered)
+      : problem_(problem), ordered_(ordered) {}
 
-  /// Returns the non-candidates of the last walk, which are valid until the next call.
-  OtherNodes pick(const ReverseWalk& walk, count first_sample) {
+  /// Returns the non-candidates of the last walk who would accept. They are valid until the next
+  /// call.
+  OtherNodes pick(const ReverseWalk& walk, const Worlds& worlds, count first_sample) {
+    const bool may_decline = problem_.catalog.behaviour().may_decline();
     const Span<const node> visited = walk.nodes();
     const std::uint8_t* lane_of_visit = walk.lanes().data();
     node* nodes = room_for(nodes_, visited.size());
@@ -27,12 +29,18 @@ class OtherNodePicker {
     for (const std::size_t end : walk.level_ends()) {
       std::size_t meetings = 0;
       for (; visit < end; ++visit) {
-        const bool is_candidate = candidates_.picks_out(nodes[size] = visited[visit]);
+        const bool is_candidate = problem_.candidates.picks_out(nodes[size] = visited[visit]);
         layers[size] = nearer[lanes[size] = met[meetings] = lane_of_visit[visit]];
         // A walk that was cut at the size limit has no prices, so its nodes are left out.
         const bool is_cut = walk.ends()[lane_of_visit[visit]] != SIZE_MAX;
-        size += is_candidate || is_cut ? 0 : 1;
-        meetings += is_candidate ? 1 : 0;
+        bool takes_part = true;
+        if (may_decline) {
+          const word key = worlds.noise_key(first_sample + lane_of_visit[visit]);
+          takes_part = is_candidate ? problem_.candidate_in(visited[visit], key) != no_node
+                                    : problem_.takes_part(visited[visit], key);
+        }
+        size += is_candidate || is_cut || !takes_part ? 0 : 1;
+        meetings += is_candidate && takes_part ? 1 : 0;
       }
       LaneFlags is_counted{};
       for (const std::uint8_t lane : Span(met, meetings))
@@ -43,7 +51,7 @@ class OtherNodePicker {
   }
 
  private:
-  const NodeIndex& candidates_;
+  const DualProblem& problem_;
   bool ordered_;
   std::vector<node> nodes_;
   std::vector<std::uint8_t> lanes_;

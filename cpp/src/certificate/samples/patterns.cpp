@@ -32,7 +32,7 @@ class CandidateWalker {
       : problem_(problem),
         ordered_(ordered),
         walk_(upstream, context, thread),
-        picker_(problem.candidates, ordered) {}
+        picker_(problem, ordered) {}
 
   /// Walks the range's samples begin to end - 1. Their non-candidates are kept too, if there is an
   /// `arena` for them.
@@ -43,8 +43,10 @@ class CandidateWalker {
       for (unsigned lane = 0; lane < size; ++lane) met_[lane].clear();
       std::array<CandidateLimit::Met, max_lanes> counts{};
       const auto meet = [&](unsigned lane, node v, unsigned depth) {
-        met_[lane].push_back({problem_.candidates.rank(v), depth});
-        return problem_.limit.add(counts[lane], met_[lane].back().candidate);
+        const node candidate = problem_.candidate_in(v, worlds.noise_key(first + lane));
+        if (candidate == no_node) return false;
+        met_[lane].push_back({candidate, depth});
+        return problem_.limit.add(counts[lane], candidate);
       };
       std::array<count, max_lanes> sizes{};
       const count limit = problem_.size_limit;
@@ -63,13 +65,13 @@ class CandidateWalker {
           record(first + lane - range.begin, met_[lane], found);
         }
       }
-      if (arena != nullptr) found.others.push_back(other_nodes(first, *arena));
+      if (arena != nullptr) found.others.push_back(other_nodes(worlds, first, *arena));
     });
   }
 
  private:
-  OtherNodes other_nodes(count first, Arena& arena) {
-    const auto [_, nodes, lanes, layers] = picker_.pick(walk_, first);
+  OtherNodes other_nodes(const Worlds& worlds, count first, Arena& arena) {
+    const auto [_, nodes, lanes, layers] = picker_.pick(walk_, worlds, first);
     const std::size_t size = nodes.size();
     return {first,
             {arena.copy(nodes.data(), size), size},

@@ -33,8 +33,7 @@ def greedywm(problem: Problem) -> Solution:
     # By node and item: whether that pair may still be chosen.
     is_open = np.ones_like(gains, bool)
     for column, item in enumerate(items):
-        is_open[:, column] = problem.eligibility.allows(item, np.arange(n))
-        is_open[problem.fixed.get(item, []), column] = False
+        is_open[:, column] = problem.barred_items(np.arange(n)) & np.uint64(1 << item) == 0
 
     def best_gains(nodes: np.ndarray) -> Iterable[tuple[int, float]]:
         """Return each of these nodes that has an open pair, with its best pair's gain."""

@@ -32,6 +32,8 @@ _COVER_TO_PASS, _MEASURED_RATIO = 1.5, 0.532
 _SMALL_REACH, _SMALL_REACH_BOOST = 0.03, 1.6
 # The first guess is capped, since samples that were not needed cannot be undrawn.
 _MOST_FIRST_SAMPLES = 2**20
+# Sampling is given up as hopeless long before it could show a gain of this many nodes.
+_LEAST_GAIN = 2**-40
 
 
 class Proved(NamedTuple):
@@ -94,6 +96,9 @@ def _doubling(spec: RRSetSpec, k: int, samples: int, accuracy: Accuracy) -> Prov
     least_gain = NEGLIGIBLE_SHARE if spec.fixed else min(k, spec.num_eligible)
     if spec.eligible is not None and spec.source.is_weighted:
         least_gain = min(NEGLIGIBLE_SHARE, n / 2**16)
+    if spec.may_decline:
+        # The best seeds then need not even add themselves.
+        least_gain = _LEAST_GAIN
     enough = lambda_star(n, log_choose(spec.num_eligible, k), epsilon, log_inv_delta) / least_gain
     # The rounds that it can take to get there share δ.
     log_inv_delta += math.log(max(1, math.ceil(math.log2(min(enough, 1e300) / samples)) + 1))

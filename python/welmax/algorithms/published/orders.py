@@ -159,7 +159,7 @@ def _share_added(
 
     def scores_of(*seed_sets: list[int]) -> _core.Scores:
         placements = [Placement({0: nodes}) for nodes in seed_sets]
-        scorer = Scorer(spec.source, ONE_ITEM, placements, Stream.VALIDATE)
+        scorer = Scorer(spec.source, spec.offer.catalog or ONE_ITEM, placements, Stream.VALIDATE)
         return scorer.draw("shared", 0, scorer.rounded_up("shared", worlds))
 
     if not spec.fixed:

@@ -14,7 +14,7 @@ from ...base.run import OutOfTimeError, Stream
 from ...campaign.placements import Placement
 from ..problem import Problem, Solution
 from .loop import auto, run_rounds
-from .notes import CUT_SHORT, futile_seeds, out_of_time_for_floors, unused_room
+from .notes import CUT_SHORT, futile_seeds, out_of_time_for_floors, unused_room, without_upper_bound
 from .presolve import presolved
 from .search import simple
 from .search.finalists import Pools
@@ -64,7 +64,7 @@ def along_frontier(
     widest: Problem, problems: list[Problem], tuning: Tuning = USUAL_TUNING
 ) -> list[Solution]:
     """Return a solution for each step's problem. They must go from the smallest up."""
-    notes = futile_seeds(widest)
+    notes = futile_seeds(widest) + [str(own) for own in [without_upper_bound(widest)] if own]
     # The presolve must know of the floors, since it may not leave out the users that they count.
     with presolved(widest, None, tuning) as smaller:
         rules = simple.SimpleRules(smaller, tuning)
@@ -82,7 +82,7 @@ def along_frontier(
         solutions = [step.solution(record.searcher, record.status) for step in steps]
     for done, problem in enumerate(problems):
         solutions[done] = replace(solutions[done], notes=notes + solutions[done].notes)
-        if widest.effort.certify:
+        if widest.certifies:
             # The steps that are still to be proved share the time that is left.
             hurried = problem.within(problem.seconds_left / (len(problems) - done))
             solutions[done] = _proved(hurried, solutions[done], tuning)

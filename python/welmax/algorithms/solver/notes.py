@@ -9,7 +9,7 @@ from ...campaign.placements import Placement
 from ...catalog import compiled
 from ...errors import InputError, warn
 from ...results import Certificate
-from ..problem import Problem
+from ..problem import NO_UPPER_BOUND, Problem
 
 # A certified ratio under this gets a note.
 _LOW_RATIO = 0.8
@@ -46,6 +46,13 @@ def out_of_time_for_floors() -> InputError:
     return InputError(
         "time_limit passed before any allocation was confirmed to keep the floors; allow more time"
     )
+
+
+def without_upper_bound(problem: Problem) -> InputError | None:
+    """Return an error that says why, if a certificate is wanted but there can be none."""
+    if problem.effort.certify and not problem.has_upper_bound:
+        return InputError(f"there is no certificate: {NO_UPPER_BOUND}")
+    return None
 
 
 def unused_room(problem: Problem, placement: Placement) -> list[str]:
@@ -105,6 +112,8 @@ def _loose_kinds(problem: Problem) -> list[str]:
     traits = {
         "where users differ": problem.users_differ,
         "under another objective": problem.counts_gain and items > 1,
+        "for seeds that help by blocking": problem.counts_gain
+        and min(catalog.behaviour.sharing) < 1,
         "under floors": problem.floors,
         "with three or more items": items > 2,
         "where a bundle's items must go to different users": has_bundles and are_kept_apart,

@@ -16,9 +16,9 @@ from ... import _core
 from ...base.run import Stream
 from ...campaign.keywords import USUAL_EPSILON
 from ...campaign.placements import Placement
-from ...catalog.relations import members
+from ...catalog.relations import items_in, members
 from ...sampling.cascade_sizes import LARGE, set_sizes
-from ...sampling.rr_sets import RRPool, RRSetSpec
+from ...sampling.rr_sets import RRPool
 from ...sampling.scoring import START_COST, Scorer, sampling_allowance, work_allowance
 from ...sampling.source import ONE_ITEM
 from ..problem import Problem
@@ -81,9 +81,7 @@ def run_pilot(problem: Problem, tuning: Tuning) -> Pilot:
         accuracy = replace(accuracy, epsilon=max(accuracy.epsilon, USUAL_EPSILON))
     with problem.run.phase("selecting"):
         on_worlds = bool(problem.open_budgets) and suits_shared_worlds(
-            RRSetSpec(
-                source, problem.fixed_nodes, problem.eligibility.of_any(problem.open_budgets)
-            ),
+            problem.sets_for(items_in(problem.open_budgets), problem.fixed_nodes),
             min(problem.most_seeds, n),
             accuracy,
             least_sets=4 * tuning.first_roots,
@@ -146,7 +144,7 @@ def _giant_walk(problem: Problem, tuning: Tuning) -> float:
 
     Where hubs set off the giant part, a walk meets one after a tiny share of that part.
     """
-    spec = RRSetSpec(problem.source, [], problem.eligibility.of_any(problem.open_budgets))
+    spec = problem.sets_for(items_in(problem.open_budgets))
     pool = RRPool(spec.cut_short(LARGE), Stream.PILOT)
     pool.grow(tuning.first_roots)
     hubs = Placement(dict.fromkeys(problem.open_budgets, pool.best_alone(tuning.spare)))

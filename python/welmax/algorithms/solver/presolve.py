@@ -65,6 +65,10 @@ def _traits(problem: Problem, nodes: np.ndarray) -> list[np.ndarray]:
     """Return an array for each way, other than weight, in which these isolated users can differ."""
     traits = [problem.eligibility.allows(item, nodes) for item in problem.open_budgets]
     traits += [problem.spending.at(item, nodes) for item in problem.open_budgets]
+    traits += [
+        np.broadcast_to(problem.chances(1 << item, nodes), nodes.shape)
+        for item in problem.open_budgets
+    ]
     diffusion = problem.diffusion
     if diffusion.groups and (problem.floors or problem.quotas):
         traits.append(diffusion.groups.members[nodes])

@@ -10,7 +10,7 @@ from ...campaign.placements import Placement
 from ...errors import InputError, MemoryLimitError, WelmaxError
 from ...results import Certificate, Round
 from ..problem import Problem, Solution
-from .notes import CUT_SHORT, low_ratio, out_of_time_for_floors, unused_room
+from .notes import CUT_SHORT, low_ratio, out_of_time_for_floors, unused_room, without_upper_bound
 from .proof.prover import Prover
 from .schedule import History, Prove, Search, is_spent, regret_left
 from .search.searcher import Searcher
@@ -37,7 +37,7 @@ class Record:
 
     @property
     def certificate(self) -> Certificate | None:
-        is_wanted = self.problem.effort.certify and self.searcher.keeps_floors
+        is_wanted = self.problem.certifies and self.searcher.keeps_floors
         return self.prover.proof.certificate(self.answer) if is_wanted else None
 
     @contextmanager
@@ -126,7 +126,9 @@ class Record:
         )
 
     def _why_unproved(self) -> WelmaxError | None:
-        """Return an error that says why no certificate can be had, if noise or memory is why."""
+        """Return an error that says why no certificate can be had, unless time is why."""
+        if error := without_upper_bound(self.problem):
+            return error
         if self.prover.proof.is_lost_in_tails:
             return InputError(
                 "there is no certificate: the welfare lies so far out in a tail of the noise "
@@ -148,9 +150,11 @@ class Record:
             )
         if error := self._why_unproved():
             yield str(error)
-        elif self.status == "time_limit" and searcher.stage is None:
+        if error and self.problem.has_upper_bound:
+            return
+        if self.status == "time_limit" and searcher.stage is None:
             yield searcher.incumbent.hurried_note
-        elif self.status == "time_limit" and effort.certify and proved is None:
+        elif self.status == "time_limit" and self.problem.certifies and proved is None:
             yield "time_limit passed before anything was proved of this allocation"
         elif self.status == "time_limit":
             yield CUT_SHORT

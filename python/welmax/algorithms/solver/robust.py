@@ -28,7 +28,7 @@ from ...sampling.stopping import decision
 from ..bounds import NEGLIGIBLE_SHARE
 from ..problem import Problem, Solution
 from .loop import run_rounds
-from .notes import CUT_SHORT, low_ratio, out_of_time_for_floors, unused_room
+from .notes import CUT_SHORT, low_ratio, out_of_time_for_floors, unused_room, without_upper_bound
 from .record import Record
 from .search.floors import Floors, Kept
 from .search.local_search import (
@@ -225,7 +225,7 @@ class _Joint:
     def _solution(self, record: Record, placement: Placement, kept: Kept | None) -> Solution:
         """Return the robust allocation as a solution of one scenario, with its status and notes."""
         problem, effort = record.problem, record.problem.effort
-        proof = record.prover.proof.certificate(placement) if effort.certify else None
+        proof = record.prover.proof.certificate(placement) if problem.certifies else None
         status = "time_limit" if self._is_hurried or record.status == "time_limit" else "converged"
         notes = [CUT_SHORT] if status == "time_limit" else unused_room(problem, placement)
         if status != "time_limit" and effort.gap:
@@ -235,7 +235,9 @@ class _Joint:
                 notes.append(
                     "gap applies to each scenario's own plan, and the common one falls short of it"
                 )
-        if effort.certify and proof is None:
+        if error := without_upper_bound(problem):
+            notes.append(str(error))
+        elif effort.certify and proof is None:
             notes.append("there was not the time or the memory for a certificate")
         # One plan for all falls short of each optimum by design, so it is the own plan's ratio that
         # says whether the bound is loose.

@@ -68,6 +68,8 @@ WEIGHT = Role("value", "weight", ("weight", "wt importance", "value score"))
 PREFERENCE = Role(
     "value", "preference", ("preference", "pref taste utility affinity", "value score")
 )
+CHANCE = Role("value", "chance", ("acceptance accept", "chance probability prob", "value rate p"))
+CONTACTS = Role("value", "number of contacts", ("contact contacts", "threshold", "value"))
 GROUP = Role("value", "group", ("group", "segment community cluster category class", "value"))
 CASCADE = Role(
     "cascade",
@@ -84,4 +86,4 @@ TIME = Role(
     "time",
     ("time timestamp datetime ts", "date createdat created day", "round step t when"),
 )
-ALL = (USER, ITEM, COST, WEIGHT, PREFERENCE, GROUP, CASCADE, TIME)
+ALL = (USER, ITEM, COST, WEIGHT, PREFERENCE, CHANCE, GROUP, CASCADE, TIME)

@@ -11,8 +11,9 @@ import math
 
 from ....base.run import Stream
 from ....campaign.placements import Placement
+from ....catalog.relations import items_in
 from ....sampling.cascade_sizes import set_sizes
-from ....sampling.rr_sets import RRPool, RRSetSpec
+from ....sampling.rr_sets import RRPool
 from ....sampling.scoring import BLIND_DISCOUNT, Scorer
 from ....sampling.source import ONE_ITEM
 from ....sampling.stopping import precision
@@ -150,7 +151,7 @@ def _losses_by_cut(problem: Problem, seeds: list[int], tuning: Tuning) -> dict[i
     source = problem.source
     # All cuts are tried on the same walks, so few tell them apart.
     walks = math.ceil(tuning.least_hits / 2 * source.graph.num_nodes / source.giant_size)
-    spec = RRSetSpec(source, [], problem.eligibility.of_any(problem.open_budgets))
+    spec = problem.sets_for(items_in(problem.open_budgets))
     reach = {}
     for cut in tuning.cuts:
         pool = RRPool(spec.cut_at(cut), Stream.PILOT)

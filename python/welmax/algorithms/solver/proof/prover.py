@@ -59,8 +59,8 @@ class Prover:
         is on the `answer`, which is another allocation under floors, or if one was given.
         """
         problem, stage, best = self._problem, searcher.stage, searcher.incumbent
-        if not (problem.effort.certify and compiled(problem.catalog).can_adopt(problem.in_play)):
-            return Attempt(width, ratio=float(problem.effort.certify))
+        if not (problem.certifies and compiled(problem.catalog).can_adopt(problem.in_play)):
+            return Attempt(width, ratio=float(problem.certifies))
         assert stage is not None
         with problem.run.phase("certifying"):
             if self._sizes is None:

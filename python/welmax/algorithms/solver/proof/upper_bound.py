@@ -20,7 +20,7 @@ import numpy as np
 from .... import _core
 from ....campaign.placements import Placement
 from ....catalog import Catalog, compiled
-from ....catalog.relations import members
+from ....catalog.relations import items_in, members
 from ....sampling.shards import ShardContext
 from ...bounds import share_at_most
 from ...problem import Problem
@@ -90,6 +90,7 @@ def upper_bound(
         if _draws_noise(problem, items):
             cap, excess = best_cap(catalog, items, max(guide.value, 0) / n, samples, log_inv_delta)
         closed_form += n * excess
+    closed_form += _owed_to_free_samples(problem)
     if cap <= 0 and _draws_noise(problem, items):
         return UpperBound(closed_form, closed_form)
 
@@ -119,9 +120,32 @@ def upper_bound(
     return UpperBound(value, estimate, columns, dual.appearances / samples, support, dual.rule)
 
 
+def _owed_to_free_samples(problem: Problem) -> float:
+    """Return the most that free samples can add to the value at their own seeds.
+
+    The samples leave that out. To welfare a seed adds at most the price that it is spared. To any
+    other objective a new seed adds at most all that one user can.
+    """
+    catalog, weights = compiled(problem.catalog), problem.diffusion.node_weights
+    fixed, total = problem.fixed, 0.0
+    for item in members(catalog.behaviour.free_items & problem.in_play):
+        each, seeds = catalog.behaviour.gifts[item], problem.budgets.get(item, 0)
+        if problem.counts_gain:
+            each = catalog.most_gained_at_seed(item, problem.in_play, items_in(fixed))
+        else:
+            total += each * weights.at(np.array(fixed.get(item, []), int)).sum()
+        counts = problem.chances(1 << item) * (1 if weights.by_node is None else weights.by_node)
+        total += each * (np.sort(counts)[::-1][:seeds].sum() if counts.ndim else seeds * counts)
+    return float(total)
+
+
 def _draws_noise(problem: Problem, items: int) -> bool:
     """Return whether each sample needs noise of its own, in place of the mean over all noise."""
     catalog = compiled(problem.catalog)
+    columns = catalog.behaviour.columns
+    if columns and len({columns[item] for item in problem.open_budgets if items >> item & 1}) > 1:
+        # A seed may then accept some items and decline others.
+        return True
     return not problem.source.may_take(_core.MERGED_SAMPLES, problem.catalog) or (
         items.bit_count() > _core.MAX_TABLED_ITEMS
         and bool(catalog.noisy_among(items))

@@ -5,6 +5,7 @@ Neither needs a sample of worlds, so both are at hand before any round.
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable
 from functools import cached_property
@@ -63,24 +64,29 @@ class OneStep:
 
     def worths(self, offer: int) -> np.ndarray:
         """Return the offer's worth at each node, and next door by the arcs' probabilities."""
-        problem = self._problem
+        problem, nodes = self._problem, self.nodes
+        items, sharing = members(offer), compiled(problem.catalog).behaviour.sharing
+        # A seed counts only if it takes part, and passes on only what it tells of.
+        takes_part = functools.reduce(np.minimum, (problem.chances(1 << i, nodes) for i in items))
+        tells = math.prod(sharing[item] for item in items)
         if not problem.users_differ:
-            return np.asarray(worth_of(problem, offer, self.nodes[:1]).values * self._audience)
+            users = self._weights(nodes) + tells * self._neighbours
+            return np.asarray(takes_part * worth_of(problem, offer, nodes[:1]).values * users)
         if offer not in self._worths:
 
-            def values(nodes: np.ndarray) -> np.ndarray:
-                return np.asarray(worth_of(problem, offer, nodes).values * self._weights(nodes))
+            def values(some: np.ndarray) -> np.ndarray:
+                return np.asarray(worth_of(problem, offer, some).values * self._weights(some))
 
-            chances = worth_of(problem, offer, self.nodes).chances
+            chances, own = worth_of(problem, offer, nodes, as_seeds=True)
             # A seed passes on only what it takes. Chances that all users share are in the values.
-            passed_on = chances / (chances.max() or 1) * self._one_step_on(values)
-            self._worths[offer] = values(self.nodes) + passed_on
+            passed_on = tells * chances / (chances.max() or 1) * self._one_step_on(values)
+            self._worths[offer] = takes_part * (own * self._weights(nodes) + passed_on)
         return self._worths[offer]
 
     @cached_property
-    def _audience(self) -> np.ndarray:
-        """The users whom each node reaches within one step, by their weights."""
-        return np.asarray(self._weights(self.nodes) + self._one_step_on(self._weights))
+    def _neighbours(self) -> np.ndarray:
+        """The users whom each node reaches in one step, by their weights."""
+        return self._one_step_on(self._weights)
 
     def _one_step_on(self, values_at: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
         """Return each node's sum over its out-arcs of the probability times the target's value."""
@@ -114,7 +120,7 @@ def _drawn_arcs(problem: Problem) -> _DrawnArcs | None:
     return None
 
 
-def worth_of(problem: Problem, offer: int, nodes: np.ndarray) -> Worth:
+def worth_of(problem: Problem, offer: int, nodes: np.ndarray, as_seeds: bool = False) -> Worth:
     """Return the offer's worth to these users, by their own utilities but not their weights."""
     catalog, diffusion = compiled(problem.catalog), problem.diffusion
     by_kind = np.array([table.get(offer, -1e300) for table in catalog.utilities_by_holding])
@@ -122,6 +128,7 @@ def worth_of(problem: Problem, offer: int, nodes: np.ndarray) -> Worth:
     utilities, noise = by_kind[kinds], np.zeros(_QUANTILES)
     rng = np.random.default_rng(0)
     for item in members(offer):
+        utilities = utilities + as_seeds * catalog.behaviour.gifts[item]
         if item in catalog.preferences:
             cells, levels = diffusion.preferences.column_of(item)
             utilities = utilities + (np.array(levels)[cells[nodes]] if levels else cells[nodes])
@@ -133,6 +140,6 @@ def worth_of(problem: Problem, offer: int, nodes: np.ndarray) -> Worth:
     refusals = np.searchsorted(noise, -utilities - _core.TIE_TOLERANCE)
     chances = 1 - refusals / _QUANTILES
     if catalog.payoffs:
-        return Worth(chances, chances * sum(catalog.payoffs[item] for item in members(offer)))
+        return Worth(chances, chances * catalog.payoff(offer, offer * as_seeds))
     tail_sums = np.append(np.cumsum(noise[::-1])[::-1], 0)
     return Worth(chances, chances * utilities + tail_sums[refusals] / _QUANTILES)

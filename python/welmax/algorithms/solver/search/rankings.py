@@ -18,7 +18,7 @@ from .... import _core
 from ....base.run import Stream
 from ....campaign.placements import Placement
 from ....catalog import Catalog
-from ....catalog.relations import members
+from ....catalog.relations import items_in, members
 from ....sampling.rr_sets import RRPool, RRSetSpec
 from ....sampling.rr_shards import RuleOnShard
 from ....sampling.scoring import START_COST
@@ -159,8 +159,7 @@ def far_reaching(room: Room, pilot: Pilot) -> list[int]:
 
 
 def _plain_sets(room: Room) -> RRSetSpec:
-    problem = room.problem
-    return RRSetSpec(problem.source, problem.fixed_nodes, problem.eligibility.of_any(room.items))
+    return room.problem.sets_for(items_in(room.items), room.problem.fixed_nodes)
 
 
 def by_worth(
@@ -181,8 +180,7 @@ def gain_sets(
 ) -> RRSetSpec:
     """Return the kind of RR set that weighs what the offer would add to the `placed` seeds."""
     rule = partial(_gain_sets, problem.catalog, offer, placed, cut, group)
-    eligible = problem.eligibility.of_any(members(offer))
-    return RRSetSpec(problem.source, [], eligible, RuleOnShard(rule), ())
+    return problem.sets_for(offer, rule=RuleOnShard(rule))
 
 
 def gain_scale(problem: Problem, items: int) -> float:
@@ -229,7 +227,7 @@ def _on_worlds(
     seeds are chosen for what they reach beyond it, which is counted once the strongest cover it.
     """
     worlds = max(room.tuning.first_worlds // 2, math.ceil(roots / spec.num_nodes))
-    strengths = spec.network.out_strengths(spec.run.context)
+    strengths = spec.expected(spec.network.out_strengths(spec.run.context))
     strongest = best_nodes(spec, strengths, room.tuning.spare)
     pool = WorldPool(spec, stream)
     beyond = pool.marginal_reach(strongest, 0, worlds)[0]

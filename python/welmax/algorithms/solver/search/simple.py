@@ -39,13 +39,24 @@ class SimpleRules:
         items, payoffs = problem.items_best_first, compiled(problem.catalog).payoffs
         if not items:
             return {}
-        order = self._scores.nodes[best_first(problem, self._scores.degrees)]
+        orders = self._orders_by_degree(problem)
         wanted = [item for item in items if not payoffs or payoffs[item] >= 0]
-        plans = {"degree": hand_out(problem, dict.fromkeys(items, order))}
+        plans = {"degree": hand_out(problem, orders)}
         if wanted == items:
             return plans
-        harmless = hand_out(problem, dict.fromkeys(wanted, order))
+        harmless = hand_out(problem, {item: orders[item] for item in wanted})
         return {"degree, without the items that count below 0": harmless, **plans}
+
+    def _orders_by_degree(self, problem: Problem) -> dict[int, np.ndarray]:
+        """Return each item's nodes by their degrees, times their chances to take part."""
+        nodes, degrees = self._scores.nodes, self._scores.degrees
+        plain, orders = nodes[best_first(problem, degrees)], {}
+        for item in problem.items_best_first:
+            chances = problem.chances(1 << item, nodes)
+            orders[item] = (
+                nodes[best_first(problem, (degrees + 1) * chances)] if chances.ndim else plain
+            )
+        return orders
 
     def by_one_step(self, problem: Problem) -> Plans:
         """Return the plan that makes offers in the order of one step's worth for the money."""

@@ -91,10 +91,14 @@ class Sources:
         self._has_mended = False
         # Whether forward worlds may be drawn, and whether any have been asked for.
         self._may_go_forward, self._has_gone_forward = pilot.tuning.source is None, False
+        # Whether they are the only source that may be used.
+        self.is_forward_only = pilot.tuning.source == "forward" or not problem.source.may_take(
+            _core.TABLED_USERS, problem.catalog
+        )
 
     def give_up_forward(self) -> bool:
         """Keep to sketches, since memory has run out. Return whether that changes anything."""
-        may_help = self._may_go_forward and self._has_gone_forward
+        may_help = self._may_go_forward and self._has_gone_forward and not self.is_forward_only
         self._may_go_forward = False
         return may_help
 
@@ -112,7 +116,7 @@ class Sources:
         """The fewest forward worlds that are of any use: one, if there is no chance in them."""
         problem = self._problem
         everyone = list(range(problem.graph.num_nodes))
-        is_certain = not compiled(problem.catalog).noisy_among(problem.in_play) and (
+        is_certain = compiled(problem.catalog).is_certain(problem.in_play) and (
             _core.has_certain_arcs(problem.source.network, everyone, problem.run.context)
         )
         return 1 if is_certain else self._tuning.least_worlds
@@ -138,7 +142,7 @@ class Sources:
         problem, tuning = self._problem, self._tuning
         work = max(work, self._pilot.unnoticed_work * (tuning.cheap_work if is_inexact else 1))
         pays = TURNING_COST * problem.graph.num_arcs <= work and problem.source.forward_fits
-        if tuning.source != "forward" and not (pays and self._may_go_forward):
+        if not self.is_forward_only and not (pays and self._may_go_forward):
             return 0
         self._has_gone_forward = True
         return work
@@ -150,7 +154,9 @@ class Sources:
         self._first_roots = self._first_roots or roots
         work = self.forward_work(roots * self.sketch_work, self.are_sketches_inexact)
         if not (work and problem.open_budgets and candidates.for_search):
-            return stage
+            # With nothing to choose, a few worlds will do.
+            few = stage._replace(sketch_share=0, worlds=tuning.least_worlds, forward_work=work)
+            return few if self.is_forward_only else stage
         forward = self._forward = self._forward or self._measure(candidates, incumbent)
         size, least = len(candidates.for_search), self.least_worlds
         per_candidate = forward.drawing + tuning.passes * forward.beside_incumbent
@@ -159,7 +165,7 @@ class Sources:
         # A last word has fewer candidates and so more worlds. Where there is one to be had, forward
         # worlds work alone only if they are plenty.
         enough = needed / tuning.side_share if self.are_sketches_inexact and least > 1 else needed
-        if alone >= enough or tuning.source == "forward":
+        if alone >= enough or self.is_forward_only:
             # Worlds that are far more precise than the sketches need not take all their work. They
             # still grow with the rounds, since the pilot may have seen no variance at all.
             plenty = tuning.most_growth * max(needed, least * roots / self._first_roots)
