@@ -60,12 +60,9 @@ def vaccines(folder: Path) -> Iterator[Case]:
         ("NetHEPT", hep, 20),
     ):
         starts = RUMOUR_STARTS[name]
-        options = {
-            "fixed": {"rumour": starts},
-            "eligible": sorted(set(graph.labels.tolist()) - set(starts)),
-            "objective": {"rumour": -1},
-        }
-        yield Case(f"{name}, {doses} vaccines", graph, RUMOUR, doses, options)
+        others = {"eligible": sorted(set(graph.labels.tolist()) - set(starts))}
+        options = {"fixed": {"rumour": starts}, "objective": {"rumour": -1}, **others}
+        yield Case(f"{name}, {doses} vaccines", graph, RUMOUR, doses, options, ONE_ITEM, others)
 
 
 def samples(folder: Path) -> Iterator[Case]:

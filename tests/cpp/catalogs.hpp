@@ -43,4 +43,34 @@ inline double sampled_total(const Network& network, const Catalog& catalog, cons
   return scores.welfare(0).mean * static_cast<double>(samples) / network.num_nodes();
 }
 
+/// Returns chances to accept that vary by user, and for odd keys by item. Node 3 is a fixed seed of
+/// item 0.
+inline Behaviour random_acceptance(word key, unsigned items, node users) {
+  std::vector<double> chances;
+  for (node v = 0; v < users; ++v) chances.push_back(below(draw(key, v), 5) / 4.0);
+  std::vector<unsigned> columns(items);
+  columns[1] = key % 2;
+  Behaviour behaviour;
+  behaviour.set_acceptance({{1, Array<const double>::copy_of(chances)}, {0.5}}, columns);
+  behaviour.set_fixed({{3, 1}});
+  return behaviour;
+}
+
+/// Returns a mix of the four rules of behaviour.
+inline Behaviour random_behaviour(word key, unsigned items, node users) {
+  const word rules = draw(key, 1000);
+  Behaviour behaviour = (rules & 1) != 0 ? random_acceptance(key, items, users) : Behaviour();
+  std::vector<double> gifts(items);
+  std::vector<double> sharing(items, 1);
+  gifts[0] = 1.5;
+  sharing[0] = 0.7;
+  sharing[1] = 0;
+  std::vector<std::uint32_t> contacts;
+  for (node v = 0; v < users; ++v) contacts.push_back(1 + v % 2);
+  if ((rules & 2) != 0) behaviour.set_gifts(gifts, (rules & 16) != 0);
+  if ((rules & 4) != 0) behaviour.set_sharing(sharing);
+  if ((rules & 8) != 0) behaviour.set_contacts({2, Array<const std::uint32_t>::copy_of(contacts)});
+  return behaviour;
+}
+
 }  // namespace welmax::testing

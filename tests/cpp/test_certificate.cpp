@@ -185,6 +185,25 @@ TEST(the_bound_on_the_gain_holds_and_is_tight_under_payoffs) {
   CHECK(checker.looseness() < 1.3);
 }
 
+TEST(the_bound_holds_and_is_tight_where_seeds_decline_or_adopters_keep_quiet) {
+  BoundChecker checker;
+  for (word key = 0; key < 120; ++key) {
+    const auto items = static_cast<unsigned>(2 + key / 2 % 2);
+    BoundRequest request = three_seeds(key, items);
+    // A draw for sharing goes by the item's number, so every item must be in play to compare.
+    std::replace(request.budgets.begin(), request.budgets.end(), count{0}, count{1});
+    request.fixed = Allocation(key % 3 == 0 ? 1 : 0, {3, 1});
+    Behaviour behaviour = random_acceptance(key, items, few_nodes);
+    if (request.fixed.empty()) behaviour.set_fixed({});
+    if (key % 5 == 0) behaviour.set_sharing(std::vector<double>(items, 0.6));
+    if (key % 5 == 0 || key % 2 == 1) request.cap = 100;
+    const Catalog catalog = key / 4 % 2 == 0 ? rivals(key, items) : random_catalog(key, items);
+    checker.check(Network(random_graph(few_nodes, 8 + key % 11)), catalog.with_behaviour(behaviour),
+                  request);
+  }
+  CHECK(checker.looseness() < 1.15);
+}
+
 TEST(the_rounds_settle_also_where_candidates_share_their_samples) {
   Context context(2);
   for (const BuildOptions& options : {BuildOptions{}, {false, Weighting::constant, 0.2}}) {

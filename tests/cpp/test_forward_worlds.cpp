@@ -35,7 +35,8 @@ Catalog varied_catalog(word key) {
   if (key % 11 < 3) catalog = catalog.for_users({size, {Noise::uniform(1), {}, {}}});
   std::vector<double> payoffs(size, 2);
   payoffs[0] = -1;
-  return key % 13 < 4 ? catalog.with_payoffs(payoffs) : catalog;
+  if (key % 13 < 4) catalog = catalog.with_payoffs(payoffs);
+  return key < 150 ? catalog : catalog.with_behaviour(random_behaviour(key, size, replayed_users));
 }
 
 ForwardSpace varied_space(const Catalog& catalog) {
@@ -46,17 +47,19 @@ ForwardSpace varied_space(const Catalog& catalog) {
 
 TEST(every_change_gains_what_whole_cascades_show) {
   Context context(2);
-  for (word key = 0; key < 150; ++key) {
+  for (word key = 0; key < 330; ++key) {
     const Network network = varied_network(key, context);
     const Catalog catalog = varied_catalog(key);
-    ForwardWorlds model(network, catalog, varied_space(catalog), context);
+    // With one item in play, a replay takes a shorter way.
+    const ItemSet items = key % 17 < 7 ? 1 : catalog.all_items();
+    ForwardWorlds model(network, catalog, {first_nodes(20), {{3, 1}}, items, 2, {1}}, context);
     model.draw(replayed_worlds());
     // The last seed is only there to put every item in play, as the model has them.
-    std::vector<Allocation> scored{Allocation(20), {{0, catalog.all_items()}}};
+    std::vector<Allocation> scored{Allocation(20), {{0, items}}};
     scored[0].push_back({3, 1});
     for (word step = 0; step < 30; ++step) {
       const word bits = draw(key, 100 + step);
-      const Seed change{below(bits, 20), bits & (bits >> 8) & catalog.all_items()};
+      const Seed change{below(bits, 20), bits & (bits >> 8) & items};
       ForwardWorlds::Sums expected = model.gains({&change, 1});
       for (std::size_t at = 0; at < 3; ++at) expected[at] += model.totals()[at];
       model.apply({&change, 1});

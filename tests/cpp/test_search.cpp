@@ -69,6 +69,17 @@ TEST(seeds_that_are_added_gain_what_whole_sketches_show) {
   }
 }
 
+TEST(seeds_who_may_decline_some_items_gain_what_whole_sketches_show) {
+  const Network network(random_graph(40, 200));
+  Context context(2);
+  for (word key = 0; key < 40; ++key) {
+    const auto items = static_cast<unsigned>(2 + key % 3);
+    const Catalog catalog = random_catalog(key, items);
+    check_gains_of_added_seeds(network, catalog.with_behaviour(random_acceptance(key, items, 40)),
+                               12, 400, key, context);
+  }
+}
+
 TEST(holders_who_adopt_nothing_lengthen_or_cut_the_paths_through_them) {
   const Network plain(random_graph(40, 200));
   Context context(2);
@@ -104,7 +115,8 @@ TEST(changes_that_are_asked_together_gain_what_each_does_alone_also_on_fetched_s
   const Network network(random_graph(40, 200, {true, Weighting::constant, 0.3}));
   Context context(2);
   for (word key = 0; key < 30; ++key) {
-    const Catalog alike = random_catalog(key, 3, key % 4 == 0 ? Noise::uniform(1.5) : Noise());
+    Catalog alike = random_catalog(key, 3, key % 4 == 0 ? Noise::uniform(1.5) : Noise());
+    if (key % 5 < 2) alike = alike.with_behaviour(random_acceptance(key, 3, 40));
     const Catalog catalog = key % 3 == 0 ? alike : with_users_who_differ(40, key, alike);
     const SearchSpace space{first_nodes(30), {{3, 1}}, 7, 2, 99};
     WelfareModel model(network, catalog, space, {{1, 0}, 0, 200}, context);

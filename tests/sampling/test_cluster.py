@@ -89,6 +89,23 @@ def test_results_are_identical(network, client, algorithm):
     assert solve(network, algorithm, client=client) == solve(network, algorithm)
 
 
+@pytest.mark.parametrize("rules", ["acceptance", "the others"])
+def test_rules_of_behaviour_give_the_same_bits(direct_client, rules):
+    graph = wm.generate(60, 240, seed=1, probability=0.2)
+    chances = dict.fromkeys(range(0, 60, 2), 0.7)
+    catalog, options = C3, {"acceptance": {"i": chances}, "fixed": {"j": [0]}}
+    if rules == "the others":
+        catalog = wm.Catalog([wm.Item("i", 2, 1, free_sample=True, sharing=0.8)])
+        options = {"contacts": dict.fromkeys(range(30), 2), "acceptance": chances}
+
+    def answers(**where):
+        result = wm.solve(graph, catalog, {"i": 5}, epsilon=0.45, seed=0, **options, **where)
+        selected = wm.select_seeds(graph, 2, acceptance=chances, seed=0, **where)
+        return timeless(result.to_dict()), selected.seeds, selected.spread
+
+    assert answers(client=direct_client) == answers()
+
+
 @pytest.mark.parametrize("options", [{}, {"holding": {"i": range(0, 6000, 3)}}])
 def test_samples_are_fetched_where_they_fit_and_asked_where_not(
     network, direct_client, traffic, monkeypatch, options

@@ -131,10 +131,10 @@ void ForwardWorlds::record(World& world, Workspace& workspace, std::int64_t* row
       add_difference(world.originals[v], {}, {held, offered_to(v)}, workspace, row);
 }
 
-void ForwardWorlds::replay(const World& world, const Seed& change, ItemSet had,
-                           Workspace& workspace, std::int64_t* row) const {
-  const LocalUsers users{workspace.users, world.originals.data()};
-  for (const node v : workspace.replay.run(world.cascade, seeded_, change, users)) {
+void ForwardWorlds::add_gain(const World& world, const Seed& change, ItemSet had,
+                             Span<const node> touched, const Workspace& workspace,
+                             std::int64_t* row) const {
+  for (const node v : touched) {
     const Stake before{world.cascade.held(v), v == change.at ? had : offered_to(v)};
     const Stake after{workspace.replay.held(v), v == change.at ? change.items : before.offered};
     add_difference(world.originals[v], before, after, workspace, row);
@@ -215,9 +215,11 @@ void ForwardWorlds::apply(Span<const Seed> changes) {
     const Seed whole = with_fixed(change);
     const ItemSet had = std::exchange(seeded_[whole.at], whole.items);
     const auto update = [&](World& world, Workspace& workspace, int, std::int64_t* row) {
-      replay(world, whole, had, workspace, row);
+      const LocalUsers users{workspace.users, world.originals.data()};
+      add_gain(world, whole, had, workspace.replay.run(world.cascade, seeded_, whole, users),
+               workspace, row);
       if (!world.cascade.is_cluttered()) return workspace.replay.keep(world.cascade);
-      workspace.replay.record(world.cascade, seeded_, {workspace.users, world.originals.data()});
+      workspace.replay.record(world.cascade, seeded_, users);
     };
     update_worlds(worlds_.size() < brief_replays, update);
   }
@@ -241,7 +243,9 @@ void ForwardWorlds::add_gains(Span<const Seed> changes, count batches) {
       for (count index = pair % changes.size(); index < changes.size() && pair < end;
            ++index, ++pair) {
         const Seed whole = with_fixed(changes[index]);
-        replay(world, whole, seeded_[whole.at], workspace, rows + index * width);
+        const Span<const node> touched = workspace.replay.try_out(
+            world.cascade, seeded_, whole, {workspace.users, world.originals.data()});
+        add_gain(world, whole, seeded_[whole.at], touched, workspace, rows + index * width);
       }
     }
     context_.count_samples(end - begin);

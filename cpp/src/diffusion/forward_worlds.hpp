@@ -97,9 +97,10 @@ class ForwardWorlds {
   ItemSet offered_to(node local) const { return local < seeded_.size() ? seeded_[local] : 0; }
   /// Runs the current allocation's whole cascade, and adds its figures to `row`.
   void record(World& world, Workspace& workspace, std::int64_t* row) const;
-  /// Adds to `row` what the change gains in one world, at a candidate that `had` other items.
-  void replay(const World& world, const Seed& change, ItemSet had, Workspace& workspace,
-              std::int64_t* row) const;
+  /// Adds to `row` what the change gains in one world, given the nodes that its replay `touched`.
+  /// The candidate `had` other items before.
+  void add_gain(const World& world, const Seed& change, ItemSet had, Span<const node> touched,
+                const Workspace& workspace, std::int64_t* row) const;
   /// Calls update(world, workspace, thread, row) on every world, and adds the rows to the totals.
   template <class Update>
   void update_worlds(bool is_brief, Update update);

@@ -32,19 +32,81 @@ void Replay::record(Recording& recording, Span<const ItemSet> seeded, const Loca
   cascade_.clear();
 }
 
-Span<const node> Replay::run(const Recording& recording, Span<const ItemSet> seeded,
-                             const Seed& change, const LocalUsers& users) {
+void Replay::start(const Recording& recording) {
   room_for(nodes_, recording.size());
   touched_.clear();
   new_events_.clear();
   ++replay_;
   last_round_ = 0;
+}
+
+inline ItemSet Replay::seeded_at(node v, Span<const ItemSet> seeded, const Seed& change,
+                                 const LocalUsers& users) {
+  const ItemSet offered = v == change.at ? change.items : (v < seeded.size() ? seeded[v] : 0);
+  return offered == 0 ? 0 : users.users.accepted(users.originals[v], offered);
+}
+
+inline ItemSet Replay::held_before(const Recording& recording, node u, unsigned round) const {
+  if (const NodeState& state = nodes_[u]; state.replay == replay_)
+    return state.round == round ? state.before : state.held;
+  return recording.events_[recording.event_before(recording.last_[u], round)].held;
+}
+
+void Replay::settle_at(node v, ItemSet held) {
+  if (nodes_[v].replay != replay_) touched_.push_back(v);
+  nodes_[v] = {held, 0, replay_, 0, 0};
+  checkpoint_.step();
+}
+
+void Replay::retract(const Recording& recording, const LocalUsers& users) {
+  for (std::size_t next = 0; next < touched_.size(); ++next) {
+    const node u = touched_[next];
+    const unsigned told_in = recording.events_[recording.last_[u]].round;
+    steps_ += recording.arcs_.told_by(u).size();
+    for (const node v : recording.arcs_.told_by(u)) {
+      const unsigned round = recording.events_[recording.last_[v]].round;
+      if (round <= told_in || nodes_[v].replay == replay_) continue;
+      steps_ += recording.turned_.tellers_of(v).size();
+      if (heard_by(recording, v, round, users) == 0) settle_at(v, 0);
+    }
+  }
+}
+
+/// With one item and no deadline, the rounds do not matter to who adopts in the end. So it is
+/// enough to take back what rested on a seed that goes, and then to go on from there.
+Span<const node> Replay::try_out(const Recording& recording, Span<const ItemSet> seeded,
+                                 const Seed& change, const LocalUsers& users) {
+  if (popcount(items_) != 1 || deadline_ != no_deadline)
+    return run(recording, seeded, change, users);
+  start(recording);
+  settle_at(change.at, change.items & recording.held(change.at));
+  if (held(change.at) != recording.held(change.at)) retract(recording, users);
+  std::vector<node>& waiting = agenda_of(0) = touched_;
+  for (std::size_t next = 0; next < waiting.size(); ++next) {
+    const node v = waiting[next];
+    if (held_before(recording, v, no_deadline) != 0) continue;
+    steps_ += steps_per_choice + recording.turned_.tellers_of(v).size();
+    const ItemSet own = seeded_at(v, seeded, change, users);
+    const ItemSet desired = own != 0 ? own : heard_by(recording, v, no_deadline, users);
+    if (desired == 0 || users.users.choose(users.originals[v], desired, 0, own) == 0) continue;
+    settle_at(v, items_);
+    const Span<const node> told = recording.arcs_.told_by(v);
+    if (users.users.told(users.originals[v], items_) != 0)
+      waiting.insert(waiting.end(), told.begin(), told.end());
+  }
+  steps_ += waiting.size();
+  waiting.clear();
+  return touched_;
+}
+
+Span<const node> Replay::run(const Recording& recording, Span<const ItemSet> seeded,
+                             const Seed& change, const LocalUsers& users) {
+  start(recording);
   agenda_of(0).push_back(change.at);
   for (unsigned round = 0; round <= last_round_; ++round) {
     for (std::size_t next = 0; next < agenda_[round].size(); ++next) {
       const node v = agenda_[round][next];
-      const ItemSet offered = v == change.at ? change.items : (v < seeded.size() ? seeded[v] : 0);
-      const ItemSet own = offered == 0 ? 0 : users.users.accepted(users.originals[v], offered);
+      const ItemSet own = seeded_at(v, seeded, change, users);
       if (must_choose_again(recording, v, round, own, users))
         choose_again(recording, v, round, own, users);
     }
@@ -90,12 +152,6 @@ bool Replay::must_choose_again(const Recording& recording, node v, unsigned roun
          event = events[event].earlier)
       if (events[event].round < deadline_) agenda_of(events[event].round + 1).push_back(v);
   return true;
-}
-
-inline ItemSet Replay::held_before(const Recording& recording, node u, unsigned round) const {
-  if (const NodeState& state = nodes_[u]; state.replay == replay_)
-    return state.round == round ? state.before : state.held;
-  return recording.events_[recording.event_before(recording.last_[u], round)].held;
 }
 
 ItemSet Replay::heard_by(const Recording& recording, node v, unsigned round,

@@ -66,6 +66,9 @@ class Replay {
   /// final bundles may differ.
   Span<const node> run(const Recording& recording, Span<const ItemSet> seeded, const Seed& change,
                        const LocalUsers& users);
+  /// The same, but it may leave out the nodes that would only adopt sooner, and so cannot be kept.
+  Span<const node> try_out(const Recording& recording, Span<const ItemSet> seeded,
+                           const Seed& change, const LocalUsers& users);
   /// Returns the final bundle of a node that the last `run` returned.
   ItemSet held(node v) const { return nodes_[v].held; }
   /// Returns the nodes and arcs that all calls so far have looked at.
@@ -90,6 +93,15 @@ class Replay {
     ItemSet held;
   };
 
+  void start(const Recording& recording);
+  /// For `try_out`: gives v this bundle, in no round in particular.
+  void settle_at(node v, ItemSet held);
+  /// Takes the one item from all who, without the touched nodes, would not have heard of it in
+  /// time.
+  void retract(const Recording& recording, const LocalUsers& users);
+  /// Returns the items that v accepts as a seed, after the change.
+  static ItemSet seeded_at(node v, Span<const ItemSet> seeded, const Seed& change,
+                           const LocalUsers& users);
   bool must_choose_again(const Recording& recording, node v, unsigned round, ItemSet seeded,
                          const LocalUsers& users);
   /// Returns what u holds as this round begins.

@@ -98,6 +98,11 @@ class Problem(Campaign):
         return self.accuracy.epsilon / 10
 
     @property
+    def fits_sketches(self) -> bool:
+        """Whether the search's sketches allow for how these users behave."""
+        return self.source.may_take(_core.TABLED_USERS, self.catalog)
+
+    @property
     def has_upper_bound(self) -> bool:
         return self.source.may_take(_core.UPPER_BOUND, self.catalog)
 

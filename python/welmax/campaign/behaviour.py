@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..catalog import Catalog
-from ..errors import InputError
+from ..errors import InputError, about
 from ..io.user_tables import CHANCES, CONTACTS
 from ..results.campaign import ByUser
 from . import kinds
@@ -16,6 +18,18 @@ from .by_item import numbers_for_items, numbers_for_users
 from .option import Demand, Keyword, Option, Scope, Setting
 
 _ALWAYS = np.array(1.0)
+
+
+@contextmanager
+def _naming(option: str) -> Iterator[None]:
+    """Put the option's name before an error that names only a file."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith(option):
+            raise
+        with about(option):
+            raise
 
 
 def _stored(values: np.ndarray, unlisted: int, setting: Setting) -> ByUser | float:
@@ -50,7 +64,8 @@ class Acceptance(Option):
 
     @classmethod
     def checked(cls, given: Any, setting: Setting) -> Acceptance:
-        by_item = numbers_for_items(given, CHANCES, setting)
+        with _naming(cls.name):
+            by_item = numbers_for_items(given, CHANCES, setting)
         columns: list[np.ndarray] = []
         column_of = []
         for item in range(len(setting.catalog.items)):
@@ -106,7 +121,8 @@ class Contacts(Option):
 
     @classmethod
     def checked(cls, given: Any, setting: Setting) -> Contacts:
-        needed = numbers_for_users(given, CONTACTS, setting).astype(np.uint32)
+        with _naming(cls.name):
+            needed = numbers_for_users(given, CONTACTS, setting).astype(np.uint32)
         if needed.max() == 1:
             return cls()
         if any(own for own in setting.options if own.name == "model"):

@@ -299,8 +299,9 @@ class CompiledCatalog:
         return max(0, max(before) - min(after)), max(0, max(after) - min(before))
 
     def most_gained_at_seed(self, item: int, in_play: int, fixed: int) -> float:
-        """Return the most by which a user's payoff can rise, if it is given this item free."""
-        after = [self.payoff(items, 1 << item) for items in self._adoptable(in_play)]
+        """Return the most by which a user's payoff can rise, if it takes this item as a gift."""
+        sets = (items for items in self._adoptable(in_play) if items >> item & 1)
+        after = [self.payoff(items, 1 << item) for items in sets]
         return max([0.0, *after]) - min([0.0, *self._payoffs_from(fixed)])
 
     def _payoffs_from(self, offered: int) -> list[float]:

@@ -8,8 +8,10 @@ estimator: a reverse sample is one user who stands for all, while the others are
 from __future__ import annotations
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
+
+import numpy as np
 
 from .. import _core
 from ..base.run import Stream
@@ -62,6 +64,13 @@ class RareEvents:
         self._noisy = self._catalog.noisy_among(self._items)
         self._range = self._catalog.utility_range(self._items)
         self.anyone_can_adopt = any(map(self._catalog.can_adopt, set(self._offers.values())))
+        if self._catalog.behaviour.may_decline and not self._catalog.behaviour.fixed:
+            chances = partial(source.diffusion.chances_under, catalog)
+            self.anyone_can_adopt &= any(
+                np.take(chances(1 << item), nodes, mode="clip").any()
+                for item, nodes in placement.items()
+                if nodes
+            )
 
     def gaps(self, method: str, reach: _core.Tally, take_offs: int = 0) -> Gaps:
         """Return the gaps under the estimator `method`, given the reach seen so far.

@@ -91,6 +91,8 @@ def run_pilot(problem: Problem, tuning: Tuning) -> Pilot:
         sizes = set_sizes(source.backend, [], tuning.longest_walk, 0, walks)
         arcs, effort = problem.graph.num_arcs, problem.accuracy.effort(n)
         is_nearly_alike = _is_nearly_alike(problem, tuning)
+        for_search = tuning.search_allowance * work_allowance(arcs) * max(1, effort)
+        for_bound = tuning.bound_allowance * sampling_allowance(arcs) * effort
         return Pilot(
             on_worlds,
             on_worlds and is_nearly_alike,
@@ -98,8 +100,9 @@ def run_pilot(problem: Problem, tuning: Tuning) -> Pilot:
             LARGE if source.giant_size else tuning.longest_walk,
             _enough_leaders(problem, tuning) if is_nearly_alike else 0,
             sizes / walks,
-            tuning.search_allowance * work_allowance(arcs) * max(1, effort),
-            tuning.bound_allowance * sampling_allowance(arcs) * effort,
+            # Where there is no bound to be had, the search may have its allowance.
+            for_search if problem.has_upper_bound else max(for_search, for_bound),
+            for_bound,
             min(tuning.unnoticed_work, tuning.unnoticed_per_arc * max(n + arcs, _TINY))
             * min(1, effort),
             tuning,

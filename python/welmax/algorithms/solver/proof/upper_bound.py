@@ -124,7 +124,7 @@ def _owed_to_free_samples(problem: Problem) -> float:
     """Return the most that free samples can add to the value at their own seeds.
 
     The samples leave that out. To welfare a seed adds at most the price that it is spared. To any
-    other objective a new seed adds at most all that one user can.
+    other objective a new seed who takes its gift adds at most all that one user can.
     """
     catalog, weights = compiled(problem.catalog), problem.diffusion.node_weights
     fixed, total = problem.fixed, 0.0

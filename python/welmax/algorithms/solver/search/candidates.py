@@ -16,7 +16,7 @@ from ..pilot import Pilot, rechecked, run_pilot
 from ..tuning import Tuning
 from . import simple
 from .offers import offers_of
-from .rankings import Ranking, by_reach, by_worth, far_reaching, rooms_of
+from .rankings import Ranking, by_reach, by_worth, far_reaching, rooms_of, strongest
 
 
 class Candidates(NamedTuple):
@@ -107,6 +107,9 @@ def find_candidates(
         # A visit to a user with utilities of its own costs about as much as three others.
         walks = pilot.walks_for(roots) / max(1, len(offers) / (3 if pilot.is_nearly_alike else 1))
         worth = [by_worth(problem, pilot, offer, walks, stream) for offer in offers]
+        if not problem.has_upper_bound:
+            # Seeds who need each other gain by their many neighbours, and little by their reach.
+            seeds += [node for room in rooms for node in strongest(room)]
     heads = (
         set(seeds).union(*(ranking.heads(width) for ranking in (*reach, *worth)))
         for width in (tuning.search_width, tuning.bound_width)

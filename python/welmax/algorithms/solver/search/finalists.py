@@ -17,6 +17,7 @@ from .local_search import (
     by_greedy,
     drop_idle_seeds,
     improve,
+    overfill,
     reseat,
     restart,
     scored,
@@ -150,9 +151,12 @@ class Pools:
 
         teams = [team for team in stage.candidates.teams if problem.allows(team)]
         try_teams(state, teams, samples.work + tuning.cheap_work * stage.pilot.unnoticed_work)
+        if not problem.fits_sketches:
+            overfill(state)
         # While the answer still changes much from round to round, exchanges would only fit noise.
         is_forward = isinstance(samples, ForwardWorlds)
-        if is_final or is_forward or state.merit - held.merit <= tuning.roughest * gain():
+        is_cheap = is_forward and (problem.fits_sketches or stage.worlds == 1)
+        if is_final or is_cheap or state.merit - held.merit <= tuning.roughest * gain():
             improve(state)
             spare = is_forward * stage.forward_work - (samples.work - work_before)
             kicks = max(tuning.restart_work, spare / 2)

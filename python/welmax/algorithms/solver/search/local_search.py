@@ -133,16 +133,47 @@ def _make_room_for(state: SearchState, forced: Moves) -> bool:
     """Remove the weakest seeds until the moves fit together, and make them if they then do."""
     needed = np.zeros_like(state.slack)
     np.add.at(needed, forced.rows, forced.usage)
-    while (is_short := needed > state.slack).any():
-        moves = state.removals()
-        freed = state.sizes(np.where(is_short[moves.rows], -moves.usage, 0), moves.rows)
-        if not (useful := np.flatnonzero(freed > 0)).size:
+    if fits := _shed(state, needed):
+        state.make(forced)
+    return fits
+
+
+def _shed(state: SearchState, needed: np.ndarray | int = 0) -> bool:
+    """Remove the weakest seeds until every row has the `needed` room. Return whether it has."""
+    moves = state.removals()
+
+    def recount(stale: Iterable[int]) -> list[tuple[int, float]]:
+        rows = np.array(sorted(stale), np.int64)
+        own, is_short = moves.take(rows), needed > state.slack
+        freed = state.sizes(np.where(is_short[own.rows], -own.usage, 0), own.rows)
+        useful = np.flatnonzero((freed > 0) & state.applies(own))
+        ratios = state.merits_of(own.take(useful)) / freed[useful]
+        return list(zip(rows[useful].tolist(), ratios.tolist(), strict=True))
+
+    # A removal is the dearest move to count, and the weakest seed mostly stays the weakest.
+    queue = LazyQueue(recount(range(len(moves.at))), recount, 1)
+    while (needed > state.slack).any():
+        if (weakest := queue.pop_best()) is None:
             return False
-        state.make(
-            moves.take([useful[np.argmax(state.merits_of(moves.take(useful)) / freed[useful])]])
-        )
-    state.make(forced)
+        state.make(moves.take([weakest]))
     return True
+
+
+def overfill(state: SearchState) -> None:
+    """Add seeds beyond the limits, and only then remove the weakest, for as long as that gains.
+
+    Where seeds need each other, those of a community that has not yet caught on seem the weakest.
+    An exchange would take them away one by one, where a few more would have made them the best.
+    """
+    best, before = scored(state, state.items), -math.inf
+    extra = np.ceil(state.tuning.side_share * state.capacities).astype(np.int64)
+    while best.merit - before > state.negligible:
+        before = best.merit
+        state.slack += extra
+        fill(state)
+        state.slack -= extra
+        _shed(state)
+        best = _keep_or_undo(state, best)
 
 
 def reseat(state: SearchState, work_limit: float, is_pinned: np.ndarray | None = None) -> None:

@@ -111,7 +111,7 @@ def _forward_prices(
     eligible = problem.eligibility.of_any(problem.open_budgets)
     everyone = np.arange(problem.graph.num_nodes) if eligible is None else eligible
     least, tuning = sources.least_worlds, stage.pilot.tuning
-    is_forced = sources.is_forward_only
+    is_forced = tuning.source == "forward"
     if least * len(everyone) * len(offers_of(problem)) > work and not is_forced:
         return []
     tables: list[Prices] = []

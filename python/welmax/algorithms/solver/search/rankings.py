@@ -158,6 +158,13 @@ def far_reaching(room: Room, pilot: Pilot) -> list[int]:
     return order.seeds[: order.gains.index(order.gains[-1])]
 
 
+def strongest(room: Room) -> list[int]:
+    """Return a wide head of the nodes whose out-arcs' probabilities add up to the most."""
+    spec, width = _plain_sets(room), room.tuning.bound_width
+    strengths = spec.expected(spec.network.out_strengths(spec.run.context))
+    return room.head(room.best(spec, strengths, width), width)
+
+
 def _plain_sets(room: Room) -> RRSetSpec:
     return room.problem.sets_for(items_in(room.items), room.problem.fixed_nodes)
 

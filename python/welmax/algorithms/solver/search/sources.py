@@ -86,19 +86,17 @@ class Sources:
         # The work of a search on sketches, for each root. It is a guess until one has been made.
         self.sketch_work = 2 * pilot.cost_per_root
         self._forward: _ForwardPilot | None = None
-        # The first search's roots, and whether a last word has ever won the test.
-        self._first_roots = 0.0
+        # The first search's roots and worlds, and whether a last word has ever won the test.
+        self._first_roots = self._first_worlds = 0.0
         self._has_mended = False
         # Whether forward worlds may be drawn, and whether any have been asked for.
         self._may_go_forward, self._has_gone_forward = pilot.tuning.source is None, False
         # Whether they are the only source that may be used.
-        self.is_forward_only = pilot.tuning.source == "forward" or not problem.source.may_take(
-            _core.TABLED_USERS, problem.catalog
-        )
+        self._is_forward_only = pilot.tuning.source == "forward" or not problem.fits_sketches
 
     def give_up_forward(self) -> bool:
         """Keep to sketches, since memory has run out. Return whether that changes anything."""
-        may_help = self._may_go_forward and self._has_gone_forward and not self.is_forward_only
+        may_help = self._may_go_forward and self._has_gone_forward and not self._is_forward_only
         self._may_go_forward = False
         return may_help
 
@@ -142,7 +140,7 @@ class Sources:
         problem, tuning = self._problem, self._tuning
         work = max(work, self._pilot.unnoticed_work * (tuning.cheap_work if is_inexact else 1))
         pays = TURNING_COST * problem.graph.num_arcs <= work and problem.source.forward_fits
-        if not self.is_forward_only and not (pays and self._may_go_forward):
+        if not self._is_forward_only and not (pays and self._may_go_forward):
             return 0
         self._has_gone_forward = True
         return work
@@ -156,16 +154,21 @@ class Sources:
         if not (work and problem.open_budgets and candidates.for_search):
             # With nothing to choose, a few worlds will do.
             few = stage._replace(sketch_share=0, worlds=tuning.least_worlds, forward_work=work)
-            return few if self.is_forward_only else stage
+            return few if self._is_forward_only else stage
         forward = self._forward = self._forward or self._measure(candidates, incumbent)
         size, least = len(candidates.for_search), self.least_worlds
         per_candidate = forward.drawing + tuning.passes * forward.beside_incumbent
         alone = work / size / (per_candidate + forward.from_nothing * tuning.passes / 3)
         needed = 1 if least == 1 else max(least, roots * forward.worlds_per_root)
+        if self._is_forward_only and least > 1:
+            # The schedule judges rounds by their sizes, so the worlds keep in step with those.
+            self._first_worlds = self._first_worlds or max(least, alone)
+            worlds = math.ceil(max(least, self._first_worlds * roots / self._first_roots))
+            return stage._replace(sketch_share=0, worlds=worlds, forward_work=work * worlds / alone)
         # A last word has fewer candidates and so more worlds. Where there is one to be had, forward
         # worlds work alone only if they are plenty.
         enough = needed / tuning.side_share if self.are_sketches_inexact and least > 1 else needed
-        if alone >= enough or self.is_forward_only:
+        if alone >= enough or self._is_forward_only:
             # Worlds that are far more precise than the sketches need not take all their work. They
             # still grow with the rounds, since the pilot may have seen no variance at all.
             plenty = tuning.most_growth * max(needed, least * roots / self._first_roots)
