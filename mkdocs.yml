@@ -53,6 +53,7 @@ nav:
       - Read my tables: tables.md
       - Users, money and time: campaigns.md
       - My own goal and rules: goals.md
+      - How users behave: behaviour.md
       - Questions about a plan: decisions.md
       - Uncertain inputs: uncertainty.md
       - Learn from a log: learning.md

@@ -2,7 +2,7 @@
 
 python bench/behaviour.py FOLDER [NAME ...]
 
-The folder holds the public data sets that docs/performance.md lists. Every plan is scored afresh
+The folder holds hep.txt, deezer/HU_edges.csv, villages/microfi_edges.txt and published/EmailCore.txt. Every plan is scored afresh
 under the true rule. "Blind" is the plan that is made as if the rule did not exist.
 """
 

@@ -91,6 +91,12 @@ def test_blind_spots(run):
     assert min(float(row[3]) for row in rows) >= 0.95
 
 
+def test_behaviour(run, tmp_path):
+    (tmp_path / "deezer").mkdir()
+    (tmp_path / "deezer" / "HU_edges.csv").write_text((tmp_path / "g.txt").read_text())
+    assert "Deezer, seeds who decline |" in run("behaviour.py", tmp_path, "declining")
+
+
 def test_shapes(run):
     printed = run("shapes.py", "--users=400", "--only", "ladder", "p = 0")
     assert "| p = 0 | 15 ± 0 | 0.9" in printed

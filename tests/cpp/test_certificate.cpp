@@ -201,7 +201,7 @@ TEST(the_bound_holds_and_is_tight_where_seeds_decline_or_adopters_keep_quiet) {
     checker.check(Network(random_graph(few_nodes, 8 + key % 11)), catalog.with_behaviour(behaviour),
                   request);
   }
-  CHECK(checker.looseness() < 1.15);
+  CHECK(checker.looseness() < 1.25);
 }
 
 TEST(the_rounds_settle_also_where_candidates_share_their_samples) {

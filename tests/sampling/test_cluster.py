@@ -13,7 +13,7 @@ import pytest
 from scipy import stats
 
 import welmax as wm
-from helpers import arcs_of, refused
+from helpers import arcs_of, refused, timeless
 from welmax.cli import main
 from welmax.sampling.cluster.backend import ClusterBackend
 

@@ -37,17 +37,21 @@ class _CampaignShard:
         self._shard, self._catalog = shard, shard.engine_of(catalog)
         self._seeds = placement.for_engine()
 
-    def run(self, begin: int, end: int) -> tuple[np.ndarray, np.ndarray, int]:
+    def run(self, stream: int, begin: int, end: int) -> tuple[np.ndarray, np.ndarray, int]:
         """Return the outcomes, adoption counts and visits of this shard's part of the campaigns."""
         shard = self._shard
-        samples = shard.own_samples(Stream.FORECAST, begin, end)
+        samples = shard.own_samples(stream, begin, end)
         return _core.run_campaigns(
             shard.network, self._catalog, self._seeds, samples, shard.context
         )
 
 
 def run_campaigns(
-    source: SampleSource, catalog: Catalog, placement: Placement, samples: int | None
+    source: SampleSource,
+    catalog: Catalog,
+    placement: Placement,
+    samples: int | None,
+    stream: int = Stream.FORECAST,
 ) -> Campaigns:
     """Simulate `samples` campaigns, or as many as are affordable if that is None."""
     shards = source.backend.create(_CampaignShard, catalog, placement)
@@ -63,7 +67,7 @@ def run_campaigns(
     def run(begin: int, end: int) -> int:
         """Add these campaigns to the results, and return the visits that they took."""
         source.run.expect(end - begin)
-        answers = shards.query(_CampaignShard.run, begin, end)
+        answers = shards.query(_CampaignShard.run, stream, begin, end)
         for shard_outcomes, shard_counts, _ in answers:
             outcomes.append(shard_outcomes)
             np.add(counts, shard_counts, out=counts)

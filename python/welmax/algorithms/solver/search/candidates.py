@@ -9,8 +9,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
 from ....base.run import Stream
 from ....campaign.placements import Placement, without_repeats
+from ....sampling.forecasting import run_campaigns
 from ...problem import Problem
 from ..pilot import Pilot, rechecked, run_pilot
 from ..tuning import Tuning
@@ -109,7 +112,14 @@ def find_candidates(
         worth = [by_worth(problem, pilot, offer, walks, stream) for offer in offers]
         if not problem.has_upper_bound:
             # Seeds who need each other gain by their many neighbours, and little by their reach.
-            seeds += [node for room in rooms for node in strongest(room)]
+            seeds += [node for room in rooms for node in strongest(room, tuning.bound_width)]
+        if problem.fixed and not problem.fits_sketches:
+            # A seed that only blocks reaches nobody. It belongs where the fixed seeds get to.
+            adoptions = run_campaigns(
+                problem.source, problem.catalog, problem.fixed, tuning.pilot_walks, Stream.PILOT
+            )[1]
+            exposure, width = np.sum([*adoptions.values()], axis=0), tuning.search_width
+            seeds += [node for room in rooms for node in strongest(room, 2 * width, exposure)]
     heads = (
         set(seeds).union(*(ranking.heads(width) for ranking in (*reach, *worth)))
         for width in (tuning.search_width, tuning.bound_width)

@@ -119,6 +119,8 @@ def _forward_prices(
         per_world = len(everyone) * sum(sources.costs_at(everyone, placement))
         # The whole incumbent gets half of the work. A race takes twice what its first heat does.
         worlds = work / (2 * _PARTS if tables else 2) / per_world
+        # Reverse prices know little of rules that sketches do not, so these may take more work.
+        is_forced |= not problem.fits_sketches and least * per_world <= stage.pilot.search_allowance
         if worlds < least / 2 and (tables or not is_forced):
             break
         worlds = 1 if least == 1 else int(np.clip(worlds / 2, least, tuning.most_growth * least))

@@ -158,11 +158,15 @@ def far_reaching(room: Room, pilot: Pilot) -> list[int]:
     return order.seeds[: order.gains.index(order.gains[-1])]
 
 
-def strongest(room: Room) -> list[int]:
-    """Return a wide head of the nodes whose out-arcs' probabilities add up to the most."""
-    spec, width = _plain_sets(room), room.tuning.bound_width
-    strengths = spec.expected(spec.network.out_strengths(spec.run.context))
-    return room.head(room.best(spec, strengths, width), width)
+def strongest(room: Room, width: float, exposure: np.ndarray | None = None) -> list[int]:
+    """Return a head of the nodes whose out-arcs' probabilities add up to the most.
+
+    With an `exposure` for each node, that multiplies its own share and its arcs'.
+    """
+    spec = _plain_sets(room)
+    scores = spec.network.out_strengths(spec.run.context)
+    scores = spec.expected(scores if exposure is None else exposure * (1 + scores))
+    return room.head(room.best(spec, scores, width), width)
 
 
 def _plain_sets(room: Room) -> RRSetSpec:
