@@ -56,14 +56,14 @@ class ForwardRun {
       }
     };
     if (!are_alike_) return cascade.run(state_, allocation, users, send);
-    cascade.run(state_, accepted(allocation), noise_world, send);
+    cascade.run(state_, may_decline() ? accepted(allocation) : allocation, noise_world, send);
   }
 
   /// Runs a cascade and returns its totals, which are unweighted. What it adds to `groups` is
   /// multiplied by `weight`, the noise world's importance weight.
   Totals totals_of(const Allocation& allocation, word arc_key, double weight) {
     if (const ItemSet bundle = only_bundle(allocation))
-      return spread(accepted(allocation), bundle, arc_key, weight);
+      return spread(may_decline() ? accepted(allocation) : allocation, bundle, arc_key, weight);
     run(allocation, arc_key, [](Span<const node>, unsigned) {}, [](node, node) {});
     informed = cascade.informed().size();
     return finish(weight);
@@ -90,9 +90,10 @@ class ForwardRun {
   std::function<void(node, ItemSet)> on_adopter;
 
  private:
+  bool may_decline() const { return catalog_.behaviour().may_decline(); }
+
   /// Returns the seeds who take part in this world, with the items that they accept.
   const Allocation& accepted(const Allocation& allocation) {
-    if (!catalog_.behaviour().may_decline()) return allocation;
     accepted_.clear();
     for (const auto& [at, offered] : allocation)
       if (const ItemSet items = users.accepted(at, offered)) accepted_.push_back({at, items});
