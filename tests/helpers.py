@@ -2,6 +2,7 @@ import functools
 import math
 import re
 import sys
+import warnings
 from contextlib import contextmanager
 
 import numpy as np
@@ -108,3 +109,10 @@ def cores(*sizes, one_way=(), bridges=(), nodes=0):
 SEEKING_WELFARE = [
     name for name in ALGORITHMS if name not in ("balance-c", "degree", "pagerank", "random")
 ]
+
+
+def with_warnings(call):
+    """The call's result, and the warnings that it gave."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", wm.WelmaxWarning)
+        return call(), [own.message for own in caught if own.category is wm.WelmaxWarning]

@@ -18,12 +18,14 @@ py::object label_of(const Labels& labels, count v) {
       PyUnicode_DecodeUTF8(text.data(), static_cast<py::ssize_t>(text.size()), "replace"));
 }
 
-/// Returns up to `limit` text labels that have characters beyond ASCII.
-py::list beyond_ascii(const Labels& labels, std::size_t limit) {
+/// Returns up to `limit` text labels that hold any of these bytes.
+py::list labels_holding(const Labels& labels, std::string_view bytes, std::size_t limit) {
+  std::array<bool, 256> is_wanted{};
+  for (const char byte : bytes) is_wanted[static_cast<unsigned char>(byte)] = true;
   py::list found;
   for (count index = 0; index < labels.text_ends.size() && found.size() < limit; ++index) {
     const std::string_view text = labels.text(index);
-    if (std::any_of(text.begin(), text.end(), [](char c) { return (c & 0x80) != 0; }))
+    if (std::any_of(text.begin(), text.end(), [&](unsigned char c) { return is_wanted[c]; }))
       found.append(label_of(labels, labels.integers.size() + index));
   }
   return found;
@@ -83,7 +85,7 @@ void bind_graph(py::module_& module) {
            })
       .def_property_readonly("integers",
                              [](const Labels& labels) { return view_of(labels.integers); })
-      .def("beyond_ascii", &beyond_ascii)
+      .def("holding", &labels_holding)
       .def("find_integer", py::overload_cast<std::int64_t>(&Labels::find, py::const_))
       .def("find_text", py::overload_cast<std::string_view>(&Labels::find, py::const_));
 

@@ -153,6 +153,21 @@ void bind_loading(py::module_& module) {
       .def("add_rmat", &EdgeCollector::add_rmat, WithoutGil())
       .def("has_label",
            [](EdgeCollector& self, std::string_view label) { return self.labels.contains(label); })
+      .def(
+          "drop_label",
+          [](EdgeCollector& self, std::string_view label) {
+            return self.edges.drop_edges_at(self.labels.forget(label));
+          },
+          WithoutGil())
+      .def(
+          "count_ends",
+          [](const EdgeCollector& self) {
+            const auto [sources, targets, both] = self.edges.count_ends();
+            return std::tuple(sources, targets, both);
+          },
+          WithoutGil())
+      .def_property_readonly("num_edges",
+                             [](const EdgeCollector& self) { return self.edges.size(); })
       .def("census", [](const EdgeCollector& self) { return self.labels.census(); })
       .def("build", &EdgeCollector::build, WithoutGil());
   module.def("rmat_text", [](count nodes, word seed, count begin, count end, Context& context) {

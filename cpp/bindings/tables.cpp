@@ -34,6 +34,7 @@ void bind_text_column(py::module_& module) {
       .def("__len__", &TextColumn::size)
       .def("__getitem__",
            [](const TextColumn& column, count row) { return text_of(cell_at(column, row)); })
+      .def("translated", &translated, WithoutGil())
       .def("tolist",
            [](const TextColumn& column) {
              py::list cells;

@@ -6,11 +6,12 @@ import importlib
 import inspect
 import os
 import re
+import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from types import FrameType
-from typing import Any
+from typing import Any, NamedTuple
 
 # Control characters, halves of characters, and the marks that turn the direction of writing.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\u2069]")
@@ -50,6 +51,9 @@ class WelmaxWarning(UserWarning):
     True
     """
 
+    # The arguments that confirm a guess, which the command line turns into flags.
+    confirmed_by: Mapping[str, Any] = {}
+
 
 class InputError(WelmaxError, ValueError):
     """An argument or a file's contents are wrong."""
@@ -79,14 +83,27 @@ class ClusterError(WelmaxError, RuntimeError):
     """A cluster or one of its workers cannot do the work."""
 
 
-def warn(message: str) -> None:
+class Guess(NamedTuple):
+    """A warning of how an input was read, with the arguments that ask for that very reading."""
+
+    reading: str
+    confirmed_by: dict[str, Any]
+
+    def __str__(self) -> str:
+        given = ", ".join(f"{name}={value!r}" for name, value in self.confirmed_by.items())
+        return f"{self.reading}; if that is right, confirm it with {given}"
+
+
+def warn(message: str | Guess) -> None:
     """Issue a WelmaxWarning that points at the user's own line."""
     package = os.path.dirname(__file__)
     frame: FrameType | None = inspect.currentframe()
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
-    warnings.warn(printable(message), WelmaxWarning, stacklevel=level)
+    warning = WelmaxWarning(printable(str(message)))
+    warning.confirmed_by = message.confirmed_by if isinstance(message, Guess) else {}
+    warnings.warn(warning, stacklevel=level)
 
 
 @contextmanager
@@ -104,12 +121,35 @@ def about(subject: str) -> Iterator[None]:
         raise kind(f"{subject}: {error.strerror or error}") from None
 
 
+# The oldest versions of the optional packages that have all that is used. pyproject.toml repeats them.
+LEAST_VERSIONS = {
+    "pyarrow": "15",
+    "pandas": "2",
+    "scipy": "1.10",
+    "openpyxl": "3.1",
+    "xlrd": "2",
+    "zstandard": "0.20",
+}
+
+
 def optional_import(module: str, purpose: str) -> Any:
+    """Import a module of an optional package, or say what to install."""
+    package = module.partition(".")[0]
     try:
-        return importlib.import_module(module)
+        imported = importlib.import_module(module)
     except ImportError:
-        package = module.partition(".")[0]
         raise MissingDependencyError(f"{purpose} needs {package}: pip install {package}") from None
+    least, found = LEAST_VERSIONS.get(package), getattr(sys.modules.get(package), "__version__", "")
+    if least and found and _release(found) < _release(least):
+        raise MissingDependencyError(
+            f"{purpose} needs {package} {least} or later, and this is {found}: "
+            f"pip install --upgrade {package}"
+        )
+    return imported
+
+
+def _release(version: str) -> list[int]:
+    return [int(part) for part in re.findall(r"\d+", version)[:3]]
 
 
 def explain_missing_runtime(error: ImportError) -> None:

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pytest
 
 import welmax as wm
-from helpers import arcs_of, doubted, noted, refused
+from helpers import arcs_of, doubted, noted, refused, with_warnings
 
 PEOPLE = {("ann", "bob"), ("bob", "cy")}
 RING = {(1, 2), (2, 3), (3, 1)}
@@ -44,16 +44,11 @@ def table(text):
     [
         ("tweet_id,author,mentioned / 901,ann,bob / 902,bob,cy", PEOPLE),
         ("when,x,y / 2020-01-01,ann,bob / 2020-01-01,bob,cy", PEOPLE),
-        ("tweet,lang,x,y / 901,en,ann,bob / 902,en,bob,cy", PEOPLE),
         ("user,verb,friend / ann,likes,bob / bob,likes,cy", PEOPLE),
         ("at,x,y / 1600000000,1,2 / 1600000000,2,3 / 1600000009,3,1", RING),
         ("post,x,y / 901,1,2 / 902,2,3 / 907,3,1", RING),
         ("x,y,timestamp / 1,2,1600000000 / 2,3,1600000000 / 3,1,1600000009", RING),
         ("x,y,post_id / 1,2,901 / 2,3,902 / 3,1,907", RING),
-        (
-            "user,friend,x_land,y_land / ann,bob,HU,HU / cy,dee,HU,RO",
-            {("ann", "bob"), ("cy", "dee")},
-        ),
         ("followee,follower / ann,bob / bob,cy", PEOPLE),
     ],
 )
@@ -61,6 +56,28 @@ def test_the_ends_are_the_columns_that_share_their_values(load, text, arcs):
     graph = load(table(text))
     assert set(arcs_of(graph)) == arcs
     assert noted(graph, "weighted cascade")
+
+
+@every_way
+@pytest.mark.parametrize(
+    ("text", "arcs"),
+    [
+        ("tweet,lang,x,y / 901,en,ann,bob / 902,en,bob,cy", PEOPLE),
+        ("user,friend,x_land,y_land / ann,bob,HU,HU / bob,cy,HU,RO", PEOPLE),
+        (
+            "spam,at,x,y / 0,1214000001,7,8 / 1,1214000502,8,9 / 0,1214000903,9,7",
+            {(7, 8), (8, 9), (9, 7)},
+        ),
+        ("src,dst,sender,receiver / 1,2,7,8 / 2,3,8,9 / 3,1,9,7", RING),
+        ("x,y,z / 101,201,301 / 102,202,302", {(101, 201), (102, 202)}),
+        ("source,target,via / 1,7,2 / 2,8,3 / 3,9,1", {(1, 7), (2, 8), (3, 9)}),
+    ],
+)
+def test_a_guess_is_told_with_the_arguments_that_confirm_it(load, text, arcs):
+    with doubted("in the first row, '.+' influences '.+'.*confirm it with source=") as caught:
+        assert set(arcs_of(load(table(text), probability=1))) == arcs
+    confirmed = load(table(text), probability=1, **caught[0].message.confirmed_by)
+    assert set(arcs_of(confirmed)) == arcs
 
 
 def test_the_same_without_a_header(read):
@@ -78,7 +95,8 @@ def test_counts_and_ratings_are_never_taken_for_an_end(read, seed):
     sources = [rng.randrange(rng.choice([3, nodes])) for _ in range(rng.choice([20, 400]))]
     rows = [(u, rng.randrange(nodes), rng.randint(1, top)) for u in sources]
     rows = sorted(rows) if seed % 2 else rows
-    graph = read("".join("{} {} {}\n".format(*row) for row in rows), probability=0.1, header=False)
+    text = "".join("{} {} {}\n".format(*row) for row in rows)
+    graph, _ = with_warnings(lambda: read(text, probability=0.1, header=False))
     assert set(arcs_of(graph)) == {(u, v) for u, v, _ in rows if u != v}
 
 
@@ -86,7 +104,8 @@ def test_counts_and_ratings_are_never_taken_for_an_end(read, seed):
 def test_an_index_may_hold_the_ends(load):
     frame = table("a,b,n / 1,2,5 / 2,3,6 / 3,1,7")
     grouped = frame.groupby(["a", "b"]).agg(low=("n", "min"), high=("n", "max"))
-    assert set(arcs_of(load(grouped, weight=False))) == RING
+    with doubted("column 'a' and column 'b' are taken"):
+        assert set(arcs_of(load(grouped, weight=False))) == RING
     assert set(arcs_of(load(frame[["a", "b"]].set_index("a")))) == RING
     assert set(arcs_of(load(frame[["a", "b"]].set_index(pd.Index(list("xyz")))))) == RING
     assert set(arcs_of(load(frame.assign(n=[901, 905, 907]).set_index("n")))) == RING
@@ -174,7 +193,7 @@ def test_wide_tables(read):
     def wide(columns):
         return ",".join(f"c{at}" for at in range(columns)) + "\n" + "1,2" + ",x" * (columns - 2)
 
-    assert read(wide(2000), header=True).num_edges == 1
+    assert read(wide(2000), source="c0", target="c1").num_edges == 1
     with refused("the limit is 10,000"):
         read(wide(10_001))
 

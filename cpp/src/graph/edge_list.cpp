@@ -48,4 +48,45 @@ void EdgeList::drop_weights() {
   for (Block& block : blocks_) block = {block.edges, {}, block.size};
 }
 
+count EdgeList::drop_edges_at(const std::vector<node>& nodes) {
+  const auto is_dropped = [&](node v) {
+    return std::find(nodes.begin(), nodes.end(), v) != nodes.end();
+  };
+  const count before = std::exchange(size_, 0);
+  for (Block& block : blocks_) {
+    std::size_t kept = 0;
+    for (std::size_t index = 0; index < block.size; ++index) {
+      if (is_dropped(block.edges[index].source) || is_dropped(block.edges[index].target)) continue;
+      if (!block.weights.empty()) block.weights[kept] = block.weights[index];
+      if (!block.short_weights.empty()) block.short_weights[kept] = block.short_weights[index];
+      block.edges[kept++] = block.edges[index];
+    }
+    block.size = kept;
+    size_ += kept;
+  }
+  return before - size_;
+}
+
+EdgeList::Ends EdgeList::count_ends() const {
+  std::vector<word> sources;
+  std::vector<word> targets;
+  for (const Block& block : blocks_) {
+    for (const auto& [source, target] : Span(block.edges.data(), block.size)) {
+      if (const std::size_t last = std::max(source, target) / 64; last >= sources.size()) {
+        sources.resize(last + 1);
+        targets.resize(last + 1);
+      }
+      sources[source / 64] |= bit(source % 64);
+      targets[target / 64] |= bit(target % 64);
+    }
+  }
+  Ends ends;
+  for (std::size_t at = 0; at < sources.size(); ++at) {
+    ends.sources += popcount(sources[at]);
+    ends.targets += popcount(targets[at]);
+    ends.both += popcount(sources[at] & targets[at]);
+  }
+  return ends;
+}
+
 }  // namespace welmax

@@ -11,6 +11,11 @@ namespace {
 
 word hash_of(std::string_view key) { return mix(std::hash<std::string_view>()(key)); }
 
+/// Returns the bytes of an integer label, which serve as its key.
+std::string_view key_of(const std::int64_t& label) {
+  return {reinterpret_cast<const char*>(&label), sizeof label};
+}
+
 /// Sorts (label, provisional number) pairs, calls assign_next(provisional number) on each in that
 /// order, and returns the sorted labels.
 template <class Label>
@@ -68,17 +73,37 @@ node LabelTable::number_of(Dictionary& dictionary, std::string_view key) {
   return shard.entries[(slot & 0xffffffff) - 1].number;
 }
 
+LabelTable::Entry* LabelTable::find(Dictionary& dictionary, std::string_view key) {
+  const word hash = hash_of(key);
+  Shard& shard = dictionary[hash % dictionary.size()];
+  const word slot = shard.slots.empty() ? 0 : shard.slot_for(key, hash);
+  Entry* entry = slot == 0 ? nullptr : &shard.entries[(slot & 0xffffffff) - 1];
+  return entry != nullptr && entry->number != no_node ? entry : nullptr;
+}
+
 bool LabelTable::contains(std::string_view label) {
-  const auto holds = [](Dictionary& dictionary, std::string_view key) {
-    const word hash = hash_of(key);
-    Shard& shard = dictionary[hash % dictionary.size()];
-    return !shard.slots.empty() && shard.slot_for(key, hash) != 0;
-  };
+  if (find(texts_, label) != nullptr) return true;
   const std::optional<std::int64_t> value = plain_integer(label);
-  if (!value) return holds(texts_, label);
+  if (!value) return false;
   const auto number = static_cast<word>(*value);
   if (number < small_limit) return (small_[number / 64] & bit(number % 64)) != 0;
-  return holds(integers_, {reinterpret_cast<const char*>(&number), sizeof number});
+  return find(integers_, key_of(*value)) != nullptr;
+}
+
+std::vector<node> LabelTable::forget(std::string_view label) {
+  std::vector<node> numbers;
+  const auto forget_entry = [&](Entry* entry) {
+    if (entry != nullptr) numbers.push_back(std::exchange(entry->number, no_node));
+  };
+  forget_entry(find(texts_, label));
+  if (const std::optional<std::int64_t> value = plain_integer(label)) {
+    forget_entry(find(integers_, key_of(*value)));
+    if (const auto v = static_cast<word>(*value); v < small_limit && contains(label)) {
+      small_[v / 64] &= ~bit(v % 64);
+      numbers.push_back(static_cast<node>(v));
+    }
+  }
+  return numbers;
 }
 
 void LabelTable::add_small(node v) {
@@ -88,9 +113,7 @@ void LabelTable::add_small(node v) {
   }
 }
 
-node LabelTable::large_integer(std::int64_t label) {
-  return number_of(integers_, {reinterpret_cast<const char*>(&label), sizeof label});
-}
+node LabelTable::large_integer(std::int64_t label) { return number_of(integers_, key_of(label)); }
 
 std::vector<std::pair<std::int64_t, node>> LabelTable::large_integers() const {
   std::vector<std::pair<std::int64_t, node>> all;
@@ -98,7 +121,8 @@ std::vector<std::pair<std::int64_t, node>> LabelTable::large_integers() const {
     for (std::size_t entry = 0; entry < shard.entries.size(); ++entry) {
       std::int64_t label = 0;
       std::memcpy(&label, &shard.bytes[entry * sizeof label], sizeof label);
-      all.emplace_back(label, shard.entries[entry].number);
+      if (const node number = shard.entries[entry].number; number != no_node)
+        all.emplace_back(label, number);
     }
   }
   return all;
@@ -121,7 +145,8 @@ LabelTable::Census LabelTable::census() const {
     base += 64;
   }
   for (const auto& [label, number] : large_integers()) include(label, label, 1);
-  for (const Shard& shard : texts_) census.texts += shard.entries.size();
+  for (const Shard& shard : texts_)
+    for (const Entry& entry : shard.entries) census.texts += entry.number != no_node ? 1 : 0;
   return census;
 }
 
@@ -150,7 +175,8 @@ Labels LabelTable::finish(EdgeList& edges, bool one_kind, Context& context) cons
   for (const Shard& shard : texts_) {
     context.checkpoint(0);
     for (std::size_t entry = 0; entry < shard.entries.size(); ++entry)
-      texts.emplace_back(shard.key(entry), shard.entries[entry].number);
+      if (const node number = shard.entries[entry].number; number != no_node)
+        texts.emplace_back(shard.key(entry), number);
   }
   std::deque<std::string> spelled;
   if (one_kind && !texts.empty()) {

@@ -48,4 +48,21 @@ Array<double> reals_in(const TextColumn& column, bool decimal_comma, Context& co
   return values;
 }
 
+TextColumn translated(const TextColumn& column, std::string_view table, Context& context) {
+  if (table.size() != 256) throw InputError("a table of bytes must have 256 entries");
+  std::vector<CellBlock> blocks(column.blocks().size());
+  context.parallel_for(blocks.size(), [&](count at, int) {
+    const CellBlock& cells = column.blocks()[at];
+    CellBlock& block = blocks[at];
+    for (std::size_t index = 0; index < cells.ends.size(); ++index) {
+      for (const char byte : cells[index])
+        if (const char other = table[static_cast<unsigned char>(byte)]) block.bytes += other;
+      block.add({});
+    }
+  });
+  TextColumn result;
+  for (CellBlock& block : blocks) result.append(std::move(block));
+  return result;
+}
+
 }  // namespace welmax

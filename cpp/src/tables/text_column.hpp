@@ -68,6 +68,9 @@ class TextColumn {
 /// Returns each cell's value, or NaN where it is not a plain number.
 Array<double> reals_in(const TextColumn& column, bool decimal_comma, Context& context);
 
+/// Returns the column with each byte b replaced by `table[b]`, or left out if that is 0.
+TextColumn translated(const TextColumn& column, std::string_view table, Context& context);
+
 struct DistinctCells {
   /// The distinct cells, in the order of labels: plain integers by value, and then texts by their
   /// bytes.

@@ -38,6 +38,12 @@ class Cursor {
     ++next_;
     return true;
   }
+  bool take(std::string_view wanted) {
+    const std::string_view rest(next_, static_cast<std::size_t>(end_ - next_));
+    if (rest.substr(0, wanted.size()) != wanted) return false;
+    next_ += wanted.size();
+    return true;
+  }
   Digits take_digits(std::size_t most = 20) {
     Digits digits;
     for (; digits.length < most && is_digit(peek()); ++digits.length)
@@ -89,13 +95,16 @@ class DateReader {
   Moment read(DateOrder order) {
     while (!cursor_.is_done())
       if (!take_part()) return {};
-    if (hour_ > 23 || minute_ > 59 || second_ > 60) return {};
+    // ISO 8601 lets 24:00 stand for the end of the day.
+    const bool ends_day = hour_ == 24 && minute_ == 0 && second_ == 0 && billionths_ == 0;
+    if ((hour_ > 23 && !ends_day) || minute_ > 59 || second_ > 60) return {};
     const std::int64_t seconds = 3600 * hour_ + 60 * minute_ + second_ - offset_;
     if (size_ == 0 && month_ == 0)
       return has_clock_ && !has_zone_ ? Moment{TimeKind::clock, seconds, billionths_} : Moment{};
     const std::optional<std::int64_t> days = day(order);
     if (!days) return {};
-    return {has_zone_ ? TimeKind::zoned_date : TimeKind::date, 86400 * *days + seconds, billionths_,
+    return {has_zone_ ? TimeKind::zoned_date : TimeKind::date,
+            86400 * (*days + extra_days_) + seconds, billionths_,
             month_ == 0 && numbers_[0].length != 4};
   }
 
@@ -105,7 +114,10 @@ class DateReader {
   bool take_part() {
     const char c = cursor_.peek();
     if (is_digit(c)) return take_number();
+    if (c == 'W' && size_ == 1 && cursor_.is_before_digit()) return take_week();
     if (is_letter(c)) return take_word();
+    // Recent systems put a narrow or a no-break space before AM and PM.
+    if (cursor_.take("\xE2\x80\xAF") || cursor_.take("\xC2\xA0")) return true;
     if ((c == '+' || c == '-') && (has_clock_ || size_ == 3)) return take_offset();
     has_dashes_ = has_dashes_ || c == '-';
     cursor_.skip();
@@ -122,26 +134,72 @@ class DateReader {
       return true;
     }
     const bool has_colon = digits.length <= 2 && cursor_.take(':');
-    if (!has_colon && size_ < 3) {
-      numbers_[size_++] = digits;
-      return digits.length <= 2 || digits.length == 4;
-    }
+    if (has_colon || size_ == 3) return take_clock(digits, has_colon);
+    if (digits.length == 3 && size_ == 1 && has_dashes_) return set_day_of_year(digits.as_int());
+    numbers_[size_++] = digits;
+    return digits.length <= 2 || digits.length == 4;
+  }
+
+  /// Reads the rest of a time of day that starts with these digits.
+  bool take_clock(Digits digits, bool has_colon) {
     if (std::exchange(has_clock_, true)) return false;
-    if (has_colon) {
-      const Digits minute = cursor_.take_digits();
-      const Digits second = cursor_.take(':') ? cursor_.take_digits() : Digits{0, 2};
-      if (minute.length != 2 || second.length != 2) return false;
-      digits = {10000 * digits.value + 100 * minute.value + second.value, 6};
+    if (has_colon) digits.length = 2;
+    for (bool goes_on = has_colon; goes_on; goes_on = digits.length < 6 && cursor_.take(':')) {
+      const Digits part = cursor_.take_digits();
+      if (part.length != 2) return false;
+      digits = {100 * digits.value + part.value, digits.length + 2};
     }
-    if (digits.length == 4) digits = {100 * digits.value, 6};
+    // A lone number is an hour only after ISO 8601's T.
+    if (digits.length != 4 && digits.length != 6 && !(digits.length == 2 && follows_t_))
+      return false;
+    // A fraction is one of the last part that is given: of an hour, a minute or a second.
+    word seconds_in_last_part = 1;
+    for (; digits.length < 6; seconds_in_last_part *= 60)
+      digits = {100 * digits.value, digits.length + 2};
     hour_ = digits.as_int() / 10000;
     minute_ = digits.as_int() / 100 % 100;
     second_ = digits.as_int() % 100;
     if (cursor_.is_before_digit() && (cursor_.take('.') || cursor_.take(','))) {
-      billionths_ = cursor_.take_billionths();
+      const word billionths = seconds_in_last_part * cursor_.take_billionths();
+      const auto seconds = static_cast<int>(billionths / 1000000000);
+      minute_ += seconds / 60;
+      second_ += seconds % 60;
+      billionths_ = static_cast<std::uint32_t>(billionths % 1000000000);
       cursor_.take_digits();
     }
-    return digits.length == 6;
+    return true;
+  }
+
+  /// Completes a date such as 2026-031, whose year has been read.
+  bool set_day_of_year(int day) {
+    const int year = numbers_[0].as_int();
+    const std::optional<std::int64_t> first = day_number(year, 1, 1);
+    if (!first || day < 1 || *first + day > day_number(year + 1, 1, 1)) return false;
+    return set_days_after_new_year(day - 1);
+  }
+
+  /// Reads the rest of a date such as 2026-W05-6. Week 1 is the one that holds 4 January.
+  bool take_week() {
+    cursor_.skip();
+    const Digits week = cursor_.take_digits(2);
+    cursor_.take('-');
+    const int weekday = cursor_.take_digits(1).as_int();
+    const int year = numbers_[0].as_int();
+    if (year < 1 || week.length != 2 || week.value < 1 || weekday < 1 || weekday > 7) return false;
+    const auto first_monday = [](int of_year) {
+      const std::int64_t fourth = day_number(of_year, 1, 4).value_or(0);
+      return fourth - (fourth % 7 + 10) % 7;  // day 0 was a Thursday
+    };
+    const std::int64_t day = first_monday(year) + (7 * (week.as_int() - 1) + weekday - 1);
+    return day < first_monday(year + 1) &&
+           set_days_after_new_year(day - day_number(year, 1, 1).value_or(0));
+  }
+
+  bool set_days_after_new_year(std::int64_t days) {
+    numbers_[1] = numbers_[2] = {1, 2};
+    size_ = 3;
+    extra_days_ = days;
+    return numbers_[0].length == 4;
   }
 
   bool take_offset() {
@@ -174,6 +232,7 @@ class DateReader {
       if (names[at][0] != found[0] || names[at].substr(0, length) != found) continue;
       return at >= 12 || std::exchange(month_, static_cast<int>(at) + 1) == 0;
     }
+    follows_t_ = found == "t";
     if (found == "z" || found == "utc" || found == "gmt") return !std::exchange(has_zone_, true);
     if (found == "am" || found == "pm") {
       if (!has_clock_ || hour_ < 1 || hour_ > 12) return false;
@@ -208,8 +267,11 @@ class DateReader {
   /// The month if it was given by name, and otherwise 0.
   int month_ = 0;
   int hour_ = 0, minute_ = 0, second_ = 0, offset_ = 0;
+  /// A date that is given by its week or its day of the year is kept as the days after 1 January.
+  std::int64_t extra_days_ = 0;
   std::uint32_t billionths_ = 0;
-  bool has_clock_ = false, has_zone_ = false, has_offset_ = false, has_dashes_ = false;
+  bool follows_t_ = false, has_clock_ = false, has_zone_ = false, has_offset_ = false,
+       has_dashes_ = false;
 };
 
 template <class Read>

@@ -135,7 +135,7 @@ def _steps(limits: Mapping[str, Any]) -> tuple[str, list[Any]]:
             "give a list of steps for either budgets or spend, such as [10, 20, 40]"
         )
     (varied,) = lists
-    steps = checks.listed(limits[varied], varied, "steps")
+    steps = checks.listed(limits[varied], varied, "steps", _MOST_STEPS)
     if not 0 < len(steps) <= _MOST_STEPS:
         raise InputError(f"{varied} must hold 1 to {_MOST_STEPS} steps, not {len(steps):,}")
     for place, step in enumerate(steps):

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sized
+from itertools import islice
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -44,7 +45,24 @@ def real(value: Any, name: str, lowest: float = -math.inf, highest: float = math
     if not lowest <= float(value) <= highest:
         limits = f"{lowest:g} or more" if highest == math.inf else f"from {lowest:g} to {highest:g}"
         raise InputError(f"{name} must be {limits}, not {shown(value)}")
-    return float(value)
+    return float(as_doubles(np.array([value]))[0] if isinstance(value, np.floating) else value)
+
+
+def as_doubles(values: np.ndarray) -> np.ndarray:
+    """Convert numbers to double precision. One of lower precision becomes the decimal it prints as.
+
+    In single precision 4.9 is 4.9000001, and three such costs would not fit a budget of 14.7.
+    """
+    doubles = values.astype(np.float64)
+    if values.dtype.kind != "f" or values.dtype.itemsize >= 8:
+        return doubles
+    with np.errstate(all="ignore"):
+        # Dividing by a power of ten rounds correctly, and so gives the double of that decimal.
+        unit = 10.0 ** np.maximum(0, -np.floor(np.log10(np.abs(doubles))))
+        for digits in range(8, -1, -1):
+            decimal = np.rint(values * (scale := unit * 10.0**digits)) / scale
+            np.copyto(doubles, decimal, where=decimal.astype(values.dtype) == values)
+    return doubles
 
 
 def positive(value: Any, name: str) -> float:
@@ -128,17 +146,23 @@ def is_mapping(value: Any) -> bool:
     return isinstance(value, Mapping) or is_series(value)
 
 
-def listed(value: Any, name: str, of: str) -> list[Any]:
+def listed(value: Any, name: str, of: str, most: int = 10**7) -> list[Any]:
     """Return the elements of a collection as a list.
 
-    A string is refused, because its user cannot have meant a list of letters.
+    A string is refused, because its user cannot have meant a list of letters. A range or an
+    iterator takes no memory and may be endless, so it is refused once it yields more than `most`.
     """
     if hasattr(value, "columns"):  # iterating over a frame would give its columns' names
         raise InputTypeError(f"{name} must be a list of {of}, not a table; pass one of its columns")
     scalar = isinstance(value, np.ndarray) and value.ndim == 0
     if scalar or isinstance(value, str | bytes) or not isinstance(value, Iterable):
         raise InputTypeError(f"{name} must be a list of {of}, not {shown(value)}")
-    return list(value)
+    if isinstance(value, Sized) and not isinstance(value, range):
+        return list(value)
+    elements = value[: most + 1] if isinstance(value, range) else list(islice(value, most + 1))
+    if len(elements) > most:
+        raise InputError(f"{name} must hold at most {most:,} {of}, and {shown(value)} has more")
+    return list(elements)
 
 
 def one_of(value: Any, choices: Collection[str], kind: str) -> str:

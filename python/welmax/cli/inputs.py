@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 import re
+import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator, Mapping
@@ -24,6 +25,7 @@ from ..catalog import Catalog, compiled
 from ..errors import ClusterError, InputError, about, optional_import, printable
 from ..frames.first_cells import is_number
 from ..graph import Graph, indexed
+from ..graph.labels import from_text
 from ..io.allocations import Allocation, read_plan
 from ..io.graphs import formats, read_graph
 from ..io.tables.table import table_from_flag
@@ -99,7 +101,24 @@ def connected(scheduler: str | None) -> Iterator[Any]:
 def load_graph(arguments: Namespace) -> Graph:
     nodes = arguments.nodes and table_from_flag(arguments.nodes)
     options = pick(arguments, *_READING, *declared(ResourceOptions))
+    for role in ("source", "target"):
+        if len(columns := options[role] or ()) == 1:
+            options[role] = columns[0]
+    if arguments.missing is not None:
+        options["missing"] = [*map(from_text, filter(None, comma_separated(arguments.missing)))]
     return read_graph(table_from_flag(arguments.graph), nodes=nodes, **options)
+
+
+def as_flags(arguments: Mapping[str, Any]) -> str:
+    """Return the flags that stand for these arguments of `read_graph`."""
+    words = []
+    for name, given in arguments.items():
+        for value in given if isinstance(given, list) else [given]:
+            if isinstance(value, bool):
+                words.append(flag_of(name if value else f"no_{name}"))
+            else:
+                words += [flag_of(name), str(value)]
+    return shlex.join(words)
 
 
 def graph_flags_given(arguments: Namespace) -> list[str]:

@@ -99,8 +99,15 @@ def _graph_flags(parser: argparse.ArgumentParser) -> None:
         help="a number, weighted-cascade, trivalency, weights or proportional",
     )
     add("--header", action=argparse.BooleanOptionalAction, help="whether the first row is no edge")
-    for role in ("source", "target", "weight"):
-        add(f"--{role}", type=_column, metavar="COLUMN", help="a name, or a position from 0")
+    for role, several in (("source", "that identify a user together"), ("target", "of nominees")):
+        add(
+            f"--{role}",
+            type=_column,
+            action="append",
+            metavar="COLUMN",
+            help=f"a name, or a position from 0; repeat it for columns {several}",
+        )
+    add("--weight", type=_column, metavar="COLUMN", help="a name, or a position from 0")
     add(
         "--no-weight",
         dest="weight",
@@ -112,6 +119,9 @@ def _graph_flags(parser: argparse.ArgumentParser) -> None:
     add("--comment", metavar="MARKS", help="the characters that start a comment line")
     add("--encoding", help="such as utf-8, utf-16 or cp1250")
     add("--format", help=", ".join(formats.OPTIONS))
+    add(
+        "--missing", action="append", metavar="A,B", help="labels that stand for nobody; repeatable"
+    )
     add("--nodes", metavar="FILE", help="a table of users; those in no edge join the graph")
 
 

@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from ..errors import WelmaxError, WelmaxWarning
+from .inputs import as_flags
 from .parser import build_parser
 
 
@@ -53,7 +54,8 @@ def _run(words: list[str]) -> None:
         if str(message) in arguments.doubts:
             return
         arguments.doubts.append(str(message))
-        print(f"welmax: warning: {message}", file=sys.stderr)
+        flags = as_flags(getattr(message, "confirmed_by", {}))
+        print(f"welmax: warning: {message}{f' (here, {flags})' if flags else ''}", file=sys.stderr)
 
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")

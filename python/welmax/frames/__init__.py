@@ -50,8 +50,11 @@ def frame_of(given: Any, with_row_numbers: bool = False) -> Frame:
     if hasattr(given, "iloc"):
         return from_pandas(given if given.ndim == 2 else given.to_frame(), with_row_numbers)
     has_stream = hasattr(given, "__arrow_c_stream__")
-    if hasattr(type(given), "get_columns") and not (has_stream and find_spec("pyarrow")):
-        return _from_polars(given)
+    if hasattr(type(given), "get_columns"):
+        # Arrow has no integers of 128 bits.
+        is_wide = any("Int128" in str(kind) for kind in given.dtypes)
+        if is_wide or not (has_stream and find_spec("pyarrow")):
+            return _from_polars(given)
     if not has_stream:
         raise InputTypeError(
             "expected a pandas DataFrame, or a table that offers the Arrow stream as those of "
@@ -63,7 +66,9 @@ def frame_of(given: Any, with_row_numbers: bool = False) -> Frame:
 def _from_polars(frame: Any) -> Frame:
     """Convert a Polars table column by column, which works without pyarrow."""
     columns = [
-        as_objects(series.to_list()) if series.null_count() else np.asarray(series)
+        as_objects(series.to_list())
+        if series.null_count() or "Int128" in str(series.dtype)
+        else np.asarray(series)
         for series in frame.get_columns()
     ]
     return Frame(

@@ -49,7 +49,9 @@ def values_of(array: Any) -> np.ndarray:
         # Floats and times have NaN and NaT. Integers with a null would become floats, which round
         # long ids, so they and all other types become Python objects.
         can_hold_nulls = arrow.types.is_floating(array.type) or arrow.types.is_temporal(array.type)
-        if array.null_count and not can_hold_nulls:
+        # An extension type, such as a UUID, means more than the bytes that it is stored as.
+        is_extension = isinstance(array.type, arrow.BaseExtensionType)
+        if is_extension or (array.null_count and not can_hold_nulls):
             return as_objects(array.to_pylist())
         try:
             return np.asarray(array.to_numpy(zero_copy_only=False))

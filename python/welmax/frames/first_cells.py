@@ -17,8 +17,21 @@ _DATE = r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?/\d\d?/\d\d|
 # A Unix time from 1995 to 2039, in seconds or in milliseconds.
 UNIX_TIME = r"([89]|1\d|2[01])\d{8}(\d{3}|\.\d+)?"
 
-
+# The ways in which databases, spreadsheets, R, Stata, pandas and people write a missing value.
+MISSING_WORDS = (
+    *("\\N", "NULL", "null", "Null", "NA", "N/A", "n/a", "#N/A", "<NA>", "nan", "NaN"),
+    *("None", "none", "undefined", "-", "?", ".", ""),
+)
+_FOLDED_MISSING_WORDS = {word.casefold() for word in MISSING_WORDS}
 _NUMBER = re.compile(f"{REAL}|[-+]?(nan|inf(inity)?)", re.IGNORECASE)
+
+
+def says_missing(cell: str) -> bool:
+    """Return whether a cell that should hold a number is empty or says so, in any case.
+
+    Labels are compared with `MISSING_WORDS` exactly, since Nan and Na are also names.
+    """
+    return cell.casefold() in _FOLDED_MISSING_WORDS
 
 
 def is_number(cell: str) -> bool:
@@ -56,14 +69,24 @@ class Sample:
         kinds = {"integer": WHOLE, "fraction": REAL, "date": _DATE}
         return next((kind for kind, pattern in kinds.items() if self._all(pattern)), "text")
 
-    @property
+    @cached_property
     def is_unix_time(self) -> bool:
         return self._all(UNIX_TIME)
 
     @property
     def is_flag(self) -> bool:
-        """Whether every cell is 0 or 1."""
-        return bool(self.cells) and set(self.cells) <= {"0", "1"}
+        """Whether every value is 0 or 1."""
+        return bool(self.values) and self.values <= {"0", "1"}
+
+    @property
+    def can_hold_labels(self) -> bool:
+        return bool(self.values) and self.kind in ("integer", "text")
+
+    @property
+    def are_chances(self) -> bool:
+        """Whether the values are fractions from 0 to 1."""
+        values = (float(value.replace(",", ".")) for value in self.values)
+        return self.kind == "fraction" and all(0 <= value <= 1 for value in values)
 
     @property
     def never_repeats(self) -> bool:

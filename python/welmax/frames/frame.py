@@ -11,7 +11,7 @@ import itertools
 import numbers
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -52,6 +52,8 @@ class Frame:
     indexes: int = 0
     # The delimiter, if the source is text. It is a hint of which decimal mark the numbers use.
     delimiter: str = ""
+    # For each column whose codes all have words, as Stata's value labels give them, those words.
+    value_labels: Mapping[int, Mapping[Any, str]] = field(default_factory=dict)
 
     def read(self, used: Sequence[int]) -> Batch:
         """Read all rows of the columns at the given positions, as one batch."""
@@ -67,11 +69,34 @@ class Frame:
         parts = [[batch.columns[at] for batch in batches] for at in range(len(used))]
         return Batch(list(map(_joined, parts)), place)
 
+    def with_value_labels(self, columns: Sequence[int]) -> Frame:
+        """Return the frame with words for these columns' codes, if all use the same words."""
+        known = [self.value_labels.get(column, {}) for column in columns]
+        words = {code: word for own in known for code, word in own.items()}
+        agree = all(own and own.items() <= words.items() for own in known)
+        if not agree or len(set(words.values())) < len(words):
+            return self
+
+        def spelled(codes: Any) -> np.ndarray:
+            return as_objects([words.get(code) for code in codes.tolist()])
+
+        def batches(used: Sequence[int]) -> Iterable[Batch]:
+            for cells, place in self.batches(used):
+                pairs = zip(used, cells, strict=True)
+                yield Batch([spelled(own) if at in columns else own for at, own in pairs], place)
+
+        samples = list(self.samples)
+        for column in columns:
+            samples[column] = sample_of(spelled(self.read([column]).columns[0][:SAMPLE_ROWS]))
+        return replace(self, samples=samples, batches=batches)
+
     def with_constants(self, constants: Mapping[str, Any]) -> Frame:
         """Return the frame with added columns, each of which has one value in every row.
 
         The new columns stand before any index. They come from folders with names such as year=2026.
+        A key that the file itself keeps, as those of Polars do, is not added again.
         """
+        constants = {key: constants[key] for key in constants if key not in (self.names or ())}
         if not constants or self.names is None:
             return self
         first, values = len(self.names) - self.indexes, list(constants.values())

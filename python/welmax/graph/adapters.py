@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import _core
 from ..base import checks
 from ..base.run import Run
 from ..errors import InputError, InputTypeError, about
@@ -31,7 +32,7 @@ def _column(values: Any, name: str, of: str = "node labels") -> Any:
     A list stays a list, because NumPy would turn [1, "a"] into two strings.
     """
     if not hasattr(values, "__array__"):
-        return checks.listed(values, name, of)
+        return checks.listed(values, name, of, _core.MAX_NODES)
     array = np.asarray(values)
     if array.ndim != 1:
         raise InputError(f"{name} must be one-dimensional, not of shape {array.shape}")
@@ -167,8 +168,16 @@ def from_networkx(builder: GraphBuilder, graph: Any, weight: Any) -> IndexedGrap
 
 def from_igraph(builder: GraphBuilder, graph: Any, weight: Any) -> IndexedGraph:
     _require(graph, "get_edgelist", "an igraph graph")
-    named = "name" in graph.vs.attributes()
-    nodes = np.array(graph.vs["name"], dtype=object) if named else np.arange(graph.vcount())
+    # igraph keeps networkx's labels in _nx_name, and a file's own ids in id or label.
+    held = [key for key in ("name", "_nx_name", "id", "label") if key in graph.vs.attributes()]
+    nodes = np.arange(graph.vcount())
+    if held and held[0].endswith("name") and tuple not in map(type, graph.vs[held[0]]):
+        nodes = as_objects(graph.vs[held[0]])
+    elif held and graph.vs[held[0]] != nodes.tolist():
+        builder.doubt(
+            f"the vertices go by their positions, and not by their {held[0]!r}; copy the labels "
+            "that you mean into graph.vs['name']"
+        )
     add_distinct_nodes(builder, nodes, "the vertices' names")
     ends = np.array(graph.get_edgelist(), dtype=np.int64).reshape(-1, 2)
     by_name = {name: graph.es[name] for name in graph.es.attributes()}
@@ -190,12 +199,33 @@ def entries_of(matrix: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return entries.row, entries.col, entries.data
 
 
+def _with_own_labels(frame: Any) -> tuple[Any, list[Any] | None]:
+    """Return a frame with its columns in the order of its rows, and the labels that it gives them.
+
+    Rows or columns that are only numbered take the other side's labels.
+    """
+    above = list(frame.columns)
+    before = list(getattr(frame, "index", range(len(frame))))
+    if len(above) != len(before):
+        raise columns.not_square()
+    # A CSV file turns the numbers above the columns into text.
+    places = {str(name): at for at, name in enumerate(above)}
+    if set(places) == set(map(str, before)):
+        return np.asarray(frame)[:, [places[str(name)] for name in before]], before
+    numbered = list(range(len(above)))
+    if numbered not in (above, before):
+        raise columns.not_square()
+    return frame, before if above == numbered else above
+
+
 def from_matrix(
     builder: GraphBuilder, matrix: Any, directed: bool, given_labels: Any
 ) -> IndexedGraph:
     """Build a graph from an adjacency matrix."""
     directed = checks.flag(directed, "directed")
     _require(matrix, "shape", "a SciPy sparse matrix or a NumPy array")
+    if hasattr(matrix, "columns") and given_labels is None:
+        matrix, given_labels = _with_own_labels(matrix)
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(
             f"the matrix must be square, not of shape {matrix.shape}; "
@@ -218,21 +248,24 @@ def from_matrix(
 
 
 def _refuse_matrix(frame: Any) -> None:
-    """Raise an error if a pandas frame looks like an adjacency matrix and not an edge list."""
+    """Raise an error if a pandas frame looks like a matrix and not an edge list."""
     size = frame.shape[1]
     is_square = size >= 3 and size == len(frame) and list(frame.columns) == list(frame.index)
     if is_square and all(frame.iat[at, at] == 0 for at in range(size)):
         raise InputError(
-            "this looks like an adjacency matrix; use Graph.from_scipy(frame.to_numpy(), "
-            "labels=frame.index), or confirm the columns with source= and target="
+            "this looks like an adjacency matrix; use Graph.from_scipy(frame), or confirm the "
+            "columns with source= and target="
         )
+    # A crosstab or a pivot table names both of its axes.
+    is_crossed = frame.columns.name is not None and frame.index.name is not None
+    if is_crossed and all(kind.kind in "biuf" for kind in frame.dtypes):
+        raise columns.not_square()
 
 
 def from_frame(
-    builder: GraphBuilder, frame: Any, directed: bool, wanted: columns.Wanted
+    builder: GraphBuilder, frame: Any, directed: bool | None, wanted: columns.Wanted
 ) -> IndexedGraph:
-    directed = checks.flag(directed, "directed")
+    directed = checks.optional_flag(directed, "directed")
     if hasattr(frame, "iloc") and frame.ndim == 2 and wanted.source is None:
         _refuse_matrix(frame)
-    add_frame(frame_of(frame), wanted, builder)
-    return builder.finish(directed)
+    return builder.finish(add_frame(frame_of(frame), wanted, builder, directed))

@@ -112,10 +112,15 @@ class IndexedGraph:
         other.reordered_from = self.reordered_from
         return other
 
+    @property
+    def most_listed(self) -> int:
+        """The most users that a range or an iterator may yield. It may name each several times."""
+        return 10**6 + 4 * self.num_nodes
+
     def find(self, given: Any, name: str) -> np.ndarray:
         """Return the node number of each label. Errors call the labels `name`."""
         is_array = isinstance(given, np.ndarray) and given.ndim == 1
-        values = given if is_array else checks.listed(given, name, "node labels")
+        values = given if is_array else checks.listed(given, name, "node labels", self.most_listed)
         with about(name):
             return find_all(self.labels, values)
 

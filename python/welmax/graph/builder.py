@@ -8,6 +8,7 @@ constant probability. A doubt is a note that is also issued as a warning.
 from __future__ import annotations
 
 import math
+import numbers
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -18,9 +19,9 @@ from .. import _core
 from ..base import checks, limits
 from ..base.checks import counted
 from ..base.run import Run
-from ..errors import InputError, about, warn
+from ..errors import Guess, InputError, about, warn
 from ..frames.frame import Place, numbered
-from . import labels
+from . import labels, review
 from .arrays import IndexedGraph
 from .notes import Note, Topic
 
@@ -40,6 +41,16 @@ def _checked_rule(probability: Any) -> str | float:
     if isinstance(probability, str):
         return checks.one_of(probability, RULES, "probability rule")
     return checks.real(probability, "probability", 0, 1)
+
+
+def _checked_missing(missing: Any) -> list[str]:
+    is_one = isinstance(missing, str | numbers.Number)
+    with about("missing"):
+        given = [missing] if is_one else checks.listed(missing, "it", "labels", most=1000)
+        codes = [str(labels.as_label(label)) for label in given]
+        if "" in codes:
+            raise InputError("an empty cell names nobody only in a list of columns, as target=[1]")
+    return codes
 
 
 def _weighting(rule: str | float) -> tuple[_core.Weighting, float]:
@@ -71,6 +82,8 @@ class Weights:
     name: str
     # Whether the column was only guessed, and starts with zeros and ones as a yes/no column does.
     may_be_flag: bool = False
+    # The warning to give if they become the probabilities, where their column was only guessed.
+    guess: Guess | None = None
     lowest: float = math.inf
     highest: float = -math.inf
     # The place of the first weight outside [0, 1], such as "line 7", or "" if there is none.
@@ -89,12 +102,22 @@ class GraphBuilder:
     last calls `finish`. The engine's text parser adds to `collector` directly.
     """
 
-    def __init__(self, probability: Any, run: Run, reverse: Any = False) -> None:
+    def __init__(
+        self, probability: Any, run: Run, reverse: Any = False, missing: Any = None
+    ) -> None:
         self.rule = None if probability is None else _checked_rule(probability)
         self.run = run
         self.collector = _core.EdgeCollector()
         self.weights: Weights | None = None
         self.reverse = checks.flag(reverse, "reverse")
+        # The labels that stand for nobody, as text, or None if the user has not said.
+        self.missing = None if missing is None else _checked_missing(missing)
+        # Whether the user named the columns of both ends.
+        self.are_ends_given = False
+        # How the ends' columns were guessed. It is told once the edges are read, unless they
+        # answer `ends_in_question`, where there is one, in its favour.
+        self.guess_of_ends: Guess | None = None
+        self.ends_in_question: review.EndsInQuestion | None = None
         # A warning that the arcs may run the wrong way. It is issued only if the graph turns out to
         # be directed.
         self.direction_doubt = ""
@@ -105,6 +128,7 @@ class GraphBuilder:
         # because their labels show which column of that table holds the users.
         self.read_more_nodes: Callable[[], Any] | None = None
         self._notes: list[Note] = []
+        self._doubted_labels: set[labels.Label] = set()
 
     def in_order(self, first: T, second: T) -> tuple[T, T]:
         """Return an edge's two listed ends as (source, target), swapped under `reverse`."""
@@ -124,10 +148,12 @@ class GraphBuilder:
         """The least and the greatest weight that the rule allows."""
         return (0 if self.needs_weights else -math.inf, 1 if self.rule == "weights" else math.inf)
 
-    def accepts_weights(self, name: str, may_be_flag: bool = False) -> bool:
+    def accepts_weights(
+        self, name: str, may_be_flag: bool = False, guess: Guess | None = None
+    ) -> bool:
         """Announce that the edges have weights, and return whether the rule will use them."""
         if self.reads_weights:
-            self.weights = self.weights or Weights(name, may_be_flag)
+            self.weights = self.weights or Weights(name, may_be_flag, guess)
         else:
             self.note(f"{name} is not used, as another probability was asked for")
         return self.weights is not None
@@ -136,10 +162,15 @@ class GraphBuilder:
         if (note := Note(text, topic)) not in self._notes:
             self._notes.append(note)
 
-    def doubt(self, text: str) -> None:
+    def doubt(self, text: str | Guess) -> None:
         """Add a note, and issue it as a warning too."""
-        self.note(text)
+        self.note(str(text))
         warn(text)
+
+    def drop_missing(self) -> None:
+        """Remove the labels that stand for nobody, and their edges. The other ends stay users."""
+        if dropped := sum(map(self.collector.drop_label, self.missing or ())):
+            self.note(f"dropped {counted(dropped, 'edge')} with an end in missing=")
 
     def add_nodes(self, nodes: Any) -> None:
         """Add nodes from a list, an array or a range of labels."""
@@ -220,7 +251,16 @@ class GraphBuilder:
         With `one_kind`, integer labels become text if any label is text, which suits text files.
         With `sum_repeats`, the weights of a repeated arc are added, as in a sparse matrix.
         """
-        rule = self._settled_rule()
+        self.drop_missing()
+        question, guess = self.ends_in_question, self.guess_of_ends
+        if guess and (question is None or question.is_a_guess(self.collector)):
+            self.doubt(guess)
+        else:
+            guess = None
+        rule, rows = self._settled_rule(), self.collector.num_edges
+        # A guess of the ends has told of the weight too.
+        if self.weights and self.weights.guess and not guess:
+            self.doubt(self.weights.guess)
         if self.read_more_nodes is not None:
             self._add_more_nodes(self.read_more_nodes())
         with self.run.phase("building the graph"):
@@ -231,15 +271,7 @@ class GraphBuilder:
                 one_kind,
                 self.run.context,
             )
-        if one_kind and (alike := labels.look_alikes(node_labels)):
-            self.doubt(
-                f"the labels {alike[0]!a} and {alike[1]!a} look alike, and are different nodes"
-            )
-        if not self.has_listed_nodes and (gap := labels.stand_in_for_missing(node_labels)):
-            self.doubt(
-                f"{gap!r} is read as a node, and joins all the rows that have it; if it stands "
-                "for a missing value, drop those rows"
-            )
+        self._review(network, node_labels, rows, one_kind)
         self._note_direction(directed, bool(report.both_ways and self.weights))
         if report.self_loops:
             self.note(f"dropped {counted(report.self_loops, 'self loop')}, keeping the nodes")
@@ -258,6 +290,35 @@ class GraphBuilder:
         source, topic = _note_on(rule)
         self.note(self.weights.name if self.weights and rule == "weights" else source, topic)
         return IndexedGraph(network, node_labels, self._notes)
+
+    def _review(
+        self, network: _core.Network, names: _core.Labels, rows: int, one_kind: bool
+    ) -> None:
+        """Warn of labels that seem to be no users. `rows` is the number of edges as listed."""
+        are_listed = self.has_listed_nodes or self.read_more_nodes is not None
+        for doubt in review.doubts_about_text(names, one_kind, are_listed):
+            self.doubt(doubt)
+        if len(names) <= 2 and rows >= 10 and not (self.has_listed_nodes or self.are_ends_given):
+            self.doubt(
+                f"its {rows:,} edges have only {counted(len(names), 'user')}; if their columns hold "
+                "marks such as 0 and 1, source= and target= name the right ones"
+            )
+        if self.missing == []:
+            return
+        word = None if self.has_listed_nodes else review.word_for_nobody(names)
+        if (
+            label := review.code_for_nobody(network, names, self.run) if word is None else word
+        ) is not None:
+            self.doubt_nobody(label, "joins all the edges that have it")
+
+    def doubt_nobody(self, label: labels.Label, evidence: str) -> None:
+        """Warn, once for each label, that it may be a code for a missing value."""
+        if label not in self._doubted_labels:
+            self._doubted_labels.add(label)
+            self.doubt(
+                f"{label!r} is read as a node, and {evidence}; if it stands for a missing value, drop it or read the table "
+                f"with missing=[{label!r}], and if not, missing=[] confirms it"
+            )
 
     def _add_more_nodes(self, nodes: Any) -> None:
         """Add the labels of `nodes=`, and warn if none of them is in an edge."""

@@ -1,4 +1,4 @@
-"""What the names of an edge table's columns reveal about them.
+"""What the names of an edge table's columns reveal about them, beyond the usual names of roles.
 
 Names are compared without regard to case or punctuation.
 """
@@ -8,14 +8,8 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-_USUAL_NAMES = {
-    "source": ("source", "src", "from", "sender", "origin", "start", "u"),
-    "target": (
-        *("target", "dst", "tgt", "dest", "destination", "to"),
-        *("receiver", "recipient", "end", "v"),
-    ),
-    "weight": ("probability", "prob", "p", "weight", "weights", "edgeweight", "w"),
-}
+from ..frames.roles import PARTLY, USER
+
 # Someone who follows, cites or retweets another is the one who is influenced. The first pattern
 # names that side of such a relation, and the second names the side that has the influence.
 _INFLUENCED = (
@@ -30,25 +24,13 @@ _NODE_WORDS = re.compile(
     "node|vertex|user|person|id|name|v|x|col|column|ego|alter|friend|calle[re]|author|actor|"
     f"parent|child|head|tail|character|({_INFLUENCED}|{_INFLUENCER}){_NOUN}"
 )
-_TIMES = ("date", "time", "timestamp", "datetime", "year", "createdat")
+_TIMES = ("date", "time", "timestamp", "datetime", "year", "createdat", "ts")
 _ROW_NUMBERS = ("", "id", "index", "edge", "edgeid", "key", "unnamed0", "row", "no")
 
 
 def _folded(name: str) -> str:
     """Return the name in lower case, with only its letters and digits."""
     return re.sub(r"[\W_]", "", name.casefold())
-
-
-def usual(names: Sequence[str], role: str) -> int | None:
-    """Return the position of the column with a usual name for the role, or None.
-
-    The role is "source", "target" or "weight". The name may have a suffix, as in FromNodeId.
-    """
-    stems = [
-        re.sub(r"(?<=.)(node|vertex|user)?(id|name|label)?$", "", _folded(n), count=1)
-        for n in names
-    ]
-    return next((stems.index(name) for name in _USUAL_NAMES[role] if name in stems), None)
 
 
 def is_blank(name: str) -> bool:
@@ -79,12 +61,24 @@ def is_leading(name: str) -> bool:
     return re.fullmatch(f"({_INFLUENCER}){_NOUN}", _folded(name)) is not None
 
 
-def twins(names: Sequence[str]) -> re.Match[str] | None:
-    """Match the first two names if they are a pair, such as person1 and person2.
+def twins(names: Sequence[str]) -> list[tuple[int, int, str]]:
+    """Return each pair such as person1 and person2, or gene_a and gene_b, and its common stem.
 
-    Pairs such as gene_a and gene_b match too. The match's first group is their common stem.
+    Names that go on to a third, as V1 to V3 do, only number the columns.
     """
-    return re.fullmatch(r"(.{3,}?)[1a]\n\1[2b]", "\n".join(names[:2]).lower())
+    places = {_folded(name): at for at, name in enumerate(names)}
+    return [
+        (first, places[name[:-1] + second], name[:-1])
+        for name, first in places.items()
+        for last, second, third in ("123", "abc")
+        if name.endswith(last) and len(names[first]) > 3
+        if name[:-1] + second in places and name[:-1] + third not in places
+    ]
+
+
+def means_node(stem: str) -> bool:
+    """Return whether a name without its number is a word for a user, such as person."""
+    return bool(_NODE_WORDS.fullmatch(stem)) or USER.rank(stem) < PARTLY
 
 
 def sounds_like_header(names: Sequence[str], cells: Sequence[str]) -> bool:
@@ -99,8 +93,8 @@ def sounds_like_header(names: Sequence[str], cells: Sequence[str]) -> bool:
         for stem, name in zip(stems, names, strict=True)
         if _NODE_WORDS.fullmatch(stem) and len(name) > 1
     ]
-    if len(words) < 2 and (pair := twins(names)):
-        words = [_folded(pair[1])] * 2
+    if len(words) < 2 and (pairs := twins(names[:2])):
+        words = [pairs[0][2]] * 2
     if len(words) < 2:
         return False
     alike = re.compile(rf"({'|'.join(set(words))})(id|name)?([0-9]*|[a-z])")

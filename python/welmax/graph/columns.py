@@ -1,30 +1,37 @@
 """Chooses the columns that hold an edge's source, target and weight, in files and frames alike.
 
-Start with `choose`. The user's choices come first, then the columns' names (`column_names`), and
-then their first cells (`column_contents`). A guess that could be wrong gives a warning. In these
-functions, `names` is None for a table without a header.
+Start with `choose`. A reading is silent only if it is declared, by the user or by a header with
+known names, or if it is plain: two columns, or two that share their users and a third that does
+not. Any other is a guess, and is told. In these functions, `names` is None without a header.
 """
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..base import checks, limits
-from ..errors import InputError
+from ..errors import Guess, InputError
 from ..frames.first_cells import Sample
 from ..frames.frame import describe
-from . import column_names
+from ..frames.roles import EDGE_WEIGHT, PARTLY, SOURCE, TARGET
+from . import column_names, ends
 from .builder import GraphBuilder
-from .column_contents import Guess, ends_among
+from .review import EndsInQuestion
 
 _HOW_TO_CHOOSE = "source= and target= name the columns"
+# Parts of the words for "directed" and "undirected" in the languages that Gephi exports in.
+_SAYS_DIRECTION = re.compile(
+    "(?i)orient|dirig|dire[ct]|gericht|skierow|yönlü|риент|аправл|[有無无]向"
+)
 
 
 class Wanted(NamedTuple):
-    """The user's choice for each column: a name, a position from 0, or None to guess.
+    """The user's choice for each column: a name, a position from 0, or None to work it out.
 
-    `weight=False` means that no weights are to be used.
+    The source and the target may be lists of those. `weight=False` means that none is to be used.
     """
 
     source: Any = None
@@ -43,10 +50,16 @@ class Columns(NamedTuple):
 def is_header(names: Sequence[str], wanted: Wanted) -> bool:
     """Return whether the row names a source and a target, or all that the user asked for."""
     folded = [name.casefold() for name in names]
-    given = [name.strip().casefold() for name in wanted if isinstance(name, str)]
+    choices = [name for choice in wanted for name in (choice if is_list(choice) else [choice])]
+    given = [name.strip().casefold() for name in choices if isinstance(name, str)]
     if given and all(name in folded for name in given):
         return True
-    return all(column_names.usual(names, role) is not None for role in ("source", "target"))
+    return all(any(role.rank(name) < PARTLY for name in names) for role in (SOURCE, TARGET))
+
+
+def is_list(choice: Any) -> bool:
+    """Return whether the user's choice is several columns, as a list or a pandas Index is."""
+    return isinstance(choice, list | tuple | range) or getattr(choice, "ndim", 0) == 1
 
 
 def not_used(names: Sequence[str] | None, unused: Sequence[int]) -> str:
@@ -81,80 +94,189 @@ def asked(choice: Any, role: str, names: Sequence[str] | None, width: int) -> in
     return names.index(checks.one_of(choice, names, f"{role} column"))
 
 
-def _take_named_ends(
-    ends: list[int | None], free: list[int], names: Sequence[str], is_any_given: bool
-) -> list[int]:
-    """Fill in those `ends` whose columns have usual names.
+def as_argument(names: Sequence[str] | None, column: int) -> str | int:
+    """Return what the user would give to choose the column: its name if that is its own."""
+    name = names[column] if names else ""
+    return name if names and name and not name.isdecimal() and names.count(name) == 1 else column
 
-    Return the `free` columns that are left, with the likeliest ends first.
+
+def first_cell(sample: Sample) -> str:
+    return checks.shown(sample.cells[0]) if sample.cells else "nothing"
+
+
+def choose(
+    names: Sequence[str] | None,
+    samples: Sequence[Sample],
+    wanted: Wanted,
+    builder: GraphBuilder,
+    indexes: int = 0,
+) -> Columns:
+    """Return the columns of the source, the target and the weight, and note or tell the choice.
+
+    The last `indexes` columns are a pandas index.
     """
-    # A column that is named as the weight cannot be an end, though a lone letter such as "p" is too
-    # vague to count. Row numbers and times are tried last.
-    weight = column_names.usual(names, "weight")
-    free = [column for column in free if len(names[column]) == 1 or column != weight]
-    free.sort(
-        key=lambda at: column_names.is_row_number(names[at]) or column_names.is_time(names[at])
+    width = len(samples)
+    limits.check_columns(width)
+    is_left_to_us = wanted.source is None and wanted.target is None
+    if is_left_to_us:
+        _refuse_other_shapes(names, samples, indexes)
+    pair, named = choose_ends(names, samples, wanted, indexes)
+    first, second = builder.in_order(*(describe(names, end) for end in pair))
+    if names or pair != (0, 1):
+        builder.note(f"arcs run from {first} to {second}")
+    if names and is_left_to_us:
+        _doubt_direction(names, pair, builder)
+    # An index cannot be the weight. Nor can an id or a time that was skipped before the ends.
+    passed_over = [*range(width - indexes, width)]
+    if (
+        is_left_to_us
+        and (names is None or not builder.needs_weights)
+        and max(pair) < width - indexes
+    ):
+        passed_over += [at for at in range(min(pair)) if not _could_be_weight(names, samples, at)]
+    chosen = Columns(
+        *pair, choose_weight(names, samples, pair, wanted.weight, builder, passed_over)
     )
-    known = [column_names.usual(names, role) for role in ("source", "target")]
-    # Words such as "origin", "start" and "end" may only describe the edge. Beyond the first two
-    # columns they count only if both ends have usual names or the user chose a column, and never
-    # after a pair like user1 and user2.
-    are_twins = column_names.twins([names[column] for column in free[:2]])
-    paired = (None not in known or is_any_given) and not are_twins
-    for side, column in enumerate(known):
-        if ends[side] is None and column in (free if paired else free[:2]):
-            ends[side] = column
-    related = [
-        next((column for column in free if is_role(names[column])), None)
-        for is_role in (column_names.is_led, column_names.is_leading)
-    ]
-    if ends == [None, None] and not is_any_given and (are_twins or None not in related):
-        ends[:] = free[:2] if are_twins else [column for column in free if column in related]
-    return [column for column in free if column not in ends]
+    builder.are_ends_given = wanted.source is not None and wanted.target is not None
+    if width > 2 and not (builder.are_ends_given or builder.guess_of_ends):
+        _tell_if_guessed(names, samples, chosen, named, wanted, builder)
+    return chosen
 
 
 def choose_ends(
     names: Sequence[str] | None, samples: Sequence[Sample], wanted: Wanted, indexes: int = 0
-) -> Guess:
-    """Return the source's and the target's columns, and whether that choice is in doubt.
+) -> tuple[tuple[int, int], ends.Named]:
+    """Return the source's and the target's columns, and what the user and the header say of them.
 
-    The last `indexes` columns are a pandas index. They are considered first, because that is where
-    the user sees them.
+    The columns of an index are considered first, because that is where the user sees them.
     """
     width = len(samples)
-    ends = [
-        asked(wanted.source, "source", names, width),
-        asked(wanted.target, "target", names, width),
-    ]
-    weight = asked(wanted.weight, "weight", names, width)
-    taken = [column for column in (*ends, weight) if column is not None]
+    *given, weight = (
+        asked(choice, role, names, width) for role, choice in wanted._asdict().items()
+    )
+    taken = [column for column in (*given, weight) if column is not None]
     if len(set(taken)) < len(taken):
         raise InputError("source, target and weight must be different columns")
-    shift = indexes if ends == [None, None] else 0
+    shift = indexes if given == [None, None] else 0
     order = [column % width for column in range(-shift, width - shift)]
-    free = [column for column in order if column not in taken]
+    free, named = [column for column in order if column not in taken], ends.Named(given)
     if names:
-        free = _take_named_ends(ends, free, names, bool(taken))
-    if len(free) < ends.count(None):
+        free = ends.candidates(free, names)
+        named = ends.by_names(given, free, names, samples)
+        free = [column for column in free if column not in named.ends]
+    if len(free) < named.ends.count(None):
         raise InputError(
             "an edge needs two columns, a source and a target; source= and target= name them"
         )
-    spare, is_doubtful = free[: ends.count(None)], False
-    if len(spare) == 2:
-        pair, is_doubtful = ends_among(free, samples)
-        spare = sorted(pair, key=order.index)
-        # An index whose values never repeat may be only the rows' key, and not an end.
-        rivals = [samples[at] for at in free if at not in spare and at < width - indexes]
-        if spare[0] >= width - indexes > spare[1] and samples[spare[0]].never_repeats:
-            is_doubtful |= any(samples[spare[1]].overlap(rival) for rival in rivals)
-    source, target = (spare.pop(0) if end is None else end for end in ends)
-    return Guess((source, target), is_doubtful)
+    if named.ends == [None, None]:
+        free = sorted(ends.by_contents(free, samples), key=order.index)
+    source, target = (free.pop(0) if end is None else end for end in named.ends)
+    return (source, target), named
 
 
-def _guessed_weight(
-    names: Sequence[str] | None, samples: Sequence[Sample], others: list[int], builder: GraphBuilder
+def _tell_if_guessed(
+    names: Sequence[str] | None,
+    samples: Sequence[Sample],
+    chosen: Columns,
+    named: ends.Named,
+    wanted: Wanted,
+    builder: GraphBuilder,
+) -> None:
+    """Warn unless the choice is declared or plain. If only all edges can show that, it waits."""
+
+    def name_of(column: int) -> str:
+        return names[column] if names else ""
+
+    guess = _guess_of(names, samples, chosen, builder)
+    given_weight = None if wanted.weight is None else chosen.weight
+    left = [
+        at
+        for at, sample in enumerate(samples)
+        if sample.values and at not in (*chosen[:2], given_weight)
+    ]
+    # pandas and R write the rows' numbers under an empty name.
+    counted = [at for at in left if not (names and column_names.is_blank(names[at]))]
+    is_named = None not in named.ends
+    if named.has_rival or (len(counted) > 1 and not is_named):
+        builder.guess_of_ends = guess
+        return
+    are_times = any(samples[end].is_unix_time for end in chosen[:2])
+    others = [
+        at
+        for at in left
+        if samples[at].can_hold_labels and (are_times or not samples[at].is_unix_time)
+        if not _is_named_weight(names, at) and not column_names.is_time(name_of(at))
+    ]
+    if others:
+        variety = max(len(samples[end].values) for end in chosen[:2])
+        is_last_weight = builder.needs_weights and chosen == (0, 1, 2)
+        is_likely = is_named or is_last_weight or not set(others) & set(counted)
+        question = EndsInQuestion([samples[at] for at in others[:100]], variety, is_likely)
+        builder.guess_of_ends, builder.ends_in_question = guess, question
+
+
+def _guess_of(
+    names: Sequence[str] | None, samples: Sequence[Sample], chosen: Columns, builder: GraphBuilder
+) -> Guess:
+    """Return the warning that shows the first row as it is read."""
+    source, target, weight = chosen
+    row = "{} influences {}".format(
+        *builder.in_order(*(first_cell(samples[at]) for at in (source, target)))
+    )
+    arguments: dict[str, Any] = {
+        "source": as_argument(names, source),
+        "target": as_argument(names, target),
+    }
+    if builder.reads_weights:
+        arguments["weight"] = weight is not None and as_argument(names, weight)
+    return Guess(
+        f"{describe(names, source)} and {describe(names, target)} are taken as the ends, but others "
+        f"could be: in the first row, {row}"
+        + ("" if weight is None else f" with the weight {first_cell(samples[weight])}"),
+        arguments,
+    )
+
+
+def choose_weight(
+    names: Sequence[str] | None,
+    samples: Sequence[Sample],
+    pair: Sequence[int],
+    choice: Any,
+    builder: GraphBuilder,
+    passed_over: Sequence[int] = (),
 ) -> int | None:
-    """Return the column among `others` that seems to hold the weights, or None.
+    """Return the column whose weights are to be read, or None, and tell the builder of it.
+
+    `pair` holds the ends, and `choice` is the user's `weight=`. The columns in `passed_over` are
+    never guessed.
+    """
+    weight = asked(choice, "weight", names, len(samples))
+    if weight is not None and not builder.reads_weights:
+        raise InputError(f"weight={choice!r} would be ignored with probability={builder.rule!r}")
+    others = [column for column in range(len(samples)) if column not in pair]
+    is_guess = False
+    if choice is None:
+        candidates = [column for column in others if column not in passed_over]
+        weight, is_guess = _likeliest_weight(names, samples, candidates, builder)
+    if unused := [column for column in others if column != weight]:
+        builder.note(not_used(names, unused))
+    if weight is None:
+        return None
+    title = describe(names, weight)
+    guess = Guess(
+        f"{title} is taken as the weight, which in the first row is {first_cell(samples[weight])}, "
+        "but another column or none could be",
+        {"weight": as_argument(names, weight)},
+    )
+    may_be_flag = samples[weight].is_flag and choice is None and not _is_named_weight(names, weight)
+    is_used = builder.accepts_weights(title, may_be_flag, guess if is_guess else None)
+    return weight if is_used else None
+
+
+def _likeliest_weight(
+    names: Sequence[str] | None, samples: Sequence[Sample], others: list[int], builder: GraphBuilder
+) -> tuple[int | None, bool]:
+    """Return the column among `others` that seems to hold the weights, and whether it is a guess.
 
     With a header, it is the one with a usual name, or else the only plausible one. Without a
     header, only the first of them is considered.
@@ -170,44 +292,96 @@ def _guessed_weight(
         return sample.numeric and not says_when and not column_names.is_identifier(name)
 
     if names is None:
-        return next(filter(is_plausible, others[:1]), None)
-    if (named := column_names.usual([names[column] for column in others], "weight")) is not None:
-        return others[named]
+        return next(filter(is_plausible, others[:1]), None), len(others) > 1
     plausible = list(filter(is_plausible, others))
+    ranks = {column: EDGE_WEIGHT.rank(names[column]) for column in others}
+    if others and ranks[best := min(others, key=ranks.__getitem__)] < PARTLY:
+        # Chances under any name are as good as a column that is only called the weight.
+        rivals = [
+            at for at in plausible if at != best and (ranks[at] < math.inf or ranks[best] > 0)
+        ]
+        return best, any(
+            samples[at].are_chances or (builder.rule == "proportional" and ranks[at] < math.inf)
+            for at in rivals
+        )
     if len(plausible) > 1 and builder.reads_weights:
         listed = ", ".join(repr(names[column]) for column in plausible[:8])
         unsure = f"any of {listed} could be the weight; name it with weight="
         if builder.needs_weights:
             raise InputError(unsure)
         builder.doubt(f"{unsure}, or pass weight=False; none is used")
-    return plausible[0] if len(plausible) == 1 else None
+    if len(plausible) != 1:
+        return None, False
+    has_more = sum(not column_names.is_blank(names[column]) for column in others) > 1
+    return plausible[0], has_more and ranks[plausible[0]] == math.inf
 
 
-def choose_weight(
-    names: Sequence[str] | None,
-    samples: Sequence[Sample],
-    ends: Sequence[int],
-    choice: Any,
-    builder: GraphBuilder,
-    passed_over: Sequence[int] = (),
-) -> int | None:
-    """Return the column whose weights are to be read, or None, and tell the builder of it.
+def _could_be_weight(names: Sequence[str] | None, samples: Sequence[Sample], column: int) -> bool:
+    return samples[column].kind == "fraction" or _is_named_weight(names, column)
 
-    `choice` is the user's `weight=`. The columns in `passed_over` are never guessed.
-    """
-    weight = asked(choice, "weight", names, len(samples))
-    if weight is not None and not builder.reads_weights:
-        raise InputError(f"weight={choice!r} would be ignored with probability={builder.rule!r}")
-    others = [column for column in range(len(samples)) if column not in ends]
-    if choice is None:
-        candidates = [column for column in others if column not in passed_over]
-        weight = _guessed_weight(names, samples, candidates, builder)
-    if unused := [column for column in others if column != weight]:
-        builder.note(not_used(names, unused))
-    if weight is None:
-        return None
-    may_be_flag = samples[weight].is_flag and choice is None and not _is_named_weight(names, weight)
-    return weight if builder.accepts_weights(describe(names, weight), may_be_flag) else None
+
+def _is_named_weight(names: Sequence[str] | None, column: int) -> bool:
+    return bool(names and EDGE_WEIGHT.rank(names[column]) < PARTLY)
+
+
+def direction_column(
+    names: Sequence[str] | None, samples: Sequence[Sample], builder: GraphBuilder
+) -> tuple[int, bool] | None:
+    """Return Gephi's Type column and whether its first row says Directed, or None without one."""
+    for column, name in enumerate(names or ()):
+        kind = "".join(samples[column].cells[:1])
+        if name.lower() == "type" and kind.lower() in ("directed", "undirected"):
+            return column, kind.lower() == "directed"
+        if (
+            len(samples[column].values) <= 2
+            and _SAYS_DIRECTION.search(kind)
+            and re.match("(?i)t[iyüí]|тип|类型", name)
+        ):
+            builder.doubt(
+                Guess(
+                    f"column {name!r} says {kind!r}, and each row is read as one arc, not two",
+                    {"directed": True},
+                )
+            )
+    return None
+
+
+def _doubt_direction(names: Sequence[str], pair: Sequence[int], builder: GraphBuilder) -> None:
+    """Prepare a warning if the names suggest that influence runs from target to source."""
+    source, target = (names[end] for end in pair)
+    if not builder.reverse and (column_names.is_led(source) or column_names.is_leading(target)):
+        builder.direction_doubt = (
+            f"column {source!r} is taken to influence column {target!r}, though their names "
+            "suggest the opposite; reverse=True turns the arcs round, and source= and target= "
+            "confirm them"
+        )
+
+
+def _refuse_other_shapes(
+    names: Sequence[str] | None, samples: Sequence[Sample], indexes: int
+) -> None:
+    """Raise an error if the table is of a well-known kind that has no edge in each row."""
+    if names is None:
+        _refuse_edges_in_columns(samples)
+    elif {"_id", "_start", "_end"} <= set(names) and not all(samples[names.index("_start")].cells):
+        raise InputError(
+            "it holds users and edges in one table, as Neo4j exports them; keep the edges with "
+            "Graph.from_frame(pandas.read_csv(path).dropna(subset='_start'))"
+        )
+    elif len(samples) > 2 and not is_header(names, Wanted()):
+        key, *entries = [*samples[-1:], *samples[:-1]] if indexes else samples
+        are_marks = all(entry.is_flag or not entry.values for entry in entries)
+        is_row_name = key.kind == "text" or (len(entries) > 2 and len(key.values) > 2)
+        if key.never_repeats and is_row_name and are_marks:
+            raise not_square()
+
+
+def not_square() -> InputError:
+    return InputError(
+        "it is a matrix that is not square, or whose rows and columns name different things, such "
+        "as people and events; with it in a pandas frame m, Graph.from_scipy(m @ m.T) joins the rows "
+        f"that share a column, and if it lists edges, {_HOW_TO_CHOOSE}"
+    )
 
 
 def _refuse_edges_in_columns(samples: Sequence[Sample]) -> None:
@@ -225,56 +399,3 @@ def _refuse_edges_in_columns(samples: Sequence[Sample]) -> None:
                 f"it has 2 rows of {len(samples):,} columns, so each column may be an edge; "
                 f"transpose it, or let {_HOW_TO_CHOOSE}"
             )
-
-
-def _doubt_direction(names: Sequence[str], ends: Sequence[int], builder: GraphBuilder) -> None:
-    """Prepare a warning if the names suggest that influence runs from target to source."""
-    source, target = (names[end] for end in ends)
-    if not builder.reverse and (column_names.is_led(source) or column_names.is_leading(target)):
-        builder.direction_doubt = (
-            f"column {source!r} is taken to influence column {target!r}, though their names "
-            "suggest the opposite; reverse=True turns the arcs round, and source= and target= "
-            "confirm them"
-        )
-
-
-def _could_be_weight(names: Sequence[str] | None, samples: Sequence[Sample], column: int) -> bool:
-    return samples[column].kind == "fraction" or _is_named_weight(names, column)
-
-
-def _is_named_weight(names: Sequence[str] | None, column: int) -> bool:
-    return bool(names and column_names.usual([names[column]], "weight") == 0)
-
-
-def choose(
-    names: Sequence[str] | None,
-    samples: Sequence[Sample],
-    wanted: Wanted,
-    builder: GraphBuilder,
-    indexes: int = 0,
-) -> Columns:
-    """Return the columns of the source, the target and the weight, and note the choice."""
-    width = len(samples)
-    limits.check_columns(width)
-    is_guessed = wanted.source is None and wanted.target is None
-    if is_guessed and names is None:
-        _refuse_edges_in_columns(samples)
-    ends, is_doubtful = choose_ends(names, samples, wanted, indexes)
-    if is_doubtful and builder.needs_weights and wanted.weight is None and width == 3:
-        # The rule needs weights, so one of the three columns holds them. Blank samples leave the
-        # choice of the ends to the names and the order.
-        ends, is_doubtful = choose_ends(names, [Sample()] * 3, wanted, indexes)
-    first, second = (describe(names, end) for end in ends)
-    if is_doubtful:
-        builder.doubt(
-            f"{first} and {second} are taken as the ends, but others could be; {_HOW_TO_CHOOSE}"
-        )
-    if names or ends != (0, 1):
-        builder.note("arcs run from {} to {}".format(*builder.in_order(first, second)))
-    if names and is_guessed:
-        _doubt_direction(names, ends, builder)
-    # An index cannot be the weight. Nor can an id or a time that was skipped before the ends.
-    passed_over = [*range(width - indexes, width)]
-    if is_guessed and (names is None or not builder.needs_weights) and max(ends) < width - indexes:
-        passed_over += [at for at in range(min(ends)) if not _could_be_weight(names, samples, at)]
-    return Columns(*ends, choose_weight(names, samples, ends, wanted.weight, builder, passed_over))

@@ -2,24 +2,33 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from ..frames import Cells, Frame, first_gap, is_missing
+from ..frames.first_cells import MISSING_WORDS
 from ..frames.frame import as_objects
 from . import columns, labels
 from .builder import GraphBuilder
 from .nominations import Nominations, find_nominations
+from .review import out_of_range
 
 
-def add_frame(frame: Frame, wanted: columns.Wanted, builder: GraphBuilder) -> None:
-    """Choose the frame's columns, and add its edges to the builder a batch at a time."""
+def add_frame(
+    frame: Frame, wanted: columns.Wanted, builder: GraphBuilder, directed: bool | None
+) -> bool:
+    """Choose the frame's columns, and add its edges to the builder a batch at a time.
+
+    Return whether the graph is directed: as the user says, or else the table, or else True.
+    """
     if nominations := find_nominations(frame.names, frame.samples, wanted, builder):
         add_nominations(frame, nominations, builder)
-        return
+        return directed is not False
     chosen = columns.choose(frame.names, frame.samples, wanted, builder, frame.indexes)
+    frame = frame.with_value_labels(chosen[:2])
     used, rows = [at for at in chosen if at is not None], 0
     for cells, place in frame.batches(used):
         for column, column_cells in zip(used, cells, strict=True):
@@ -29,6 +38,22 @@ def add_frame(frame: Frame, wanted: columns.Wanted, builder: GraphBuilder) -> No
         builder.add_edges(*ends, cells[2] if len(cells) > 2 else None, place)
         rows += len(cells[0])
         builder.run.count(rows, "rows")
+    return _declared_direction(frame, builder) if directed is None else directed
+
+
+def _declared_direction(frame: Frame, builder: GraphBuilder) -> bool:
+    """Return False if every row of a Type column says Undirected, and refuse a mixture."""
+    if (found := columns.direction_column(frame.names, frame.samples, builder)) is None:
+        return True
+    for (cells,), place in frame.batches(found[:1]):
+        kinds = cells.tolist()
+        for kind in set(kinds):
+            if str(kind).lower() == ("undirected" if found[1] else "directed"):
+                raise InputError(
+                    f"{place(kinds.index(kind))}: the table mixes directed and undirected edges; "
+                    "directed= says how to read them all"
+                )
+    return found[1]
 
 
 def add_nominations(frame: Frame, nominations: Nominations, builder: GraphBuilder) -> None:
@@ -37,26 +62,54 @@ def add_nominations(frame: Frame, nominations: Nominations, builder: GraphBuilde
     A respondent who names nobody becomes a node too. A cell that is empty, or holds a word such as
     NA, names nobody.
     """
-    cells, place = frame.read([nominations.respondent, *nominations.nominees])
-    if (gap := first_gap(cells[0])) is not None:
-        raise InputError(f"{frame.describe(nominations.respondent)} has no value in {place(gap)}")
-    respondents, *nominees = map(_labels_or_none, cells)
-    respondent_set = set(respondents)
-    pairs = [
-        (respondent, nominee)
-        for column in nominees
-        for respondent, nominee in zip(respondents, column, strict=True)
-        if nominee in respondent_set
-        or not (is_missing(nominee) or nominee in (*labels.MISSING_WORDS, "."))
+    own, nominees, weight, _ = nominations
+    frame = frame.with_value_labels([own[-1], *nominees])
+    cells, place = frame.read([*own, *nominees, *([] if weight is None else [weight])])
+    for column, column_cells in zip(own, cells, strict=False):
+        if (gap := first_gap(column_cells)) is not None:
+            raise InputError(f"{frame.describe(column)} has no value in {place(gap)}")
+    *scopes, ids = map(_labels_or_none, cells[: len(own)])
+    prefixes = [
+        "".join(f"{part}/" for part in parts[1:]) for parts in zip(ids, *scopes, strict=True)
     ]
-    for code in (0, -1, -9, -99, -999, 99, 999, 9999, 99999):
-        if code not in respondent_set and any(nominee == code for _, nominee in pairs):
-            builder.doubt(
-                f"{code} is named as a user but has no row; if it is the survey's code for no "
-                "answer, leave those cells empty"
-            )
-    builder.add_nodes(respondents)
-    builder.add_edges([pair[0] for pair in pairs], [pair[1] for pair in pairs])
+
+    def user(row: int, label: labels.Label) -> labels.Label:
+        return f"{prefixes[row]}{label}" if scopes else label
+
+    codes, known = set(builder.missing or ()), set(ids)
+    rows = [row for row, label in enumerate(ids) if str(label) not in codes]
+    named = [
+        (row, column[row])
+        for column in map(_labels_or_none, cells[len(own) :][: len(nominees)])
+        for row in rows
+        if column[row] is not None and str(column[row]) not in codes
+        if column[row] in known or column[row] not in MISSING_WORDS
+    ]
+    if not nominations.is_given and len(known) < len(ids):
+        builder.doubt(
+            f"{frame.describe(own[0])} repeats, and its {len(ids):,} rows are read as {len(known):,} "
+            "respondents; if ids hold only within a place, give both columns, as in "
+            "source=['village', 'id'], and otherwise source= confirms it"
+        )
+    if builder.missing != [] and len(nominees) > 1:
+        _doubt_codes(known, {label for _, label in named} - known, builder)
+    builder.add_nodes([user(row, ids[row]) for row in rows])
+    weights = None if weight is None else cells[-1].tolist()
+    builder.add_edges(
+        [user(row, ids[row]) for row, _ in named],
+        [user(row, label) for row, label in named],
+        weights and [weights[row] for row, _ in named],
+        lambda edge: place(named[edge][0]),
+    )
+
+
+def _doubt_codes(respondents: set[Any], others: set[Any], builder: GraphBuilder) -> None:
+    """Warn of nominees who have no row, and look like a survey's code for no answer."""
+    numbers = sorted(label for label in respondents | others if isinstance(label, int))
+    far = {numbers[at] for at in out_of_range(numbers)}
+    for label in numbers:
+        if label in others and (label in far or re.fullmatch(r"0|-\d+|9+9", str(label))):
+            builder.doubt_nobody(label, "is named but has no row")
 
 
 def _labels_or_none(cells: Cells) -> list[Any]:

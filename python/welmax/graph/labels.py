@@ -9,6 +9,7 @@ from __future__ import annotations
 import numbers
 import re
 import unicodedata
+import uuid
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
@@ -23,33 +24,19 @@ Label = int | str
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 _INT64 = range(-(2**63), 2**63)
-# The ways in which databases, R, pandas and JavaScript write a missing value.
-MISSING_WORDS = (
-    "\\N",
-    "NULL",
-    "null",
-    "Null",
-    "NA",
-    "N/A",
-    "n/a",
-    "<NA>",
-    "nan",
-    "NaN",
-    "None",
-    "undefined",
-    "",
-)
 
 
 def as_label(value: Any) -> Label:
     """Return the value as a plain int or str, or raise an error if it cannot be a label.
 
     A whole float counts as an int, since pandas and NumPy often turn ids into floats. An integer
-    beyond 64 bits becomes a string.
+    beyond 64 bits becomes a string, and so does a UUID.
     """
     if isinstance(value, str):
         if not value.isascii() and any("\ud800" <= letter <= "\udfff" for letter in value):
             raise InputError(f"the label {value!a} is not valid Unicode")
+        return str(value)
+    if isinstance(value, uuid.UUID):
         return str(value)
     if isinstance(value, Decimal) and value.is_finite() and value == int(value):
         value = int(value)
@@ -110,31 +97,6 @@ def find_all(labels: _core.Labels, values: Any) -> np.ndarray:
             if (integers[nodes] == values).all():
                 return nodes.astype(np.uint32)
     return np.array([find(labels, value) for value in values], np.uint32)
-
-
-def look_alikes(labels: _core.Labels) -> tuple[str, str] | None:
-    """Return two labels that differ only in their Unicode form, or None.
-
-    An example is a name that is written once with a space and once with a no-break space.
-    """
-    for label in labels.beyond_ascii(100_000):
-        plain = unicodedata.normalize("NFKC", label)
-        if plain != label and labels.find_text(plain) is not None:
-            return label, plain
-    return None
-
-
-def stand_in_for_missing(labels: _core.Labels) -> str | None:
-    """Return a label such as NULL that probably stands for a missing value, or None.
-
-    Among two-letter country codes, NA is taken to be Namibia.
-    """
-    found = [word for word in MISSING_WORDS if labels.find_text(word) is not None]
-    if "NA" in found:
-        first = labels.at(np.arange(min(len(labels), 100), dtype=np.uint32))
-        if all(re.fullmatch("[A-Z]{2}", str(label)) for label in first):
-            found.remove("NA")
-    return found[0] if 0 < len(found) < len(labels) else None
 
 
 def refuse_mask(given: Any, name: str, num_nodes: int) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -221,7 +221,7 @@ class Graph:
 
         Parameters
         ----------
-        matrix : scipy.sparse array or matrix or numpy.ndarray
+        matrix : scipy.sparse array or matrix or numpy.ndarray or DataFrame
             A square matrix. Each entry `[u, v]` that is not zero is an edge from u to v, with that
             weight. A matrix of booleans gives edges without weights.
         probability : str or float, optional
@@ -229,7 +229,7 @@ class Graph:
         directed : bool, default True
             If False, each entry becomes two arcs, one in each direction.
         labels : iterable of int or str, optional
-            The label of each row and column. By default they are 0 to n - 1.
+            The label of each row and column. By default they are a frame's own, or 0 to n - 1.
         reverse : bool, default False
             If True, influence runs from each entry's column to its row.
 
@@ -261,16 +261,17 @@ class Graph:
         frame: Any,
         *,
         probability: Any = None,
-        directed: bool = True,
-        source: str | int | None = None,
-        target: str | int | None = None,
+        directed: bool | None = None,
+        source: str | int | Sequence[str | int] | None = None,
+        target: str | int | Sequence[str | int] | None = None,
         weight: str | int | bool | None = None,
         reverse: bool = False,
+        missing: Iterable[Label] | None = None,
     ) -> Graph:
         """Make a graph from a table that has an edge in each row.
 
         Columns that you do not name are found from their names and contents, as in a file, and
-        `notes` says which were taken. A pandas index may hold the source or the target. A survey's
+        a guess gives a warning. A pandas index may hold the source or the target. A survey's
         table with columns such as `id`, `friend1` and `friend2` gives an edge for each friend that
         is named. `from_pandas` is another name for this method.
 
@@ -280,16 +281,23 @@ class Graph:
             A table of pandas, Polars, Arrow or DuckDB, or any other that offers the Arrow stream.
         probability : str or float, optional
             A rule or a constant, as described under `Graph`.
-        directed : bool, default True
-            If False, each edge becomes two arcs, one in each direction.
-        source : str or int, optional
+        directed : bool, optional
+            If False, each edge becomes two arcs, one in each direction. By default the graph is
+            directed, unless a column `Type` says otherwise.
+        source : str or int or list, optional
             The column of the nodes that have the influence, by its name or its position from 0.
-        target : str or int, optional
+            Several columns identify a user together, whose label is their values joined by `/`.
+            The targets take all but the last from their row.
+        target : str or int or list, optional
             The column of the nodes that are influenced, by its name or its position from 0.
+            A list names a survey's columns of nominees, in which an empty cell names nobody.
         weight : str or int or False, optional
             The column of the weights, by its name or its position from 0, or False to use none.
         reverse : bool, default False
             If True, influence runs from each target to its source.
+        missing : iterable of labels, optional
+            Labels that stand for nobody, such as `[-1, 9999]`. Their edges are dropped, and the
+            users at the other ends are kept. `[]` says that there are none.
 
         Returns
         -------
@@ -312,7 +320,7 @@ class Graph:
         >>> Graph.from_frame(calls, source="who", target="whom").to_scipy().data
         array([0.5, 0.2])
         """
-        builder = GraphBuilder(probability, Run(), reverse)
+        builder = GraphBuilder(probability, Run(), reverse, missing)
         return cls(adapters.from_frame(builder, frame, directed, Wanted(source, target, weight)))
 
     from_pandas = from_frame

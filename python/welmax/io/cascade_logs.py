@@ -20,14 +20,15 @@ from .. import _core
 from ..base import checks
 from ..base.run import Run
 from ..errors import InputError, InputTypeError, about
+from ..frames.first_cells import MISSING_WORDS
 from ..frames.frame import as_objects
+from ..frames.roles import CASCADE, PARTLY, TIME, USER
 from ..graph.arrays import IndexedGraph
-from ..graph.labels import MISSING_WORDS, Label
+from ..graph.labels import Label
 from .cascade_lines import read_cascade_lines
 from .streams import Stream
 from .tables import Column, Reading, Table, is_table, read_table
 from .tables.reading import refuse_rounded_id
-from .tables.roles import CASCADE, PARTLY, TIME, USER
 from .tables.text import Clues
 from .tables.times import kind_of, times_in
 from .tables.users import ABSENT, ROUNDED_ID, Users, label_at, nodes_or_absent
@@ -105,7 +106,9 @@ def events_in(given: Any, run: Run, users: Users) -> Iterator[Events]:
             reading.use(contents, Clues([CASCADE, USER, TIME], 3, users))
             if not any(sample.cells for sample in reading.frame.samples):
                 raise InputError("it holds only a header")
-            (cascades, members, *when), numbers = reading.read(*_roles(reading)), None
+            chosen, numbers = _roles(reading), None
+            _doubt_flags(reading)
+            cascades, members, *when = reading.read(*chosen)
         numbers = _numbered(reading, cascades) if numbers is None else numbers
         yield Events(numbers, members, times_in(reading, *when))
 
@@ -118,6 +121,18 @@ def _roles(reading: Reading) -> list[int]:
     when = _time_columns(reading)
     user = reading.choose_user([CASCADE], not reading.asked(CASCADE), may_repeat=True)
     return [_cascade_column(reading), user, *when]
+
+
+def _doubt_flags(reading: Reading) -> None:
+    """Warn if the log may also have rows for users who did not adopt."""
+    is_declared = all(map(reading.asked, (CASCADE, USER, TIME)))
+    for column in (at for at in reading.free if not reading.counts_rows(at)):
+        if not is_declared or re.search("(?i)adopt|conver|activ|infect", reading.name_of(column)):
+            reading.doubt_flag(
+                column,
+                "keep only the rows of adoptions, or if all are, drop the column"
+                + ("" if is_declared else " or confirm it with Table's cascade=, node= and time="),
+            )
 
 
 def _time_columns(reading: Reading) -> list[int]:

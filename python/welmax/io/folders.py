@@ -12,6 +12,7 @@ from ..base import limits
 from ..errors import InputError
 from ..graph.labels import Label, from_text
 from .archives import DATA, rank_as_data
+from .other_formats import refuse_versioned_folder
 
 # How the names of those tools' part files start.
 _PART = re.compile(r"part[-._]|\d+\.part|\d{6}_\d|data_\d|[\da-f]{8}[\da-f-]*\.parquet")
@@ -36,6 +37,7 @@ def parts_in(folder: str) -> list[Part]:
 def _parts_in(folder: Part, depth: int) -> list[Part]:
     """Return the part files in a folder and in its key=value subfolders."""
     limits.check_nesting(depth)
+    refuse_versioned_folder(folder.path)
     names, parts, others = sorted(os.listdir(folder.path)), [], []
     for name in names:
         if name[0] in "._" or rank_as_data(name) != DATA:

@@ -11,15 +11,16 @@ from typing import NamedTuple
 
 from ..base.run import Run
 from ..errors import InputError
+from ..frames import roles
+from ..frames.roles import PARTLY, Role
 from ..graph import columns
 from ..graph.nominations import is_numbered_nominee
 from .cascade_lines import marks_of_cascade_lines
 from .graphs import formats
 from .graphs.options import ReadOptions
 from .streams import Stream, opened
-from .tables import Reading, Table, read_table, roles
+from .tables import Reading, Table, read_table
 from .tables.numbers import holds_numbers
-from .tables.roles import PARTLY, Role
 from .tables.table import KEYS
 from .tables.text import Clues
 from .tables.times import kind_of

@@ -20,12 +20,12 @@ import numpy as np
 from ..base import checks
 from ..base.run import Run
 from ..errors import InputError, about
-from ..frames import Cells, Frame
-from ..graph.labels import MISSING_WORDS
+from ..frames import Cells, Frame, roles
+from ..frames.first_cells import MISSING_WORDS
+from ..frames.roles import ITEM, PARTLY, USER, Role
 from .streams import Stream
-from .tables import Column, Reading, read_table, roles
+from .tables import Column, Reading, read_table
 from .tables.numbers import holds_numbers, numbers_in
-from .tables.roles import ITEM, PARTLY, USER, Role
 from .tables.text import Clues
 from .tables.users import Users
 
@@ -119,15 +119,10 @@ def _doubt_flags(reading: Reading, option: str) -> None:
 
     Every row of a list counts, but the author of such a table may mean only the rows marked yes.
     """
-    marks = ({"0", "1"}, {"true", "false"}, {"yes", "no"})
-    for column in reading.free:
-        name, values = reading.name_of(column), reading.frame.samples[column].values
-        is_named = re.search(r"(?i)eligib|hold|has[\W_]", name) or len(reading.free) == 1
-        if is_named and option != "nodes" and {value.lower() for value in values} in marks:
-            reading.doubt(
-                f"every row counts, whatever {reading.frame.describe(column)} says; keep only the "
-                "rows that you mean"
-            )
+    free = reading.free
+    for column in free if option != "nodes" else ():
+        if re.search(r"(?i)eligib|hold|has[\W_]", reading.name_of(column)) or len(free) == 1:
+            reading.doubt_flag(column, "keep only the rows that you mean")
 
 
 @contextmanager
@@ -157,7 +152,7 @@ def _doubt_spellings(reading: Reading, groups: Column) -> None:
     # Among codes of two letters, NA is Namibia or North America.
     are_codes = len(names) > 1 and all(re.fullmatch("[A-Z]{2}", name) for name in names)
     for name in names if not are_codes else ():
-        if name in (*MISSING_WORDS, "#N/A"):
+        if name in MISSING_WORDS:
             reading.doubt(
                 f"{groups.place(cells.index(name))}: {name!r} is read as a group; if it stands for "
                 "none, leave those rows out"

@@ -61,7 +61,7 @@ def nodes_and_values(
         return _each_once(graph, list(given), name, noun), list(given.values())
     kind = "name" if noun == "group" else "number"
     is_array = isinstance(given, np.ndarray) and given.ndim
-    values = given if is_array else checks.listed(given, name, f"{kind}s")
+    values = given if is_array else checks.listed(given, name, f"{kind}s", graph.most_listed)
     if len(values) and isinstance(values[0], list | tuple | np.ndarray):
         # These are (label, value) pairs, as networkx gives for degrees and for node data.
         if not all(isinstance(pair, tuple) and len(pair) == 2 for pair in values):
@@ -112,7 +112,7 @@ def numbers_by_node(graph: IndexedGraph, given: Any, quantity: Quantity, run: Ru
         numbers = np.asarray(cells)
         if numbers.ndim != 1 or numbers.dtype.kind not in "biufO":
             raise TypeError
-        numbers = numbers.astype(np.float64)
+        numbers = checks.as_doubles(numbers)
     except (TypeError, ValueError, OverflowError):
         raise InputTypeError(
             f"{name} must hold one number for a node, not {checks.shown(cells)}"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
 
@@ -22,7 +23,8 @@ def as_frozen(noise: Any) -> Any:
         ppf=noise.icdf,
         isf=noise.iccdf,
     )
-    # Continuous variables have a `pmf` too, which is 0 everywhere.
-    if hasattr(noise, "pmf") and noise.pmf(noise.icdf(0.5)) > 0:
-        frozen.pmf = noise.pmf
+    # Continuous variables have a `pmf` too, which is 0 everywhere or recurses without end.
+    with suppress(RecursionError):
+        if hasattr(noise, "pmf") and noise.pmf(noise.icdf(0.5)) > 0:
+            frozen.pmf = noise.pmf
     return frozen

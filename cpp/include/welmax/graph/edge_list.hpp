@@ -33,6 +33,16 @@ class EdgeList {
   /// list loses its weights.
   void append(Span<const Edge> edges, Span<const double> weights);
   void drop_weights();
+  /// Removes the edges that have an end among these few nodes, and returns how many there were.
+  count drop_edges_at(const std::vector<node>& nodes);
+
+  /// How many nodes are the source of some edge, how many a target, and how many both.
+  struct Ends {
+    count sources = 0;
+    count targets = 0;
+    count both = 0;
+  };
+  Ends count_ends() const;
 
   count size() const { return size_; }
   bool weighted() const { return weighted_; }

@@ -32,6 +32,10 @@ class LabelTable {
   /// thread may be adding labels.
   bool contains(std::string_view label);
 
+  /// Removes this label, both as text and as the integer that the text spells, and returns the
+  /// provisional numbers that it had. Call it once all labels are added, and drop their edges.
+  std::vector<node> forget(std::string_view label);
+
   /// The number of distinct labels of each kind, and the range of the integers.
   struct Census {
     count integers = 0;
@@ -47,8 +51,8 @@ class LabelTable {
 
  private:
   struct Entry {
-    count end;  ///< where the key ends in the shard's bytes
-    node number;
+    count end;    ///< where the key ends in the shard's bytes
+    node number;  ///< `no_node` once the label is forgotten
   };
   /// One part of a hash table with linear probing. Each has its own lock, so threads seldom wait.
   struct Shard {
@@ -64,6 +68,8 @@ class LabelTable {
   };
   using Dictionary = std::array<Shard, 64>;
 
+  /// Returns the entry of a key that was added and is not forgotten, or null.
+  static Entry* find(Dictionary& dictionary, std::string_view key);
   void add_small(node v);
   node large_integer(std::int64_t label);
   node number_of(Dictionary& dictionary, std::string_view key);

@@ -10,21 +10,23 @@ import re
 from collections.abc import Mapping
 
 from ... import _core
-from ...errors import InputError, about
+from ...errors import Guess, InputError, about
+from ...frames.roles import PARTLY, USER
 from ...graph.arrays import IndexedGraph
 from ...graph.builder import GraphBuilder
 from ...graph.labels import from_text
 from ..decoding import whole_text
 from ..streams import Stream
 from ..tables.head import Head, delimiter_of_lists
-from ..tables.roles import PARTLY, USER
 from .options import ReadOptions
 
-OPTIONS = ("directed", "header", "delimiter", "comment", "encoding")
+OPTIONS = ("directed", "header", "delimiter", "comment", "encoding", "missing")
 # A line such as "1: 2 3" or "a -> b, c".
 _ARROW = re.compile(r"(\S+?)\s*(?::(?:\s|$)|->)(.*)")
 # A sign that a field holds a list.
-_INNER_MARK = re.compile(r"[,;|]|^\[")
+_INNER_MARK = re.compile(r"[,;|]|^[\[{(]")
+_BRACKETED = re.compile(r"[\[{(](.*)[\]})]|set\(\)")
+_QUOTED = "'[^']*'|\"[^\"]*\""
 # The usual headings of a column of neighbours.
 _LIST_NAMES = re.compile("(?i)neighbo|friends|followers|targets|adj|contacts|links|connections")
 
@@ -38,6 +40,7 @@ def lists_neighbours(heads: Mapping[str, Head]) -> bool:
     lines = [row.text for row in next(iter(heads.values())).rows]
     for pairs in [
         [found.groups() for found in map(_ARROW.fullmatch, lines) if found],
+        [pair for pair in map(_node_and_list, lines) if pair],
         *(
             [(*row.fields, "")[:2] for row in head.rows if len(row.fields) <= 2]
             for head in heads.values()
@@ -59,7 +62,12 @@ def lists_neighbours(heads: Mapping[str, Head]) -> bool:
 
 def _split(neighbours: str) -> list[str]:
     """Return the labels in a field that lists them, with or without brackets and quotes."""
-    bare = neighbours.strip().removeprefix("[").removesuffix("]")
+    bare = re.sub(r"np\.\w+\(([^()]*)\)", r"\1", neighbours.strip())
+    if wrapped := _BRACKETED.fullmatch(bare):
+        bare = wrapped[1] or ""
+        # Python and NumPy quote each text, and NumPy puts only a space between them.
+        if re.fullmatch(rf"(\s*({_QUOTED})\s*,?)+", bare):
+            return [quoted[1:-1] for quoted in re.findall(_QUOTED, bare)]
     parts = re.split("[,;|]", bare) if re.search("[,;|]", bare) else [bare]
     parts = bare.split() if len(parts) == 1 and re.fullmatch(r"[\d\s]*", bare) else parts
     return [part for raw in parts if (part := raw.strip().strip("'\""))]
@@ -70,7 +78,7 @@ def read_adjacency_list(text: Stream, options: ReadOptions, builder: GraphBuilde
     options.allow_only(OPTIONS, "adjlist")
     marks = tuple("#%" if options.comment is None else options.comment)
     lines = {
-        number: line.strip(" ")
+        number: _without_comment(line, marks).strip(" ")
         for number, line in enumerate(whole_text(text, builder.run).split("\n"), 1)
         if line.strip() and not line.lstrip().startswith(marks)
     }
@@ -90,20 +98,41 @@ def read_adjacency_list(text: Stream, options: ReadOptions, builder: GraphBuilde
         [from_text(node) for node, neighbours in rows for _ in neighbours],
         [from_text(neighbour) for _, neighbours in rows for neighbour in neighbours],
     )
+    if options.directed is None and _lists_each_pair_once(rows, lines):
+        builder.doubt(
+            Guess(
+                "no line names an earlier line's node, as networkx writes an undirected graph, for "
+                "which directed=False is needed; each pair is read as one arc",
+                {"directed": True},
+            )
+        )
     return builder.finish(options.is_directed(None), one_kind=True)
+
+
+def _without_comment(line: str, marks: tuple[str, ...]) -> str:
+    """Return the line up to a comment's mark that stands alone, outside any quotes."""
+    starts = (line.find(f" {mark} ") for mark in marks if '"' not in line)
+    return line[: min((start for start in starts if start >= 0), default=len(line))]
+
+
+def _lists_each_pair_once(rows: list[tuple[str, list[str]]], lines: Mapping[int, str]) -> bool:
+    """Return whether the lines could be networkx's for an undirected graph."""
+    places = {node: at for at, (node, _) in enumerate(rows)}
+    ahead = [places.get(other, -1) >= at for at, (_, others) in enumerate(rows) for other in others]
+    return bool(ahead) and all(ahead) and not any(map(_ARROW.fullmatch, lines.values()))
 
 
 def _rows(lines: Mapping[int, str], delimiter: str | None) -> list[tuple[str, list[str]]]:
     """Return each line's node and its neighbours. `lines` maps line numbers to their text."""
     arrows = [found for found in map(_ARROW.fullmatch, lines.values()) if found]
     if len(arrows) == len(lines):
-        return [(found[1], re.findall(r"[^\s,;|\[\]]+", found[2])) for found in arrows]
+        return [(found[1], _after_arrow(found[2].strip())) for found in arrows]
     dialect = _core.Dialect()
     dialect.delimiter, dialect.comment_marks = delimiter or _after_first(list(lines.values())), ""
     split = []
     for number, line in lines.items():
         with about(f"line {number}"):
-            if fields := dialect.split(line):
+            if fields := _node_and_list(line) or dialect.split(line):
                 if not fields[0]:
                     raise InputError("the node is missing")
                 split.append((fields[0], list(filter(None, fields[1:]))))
@@ -121,6 +150,20 @@ def _rows(lines: Mapping[int, str], delimiter: str | None) -> list[tuple[str, li
         )
         for node, rest in split
     ]
+
+
+def _after_arrow(neighbours: str) -> list[str]:
+    """Return the labels after a colon or an arrow, where a blank alone separates them too."""
+    wrapped = _BRACKETED.fullmatch(neighbours)
+    inner = (wrapped[1] or "") if wrapped else neighbours
+    is_list = wrapped and re.search("['\",(]", inner)
+    return _split(neighbours) if is_list else re.findall(r"[^\s,;|]+", inner)
+
+
+def _node_and_list(line: str) -> list[str]:
+    """Return the two fields of a line such as "1 {2, 3}", whose list has no quotes round it."""
+    found = re.fullmatch(r"([^\s,;|\"]+)[\s,;|]+([\[{(].*[\]})]|set\(\))", line)
+    return list(found.groups()) if found else []
 
 
 def _after_first(lines: list[str]) -> str:

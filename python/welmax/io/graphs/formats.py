@@ -9,9 +9,9 @@ from collections.abc import Callable
 from ...errors import InputError
 from ...graph.arrays import IndexedGraph
 from ...graph.builder import GraphBuilder
+from ..other_formats import refuse_other_format
 from ..streams import Source, Stream
 from ..tables.files import table_format
-from ..tables.head import refuse_document
 from . import adjacency_lists, matrices
 from .edge_list import read_edge_list
 from .gexf import read_gexf
@@ -48,12 +48,18 @@ OPTIONS = {
         "delimiter",
         "comment",
         "encoding",
+        "missing",
+    ),
+    **dict.fromkeys(
+        ("pajek", "gml", "graphml", "gexf", "json"), ("directed", "weight", "encoding", "missing")
     ),
     "imm": ("directed", "weight"),
     "adjlist": adjacency_lists.OPTIONS,
     "matrix": matrices.OPTIONS,
-    **dict.fromkeys(("parquet", "arrow", "stata"), ("directed", "source", "target", "weight")),
-    "excel": ("directed", "header", "source", "target", "weight", "comment"),
+    **dict.fromkeys(
+        ("parquet", "arrow", "stata"), ("directed", "source", "target", "weight", "missing")
+    ),
+    "excel": ("directed", "header", "source", "target", "weight", "comment", "missing"),
     "mat": ("directed", "weight"),
     "wmg": (),
 }
@@ -95,17 +101,13 @@ def text_format(text: Stream, name: str, options: ReadOptions, doubt: Callable[[
     for found, sign in _SIGNATURES.items():
         if re.match(sign, start, re.IGNORECASE):
             return found
-    refuse_document(text, "save the graph as GraphML, GEXF, node-link JSON or an edge list")
+    refuse_other_format(text.peek(1 << 14), name)
     suffix = os.path.splitext(name.lower())[1]
-    if suffix == ".lgl":
-        raise InputError("LGL files are not read; save the graph as an edge list")
     if suffix == ".adjlist":
         return "adjlist"
     if suffix == ".metis" or (suffix == ".graph" and looks_like_metis(start)):
         return "metis"
     if not options.beyond(OPTIONS["metis"]):
-        if re.match(r"\s*dl[\s,]+(n[rcm]?\s*[= ]\s*\d|format\b)", start, re.IGNORECASE):
-            raise InputError("UCINET's DL format is not read; export an edge list or a Pajek file")
         if suffix == ".sif" or re.match(r"([^\t\n,]+[\t ](pp|pd)[\t ].+(\n|$)){1,20}", start):
             raise InputError(
                 "Cytoscape's SIF format is not read; if each line has one target, source=0 and "

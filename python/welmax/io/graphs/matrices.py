@@ -16,7 +16,7 @@ import numpy as np
 
 from ... import _core
 from ...base import checks, limits
-from ...errors import InputError
+from ...errors import Guess, InputError
 from ...frames.first_cells import Sample, is_number
 from ...graph import adapters, columns
 from ...graph.arrays import IndexedGraph
@@ -111,7 +111,7 @@ def _shape(head: Head) -> _Shape | None:
     return _Shape(None, has_word, rows)
 
 
-def is_matrix(head: Head, doubt: Callable[[str], None]) -> bool:
+def is_matrix(head: Head, builder: GraphBuilder) -> bool:
     """Return whether the first rows are an adjacency matrix and not an edge list.
 
     It must be square as far as can be seen. It must also have names on both sides, only zeros and
@@ -139,9 +139,10 @@ def is_matrix(head: Head, doubt: Callable[[str], None]) -> bool:
     if has_no_loops and any(not row[at].isdecimal() for row in entries for at in (0, 1)):
         return True
     if has_no_loops and not (shape.names or shape.has_row_names):
-        doubt(
-            "its rows are read as three edges, but could be a matrix; format='matrix' reads that, "
-            "and source= and target= confirm the edges"
+        builder.guess_of_ends = Guess(
+            "its rows are read as three edges, but could be a matrix, which format='matrix' reads: "
+            "in the first row, {!r} influences {!r}".format(*builder.in_order(*entries[0][:2])),
+            {"source": 0, "target": 1},
         )
     return False
 
@@ -150,7 +151,7 @@ def read_matrix(text: Stream, options: ReadOptions, builder: GraphBuilder) -> In
     """Read a matrix a column at a time. Without names, its nodes are numbered from 0."""
     options.allow_only(OPTIONS, "matrix")
     heads = candidate_heads(text, options.delimiter or text.delimiter, options.comment)
-    head = likeliest(heads, lambda _: None)
+    head = likeliest(heads, builder.doubt)
     if (shape := _shape(head)) is None:
         raise InputError("a matrix needs two rows or more, all of one length")
     head.dialect.columns = width = len(shape.body[0].fields)

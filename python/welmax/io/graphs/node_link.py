@@ -11,9 +11,12 @@ from ...graph.builder import GraphBuilder
 from ...graph.labels import as_label
 from ..decoding import whole_text
 from ..documents import parse_json
+from ..other_formats import refusal
 from ..streams import Stream
 from .options import ReadOptions
 from .records import Records
+
+_FROM_CYTOSCAPE = "pandas.DataFrame(edge['data'] for edge in elements['edges'])"
 
 
 def read_node_link(text: Stream, options: ReadOptions, builder: GraphBuilder) -> IndexedGraph:
@@ -21,10 +24,15 @@ def read_node_link(text: Stream, options: ReadOptions, builder: GraphBuilder) ->
     document = parse_json(whole_text(text, builder.run))
     keys = [key for key in ("links", "edges") if isinstance(document, dict) and key in document]
     if len(keys) != 1 or "nodes" not in document:
-        raise InputError(
-            'this JSON is not in the node-link form, which has "nodes", and "links" or "edges"'
+        if isinstance(document, dict) and "elements" in document:
+            raise refusal("Cytoscape's JSON", _FROM_CYTOSCAPE)
+        raise refusal(
+            'JSON that is not in the node-link form, with "nodes" and "links" or "edges"',
+            "pandas.read_json(path) or json.load(file)",
         )
     nodes, links = (_objects(document, key) for key in ("nodes", keys[0]))
+    if links and set(links[0]) & {"data", "source"} == {"data"}:
+        raise refusal("Cytoscape's JSON", _FROM_CYTOSCAPE)
     directed = checks.flag(document.get("directed", True), '"directed"')
     records, by_position = Records(), _go_by_position(nodes, links)
     if by_position:
@@ -63,5 +71,5 @@ def _go_by_position(nodes: list[dict[str, Any]], links: list[dict[str, Any]]) ->
     That is assumed if all ends are integers and no node's id is a number.
     """
     ends = (link.get(end) for link in links for end in ("source", "target"))
-    has_numbered_ids = any(str(node.get("id")).isdecimal() for node in nodes)
+    has_numbered_ids = any(str(node.get("id")).removeprefix("-").isdecimal() for node in nodes)
     return bool(links) and not has_numbered_ids and all(type(end) is int for end in ends)

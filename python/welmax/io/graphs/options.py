@@ -31,6 +31,7 @@ class ReadOptions:
     delimiter: str | None = None
     comment: str | None = None
     encoding: str | None = None
+    missing: Any = None
 
     def __post_init__(self) -> None:
         self.directed = checks.optional_flag(self.directed, "directed")

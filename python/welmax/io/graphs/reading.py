@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import mmap
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import IO, Any
 
@@ -37,14 +37,15 @@ def read_graph(
     reverse: bool = False,
     probability: str | float | None = None,
     header: bool | None = None,
-    source: str | int | None = None,
-    target: str | int | None = None,
+    source: str | int | Sequence[str | int] | None = None,
+    target: str | int | Sequence[str | int] | None = None,
     weight: str | int | bool | None = None,
     delimiter: str | None = None,
     comment: str | None = None,
     encoding: str | None = None,
     format: str | None = None,
     nodes: Any = None,
+    missing: Iterable[Label] | None = None,
     threads: int | None = None,
     progress: bool | None = None,
     max_memory: int | str | None = None,
@@ -52,8 +53,9 @@ def read_graph(
     """Read a graph from a file.
 
     The format, the compression and the layout are worked out from the contents, so most files need
-    no other argument. The graph's `notes` say what was assumed, and a guess that could be wrong
-    gives a `WelmaxWarning` that names the argument which settles it. A graph is never read in part.
+    no other argument. The graph's `notes` say what was assumed, and a guess gives a `WelmaxWarning`
+    with the first row as it was read and the arguments that confirm it. A graph is never read
+    in part.
 
     Parameters
     ----------
@@ -73,10 +75,13 @@ def read_graph(
     header : bool, optional
         Whether the first row is something other than an edge: either the columns' names, or the
         numbers of nodes and edges.
-    source : str or int, optional
+    source : str or int or list, optional
         The column of the nodes that have the influence, by its name or its position from 0.
-    target : str or int, optional
+        Several columns identify a user together, whose label is their values joined by `/`.
+        The targets take all but the last from their row.
+    target : str or int or list, optional
         The column of the nodes that are influenced, by its name or its position from 0.
+        A list names a survey's columns of nominees, in which an empty cell names nobody.
     weight : str or int or False, optional
         The column or edge attribute that holds the weights, or False to use none.
     delimiter : str, optional
@@ -91,6 +96,9 @@ def read_graph(
         `"mat"` and `"wmg"`.
     nodes : iterable of labels or path or DataFrame or Table, optional
         A list or a table of users. Those who are in no edge are added as isolated nodes.
+    missing : iterable of labels, optional
+        Labels that stand for nobody, such as `[-1, 9999]`. Their edges are dropped, and the users
+        at the other ends are kept. `[]` says that there are none.
     threads : int, optional
         The number of threads, by default one for each available core.
     progress : bool, optional
@@ -136,11 +144,13 @@ def read_graph(
         path if hasattr(path, "read") and not isinstance(path, os.PathLike) else as_path(path)
     )
     name = given if isinstance(given, str) else name_of(given)
-    options = ReadOptions(directed, header, source, target, weight, delimiter, comment, encoding)
+    options = ReadOptions(
+        directed, header, source, target, weight, delimiter, comment, encoding, missing
+    )
     if format is not None:
         format = checks.one_of(format, [*formats.OPTIONS, *formats.ALIASES], "format")
         format = formats.ALIASES.get(format, format)
-    builder = GraphBuilder(probability, Run(None, threads, progress, max_memory), reverse)
+    builder = GraphBuilder(probability, Run(None, threads, progress, max_memory), reverse, missing)
     if nodes is not None:
         builder.read_more_nodes = lambda: _extra_node_labels(nodes, builder)
     with about("standard input" if name == "-" else name), builder.run.phase("reading"):
@@ -236,8 +246,7 @@ def _read_table(
         if format in formats.TEXT_READERS:
             raise InputError(f"format={format!r} is for text, and this table has typed columns")
         options.allow_only(formats.OPTIONS["parquet"], "parquet")
-        add_frame(contents, options.wanted, builder)
-        return builder.finish(options.is_directed(None))
+        return builder.finish(add_frame(contents, options.wanted, builder, options.directed))
     format = format or formats.text_format(contents, name, options, builder.doubt)
     if format not in formats.TEXT_READERS:
         raise InputError(f"it is text, and not in the {format} format")
@@ -252,7 +261,7 @@ def _extra_node_labels(nodes: Any, builder: GraphBuilder) -> Iterable[Label]:
     """
     users, census = Users(builder.collector.has_label), builder.collector.census()
     if not is_table(nodes):
-        labels = checks.listed(nodes, "nodes", "node labels")
+        labels = checks.listed(nodes, "nodes", "node labels", 10**8)
     else:
         with user_list(nodes, "nodes", builder.run, users) as (_, column):
             labels = column.labels("node").tolist()

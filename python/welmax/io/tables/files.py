@@ -11,16 +11,18 @@ import os
 import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from ...base import limits
 from ...base.run import Run
 from ...errors import InputError, WelmaxError, about, optional_import
 from ...frames import Batch, Frame, frame_of
 from ...frames.arrow import from_arrow
 from ..decoding import LINE_END, as_utf8
 from ..folders import Part
+from ..other_formats import refuse_other_format
 from ..streams import Source, Stream, opened
 from .workbooks import sheet_as_text
 
@@ -42,6 +44,7 @@ class Opener(NamedTuple):
         if self.sheet is not None and format != "excel":
             raise InputError("sheet= applies only to an Excel workbook")
         if format is None:
+            refuse_other_format(source.stream.peek(32), source.name, is_text=False)
             return as_utf8(source.stream, self.encoding, self.doubt)
         if self.encoding is not None:
             raise InputError(f"encoding= does not apply to the {format} format")
@@ -127,7 +130,8 @@ def table_format(source: Source) -> str | None:
         return "excel"
     if start.startswith(b"<stata_dta>") or re.match(rb"[\x68-\x73][\x01\x02]\x01\x00", start):
         return "stata"
-    return "arrow" if start.startswith(b"ARROW1\0") else None
+    # Arrow's files start with its name, and its streams with four bytes of ones.
+    return "arrow" if start.startswith((b"ARROW1\0", b"\xff" * 4)) else None
 
 
 @contextmanager
@@ -144,6 +148,8 @@ def _as_corrupt(format: str) -> Iterator[None]:
 def _parquet(file: io.IOBase, with_row_numbers: bool) -> Frame:
     table = optional_import("pyarrow.parquet", "a Parquet file").ParquetFile(file)
     schema = table.schema_arrow
+    # Equal rows take almost no room in the file. Any use of a row takes 8 bytes at least.
+    limits.check_expansion(file.seek(0, os.SEEK_END), 8 * table.metadata.num_rows)
 
     def read(used: list[int], rows: int) -> Iterator[Any]:
         names = [schema.field(column).name for column in used]
@@ -155,18 +161,31 @@ def _parquet(file: io.IOBase, with_row_numbers: bool) -> Frame:
 
 
 def _arrow(file: io.IOBase, with_row_numbers: bool) -> Frame:
-    table = optional_import("pyarrow.ipc", "an Arrow file").open_file(file).read_all()
+    ipc, is_file = optional_import("pyarrow.ipc", "an Arrow file"), file.read(5) == b"ARROW"
+    file.seek(0)
+    table = (ipc.open_file if is_file else ipc.open_stream)(file).read_all()
     table.validate(full=True)
     return frame_of(table, with_row_numbers)
 
 
 def _stata(file: io.IOBase, _: bool) -> Frame:
-    """Read a Stata file. Coded values are replaced by their labels, unless labels repeat."""
+    """Read a Stata file as its codes, and keep the words of each column that has one for all.
+
+    A word for a few codes, such as "Don't know" for -99, is a remark and no label.
+    """
     read = optional_import("pandas", "a Stata file").read_stata
-    contents = file.read()
+    contents, words = file.read(), {}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        try:
-            return frame_of(read(io.BytesIO(contents)))
-        except ValueError:
-            return frame_of(read(io.BytesIO(contents), convert_categoricals=False))
+        codes = read(io.BytesIO(contents), convert_categoricals=False)
+        # pandas refuses words that repeat, which could not tell users apart either.
+        with suppress(ValueError):
+            labelled = read(io.BytesIO(contents))
+            for at, name in enumerate(codes.columns):
+                if labelled[name].dtype == "category":
+                    filled = codes[name].notna()
+                    words[at] = dict(zip(codes[name][filled], labelled[name][filled], strict=True))
+    whole = {
+        at: own for at, own in words.items() if all(isinstance(word, str) for word in own.values())
+    }
+    return replace(frame_of(codes), value_labels=whole)

@@ -25,26 +25,6 @@ from ..streams import Stream
 _MOST_LINES_SEEN = 2000
 _EXPLICIT_DELIMITERS = "\t;|,"
 _BLANKS = " \t\x1a\xa0\ufeff"
-_DOCUMENTS = {
-    "HTML, or a kind of XML": r"\s*(<\?xml|<!doctype|<html)",
-    "a kind of JSON": r'\s*[\[{]\s*["{\[]',
-    "DOT, a format": r"\s*(strict\s+)?(di)?graph\b[^\r\n]{0,80}\{\s*[\r\n]",
-}
-
-
-def is_missing(text: str) -> bool:
-    """Return whether a field is empty, or is a usual way to write a missing value."""
-    return text.lower() in ("", "na", "n/a", "#n/a", "null", "none", "-", "?")
-
-
-def refuse_document(text: Stream, advice: str) -> None:
-    """Refuse a text of a well-known kind that has no rows, before it is misread as rows."""
-    start = text.peek(1 << 14).decode(errors="ignore")
-    for kind, sign in _DOCUMENTS.items():
-        if re.match(sign, start, re.IGNORECASE):
-            raise InputError(f"this is {kind} that is not read; {advice}")
-    if start.startswith("version https://git-lfs"):
-        raise InputError("this is a Git LFS pointer, not the data; fetch them with 'git lfs pull'")
 
 
 class Row(NamedTuple):

@@ -54,6 +54,28 @@ def find_header(rows: list[Row], width: int, evidence: Evidence) -> tuple[int | 
     return None, start
 
 
+def commented_header(
+    head: Head, width: int, are_known: Callable[[list[str]], bool]
+) -> list[str] | None:
+    """Return the columns' names from a comment above the rows, as SNAP and NumPy write it, or None.
+
+    Prose splits at blanks too, so there the names must be known. Under another delimiter, a last
+    comment that has a word for each column is enough.
+    """
+    for comment in reversed(head.preamble):
+        text = comment.text.lstrip(head.dialect.comment_marks + " \t")
+        names = head.split(text)
+        if len(names) != width:  # NumPy does not make the header's delimiter match the rows'
+            names = re.split(r"[\s,;]+", text)
+        is_listed = head.dialect.delimiter != " " and " " not in text and width > 1
+        if len(names) == width and (
+            are_known(names)
+            or (is_listed and comment is head.preamble[-1] and not any(map(is_figure, names)))
+        ):
+            return names
+    return None
+
+
 def rows_of(head: Head) -> list[Row]:
     """Return the head's rows, without the "sep=" line in which Excel names the delimiter."""
     return [row for row in head.rows if not (row.line == 1 and row.text.strip('"')[:4] == "sep=")]

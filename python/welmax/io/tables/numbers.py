@@ -23,6 +23,7 @@ _CURRENCY = r"[A-Z]{0,2}[$£€¥₹₩₽₺₪₦₱฿]|[A-Z]{3}|Rs\.?|kr\.?|
 _AMOUNT = re.compile(
     rf"([-+]?)\s*({_CURRENCY})?\s*([-+]?)([\d.,'\u2019\s]*\d[.,]?)([eE][-+]?\d+)?\s*({_CURRENCY})?"
 )
+_SHAPE = bytes.maketrans(b"23456789", b"1" * 8)
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -77,19 +78,30 @@ def holds_numbers(reading: Reading, column: int) -> bool:
 def _parse(texts: _core.TextColumn, mark: str, reading: Reading) -> _Parsed:
     """Parse a column under one decimal mark, up to the first cell that does not fit.
 
-    The engine reads the plain numbers and leaves NaN for the rest, which are then parsed here.
+    The engine reads the plain numbers. The others have few shapes, such as $1,100.10 for $1,200.50,
+    so each shape is checked here once, and the engine then reads the cells' bare digits.
     """
-    values = texts.reals(mark == ",", reading.run.context)
+    context = reading.run.context
+    values = texts.reals(mark == ",", context)
+    rows = np.flatnonzero(np.isnan(values))
+    odd = texts.take(rows) if len(rows) < len(texts) else texts
+    shapes, _, places = odd.translated(_SHAPE, context).distinct(context)
+    bare = bytes(byte if chr(byte) in f"0123456789-{mark}" else 0 for byte in range(256))
+    values[rows] = odd.translated(bare, context).reals(mark == ",", context)
+    bare_shapes = shapes.translated(bare, context).reals(mark == ",", context)
+    firsts = np.empty(len(shapes), np.int64)
+    firsts[places[::-1]] = rows[::-1]
     currencies: dict[str, int] = {}
-    has_groups = False
-    for row in np.flatnonzero(np.isnan(values)):
-        if not (cell := texts[row]):
-            continue
-        if (amount := _amount(cell, mark)) is None:
-            return _Parsed(values, int(row))
-        values[row], has_groups = amount[0], has_groups or amount[2]
+    has_groups, is_unusual = False, np.zeros(len(shapes), bool)
+    for at in (at for at in np.argsort(firsts) if shapes[at]):
+        if (amount := _amount(shapes[at], mark)) is None:
+            return _Parsed(values, int(firsts[at]))
+        is_unusual[at], has_groups = amount[0] != bare_shapes[at], has_groups or amount[2]
         if amount[1]:
-            currencies.setdefault(amount[1], int(row))
+            currencies.setdefault(amount[1], int(firsts[at]))
+    # A sign such as "Rs." or an exponent is not told by the bare digits.
+    for row in rows[is_unusual[places]]:
+        values[row] = (_amount(texts[row], mark) or [np.nan])[0]
     return _Parsed(values, None, currencies, has_groups)
 
 
@@ -100,7 +112,7 @@ def numbers_in(reading: Reading, column: Column, noun: str) -> np.ndarray:
     """
     cells = column.cells
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf":
-        return cells.astype(np.float64)
+        return checks.as_doubles(cells)
     if not isinstance(cells, np.ndarray):
         return _from_text(reading, column, cells, noun)
     values, texts = np.full(len(cells), np.nan), [""] * len(cells)

@@ -23,15 +23,17 @@ from ...base.run import Run
 from ...errors import InputError, about, warn
 from ...frames import Cells, Frame, first_gap, frame_of, is_frame
 from ...frames.frame import Place
+from ...frames.roles import CASCADE, GROUP, ITEM, PARTLY, USER, Role
 from ...graph import column_names, columns
 from ...graph.arrays import IndexedGraph
 from ..folders import parts_in
 from ..streams import Stream, opened
 from .files import Opener
-from .roles import PARTLY, USER, Role
 from .table import ROLES, Table, as_table
 from .text import Clues, frame_from_text
 from .users import ABSENT, ROUNDED_ID, Users, label_at, labels_in, nodes_or_absent
+
+_YES_AND_NO = ({"0", "1"}, {"true", "false"}, {"t", "f"}, {"yes", "no"}, {"y", "n"})
 
 
 class Column(NamedTuple):
@@ -94,7 +96,7 @@ class Reading:
             ]
             clues = clues._replace(asked=asked)
             contents = frame_from_text(contents, clues, self.run, self.note, self.doubt)
-        self.frame = frame = contents
+        self.frame = frame = self._with_words(contents, clues)
         for key, choices in given.items():
             found = [
                 columns.asked(choice, key, frame.names, len(frame.samples)) for choice in choices
@@ -103,6 +105,23 @@ class Reading:
         everything = [column for positions in self._asked.values() for column in positions]
         if len(set(everything)) < len(everything):
             raise InputError(f"{' and '.join(filter(given.get, given))} must be different columns")
+
+    def _with_words(self, frame: Frame, clues: Clues) -> Frame:
+        """Put words for the codes of a Stata file, but not for numbers or the graph's own labels."""
+        numeric = [role for role in clues.roles if role not in (USER, ITEM, GROUP, CASCADE)]
+        for column, words in frame.value_labels.items():
+            name, shown = frame.names[column] if frame.names else "", list(words.values())[:300]
+            are_users = self.users.share_of(shown) > 0.5
+            is_id = USER.rank(name) < PARTLY and self.users.are_known
+            is_number = numeric and ITEM.rank(name) >= PARTLY and CASCADE.rank(name) >= PARTLY
+            if are_users or not (is_id or (is_number and {*shown}.isdisjoint(clues.items))):
+                frame = frame.with_value_labels([column])
+        return frame
+
+    def doubt_flag(self, column: int, advice: str) -> None:
+        """Warn if a column that is not used says yes in some rows and no in others."""
+        if {value.lower() for value in self.frame.samples[column].values} in _YES_AND_NO:
+            self.doubt(f"every row counts, whatever {self.frame.describe(column)} says; {advice}")
 
     def asked(self, role: Role) -> list[int]:
         """Return the columns that the user named for the role. Only the time can have two."""
@@ -238,7 +257,18 @@ class Reading:
             is_sure = not has_name or self.is_index(at) or "id" in self.name_of(at).lower()
             return (is_first or follows_index or ranks[at] < math.inf) and is_distinct and is_sure
 
-        order = sorted(free, key=lambda at: (not fits(at), ranks[at], at not in data_columns))
+        # If nothing fits, the column with the most users gives the best reading or the best error.
+        order = sorted(
+            free,
+            key=lambda at: (
+                not fits(at),
+                not fits(at)
+                and ranks[at] >= PARTLY
+                and label_shares[at] < max(label_shares.values()),
+                ranks[at],
+                at not in data_columns,
+            ),
+        )
         chosen = order[0]
         for rival in filter(fits, order[1:]):
             is_plausible = ranks[rival] < PARTLY or ranks[chosen] >= 2

@@ -50,7 +50,7 @@ class Table:
         How dates are written, as `datetime.strptime` takes it, such as `"%d/%m/%Y"`.
     sheet : str or int, optional
         The sheet of an Excel workbook, by its name or by its position from 0. By default it is the
-        first that is not empty.
+        first that is neither empty nor hidden.
     encoding : str, optional
         The encoding of a text file that is not in UTF-8, UTF-16 or UTF-32, such as `"cp1250"`.
 

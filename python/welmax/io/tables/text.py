@@ -19,12 +19,19 @@ from ...base import limits
 from ...base.run import Run
 from ...errors import InputError
 from ...frames import Batch, Frame
-from ...frames.first_cells import Sample, is_integer, is_number
-from ...graph.labels import MISSING_WORDS
+from ...frames.first_cells import Sample, is_integer, is_number, says_missing
+from ...frames.roles import PARTLY, USER, Role
+from ..other_formats import refuse_other_format
 from ..streams import Stream
-from .head import Head, Row, candidate_heads, likeliest, refuse_document
-from .header import check_part_headers, find_header, has_row_names, numeric_columns, rows_of
-from .roles import PARTLY, USER, Role
+from .head import Head, Row, candidate_heads, likeliest
+from .header import (
+    check_part_headers,
+    commented_header,
+    find_header,
+    has_row_names,
+    numeric_columns,
+    rows_of,
+)
 from .users import Users
 
 
@@ -101,7 +108,7 @@ def frame_from_text(
     text: Stream, clues: Clues, run: Run, note: Callable[[str], None], doubt: Callable[[str], None]
 ) -> Frame:
     """Work out the layout of a text table, and return it as a frame."""
-    refuse_document(text, "save the table as CSV, or load it in Python and pass the dict or frame")
+    refuse_other_format(text.peek(1 << 14))
     head, rows, joins_words = _split(text, clues)
     if not rows:
         raise InputError("it holds no row")
@@ -116,6 +123,8 @@ def frame_from_text(
         evidence.doubt_header(header, body, doubt)
         names = ["", *header.fields] if evidence.has_row_names(header, body) else header.fields
         head.dialect.header = header.text
+    elif names := commented_header(head, width, evidence.are_known):
+        note("a comment names the columns")
     check_part_headers(head, header, text.first_lines)
     head.dialect.columns = len(names) if names else max(clues.least_width, len(body[0].fields))
     head.dialect.literal_after_apostrophe = True
@@ -217,6 +226,10 @@ class _Evidence:
         roles = sum(any(role.rank(name) < PARTLY for role in clues.roles) for name in names)
         return roles + len(folded & {item.casefold() for item in clues.items})
 
+    def are_known(self, names: list[str]) -> bool:
+        """Return whether most of a comment's words name a role or an item."""
+        return 2 * self._role_names(Row(0, 0, 0, "", names)) > len(names)
+
     def names_roles(self, index: int, rows: list[Row]) -> bool:
         # A title may hold such a name too, and a row of data above rules a header out.
         later = max(map(self._role_names, rows[index + 1 : index + 4]), default=0)
@@ -246,7 +259,7 @@ class _Evidence:
         above_numbers = [
             cell for cell, is_numeric in zip(row.fields, self._numeric, strict=True) if is_numeric
         ]
-        return any(cell.lower() not in _MISSING_NUMBERS for cell in above_numbers)
+        return not all(says_missing(cell) or is_number(cell) for cell in above_numbers)
 
     def is_header_anyway(self, first: Row, body: list[Row], has_titles: bool) -> bool:
         """Return whether the row has no user, no number, and no word that recurs below it."""
@@ -282,7 +295,3 @@ class _Evidence:
                 f"line {header.line} ({header.text[:60]!r}) is taken as the header, but could be a "
                 f"user who is not in the graph; {settle}"
             )
-
-
-# What may stand in a column of numbers in a row of data, and so is no sign of a header.
-_MISSING_NUMBERS = {*map(str.lower, MISSING_WORDS), "inf", "-", "?", "#n/a"}

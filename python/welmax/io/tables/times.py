@@ -24,6 +24,7 @@ from ...base import checks
 from ...frames.first_cells import SAMPLE_ROWS, UNIX_TIME
 from .numbers import looks_like_number, numbers_in
 from .reading import Column, Reading
+from .users import label_at
 
 _Kind, _Order = _core.TimeKind, _core.DateOrder
 _KINDS = {
@@ -86,11 +87,32 @@ def times_in(reading: Reading, column: Column, clock: Column | None = None) -> n
         if not (is_finite := np.isfinite(times)).all():
             raise column.error(int(is_finite.argmin()), "the time must be finite")
         _refuse_mixed_units(times, times.min(), times.max(), column)
+        _doubt_never(reading, times, column)
         return times
     lowest, highest = int(times.units.min()), int(times.units.max())
     if times.kind == _Kind.number:
         _refuse_mixed_units(times.units, lowest, highest, column)
+    _doubt_never(reading, times.units, column)
     return _as_floats(times, lowest, highest)
+
+
+def _doubt_never(reading: Reading, times: np.ndarray, column: Column) -> None:
+    """Warn if several rows have one time far from all others, as a code for "never" would be."""
+    lowest, highest = times.min(), times.max()
+    for code in (lowest, highest) if lowest < highest else ():
+        is_other = times != code
+        if len(times) - np.count_nonzero(is_other) < 2:
+            continue
+        first = float(times.min(where=is_other, initial=highest))
+        last = float(times.max(where=is_other, initial=lowest))
+        gap, is_nines = max(first - code, code - last), re.fullmatch("-?9{2,}[.0]*", str(code))
+        is_far = gap > 20 * (last - first) > 0 or (is_nines and gap > max(1, (last - first) / 20))
+        if is_far or code < 0 <= first:
+            row = int(is_other.argmin())
+            reading.doubt(
+                f"{column.place(row)}: the time {checks.shown(label_at(column.cells, row))} is far "
+                'from all others and is read as an adoption; if it stands for "never", drop those rows'
+            )
 
 
 def _with_time_of_day(dates: Any, clocks: Any, column: Column, clock: Column) -> _Exact:

@@ -9,17 +9,33 @@ from __future__ import annotations
 import csv
 import datetime
 import io
+import re
 import warnings
+import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...base import checks, limits
 from ...errors import InputError, WelmaxError, optional_import
+from ...frames.first_cells import is_number
 
 Rows = Iterable[Sequence[Any]]
-# From each sheet's name to a function that reads its rows.
-Sheets = dict[str, Callable[[], Rows]]
+# The first row and column of a merged range, from 0, and those just past it.
+Merged = tuple[int, int, int, int]
+
+
+class Sheet(NamedTuple):
+    """One sheet of a workbook, which is read on demand."""
+
+    rows: Callable[[], Rows]
+    is_hidden: bool
+    # Returns its merged ranges, and whether it may have formulas.
+    survey: Callable[[], tuple[list[Merged], bool]]
+
+
+Sheets = dict[str, Sheet]
 
 
 def sheet_as_text(
@@ -33,13 +49,15 @@ def sheet_as_text(
             is_modern = contents.startswith(b"PK")
             sheets = _xlsx(contents, with_formulas=False) if is_modern else _xls(contents)
             sheets = {
-                name: partial(_within_limits, read_rows, len(contents))
-                for name, read_rows in sheets.items()
+                name: own._replace(rows=partial(_within_limits, own.rows, len(contents)))
+                for name, own in sheets.items()
             }
             name, others = _chosen(sheets, sheet)
-            rows = [_without_empty_end(list(map(_text, row))) for row in sheets[name]()]
-            if is_modern and any("" in row or 0 < len(row) < len(rows[0]) for row in rows):
-                _refuse_unsaved_formulas(_xlsx(contents, with_formulas=True)[name](), rows)
+            rows = [_without_empty_end(list(map(_text, row))) for row in sheets[name].rows()]
+            merged, has_formulas = sheets[name].survey()
+            if has_formulas:
+                formulas = _xlsx(contents, with_formulas=True)[name].rows()
+                _refuse_unsaved_formulas(formulas, rows, _awaits_computing(contents))
     except (WelmaxError, MemoryError):
         raise
     except Exception as error:  # the libraries pass on whatever a damaged file leads to
@@ -55,6 +73,7 @@ def sheet_as_text(
     width = max(map(len, rows), default=0)
     limits.check_columns(width)
     limits.check_expansion(len(contents), width * len(rows))
+    _fill_merged(rows, merged, width)
     # Empty columns to the left of the table are dropped.
     margin = min(
         (next(at for at, cell in enumerate(row) if cell) for row in rows if row), default=0
@@ -70,7 +89,10 @@ def _chosen(sheets: Sheets, sheet: str | int | None) -> tuple[str, list[str]]:
         return checks.one_of(sheet, sheets, "sheet"), []
     if sheet is not None:
         return list(sheets)[checks.whole(sheet, "sheet", 0, len(sheets) - 1)], []
-    filled = [name for name, rows in sheets.items() if any(any(map(_text, row)) for row in rows())]
+    filled = [
+        name for name, own in sheets.items() if any(any(map(_text, row)) for row in own.rows())
+    ]
+    filled = [name for name in filled if not sheets[name].is_hidden] or filled
     if not filled:
         raise InputError("the workbook is empty")
     return filled[0], list(map(repr, filled[1:]))
@@ -92,16 +114,45 @@ def _within_limits(rows: Callable[[], Rows], size: int) -> Iterator[Sequence[Any
 def _xlsx(contents: bytes, with_formulas: bool) -> Sheets:
     """Open an .xlsx workbook. Its cells give their formulas, or else their saved values."""
     load = optional_import("openpyxl", "an Excel workbook").load_workbook
+    utils = optional_import("openpyxl.utils", "an Excel workbook")
     book = load(io.BytesIO(contents), read_only=True, data_only=not with_formulas, keep_links=False)
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # some programs declare too few rows
-    return {sheet.title: partial(sheet.iter_rows, values_only=True) for sheet in book.worksheets}
+
+    def survey(sheet: Any) -> tuple[list[Merged], bool]:
+        # openpyxl tells of merged cells only if it loads every one of them, however many.
+        with sheet._get_source() as source:  # noqa: SLF001
+            xml = source.read(max(limits.UNPACKED_BYTES, limits.EXPANSION * len(contents)))
+        ranges = re.findall(rb"mergeCell\s+ref=.(\w+:\w+)", xml)
+        edges = (utils.range_boundaries(text.decode()) for text in ranges)
+        merged = [(top - 1, left - 1, bottom, right) for left, top, right, bottom in edges]
+        return merged, re.search(rb"[<:]f[ >]", xml) is not None
+
+    return {
+        sheet.title: Sheet(
+            partial(sheet.iter_rows, values_only=True),
+            sheet.sheet_state != "visible",
+            partial(survey, sheet),
+        )
+        for sheet in book.worksheets
+    }
+
+
+def _awaits_computing(contents: bytes) -> bool:
+    """Return whether the workbook asks for its formulas to be computed when it is opened."""
+    with (
+        zipfile.ZipFile(io.BytesIO(contents)) as archive,
+        suppress(KeyError),
+        archive.open("xl/workbook.xml") as part,
+    ):
+        return re.search(rb"fullCalcOnLoad=.(1|true)", part.read(1 << 24)) is not None
+    return False
 
 
 def _xls(contents: bytes) -> Sheets:
     """Open a workbook in the older .xls format."""
     xlrd = optional_import("xlrd", "an .xls workbook")
-    book = xlrd.open_workbook(file_contents=contents, logfile=io.StringIO())
+    book = xlrd.open_workbook(file_contents=contents, logfile=io.StringIO(), formatting_info=True)
 
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_DATE:
@@ -113,7 +164,31 @@ def _xls(contents: bytes) -> Sheets:
     def rows(sheet: Any) -> Rows:
         return (list(map(value, row)) for row in sheet.get_rows())
 
-    return {sheet.name: partial(rows, sheet) for sheet in book.sheets()}
+    def survey(sheet: Any) -> tuple[list[Merged], bool]:
+        return [
+            (top, left, bottom, right) for top, bottom, left, right in sheet.merged_cells
+        ], False
+
+    return {
+        sheet.name: Sheet(partial(rows, sheet), bool(sheet.visibility), partial(survey, sheet))
+        for sheet in book.sheets()
+    }
+
+
+def _fill_merged(rows: list[list[str]], merged: list[Merged], width: int) -> None:
+    """Copy each merged cell's value into all the rows that it spans.
+
+    A number is copied across its columns too. A text that spans columns is a title.
+    """
+    room = width * len(rows)
+    for top, left, bottom, right in merged:
+        value = "".join(rows[top][left : left + 1]) if top < len(rows) else ""
+        right = min(right, width) if is_number(value) else left + 1
+        for row in rows[top:bottom] if value else ():
+            if (room := room - (right - left)) < 0:
+                raise InputError("its merged cells overlap")
+            row += [""] * (right - len(row))
+            row[left:right] = [value] * (right - left)
 
 
 def _text(cell: Any) -> str:
@@ -134,13 +209,14 @@ def _without_empty_end(row: list[str]) -> list[str]:
     return row
 
 
-def _refuse_unsaved_formulas(formulas: Rows, rows: list[list[str]]) -> None:
+def _refuse_unsaved_formulas(formulas: Rows, rows: list[list[str]], awaits_computing: bool) -> None:
     """Raise an error if the sheet's formulas were saved without their values.
 
-    Scripts write workbooks like that, and such a cell would otherwise pass for an empty one.
+    Scripts write workbooks like that. openpyxl leaves such a cell empty. XlsxWriter stores 0 in it,
+    and marks the workbook as one that `awaits_computing`.
     """
     found = [
-        (line, cell, any(row[at : at + 1]))
+        (line, cell, "".join(row[at : at + 1]) not in ("", "0" if awaits_computing else ""))
         for line, (written, row) in enumerate(zip(formulas, rows, strict=False), 1)
         for at, cell in enumerate(written)
         if isinstance(cell, str) and cell.startswith("=")

@@ -25,6 +25,8 @@ class Declared:
     directed: bool | None = None
     nodes: int | None = None
     edges: int | None = None
+    # KONECT's columns are the source, the target, the weight and the time.
+    is_konect: bool = False
     unweighted: bool = False
     # Whether some rows remove an edge, as in KONECT's dynamic networks.
     has_removals: bool = False
@@ -33,7 +35,6 @@ class Declared:
     def in_comments(cls, comments: Sequence[Row]) -> Declared:
         """Read the declarations in SNAP's or KONECT's style from the leading comments."""
         declared = cls()
-        konect = False
         for comment in comments:
             text = comment.text
             if found := re.match(r"%\s*(sym|asym|bip)\b", text):
@@ -43,7 +44,7 @@ class Declared:
                         "so its ids do not name nodes; give the sides different labels, or "
                         "delete that line if they have them"
                     )
-                declared.directed, konect = found[1] == "asym", True
+                declared.directed, declared.is_konect = found[1] == "asym", True
                 # In such files, a third column is a placeholder before the time, or counts repeats.
                 declared.unweighted = bool(re.search(r"\s(unweighted|positive)\b", text))
                 declared.has_removals = bool(re.search(r"\sdynamic\b", text))
@@ -51,7 +52,9 @@ class Declared:
                 declared.directed = not found[1]
             elif found := re.match(r"#\s*nodes:\s*(\d{1,18}),?\s+edges:\s*(\d{1,18})", text, re.I):
                 declared.nodes, declared.edges = int(found[1]), int(found[2])
-            elif konect and (found := re.fullmatch(r"%\s*(\d{1,18})\s+(\d{1,18})\s+\d+", text)):
+            elif declared.is_konect and (
+                found := re.fullmatch(r"%\s*(\d{1,18})\s+(\d{1,18})\s+\d+", text)
+            ):
                 declared.edges, declared.nodes = int(found[1]), int(found[2])
         return declared
 

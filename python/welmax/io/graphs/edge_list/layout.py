@@ -8,11 +8,19 @@ from dataclasses import dataclass
 
 from ....base import limits
 from ....errors import InputError
-from ....frames.first_cells import is_integer, is_number
+from ....frames.first_cells import is_integer, is_number, says_missing
 from ....graph import column_names, columns
 from ....graph.builder import GraphBuilder
-from ...tables.head import Head, Row, is_missing
-from ...tables.header import find_header, has_row_names, is_figure, numeric_columns, rows_of
+from ....graph.nominations import is_numbered_nominee
+from ...tables.head import Head, Row
+from ...tables.header import (
+    commented_header,
+    find_header,
+    has_row_names,
+    is_figure,
+    numeric_columns,
+    rows_of,
+)
 from ..options import ReadOptions
 
 
@@ -66,8 +74,18 @@ def find_layout(head: Head, options: ReadOptions, builder: GraphBuilder) -> Layo
     elif first_edge == 0:
         _doubt_first_row(rows, builder)
     if layout.names is None:
-        layout.names = _names_in_comments(head, options)
+        layout.names = commented_header(head, head.width, lambda names: _are_known(names, options))
     return layout
+
+
+def _are_known(names: list[str], options: ReadOptions) -> bool:
+    """Return whether the names say which columns hold users."""
+    has_twins = any(column_names.means_node(stem) for *_, stem in column_names.twins(names))
+    has_sides = all(
+        any(map(side, names)) for side in (column_names.is_led, column_names.is_leading)
+    )
+    is_survey = any(map(is_numbered_nominee, names))
+    return has_twins or has_sides or is_survey or columns.is_header(names, options.wanted)
 
 
 def _could_be_counts(row: Row) -> bool:
@@ -135,7 +153,9 @@ def _cannot_be_edge(rows: list[Row], numeric: list[bool]) -> bool:
     if sum(map(bool, fields)) == 1:
         return len(fields) == width > 2 or " " in rows[0].text
     above_numbers = [field for field, number in zip(fields, numeric, strict=False) if number]
-    named = any(not is_missing(field) for field in above_numbers) or (numeric[0] and not fields[0])
+    named = any(not says_missing(field) for field in above_numbers) or (
+        numeric[0] and not fields[0]
+    )
     return (
         len(fields) == width
         and named
@@ -154,15 +174,6 @@ def _name_columns(layout: Layout, names: list[str]) -> None:
         if all(is_number(row.fields[-1]) for row in layout.body):
             layout.names = layout.names + [""] * (narrowest - len(layout.names))
         layout.width = len(layout.names)
-
-
-def _names_in_comments(head: Head, options: ReadOptions) -> list[str] | None:
-    """Return the column names in a comment such as SNAP's "# FromNodeId ToNodeId", or None."""
-    for comment in reversed(head.preamble):
-        names = head.split(comment.text.lstrip(head.dialect.comment_marks + " \t"))
-        if len(names) == head.width and columns.is_header(names, options.wanted):
-            return names
-    return None
 
 
 def _doubt_first_row(rows: list[Row], builder: GraphBuilder) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from .... import _core
-from ....frames.first_cells import Sample, is_integer, is_number
+from ....frames.first_cells import Sample, is_integer, is_number, says_missing
 from ....graph import columns
 from ....graph.arrays import IndexedGraph
 from ....graph.builder import GraphBuilder
@@ -17,7 +17,7 @@ from ....graph.frame_edges import add_nominations
 from ....graph.nominations import find_nominations
 from ...name_lists import skip_name_list
 from ...streams import Stream
-from ...tables.head import Head, candidate_heads, is_missing, likeliest, mostly
+from ...tables.head import Head, candidate_heads, likeliest, mostly
 from ...tables.header import check_part_headers
 from ...tables.text import frame_from_rows
 from ..adjacency_lists import lists_neighbours, read_adjacency_list
@@ -40,7 +40,7 @@ def read_edge_list(text: Stream, options: ReadOptions, builder: GraphBuilder) ->
     if is_guessed and options.delimiter is None and lists_neighbours(heads):
         return read_adjacency_list(text, options, builder)
     head = likeliest(heads, builder.doubt)
-    if is_guessed and is_matrix(head, builder.doubt):
+    if is_guessed and is_matrix(head, builder):
         return read_matrix(text, options, builder)
     layout = find_layout(head, options, builder)
     # If the parts of a folder have different headers, the first one's words recur as if they were
@@ -53,7 +53,7 @@ def read_edge_list(text: Stream, options: ReadOptions, builder: GraphBuilder) ->
     if nominations := find_nominations(frame.names, frame.samples, options.wanted, builder):
         add_nominations(frame, nominations, builder)
         return builder.finish(options.is_directed(None), one_kind=True)
-    return _read_edges(text, head, layout, options, builder)
+    return _read_edges(text, head, layout, frame.samples, options, builder)
 
 
 def _without_name_list(text: Stream, builder: GraphBuilder) -> Stream:
@@ -78,16 +78,26 @@ def _without_name_list(text: Stream, builder: GraphBuilder) -> Stream:
 
 
 def _read_edges(
-    text: Stream, head: Head, layout: Layout, options: ReadOptions, builder: GraphBuilder
+    text: Stream,
+    head: Head,
+    layout: Layout,
+    samples: list[Sample],
+    options: ReadOptions,
+    builder: GraphBuilder,
 ) -> IndexedGraph:
     """Parse the edges, compare them with what the file declares, and build the graph."""
     declared = Declared.in_comments(head.preamble)
     if declared.unweighted and options.weight is None and not builder.needs_weights:
         options = replace(options, weight=False)
+    if declared.is_konect and options.source is None and options.target is None:
+        has_weights = layout.width > 2 and builder.reads_weights and options.weight is None
+        options = replace(options, source=0, target=1, weight=2 if has_weights else options.weight)
     dialect = _dialect(head, layout, options, builder)
     review_first_rows(layout, dialect, options, builder)
     if options.directed is None and declared.directed is None:
-        declared.directed = _direction_by_type_column(layout, dialect)
+        # The parser checks that all further rows agree with the first.
+        dialect.direction_column = found = columns.direction_column(layout.names, samples, builder)
+        declared.directed = found[1] if found else None
 
     rows = 0
     if layout.body:
@@ -179,7 +189,7 @@ def _holds_weights(cells: list[str], layout: Layout) -> bool:
     The test is lenient, so that a bad weight leads to an error and not to dropping all weights.
     """
     numbers = sum(map(is_number, cells))
-    words = sum(not is_missing(cell) for cell in cells) - numbers
+    words = sum(not says_missing(cell) for cell in cells) - numbers
     return numbers > 0 and (layout.names is None or numbers >= words)
 
 
@@ -192,7 +202,7 @@ def _choose_from_dictionaries(
     """
     dialect.source, dialect.target = columns.choose_ends(
         None, [Sample()] * 2, options.wanted._replace(weight=None)
-    ).ends
+    )[0]
     entry = re.compile(r"""[{,]\s*['"]([^'"]+)['"]\s*:\s*(?:np\.\w+\()?([^,})]*)""")
     values = dict(pair for row in reversed(sample) for pair in entry.findall(row[2]))
     keys = list(values)
@@ -200,16 +210,3 @@ def _choose_from_dictionaries(
     chosen = columns.choose_weight(keys, samples, (), options.weight, builder)
     if chosen is not None:
         dialect.weight, dialect.dictionary_key = 2, keys[chosen]
-
-
-def _direction_by_type_column(layout: Layout, dialect: _core.Dialect) -> bool | None:
-    """Return whether Gephi's Type column says Directed, or None if there is no such column.
-
-    Only the first row is looked at here. The dialect is set so that the parser checks all others.
-    """
-    for column, name in enumerate(layout.names or ()):
-        kind = "".join(layout.body[0].fields[column : column + 1]).lower() if layout.body else ""
-        if name.lower() == "type" and kind in ("directed", "undirected"):
-            dialect.direction_column = column, kind == "directed"
-            return kind == "directed"
-    return None

@@ -13,22 +13,15 @@ from contextlib import suppress
 from .... import _core
 from ....base.checks import counted
 from ....errors import InputError
-from ....frames.first_cells import is_date, is_integer, is_number
+from ....frames.first_cells import is_date, is_integer, is_number, says_missing
 from ....graph.builder import GraphBuilder
-from ...tables.head import is_missing
+from ....graph.review import ROUNDED_FLOAT, rounded
 from ...tables.users import ROUNDED_ID
 from ..options import ReadOptions
 from .layout import Layout
 
 # Rounded ids are looked for in about this many bytes, as a spreadsheet has a million rows at most.
 _SHEET_BYTES = 1 << 26
-
-
-def _rounded(line: int, label: str) -> str:
-    return (
-        f"line {line}: the label {label!r} is a long id that a spreadsheet has rounded, so "
-        "different nodes may look alike; export the ids as text"
-    )
 
 
 def watched_for_rounded_ids(
@@ -60,7 +53,7 @@ def _doubt_rounded_id(
             fields = dialect.split(row.decode(errors="replace")) if b"E+" in row else []
             for label in (fields[dialect.source], fields[dialect.target]) if fields else ():
                 if ROUNDED_ID.fullmatch(label):
-                    builder.doubt(_rounded(line, label))
+                    builder.doubt(f"line {line}: {rounded(label)}")
                     return
 
 
@@ -72,8 +65,8 @@ def review_first_rows(
     full = [row for row in layout.body if len(row.fields) >= layout.width]
     for row in full:
         for label in (row.fields[dialect.source], row.fields[dialect.target]):
-            if ROUNDED_ID.fullmatch(label):
-                raise InputError(_rounded(row.line, label))
+            if ROUNDED_ID.fullmatch(label) or ROUNDED_FLOAT.fullmatch(label):
+                raise InputError(f"line {row.line}: {rounded(label)}")
     if dialect.weight is not None and builder.rule == "proportional":
         _refuse_grouped_digits([(row.line, row.fields[dialect.weight]) for row in full])
     if layout.names is None and options.source is None and dialect.delimiter == " ":
@@ -85,7 +78,7 @@ def review_first_rows(
                 if column not in used and cell[:1] != "{"
             ]
             if words and not all(
-                is_number(cell) or is_missing(cell) or is_date(cell) for cell in spare
+                is_number(cell) or says_missing(cell) or is_date(cell) for cell in spare
             ):
                 raise InputError(
                     f"line {row.line}: it is unclear which words of {row.text[:60]!r} are the "
@@ -124,6 +117,7 @@ def review_all_rows(
             f"{counted(summary.edge_like_comments, 'line')} starting with # or % could be edges, "
             "and are skipped as comments; comment='' reads them, and comment='#%' confirms them"
         )
+    builder.drop_missing()
     census = builder.collector.census()
     if census.texts and census.integers:
         mixture = (

@@ -11,6 +11,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
+from ..base import limits
+
 # This is added to the rank of a name that only contains one of the role's words, as cost_usd does.
 # So a rank below PARTLY means that the whole name fits.
 PARTLY = 3
@@ -19,7 +21,7 @@ PARTLY = 3
 class Role(NamedTuple):
     """What a column can stand for, such as the user or the cost."""
 
-    # The argument of `Table` that names its column.
+    # The argument that names its column: of `Table`, or of `read_graph` for an edge's roles.
     key: str
     # What messages call a value in the column.
     noun: str
@@ -37,21 +39,34 @@ class Role(NamedTuple):
                 return PARTLY + rank
         return math.inf
 
+    def is_exactly(self, name: str) -> bool:
+        """Return whether the name is one of the role's own, without any ending."""
+        return any(name.strip().casefold() in known.split() for known in self.names)
 
-@lru_cache(maxsize=1024)
+
+@lru_cache(maxsize=2 * limits.COLUMNS)
 def _spellings(name: str) -> tuple[frozenset[str], frozenset[str]]:
     """Return the forms of the whole name, and its single words of three letters or more.
 
-    The forms are in lower case without punctuation: as it is, without an ending such as _id, and
-    without a plural s.
+    The forms are in lower case without punctuation: as it is, without an ending such as _id or
+    _node_id, and without a plural s.
     """
-    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200]).casefold())
+    # Graph databases add a type to the name, as in calls:int and :START_ID(User).
+    name = re.sub(r"(?<=_ID)\(\w+\)$|(?<=\w):(int|long|float|double|string)$", "", name[:200])
+    words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
     whole = "".join(words)
     stem = re.sub(r"(?<=..)(ids?|idstr|no|nr|number|name|key|code|label)$", "", whole)
     stems = {whole, stem, re.sub(r"(?<=...)s$", "", whole)}
+    stems.add(re.sub(r"(?<=.)(node|vertex|user)$", "", stem))
     return frozenset(stems), frozenset(word for word in words if len(word) > 2)
 
 
+# The second rank's words may also describe the edge, as the start of a call does.
+SOURCE = Role("source", "source", ("source src from sender", "origin start u uid"))
+TARGET = Role(
+    "target", "target", ("target dst tgt dest destination to receiver recipient", "end v vid")
+)
+EDGE_WEIGHT = Role("weight", "weight", ("probability prob p", "weight edgeweight w"))
 USER = Role(
     "node",
     "user",

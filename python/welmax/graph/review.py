@@ -1,0 +1,139 @@
+"""Looks at a graph as it is built for signs that the input does not mean what it was read as.
+
+Every source gets this review: files of any format, frames, and other libraries' objects.
+"""
+
+from __future__ import annotations
+
+import itertools
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _core
+from ..base import checks
+from ..base.run import Run
+from ..errors import InputError
+from ..frames.first_cells import MISSING_WORDS, Sample
+
+# At most this many of the text labels that hold a telltale character are examined.
+_MOST_LABELS = 100_000
+# A float keeps integers of up to 15 digits. These forms have more, so they may have been rounded.
+ROUNDED_FLOAT = re.compile(r"\d([.,]\d+)?[eE]\+(1[6-9]|[2-9]\d)|\d{17,}\.0")
+_EXPONENT = re.compile(r"\d([.,]\d+)?[eE]\+\d+")
+_WRAPPED = re.compile(r"""b?(['"]).*\1|\[.*\]|\{(?![a-zA-Z]+\}).*\}|\(.*\)|np\.\w+\(.*\)""")
+
+
+class EndsInQuestion(NamedTuple):
+    """A choice of the ends that is silent only if all the edges bear it out."""
+
+    # The first cells of the columns that were left out, and could hold users.
+    others: list[Sample]
+    # The most distinct values among an end's first cells.
+    variety: int
+    # Whether names or a rule that needs weights speak for the choice, so that it takes evidence
+    # against it to make it a guess.
+    is_likely: bool
+
+    def is_a_guess(self, collector: _core.EdgeCollector) -> bool:
+        """Return whether the ends hardly share their users, or another column shares them too.
+
+        Ratings and other small counts are labels by chance, and are told by their few values.
+        """
+        has_rival = any(
+            3 * len(other.values) > max(3, self.variety)
+            and 2 * sum(map(collector.has_label, other.values)) > len(other.values)
+            for other in self.others
+        )
+        if has_rival != self.is_likely:
+            return has_rival
+        sources, targets, both = collector.count_ends()
+        if self.is_likely:
+            return 10 * both < min(sources, targets)
+        return 5 * both < sources + targets - both
+
+
+def doubts_about_text(labels: _core.Labels, is_from_text: bool, are_listed: bool) -> Iterator[str]:
+    """Yield a warning for labels that are spelled twice, or are pieces of another notation.
+
+    `are_listed` means that the nodes were listed apart from the edges.
+    """
+    for label in labels.holding(bytes(range(128, 256)), _MOST_LABELS) if is_from_text else ():
+        plain = unicodedata.normalize("NFKC", label)
+        if plain != label and labels.find_text(plain) is not None:
+            yield f"the labels {label!a} and {plain!a} look alike, and are different nodes"
+            break
+    marked = labels.holding(b"[]{}()'\"+", _MOST_LABELS)
+    for label in filter(ROUNDED_FLOAT.fullmatch, marked if is_from_text else ()):
+        raise InputError(rounded(label))
+    odd = [label for label in marked if _is_notation(label)]
+    # Listed nodes that are all written so, as tuples are, have been named on purpose.
+    are_all_so = len(odd) == min(len(labels), _MOST_LABELS) and all(map(_WRAPPED.fullmatch, odd))
+    if odd and not (are_listed and are_all_so):
+        yield (
+            f"{checks.shown(odd[0])} is read as one user, with its brackets, quotes or exponent; "
+            "if it is part of a list, give each edge a row or pass format='adjlist', and otherwise "
+            "write the ids plainly"
+        )
+
+
+def rounded(label: str) -> str:
+    """Return the message for a label that is an id of which digits were lost."""
+    return (
+        f"the label {label!r} is a long id that a spreadsheet or a float has rounded, so different "
+        "nodes may look alike; export the ids as text"
+    )
+
+
+def _is_notation(label: str) -> bool:
+    """Return whether the label is wrapped, half wrapped or a float. "Lee (Ann)" is none of those."""
+    is_torn = any(label.count(left) != label.count(right) for left, right in ("[]", "{}", "()"))
+    is_at_edge = label[0] in "[{(" or label[-1] in "]})"
+    return (is_torn and is_at_edge) or bool(_WRAPPED.fullmatch(label) or _EXPONENT.fullmatch(label))
+
+
+def word_for_nobody(labels: _core.Labels) -> str | None:
+    """Return a label such as NULL that probably stands for a missing value, or None.
+
+    Among two-letter country codes, NA is taken to be Namibia.
+    """
+    found = [word for word in MISSING_WORDS if labels.find_text(word) is not None]
+    if "NA" in found:
+        first = labels.at(np.arange(min(len(labels), 100), dtype=np.uint32))
+        if all(re.fullmatch("[A-Z]{2}", str(label)) for label in first):
+            found.remove("NA")
+    return found[0] if 0 < len(found) < len(labels) else None
+
+
+def out_of_range(values: np.ndarray | Sequence[int]) -> list[int]:
+    """Return the positions of the few sorted, distinct numbers that lie far from all the others.
+
+    Codes for "nobody" do: -1 among ids from 0, or 8888 and 9999 among ids up to 500. Far means
+    twenty times the others' mean gap. Among scattered ids such gaps are common, so there a number
+    must also be written like a code, with at most two different digits.
+    """
+    size = len(values)
+    if size < 3:
+        return []
+    few = max(1, min(3, (size - 2) // 3))
+    lowest, highest = (list(map(int, part)) for part in (values[: few + 1], values[-few - 1 :]))
+    gap = max(1, (highest[0] - lowest[-1]) / max(1, size - 2 * few - 1))
+    pairs = enumerate(itertools.pairwise(lowest))
+    below = [at + 1 for at, (low, high) in pairs if high - low > 20 * gap or low < 0 <= high]
+    pairs = enumerate(itertools.pairwise(highest))
+    above = [few - at for at, (low, high) in pairs if high - low > 20 * gap]
+    far = [*range(max(below, default=0)), *range(size - max(above, default=0), size)]
+    is_packed = gap <= 100 and size > 3
+    return [at for at in far if is_packed or len(set(str(abs(int(values[at]))))) <= 2]
+
+
+def code_for_nobody(network: _core.Network, labels: _core.Labels, run: Run) -> int | None:
+    """Return a number that is out of the other labels' range and has the most arcs, or None."""
+    if len(labels.integers) != len(labels) or not (odd := out_of_range(labels.integers)):
+        return None
+    arcs = np.diff(network.offsets) + network.out_degrees(run.context)
+    node = max(odd, key=arcs.__getitem__)
+    return int(labels.integers[node]) if arcs[node] >= max(3, arcs.max()) else None
