@@ -108,6 +108,8 @@ void bind_text(py::module_& module) {
       .def_readonly("edge_like_comments", &TextSummary::edge_like_comments)
       .def_readonly("marked_rows", &TextSummary::marked_rows)
       .def_readonly("first_text_label_line", &TextSummary::first_text_label_line)
+      .def_readonly("first_rounded_line", &TextSummary::first_rounded_line)
+      .def_readonly("first_rounded_label", &TextSummary::first_rounded_label)
       .def_readonly("first_improbable_line", &TextSummary::first_improbable_line)
       .def_readonly("lowest_weight", &TextSummary::lowest_weight)
       .def_readonly("highest_weight", &TextSummary::highest_weight);

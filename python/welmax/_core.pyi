@@ -181,6 +181,8 @@ class TextSummary:
     marked_rows: int
     edge_like_comments: int
     first_text_label_line: int
+    first_rounded_line: int
+    first_rounded_label: str
     first_improbable_line: int
     lowest_weight: float
     highest_weight: float

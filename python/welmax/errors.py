@@ -121,7 +121,18 @@ def about(subject: str) -> Iterator[None]:
         raise kind(f"{subject}: {error.strerror or error}") from None
 
 
-# The oldest versions of the optional packages that have all that is used. pyproject.toml repeats them.
+@contextmanager
+def blaming(fault: str) -> Iterator[None]:
+    """Report whatever another library raises inside the block as this fault of the input."""
+    try:
+        yield
+    except (WelmaxError, MemoryError):
+        raise
+    except Exception as error:  # each library has its own errors, and damage can lead to any
+        raise InputError(f"{fault} ({error})") from None
+
+
+# The oldest versions of the optional packages that suffice. pyproject.toml repeats them.
 LEAST_VERSIONS = {
     "pyarrow": "15",
     "pandas": "2",

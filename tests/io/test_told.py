@@ -1,4 +1,4 @@
-"""Habits of real files and libraries that would be misread: each is read rightly, told or refused."""
+"""Habits of real files and libraries: each is read rightly, told or refused."""
 
 import io
 import itertools
@@ -73,6 +73,7 @@ def test_what_is_declared_or_plain_is_read_in_silence(text, arcs):
         ("id,mfriend1,mfriend2,ffriend1,ffriend2 / 1,2,,3, / 2,1,,3, / 3,,,,", "target=", 4),
         (SURVEY, r"source=\['village', 'id'\]", 2),
         ("user_a,user_b / 0,-1 / 1,-1 / 2,-1 / 0,1", r"missing=\[-1\]", 4),
+        ("from,to / ann,-1 / bo,-1 / cy,-1 / ann,bo", "-1.? is read as a node", 4),
         ("a,b / 1,9999 / 2,9999 / 3,9999 / 1,2 / 4,5", r"missing=\[9999\]", 5),
         ("id,friend1,friend2 / 1,2,77777777 / 2,3, / 3,1,", r"missing=\[77777777\]", 4),
         ("Source,Target,Type / a,b,Non orienté", "directed=True", 1),

@@ -7,6 +7,16 @@
 namespace welmax {
 namespace {
 
+/// Whether a label is a number that has lost digits: a spreadsheet shows six digits of one that
+/// has twelve or more, and a float holds no odd integer from 2^53 on.
+bool is_rounded_id(std::string_view text) {
+  const bool has_exponent = text.size() > 4 && text[text.size() - 3] == '+';
+  if (!has_exponent && (text.size() < 18 || text.substr(text.size() - 2) != ".0")) return false;
+  const double value = parse_real(text, true).value_or(0);
+  const bool is_shortened = text.size() <= 11 && text[text.size() - 4] == 'E';
+  return value >= (is_shortened ? 1e11 : 0x1p53);
+}
+
 bool is_control(char c) { return static_cast<unsigned char>(c) < ' ' && c != '\t'; }
 
 bool is_spreadsheet_error(std::string_view text) {
@@ -175,6 +185,10 @@ class RowReader {
 
   node label(std::string_view text) {
     if (const auto value = plain_integer(text)) return integer_label(*value);
+    if (summary_.first_rounded_line == 0 && is_rounded_id(text)) {
+      summary_.first_rounded_line = summary_.lines + 1;
+      summary_.first_rounded_label = text;
+    }
     if (dialect_.whole_floats && text.find_first_of(".,eE") != std::string_view::npos) {
       const double value = parse_real(text, dialect_.decimal_comma).value_or(NAN);
       if (std::abs(value) < 0x1p53 && value == std::floor(value))

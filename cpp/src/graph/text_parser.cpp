@@ -12,6 +12,8 @@ void TextSummary::extend(const TextSummary& next) {
     if (first == 0 && other != 0) first = lines + other;
   };
   keep_first(first_text_label_line, next.first_text_label_line);
+  if (first_rounded_line == 0) first_rounded_label = next.first_rounded_label;
+  keep_first(first_rounded_line, next.first_rounded_line);
   keep_first(first_improbable_line, next.first_improbable_line);
   lines += next.lines;
   rows += next.rows;

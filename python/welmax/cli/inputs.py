@@ -102,8 +102,8 @@ def load_graph(arguments: Namespace) -> Graph:
     nodes = arguments.nodes and table_from_flag(arguments.nodes)
     options = pick(arguments, *_READING, *declared(ResourceOptions))
     for role in ("source", "target"):
-        if len(columns := options[role] or ()) == 1:
-            options[role] = columns[0]
+        if options[role] and len(options[role]) == 1:
+            (options[role],) = options[role]
     if arguments.missing is not None:
         options["missing"] = [*map(from_text, filter(None, comma_separated(arguments.missing)))]
     return read_graph(table_from_flag(arguments.graph), nodes=nodes, **options)

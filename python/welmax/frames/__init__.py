@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, InputTypeError
+from ..errors import InputTypeError, blaming
 from .arrow import from_arrow_stream
 from .frame import Batch, Cells, Frame, as_objects, first_gap, is_missing, numbered, sample_of
 from .pandas import from_pandas
@@ -38,15 +38,11 @@ def frame_of(given: Any, with_row_numbers: bool = False) -> Frame:
     A pandas index that has no name and holds only integers is taken to number the rows, and is
     dropped unless `with_row_numbers` is set.
     """
-    try:
+    with blaming("the lazy frame cannot be computed"):
         if hasattr(type(given), "collect_schema") and hasattr(type(given), "collect"):
             given = given.collect()
         elif hasattr(given, "iloc") and hasattr(type(given), "compute"):
             given = given.compute()
-    except MemoryError:
-        raise
-    except Exception as error:  # whatever the user's own query raises
-        raise InputError(f"the lazy frame cannot be computed: {error}") from None
     if hasattr(given, "iloc"):
         return from_pandas(given if given.ndim == 2 else given.to_frame(), with_row_numbers)
     has_stream = hasattr(given, "__arrow_c_stream__")

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from ..base import limits
-from ..errors import InputError, optional_import
+from ..errors import InputError, blaming, optional_import
 from .first_cells import SAMPLE_ROWS
-from .frame import Batch, Frame, as_objects, describe, level_name, numbered, sample_of
+from .frame import Batch, Frame, as_objects, level_name, numbered, sample_of
 
 BATCH_ROWS = 1 << 20
 
@@ -22,12 +22,8 @@ BATCH_ROWS = 1 << 20
 def from_arrow_stream(given: Any, with_row_numbers: bool) -> Frame:
     """Return a frame for any object that offers the Arrow C stream."""
     arrow = optional_import("pyarrow", "a table that offers the Arrow stream")
-    try:
+    with blaming("the table cannot be read"):
         table = arrow.RecordBatchReader.from_stream(given).read_all()
-    except MemoryError:
-        raise
-    except Exception as error:  # the stream passes on its own library's errors
-        raise InputError(f"the table cannot be read: {error}") from None
     return from_arrow(
         table.schema,
         table.num_rows,
@@ -125,7 +121,7 @@ def from_arrow(
         for column in used:
             if isinstance(at := sources[column], range) and len(at) != num_rows:
                 raise InputError(
-                    f"{describe(names, column)} is a pandas index that was stored as a range of "
+                    f"the pandas index {names[column]!r} was stored as a range of "
                     f"{len(at):,} rows, but the table now has {num_rows:,}, so its values are "
                     "lost; call reset_index() before converting, or pass preserve_index=True"
                 )
@@ -137,7 +133,8 @@ def from_arrow(
         if sum(len(earlier.columns[0]) for earlier in seen) >= SAMPLE_ROWS:
             break
     first_rows: list[Any] = Frame(names, [], lambda _: seen).read(range(len(names))).columns
-    return Frame(names, list(map(sample_of, first_rows)), batches, len(names) - stored)
+    samples = list(map(sample_of, first_rows))
+    return Frame(names, samples, batches, len(names) - stored)
 
 
 def _values_or_missing(array: Any) -> np.ndarray:

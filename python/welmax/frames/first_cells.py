@@ -7,7 +7,7 @@ column is which are made from samples, so they work alike for files and for fram
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 SAMPLE_ROWS = 300
@@ -32,6 +32,15 @@ def says_missing(cell: str) -> bool:
     Labels are compared with `MISSING_WORDS` exactly, since Nan and Na are also names.
     """
     return cell.casefold() in _FOLDED_MISSING_WORDS
+
+
+def word_for_nobody(is_there: Callable[[str], bool], some: Sequence[object]) -> str | None:
+    """Return the first of `MISSING_WORDS` that is among a set of names, of which `some` are given.
+
+    Among codes of two letters, NA is Namibia or North America.
+    """
+    are_codes = len(some) > 1 and all(re.fullmatch("[A-Z]{2}", str(name)) for name in some)
+    return None if are_codes else next(filter(is_there, MISSING_WORDS), None)
 
 
 def is_number(cell: str) -> bool:

@@ -18,6 +18,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _core
+from ..base import checks
+from ..errors import InputError
 from .first_cells import SAMPLE_ROWS, Sample
 
 # One column: a NumPy array if the source has types, or the engine's column if it is text.
@@ -47,13 +49,75 @@ class Frame:
     samples: list[Sample]
     # Reads the columns at the given positions. A text file can be read only once, and comes as a
     # single batch.
-    batches: Callable[[Sequence[int]], Iterable[Batch]]
+    batches: Callable[[Sequence[int]], Iterable[Batch]] = lambda _: ()
     # How many of the last columns are the levels of a pandas index.
     indexes: int = 0
     # The delimiter, if the source is text. It is a hint of which decimal mark the numbers use.
     delimiter: str = ""
     # For each column whose codes all have words, as Stata's value labels give them, those words.
     value_labels: Mapping[int, Mapping[Any, str]] = field(default_factory=dict)
+
+    @property
+    def columns(self) -> list[int]:
+        """The columns' positions in the order that the user sees them: any index first."""
+        width = len(self.samples)
+        return [column % width for column in range(-self.indexes, width - self.indexes)]
+
+    def is_index(self, column: int) -> bool:
+        return column >= len(self.samples) - self.indexes
+
+    def name_of(self, column: int) -> str:
+        return self.names[column] if self.names else ""
+
+    def first_cell(self, column: int) -> str:
+        return checks.shown("".join(self.samples[column].cells[:1]))
+
+    def describe(self, column: int) -> str:
+        """Return the words for a column in a message, such as "column 'cost'" or "the index"."""
+        if name := self.name_of(column):
+            return f"column {name!r}"
+        if self.is_index(column):
+            return "the index"
+        ordinals = ("first", "second", "third", "fourth", "fifth")
+        return f"the {ordinals[column]} column" if column < 5 else f"column {column} (from 0)"
+
+    def not_used(self, unused: Sequence[int]) -> str:
+        """Return the note that lists the unused columns."""
+        first = ", ".join(map(self.describe, unused[:8]))
+        return f"not used: {first}{' and more' if len(unused) > 8 else ''}"
+
+    def position(self, choice: Any, argument: str) -> int:
+        """Return the column that the user chose in an argument, by its name or its position.
+
+        A name is matched exactly if it can be, and otherwise without regard to case or spaces.
+        """
+        if not isinstance(choice, str):
+            subject = f"{argument} (a column's name, or its position from 0)"
+            return checks.whole(choice, subject, 0, len(self.samples) - 1)
+        if self.names is None:
+            raise InputError(
+                f"{argument}={choice!r} names a column, but no header was found; give the "
+                "column's position from 0"
+                + (", or header=True" if argument in ("source", "target", "weight") else "")
+            )
+        for spell in (str, lambda name: name.strip().casefold()):
+            matches = [at for at, name in enumerate(self.names) if spell(name) == spell(choice)]
+            if len(matches) > 1:
+                raise InputError(
+                    f"several columns are named {choice!r}; give {argument}= a position"
+                )
+            if matches:
+                return matches[0]
+        return self.names.index(checks.one_of(choice, self.names, f"{argument} column"))
+
+    def choice_of(self, column: int) -> str | int:
+        """Return what the user would give to choose the column: its name if that is its own."""
+        name = self.name_of(column)
+        return (
+            name
+            if name and not name.isdecimal() and (self.names or []).count(name) == 1
+            else column
+        )
 
     def read(self, used: Sequence[int]) -> Batch:
         """Read all rows of the columns at the given positions, as one batch."""
@@ -87,7 +151,7 @@ class Frame:
 
         samples = list(self.samples)
         for column in columns:
-            samples[column] = sample_of(spelled(self.read([column]).columns[0][:SAMPLE_ROWS]))
+            samples[column] = sample_of(spelled(self.read([column]).columns[0]))
         return replace(self, samples=samples, batches=batches)
 
     def with_constants(self, constants: Mapping[str, Any]) -> Frame:
@@ -124,20 +188,6 @@ class Frame:
             samples=[*self.samples[:first], *samples, *self.samples[first:]],
             batches=batches,
         )
-
-    def describe(self, position: int) -> str:
-        """Return the words for a column in a message, such as "column 'cost'" or "the index"."""
-        if position >= len(self.samples) - self.indexes and not (self.names or [""])[-1]:
-            return "the index"
-        return describe(self.names, position)
-
-
-def describe(names: Sequence[str] | None, position: int) -> str:
-    """Return the words for a column in a message: by its name, or else by its position."""
-    if names and names[position]:
-        return f"column {names[position]!r}"
-    ordinals = ("first", "second", "third", "fourth", "fifth")
-    return f"the {ordinals[position]} column" if position < 5 else f"column {position} (from 0)"
 
 
 def level_name(name: Any, level: int, levels: int) -> str:

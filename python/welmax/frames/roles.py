@@ -39,6 +39,10 @@ class Role(NamedTuple):
                 return PARTLY + rank
         return math.inf
 
+    def fits(self, name: str) -> bool:
+        """Return whether the whole name is a usual one for the role."""
+        return self.rank(name) < PARTLY
+
     def is_exactly(self, name: str) -> bool:
         """Return whether the name is one of the role's own, without any ending."""
         return any(name.strip().casefold() in known.split() for known in self.names)

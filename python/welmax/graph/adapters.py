@@ -17,7 +17,7 @@ from .. import _core
 from ..base import checks
 from ..base.run import Run
 from ..errors import InputError, InputTypeError, about
-from ..frames import frame_of
+from ..frames import Frame, frame_of
 from ..frames.first_cells import SAMPLE_ROWS, is_number
 from ..frames.frame import Place, as_objects, sample_of
 from . import columns, labels
@@ -103,17 +103,15 @@ def add_attributed_edges(
         for key, value in edge_attributes.items():
             if value is not None and len(first := first_values.setdefault(key, [])) < SAMPLE_ROWS:
                 first.append(value)
-    keys, samples = (
-        list(first_values),
-        [sample_of(as_objects(first)) for first in first_values.values()],
+    keys = list(first_values)
+    frame = Frame(
+        list(map(str, keys)), [sample_of(as_objects(own)) for own in first_values.values()]
     )
     weights: list[Any] | None = None
     if len(sources) == 0:
         builder.accepts_weights("the weights")
         weights = []
-    elif (
-        chosen := columns.choose_weight(list(map(str, keys)), samples, (), weight, builder)
-    ) is not None:
+    elif (chosen := columns.choose_weight(frame, weight, builder)) is not None:
         weights = [
             edge_attributes.get(keys[chosen], defaults.get(keys[chosen]))
             for edge_attributes in attributes
@@ -207,14 +205,14 @@ def _with_own_labels(frame: Any) -> tuple[Any, list[Any] | None]:
     above = list(frame.columns)
     before = list(getattr(frame, "index", range(len(frame))))
     if len(above) != len(before):
-        raise columns.not_square()
+        raise InputError(columns.NOT_SQUARE)
     # A CSV file turns the numbers above the columns into text.
     places = {str(name): at for at, name in enumerate(above)}
     if set(places) == set(map(str, before)):
         return np.asarray(frame)[:, [places[str(name)] for name in before]], before
     numbered = list(range(len(above)))
     if numbered not in (above, before):
-        raise columns.not_square()
+        raise InputError(columns.NOT_SQUARE)
     return frame, before if above == numbered else above
 
 
@@ -259,7 +257,7 @@ def _refuse_matrix(frame: Any) -> None:
     # A crosstab or a pivot table names both of its axes.
     is_crossed = frame.columns.name is not None and frame.index.name is not None
     if is_crossed and all(kind.kind in "biuf" for kind in frame.dtypes):
-        raise columns.not_square()
+        raise InputError(columns.NOT_SQUARE)
 
 
 def from_frame(

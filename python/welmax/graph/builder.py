@@ -300,24 +300,20 @@ class GraphBuilder:
             self.doubt(doubt)
         if len(names) <= 2 and rows >= 10 and not (self.has_listed_nodes or self.are_ends_given):
             self.doubt(
-                f"its {rows:,} edges have only {counted(len(names), 'user')}; if their columns hold "
+                f"its {rows:,} edges have only {counted(len(names), 'user')}; if they are "
                 "marks such as 0 and 1, source= and target= name the right ones"
             )
-        if self.missing == []:
-            return
-        word = None if self.has_listed_nodes else review.word_for_nobody(names)
-        if (
-            label := review.code_for_nobody(network, names, self.run) if word is None else word
-        ) is not None:
+        label = review.stand_in(network, names, self.run, not self.has_listed_nodes)
+        if label is not None:
             self.doubt_nobody(label, "joins all the edges that have it")
 
     def doubt_nobody(self, label: labels.Label, evidence: str) -> None:
         """Warn, once for each label, that it may be a code for a missing value."""
-        if label not in self._doubted_labels:
+        if self.missing != [] and label not in self._doubted_labels:
             self._doubted_labels.add(label)
             self.doubt(
-                f"{label!r} is read as a node, and {evidence}; if it stands for a missing value, drop it or read the table "
-                f"with missing=[{label!r}], and if not, missing=[] confirms it"
+                f"{label!r} is read as a node, and {evidence}; if it stands for a missing value, "
+                f"drop it or pass missing=[{label!r}], and if not, missing=[] confirms it"
             )
 
     def _add_more_nodes(self, nodes: Any) -> None:

@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from ..frames.roles import PARTLY, USER
+from ..frames.roles import USER
 
 # Someone who follows, cites or retweets another is the one who is influenced. The first pattern
 # names that side of such a relation, and the second names the side that has the influence.
@@ -61,7 +61,7 @@ def is_leading(name: str) -> bool:
     return re.fullmatch(f"({_INFLUENCER}){_NOUN}", _folded(name)) is not None
 
 
-def twins(names: Sequence[str]) -> list[tuple[int, int, str]]:
+def _twins(names: Sequence[str]) -> list[tuple[int, int, str]]:
     """Return each pair such as person1 and person2, or gene_a and gene_b, and its common stem.
 
     Names that go on to a third, as V1 to V3 do, only number the columns.
@@ -76,9 +76,15 @@ def twins(names: Sequence[str]) -> list[tuple[int, int, str]]:
     ]
 
 
-def means_node(stem: str) -> bool:
-    """Return whether a name without its number is a word for a user, such as person."""
-    return bool(_NODE_WORDS.fullmatch(stem)) or USER.rank(stem) < PARTLY
+def pairs_of_users(names: Sequence[str]) -> list[list[int]]:
+    """Return the pairs of columns with names such as user1 and user2, or follower and followee."""
+    pairs = [
+        [a, b] for a, b, stem in _twins(names) if _NODE_WORDS.fullmatch(stem) or USER.fits(stem)
+    ]
+    led, leading = (
+        [at for at, name in enumerate(names) if side(name)] for side in (is_led, is_leading)
+    )
+    return pairs + ([sorted([led[0], leading[0]])] if led and leading else [])
 
 
 def sounds_like_header(names: Sequence[str], cells: Sequence[str]) -> bool:
@@ -93,7 +99,7 @@ def sounds_like_header(names: Sequence[str], cells: Sequence[str]) -> bool:
         for stem, name in zip(stems, names, strict=True)
         if _NODE_WORDS.fullmatch(stem) and len(name) > 1
     ]
-    if len(words) < 2 and (pairs := twins(names[:2])):
+    if len(words) < 2 and (pairs := _twins(names[:2])):
         words = [pairs[0][2]] * 2
     if len(words) < 2:
         return False

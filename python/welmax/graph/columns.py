@@ -2,7 +2,7 @@
 
 Start with `choose`. A reading is silent only if it is declared, by the user or by a header with
 known names, or if it is plain: two columns, or two that share their users and a third that does
-not. Any other is a guess, and is told. In these functions, `names` is None without a header.
+not. Any other is a guess, and is told.
 """
 
 from __future__ import annotations
@@ -12,20 +12,23 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..base import checks, limits
+from ..base import limits
 from ..errors import Guess, InputError
+from ..frames import Frame
 from ..frames.first_cells import Sample
-from ..frames.frame import describe
 from ..frames.roles import EDGE_WEIGHT, PARTLY, SOURCE, TARGET
 from . import column_names, ends
 from .builder import GraphBuilder
 from .review import EndsInQuestion
 
 _HOW_TO_CHOOSE = "source= and target= name the columns"
-# Parts of the words for "directed" and "undirected" in the languages that Gephi exports in.
-_SAYS_DIRECTION = re.compile(
-    "(?i)orient|dirig|dire[ct]|gericht|skierow|yönlü|риент|аправл|[有無无]向"
+NOT_SQUARE = (
+    "it is a matrix that is not square, or whose rows and columns name different things, such as "
+    "people and events; for such a pandas frame m, Graph.from_scipy(m @ m.T) joins the rows that "
+    f"share a column, and if it lists edges, {_HOW_TO_CHOOSE}"
 )
+# Parts of the words for "directed" and "undirected" in the languages that Gephi exports in.
+_SAYS_DIRECTION = re.compile("(?i)orient|dirig|dire[ct]|gericht|skierow|yönl|риент|向")
 
 
 class Wanted(NamedTuple):
@@ -47,14 +50,13 @@ class Columns(NamedTuple):
     weight: int | None
 
 
-def is_header(names: Sequence[str], wanted: Wanted) -> bool:
+def is_header(names: Sequence[str], wanted: Sequence[Any] = ()) -> bool:
     """Return whether the row names a source and a target, or all that the user asked for."""
-    folded = [name.casefold() for name in names]
     choices = [name for choice in wanted for name in (choice if is_list(choice) else [choice])]
-    given = [name.strip().casefold() for name in choices if isinstance(name, str)]
-    if given and all(name in folded for name in given):
+    given = {name.strip().casefold() for name in choices if isinstance(name, str)}
+    if given and given <= {name.casefold() for name in names}:
         return True
-    return all(any(role.rank(name) < PARTLY for name in names) for role in (SOURCE, TARGET))
+    return any(map(SOURCE.fits, names)) and any(map(TARGET.fits, names))
 
 
 def is_list(choice: Any) -> bool:
@@ -62,228 +64,143 @@ def is_list(choice: Any) -> bool:
     return isinstance(choice, list | tuple | range) or getattr(choice, "ndim", 0) == 1
 
 
-def not_used(names: Sequence[str] | None, unused: Sequence[int]) -> str:
-    """Return the note that lists the unused columns."""
-    first = ", ".join(describe(names, column) for column in unused[:8])
-    return f"not used: {first}{' and more' if len(unused) > 8 else ''}"
+def _asked(frame: Frame, choice: Any, role: str) -> int | None:
+    is_none = choice is None or (choice is False and role == "weight")
+    return None if is_none else frame.position(choice, role)
 
 
-def asked(choice: Any, role: str, names: Sequence[str] | None, width: int) -> int | None:
-    """Return the position of the column that the user chose for a role, or None if none was.
-
-    A name is matched exactly if it can be, and otherwise without regard to case or outer spaces.
-    """
-    if choice is None or (choice is False and role == "weight"):
-        return None
-    if not isinstance(choice, str):
-        return checks.whole(
-            choice, f"{role} (a column's name, or its position from 0)", 0, width - 1
-        )
-    if names is None:
-        raise InputError(
-            f"{role}={choice!r} names a column, but no header was found; "
-            "give the column's position from 0"
-            + (", or header=True" if role in Wanted._fields else "")
-        )
-    for spell in (str, lambda name: name.strip().casefold()):
-        matches = [column for column, name in enumerate(names) if spell(name) == spell(choice)]
-        if len(matches) > 1:
-            raise InputError(f"several columns are named {choice!r}; give {role}= a position")
-        if matches:
-            return matches[0]
-    return names.index(checks.one_of(choice, names, f"{role} column"))
-
-
-def as_argument(names: Sequence[str] | None, column: int) -> str | int:
-    """Return what the user would give to choose the column: its name if that is its own."""
-    name = names[column] if names else ""
-    return name if names and name and not name.isdecimal() and names.count(name) == 1 else column
-
-
-def first_cell(sample: Sample) -> str:
-    return checks.shown(sample.cells[0]) if sample.cells else "nothing"
-
-
-def choose(
-    names: Sequence[str] | None,
-    samples: Sequence[Sample],
-    wanted: Wanted,
-    builder: GraphBuilder,
-    indexes: int = 0,
-) -> Columns:
-    """Return the columns of the source, the target and the weight, and note or tell the choice.
-
-    The last `indexes` columns are a pandas index.
-    """
-    width = len(samples)
-    limits.check_columns(width)
+def choose(frame: Frame, wanted: Wanted, builder: GraphBuilder) -> Columns:
+    """Return the columns of the source, the target and the weight, and note or tell the choice."""
+    limits.check_columns(len(frame.samples))
     is_left_to_us = wanted.source is None and wanted.target is None
     if is_left_to_us:
-        _refuse_other_shapes(names, samples, indexes)
-    pair, named = choose_ends(names, samples, wanted, indexes)
-    first, second = builder.in_order(*(describe(names, end) for end in pair))
-    if names or pair != (0, 1):
-        builder.note(f"arcs run from {first} to {second}")
-    if names and is_left_to_us:
-        _doubt_direction(names, pair, builder)
+        _refuse_other_shapes(frame)
+    pair, named = choose_ends(frame, wanted)
+    if frame.names or pair != (0, 1):
+        builder.note("arcs run from {} to {}".format(*builder.in_order(*map(frame.describe, pair))))
+    if is_left_to_us:
+        _doubt_direction(frame.name_of(pair[0]), frame.name_of(pair[1]), builder)
     # An index cannot be the weight. Nor can an id or a time that was skipped before the ends.
-    passed_over = [*range(width - indexes, width)]
-    if (
-        is_left_to_us
-        and (names is None or not builder.needs_weights)
-        and max(pair) < width - indexes
-    ):
-        passed_over += [at for at in range(min(pair)) if not _could_be_weight(names, samples, at)]
-    chosen = Columns(
-        *pair, choose_weight(names, samples, pair, wanted.weight, builder, passed_over)
-    )
+    passed_over = frame.columns[: frame.indexes]
+    may_skip = is_left_to_us and not (frame.names and builder.needs_weights)
+    for at in range(min(pair) if may_skip and not frame.is_index(max(pair)) else 0):
+        if frame.samples[at].kind != "fraction" and not EDGE_WEIGHT.fits(frame.name_of(at)):
+            passed_over.append(at)
+    chosen = Columns(*pair, choose_weight(frame, wanted.weight, builder, pair, passed_over))
     builder.are_ends_given = wanted.source is not None and wanted.target is not None
-    if width > 2 and not (builder.are_ends_given or builder.guess_of_ends):
-        _tell_if_guessed(names, samples, chosen, named, wanted, builder)
+    if len(frame.samples) > 2 and not (builder.are_ends_given or builder.guess_of_ends):
+        _question_ends(frame, chosen, named, wanted, builder)
     return chosen
 
 
-def choose_ends(
-    names: Sequence[str] | None, samples: Sequence[Sample], wanted: Wanted, indexes: int = 0
-) -> tuple[tuple[int, int], ends.Named]:
-    """Return the source's and the target's columns, and what the user and the header say of them.
-
-    The columns of an index are considered first, because that is where the user sees them.
-    """
-    width = len(samples)
-    *given, weight = (
-        asked(choice, role, names, width) for role, choice in wanted._asdict().items()
-    )
+def choose_ends(frame: Frame, wanted: Wanted) -> tuple[tuple[int, int], ends.Named]:
+    """Return the source's and the target's columns, and what the user and the header name."""
+    *given, weight = (_asked(frame, choice, role) for role, choice in wanted._asdict().items())
     taken = [column for column in (*given, weight) if column is not None]
     if len(set(taken)) < len(taken):
         raise InputError("source, target and weight must be different columns")
-    shift = indexes if given == [None, None] else 0
-    order = [column % width for column in range(-shift, width - shift)]
-    free, named = [column for column in order if column not in taken], ends.Named(given)
-    if names:
-        free = ends.candidates(free, names)
-        named = ends.by_names(given, free, names, samples)
-        free = [column for column in free if column not in named.ends]
+    order = frame.columns if given == [None, None] else sorted(frame.columns)
+    free = ends.candidates([column for column in order if column not in taken], frame)
+    named = ends.by_names(given, free, frame)
+    free = [column for column in free if column not in named.ends]
     if len(free) < named.ends.count(None):
-        raise InputError(
-            "an edge needs two columns, a source and a target; source= and target= name them"
-        )
+        raise InputError(f"an edge needs two columns, a source and a target; {_HOW_TO_CHOOSE}")
     if named.ends == [None, None]:
-        free = sorted(ends.by_contents(free, samples), key=order.index)
+        free = sorted(ends.by_contents(free, frame.samples), key=order.index)
     source, target = (free.pop(0) if end is None else end for end in named.ends)
     return (source, target), named
 
 
-def _tell_if_guessed(
-    names: Sequence[str] | None,
-    samples: Sequence[Sample],
-    chosen: Columns,
-    named: ends.Named,
-    wanted: Wanted,
-    builder: GraphBuilder,
+def _question_ends(
+    frame: Frame, chosen: Columns, named: ends.Named, wanted: Wanted, builder: GraphBuilder
 ) -> None:
-    """Warn unless the choice is declared or plain. If only all edges can show that, it waits."""
-
-    def name_of(column: int) -> str:
-        return names[column] if names else ""
-
-    guess = _guess_of(names, samples, chosen, builder)
-    given_weight = None if wanted.weight is None else chosen.weight
-    left = [
-        at
-        for at, sample in enumerate(samples)
-        if sample.values and at not in (*chosen[:2], given_weight)
-    ]
+    """Have the builder tell the choice, unless it is declared or the edges show it to be plain."""
+    samples, is_named = frame.samples, None not in named.ends
+    settled = chosen[:2] if wanted.weight is None else chosen
+    left = [at for at in frame.columns if samples[at].values and at not in settled]
     # pandas and R write the rows' numbers under an empty name.
-    counted = [at for at in left if not (names and column_names.is_blank(names[at]))]
-    is_named = None not in named.ends
-    if named.has_rival or (len(counted) > 1 and not is_named):
-        builder.guess_of_ends = guess
-        return
+    counted = {at for at in left if not (frame.names and column_names.is_blank(frame.names[at]))}
     are_times = any(samples[end].is_unix_time for end in chosen[:2])
     others = [
         at
-        for at in left
+        for at in left[:100]
         if samples[at].can_hold_labels and (are_times or not samples[at].is_unix_time)
-        if not _is_named_weight(names, at) and not column_names.is_time(name_of(at))
+        if not (EDGE_WEIGHT.fits(frame.name_of(at)) or column_names.is_time(frame.name_of(at)))
     ]
-    if others:
+    if named.has_rival or (len(counted) > 1 and not is_named):
+        builder.guess_of_ends = _guess_of(frame, chosen, builder)
+    elif others:
         variety = max(len(samples[end].values) for end in chosen[:2])
         is_last_weight = builder.needs_weights and chosen == (0, 1, 2)
-        is_likely = is_named or is_last_weight or not set(others) & set(counted)
-        question = EndsInQuestion([samples[at] for at in others[:100]], variety, is_likely)
-        builder.guess_of_ends, builder.ends_in_question = guess, question
+        is_likely = is_named or is_last_weight or counted.isdisjoint(others)
+        builder.guess_of_ends = _guess_of(frame, chosen, builder)
+        builder.ends_in_question = EndsInQuestion(
+            [samples[at] for at in others], variety, is_likely
+        )
 
 
-def _guess_of(
-    names: Sequence[str] | None, samples: Sequence[Sample], chosen: Columns, builder: GraphBuilder
-) -> Guess:
+def _guess_of(frame: Frame, chosen: Columns, builder: GraphBuilder) -> Guess:
     """Return the warning that shows the first row as it is read."""
     source, target, weight = chosen
-    row = "{} influences {}".format(
-        *builder.in_order(*(first_cell(samples[at]) for at in (source, target)))
-    )
-    arguments: dict[str, Any] = {
-        "source": as_argument(names, source),
-        "target": as_argument(names, target),
-    }
+    row = " influences ".join(builder.in_order(frame.first_cell(source), frame.first_cell(target)))
+    row += "" if weight is None else f" with the weight {frame.first_cell(weight)}"
+    arguments = {"source": frame.choice_of(source), "target": frame.choice_of(target)}
     if builder.reads_weights:
-        arguments["weight"] = weight is not None and as_argument(names, weight)
-    return Guess(
-        f"{describe(names, source)} and {describe(names, target)} are taken as the ends, but others "
-        f"could be: in the first row, {row}"
-        + ("" if weight is None else f" with the weight {first_cell(samples[weight])}"),
-        arguments,
-    )
+        arguments["weight"] = weight is not None and frame.choice_of(weight)
+    taken = f"{frame.describe(source)} and {frame.describe(target)} are taken as the ends"
+    return Guess(f"{taken}, but others could be: in the first row, {row}", arguments)
 
 
 def choose_weight(
-    names: Sequence[str] | None,
-    samples: Sequence[Sample],
-    pair: Sequence[int],
+    frame: Frame,
     choice: Any,
     builder: GraphBuilder,
-    passed_over: Sequence[int] = (),
+    pair: Sequence[int] = (),
+    skip: Sequence[int] = (),
 ) -> int | None:
     """Return the column whose weights are to be read, or None, and tell the builder of it.
 
-    `pair` holds the ends, and `choice` is the user's `weight=`. The columns in `passed_over` are
-    never guessed.
+    `choice` is the user's `weight=`, and `pair` holds the ends. No column in `skip` is guessed.
     """
-    weight = asked(choice, "weight", names, len(samples))
+    weight, is_guess = _asked(frame, choice, "weight"), False
     if weight is not None and not builder.reads_weights:
         raise InputError(f"weight={choice!r} would be ignored with probability={builder.rule!r}")
-    others = [column for column in range(len(samples)) if column not in pair]
-    is_guess = False
+    others = [column for column in range(len(frame.samples)) if column not in pair]
     if choice is None:
-        candidates = [column for column in others if column not in passed_over]
-        weight, is_guess = _likeliest_weight(names, samples, candidates, builder)
+        weight, is_guess = _likeliest_weight(
+            frame, [at for at in others if at not in skip], builder
+        )
     if unused := [column for column in others if column != weight]:
-        builder.note(not_used(names, unused))
+        builder.note(frame.not_used(unused))
     if weight is None:
         return None
-    title = describe(names, weight)
-    guess = Guess(
-        f"{title} is taken as the weight, which in the first row is {first_cell(samples[weight])}, "
-        "but another column or none could be",
-        {"weight": as_argument(names, weight)},
+    title, first = frame.describe(weight), frame.first_cell(weight)
+    reading = (
+        f"{title} is taken as the weight, {first} in the first row, but others or none could be"
     )
-    may_be_flag = samples[weight].is_flag and choice is None and not _is_named_weight(names, weight)
-    is_used = builder.accepts_weights(title, may_be_flag, guess if is_guess else None)
-    return weight if is_used else None
+    guess = Guess(reading, {"weight": frame.choice_of(weight)}) if is_guess else None
+    is_unnamed = choice is None and not EDGE_WEIGHT.fits(frame.name_of(weight))
+    may_be_flag = is_unnamed and frame.samples[weight].is_flag
+    return weight if builder.accepts_weights(title, may_be_flag, guess) else None
+
+
+def take_own_weights(choice: Any, builder: GraphBuilder) -> None:
+    """Announce the one weight that a format gives each edge, unless `choice` is False."""
+    choose_weight(Frame(["weight"], [Sample()]), choice, builder)
 
 
 def _likeliest_weight(
-    names: Sequence[str] | None, samples: Sequence[Sample], others: list[int], builder: GraphBuilder
+    frame: Frame, others: list[int], builder: GraphBuilder
 ) -> tuple[int | None, bool]:
     """Return the column among `others` that seems to hold the weights, and whether it is a guess.
 
     With a header, it is the one with a usual name, or else the only plausible one. Without a
     header, only the first of them is considered.
     """
+    names, samples = frame.names, frame.samples
 
     def is_plausible(column: int) -> bool:
-        name, sample = names[column] if names else "", samples[column]
+        name, sample = frame.name_of(column), samples[column]
         if names and column_names.is_row_number(name):
             return False
         if builder.needs_weights:
@@ -297,13 +214,11 @@ def _likeliest_weight(
     ranks = {column: EDGE_WEIGHT.rank(names[column]) for column in others}
     if others and ranks[best := min(others, key=ranks.__getitem__)] < PARTLY:
         # Chances under any name are as good as a column that is only called the weight.
-        rivals = [
-            at for at in plausible if at != best and (ranks[at] < math.inf or ranks[best] > 0)
-        ]
-        return best, any(
-            samples[at].are_chances or (builder.rule == "proportional" and ranks[at] < math.inf)
-            for at in rivals
+        named = {at for at in plausible if at != best and ranks[at] < math.inf}
+        has_chances = any(
+            samples[at].are_chances for at in (plausible if ranks[best] else named) if at != best
         )
+        return best, has_chances or (builder.rule == "proportional" and bool(named))
     if len(plausible) > 1 and builder.reads_weights:
         listed = ", ".join(repr(names[column]) for column in plausible[:8])
         unsure = f"any of {listed} could be the weight; name it with weight="
@@ -316,39 +231,20 @@ def _likeliest_weight(
     return plausible[0], has_more and ranks[plausible[0]] == math.inf
 
 
-def _could_be_weight(names: Sequence[str] | None, samples: Sequence[Sample], column: int) -> bool:
-    return samples[column].kind == "fraction" or _is_named_weight(names, column)
-
-
-def _is_named_weight(names: Sequence[str] | None, column: int) -> bool:
-    return bool(names and EDGE_WEIGHT.rank(names[column]) < PARTLY)
-
-
-def direction_column(
-    names: Sequence[str] | None, samples: Sequence[Sample], builder: GraphBuilder
-) -> tuple[int, bool] | None:
+def direction_column(frame: Frame, builder: GraphBuilder) -> tuple[int, bool] | None:
     """Return Gephi's Type column and whether its first row says Directed, or None without one."""
-    for column, name in enumerate(names or ()):
-        kind = "".join(samples[column].cells[:1])
+    for column, name in enumerate(frame.names or ()):
+        kind = "".join(frame.samples[column].cells[:1])
         if name.lower() == "type" and kind.lower() in ("directed", "undirected"):
             return column, kind.lower() == "directed"
-        if (
-            len(samples[column].values) <= 2
-            and _SAYS_DIRECTION.search(kind)
-            and re.match("(?i)t[iyüí]|тип|类型", name)
-        ):
-            builder.doubt(
-                Guess(
-                    f"column {name!r} says {kind!r}, and each row is read as one arc, not two",
-                    {"directed": True},
-                )
-            )
+        if re.match("(?i)t[iyü]p?[eor]?$|тип|类型", name) and _SAYS_DIRECTION.search(kind):
+            reading = f"column {name!r} says {kind!r}, and each row is read as one arc, not two"
+            builder.doubt(Guess(reading, {"directed": True}))
     return None
 
 
-def _doubt_direction(names: Sequence[str], pair: Sequence[int], builder: GraphBuilder) -> None:
-    """Prepare a warning if the names suggest that influence runs from target to source."""
-    source, target = (names[end] for end in pair)
+def _doubt_direction(source: str, target: str, builder: GraphBuilder) -> None:
+    """Prepare a warning if the ends' names suggest that influence runs from target to source."""
     if not builder.reverse and (column_names.is_led(source) or column_names.is_leading(target)):
         builder.direction_doubt = (
             f"column {source!r} is taken to influence column {target!r}, though their names "
@@ -357,10 +253,9 @@ def _doubt_direction(names: Sequence[str], pair: Sequence[int], builder: GraphBu
         )
 
 
-def _refuse_other_shapes(
-    names: Sequence[str] | None, samples: Sequence[Sample], indexes: int
-) -> None:
+def _refuse_other_shapes(frame: Frame) -> None:
     """Raise an error if the table is of a well-known kind that has no edge in each row."""
+    names, samples = frame.names, frame.samples
     if names is None:
         _refuse_edges_in_columns(samples)
     elif {"_id", "_start", "_end"} <= set(names) and not all(samples[names.index("_start")].cells):
@@ -368,20 +263,15 @@ def _refuse_other_shapes(
             "it holds users and edges in one table, as Neo4j exports them; keep the edges with "
             "Graph.from_frame(pandas.read_csv(path).dropna(subset='_start'))"
         )
-    elif len(samples) > 2 and not is_header(names, Wanted()):
-        key, *entries = [*samples[-1:], *samples[:-1]] if indexes else samples
-        are_marks = all(entry.is_flag or not entry.values for entry in entries)
+    elif len(samples) > 2 and not is_header(names):
+        key, *entries = (samples[at] for at in frame.columns)
         is_row_name = key.kind == "text" or (len(entries) > 2 and len(key.values) > 2)
-        if key.never_repeats and is_row_name and are_marks:
-            raise not_square()
-
-
-def not_square() -> InputError:
-    return InputError(
-        "it is a matrix that is not square, or whose rows and columns name different things, such "
-        "as people and events; with it in a pandas frame m, Graph.from_scipy(m @ m.T) joins the rows "
-        f"that share a column, and if it lists edges, {_HOW_TO_CHOOSE}"
-    )
+        if (
+            key.never_repeats
+            and is_row_name
+            and all(entry.values <= {"0", "1"} for entry in entries)
+        ):
+            raise InputError(NOT_SQUARE)
 
 
 def _refuse_edges_in_columns(samples: Sequence[Sample]) -> None:

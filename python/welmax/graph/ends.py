@@ -10,9 +10,10 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..frames import Frame
 from ..frames.first_cells import Sample
-from ..frames.roles import EDGE_WEIGHT, PARTLY, SOURCE, TARGET, Role
-from . import column_names
+from ..frames.roles import EDGE_WEIGHT, SOURCE, TARGET, Role
+from .column_names import is_row_number, is_time, pairs_of_users
 
 # The ends are looked for among this many columns at most.
 _MOST_CANDIDATES = 30
@@ -26,61 +27,47 @@ class Named(NamedTuple):
     has_rival: bool = False
 
 
-def candidates(free: Sequence[int], names: Sequence[str]) -> list[int]:
+def candidates(free: Sequence[int], frame: Frame) -> list[int]:
     """Return the `free` columns that could be ends by their names, with the likeliest first."""
+    names = {at: frame.name_of(at) for at in free}
     # A column that is named as the weight cannot be an end, though a lone letter is too vague.
-    fit = [at for at in free if len(names[at]) == 1 or EDGE_WEIGHT.rank(names[at]) >= PARTLY]
-    return sorted(
-        fit, key=lambda at: column_names.is_row_number(names[at]) or column_names.is_time(names[at])
-    )
+    fit = [at for at in free if len(names[at]) == 1 or not EDGE_WEIGHT.fits(names[at])]
+    return sorted(fit, key=lambda at: is_row_number(names[at]) or is_time(names[at]))
 
 
-def by_names(
-    given: Sequence[int | None], free: list[int], names: Sequence[str], samples: Sequence[Sample]
-) -> Named:
+def by_names(given: list[int | None], free: list[int], frame: Frame) -> Named:
     """Complete the `given` ends from those `free` columns whose names say that they are ends."""
     (source, tied_source), (target, tied_target) = (
-        _best_named(role, free, names, samples) if end is None else (end, False)
+        _best_named(role, free, frame) if end is None else (end, False)
         for role, end in zip((SOURCE, TARGET), given, strict=True)
     )
     usual = Named([source, target], tied_source or tied_target)
-    if list(given) != [None, None]:
+    if given != [None, None]:
         return usual
-    pairs = _named_pairs(free, names)
-    if source is None or target is None:
-        # A lone word such as "origin" beyond the first two columns only describes the edge.
-        first_two = [end if end in free[:2] else None for end in (source, target)]
-        return Named([*pairs[0]], len(pairs) > 1) if pairs else Named(first_two)
-    if free[:2] not in pairs:
-        return usual
-    return Named([*free[:2]], SOURCE.rank(names[source]) == TARGET.rank(names[target]) == 0)
+    names = [frame.name_of(at) for at in free]
+    pairs = [[free[first], free[second]] for first, second in pairs_of_users(names)]
+    if source is not None and target is not None:
+        is_sure = SOURCE.rank(frame.name_of(source)) == TARGET.rank(frame.name_of(target)) == 0
+        return Named([*free[:2]], is_sure) if free[:2] in pairs else usual
+    if pairs:
+        return Named([*pairs[0]], len(pairs) > 1)
+    # A lone word such as "origin" beyond the first two columns only describes the edge.
+    return Named([end if end in free[:2] else None for end in (source, target)])
 
 
-def _best_named(
-    role: Role, free: list[int], names: Sequence[str], samples: Sequence[Sample]
-) -> tuple[int | None, bool]:
+def _best_named(role: Role, free: list[int], frame: Frame) -> tuple[int | None, bool]:
     """Return the column whose name fits the role best, and whether another fits as well."""
 
     def misfit(at: int) -> tuple[bool, float, bool]:
-        holds_other = not samples[at].can_hold_labels or samples[at].is_unix_time
-        return holds_other, role.rank(names[at]), not role.is_exactly(names[at])
+        name, sample = frame.name_of(at), frame.samples[at]
+        return (
+            not sample.can_hold_labels or sample.is_unix_time,
+            role.rank(name),
+            not role.is_exactly(name),
+        )
 
-    named = sorted((at for at in free if role.rank(names[at]) < PARTLY), key=misfit)
-    return (named or [None])[0], len(named) > 1 and misfit(named[0]) == misfit(named[1])
-
-
-def _named_pairs(free: list[int], names: Sequence[str]) -> list[list[int]]:
-    """Return the pairs of columns with names such as user1 and user2, or follower and followee."""
-    pairs = [
-        [free[first], free[second]]
-        for first, second, stem in column_names.twins([names[at] for at in free])
-        if column_names.means_node(stem) or (first, second) == (0, 1)
-    ]
-    led, leading = (
-        [at for at in free if is_side(names[at])][:1]
-        for is_side in (column_names.is_led, column_names.is_leading)
-    )
-    return pairs + ([sorted(led + leading, key=free.index)] if led and leading else [])
+    named = sorted((at for at in free if role.fits(frame.name_of(at))), key=misfit)
+    return next(iter(named), None), len(named) > 1 and misfit(named[0]) == misfit(named[1])
 
 
 def by_contents(free: Sequence[int], samples: Sequence[Sample]) -> list[int]:

@@ -5,8 +5,6 @@ from __future__ import annotations
 import re
 from typing import Any
 
-import numpy as np
-
 from ..errors import InputError
 from ..frames import Cells, Frame, first_gap, is_missing
 from ..frames.first_cells import MISSING_WORDS
@@ -24,18 +22,18 @@ def add_frame(
 
     Return whether the graph is directed: as the user says, or else the table, or else True.
     """
-    if nominations := find_nominations(frame.names, frame.samples, wanted, builder):
+    if nominations := find_nominations(frame, wanted, builder):
         add_nominations(frame, nominations, builder)
         return directed is not False
-    chosen = columns.choose(frame.names, frame.samples, wanted, builder, frame.indexes)
+    chosen = columns.choose(frame, wanted, builder)
     frame = frame.with_value_labels(chosen[:2])
     used, rows = [at for at in chosen if at is not None], 0
     for cells, place in frame.batches(used):
         for column, column_cells in zip(used, cells, strict=True):
             if (gap := first_gap(column_cells, takes_empty_text=True)) is not None:
                 raise InputError(f"{frame.describe(column)} has no value in {place(gap)}")
-        ends = _in_one_spelling(cells[0], cells[1])
-        builder.add_edges(*ends, cells[2] if len(cells) > 2 else None, place)
+        sources, targets = _in_one_spelling(cells[0], cells[1])
+        builder.add_edges(sources, targets, cells[2] if len(cells) > 2 else None, place)
         rows += len(cells[0])
         builder.run.count(rows, "rows")
     return _declared_direction(frame, builder) if directed is None else directed
@@ -43,7 +41,7 @@ def add_frame(
 
 def _declared_direction(frame: Frame, builder: GraphBuilder) -> bool:
     """Return False if every row of a Type column says Undirected, and refuse a mixture."""
-    if (found := columns.direction_column(frame.names, frame.samples, builder)) is None:
+    if (found := columns.direction_column(frame, builder)) is None:
         return True
     for (cells,), place in frame.batches(found[:1]):
         kinds = cells.tolist()
@@ -87,11 +85,11 @@ def add_nominations(frame: Frame, nominations: Nominations, builder: GraphBuilde
     ]
     if not nominations.is_given and len(known) < len(ids):
         builder.doubt(
-            f"{frame.describe(own[0])} repeats, and its {len(ids):,} rows are read as {len(known):,} "
+            f"{frame.describe(own[0])} repeats, so {len(ids):,} rows are read as {len(known):,} "
             "respondents; if ids hold only within a place, give both columns, as in "
             "source=['village', 'id'], and otherwise source= confirms it"
         )
-    if builder.missing != [] and len(nominees) > 1:
+    if len(nominees) > 1:
         _doubt_codes(known, {label for _, label in named} - known, builder)
     builder.add_nodes([user(row, ids[row]) for row in rows])
     weights = None if weight is None else cells[-1].tolist()
@@ -126,19 +124,17 @@ def _labels_or_none(cells: Cells) -> list[Any]:
     return list(map(label, cells.tolist()))
 
 
-def _in_one_spelling(sources: Any, targets: Any) -> tuple[Any, Any]:
+def _in_one_spelling(sources: Any, targets: Any) -> list[Any]:
     """Return both columns with "2" turned into 2, if they mix numbers and text."""
     types = [
         set(map(type, end)) if end.dtype == object else {str if end.dtype.kind == "U" else int}
         for end in (sources, targets)
     ]
     if str not in types[0] | types[1] or types[0] | types[1] == {str}:
-        return sources, targets
-
-    def respelled(end: np.ndarray) -> np.ndarray:
-        cells = end.tolist()
-        return as_objects(
-            [labels.from_text(cell) if isinstance(cell, str) else cell for cell in cells]
+        return [sources, targets]
+    return [
+        as_objects(
+            [labels.from_text(cell) if isinstance(cell, str) else cell for cell in end.tolist()]
         )
-
-    return respelled(sources), respelled(targets)
+        for end in (sources, targets)
+    ]

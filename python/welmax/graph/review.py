@@ -16,13 +16,11 @@ import numpy as np
 from .. import _core
 from ..base import checks
 from ..base.run import Run
-from ..errors import InputError
-from ..frames.first_cells import MISSING_WORDS, Sample
+from ..frames.first_cells import MISSING_WORDS, Sample, is_integer, word_for_nobody
+from .labels import Label
 
 # At most this many of the text labels that hold a telltale character are examined.
 _MOST_LABELS = 100_000
-# A float keeps integers of up to 15 digits. These forms have more, so they may have been rounded.
-ROUNDED_FLOAT = re.compile(r"\d([.,]\d+)?[eE]\+(1[6-9]|[2-9]\d)|\d{17,}\.0")
 _EXPONENT = re.compile(r"\d([.,]\d+)?[eE]\+\d+")
 _WRAPPED = re.compile(r"""b?(['"]).*\1|\[.*\]|\{(?![a-zA-Z]+\}).*\}|\(.*\)|np\.\w+\(.*\)""")
 
@@ -67,8 +65,6 @@ def doubts_about_text(labels: _core.Labels, is_from_text: bool, are_listed: bool
             yield f"the labels {label!a} and {plain!a} look alike, and are different nodes"
             break
     marked = labels.holding(b"[]{}()'\"+", _MOST_LABELS)
-    for label in filter(ROUNDED_FLOAT.fullmatch, marked if is_from_text else ()):
-        raise InputError(rounded(label))
     odd = [label for label in marked if _is_notation(label)]
     # Listed nodes that are all written so, as tuples are, have been named on purpose.
     are_all_so = len(odd) == min(len(labels), _MOST_LABELS) and all(map(_WRAPPED.fullmatch, odd))
@@ -80,32 +76,11 @@ def doubts_about_text(labels: _core.Labels, is_from_text: bool, are_listed: bool
         )
 
 
-def rounded(label: str) -> str:
-    """Return the message for a label that is an id of which digits were lost."""
-    return (
-        f"the label {label!r} is a long id that a spreadsheet or a float has rounded, so different "
-        "nodes may look alike; export the ids as text"
-    )
-
-
 def _is_notation(label: str) -> bool:
-    """Return whether the label is wrapped, half wrapped or a float. "Lee (Ann)" is none of those."""
+    """Return whether the label is wrapped, half wrapped or a float, unlike "Lee (Ann)"."""
     is_torn = any(label.count(left) != label.count(right) for left, right in ("[]", "{}", "()"))
     is_at_edge = label[0] in "[{(" or label[-1] in "]})"
     return (is_torn and is_at_edge) or bool(_WRAPPED.fullmatch(label) or _EXPONENT.fullmatch(label))
-
-
-def word_for_nobody(labels: _core.Labels) -> str | None:
-    """Return a label such as NULL that probably stands for a missing value, or None.
-
-    Among two-letter country codes, NA is taken to be Namibia.
-    """
-    found = [word for word in MISSING_WORDS if labels.find_text(word) is not None]
-    if "NA" in found:
-        first = labels.at(np.arange(min(len(labels), 100), dtype=np.uint32))
-        if all(re.fullmatch("[A-Z]{2}", str(label)) for label in first):
-            found.remove("NA")
-    return found[0] if 0 < len(found) < len(labels) else None
 
 
 def out_of_range(values: np.ndarray | Sequence[int]) -> list[int]:
@@ -130,10 +105,21 @@ def out_of_range(values: np.ndarray | Sequence[int]) -> list[int]:
     return [at for at in far if is_packed or len(set(str(abs(int(values[at]))))) <= 2]
 
 
-def code_for_nobody(network: _core.Network, labels: _core.Labels, run: Run) -> int | None:
-    """Return a number that is out of the other labels' range and has the most arcs, or None."""
-    if len(labels.integers) != len(labels) or not (odd := out_of_range(labels.integers)):
+def stand_in(
+    network: _core.Network, labels: _core.Labels, run: Run, may_be_word: bool
+) -> Label | None:
+    """Return a word such as NULL, or a number out of the others' range that has the most arcs."""
+    if len(labels.integers) == len(labels):
+        odd = out_of_range(labels.integers)
+    else:
+        first = labels.at(np.arange(min(len(labels), 100), dtype=np.uint32))
+        word = word_for_nobody(lambda word: labels.find_text(word) is not None, first)
+        if may_be_word and word is not None and not set(first) <= set(MISSING_WORDS):
+            return word
+        # Numbers sort before words, so this is a lone number among names.
+        odd = [0] if [is_integer(str(label)) for label in first[:2]] == [True, False] else []
+    if not odd:
         return None
     arcs = np.diff(network.offsets) + network.out_degrees(run.context)
     node = max(odd, key=arcs.__getitem__)
-    return int(labels.integers[node]) if arcs[node] >= max(3, arcs.max()) else None
+    return labels.at(np.array([node], np.uint32))[0] if arcs[node] >= max(3, arcs.max()) else None

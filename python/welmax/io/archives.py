@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import IO, Any
 
 from ..base import limits
-from ..errors import InputError, WelmaxError, optional_import
+from ..errors import InputError, WelmaxError, blaming, optional_import
 
 CHUNK = 1 << 23
 # How likely a file in an archive is to be the data, from the most likely to the least.
@@ -83,17 +83,13 @@ def decompressor_for(start: bytes) -> tuple[str, Callable[[], Any]] | None:
 
 def _inflate(decompressor: Any, data: bytes, kind: str) -> Iterator[bytes]:
     """Yield what the data decompress to, in bounded pieces if the library allows that."""
-    try:
+    with blaming(f"the {kind} data are corrupt"):
         if not hasattr(decompressor, "needs_input"):
             yield decompressor.decompress(data)
             return
         yield decompressor.decompress(data, CHUNK)
         while not decompressor.needs_input and not decompressor.eof:
             yield decompressor.decompress(b"", CHUNK)
-    except MemoryError:
-        raise
-    except Exception as error:  # each library has its own type of error
-        raise InputError(f"the {kind} data are corrupt ({error})") from None
 
 
 def decompressed(packed: Iterable[bytes], kind: str, start: Callable[[], Any]) -> Iterator[bytes]:
@@ -163,13 +159,8 @@ def unzipped(file: IO[bytes], packed: int) -> tuple[str, Iterator[bytes]] | None
 
     def contents() -> Iterator[bytes]:
         step = 1 << 12 if member.compress_type == zipfile.ZIP_LZMA else CHUNK
-        try:
-            with archive.open(member) as unpacked:
-                yield from iter(lambda: unpacked.read(step), b"")
-        except MemoryError:
-            raise
-        except Exception as error:  # zipfile passes on each decompressor's own type of error
-            raise InputError(f"the zip file is corrupt or cannot be read ({error})") from None
+        with blaming("the zip file is corrupt or cannot be read"), archive.open(member) as unpacked:
+            yield from iter(lambda: unpacked.read(step), b"")
 
     return member.filename, contents()
 

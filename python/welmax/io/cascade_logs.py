@@ -22,7 +22,7 @@ from ..base.run import Run
 from ..errors import InputError, InputTypeError, about
 from ..frames.first_cells import MISSING_WORDS
 from ..frames.frame import as_objects
-from ..frames.roles import CASCADE, PARTLY, TIME, USER
+from ..frames.roles import CASCADE, TIME, USER
 from ..graph.arrays import IndexedGraph
 from ..graph.labels import Label
 from .cascade_lines import read_cascade_lines
@@ -104,8 +104,7 @@ def events_in(given: Any, run: Run, users: Users) -> Iterator[Events]:
             )
         else:
             reading.use(contents, Clues([CASCADE, USER, TIME], 3, users))
-            if not any(sample.cells for sample in reading.frame.samples):
-                raise InputError("it holds only a header")
+            reading.require_rows()
             chosen, numbers = _roles(reading), None
             _doubt_flags(reading)
             cascades, members, *when = reading.read(*chosen)
@@ -127,7 +126,9 @@ def _doubt_flags(reading: Reading) -> None:
     """Warn if the log may also have rows for users who did not adopt."""
     is_declared = all(map(reading.asked, (CASCADE, USER, TIME)))
     for column in (at for at in reading.free if not reading.counts_rows(at)):
-        if not is_declared or re.search("(?i)adopt|conver|activ|infect", reading.name_of(column)):
+        if not is_declared or re.search(
+            "(?i)adopt|conver|activ|infect", reading.frame.name_of(column)
+        ):
             reading.doubt_flag(
                 column,
                 "keep only the rows of adoptions, or if all are, drop the column"
@@ -141,7 +142,9 @@ def _time_columns(reading: Reading) -> list[int]:
         return [reading.take(asked[0], "the date"), reading.take(asked[1], "the time of day")]
     kinds = {at: kind_of(reading, at) for at in reading.free[:100]}
     named = [at for at in reading.named(TIME) if kinds.get(at)]
-    days = [at for at in named if kinds[at] == "date" or "date" in reading.name_of(at).lower()]
+    days = [
+        at for at in named if kinds[at] == "date" or "date" in reading.frame.name_of(at).lower()
+    ]
     clocks = [at for at, kind in kinds.items() if kind == "clock"]
     if asked and kind_of(reading, asked[0]) == "clock":
         clocks = asked
@@ -159,7 +162,7 @@ def _time_columns(reading: Reading) -> list[int]:
         return [reading.take(likely[0], "the time")]
     chosen = reading.choose(TIME, lambda at: bool(kinds.get(at)))
     # A number such as 1830 beside a date may be a time of day, which alone would misorder events.
-    rivals = [at for at in days if at != chosen and TIME.rank(reading.name_of(at)) < PARTLY]
+    rivals = [at for at in days if at != chosen and TIME.fits(reading.frame.name_of(at))]
     if rivals and not asked and kinds.get(chosen) == "number":
         reading.doubt_choice(TIME, chosen, rivals[0])
     return [chosen]
@@ -173,7 +176,7 @@ def _cascade_column(reading: Reading) -> int:
     named = reading.named(CASCADE)
     if reading.asked(CASCADE) or not named:
         return reading.choose(CASCADE)
-    ranks = {at: CASCADE.rank(reading.name_of(at)) for at in named}
+    ranks = {at: CASCADE.rank(reading.frame.name_of(at)) for at in named}
     repeating = [at for at in named if not reading.frame.samples[at].never_repeats]
     chosen = named[0] if ranks[named[0]] == 0 else (repeating or named)[0]
     rivals = [at for at in named if at != chosen and (at in repeating or ranks[at] < ranks[chosen])]
@@ -187,7 +190,9 @@ def _by_contents(reading: Reading) -> list[int]:
 
     They are taken in that order, unless their contents show another.
     """
-    three = [at for at in reading.free if not (reading.is_index(at) or reading.counts_rows(at))]
+    three = [
+        at for at in reading.free if not (reading.frame.is_index(at) or reading.counts_rows(at))
+    ]
     if len(three) != 3:
         raise reading.undecided(CASCADE, three)
     samples, kinds = reading.frame.samples, {at: kind_of(reading, at) for at in three}

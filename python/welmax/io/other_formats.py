@@ -7,62 +7,30 @@ from __future__ import annotations
 
 import os
 import re
-from typing import NamedTuple
 
 from ..errors import InputError
 
-
-class OtherFormat(NamedTuple):
-    """A format, how it is told, and how to load it."""
-
-    name: str
-    # A pattern for its first bytes, read as Latin-1 and without regard to case.
-    start: str
-    loaded_by: str
-    suffix: str | None = None
-
-
+# For each format: a pattern for its first bytes, its name, and what loads it.
 _BINARY = (
-    OtherFormat(
-        "an SQLite database", "SQLite format 3\0", "pandas.read_sql(query, sqlite3.connect(path))"
-    ),
-    OtherFormat("an SPSS file", r"\$FL[23]@", "pandas.read_spss(path)"),
-    OtherFormat("an ORC file", "ORC[\0-\x08\x0a-\x1f]\0", "pandas.read_orc(path)", ".orc"),
-    OtherFormat("an Avro file", "Obj\x01", "polars.read_avro(path)"),
-    OtherFormat("an HDF5 file", "\x89HDF\r\n", "pandas.read_hdf(path)"),
-    OtherFormat("a NumPy file", "\x93NUMPY", "pandas.DataFrame(numpy.load(path))"),
-    OtherFormat("a pickle", "\x80[\x04\x05]\x95", "pandas.read_pickle(path), if you trust it,"),
+    ("SQLite format 3\0", "an SQLite database", "pandas.read_sql(query, sqlite3.connect(path))"),
+    (r"\$FL[23]@", "an SPSS file", "pandas.read_spss(path)"),
+    ("Obj\x01", "an Avro file", "polars.read_avro(path)"),
+    ("\x89HDF\r\n", "an HDF5 file", "pandas.read_hdf(path)"),
+    ("\x93NUMPY", "a NumPy file", "pandas.DataFrame(numpy.load(path))"),
+)
+_FROM_GDF = "pandas.read_csv(io.StringIO(open(path).read().split('edgedef>')[1]))"
+_FROM_MARKDOWN = (
+    r"pandas.read_csv(path, sep=r' *\| *', skiprows=[1], engine='python').iloc[:, 1:-1]"
 )
 _TEXT = (
-    OtherFormat("HTML", r"\s*(<!doctype html|<html|<table)", "pandas.read_html(path)[0]"),
-    OtherFormat("a kind of XML", r"\s*(<\?xml|<!doctype)", "pandas.read_xml(path)"),
-    OtherFormat(
-        "a kind of JSON", r'\s*[\[{]\s*["{\[]', "pandas.read_json(path) or json.load(file)"
-    ),
-    OtherFormat(
-        "Graphviz's DOT format",
-        r"\s*(strict\s+)?(di)?graph\b[^\r\n]{0,80}\{\s*[\r\n]",
-        "networkx.nx_pydot.read_dot(path)",
-    ),
-    OtherFormat(
-        "a GDF file",
-        r"\s*(node|edge)def>",
-        "pandas.read_csv(io.StringIO(open(path).read().split('edgedef>')[1]))",
-    ),
-    OtherFormat(
-        "a Markdown table",
-        r"\s*\|.*\|\s*[\r\n]\s*\|[ :]*--[-:| ]*[\r\n]",
-        "pandas.read_csv(path, sep=r'\\s*\\|\\s*', skiprows=[1], engine='python').iloc[:, 1:-1]",
-    ),
-    OtherFormat(
-        "text inside a Markdown fence", r"\s*(```|~~~)", "pandas.read_csv(path, comment='`')"
-    ),
-    OtherFormat(
-        "UCINET's DL format",
-        r"\s*dl[\s,]+(n[rcm]?\s*[= ]\s*\d|format\b)",
-        "igraph.Graph.Read_DL(path)",
-    ),
-    OtherFormat("an LGL file", "(?!)", "igraph.Graph.Read_Lgl(path)", ".lgl"),
+    (r"<!doctype html|<html|<table", "HTML", "pandas.read_html(path)[0]"),
+    (r"<\?xml|<!doctype", "a kind of XML", "pandas.read_xml(path)"),
+    (r'[\[{]\s*["{\[]', "a kind of JSON", "pandas.read_json(path) or json.load(file)"),
+    (r"(strict\s+)?(di)?graph\b.{0,80}\{\s*[\r\n]", "DOT", "networkx.nx_pydot.read_dot(path)"),
+    (r"(node|edge)def>", "a GDF file", _FROM_GDF),
+    (r"\|.*\|\s*[\r\n]\s*\|[ :]*--[-:| ]*[\r\n]", "a Markdown table", _FROM_MARKDOWN),
+    (r"```", "text inside a Markdown fence", "pandas.read_csv(path, comment='`')"),
+    (r"dl[\s,]+(n[rcm]?\s*[= ]\s*\d|format\b)", "UCINET's DL", "igraph.Graph.Read_DL(path)"),
 )
 # The tables whose folders keep deleted rows, by the subfolder that says which files still count.
 _VERSIONED_FOLDERS = {
@@ -80,12 +48,12 @@ def refusal(name: str, loaded_by: str) -> InputError:
     )
 
 
-def refuse_other_format(start: bytes, file_name: str = "", is_text: bool = True) -> None:
-    """Raise an error if a file's first bytes or its name show a format that is not read."""
-    text, suffix = start.decode("latin-1"), os.path.splitext(file_name.lower())[1]
-    for other in _TEXT if is_text else _BINARY:
-        if suffix == other.suffix or re.match(other.start, text, re.IGNORECASE):
-            raise refusal(other.name, other.loaded_by)
+def refuse_other_format(start: bytes, is_text: bool = True) -> None:
+    """Raise an error if a file's first bytes show a format that is not read."""
+    text = start.decode("latin-1").lstrip()
+    for sign, name, loaded_by in _TEXT if is_text else _BINARY:
+        if re.match(sign, text, re.IGNORECASE):
+            raise refusal(name, loaded_by)
     if text.startswith("version https://git-lfs"):
         raise InputError("this is a Git LFS pointer, not the data; fetch them with 'git lfs pull'")
 

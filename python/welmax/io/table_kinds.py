@@ -53,8 +53,8 @@ class Header(NamedTuple):
             reading.named(candidate) or reading.asked(candidate) for candidate in (role, roles.ITEM)
         ):
             return []
-        names = [reading.name_of(at) for at in reading.free[1:] if holds_numbers(reading, at)]
-        items = [name for name in names if name and roles.USER.rank(name) >= PARTLY]
+        names = [reading.frame.name_of(at) for at in reading.free[1:] if holds_numbers(reading, at)]
+        items = [name for name in names if name and not roles.USER.fits(name)]
         return items if len(items) > 1 or role is roles.PREFERENCE else []
 
 
@@ -90,7 +90,7 @@ def kind_of_table(table: Table, run: Run) -> str | None:
         return "cascades"
     # All roles for values share the key `value`, so this finds a column named for any of them.
     if asked := reading.asked(roles.COST):
-        name = reading.name_of(asked[0])
+        name = reading.frame.name_of(asked[0])
         is_number = holds_numbers(reading, asked[0]) and "decimal" in given
         named = (kind for kind, role in _BY_ROLE.items() if role.rank(name) < 2)
         is_fraction = reading.frame.samples[asked[0]].kind == "fraction"
@@ -110,11 +110,11 @@ def _has_graph_format(path: str) -> bool:
 def _by_names(reading: Reading) -> str | None:
     """Return the kind that the columns' names suggest, or None."""
     names = reading.frame.names or []
-    if columns.is_header(names, columns.Wanted()) or any(map(is_numbered_nominee, names)):
+    if columns.is_header(names) or any(map(is_numbered_nominee, names)):
         return None
 
     def named(role: Role, worst: float = PARTLY) -> list[int]:
-        return [at for at in reading.named(role) if role.rank(reading.name_of(at)) < worst]
+        return [at for at in reading.named(role) if role.rank(reading.frame.name_of(at)) < worst]
 
     users = named(roles.USER) + reading.asked(roles.USER)
     if users and named(roles.CASCADE) and named(roles.TIME):
@@ -128,7 +128,7 @@ def _by_names(reading: Reading) -> str | None:
             return kind
     if users and named(roles.ITEM):
         return "preferences" if named(roles.PREFERENCE) else "allocation"
-    if not users or any(roles.USER.rank(reading.name_of(at)) < PARTLY for at in others):
+    if not users or any(roles.USER.fits(reading.frame.name_of(at)) for at in others):
         return None
     if not others:
         return "users"

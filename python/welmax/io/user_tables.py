@@ -21,8 +21,8 @@ from ..base import checks
 from ..base.run import Run
 from ..errors import InputError, about
 from ..frames import Cells, Frame, roles
-from ..frames.first_cells import MISSING_WORDS
-from ..frames.roles import ITEM, PARTLY, USER, Role
+from ..frames.first_cells import word_for_nobody
+from ..frames.roles import ITEM, USER, Role
 from .streams import Stream
 from .tables import Column, Reading, read_table
 from .tables.numbers import holds_numbers, numbers_in
@@ -89,21 +89,16 @@ def _opened(
 ) -> Iterator[Reading]:
     with read_table(given, option, ("node", *keys), run, clues.users) as (reading, contents):
         reading.use(contents, clues)
+        reading.require_rows()
         yield reading
-
-
-def _require_rows(reading: Reading) -> None:
-    if not any(sample.cells for sample in reading.frame.samples):
-        raise InputError("it holds only a header")
 
 
 @contextmanager
 def user_list(given: Any, option: str, run: Run, users: Users) -> Iterator[tuple[Reading, Column]]:
     """Open a table that lists users, and yield its reading and the users' column."""
     with _opened(given, option, (), run, Clues([USER], 1, users)) as reading:
-        _require_rows(reading)
         if reading.frame.names is None and not reading.asked(USER):
-            stored = [column for column in reading.free if not reading.is_index(column)]
+            stored = [column for column in reading.free if not reading.frame.is_index(column)]
             if len(stored) > 1:
                 raise InputError(
                     f"expected one label in each row, found {len(stored)} columns; quote a label "
@@ -121,7 +116,7 @@ def _doubt_flags(reading: Reading, option: str) -> None:
     """
     free = reading.free
     for column in free if option != "nodes" else ():
-        if re.search(r"(?i)eligib|hold|has[\W_]", reading.name_of(column)) or len(free) == 1:
+        if re.search(r"(?i)eligib|hold|has[\W_]", reading.frame.name_of(column)) or len(free) == 1:
             reading.doubt_flag(column, "keep only the rows that you mean")
 
 
@@ -129,9 +124,8 @@ def _doubt_flags(reading: Reading, option: str) -> None:
 def group_table(given: Any, run: Run, users: Users) -> Iterator[tuple[Reading, Column, Cells]]:
     """Open a table of groups, and yield its reading, the users, and each user's group."""
     with _opened(given, "groups", ["value"], run, Clues([USER, roles.GROUP], 2, users)) as reading:
-        _require_rows(reading)
         user = reading.choose_user([roles.GROUP], not reading.asked(roles.GROUP), may_repeat=False)
-        group = reading.choose(roles.GROUP, lambda at: USER.rank(reading.name_of(at)) >= PARTLY)
+        group = reading.choose(roles.GROUP, lambda at: not USER.fits(reading.frame.name_of(at)))
         members, groups = reading.read(user, group)
         _doubt_spellings(reading, groups)
         yield reading, members, groups.cells
@@ -149,14 +143,11 @@ def _doubt_spellings(reading: Reading, groups: Column) -> None:
                 "groups; spell them alike if they are one"
             )
             break
-    # Among codes of two letters, NA is Namibia or North America.
-    are_codes = len(names) > 1 and all(re.fullmatch("[A-Z]{2}", name) for name in names)
-    for name in names if not are_codes else ():
-        if name in MISSING_WORDS:
-            reading.doubt(
-                f"{groups.place(cells.index(name))}: {name!r} is read as a group; if it stands for "
-                "none, leave those rows out"
-            )
+    if word := word_for_nobody(names.__contains__, names):
+        reading.doubt(
+            f"{groups.place(cells.index(word))}: {word!r} is read as a group; if it stands for "
+            "none, leave those rows out"
+        )
 
 
 @contextmanager
@@ -177,7 +168,6 @@ def number_table(
     keys = ["value", "decimal", *(["item"] if items or any_item else [])]
     clues = Clues([USER, ITEM, role], 2, users, items)
     with _opened(given, quantity.option, keys, run, clues) as reading:
-        _require_rows(reading)
         by_item = (
             {} if reading.asked(role) or reading.asked(ITEM) else _item_columns(reading, items)
         )
@@ -222,11 +212,9 @@ def _item_columns(reading: Reading, items: Collection[str]) -> dict[str, int]:
     """Take the columns that are named after items, and return their positions by item."""
     by_item: dict[str, int] = {}
     for column in reading.free:
-        name = reading.name_of(column)
+        name = reading.frame.name_of(column)
         # An item called "id" does not claim the column "ID".
-        if (item := _item_named(name, items)) is None or (
-            item != name and USER.rank(name) < PARTLY
-        ):
+        if (item := _item_named(name, items)) is None or (item != name and USER.fits(name)):
             continue
         if item in by_item:
             raise InputError(f"the item {item!r} has two columns")
@@ -240,9 +228,9 @@ def _wide(
     """Read a wide table, given the column of each item."""
     user = reading.choose_user([], needs_value=False, may_repeat=False)
     for column in reading.free:
-        name = reading.name_of(column)
+        name = reading.frame.name_of(column)
         # Another column of numbers may be a misspelt item's.
-        is_other = USER.rank(name) < PARTLY or reading.counts_rows(column) or not name
+        is_other = USER.fits(name) or reading.counts_rows(column) or not name
         if len(by_item) < len(items) and holds_numbers(reading, column) and not is_other:
             with about("the header"):
                 checks.one_of(name, items, "item")
@@ -275,10 +263,10 @@ def _column_of_items(reading: Reading, items: Collection[str]) -> int | None:
         # numbers counts only if all its values are items.
         some = all if sample.kind != "text" else any
         found = [_item_named(unprotected(cell), items) is not None for cell in sample.values]
-        return bool(found) and some(found) and USER.rank(reading.name_of(column)) >= PARTLY
+        return bool(found) and some(found) and not USER.fits(reading.frame.name_of(column))
 
     if not reading.asked(ITEM):
-        named = [at for at in reading.named(ITEM) if ITEM.rank(reading.name_of(at)) < PARTLY]
+        named = [at for at in reading.named(ITEM) if ITEM.fits(reading.frame.name_of(at))]
         if named:
             return reading.choose(ITEM, names_items)
         free = reading.free
@@ -313,7 +301,7 @@ def _doubt_currencies(reading: Reading) -> None:
     """Warn if a column of currencies has more than one, since amounts are not converted."""
     for column in reading.free:
         values = reading.frame.samples[column].values
-        if "currency" in reading.name_of(column).lower() and len(values) > 1:
+        if "currency" in reading.frame.name_of(column).lower() and len(values) > 1:
             reading.doubt(
                 f"{reading.frame.describe(column)} holds {' and '.join(sorted(values)[:3])}, but "
                 "the amounts are taken as they stand; convert them to one currency"
@@ -344,7 +332,7 @@ def users_by_item(
     if (item_column := _column_of_items(reading, items)) is None:
         raise reading.undecided(ITEM, reading.free)
     user = reading.choose_user([], needs_value=False, may_repeat=True)
-    marks = [at for at in reading.free if reading.name_of(at) == "fixed"][:1]
+    marks = [at for at in reading.free if reading.frame.name_of(at) == "fixed"][:1]
     members, names, *marked = reading.read(user, item_column, *marks)
     is_fixed = np.array([cell == "yes" for own in marked for cell in own.cells.tolist()], bool)
     by_item = _rows_by_item(names, items)

@@ -22,6 +22,9 @@ struct TextSummary {
   count first_improbable_line = 0;
   double lowest_weight = HUGE_VAL;
   double highest_weight = -HUGE_VAL;
+  /// The first label that is a long id of which digits were lost, such as 1.23457E+17.
+  count first_rounded_line = 0;
+  std::string first_rounded_label{};
 
   /// Adds the summary of the lines that follow.
   void extend(const TextSummary& next);

@@ -7,11 +7,12 @@ in `1,"[2, 3]"`.
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import chain
 
 from ... import _core
 from ...errors import Guess, InputError, about
-from ...frames.roles import PARTLY, USER
+from ...frames.roles import USER
 from ...graph.arrays import IndexedGraph
 from ...graph.builder import GraphBuilder
 from ...graph.labels import from_text
@@ -38,14 +39,15 @@ def lists_neighbours(heads: Mapping[str, Head]) -> bool:
     The lists must name other rows' nodes, or hold only numbers.
     """
     lines = [row.text for row in next(iter(heads.values())).rows]
-    for pairs in [
+    ways: list[Sequence[Sequence[str]]] = [
         [found.groups() for found in map(_ARROW.fullmatch, lines) if found],
         [pair for pair in map(_node_and_list, lines) if pair],
         *(
             [(*row.fields, "")[:2] for row in head.rows if len(row.fields) <= 2]
             for head in heads.values()
         ),
-    ]:
+    ]
+    for pairs in ways:
         nodes = {node for node, _ in pairs}
         if len(nodes) < len(lines) or any(_INNER_MARK.search(node) for node in nodes):
             continue
@@ -86,11 +88,8 @@ def read_adjacency_list(text: Stream, options: ReadOptions, builder: GraphBuilde
     if rows and (_is_header(rows) if options.header is None else options.header):
         builder.note(f"line {min(lines)} is taken as the header")
         del rows[0]
-    builder.note(
-        "read as an adjacency list: arcs run from {} to {}".format(
-            *builder.in_order("each line's first node", "the others")
-        )
-    )
+    first, second = builder.in_order("each line's first node", "the others")
+    builder.note(f"read as an adjacency list: arcs run from {first} to {second}")
     builder.add_nodes([from_text(node) for node, _ in rows])
     # The lines' first fields are no separate list of nodes, so a label such as NULL is suspect.
     builder.has_listed_nodes = False
@@ -99,13 +98,8 @@ def read_adjacency_list(text: Stream, options: ReadOptions, builder: GraphBuilde
         [from_text(neighbour) for _, neighbours in rows for neighbour in neighbours],
     )
     if options.directed is None and _lists_each_pair_once(rows, lines):
-        builder.doubt(
-            Guess(
-                "no line names an earlier line's node, as networkx writes an undirected graph, for "
-                "which directed=False is needed; each pair is read as one arc",
-                {"directed": True},
-            )
-        )
+        reading = "each pair is one arc, but may be networkx's edge, which needs directed=False"
+        builder.doubt(Guess(reading, {"directed": True}))
     return builder.finish(options.is_directed(None), one_kind=True)
 
 
@@ -127,8 +121,13 @@ def _rows(lines: Mapping[int, str], delimiter: str | None) -> list[tuple[str, li
     arrows = [found for found in map(_ARROW.fullmatch, lines.values()) if found]
     if len(arrows) == len(lines):
         return [(found[1], _after_arrow(found[2].strip())) for found in arrows]
+    # The neighbours may have a separator of their own, so the one after the node counts.
+    starts = [
+        found[0] if (found := re.match(r"\d+[\t;|, ].|\w+[\t;|,].", line)) else line
+        for line in lines.values()
+    ]
     dialect = _core.Dialect()
-    dialect.delimiter, dialect.comment_marks = delimiter or _after_first(list(lines.values())), ""
+    dialect.delimiter, dialect.comment_marks = delimiter or delimiter_of_lists(starts), ""
     split = []
     for number, line in lines.items():
         with about(f"line {number}"):
@@ -139,17 +138,11 @@ def _rows(lines: Mapping[int, str], delimiter: str | None) -> list[tuple[str, li
     # A field that is another row's node is one label, even if it holds a comma.
     nodes = {node for node, _ in split}
     is_nested = dialect.delimiter == " " or all(len(rest) <= 1 for _, rest in split)
-    return [
-        (
-            node,
-            [
-                neighbour
-                for cell in rest
-                for neighbour in (_split(cell) if is_nested and cell not in nodes else [cell])
-            ],
-        )
-        for node, rest in split
-    ]
+
+    def neighbours(cell: str) -> list[str]:
+        return _split(cell) if is_nested and cell not in nodes else [cell]
+
+    return [(node, [*chain(*map(neighbours, rest))]) for node, rest in split]
 
 
 def _after_arrow(neighbours: str) -> list[str]:
@@ -166,20 +159,8 @@ def _node_and_list(line: str) -> list[str]:
     return list(found.groups()) if found else []
 
 
-def _after_first(lines: list[str]) -> str:
-    """Return the delimiter, judging by the character that follows each line's first node.
-
-    That is the best evidence, because the list of neighbours may use another separator.
-    """
-    marks = {found[1] for line in lines if (found := re.match(r"\w+([\t;|, ])", line))}
-    are_numbered = all(re.match(r"\d+\b", line) for line in lines[1:])
-    if len(marks) == 1 and (are_numbered or marks != {" "}):
-        return marks.pop()
-    return delimiter_of_lists(lines)
-
-
 def _is_header(rows: list[tuple[str, list[str]]]) -> bool:
     """Return whether the first row has headings such as "user,friends"."""
     node, rest = rows[0]
-    is_named = USER.rank(node) < PARTLY or node.lower() == "source"
+    is_named = USER.fits(node) or node.lower() == "source"
     return is_named and len(rest) == 1 and bool(_LIST_NAMES.search(rest[0]))

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from ...errors import InputError
 from ...graph.arrays import IndexedGraph
 from ...graph.builder import GraphBuilder
-from ..other_formats import refuse_other_format
+from ..other_formats import refusal, refuse_other_format
 from ..streams import Source, Stream
 from ..tables.files import table_format
 from . import adjacency_lists, matrices
@@ -37,29 +37,16 @@ TEXT_READERS: dict[str, Callable[[Stream, ReadOptions, GraphBuilder], IndexedGra
     "matrix": matrices.read_matrix,
 }
 # The options that each format can honour. Any other is refused.
+_OF_TABLES = ("directed", "source", "target", "weight", "missing")
 OPTIONS = {
-    **dict.fromkeys(TEXT_READERS, ("directed", "weight", "encoding")),
-    "edgelist": (
-        "directed",
-        "header",
-        "source",
-        "target",
-        "weight",
-        "delimiter",
-        "comment",
-        "encoding",
-        "missing",
-    ),
-    **dict.fromkeys(
-        ("pajek", "gml", "graphml", "gexf", "json"), ("directed", "weight", "encoding", "missing")
-    ),
+    **dict.fromkeys(TEXT_READERS, ("directed", "weight", "encoding", "missing")),
+    **dict.fromkeys(("mtx", "metis"), ("directed", "weight", "encoding")),
+    "edgelist": (*_OF_TABLES, "header", "delimiter", "comment", "encoding"),
     "imm": ("directed", "weight"),
     "adjlist": adjacency_lists.OPTIONS,
     "matrix": matrices.OPTIONS,
-    **dict.fromkeys(
-        ("parquet", "arrow", "stata"), ("directed", "source", "target", "weight", "missing")
-    ),
-    "excel": ("directed", "header", "source", "target", "weight", "comment", "missing"),
+    **dict.fromkeys(("parquet", "arrow", "stata"), _OF_TABLES),
+    "excel": (*_OF_TABLES, "header", "comment"),
     "mat": ("directed", "weight"),
     "wmg": (),
 }
@@ -101,8 +88,10 @@ def text_format(text: Stream, name: str, options: ReadOptions, doubt: Callable[[
     for found, sign in _SIGNATURES.items():
         if re.match(sign, start, re.IGNORECASE):
             return found
-    refuse_other_format(text.peek(1 << 14), name)
+    refuse_other_format(text.peek(1 << 14))
     suffix = os.path.splitext(name.lower())[1]
+    if suffix == ".lgl":
+        raise refusal("an LGL file", "igraph.Graph.Read_Lgl(path)")
     if suffix == ".adjlist":
         return "adjlist"
     if suffix == ".metis" or (suffix == ".graph" and looks_like_metis(start)):

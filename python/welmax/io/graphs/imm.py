@@ -13,7 +13,7 @@ import numpy as np
 
 from ... import _core
 from ...errors import InputError, about
-from ...frames import numbered
+from ...frames import Frame, numbered
 from ...frames.first_cells import Sample
 from ...graph import columns
 from ...graph.arrays import IndexedGraph
@@ -42,7 +42,7 @@ def read_imm(folder: str, options: ReadOptions, builder: GraphBuilder) -> Indexe
             raise InputError("expected the lines n=NODES and m=ARCS")
         nodes, arcs = int(counts["n"]), int(counts["m"])
     with about(ARCS_FILE), opened(os.path.join(folder, ARCS_FILE), builder.run.count) as source:
-        columns.choose_weight(None, [Sample()] * 3, (0, 1), options.weight, builder)
+        columns.choose_weight(Frame(None, [Sample()] * 3), options.weight, builder, (0, 1))
         # In binary records, a node's number has zero bytes at its top. UTF-16 text has zero bytes
         # too, but never two in a row, and otherwise only the characters of numbers.
         start = source.stream.peek(256).lstrip(b"\xff\xfe\xef\xbb\xbf")

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, optional_import
-from ...frames.first_cells import Sample
+from ...errors import InputError, blaming, optional_import
 from ...graph import adapters, columns
 from ...graph.arrays import IndexedGraph
 from ...graph.builder import GraphBuilder
@@ -55,15 +54,11 @@ def read_matlab(source: Source, options: ReadOptions, builder: GraphBuilder) -> 
         raise InputError("MATLAB's version 7.3 files are not read; save it with -v7")
     load = optional_import("scipy.io", "a MATLAB file").loadmat
     contents = source.whole_file(builder.run)
-    try:
+    with blaming("the MATLAB file is truncated or corrupt"):
         found = list(_square_matrices(load(contents, simplify_cells=True)))
         for _, matrix in found:
             if hasattr(matrix, "check_format"):
                 matrix.check_format()
-    except MemoryError:
-        raise
-    except Exception as error:  # SciPy passes on whatever a damaged file leads to
-        raise InputError(f"the MATLAB file is truncated or corrupt ({error})") from None
     usual = [pair for pair in found if pair[0].lower() in _USUAL_NAMES]
     if len(usual or found) != 1:
         raise InputError(
@@ -76,6 +71,6 @@ def read_matlab(source: Source, options: ReadOptions, builder: GraphBuilder) -> 
     builder.add_declared_nodes(1, matrix.shape[0], named=2 * len(values))
     # A matrix of only ones marks where the edges are, and its entries are not meant as weights.
     if builder.needs_weights or options.weight is not None or np.any(values != 1):
-        columns.choose_weight(["weight"], [Sample()], (), options.weight, builder)
+        columns.take_own_weights(options.weight, builder)
     builder.add_edges(rows + 1, cols + 1, values, lambda at: f"({rows[at] + 1}, {cols[at] + 1})")
     return builder.finish(options.is_directed(None))

@@ -17,7 +17,7 @@ import numpy as np
 from ... import _core
 from ...base import checks, limits
 from ...errors import Guess, InputError
-from ...frames.first_cells import Sample, is_number
+from ...frames.first_cells import is_number
 from ...graph import adapters, columns
 from ...graph.arrays import IndexedGraph
 from ...graph.builder import GraphBuilder
@@ -132,7 +132,7 @@ def is_matrix(head: Head, builder: GraphBuilder) -> bool:
     if is_named:
         return size >= 3 or is_binary or not _rows(head)[0].fields[0]
     has_no_loops = all(_ZERO.fullmatch(row[at]) for at, row in enumerate(entries))
-    if size < 3 or (shape.names and columns.is_header(shape.names, columns.Wanted())):
+    if size < 3 or (shape.names and columns.is_header(shape.names)):
         return False
     if size > 3 or is_binary:
         return is_binary or has_no_loops
@@ -181,15 +181,11 @@ def read_matrix(text: Stream, options: ReadOptions, builder: GraphBuilder) -> In
     rows, values = (np.concatenate(part) for part in zip(*found, strict=True))
     targets = np.repeat(np.arange(len(cells)), [len(column_rows) for column_rows, _ in found])
     numbering = "" if shape.names or shape.has_row_names else ", and nodes are numbered from 0"
-    builder.note(
-        "read as a matrix: arcs run from each entry's {} to its {}".format(
-            *builder.in_order("row", "column")
-        )
-        + numbering
-    )
+    way = "arcs run from each entry's {} to its {}".format(*builder.in_order("row", "column"))
+    builder.note(f"read as a matrix: {way}{numbering}")
     # A matrix of only ones marks where the edges are, and its entries are not meant as weights.
     if builder.needs_weights or options.weight is not None or np.any(values != 1):
-        columns.choose_weight(["weight"], [Sample()], (), options.weight, builder)
+        columns.take_own_weights(options.weight, builder)
     column_labels = np.array(list(map(from_text, column_names)), object)
     sources = np.array(labels, object)[rows]
     builder.add_edges(sources, column_labels[targets], values, lambda at: place(rows[at]))

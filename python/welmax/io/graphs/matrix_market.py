@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 
 from ...errors import InputError
+from ...frames import Frame
 from ...frames.first_cells import Sample
 from ...graph import columns
 from ...graph.arrays import IndexedGraph
@@ -42,9 +43,8 @@ def read_matrix_market(text: Stream, options: ReadOptions, builder: GraphBuilder
     dialect.highest_index, dialect.decimal_comma = nodes, True
     # Network Repository's banners do not always match their rows, so the rows decide.
     dialect.columns = 2 if entries and len(entries[0].fields) <= 2 else 3
-    dialect.weight = columns.choose_weight(
-        None, [Sample()] * dialect.columns, (0, 1), options.weight, builder
-    )
+    frame = Frame(None, [Sample()] * dialect.columns)
+    dialect.weight = columns.choose_weight(frame, options.weight, builder, (0, 1))
     text.skip(sizes.end)
     rows = parse_rows(text, dialect, sizes.line, builder).rows
     if rows != declared:

@@ -12,7 +12,7 @@ import re
 import numpy as np
 
 from ...errors import InputError
-from ...frames.first_cells import Sample
+from ...frames import Frame
 from ...graph import columns
 from ...graph.arrays import IndexedGraph
 from ...graph.builder import GraphBuilder
@@ -108,8 +108,10 @@ def read_metis(text: Stream, options: ReadOptions, builder: GraphBuilder) -> Ind
         )
     if skipped:
         builder.note("not used: the nodes' own weights")
-    names, samples = (["weight"], [Sample()]) if is_weighted else ([], [])
-    columns.choose_weight(names, samples, (), options.weight, builder)
+    if is_weighted:
+        columns.take_own_weights(options.weight, builder)
+    else:
+        columns.choose_weight(Frame([], []), options.weight, builder)
     builder.add_edges(
         sources, targets, entries[:, -1], lambda index: f"line {rows[sources[index] - 1][0]}"
     )

@@ -156,19 +156,8 @@ def read_graph(
     with about("standard input" if name == "-" else name), builder.run.phase("reading"):
         is_folder = isinstance(given, str) and os.path.isdir(given)
         if is_folder and (parts := parts_in(given)):
-            contents = Opener(builder.run, builder.note, builder.doubt, encoding, sheet).parts(
-                parts
-            )
-            is_typed = isinstance(contents, Frame)
-            return Graph(
-                _read_table(
-                    contents,
-                    "",
-                    format or ("parquet" if is_typed else "edgelist"),
-                    options,
-                    builder,
-                )
-            )
+            opener = Opener(builder.run, builder.note, builder.doubt, encoding, sheet)
+            return Graph(_read_table(opener.parts(parts), None, format, options, builder))
         if isinstance(given, str) and (folder := _imm_folder(given, format)) is not None:
             options.allow_only(formats.OPTIONS["imm"], "imm")
             return Graph(imm.read_imm(folder, options, builder))
@@ -236,18 +225,19 @@ def _read(
 
 def _read_table(
     contents: Frame | Stream,
-    name: str,
+    name: str | None,
     format: str | None,
     options: ReadOptions,
     builder: GraphBuilder,
 ) -> IndexedGraph:
-    """Read a graph from typed columns, or from a text in any of the text formats."""
+    """Read a graph from typed columns, or from a text. A folder has no `name`, and lists edges."""
     if isinstance(contents, Frame):
         if format in formats.TEXT_READERS:
             raise InputError(f"format={format!r} is for text, and this table has typed columns")
         options.allow_only(formats.OPTIONS["parquet"], "parquet")
         return builder.finish(add_frame(contents, options.wanted, builder, options.directed))
-    format = format or formats.text_format(contents, name, options, builder.doubt)
+    format = format or ("edgelist" if name is None else None)
+    format = format or formats.text_format(contents, name or "", options, builder.doubt)
     if format not in formats.TEXT_READERS:
         raise InputError(f"it is text, and not in the {format} format")
     options.allow_only(formats.OPTIONS[format], format)

@@ -11,13 +11,13 @@ import os
 import re
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ...base import limits
 from ...base.run import Run
-from ...errors import InputError, WelmaxError, about, optional_import
+from ...errors import InputError, about, blaming, optional_import
 from ...frames import Batch, Frame, frame_of
 from ...frames.arrow import from_arrow
 from ..decoding import LINE_END, as_utf8
@@ -44,7 +44,7 @@ class Opener(NamedTuple):
         if self.sheet is not None and format != "excel":
             raise InputError("sheet= applies only to an Excel workbook")
         if format is None:
-            refuse_other_format(source.stream.peek(32), source.name, is_text=False)
+            refuse_other_format(source.stream.peek(32), is_text=False)
             return as_utf8(source.stream, self.encoding, self.doubt)
         if self.encoding is not None:
             raise InputError(f"encoding= does not apply to the {format} format")
@@ -54,7 +54,7 @@ class Opener(NamedTuple):
             text.delimiter = ","
             return text
         read = {"parquet": _parquet, "arrow": _arrow, "stata": _stata}[format]
-        with _as_corrupt(format):
+        with blaming(f"the {format.title()} file is truncated or corrupt"):
             return read(file, self.with_row_numbers)
 
     def parts(self, parts: list[Part]) -> Frame | Stream:
@@ -134,17 +134,6 @@ def table_format(source: Source) -> str | None:
     return "arrow" if start.startswith((b"ARROW1\0", b"\xff" * 4)) else None
 
 
-@contextmanager
-def _as_corrupt(format: str) -> Iterator[None]:
-    """Report whatever a library raises inside the block as a damaged file."""
-    try:
-        yield
-    except (WelmaxError, MemoryError):
-        raise
-    except Exception as error:  # the libraries pass on whatever a damaged file leads to
-        raise InputError(f"the {format.title()} file is truncated or corrupt ({error})") from None
-
-
 def _parquet(file: io.IOBase, with_row_numbers: bool) -> Frame:
     table = optional_import("pyarrow.parquet", "a Parquet file").ParquetFile(file)
     schema = table.schema_arrow
@@ -153,14 +142,14 @@ def _parquet(file: io.IOBase, with_row_numbers: bool) -> Frame:
 
     def read(used: list[int], rows: int) -> Iterator[Any]:
         names = [schema.field(column).name for column in used]
-        with _as_corrupt("parquet"):
+        with blaming("the Parquet file is truncated or corrupt"):
             for batch in table.iter_batches(rows, columns=names):
                 yield batch.select(names)
 
     return from_arrow(schema, table.metadata.num_rows, read, with_row_numbers)
 
 
-def _arrow(file: io.IOBase, with_row_numbers: bool) -> Frame:
+def _arrow(file: Any, with_row_numbers: bool) -> Frame:
     ipc, is_file = optional_import("pyarrow.ipc", "an Arrow file"), file.read(5) == b"ARROW"
     file.seek(0)
     table = (ipc.open_file if is_file else ipc.open_stream)(file).read_all()

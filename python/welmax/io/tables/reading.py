@@ -10,6 +10,7 @@ no role yet, and a doubt is a note that is also issued as a warning.
 
 from __future__ import annotations
 
+import itertools
 import math
 import os
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -24,14 +25,14 @@ from ...errors import InputError, about, warn
 from ...frames import Cells, Frame, first_gap, frame_of, is_frame
 from ...frames.frame import Place
 from ...frames.roles import CASCADE, GROUP, ITEM, PARTLY, USER, Role
-from ...graph import column_names, columns
+from ...graph import column_names
 from ...graph.arrays import IndexedGraph
 from ..folders import parts_in
 from ..streams import Stream, opened
 from .files import Opener
 from .table import ROLES, Table, as_table
 from .text import Clues, frame_from_text
-from .users import ABSENT, ROUNDED_ID, Users, label_at, labels_in, nodes_or_absent
+from .users import ABSENT, ROUNDED_ID, Users, label_at, labels_in, nodes_or_absent, rounded_id
 
 _YES_AND_NO = ({"0", "1"}, {"true", "false"}, {"t", "f"}, {"yes", "no"}, {"y", "n"})
 
@@ -68,7 +69,7 @@ class Reading:
 
     def __init__(self, table: Table, name: str, run: Run, users: Users) -> None:
         self.table, self.name, self.run, self.users = table, name, run, users
-        self.frame = Frame(None, [], lambda _: [])
+        self.frame = Frame(None, [])
         # From each column that has a role to the words for that role, such as "the user".
         self.taken: dict[int, str] = {}
         self.remarks: list[str] = []
@@ -98,25 +99,26 @@ class Reading:
             contents = frame_from_text(contents, clues, self.run, self.note, self.doubt)
         self.frame = frame = self._with_words(contents, clues)
         for key, choices in given.items():
-            found = [
-                columns.asked(choice, key, frame.names, len(frame.samples)) for choice in choices
-            ]
-            self._asked[key] = [column for column in found if column is not None]
+            self._asked[key] = [frame.position(choice, key) for choice in choices]
         everything = [column for positions in self._asked.values() for column in positions]
         if len(set(everything)) < len(everything):
             raise InputError(f"{' and '.join(filter(given.get, given))} must be different columns")
 
     def _with_words(self, frame: Frame, clues: Clues) -> Frame:
-        """Put words for the codes of a Stata file, but not for numbers or the graph's own labels."""
+        """Put words for a Stata file's codes, unless those are numbers or the graph's labels."""
         numeric = [role for role in clues.roles if role not in (USER, ITEM, GROUP, CASCADE)]
         for column, words in frame.value_labels.items():
-            name, shown = frame.names[column] if frame.names else "", list(words.values())[:300]
+            name, shown = frame.name_of(column), list(words.values())[:300]
             are_users = self.users.share_of(shown) > 0.5
-            is_id = USER.rank(name) < PARTLY and self.users.are_known
-            is_number = numeric and ITEM.rank(name) >= PARTLY and CASCADE.rank(name) >= PARTLY
+            is_id = USER.fits(name) and self.users.are_known
+            is_number = numeric and not ITEM.fits(name) and not CASCADE.fits(name)
             if are_users or not (is_id or (is_number and {*shown}.isdisjoint(clues.items))):
                 frame = frame.with_value_labels([column])
         return frame
+
+    def require_rows(self) -> None:
+        if not any(sample.cells for sample in self.frame.samples):
+            raise InputError("it holds only a header")
 
     def doubt_flag(self, column: int, advice: str) -> None:
         """Warn if a column that is not used says yes in some rows and no in others."""
@@ -127,44 +129,29 @@ class Reading:
         """Return the columns that the user named for the role. Only the time can have two."""
         return self._asked.get(role.key, [])
 
-    def name_of(self, column: int) -> str:
-        return self.frame.names[column] if self.frame.names else ""
-
-    def is_index(self, column: int) -> bool:
-        """Return whether the column is a level of a pandas index."""
-        return column >= len(self.frame.samples) - self.frame.indexes
-
     @property
     def free(self) -> list[int]:
         """The columns that have no role, in the order that the user sees: any index first.
 
         A column with neither a name nor any cell is left out.
         """
-        width, samples = len(self.frame.samples), self.frame.samples
-        spoken_for = {
-            *self.taken,
-            *(column for positions in self._asked.values() for column in positions),
-        }
-        order = [
-            column % width for column in range(-self.frame.indexes, width - self.frame.indexes)
-        ]
-        return [
-            column
-            for column in order
-            if column not in spoken_for and (self.name_of(column) or any(samples[column].cells))
-        ]
+        spoken_for = {*self.taken, *itertools.chain(*self._asked.values())}
+        left = (column for column in self.frame.columns if column not in spoken_for)
+        return [at for at in left if self.frame.name_of(at) or any(self.frame.samples[at].cells)]
 
     def counts_rows(self, column: int) -> bool:
         """Return whether the column seems to hold only row numbers, in any order."""
-        sample, name = self.frame.samples[column], self.name_of(column)
-        if not column_names.is_row_number(name) or not (self.frame.names or self.is_index(column)):
+        sample, name = self.frame.samples[column], self.frame.name_of(column)
+        if not column_names.is_row_number(name) or not (
+            self.frame.names or self.frame.is_index(column)
+        ):
             return False
         rows = len(sample.cells)
         return any(sample.values == set(map(str, range(at, at + rows))) for at in (0, 1))
 
     def named(self, role: Role) -> list[int]:
         """Return the free columns whose names fit the role, with the best first."""
-        ranks = {column: role.rank(self.name_of(column)) for column in self.free}
+        ranks = {column: role.rank(self.frame.name_of(column)) for column in self.free}
         return sorted(
             (column for column in ranks if ranks[column] < math.inf), key=ranks.__getitem__
         )
@@ -201,7 +188,7 @@ class Reading:
         if asked := self.asked(role):
             return self.take(asked[0], f"the {role.noun}")
         named = self.named(role)
-        ranks = {column: role.rank(self.name_of(column)) for column in named}
+        ranks = {column: role.rank(self.frame.name_of(column)) for column in named}
         fitting = [at for at in named if fits(at) or ranks[at] == 0]
         # The only column whose name fits is taken whatever it holds.
         if fitting or len(named) != 1:
@@ -217,7 +204,7 @@ class Reading:
         return self.take(candidates[0], f"the {role.noun}")
 
     def _is_unnamed_index(self, column: int) -> bool:
-        return self.is_index(column) and not self.name_of(column)
+        return self.frame.is_index(column) and not self.frame.name_of(column)
 
     def choose_user(self, others: Sequence[Role], needs_value: bool, may_repeat: bool) -> int:
         """Choose and take the column of the users.
@@ -234,7 +221,7 @@ class Reading:
         if not free:
             raise self.undecided(USER, [])
         samples = self.frame.samples
-        ranks = {at: USER.rank(self.name_of(at)) for at in free}
+        ranks = {at: USER.rank(self.frame.name_of(at)) for at in free}
         free = [at for place, at in enumerate(free) if place < 50 or ranks[at] < math.inf]
         label_shares = {at: self.users.share_of(samples[at].cells) for at in free}
         data_columns = [at for at in free if not self.counts_rows(at)]
@@ -254,52 +241,39 @@ class Reading:
             is_first = at in data_columns[:1] or (at not in data_columns and not has_name)
             follows_index = at in data_columns[:2] and self._is_unnamed_index(data_columns[0])
             is_distinct = may_repeat or len(samples[at].values) == len(samples[at].cells)
-            is_sure = not has_name or self.is_index(at) or "id" in self.name_of(at).lower()
+            is_sure = (
+                not has_name or self.frame.is_index(at) or "id" in self.frame.name_of(at).lower()
+            )
             return (is_first or follows_index or ranks[at] < math.inf) and is_distinct and is_sure
 
         # If nothing fits, the column with the most users gives the best reading or the best error.
-        order = sorted(
-            free,
-            key=lambda at: (
-                not fits(at),
-                not fits(at)
-                and ranks[at] >= PARTLY
-                and label_shares[at] < max(label_shares.values()),
-                ranks[at],
-                at not in data_columns,
-            ),
-        )
+        best = max(label_shares.values())
+        lacks_users = {at for at in free if ranks[at] >= PARTLY and label_shares[at] < best}
+        order = sorted(free, key=lambda at: (ranks[at], at not in data_columns))
+        order.sort(key=lambda at: 0 if fits(at) else 1 + (at in lacks_users))
         chosen = order[0]
-        for rival in filter(fits, order[1:]):
-            is_plausible = ranks[rival] < PARTLY or ranks[chosen] >= 2
-            differs = samples[rival].cells != samples[chosen].cells
-            is_spare = len(self.free) > 2 or not needs_value or self._is_unnamed_index(chosen)
-            if (
-                self.users.are_known
-                and rival in data_columns
-                and is_plausible
-                and differs
-                and is_spare
-            ):
-                self.doubt_choice(USER, chosen, rival)
-                break
-        else:
-            if chosen not in data_columns and (
-                surest := [at for at in data_columns if ranks[at] == 0]
-            ):
-                self.doubt_choice(USER, chosen, surest[0])
+        is_spare = len(self.free) > 2 or not needs_value or self._is_unnamed_index(chosen)
+        rivals = [
+            at
+            for at in (filter(fits, order[1:]) if self.users.are_known and is_spare else ())
+            if at in data_columns and samples[at].cells != samples[chosen].cells
+            if ranks[at] < PARTLY or ranks[chosen] >= 2
+        ]
+        rivals += [at for at in data_columns if ranks[at] == 0 and chosen not in data_columns]
+        if rivals:
+            self.doubt_choice(USER, chosen, rivals[0])
         return self.take(chosen, "the user")
 
     def _not_needed_by(self, others: Sequence[Role], needs_value: bool) -> list[int]:
         """Return the free columns, less those named for another role or needed as its only one."""
         free = self.free
-        stored = [at for at in free if not (self.is_index(at) or self.counts_rows(at))]
+        stored = [at for at in free if not (self.frame.is_index(at) or self.counts_rows(at))]
 
         def is_needed(at: int) -> bool:
-            name = self.name_of(at)
+            name = self.frame.name_of(at)
             best = min((role.rank(name) for role in others), default=math.inf)
             return (best < math.inf and best <= USER.rank(name)) or (
-                needs_value and stored == [at] and USER.rank(name) >= PARTLY
+                needs_value and stored == [at] and not USER.fits(name)
             )
 
         return [at for at in free if not is_needed(at)]
@@ -333,18 +307,14 @@ class Reading:
         parts = [f"{self.frame.describe(at)} is {what}" for at, what in self.taken.items()]
         unused = [at for at in self.free if not self._is_unnamed_index(at)]
         parts = [*parts[:12], f"and so on for {len(parts) - 12} more"] if len(parts) > 12 else parts
-        rest = [columns.not_used(self.frame.names, unused)] if unused else []
+        rest = [self.frame.not_used(unused)] if unused else []
         return list(filter(None, [", ".join(parts), *rest, *self.remarks]))
 
 
 def refuse_rounded_id(column: Column, row: int, label: object) -> None:
     """Raise an error if the label is a long id that a spreadsheet has rounded."""
     if isinstance(label, str) and ROUNDED_ID.fullmatch(label.upper()):
-        raise column.error(
-            row,
-            f"{label!r} is a long id that a spreadsheet has rounded, so different ones may look "
-            "alike; export the ids as text",
-        )
+        raise column.error(row, rounded_id(label))
 
 
 @contextmanager

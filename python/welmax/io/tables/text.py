@@ -20,7 +20,7 @@ from ...base.run import Run
 from ...errors import InputError
 from ...frames import Batch, Frame
 from ...frames.first_cells import Sample, is_integer, is_number, says_missing
-from ...frames.roles import PARTLY, USER, Role
+from ...frames.roles import USER, Role
 from ..other_formats import refuse_other_format
 from ..streams import Stream
 from .head import Head, Row, candidate_heads, likeliest
@@ -100,8 +100,17 @@ def frame_from_rows(
         return [parsed(text, layout, body[0].line - 1, run)[0]]
 
     rows = [row.fields + [""] * width for row in body if row.text != dialect.header]
-    samples = [Sample([fields[column] for fields in rows]) for column in range(width)]
+    by_column = ([fields[column] for fields in rows] for column in range(width))
+    samples = [Sample(cells, _holds_weights(cells, names is not None)) for cells in by_column]
     return Frame(names, samples, batches, delimiter=dialect.delimiter)
+
+
+def _holds_weights(cells: list[str], has_header: bool) -> bool:
+    """Judge leniently, so that a bad weight leads to an error and not to dropping all weights."""
+    numbers = sum(map(is_number, cells))
+    return numbers > 0 and not (
+        has_header and 2 * numbers + sum(map(says_missing, cells)) < len(cells)
+    )
 
 
 def frame_from_text(
@@ -217,13 +226,13 @@ class _Evidence:
         if clues.asked and all(name.strip().casefold() in folded for name in clues.asked):
             return len(names) + 1
         user = self._user_in(row)
-        if (user and USER.rank(user) >= PARTLY) or any(
+        if (user and not USER.fits(user)) or any(
             _starts_like_number(name) and name not in clues.items for name in names
         ):
             return 0
         if sum(map(bool, names)) < min(2, self._width) and names[:1] != [""]:
             return 0
-        roles = sum(any(role.rank(name) < PARTLY for role in clues.roles) for name in names)
+        roles = sum(any(role.fits(name) for role in clues.roles) for name in names)
         return roles + len(folded & {item.casefold() for item in clues.items})
 
     def are_known(self, names: list[str]) -> bool:
@@ -275,7 +284,7 @@ class _Evidence:
         """
         shares = [*_user_shares(body, self._clues.users), 0]
         return has_row_names(header.fields, body) and not any(
-            USER.rank(name) < PARTLY and share > following == 0
+            USER.fits(name) and share > following == 0
             for name, share, following in zip(header.fields, shares, shares[1:], strict=False)
         )
 

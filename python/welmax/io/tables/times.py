@@ -111,7 +111,7 @@ def _doubt_never(reading: Reading, times: np.ndarray, column: Column) -> None:
             row = int(is_other.argmin())
             reading.doubt(
                 f"{column.place(row)}: the time {checks.shown(label_at(column.cells, row))} is far "
-                'from all others and is read as an adoption; if it stands for "never", drop those rows'
+                'from all others, and counts as an adoption; if it means "never", drop those rows'
             )
 
 

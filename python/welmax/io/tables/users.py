@@ -27,6 +27,14 @@ ABSENT = 2**32 - 1
 ROUNDED_ID = re.compile(r"\d[.,]\d{1,5}E\+(1[1-9]|[2-9]\d)")
 
 
+def rounded_id(label: str) -> str:
+    """Return the message for an id that has lost digits."""
+    return (
+        f"{label!r} is a long id that a spreadsheet has rounded, or a float, so different ones "
+        "may look alike; export the ids as text"
+    )
+
+
 def _other_spellings(cell: str) -> Iterator[str]:
     """Yield the labels that the cell may have been before another program rewrote it."""
     if cell.startswith("'"):  # an apostrophe keeps a label as text in a spreadsheet

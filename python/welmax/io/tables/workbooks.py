@@ -10,15 +10,14 @@ import csv
 import datetime
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
+from warnings import catch_warnings, simplefilter
 
 from ...base import checks, limits
-from ...errors import InputError, WelmaxError, optional_import
+from ...errors import InputError, blaming, optional_import
 from ...frames.first_cells import is_number
 
 Rows = Iterable[Sequence[Any]]
@@ -43,27 +42,14 @@ def sheet_as_text(
 ) -> bytes:
     """Return one sheet of an .xlsx or .xls workbook as CSV in UTF-8."""
     contents = file.read()
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # openpyxl warns of styles that it does not read
-            is_modern = contents.startswith(b"PK")
-            sheets = _xlsx(contents, with_formulas=False) if is_modern else _xls(contents)
-            sheets = {
-                name: own._replace(rows=partial(_within_limits, own.rows, len(contents)))
-                for name, own in sheets.items()
-            }
-            name, others = _chosen(sheets, sheet)
-            rows = [_without_empty_end(list(map(_text, row))) for row in sheets[name].rows()]
-            merged, has_formulas = sheets[name].survey()
-            if has_formulas:
-                formulas = _xlsx(contents, with_formulas=True)[name].rows()
-                _refuse_unsaved_formulas(formulas, rows, _awaits_computing(contents))
-    except (WelmaxError, MemoryError):
-        raise
-    except Exception as error:  # the libraries pass on whatever a damaged file leads to
-        raise InputError(
-            f"the workbook is truncated or corrupt, or has a password ({error})"
-        ) from None
+    with blaming("the workbook is truncated or corrupt, or has a password"), catch_warnings():
+        simplefilter("ignore")  # openpyxl warns of styles that it does not read
+        sheets = _xlsx(contents, with_formulas=False) if contents[:2] == b"PK" else _xls(contents)
+        name, others = _chosen(sheets, sheet, len(contents))
+        rows = list(_within_limits(sheets[name], len(contents)))
+        merged, has_formulas = sheets[name].survey()
+        if has_formulas:
+            _refuse_unsaved_formulas(contents, name, rows)
     if others:
         doubt(
             f"the sheet {name!r} is read, and not {', '.join(others[:5])}; Table's sheet= chooses"
@@ -83,32 +69,33 @@ def sheet_as_text(
     return text.getvalue().encode(errors="replace")
 
 
-def _chosen(sheets: Sheets, sheet: str | int | None) -> tuple[str, list[str]]:
+def _chosen(sheets: Sheets, sheet: str | int | None, size: int) -> tuple[str, list[str]]:
     """Return the name of the sheet to read, and any others that could have been meant."""
     if isinstance(sheet, str):
         return checks.one_of(sheet, sheets, "sheet"), []
     if sheet is not None:
         return list(sheets)[checks.whole(sheet, "sheet", 0, len(sheets) - 1)], []
-    filled = [
-        name for name, own in sheets.items() if any(any(map(_text, row)) for row in own.rows())
-    ]
+    filled = [name for name, own in sheets.items() if any(_within_limits(own, size))]
     filled = [name for name in filled if not sheets[name].is_hidden] or filled
     if not filled:
         raise InputError("the workbook is empty")
     return filled[0], list(map(repr, filled[1:]))
 
 
-def _within_limits(rows: Callable[[], Rows], size: int) -> Iterator[Sequence[Any]]:
-    """Yield a sheet's rows, and raise an error if they grow too large for the file's `size`.
+def _within_limits(sheet: Sheet, size: int) -> Iterator[list[str]]:
+    """Yield a sheet's rows as text, and raise an error if they outgrow the file's `size`.
 
     A small workbook can stand for a huge sheet: one cell in a far corner implies billions of empty
     ones, and a long text is stored once however often it is used.
     """
     unpacked = 0
-    for row in rows():
+    for row in sheet.rows():
         unpacked += 64 + 8 * len(row) + sum(len(cell) for cell in row if isinstance(cell, str))
         limits.check_expansion(size, unpacked)
-        yield row
+        texts = list(map(_text, row))
+        while texts and not texts[-1]:
+            texts.pop()
+        yield texts
 
 
 def _xlsx(contents: bytes, with_formulas: bool) -> Sheets:
@@ -136,17 +123,6 @@ def _xlsx(contents: bytes, with_formulas: bool) -> Sheets:
         )
         for sheet in book.worksheets
     }
-
-
-def _awaits_computing(contents: bytes) -> bool:
-    """Return whether the workbook asks for its formulas to be computed when it is opened."""
-    with (
-        zipfile.ZipFile(io.BytesIO(contents)) as archive,
-        suppress(KeyError),
-        archive.open("xl/workbook.xml") as part,
-    ):
-        return re.search(rb"fullCalcOnLoad=.(1|true)", part.read(1 << 24)) is not None
-    return False
 
 
 def _xls(contents: bytes) -> Sheets:
@@ -203,20 +179,17 @@ def _text(cell: Any) -> str:
     return "" if cell is None else str(cell)
 
 
-def _without_empty_end(row: list[str]) -> list[str]:
-    while row and not row[-1]:
-        row.pop()
-    return row
-
-
-def _refuse_unsaved_formulas(formulas: Rows, rows: list[list[str]], awaits_computing: bool) -> None:
+def _refuse_unsaved_formulas(contents: bytes, sheet: str, rows: list[list[str]]) -> None:
     """Raise an error if the sheet's formulas were saved without their values.
 
     Scripts write workbooks like that. openpyxl leaves such a cell empty. XlsxWriter stores 0 in it,
-    and marks the workbook as one that `awaits_computing`.
+    and marks the workbook as one to compute when it is opened.
     """
+    formulas = _xlsx(contents, with_formulas=True)[sheet].rows()
+    with zipfile.ZipFile(io.BytesIO(contents)) as book, book.open("xl/workbook.xml") as settings:
+        unsaved = ("", "0" if re.search(rb"fullCalcOnLoad=.[1t]", settings.read(1 << 24)) else "")
     found = [
-        (line, cell, "".join(row[at : at + 1]) not in ("", "0" if awaits_computing else ""))
+        (line, cell, "".join(row[at : at + 1]) not in unsaved)
         for line, (written, row) in enumerate(zip(formulas, rows, strict=False), 1)
         for at, cell in enumerate(written)
         if isinstance(cell, str) and cell.startswith("=")

@@ -80,12 +80,8 @@ def find_layout(head: Head, options: ReadOptions, builder: GraphBuilder) -> Layo
 
 def _are_known(names: list[str], options: ReadOptions) -> bool:
     """Return whether the names say which columns hold users."""
-    has_twins = any(column_names.means_node(stem) for *_, stem in column_names.twins(names))
-    has_sides = all(
-        any(map(side, names)) for side in (column_names.is_led, column_names.is_leading)
-    )
-    is_survey = any(map(is_numbered_nominee, names))
-    return has_twins or has_sides or is_survey or columns.is_header(names, options.wanted)
+    has_users = bool(column_names.pairs_of_users(names)) or any(map(is_numbered_nominee, names))
+    return has_users or columns.is_header(names, options.wanted)
 
 
 def _could_be_counts(row: Row) -> bool:

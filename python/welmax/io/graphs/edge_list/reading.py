@@ -8,11 +8,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from .... import _core
-from ....frames.first_cells import Sample, is_integer, is_number, says_missing
+from ....frames import Frame
+from ....frames.first_cells import Sample, is_integer, is_number
 from ....graph import columns
 from ....graph.arrays import IndexedGraph
 from ....graph.builder import GraphBuilder
-from ....graph.columns import Wanted, is_header
+from ....graph.columns import is_header
 from ....graph.frame_edges import add_nominations
 from ....graph.nominations import find_nominations
 from ...name_lists import skip_name_list
@@ -25,7 +26,7 @@ from ..matrices import is_matrix, read_matrix
 from ..options import ReadOptions
 from .declarations import Declared, settle_counts
 from .layout import Layout, find_layout
-from .review import review_all_rows, review_first_rows, watched_for_rounded_ids
+from .review import review_all_rows, review_first_rows
 
 
 def read_edge_list(text: Stream, options: ReadOptions, builder: GraphBuilder) -> IndexedGraph:
@@ -45,15 +46,15 @@ def read_edge_list(text: Stream, options: ReadOptions, builder: GraphBuilder) ->
     layout = find_layout(head, options, builder)
     # If the parts of a folder have different headers, the first one's words recur as if they were
     # labels, and it is not found as a header. So its usual names are looked for here too.
-    usual_header = next((row for row in head.rows[:1] if is_header(row.fields, Wanted())), None)
+    usual_header = next((row for row in head.rows[:1] if is_header(row.fields)), None)
     check_part_headers(head, layout.header or usual_header, text.first_lines)
     head.dialect.columns = layout.width
     head.dialect.header = layout.header.text if layout.header else ""
     frame = frame_from_rows(text, head.dialect, layout.names, layout.body, builder.run)
-    if nominations := find_nominations(frame.names, frame.samples, options.wanted, builder):
+    if nominations := find_nominations(frame, options.wanted, builder):
         add_nominations(frame, nominations, builder)
         return builder.finish(options.is_directed(None), one_kind=True)
-    return _read_edges(text, head, layout, frame.samples, options, builder)
+    return _read_edges(text, head, layout, frame, options, builder)
 
 
 def _without_name_list(text: Stream, builder: GraphBuilder) -> Stream:
@@ -81,7 +82,7 @@ def _read_edges(
     text: Stream,
     head: Head,
     layout: Layout,
-    samples: list[Sample],
+    frame: Frame,
     options: ReadOptions,
     builder: GraphBuilder,
 ) -> IndexedGraph:
@@ -92,20 +93,19 @@ def _read_edges(
     if declared.is_konect and options.source is None and options.target is None:
         has_weights = layout.width > 2 and builder.reads_weights and options.weight is None
         options = replace(options, source=0, target=1, weight=2 if has_weights else options.weight)
-    dialect = _dialect(head, layout, options, builder)
+    dialect = _dialect(head, layout, frame, options, builder)
     review_first_rows(layout, dialect, options, builder)
     if options.directed is None and declared.directed is None:
         # The parser checks that all further rows agree with the first.
-        dialect.direction_column = found = columns.direction_column(layout.names, samples, builder)
+        dialect.direction_column = found = columns.direction_column(frame, builder)
         declared.directed = found[1] if found else None
 
     rows = 0
     if layout.body:
         text.skip(layout.body[0].start)
-        chunks = watched_for_rounded_ids(text, dialect, layout.body[0].line, builder)
-        summary = parse_rows(chunks, dialect, layout.body[0].line - 1, builder)
+        summary = parse_rows(text, dialect, layout.body[0].line - 1, builder)
         rows = summary.rows
-        review_all_rows(summary, options, builder)
+        review_all_rows(summary, layout, options, builder)
     # A first line that may hold the counts was set aside. If it does not, it is parsed as an edge.
     if (first := layout.counts) is not None:
         could_be_edge = len(first.fields) == layout.width
@@ -145,7 +145,7 @@ def parse_rows(
 
 
 def _dialect(
-    head: Head, layout: Layout, options: ReadOptions, builder: GraphBuilder
+    head: Head, layout: Layout, frame: Frame, options: ReadOptions, builder: GraphBuilder
 ) -> _core.Dialect:
     """Complete the head's dialect: the columns, the decimal mark, and how labels are read."""
     dialect = head.dialect
@@ -157,17 +157,15 @@ def _dialect(
         for row in layout.body
     )
     dialect.ragged = layout.header is not None and dialect.delimiter != " "
-    sample = [(row.fields + [""] * layout.width)[: layout.width] for row in layout.body]
     if layout.width == 3 and dialect.dictionary_key is not None:
-        _choose_from_dictionaries(dialect, sample, options, builder)
+        _choose_from_dictionaries(dialect, frame, options, builder)
     else:
         dialect.dictionary_key = None
-        by_column = [[row[column] for row in sample] for column in range(layout.width)]
-        samples = [Sample(cells, _holds_weights(cells, layout)) for cells in by_column]
-        chosen = columns.choose(layout.names, samples, options.wanted, builder)
+        chosen = columns.choose(frame, options.wanted, builder)
         dialect.source, dialect.target, dialect.weight = chosen
 
-    ends = [[row[dialect.source], row[dialect.target]] for row in sample]
+    pair = (frame.samples[end].cells for end in (dialect.source, dialect.target))
+    ends = list(map(list, zip(*pair, strict=True)))
     dialect.marked_labels = options.comment is None and not mostly(
         lambda edge: all(map(is_integer, edge)), ends
     )
@@ -183,30 +181,18 @@ def _dialect(
     return dialect
 
 
-def _holds_weights(cells: list[str], layout: Layout) -> bool:
-    """Return whether a column's first cells could be weights.
-
-    The test is lenient, so that a bad weight leads to an error and not to dropping all weights.
-    """
-    numbers = sum(map(is_number, cells))
-    words = sum(not says_missing(cell) for cell in cells) - numbers
-    return numbers > 0 and (layout.names is None or numbers >= words)
-
-
 def _choose_from_dictionaries(
-    dialect: _core.Dialect, sample: list[list[str]], options: ReadOptions, builder: GraphBuilder
+    dialect: _core.Dialect, frame: Frame, options: ReadOptions, builder: GraphBuilder
 ) -> None:
     """Choose the weight in networkx's rows, such as `1 2 {'weight': 0.5}`.
 
     The dictionaries' keys are treated as the names of columns.
     """
-    dialect.source, dialect.target = columns.choose_ends(
-        None, [Sample()] * 2, options.wanted._replace(weight=None)
-    )[0]
+    pair, _ = columns.choose_ends(Frame(None, [Sample()] * 2), options.wanted._replace(weight=None))
+    dialect.source, dialect.target = pair
     entry = re.compile(r"""[{,]\s*['"]([^'"]+)['"]\s*:\s*(?:np\.\w+\()?([^,})]*)""")
-    values = dict(pair for row in reversed(sample) for pair in entry.findall(row[2]))
+    values = dict(pair for cell in reversed(frame.samples[2].cells) for pair in entry.findall(cell))
     keys = list(values)
     samples = [Sample([value.strip()], is_number(value.strip())) for value in values.values()]
-    chosen = columns.choose_weight(keys, samples, (), options.weight, builder)
-    if chosen is not None:
+    if (chosen := columns.choose_weight(Frame(keys, samples), options.weight, builder)) is not None:
         dialect.weight, dialect.dictionary_key = 2, keys[chosen]
