@@ -9,7 +9,7 @@ BUILD_PACKAGE := $(BIN)/pip install --quiet --no-build-isolation -C build-dir=bu
 WITH_TESTS := -C cmake.define.WELMAX_TESTS=ON -C cmake.define.WELMAX_BENCHMARKS=ON \
     -C cmake.define.CMAKE_EXPORT_COMPILE_COMMANDS=ON
 
-.PHONY: demo test lint format docs bench fuzz cross-check dist-check install tools clean
+.PHONY: demo test lint format docs bench fuzz cross-check wheels wheel-check dist-check install tools clean
 
 demo: $(VENV)/.tools
 	$(BUILD_PACKAGE) . -C build.targets=_core
@@ -53,7 +53,15 @@ fuzz: $(VENV)/.tools
 	    -len_control=0 -verbosity=0 -print_final_stats=1
 
 cross-check: $(VENV)/.extra-lint
-	.ci/cross-check aarch64-macos aarch64-linux-gnu
+	.ci/cross-check aarch64-macos aarch64-linux-gnu x86_64-windows-gnu
+
+# For other versions of Python, write: make wheels PYTHONS="3.12 3.13"
+PYTHONS ?= $(shell $(PYTHON) -c 'import sys; print(*sys.version_info[:2], sep=".")')
+wheels:
+	.ci/wheels $(PYTHONS)
+
+wheel-check: wheels
+	.ci/wheel-check $(firstword $(PYTHONS))
 
 dist-check: $(VENV)/.tools
 	$(BIN)/pip install --quiet build

@@ -5,7 +5,8 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
-#include <unistd.h>
+
+#include <thread>
 
 #include "welmax/core/memory.hpp"
 
@@ -20,7 +21,7 @@ template <class Call>
 void parking_at_exit(Call call) {
   struct Parking {
     ~Parking() {
-      while (is_armed) pause();
+      while (is_armed) std::this_thread::sleep_for(std::chrono::hours(1));
     }
     volatile bool is_armed = true;
   } parking;

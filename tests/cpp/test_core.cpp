@@ -1,8 +1,7 @@
 // Tests parallel loops and their interruption, memory limits, node indices and random roots.
-#include <unistd.h>
-
 #include <filesystem>
 #include <fstream>
+#include <random>
 #include <thread>
 
 #include "check.hpp"
@@ -51,8 +50,9 @@ TEST(a_watcher_is_heard_while_only_another_thread_has_work) {
 
 TEST(a_cgroups_shared_memory_is_used_and_its_file_cache_is_free) {
   namespace fs = std::filesystem;
-  std::string root = (fs::temp_directory_path() / "welmax-XXXXXX").string();
-  CHECK(mkdtemp(root.data()) != nullptr);
+  const std::string root =
+      (fs::temp_directory_path() / "welmax-").string() + std::to_string(std::random_device()());
+  CHECK(fs::create_directory(root));
   const auto write = [&](const char* name, const char* text) {
     fs::create_directories(fs::path(root + name).parent_path());
     std::ofstream(root + name) << text;

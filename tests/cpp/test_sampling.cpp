@@ -1,6 +1,8 @@
 // Tests the samplers of live arcs against their probabilities, and the batched walk against a plain
 // breadth-first search.
+#ifndef _WIN32
 #include <sys/mman.h>
+#endif
 
 #include <map>
 #include <set>
@@ -215,6 +217,8 @@ TEST(batched_sketches_equal_plain_searches_on_every_vector_path) {
   }
 }
 
+// Windows would want room in its page file for pages that are never touched.
+#ifndef _WIN32
 TEST(offsets_past_two_to_the_32_reach_their_own_arcs) {
   // A thousand hubs hold the first 2^32 arcs. Those pages are never touched, so they cost nothing.
   constexpr node hubs = 1000;
@@ -240,6 +244,7 @@ TEST(offsets_past_two_to_the_32_reach_their_own_arcs) {
   CHECK(live_sources(*live_arcs, hubs, 1, live) == std::set<node>{21});
   CHECK(live_sources(*live_arcs, hubs + 1, 1, live) == std::set<node>{7});
 }
+#endif
 
 TEST(an_rr_set_is_what_reaches_its_root_in_the_live_graph_of_its_world) {
   Context context(2);

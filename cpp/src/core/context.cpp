@@ -7,8 +7,9 @@
 
 #ifdef _OPENMP
 #include <omp.h>
-#include <pthread.h>
 #endif
+
+#include "host.hpp"
 
 namespace welmax {
 namespace {
@@ -24,8 +25,8 @@ void run_team(int size, const std::function<void(int)>& member) {
 #ifndef KMP_VERSION_MAJOR
   // A child of fork() would wait for ever on libgomp's idle threads, which it does not inherit, so
   // they are shut down before each fork. LLVM's runtime handles this itself.
-  [[maybe_unused]] static const int registered =
-      pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
+  [[maybe_unused]] static const bool is_registered =
+      host::before_fork([] { omp_pause_resource_all(omp_pause_soft); });
 #endif
 #pragma omp parallel num_threads(size)
   member(omp_get_thread_num());

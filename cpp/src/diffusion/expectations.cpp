@@ -21,7 +21,7 @@ constexpr std::size_t cells = 4096;
 
 /// Returns the noise's quantile at this normal score.
 double value_at(const Noise& noise, double score) {
-  return noise.upper_quantile(0.5 * std::erfc(std::min(score, highest_score) * M_SQRT1_2));
+  return noise.upper_quantile(0.5 * std::erfc(std::min(score, highest_score) * inverse_root_two));
 }
 
 /// Returns, by bisection, about the least score at which is_adopted(score) is true.

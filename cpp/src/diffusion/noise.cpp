@@ -10,8 +10,11 @@
 namespace welmax {
 namespace {
 
-double normal_cdf(double z) { return 0.5 * std::erfc(-z * M_SQRT1_2); }
-double normal_pdf(double z) { return std::exp(-0.5 * z * z) * (0.5 * M_2_SQRTPI * M_SQRT1_2); }
+double normal_cdf(double z) { return 0.5 * std::erfc(-z * inverse_root_two); }
+double normal_pdf(double z) {
+  constexpr double inverse_root_pi = 0.56418958354775628695;
+  return std::exp(-0.5 * z * z) * (inverse_root_pi * inverse_root_two);
+}
 
 /// Returns the standard normal quantile for share <= 1/2. It uses Abramowitz and Stegun's formula
 /// 26.2.23 and then a Halley step, which brings the error under 1e-9.

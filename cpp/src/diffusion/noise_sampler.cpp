@@ -44,7 +44,7 @@ void for_each_kind_of_user(const Catalog& catalog, Visit visit) {
 struct ExponentialTilt {
   ExponentialTilt(const std::vector<double>& tops, double rate) {
     for (std::size_t stratum = 0; stratum < tops.size(); ++stratum)
-      masses.push_back(rate * tops[stratum] - M_LN2 * static_cast<double>(stratum + 1));
+      masses.push_back(rate * tops[stratum] - std::log(2.0) * static_cast<double>(stratum + 1));
     const double largest = *std::max_element(masses.begin(), masses.end());
     double total = 0;
     for (double& mass : masses) total += mass = std::exp(mass - largest);

@@ -1,5 +1,6 @@
 // Samples live out-arcs under linear threshold. Each node keeps one in-arc at most, so an arc is
 // live if its target's own draw picks its source. That costs a draw for every arc, live or not.
+#include "core/host.hpp"
 #include "darts.hpp"
 
 namespace welmax {
@@ -12,7 +13,7 @@ class ThresholdOutArcs final : public LiveArcs {
   }
 
   void draw_live(const ArcRequest& request, LiveDraw& live) const override {
-    thread_local LiveDraw kept;
+    auto& kept = host::own_of_thread<LiveDraw>();
     live.size = 0;
     std::array<node, ArcRequest::capacity> targets{};
     std::array<std::uint8_t, ArcRequest::capacity> lanes{};

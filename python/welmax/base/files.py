@@ -7,17 +7,16 @@ failed or interrupted call therefore leaves the old file as it was.
 from __future__ import annotations
 
 import errno
-import fcntl
 import io
 import os
 import re
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, BinaryIO
 
 from ..errors import InputError, InputTypeError, about
 from . import checks
+from .host import system
 
 # The most symbolic links to follow, as on Linux, so that a cycle of links ends.
 _MAX_LINKS = 40
@@ -73,7 +72,8 @@ def atomic_output(path: Any) -> Iterator[BinaryIO]:
             file.flush()
             if not in_place:
                 _sync(file)
-                _put_in_place(file.name, final)
+                file.close()  # Windows renames no file that is open
+                system.put_in_place(file.name, final)
     finally:
         if not in_place:
             with suppress(FileNotFoundError):
@@ -96,32 +96,6 @@ def _draft_for(final: str) -> io.BufferedWriter:
     return open(os.path.join(tempfile.gettempdir(), name), "xb")
 
 
-def _put_in_place(draft: str, final: str) -> None:
-    """Replace `final` by the draft, and keep the permissions that `final` had."""
-    with suppress(FileNotFoundError):
-        shutil.copymode(final, draft)
-    try:
-        os.replace(draft, final)
-    except OSError as error:
-        # A file that is mounted into a container cannot be replaced, only rewritten.
-        if error.errno not in (errno.EBUSY, errno.EXDEV, errno.EACCES, errno.EROFS):
-            raise
-        shutil.copyfile(draft, final)
-
-
-def _flush_to_disk(descriptor: int) -> None:
-    """Wait until the file's data have reached the disk.
-
-    On macOS, fsync leaves the data in the drive's cache, so F_FULLFSYNC is tried first. Not every
-    file system supports it.
-    """
-    if (full_sync := getattr(fcntl, "F_FULLFSYNC", None)) is not None:
-        with suppress(OSError):
-            fcntl.fcntl(descriptor, full_sync)
-            return
-    os.fsync(descriptor)
-
-
 def _sync(file: BinaryIO) -> None:
     """Flush the file to the disk, in a way that Ctrl-C can interrupt.
 
@@ -129,13 +103,15 @@ def _sync(file: BinaryIO) -> None:
     large file is flushed on a second thread while this one waits.
     """
     if file.tell() < 2**26:
-        _flush_to_disk(file.fileno())
+        system.flush_to_disk(file.fileno())
         return
-    from concurrent.futures import ThreadPoolExecutor
+    from concurrent.futures import ThreadPoolExecutor, wait
 
     helper = ThreadPoolExecutor(1)
-    synced = helper.submit(_flush_to_disk, file.fileno())
+    synced = helper.submit(system.flush_to_disk, file.fileno())
     helper.shutdown(wait=False)
+    while not synced.done():
+        wait([synced], 0.1)  # on Windows, Ctrl-C ends no wait that lacks a timeout
     synced.result()
 
 

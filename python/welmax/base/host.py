@@ -1,14 +1,22 @@
-"""Works out how many threads this process may use, also in a container or under a scheduler."""
+"""What the machine offers: its system's own calls, and the threads that this process may use."""
 
 from __future__ import annotations
 
 import functools
 import math
 import os
+import sys
 from contextlib import suppress
 from pathlib import Path
 
 from .. import _core
+
+if sys.platform == "win32":
+    from . import host_windows as system
+else:
+    from . import host_posix as system
+
+__all__ = ["MAX_THREADS", "cpu_quota", "default_threads", "system"]
 
 MAX_THREADS = 1024
 # The environment variables that make OpenMP pin its threads to cores.

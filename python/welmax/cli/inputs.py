@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import os
 import re
-import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Iterable, Iterator, Mapping
@@ -16,6 +15,7 @@ from typing import Any
 
 from .. import presets
 from ..base import checks
+from ..base.host import system
 from ..base.run import Run
 from ..campaign.files import ANY_NUMBER, CampaignFile, read_campaign
 from ..campaign.keywords import ResourceOptions, SolveOptions, declared
@@ -118,7 +118,7 @@ def as_flags(arguments: Mapping[str, Any]) -> str:
                 words.append(flag_of(name if value else f"no_{name}"))
             else:
                 words += [flag_of(name), str(value)]
-    return shlex.join(words)
+    return system.command_line(words)
 
 
 def graph_flags_given(arguments: Namespace) -> list[str]:

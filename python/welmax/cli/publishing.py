@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import json
 import os
-import shlex
 from argparse import Namespace
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from typing import Any, BinaryIO
 
 from ..base.files import atomic_output, descriptor_named
+from ..base.host import system
 from ..base.run import Run
 from ..campaign.keywords import RunOptions, SolveOptions, declared
 from ..errors import InputError
@@ -69,7 +69,9 @@ def publish(arguments: Namespace, work: Work, kinds: tuple[str, ...] = (".json",
         if page is not None:
             subject = given["graph"], given["catalog"], result
             options = inputs.flag_options(arguments, RunOptions)
-            page.write(reports.page(*subject, options, shlex.join(command), arguments.doubts))
+            page.write(
+                reports.page(*subject, options, system.command_line(command), arguments.doubts)
+            )
 
 
 def _answered(

@@ -11,18 +11,19 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from ..base.host import system
 from ..errors import WelmaxError, WelmaxWarning
 from .inputs import as_flags
 from .parser import build_parser
 
 
 class _Terminated(KeyboardInterrupt):
-    """Raised on SIGTERM or SIGHUP, with the signal's number, to clean up as Ctrl-C does."""
+    """Raised on a signal such as SIGTERM, with the signal's number, to clean up as Ctrl-C does."""
 
 
 @contextmanager
 def _unwinding_on_termination() -> Iterator[None]:
-    """Turn SIGTERM and SIGHUP into an exception, since that is how schedulers end a job.
+    """Turn SIGTERM and the like into an exception, since that is how schedulers end a job.
 
     A handler that nohup or a caller has set is left alone.
     """
@@ -33,7 +34,7 @@ def _unwinding_on_termination() -> Iterator[None]:
     is_main = threading.current_thread() is threading.main_thread()
     ours = [
         number
-        for number in (signal.SIGTERM, signal.SIGHUP)
+        for number in system.ENDING_SIGNALS
         if is_main and signal.getsignal(number) == signal.SIG_DFL
     ]
     try:
@@ -90,7 +91,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Standard output is closed off, or Python would fail again as it flushes it on exit.
         with suppress(OSError, AttributeError):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if isinstance(error, BrokenPipeError):
+        if error.errno in system.CLOSED_PIPE_ERRORS and not error.filename:
             return 141
         return _ended(f"error: {error.filename or 'the output'}: {error.strerror or error}", 2)
     return 0

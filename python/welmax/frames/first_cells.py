@@ -84,8 +84,8 @@ class Sample:
 
     @property
     def is_flag(self) -> bool:
-        """Whether every value is 0 or 1."""
-        return bool(self.values) and self.values <= {"0", "1"}
+        """Whether every cell is 0 or 1, written as an integer."""
+        return bool(self.values) and set(self.cells) <= {"0", "1", ""}
 
     @property
     def can_hold_labels(self) -> bool:

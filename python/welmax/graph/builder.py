@@ -271,7 +271,7 @@ class GraphBuilder:
                 one_kind,
                 self.run.context,
             )
-        self._review(network, node_labels, rows, one_kind)
+        self._review(network, node_labels, rows if rows > report.repeats + 1 else 1, one_kind)
         self._note_direction(directed, bool(report.both_ways and self.weights))
         if report.self_loops:
             self.note(f"dropped {counted(report.self_loops, 'self loop')}, keeping the nodes")
@@ -294,7 +294,7 @@ class GraphBuilder:
     def _review(
         self, network: _core.Network, names: _core.Labels, rows: int, one_kind: bool
     ) -> None:
-        """Warn of labels that seem to be no users. `rows` is the number of edges as listed."""
+        """Warn of labels that seem to be no users. `rows` counts the edges, if they differ."""
         are_listed = self.has_listed_nodes or self.read_more_nodes is not None
         for doubt in review.doubts_about_text(names, one_kind, are_listed):
             self.doubt(doubt)

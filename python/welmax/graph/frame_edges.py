@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any
 
 from ..errors import InputError
@@ -12,7 +11,7 @@ from ..frames.frame import as_objects
 from . import columns, labels
 from .builder import GraphBuilder
 from .nominations import Nominations, find_nominations
-from .review import out_of_range
+from .review import CODE, out_of_range
 
 
 def add_frame(
@@ -106,7 +105,7 @@ def _doubt_codes(respondents: set[Any], others: set[Any], builder: GraphBuilder)
     numbers = sorted(label for label in respondents | others if isinstance(label, int))
     far = {numbers[at] for at in out_of_range(numbers)}
     for label in numbers:
-        if label in others and (label in far or re.fullmatch(r"0|-\d+|9+9", str(label))):
+        if label in others and (label in far or CODE.fullmatch(str(label))):
             builder.doubt_nobody(label, "is named but has no row")
 
 

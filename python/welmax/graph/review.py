@@ -21,6 +21,8 @@ from .labels import Label
 
 # At most this many of the text labels that hold a telltale character are examined.
 _MOST_LABELS = 100_000
+# The numbers that surveys and databases use for "nobody".
+CODE = re.compile(r"0|-\d+|9+9")
 _EXPONENT = re.compile(r"\d([.,]\d+)?[eE]\+\d+")
 _WRAPPED = re.compile(r"""b?(['"]).*\1|\[.*\]|\{(?![a-zA-Z]+\}).*\}|\(.*\)|np\.\w+\(.*\)""")
 
@@ -117,7 +119,8 @@ def stand_in(
         if may_be_word and word is not None and not set(first) <= set(MISSING_WORDS):
             return word
         # Numbers sort before words, so this is a lone number among names.
-        odd = [0] if [is_integer(str(label)) for label in first[:2]] == [True, False] else []
+        is_code = len(first) > 1 and CODE.fullmatch(str(first[0]))
+        odd = [0] if is_code and not is_integer(str(first[1])) else []
     if not odd:
         return None
     arcs = np.diff(network.offsets) + network.out_degrees(run.context)

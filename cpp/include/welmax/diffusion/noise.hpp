@@ -10,6 +10,9 @@
 
 namespace welmax {
 
+/// 1 / sqrt(2), which turns a standard score into the argument of erfc.
+constexpr double inverse_root_two = 0.70710678118654752440;
+
 class Noise {
  public:
   /// Makes a noise that is always zero.

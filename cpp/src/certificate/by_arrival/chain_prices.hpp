@@ -13,6 +13,7 @@
 // - sample_term returns a pattern's sample term, and sets the prices of its non-candidates.
 #pragma once
 
+#include "core/host.hpp"
 #include "member_prices.hpp"
 #include "welmax/core/vector_path.hpp"
 
@@ -79,7 +80,7 @@ class ChainPrices final : public MemberPrices {
                    Context& context) override {
     const Step step{odds.data(), SoftMax(temperature), units, std::exchange(is_new_, false)};
     return sum(odds.size(), context, [&](const Block& block, std::int64_t* node_terms) {
-      thread_local std::vector<Message> room;
+      auto& room = host::own_of_thread<std::vector<Message>>();
       Message* messages = room_for(room, block.size);
       if (step.is_first) start(block, step.odds);
       run_vectorised([&] {
@@ -92,7 +93,7 @@ class ChainPrices final : public MemberPrices {
 
   DualSums evaluate(Units units, Context& context) override {
     return sum(1, context, [&](const Block& block, std::int64_t* total) {
-      thread_local std::vector<Prices<double>> room;
+      auto& room = host::own_of_thread<std::vector<Prices<double>>>();
       Prices<double>* prices = room_for(room, block.size);
       for (std::size_t lane = 0; lane < block.width; ++lane) {
         for (std::size_t index = 0; index < block.size; ++index)

@@ -94,6 +94,6 @@ class Records:
 
 def number_or_text(text: str) -> float | str:
     try:
-        return float(text)
+        return int(text) if text in ("0", "1") else float(text)
     except ValueError:
         return text
