@@ -61,12 +61,14 @@ nav:
       - Choose an algorithm: algorithms.md
       - Write my own algorithm: own-algorithms.md
       - Run on a cluster: cluster.md
+      - recipes.md
       - Two studies: studies.md
   - Methods:
       - model.md
       - solver.md
       - certificate.md
       - performance.md
+      - published.md
       - reproduction.md
   - Reference:
       - reference.md

@@ -107,7 +107,9 @@ def cores(*sizes, one_way=(), bridges=(), nodes=0):
 
 # Balance-C would rather that a lone item reached nobody, and the last three know no model.
 SEEKING_WELFARE = [
-    name for name in ALGORITHMS if name not in ("balance-c", "degree", "pagerank", "random")
+    name
+    for name in ALGORITHMS
+    if name not in ("balance-c", "degree", "degree-discount", "pagerank", "random")
 ]
 
 

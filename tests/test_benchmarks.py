@@ -1,6 +1,5 @@
 """Each benchmark runs, at a size that measures nothing."""
 
-import os
 import subprocess
 import sys
 from importlib.util import find_spec
@@ -12,11 +11,6 @@ import welmax as wm
 from helpers import arcs_of
 
 BENCH = Path(__file__).parents[1] / "bench"
-# Answers as SUBSIM's program does, for machines that do not have it.
-STAND_IN = """#!/bin/sh
-mkdir -p result/seed
-case "$*" in *-func=im*) seq 0 49 > result/seed/seeds; echo '  |Time (sec): 0.01';; esac
-"""
 
 
 @pytest.fixture
@@ -117,12 +111,22 @@ def test_large_cascades(run):
     assert "| one | 0.9" in printed
 
 
-def test_versus_pacim(run, tmp_path):
-    peer = tmp_path / "peer"
-    peer.write_text("#!/bin/sh\necho 'average total time: 0.5'; echo 'seeds: 0 1 2'\n")
-    peer.chmod(0o755)
-    flags = ["--pacim", peer, "--repeats=1", "--worlds=50", "-k3", "--threads=1"]
-    assert "| 500.0 ms |" in run("versus_pacim.py", "EDGES", *flags)
+@pytest.mark.parametrize(
+    ("peer", "answer"),
+    [
+        ("subsim", "mkdir -p result/seed; seq 0 2 > result/seed/s; echo '|Time (sec): 0.5'"),
+        ("pacim", "echo 'average total time: 0.5'; echo 'seeds: 0 1 2'"),
+        ("hyperfuser", "echo '0 1.0 0.1 3%'; echo '1 2.0 0.5 3%'"),
+    ],
+)
+def test_versus_peers(run, tmp_path, peer, answer):
+    (program := tmp_path / "peer").write_text(f"#!/bin/sh\n{answer}\n")
+    program.chmod(0o755)
+    flags = [f"--{peer}", program, "--repeats=1", "--worlds=50", "-k3", "--settings=1"]
+    assert "| 500.0 ms |" in run(
+        "versus_peers.py", "GRAPH", *flags, "--record", tmp_path / "r.jsonl"
+    )
+    assert (tmp_path / "r.png").exists()
 
 
 def test_scale(run):
@@ -134,16 +138,6 @@ def test_scale(run):
 
 def test_simulation(run):
     assert "to 1%" in run("simulation.py", "GRAPH", "--worlds=20", "--peer-worlds=5", "--repeats=1")
-
-
-def test_versus_subsim(run, write):
-    program = os.environ.get("WELMAX_SUBSIM")
-    if program is None:
-        program = write(STAND_IN, "subsim")
-        program.chmod(0o755)
-    assert "| uneven | 0.01 |" in run(
-        "versus_subsim.py", "GRAPH", "--subsim", program, "--repeats=1"
-    )
 
 
 @pytest.mark.skipif(not find_spec("pynetim"), reason="PyNetIM comes with the 'bench' extra")

@@ -97,7 +97,7 @@ def test_a_report_from_python_opens_with_what_whoever_pays_asks(tmp_path):
     catalog = wm.Catalog.from_utilities({"i": 2})
     options = {"spend": 6, "costs": dict.fromkeys("abcdhx", 6), "min_adopters": {"i": 2}}
     result = wm.solve(graph, catalog, groups=dict.fromkeys("abhx", "g"), seed=0, **options)
-    wm.report(graph, catalog, result, path := tmp_path / "r.html")
+    wm.report(graph, catalog, result, path := tmp_path / "r.html", baseline="degree")
     page = Page(path)
     assert page.texts["dd"] == ["h"]
     assert page.texts["b"] == ["1 user", "6", "3 adopters", "6 welfare"]

@@ -11,6 +11,7 @@ from ..errors import InputError
 from .baselines.balance import balance_c, two_items
 from .baselines.centrality import at_random, degree, pagerank
 from .baselines.greedywm import greedywm
+from .baselines.selectors import celf, degree_discount, imm, opim
 from .baselines.tcim import tcim
 from .baselines.turns import round_robin, snake
 from .problem import Problem, Solution
@@ -65,6 +66,15 @@ ALGORITHMS = {
     "degree": Algorithm(degree, _ALL_BUT_FLOORS, uses_accuracy=lambda _: False),
     "pagerank": Algorithm(pagerank, _ALL_BUT_FLOORS, uses_accuracy=lambda _: False),
     "random": Algorithm(at_random, _ALL_BUT_FLOORS, uses_accuracy=lambda _: False, is_lottery=True),
+    "imm": Algorithm(imm, _ALL_BUT_FLOORS),
+    "opim": Algorithm(opim, _ALL_BUT_FLOORS),
+    "celf": Algorithm(
+        celf,
+        _ALL_BUT_FLOORS & ~Demand.CLUSTER,
+        ("worlds",),
+        uses_accuracy=lambda problem: not problem.effort.worlds,
+    ),
+    "degree-discount": Algorithm(degree_discount, _ALL_BUT_FLOORS, uses_accuracy=lambda _: False),
     "simple": Algorithm(best_simple, _ALL_BUT_FLOORS, _EFFORT),
 }
 

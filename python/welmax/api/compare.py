@@ -128,6 +128,8 @@ class _Entry(NamedTuple):
     blind_to: list[str] | None = None
     # Whether it is a finished allocation, which there is no running again.
     is_finished: bool = False
+    # If it is a result, the time that its own call took.
+    timings: dict[str, float] | None = None
 
     def runs(self, repeats: int) -> int:
         if self.algorithm.is_lottery:
@@ -163,7 +165,7 @@ def _run_all(
             run.restart_clock()
             solution = choose(entry.algorithm, replace(entry.problem, source=source))
             placement = problem.fixed + solution.placement
-            timings = {**run.timings, "total": sum(run.timings.values())}
+            timings = entry.timings or {**run.timings, "total": sum(run.timings.values())}
             choices[name] = _Choice(number, run.seed, solution, placement, timings)
         rounds.append(choices)
     return rounds
@@ -233,7 +235,8 @@ def _entries(algorithms: Any, call: Call, problem: Problem) -> dict[str, _Entry]
             entries[name] = _named(entry, problem)
         else:
             algorithm = own_algorithm(name, entry, problem, call)
-            entries[name] = _Entry(algorithm, problem, is_finished=not callable(entry))
+            timings = dict(entry.timings) if isinstance(entry, Result) else None
+            entries[name] = _Entry(algorithm, problem, None, not callable(entry), timings)
     if not entries:
         raise InputError("algorithms must hold at least one")
     for keyword, option in problem.effort.in_use.items():

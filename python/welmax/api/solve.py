@@ -49,6 +49,16 @@ def solve(
     Welfare is the sum of the utilities of what all users adopt. The result has the seeds, what to
     expect of them, and by default a certificate of how near the best possible they are.
 
+    The options fall into six groups, and most calls need few of them:
+
+    - Limits on the seeds: `spend`, `costs`, `fixed`, `eligible`, `quotas`, `one_per_user`.
+    - The users: `preferences`, `holding`, `acceptance`, `contacts`, `node_weights`, `groups`.
+    - The goal: `objective`, `min_adopters`, `min_welfare`.
+    - The cascade: `model`, `deadline`.
+    - Accuracy: `gap` or `time_limit` for a sooner answer, and `epsilon` for a finer one. You
+      will seldom need `confidence`, `certify` or `ell`. `worlds` and `lazy` are for baselines.
+    - The run: `seed`, `threads`, `max_memory`, `progress`, `client`.
+
     Parameters
     ----------
     algorithm : str or function, default "auto"
@@ -56,7 +66,8 @@ def solve(
         best of the rules of thumb that `"auto"` starts from. The published algorithms
         are `"seqgrd"`, `"seqgrd-nm"`, `"maxgrd"`, `"seqgrd-or-maxgrd"`, `"supgrd"` and
         `"bundlegrd"`. The baselines are `"greedywm"`, `"tcim"`, `"balance-c"`, `"round-robin"`,
-        `"snake"`, `"degree"`, `"pagerank"` and `"random"`. A function of your own is called as
+        `"snake"`, `"degree"`, `"pagerank"` and `"random"`, and the classic selectors `"imm"`,
+        `"opim"`, `"celf"` and `"degree-discount"`. A function of your own is called as
         `function(graph, catalog, budgets, fixed)`, with any options that its signature names, and
         returns a dict from item names to labels.
 

@@ -19,6 +19,7 @@ else:
 __all__ = ["MAX_THREADS", "cpu_quota", "default_threads", "system"]
 
 MAX_THREADS = 1024
+_FIRST_LIMIT, _WAS_ASKED = _core.openmp_threads(), "OMP_NUM_THREADS" in os.environ
 # The environment variables that make OpenMP pin its threads to cores.
 _PINNING = ("OMP_PROC_BIND", "OMP_PLACES", "GOMP_CPU_AFFINITY")
 
@@ -52,15 +53,21 @@ def cpu_quota(root: Path = Path("/")) -> float:
 
 
 def default_threads() -> int:
-    """Return OMP_NUM_THREADS if it is set, and otherwise the number of usable cores."""
+    """Return OMP_NUM_THREADS if it is set, and otherwise the number of usable cores.
+
+    A lower limit that was set on OpenMP while the program runs, as by threadpoolctl, comes first.
+    """
     if not _core.HAS_OPENMP:
         return 1
+    limit = _core.openmp_threads()
     asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
     if asked.isdecimal() and int(asked) > 0:
-        return min(int(asked), MAX_THREADS)
+        return min(int(asked), MAX_THREADS if limit == _FIRST_LIMIT else limit, MAX_THREADS)
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     if any(name in os.environ for name in _PINNING):
         # OpenMP has pinned this thread, so its affinity shows too few cores. OpenMP's own count was
         # taken before the pinning.
-        cores = max(cores or 1, _core.openmp_threads())
-    return math.ceil(min(cores or 1, cpu_quota(), MAX_THREADS))
+        cores = limit
+    # A limit that OMP_NUM_THREADS once set has gone with it.
+    is_stale = _WAS_ASKED and limit == _FIRST_LIMIT
+    return math.ceil(min(cores or 1, cpu_quota(), MAX_THREADS, math.inf if is_stale else limit))

@@ -28,7 +28,8 @@ class Holdings(Option):
     """dict or Cascade or table, optional
 
     Who has what before the campaign, from item names to lists of labels, or as in
-    `Cascade.holdings`. Holders do not pass it on, and only what they newly adopt is counted.
+    `Cascade.holdings`. A `Cascade` gives its adopters and its own holders.
+    Holders do not pass it on, and only what they newly adopt is counted.
     """
 
     name = "holding"
@@ -88,7 +89,7 @@ def _by_item(graph: IndexedGraph, catalog: Catalog, given: Any, run: Run) -> Map
     if is_table(given):
         return read_plan(given, "holding", catalog.names, run, graph)[0]
     if isinstance(given, Cascade):
-        pairs = [(event.node, event.item) for event in given.events]
+        pairs = _held_after(given)
     else:
         given = checks.mapping(given, "holding", "item names to node labels")
         if not _is_by_user(graph, catalog, given):
@@ -98,6 +99,19 @@ def _by_item(graph: IndexedGraph, catalog: Catalog, given: Any, run: Run) -> Map
     for label, name in pairs:
         by_item.setdefault(name, []).append(label)
     return by_item
+
+
+def _held_after(cascade: Cascade) -> list[tuple[Any, str]]:
+    """Return each user with each item that they hold at the cascade's end, or held before it."""
+    if any(event.round == cascade.deadline for event in cascade.events):
+        warn(
+            f"holding: a deadline stopped this cascade, so those who adopted in round "
+            f"{cascade.deadline} have told nobody, and as holders they never will; to let it go "
+            "on, give them as fixed=, and only the earlier adopters as holding="
+        )
+    before = cascade.campaign.diffusion.get("holding") if cascade.campaign else None
+    pairs = [(label, name) for name, own in (before or {}).items() for label in list(own)]
+    return pairs + [(event.node, event.item) for event in cascade.events]
 
 
 def _names_in(value: Any) -> list[Any]:

@@ -124,7 +124,7 @@ class FloorOptions(TypedDict, total=False):
 
 class GreedyWMOptions(TypedDict, total=False):
     worlds: Annotated[
-        int | None, Keyword(None, kinds.WHOLE, "greedywm's forward simulations (5000)")
+        int | None, Keyword(None, kinds.WHOLE, "the simulations of greedywm and celf (5000)")
     ]
     lazy: Annotated[bool, Keyword(False, kinds.SWITCH, "greedywm recounts only the leaders")]
 

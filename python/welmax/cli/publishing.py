@@ -16,6 +16,7 @@ from ..campaign.keywords import RunOptions, SolveOptions, declared
 from ..errors import InputError
 from ..io.allocations import to_csv
 from ..reporting import page as reports
+from ..reporting.subject import Wishes
 from . import inputs
 
 _INPUT_FLAGS = (
@@ -70,7 +71,9 @@ def publish(arguments: Namespace, work: Work, kinds: tuple[str, ...] = (".json",
             subject = given["graph"], given["catalog"], result
             options = inputs.flag_options(arguments, RunOptions)
             page.write(
-                reports.page(*subject, options, system.command_line(command), arguments.doubts)
+                reports.page(
+                    *subject, options, Wishes(), system.command_line(command), arguments.doubts
+                )
             )
 
 

@@ -9,6 +9,7 @@ from html import escape
 from ..base.checks import counted
 from ..base.views import View
 from ..errors import printable
+from ..graph import indexed
 from ..graph.labels import Label
 from ..results import Estimate, Explanation, Forecast, Outcome, Result, Seeds
 from ..results.decision_views import rounded, usual_range
@@ -71,7 +72,8 @@ def decision(subject: Subject) -> str:
         f"On average {rounded(adopters)} users adopt something, counting the seeds"
         + (" and all who come by way of those already in place. " if subject.fixed else ". ")
         + expect[1],
-        _against_degree(subject),
+        *_money(subject, objective),
+        _against_baseline(subject),
     ]
     if isinstance(outcome, Result):
         sentences += [*_floors(outcome), *spending_of(outcome), *rules_of(outcome)]
@@ -109,8 +111,8 @@ def _means(subject: Subject) -> tuple[float, float]:
     if isinstance(outcome, Forecast):
         return float(outcome.reach.mean()), float(outcome.objective.mean())
     if isinstance(outcome, Explanation):
-        assert subject.against_degree is not None
-        return subject.against_degree["plan"].reach.mean, outcome.objective.mean
+        assert subject.against_baseline is not None
+        return subject.against_baseline["plan"].reach.mean, outcome.objective.mean
     return vars(outcome)["reach"].mean, vars(outcome)["objective"].mean
 
 
@@ -123,13 +125,48 @@ def _cost(outcome: Outcome, seeds: int, adopters: float) -> tuple[str, str]:
     return counted(seeds, "seed"), each
 
 
-def _against_degree(subject: Subject) -> str:
-    if (comparison := subject.against_degree) is None:
+def _money(subject: Subject, objective: float) -> list[str]:
+    """Say whether the seeds pay, and what is left of the revenue once they are paid for."""
+    outcome, forecast = subject.outcome, subject.forecast
+    priced = [
+        item for item in subject.catalog.items if item.price > 0 and subject.new.get(item.name)
+    ]
+    paying = [item for item in priced if not item.free_sample]
+    free = " and ".join(item.name for item in priced if item.free_sample)
+    sentences = [f"The seeds get {free} free, and bring no revenue for it."] if free else []
+    if paying:
+        names = " and ".join(item.name for item in paying)
+        sentences.append(f"A seed who takes {names} pays its price, like anyone else.")
+    if outcome.goal != "revenue":
+        return [" ".join(sentences)]
+    if paying and forecast is not None and subject.options["node_weights"] is None:
+        find = indexed(subject.graph).find
+        paid = sum(
+            item.price * forecast.chances[item.name][find(subject.new[item.name], "seeds")].sum()
+            for item in paying
+        )
+        sentences.append(f"The seeds themselves pay about {rounded(paid)} of the revenue.")
+    if isinstance(outcome, Result) and outcome.spent is not None:
+        net = objective - math.fsum(outcome.spent.values())
+        sentences.append(f"Revenue less cost is {rounded(net)}, if both are in the same money.")
+    return [" ".join(sentences)]
+
+
+def _against_baseline(subject: Subject) -> str:
+    if (comparison := subject.against_baseline) is None:
         return ""
-    lead, theirs = comparison.differences["plan"]["degree"], comparison["degree"].objective.mean
-    low, high = lead.interval()
+    lead, rival = comparison.differences["plan"]["baseline"], comparison["baseline"]
+    theirs, (low, high) = rival.objective.mean, lead.interval()
+    if not isinstance(subject.baseline, str):
+        name = "The plan that was given to compare with"
+    else:
+        name = (
+            "A rule of thumb" if subject.baseline == "simple" else f"Seeding by {subject.baseline}"
+        )
+    # The rival's own notes name the rule that won.
+    remarks = "; ".join(note for note in rival.notes if note not in comparison["plan"].notes)
     opening = (
-        "Seeding by degree, which picks the best connected users within the same limits, gives "
+        f"{name}{f' ({remarks})' if remarks else ''}, within the same limits, gives "
         f"{rounded(theirs)} {objective_name(subject.outcome)}."
     )
     if low <= 0 <= high:

@@ -7,16 +7,19 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from .._version import __version__
+from ..algorithms.registry import ALGORITHMS
 from ..base import checks
 from ..base.files import atomic_output
 from ..campaign.keywords import SimulateOptions, defaults_of, takes
 from ..catalog import Catalog
-from ..errors import InputTypeError, warn
+from ..errors import InputError, InputTypeError, warn
 from ..graph import Graph
+from ..results import Comparison, Evaluation, Explanation, Forecast, Result
 from ..results.common import Shown
 from . import figures
 from .decision import paragraphs, text
 from .sections import sections_of
+from .subject import Wishes
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -57,12 +60,15 @@ def report(
     catalog: Catalog,
     result: Any,
     path: str | os.PathLike[str],
+    *,
+    baseline: Any = "simple",
+    samples: int | None = None,
     **options: Unpack[SimulateOptions],
 ) -> None:
     """Write one self-contained HTML page on a result, to hand to whoever decides.
 
     It opens in plain words with whom to seed, what to expect, what that costs, the gain over
-    seeding the best connected users, and what is proved. It also says which inputs were assumed.
+    the best simple plan or your own, and what is proved. It also says which inputs were assumed.
     The options are the result's own, unless you give others.
 
     Parameters
@@ -75,6 +81,11 @@ def report(
         Any other result gets a page with its printout.
     path : str or path
         The file to write. It is written whole, or not at all.
+    baseline : str or dict or Result, default "simple"
+        What the gain is measured against, within the same limits: an algorithm's name, an
+        allocation or a result.
+    samples : int, optional
+        The number of campaigns that the forecast simulates, as in `forecast`.
 
     Returns
     -------
@@ -96,9 +107,23 @@ def report(
         raise InputTypeError(f"result must be what a welmax call gave, not {checks.shown(result)}")
     defaults = defaults_of(SimulateOptions)
     given = {name: own for name, own in options.items() if own is not defaults[name]}
+    is_default = isinstance(baseline, str) and baseline == "simple"
+    wishes = Wishes(None if is_default else baseline, samples)
+    check_wishes(wishes, type(result))
     with atomic_output(path) as file:
         warn_if_plotless()
-        file.write(page(graph, catalog, result, given))
+        file.write(page(graph, catalog, result, given, wishes))
+
+
+def check_wishes(wishes: Wishes, kind: type) -> None:
+    """Raise an error for a wish that is wrong, or that this kind of result would ignore."""
+    has_plan = issubclass(kind, Result | Comparison | Evaluation | Explanation | Forecast)
+    if isinstance(wishes.baseline, str):
+        checks.one_of(wishes.baseline, ALGORITHMS, "baseline")
+    if wishes.baseline is not None and not has_plan:
+        raise InputError(f"baseline= does not apply to the report of a {kind.__name__}")
+    if wishes.samples is not None and (not has_plan or issubclass(kind, Forecast)):
+        raise InputError(f"samples= does not apply to the report of a {kind.__name__}")
 
 
 def warn_if_plotless() -> None:
@@ -111,11 +136,12 @@ def page(
     catalog: Catalog,
     result: Any,
     given: Mapping[str, Any],
+    wishes: Wishes,
     command: str = "",
     doubts: Sequence[str] = (),
 ) -> bytes:
     """Return the page. The command line also gives the `command` to repeat, and its warnings."""
-    first, *rest = sections_of(graph, catalog, result, given).items()
+    first, *rest = sections_of(graph, catalog, result, given, wishes).items()
     repeat = f"<pre>{text(command)}</pre>" if command else ""
     if not command and (seed := getattr(result, "seed", None)) is not None:
         repeat = paragraphs([f"Give the same call seed={seed}."])

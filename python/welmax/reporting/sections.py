@@ -15,22 +15,24 @@ from ..results.views import objective_name
 from . import figures, tables
 from .decision import decision, paragraphs, proved, text, tiles, whom
 from .inputs import assumptions, items_view, network_view
-from .subject import Subject
+from .subject import Subject, Wishes
 
 Sections = dict[str, str]
 
 
-def sections_of(graph: Graph, catalog: Catalog, result: Any, given: Mapping[str, Any]) -> Sections:
+def sections_of(
+    graph: Graph, catalog: Catalog, result: Any, given: Mapping[str, Any], wishes: Wishes
+) -> Sections:
     """Return the HTML of each section, by its heading. An empty section is not shown."""
     if isinstance(result, Frontier):
-        subject = Subject(graph, catalog, result.results[0], given)
+        subject = Subject(graph, catalog, result.results[0], given, wishes)
         sections = _of_frontier(result, subject)
     elif isinstance(result, RobustPlan) and result.results:
-        subject = Subject(graph, catalog, next(iter(result.results.values())), given)
+        subject = Subject(graph, catalog, next(iter(result.results.values())), given, wishes)
         sections = _of_robust_plan(result, subject)
     elif isinstance(result, Result | Comparison | Evaluation | Explanation | Forecast):
         outcome = result[result.best] if isinstance(result, Comparison) else result
-        subject = Subject(graph, catalog, outcome, given)
+        subject = Subject(graph, catalog, outcome, given, wishes)
         sections = _of_allocation(result, subject)
     else:
         return {"The result": result._repr_html_()}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from ..api.compare import compare
 from ..api.explain import explain
@@ -23,14 +23,30 @@ Answer = TypeVar("Answer")
 _ROUGH = 0.02
 
 
+class Wishes(NamedTuple):
+    """What the report's own arguments ask for. None means the default."""
+
+    # What to measure the gain against: an algorithm's name, an allocation or a result.
+    baseline: Any = None
+    # The number of campaigns that the forecast simulates.
+    samples: int | None = None
+
+
 class Subject:
     """One allocation's outcome, with its campaign."""
 
     def __init__(
-        self, graph: Graph, catalog: Catalog, outcome: Outcome, given: Mapping[str, Any]
+        self,
+        graph: Graph,
+        catalog: Catalog,
+        outcome: Outcome,
+        given: Mapping[str, Any],
+        wishes: Wishes,
     ) -> None:
         """The `given` options override those that the outcome remembers."""
         self.graph, self.catalog, self.outcome = graph, catalog, outcome
+        self.baseline = "simple" if wishes.baseline is None else wishes.baseline
+        self._samples = wishes.samples
         remembered = recalled(graph, outcome, declared(SimulateOptions), given)
         seed = {"seed": getattr(outcome, "seed", None)}
         # Further calls get these options, so that they are about the same campaign.
@@ -79,18 +95,18 @@ class Subject:
         if isinstance(self.outcome, Forecast):
             return self.outcome
         try:
-            return self._quietly(forecast, self.seeds)
+            return self._quietly(forecast, self.seeds, samples=self._samples)
         except MemoryLimitError:
             return None
 
     @cached_property
-    def against_degree(self) -> Comparison | None:
-        """A comparison of the plan with the best connected users, within the same limits."""
+    def against_baseline(self) -> Comparison | None:
+        """A comparison of the plan with the baseline, within the same limits."""
         if not any(self.new.values()):
             return None
         limits = {"budgets": {item: len(nodes) for item, nodes in self.new.items()}}
         if self.limits:
             limits = recalled(self.graph, self.outcome, self.limits, ())
         groups = self.options["groups"] if limits.get("quotas") else None
-        entries = {"plan": self.new, "degree": "degree"}
+        entries = {"plan": self.new, "baseline": self.baseline}
         return self._quietly(compare, algorithms=entries, fixed=self.fixed, groups=groups, **limits)

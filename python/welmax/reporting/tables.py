@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..results import Estimate, Explanation, Forecast, Outcome, Result
+from ..results.decision_views import rounded
 from ..results.views import objective_name
 from .decision import paragraphs, table
 
@@ -47,22 +48,19 @@ def groups(outcome: Outcome) -> str:
     if not outcome.by_group:
         return ""
 
-    def each(figure: Estimate, size: float) -> str:
-        return (
-            str(Estimate(figure.mean / size, figure.stderr / size, figure.samples)) if size else ""
-        )
+    def figures(figure: Estimate, size: float) -> tuple[str, str]:
+        return rounded(figure.mean), rounded(figure.mean / size) if size else ""
 
-    header = ("group", "members", "welfare", "for each member", "adopters", "for each member")
+    each = "for each member"
+    header = ("group", "members", objective_name(outcome), each, "adopters", each)
     rows = [
         (
             str(name),
-            f"{group.size:,.10g}",
-            str(group.welfare),
-            each(group.welfare, group.size),
-            str(group.reach),
-            each(group.reach, group.size),
+            f"{own.size:,.10g}",
+            *figures(own.objective, own.size),
+            *figures(own.reach, own.size),
         )
-        for name, group in outcome.by_group.items()
+        for name, own in outcome.by_group.items()
     ]
     return table(header, rows, "group")
 

@@ -193,7 +193,8 @@ class Comparison(Shown):
     Attributes
     ----------
     results : dict
-        From each name to its `Result`, whose timings leave out the common scoring.
+        From each name to its `Result`, whose timings leave out the common scoring. A result that
+        you gave keeps its own.
     differences : dict
         `differences[a][b]` is an `Estimate` of a's objective minus b's, taken world by world.
     runs : dict

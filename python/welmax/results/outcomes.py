@@ -166,7 +166,7 @@ class Cascade(Outcome):
 
     @property
     def holdings(self) -> dict[Label, set[str]]:
-        """From each adopter to the set of its items. It can be the `holding` of a next wave."""
+        """From each adopter to the set of items that it took in this cascade."""
         held: dict[Label, set[str]] = {}
         for event in self.events:
             held.setdefault(event.node, set()).add(event.item)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import statistics
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -175,7 +176,15 @@ def _repeats_of(comparison: Comparison) -> list[str]:
     if not comparison.runs:
         return []
     runs = ", ".join(f"{len(own):,} of {name}" for name, own in comparison.runs.items())
-    return [f"Means of several runs ({runs}); the intervals allow for the spread between them."]
+    return [
+        f"Means of several runs ({runs}); the intervals allow for the spread between them.",
+        "Beside each mean time is the runs' standard deviation.",
+    ]
+
+
+def _time_of(result: Result, runs: list[Result]) -> str:
+    spread = f" ± {statistics.stdev(run.timings['total'] for run in runs):.2f}" if runs else ""
+    return f"{result.timings['total']:.2f}{spread} s"
 
 
 def of_comparison(comparison: Comparison) -> View:
@@ -200,7 +209,7 @@ def of_comparison(comparison: Comparison) -> View:
                 *_figures(result, result)[1:],
                 *map(str, result.adoptions.values()),
                 *([f"{math.fsum(result.spent.values()):,.10g}"] if result.spent else []),
-                f"{result.timings['total']:.2f} s",
+                _time_of(result, comparison.runs.get(name, [])),
             )
         )
     blind = {option for result in comparison.results.values() for option in result.blind_to or ()}

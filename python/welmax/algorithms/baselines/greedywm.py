@@ -15,20 +15,19 @@ import numpy as np
 from ... import _core
 from ...base.run import Stream
 from ...campaign.placements import Placement
+from ...catalog import Catalog
 from ..lazy_queue import LazyQueue
 from ..problem import Problem, Solution
 
 _PAPERS_WORLDS = 5000
 # Each recount also runs the whole cascade, which costs about as much as recounting this many nodes.
-_RECOUNTED_AT_ONCE = 16
+RECOUNTED_AT_ONCE = 16
 
 
 def greedywm(problem: Problem) -> Solution:
     n, items = problem.graph.num_nodes, list(problem.open_budgets)
     placement: dict[int, list[int]] = {item: [] for item in items}
-    worlds = problem.effort.worlds or math.ceil(
-        min(_PAPERS_WORLDS * problem.accuracy.effort(n), 2**53)
-    )
+    worlds = worlds_of(problem)
     gains = np.zeros((n, len(items)))
     # By node and item: whether that pair may still be chosen.
     is_open = np.ones_like(gains, bool)
@@ -43,11 +42,12 @@ def greedywm(problem: Problem) -> Solution:
 
     def recount(stale: list[int]) -> Iterable[tuple[int, float]]:
         nodes = np.array(stale)
-        gains[nodes] = _simulated_gains(problem, Placement(placement), nodes, worlds)
+        seeds = problem.fixed + Placement(placement)
+        gains[nodes] = simulated_gains(problem, problem.catalog, seeds, items, nodes, worlds)
         return best_gains(nodes)
 
     with problem.run.phase("selecting"):
-        batch = _RECOUNTED_AT_ONCE if problem.effort.lazy else n
+        batch = RECOUNTED_AT_ONCE if problem.effort.lazy else n
         everyone = np.flatnonzero(is_open.any(axis=1))
         first = recount(everyone.tolist()) if everyone.size else ()
         queue = LazyQueue(first, recount, batch, fill_batch=True)
@@ -63,16 +63,27 @@ def greedywm(problem: Problem) -> Solution:
     return Solution(Placement(placement))
 
 
-def _simulated_gains(
-    problem: Problem, placement: Placement, nodes: np.ndarray, worlds: int
+def worlds_of(problem: Problem) -> int:
+    """Return the number of simulations behind each gain."""
+    usual = _PAPERS_WORLDS * problem.accuracy.effort(problem.graph.num_nodes)
+    return problem.effort.worlds or math.ceil(min(usual, 2**53))
+
+
+def simulated_gains(
+    problem: Problem,
+    catalog: Catalog,
+    seeds: Placement,
+    items: list[int],
+    nodes: np.ndarray,
+    worlds: int,
 ) -> np.ndarray:
-    """Return a row for each node: the welfare that it would add with each item of the placement."""
+    """Return a row for each node: the welfare that it would add to the seeds with each item."""
     return _core.forward_gains(
         problem.source.network,
-        problem.source.here.engine_of(problem.catalog),
-        (problem.fixed + placement).for_engine(),
+        problem.source.here.engine_of(catalog),
+        seeds.for_engine(),
         nodes,
-        sum(1 << item for item in placement),
+        sum(1 << item for item in items),
         _core.SampleRange(problem.run.worlds(Stream.SELECT), 0, worlds),
         problem.run.context,
     ).reshape(len(nodes), -1)
