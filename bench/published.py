@@ -53,7 +53,8 @@ def seeds_with_costs(folder: Path) -> Iterator[Row]:
     numbers = np.array((folder / "twitter_2000_cost.txt").read_text().split(), float)
     size = int(numbers[1])
     edges, prices = numbers[4 : 4 + 2 * size].astype(int).reshape(-1, 2), numbers[4 + 2 * size :]
-    costs = dict(zip(dict.fromkeys(edges.ravel().tolist()), prices, strict=True))
+    # The file has one cost more than it has nodes.
+    costs = dict(zip(dict.fromkeys(edges.ravel().tolist()), prices, strict=False))
     arcs = np.unique(np.vstack([edges, edges[:, ::-1]]), axis=0)
     # Their weighted cascade counts a self loop in a node's degree.
     cascade = 1 / np.bincount(arcs[:, 1])[arcs[:, 1]]

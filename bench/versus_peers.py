@@ -92,6 +92,7 @@ def print_ratios(found: dict[str, Any]) -> None:
 def draw(records: list[dict[str, Any]], path: Path) -> None:
     """Draw a panel for each graph and peer."""
     from matplotlib.figure import Figure
+    from matplotlib.ticker import LogLocator
 
     graphs, peers = (list(dict.fromkeys(own[key] for own in records)) for key in ("graph", "peer"))
     figure = Figure((3.6 * len(peers), 2.5 * len(graphs)), layout="constrained")
@@ -107,11 +108,14 @@ def draw(records: list[dict[str, Any]], path: Path) -> None:
                     *list(zip(*points, strict=True))[1:], "o-", markersize=3, label=label
                 )
         default = next(own for own in found["ours"] if own[0] == "auto 0.1")
-        panel.plot(*default[1:], "k*", label="its default")
+        panel.plot(*default[1:], "k*", label="welmax by default")
         panel.set_title(
             f"{found['graph']}, {found['rule']}; one seed gives {found['first']:,.0f}", size=8
         )
-        panel.tick_params(which="both", labelsize=7)
+        panel.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+        panel.xaxis.set_major_formatter("{x:g}")
+        panel.minorticks_off()
+        panel.tick_params(labelsize=7)
         panel.legend(fontsize=6)
     figure.supxlabel("seconds", size=9)
     figure.supylabel("spread beyond that of the best single seed", size=9)

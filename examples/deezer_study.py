@@ -60,7 +60,8 @@ def main() -> None:
     arguments.out.mkdir(parents=True, exist_ok=True)
     write_campaign(arguments.folder, arguments.out)
     command = (
-        "compare friends.wmg campaign.toml --algorithms auto,degree --seed 0 --report report.html"
+        "compare friends.wmg campaign.toml --algorithms auto,simple,degree --seed 0 "
+        "--report report.html"
     )
     subprocess.run(
         [sys.executable, "-m", "welmax", *command.split()], cwd=arguments.out, check=True

@@ -1,6 +1,8 @@
 import os
+import re
 import signal
 import threading
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -43,5 +45,18 @@ def write(tmp_path):
 def ctrl_c():
     """Presses it after some seconds. A job started in the background would otherwise ignore it."""
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield lambda seconds: threading.Timer(seconds, os.kill, (os.getpid(), signal.SIGINT)).start()
+    # On Windows, os.kill would end the process.
+    press = signal.raise_signal if os.name == "nt" else partial(os.kill, os.getpid())
+    yield lambda seconds: threading.Timer(seconds, press, [signal.SIGINT]).start()
     signal.signal(signal.SIGINT, before)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """Under Wine, Polars imports but cannot load its engine."""
+    try:
+        return (yield)
+    except NameError as error:
+        if os.name == "nt" and re.search("PySeries|PyDataFrame|_POLARS", str(error)):
+            pytest.skip("Polars does not load here")
+        raise

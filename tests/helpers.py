@@ -54,9 +54,12 @@ def blind_the_bound(monkeypatch, node):
     tune(monkeypatch, loose=math.inf)
 
 
+on_posix = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such thing")
+
+
 def timeless(fields):
     """A result's dict without the clock's readings, or the notes on how files were read."""
-    notes = [note for note in fields.get("notes", ()) if not re.match(r"\S+ from /", note)]
+    notes = [note for note in fields.get("notes", ()) if not re.match(r"\S+ from (/|\w:\\)", note)]
     history = [{**entry, "seconds": None} for entry in fields.get("history") or ()]
     return {**fields, "timings": None, "history": history, "notes": notes}
 

@@ -100,6 +100,18 @@ def test_pickles_of_release_0_4_0():
     assert wm.certify(graph, catalog, result, seed=1, epsilon=0.5).ratio > 0.5
 
 
+def test_pickles_of_release_0_5_0():
+    stored = pickle.loads((Path(__file__).parent / "stored" / "0.5.0.pickle").read_bytes())
+    for name, fields in stored["dicts"].items():
+        assert holds(stored[name].to_dict(), fields)
+        assert "seed 1" in str(stored[name]).lower()
+    graph, catalog, result = stored["graph"], stored["catalog"], stored["result"]
+    assert (catalog.items[0].free_sample, catalog.items[0].sharing) == (True, 0.8)
+    again = wm.evaluate(graph, catalog, result, seed=1)
+    assert again.objective.mean == pytest.approx(result.objective.mean, rel=0.03)
+    assert again.behaviour == result.behaviour is not None
+
+
 def test_the_notes_of_stored_graphs_keep_their_words_and_get_their_topics():
     stored = pickle.loads((Path(__file__).parent / "stored" / "0.4.0.pickle").read_bytes())
     for graph in (stored["graph"], pickle.loads(pickle.dumps(stored["graph"]))):

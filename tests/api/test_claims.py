@@ -35,7 +35,9 @@ def test_the_gain_is_over_the_best_simple_plan_or_the_user_s_own(words):
     assert re.search(
         r"thumb .*goes by .* gives 2 welfare. This plan is level", words(graph, APP, plan)
     )
-    assert "by degree, within the same limits, gives 0 welfare" in words(graph, APP, plan, baseline="degree")
+    assert "by degree, within the same limits, gives 0 welfare" in words(
+        graph, APP, plan, baseline="degree"
+    )
     own = wm.solve(graph, APP, 1, preferences=tastes, eligible=[6], seed=0)
     for baseline in ({"app": [6]}, own):
         assert "which is 100.0% more" in words(graph, APP, plan, baseline=baseline)

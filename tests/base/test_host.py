@@ -10,6 +10,7 @@ import time
 
 import pytest
 
+from helpers import on_posix
 from welmax import _core
 from welmax.base import host
 from welmax.base.files import atomic_output
@@ -74,6 +75,7 @@ print(Run().context.memory_limit)
     assert 2**27 < int(printed_by(program)) < 2**28
 
 
+@on_posix
 def test_sigterm_leaves_no_draft(tmp_path, write):
     output = tmp_path / "out"
     output.mkdir()
@@ -112,6 +114,7 @@ def test_a_descriptor_is_appended_to(write, tmp_path):
     assert log.read_text() == "before\nafter\nafter\n"
 
 
+@on_posix
 def test_a_mounted_file_is_rewritten(write, monkeypatch):
     def busy(*_):
         raise OSError(errno.EBUSY, "Device or resource busy")
@@ -121,6 +124,27 @@ def test_a_mounted_file_is_rewritten(write, monkeypatch):
     with atomic_output(path) as output:
         output.write(b"new")
     assert (path.read_text(), list(path.parent.glob(".welmax*"))) == ("new", [])
+
+
+def test_accents_and_spaces_in_paths_and_a_console_that_cannot_show_them(tmp_path):
+    (folder := tmp_path / "café 李").mkdir()
+    (folder / "a b.csv").write_text("李,Zoë\n", "utf-8")
+    flags = [
+        "--preset=c1",
+        "--budget=1",
+        "--epsilon=0.5",
+        "--progress",
+        "--output",
+        folder / "é.csv",
+    ]
+    done = subprocess.run(
+        [*WELMAX, "solve", folder / "a b.csv", *flags],
+        capture_output=True,
+        env=os.environ | {"PYTHONIOENCODING": "cp437"},
+    )
+    assert done.returncode == 0, done.stderr
+    assert "\\u674e" in done.stdout.decode("cp437")
+    assert "李" in (folder / "é.csv").read_text("utf-8")
 
 
 def test_a_missing_openmp_runtime_says_what_to_install():

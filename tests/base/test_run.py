@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import welmax as wm
+from helpers import on_posix
 from welmax.base.run import memory_bytes
 
 ONE = wm.Catalog.from_utilities({"a": 1})
@@ -55,6 +56,7 @@ def test_python_threads_share_a_graph(network):
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+@on_posix
 def test_a_forked_child_can_work_in_parallel(network):
     expected = seeds_of(network)
     context = multiprocessing.get_context("fork")

@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import shlex
 import shutil
@@ -45,7 +46,8 @@ def test_a_report_is_whole_inert_and_repeats_the_run(shell, files, tmp_path):
     assert {ITEM, repr(NODE)} <= set(page.texts["td"])
     sentences = " ".join(page.texts["p"])
     assert all(part in sentences for part in ("Certified", "self loop", "'unused' has neither"))
-    again = shell.json(*shlex.split(page.texts["pre"][0])[1:])
+    words = shlex.split(page.texts["pre"][0], posix=os.name != "nt")
+    again = shell.json(*(word.strip('"') for word in words[1:]))
     assert timeless(again) == timeless(result)
 
 

@@ -27,7 +27,7 @@ void exercise(const std::string& file, Context& context) {
   score_forward(network, catalog, seeds, {{0, 0}, 0, 2}, context);
 }
 
-/// Recomputes the checksums as docs/formats.md says, so that damage reaches the checks behind them.
+/// Recomputes the checksums as saved_graph.hpp says, so that damage reaches the checks behind them.
 void reseal(std::string& file) {
   const auto checksum = [&](count begin, count size) {
     word sum = 0;

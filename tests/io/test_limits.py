@@ -12,7 +12,7 @@ import pytest
 import zstandard
 
 import welmax as wm
-from helpers import arcs_of, refused
+from helpers import arcs_of, on_posix, refused
 from readings import costs, events
 from welmax.base import limits
 from welmax.campaign.files import read_campaign
@@ -33,6 +33,7 @@ for path in sys.argv[1:]:
 """
 
 
+@on_posix
 def test_8_gib_of_blanks_are_refused_within_a_cap_on_memory(write):
     paths = []
     for suffix, compress in (("bz2", bz2.compress), ("zst", zstandard.compress)):

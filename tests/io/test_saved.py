@@ -1,5 +1,6 @@
 import gzip
 import re
+import sys
 from pathlib import Path
 
 import pytest
@@ -42,7 +43,7 @@ def test_only_a_rule_that_version_1_lacks_is_saved_as_version_2(tmp_path):
         assert (tmp_path / "g.wmg").read_bytes()[8] == version
 
 
-@pytest.mark.skipif(not Path("/proc/self/smaps").exists(), reason="it reads Linux's page counts")
+@pytest.mark.skipif(sys.platform != "linux", reason="it reads Linux's page counts")
 def test_sampling_leaves_a_mapped_graphs_probabilities_out_of_memory_and_whole(tmp_path):
     graph = wm.generate(20_000, 3_000_000, probability="trivalency", seed=1)
     graph = graph.with_probability("proportional")
@@ -98,6 +99,17 @@ def test_a_large_file_is_checked_at_its_first_use(read, monkeypatch):
 def test_options_that_would_be_ignored_are_refused(option):
     with refused("does not apply"):
         wm.read_graph(VERSION_1, **option)
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="elsewhere a mapped file can be replaced")
+def test_a_mapped_file_is_left_whole_with_a_clear_error(write, monkeypatch):
+    monkeypatch.setattr("welmax.base.host.system.LEAST_BYTES_TO_MAP", 1)
+    path = write(VERSION_1.read_bytes(), "g.wmg")
+    old = wm.read_graph(path)
+    assert wm.select_seeds(old, 1, seed=0).spread.mean > 1
+    with refused("in use, and is left as it was", OSError):
+        wm.Graph.from_edges([0], [1]).save(path)
+    assert (list(path.parent.iterdir()), path.read_bytes()) == ([path], VERSION_1.read_bytes())
 
 
 def test_saving_over_an_open_graph_leaves_it_whole(write):

@@ -1,5 +1,5 @@
 # The C++ example and benchmarks as they were released, built against the installed package.
-# Later releases had the same example as 0.2.0, and 0.4.0 had the same benchmarks as 0.3.0.
+# Later releases had the same example as 0.2.0, and the same benchmarks as 0.3.0.
 cmake_minimum_required(VERSION 3.18)
 project(released_programs LANGUAGES CXX)
 enable_testing()

@@ -12,6 +12,8 @@ from contextlib import suppress
 
 # The signals with which a scheduler or a closed terminal ends a job.
 ENDING_SIGNALS = (signal.SIGTERM, signal.SIGHUP)
+# A saved graph is mapped into memory from this size on.
+LEAST_BYTES_TO_MAP = 1
 # How writing fails once the reader of a pipe has gone.
 CLOSED_PIPE_ERRORS = (errno.EPIPE,)
 

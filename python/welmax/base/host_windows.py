@@ -10,6 +10,8 @@ import time
 
 # Ctrl-Break and a closed console raise SIGBREAK, which only Windows has.
 ENDING_SIGNALS = (signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGTERM))
+# A mapped file cannot be replaced, so one that is quick to read is read.
+LEAST_BYTES_TO_MAP = 1 << 28
 CLOSED_PIPE_ERRORS = (errno.EPIPE, errno.EINVAL)
 
 

@@ -126,7 +126,11 @@ def test_random_dates_agree_with_the_standard_library(write, seed):
     random = np.random.default_rng(seed)
     seconds = random.integers(-2 * 10**9, 4 * 10**9, 500).tolist()
     zones = [datetime.timezone(datetime.timedelta(minutes=15 * own)) for own in range(-48, 57)]
-    dates = [datetime.datetime.fromtimestamp(own, random.choice(zones)) for own in seconds]
+    start = datetime.datetime(1970, 1, 1, tzinfo=datetime.timezone.utc)
+    dates = [
+        (start + datetime.timedelta(seconds=own)).astimezone(random.choice(zones))
+        for own in seconds
+    ]
     layout = [
         "%Y-%m-%dT%H:%M:%S%z",
         "%d/%m/%Y %H:%M:%S %z",

@@ -11,6 +11,7 @@ from typing import IO, Any
 
 from ...base import checks
 from ...base.files import as_path
+from ...base.host import system
 from ...base.run import Run
 from ...errors import InputError, about
 from ...frames import Frame
@@ -264,7 +265,7 @@ def _extra_node_labels(nodes: Any, builder: GraphBuilder) -> Iterable[Label]:
 
 def _mapped(source: Source) -> mmap.mmap | bytes:
     """Return the file's contents, memory-mapped if possible and otherwise as bytes."""
-    if source.file is None or not source.stream.peek(1):
+    if source.file is None or os.fstat(source.file.fileno()).st_size < system.LEAST_BYTES_TO_MAP:
         return b"".join(source.stream)
     mapped = mmap.mmap(source.file.fileno(), 0, access=mmap.ACCESS_READ)
     with suppress(AttributeError, OSError):
