@@ -83,7 +83,7 @@ def test_compare_s_times():
     plan = wm.solve(PATH, APP, 1, seed=0)
     comparison = wm.compare(PATH, APP, 1, {"plan": plan, "degree": "degree"}, repeats=3, seed=0)
     assert comparison["plan"].timings == plan.timings
-    assert re.search(r"degree .* \d\.\d\d ± \d\.\d\d s", str(comparison))
+    assert re.search(r"degree .* \d\.\d\d s ± \d\.\d\d s", str(comparison))
 
 
 def test_threadpoolctl_limits_the_threads(monkeypatch):

@@ -71,6 +71,7 @@ def test_what_is_declared_or_plain_is_read_in_silence(text, arcs):
     [
         ("id,age,net1,net2,net3 / 1,30,2,3,4 / 2,41,1,3,", "'1' names '2', '3', '4", 5),
         ("id,mfriend1,mfriend2,ffriend1,ffriend2 / 1,2,,3, / 2,1,,3, / 3,,,,", "target=", 4),
+        ("id,friend1,friend2 / 1,2, / 2,, / 3,, / Total,2,", "'Total' is read as a user", 2),
         (SURVEY, r"source=\['village', 'id'\]", 2),
         ("user_a,user_b / 0,-1 / 1,-1 / 2,-1 / 0,1", r"missing=\[-1\]", 4),
         ("from,to / ann,-1 / bo,-1 / cy,-1 / ann,bo", "-1.? is read as a node", 4),

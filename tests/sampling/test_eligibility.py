@@ -49,7 +49,20 @@ def test_every_algorithm_keeps_to_one_list(network, algorithm):
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 def test_lists_per_item_are_kept_or_refused_by_name(algorithm):
     options = {"eligible": {"i": ["a"], "j": ["b", "c"]}, "algorithm": algorithm, "seed": 0}
-    able = "auto", "simple", "greedywm", "tcim", "balance-c", "degree", "pagerank", "random"
+    able = (
+        "auto",
+        "simple",
+        "greedywm",
+        "tcim",
+        "balance-c",
+        "degree",
+        "pagerank",
+        "random",
+        "imm",
+        "opim",
+        "celf",
+        "degree-discount",
+    )
     if algorithm in able:
         found = wm.solve(STAR, C1, {"i": 1, "j": 2}, **options).allocation
         assert (found["i"], sorted(found["j"])) == (["a"], ["b", "c"])

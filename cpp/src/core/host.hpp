@@ -18,6 +18,9 @@ void evict_file_pages(const void* first, std::size_t bytes);
 /// Returns the bytes that the machine and this process's own limits still allow it to allocate.
 count memory_room();
 
+/// Does as `strtod` does in the "C" locale, whichever locale the program has set.
+double plain_strtod(const char* text, char** end);
+
 /// Has `prepare` called before each fork, and returns false on a system that cannot fork.
 bool before_fork(void (*prepare)());
 

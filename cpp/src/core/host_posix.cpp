@@ -7,7 +7,11 @@
 
 #ifdef __APPLE__
 #include <mach/mach.h>
+#include <xlocale.h>
 #endif
+
+#include <clocale>
+#include <cstdlib>
 
 #include "cgroups.hpp"
 #include "host.hpp"
@@ -72,6 +76,11 @@ void evict_file_pages(const void* first, std::size_t bytes) {
 count memory_room() {
   return std::min({machine_room(), ulimit_room(RLIMIT_AS, "VmSize:"),
                    ulimit_room(RLIMIT_DATA, "VmData:"), cgroup_room()});
+}
+
+double plain_strtod(const char* text, char** end) {
+  static const locale_t plain = newlocale(LC_ALL_MASK, "C", nullptr);
+  return strtod_l(text, end, plain);
 }
 
 bool before_fork(void (*prepare)()) { return pthread_atfork(prepare, nullptr, nullptr) == 0; }

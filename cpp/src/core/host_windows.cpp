@@ -1,6 +1,8 @@
 // The host's calls on Windows. This file is compiled alone, to keep windows.h's macros to itself.
 #ifdef _WIN32
 #include <algorithm>
+#include <clocale>
+#include <cstdlib>
 #include <vector>
 
 #include "host.hpp"
@@ -54,6 +56,11 @@ count memory_room() {
   if (GlobalMemoryStatusEx(&status) == 0) return job_room();
   // Windows promises no more than its memory and page file can hold, whether it is touched or not.
   return std::min<count>({status.ullAvailPhys, status.ullAvailPageFile, job_room()});
+}
+
+double plain_strtod(const char* text, char** end) {
+  static const _locale_t plain = _create_locale(LC_ALL, "C");
+  return _strtod_l(text, end, plain);
 }
 
 bool before_fork(void (*)()) { return false; }

@@ -4,13 +4,10 @@
 #include <array>
 #include <cerrno>
 #include <charconv>
-#include <clocale>
 #include <cmath>
 #include <cstdlib>
 
-#ifdef __APPLE__
-#include <xlocale.h>
-#endif
+#include "core/host.hpp"
 
 namespace welmax {
 namespace {
@@ -147,11 +144,10 @@ std::optional<double> parse_real(std::string_view text, bool decimal_comma) {
   // any locale: no blanks, no plus sign, no hexadecimal, and nothing too large or small to hold.
   if (text.empty() || text[0] == '+' || text.find_first_of(" \t\n\v\f\rxX") != text.npos)
     return std::nullopt;
-  static const locale_t plain = newlocale(LC_ALL_MASK, "C", nullptr);
   const std::string terminated(text);
   char* end = nullptr;
   errno = 0;
-  value = strtod_l(terminated.c_str(), &end, plain);
+  value = host::plain_strtod(terminated.c_str(), &end);
   const bool is_out_of_range = errno == ERANGE && (value == 0 || std::isinf(value));
   if (is_out_of_range || end != terminated.c_str() + text.size()) return std::nullopt;
 #endif

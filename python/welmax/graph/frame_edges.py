@@ -88,6 +88,11 @@ def add_nominations(frame: Frame, nominations: Nominations, builder: GraphBuilde
             "respondents; if ids hold only within a place, give both columns, as in "
             "source=['village', 'id'], and otherwise source= confirms it"
         )
+    words = [row for row in rows if isinstance(ids[row], str)]
+    if 0 < 4 * len(words) <= len(rows):
+        builder.doubt(
+            f"{place(words[0])}: {ids[words[0]]!r} is read as a user, among numbered ones"
+        )
     if len(nominees) > 1:
         _doubt_codes(known, {label for _, label in named} - known, builder)
     builder.add_nodes([user(row, ids[row]) for row in rows])

@@ -183,8 +183,8 @@ def _repeats_of(comparison: Comparison) -> list[str]:
 
 
 def _time_of(result: Result, runs: list[Result]) -> str:
-    spread = f" ± {statistics.stdev(run.timings['total'] for run in runs):.2f}" if runs else ""
-    return f"{result.timings['total']:.2f}{spread} s"
+    spread = f" ± {statistics.stdev(run.timings['total'] for run in runs):.2f} s" if runs else ""
+    return f"{result.timings['total']:.2f} s{spread}"
 
 
 def of_comparison(comparison: Comparison) -> View:
