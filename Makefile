@@ -52,8 +52,9 @@ fuzz: $(VENV)/.tools
 	cd build/fuzz && ./welmax_fuzz corpus -max_total_time=$(FUZZ_SECONDS) -max_len=600 \
 	    -len_control=0 -verbosity=0 -print_final_stats=1
 
+TARGETS ?= aarch64-macos aarch64-linux-gnu x86_64-windows-gnu
 cross-check: $(VENV)/.extra-lint
-	.ci/cross-check aarch64-macos aarch64-linux-gnu x86_64-windows-gnu
+	.ci/cross-check $(TARGETS)
 
 # For other versions of Python, write: make wheels PYTHONS="3.12 3.13"
 PYTHONS ?= $(shell $(PYTHON) -c 'import sys; print(*sys.version_info[:2], sep=".")')

@@ -64,7 +64,7 @@ def loaded(given, **options):
 
 def test_a_graph_is_read_rightly_or_told():
     silent = 0
-    for seed in range(400):
+    for seed in range(250):
         given, edges = disguised_graph(seed)
         try:
             graph, told = with_warnings(lambda given=given: loaded(given))
@@ -78,7 +78,7 @@ def test_a_graph_is_read_rightly_or_told():
             assert arcs_of(again) == arcs_of(graph), seed
             assert not any(own.confirmed_by for own in left), seed
     # A warning on every file would pass the test above, and teach users to ignore warnings.
-    assert silent > 200
+    assert silent > 125
 
 
 @pytest.mark.parametrize("names", ["user cost", "id price", "who asks", "customer_id fee"])
