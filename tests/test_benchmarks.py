@@ -80,7 +80,7 @@ def test_a_slice_of_the_adversarial_campaigns(run):
 
 
 def test_blind_spots(run):
-    rows = [line.split("|") for line in run("blind_spots.py", "--instances=2").splitlines()[2:]]
+    rows = [line.split("|") for line in run("blind_spots.py", "--instances=4").splitlines()[2:]]
     assert len(rows) == 4
     assert min(float(row[3]) for row in rows) >= 0.95
 
