@@ -75,3 +75,23 @@ def test_the_printout_has_percentiles_and_sets_them_apart_from_the_means_interva
 def test_bad_numbers_of_samples(samples, network):
     with refused("samples", Exception):
         wm.forecast(network, wm.presets.catalog("c1"), {"i": [0]}, samples=samples)
+
+
+@pytest.mark.parametrize("samples", [None, 300])
+def test_a_time_limit_keeps_the_first_campaigns_and_says_so(samples, network):
+    given = network, wm.presets.catalog("c1"), {"i": range(5)}
+    options = {"samples": samples, "seed": 3, "groups": {0: "a", 1: "b"}}
+    whole = wm.forecast(*given, **options)
+    assert wm.forecast(*given, **options, time_limit=1e6) == whole
+    hurried = wm.forecast(*given, **options, time_limit=1e-9)
+    assert hurried.welfare.tolist() == whole.welfare[:1].tolist()
+    assert hurried.chances["i"].sum() == hurried.adoptions["i"][0]
+    assert "time_limit allowed only 1 campaign" in str(hurried)
+    assert set(hurried.by_group) == {"a", "b"}
+
+
+def test_a_time_limit_ends_a_forecast_that_would_take_hours(network):
+    given = network, wm.presets.catalog("c1"), {"i": range(5)}
+    assert len(wm.forecast(*given, samples=2**32 - 1, time_limit=0.1).welfare) < 10**7
+    with refused("time_limit"):
+        wm.forecast(*given, time_limit=0)

@@ -184,3 +184,23 @@ def test_a_report_opens_with_the_decision_and_fits_a_browser(dense_report, tmp_p
         assert found["names"] > 4
         assert max(found["cards"]) < 500
         assert found["smallest"] >= 6
+
+
+def test_the_baseline_is_an_algorithm_or_a_file(shell, files, write, tmp_path, monkeypatch):
+    monkeypatch.setattr(reporting.figures, "are_drawn", lambda: False)
+    path, own = tmp_path / "r.html", write(json.dumps({ITEM: ["w"]}), "own.json")
+    for baseline, words in (("degree", "Seeding by degree"), (own, "limits, gives 2 ")):
+        shell.json("solve", *files, "--report", path, "--baseline", baseline)
+        assert words in " ".join(Page(path).texts["p"])
+    monkeypatch.undo()
+    solving = "solve", *files, "--baseline"
+    assert "give --report too" in shell.error(*solving, "degree")
+    assert "'degree'" in shell.error(*solving, "degre", "--report", path)
+    assert "scenarios" in shell.error(*solving, "degree", "--report", path, "--scenario", "0.1")
+
+
+def test_only_its_own_flag_limits_a_forecast(shell, graph, write):
+    campaign = write('time_limit = 1e-9\n[items.i]\nvalue = 1\nseeds = ["u"]\n', "c.toml")
+    forecasting = "forecast", graph, campaign, "--samples=9"
+    assert len(shell.json(*forecasting)["welfare"]) == 9
+    assert len(shell.json(*forecasting, "--time-limit=1e-9")["welfare"]) == 1

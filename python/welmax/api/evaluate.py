@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import _core
 from ..base import checks
-from ..base.run import Stream
+from ..base.run import OutOfTimeError, Stream
 from ..campaign.keywords import (
     DEFAULT_REL_ERROR,
     METHODS,
@@ -62,6 +62,10 @@ class Effort(NamedTuple):
 
 
 USUAL_EFFORT = Effort("auto", None, DEFAULT_REL_ERROR)
+# After a time limit has passed, the final estimate still gets this many seconds. If it cannot even
+# start in that time, it falls back on a few reverse samples.
+_GRACE = 0.25
+_HURRIED_EFFORT = USUAL_EFFORT._replace(method="reverse", samples=512)
 
 
 @recalls
@@ -142,6 +146,25 @@ def score(
         "evaluate(..., samples=) draws more"
     )
     return running
+
+
+def score_within(
+    seconds: float,
+    source: SampleSource,
+    catalog: Catalog,
+    placements: Sequence[Placement],
+    effort: Effort = USUAL_EFFORT,
+) -> tuple[RunningScores, list[str]]:
+    """Return the scores, and a note if the sampling was cut short after about this long."""
+    alarm = source.run.alarm
+    try:
+        with alarm.set_for(max(seconds, 0) + _GRACE):
+            running = score(source, catalog, placements, effort)
+            if alarm.seconds_left > 0:
+                return running, []
+    except OutOfTimeError:
+        running = score(source, catalog, placements, _HURRIED_EFFORT._replace(stream=effort.stream))
+    return running, ["time_limit left little time for the estimates, so their intervals are wide"]
 
 
 def evaluation_of(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
@@ -15,7 +16,7 @@ from ..graph.labels import Label
 from ..results import Forecast, Result
 from ..sampling.forecasting import run_campaigns
 from ..sampling.source import SampleSource
-from .evaluate import assess, conditions_for
+from .evaluate import conditions_for, evaluation_of, score_within, seconds_for_groups
 from .recall import recalls
 
 if TYPE_CHECKING:
@@ -56,6 +57,8 @@ def forecast(
     ----------------
     samples : int, optional
         The number of campaigns to simulate. By default 10,000, or as few as 200 if each is costly.
+    time_limit : float, optional
+        Simulate no more campaigns than end within about this many seconds, but at least one.
 
     Examples
     --------
@@ -66,12 +69,25 @@ def forecast(
     """
     samples = options["samples"]
     samples = None if samples is None else checks.whole(samples, "samples", 1, 2**32 - 1)
+    limit = options["time_limit"]
+    limit = math.inf if limit is None else checks.positive(limit, "time_limit")
     with SampleSource(graph, options, catalog) as source:
         placement = source.seeds_of(allocation)
-        catalog = source.catalog
-        with source.run.phase("simulating"):
-            outcomes, counts = run_campaigns(source, catalog, placement, samples)
-        groups = assess(source, catalog, placement).by_group if source.diffusion.groups else None
+        catalog, run = source.catalog, source.run
+        groups, notes = None, list[str]()
+        if source.diffusion.groups:
+            # The groups' figures have samples of their own, which get half of the time.
+            seconds = (limit - run.seconds - seconds_for_groups(source, 1)) / 2
+            running, notes = score_within(seconds, source, catalog, [placement])
+            groups = evaluation_of(running, 0, catalog, source, placement).by_group
+        with run.phase("simulating"):
+            outcomes, counts, is_cut_short = run_campaigns(
+                source, catalog, placement, samples, seconds=limit - run.seconds
+            )
+    if is_cut_short:
+        notes.append(f"time_limit allowed only {checks.counted(len(outcomes), 'campaign')}")
+    conditions = conditions_for(source, catalog, placement)
+    conditions["notes"] += notes
     welfare, reach, waived, *adopters = np.ascontiguousarray(outcomes.T)
     objective = welfare
     if payoffs := compiled(catalog).payoffs:
@@ -91,5 +107,5 @@ def forecast(
         source.run.seed,
         objective,
         by_group=groups,
-        **conditions_for(source, catalog, placement),
+        **conditions,
     )

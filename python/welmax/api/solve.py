@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..algorithms.problem import Problem, Solution
 from ..algorithms.registry import ALGORITHMS, Algorithm
-from ..base.run import OutOfTimeError, Stream
+from ..base.run import Stream
 from ..campaign.floors import Floor
 from ..campaign.keywords import SolveOptions, takes
 from ..campaign.placements import Placement, labelled
@@ -20,17 +20,12 @@ from ..results.views import unadopted
 from ..sampling.scoring import RunningScores
 from ..sampling.source import SampleSource
 from ..sampling.stopping import floors_settled
-from .evaluate import USUAL_EFFORT, evaluation_of, score, seconds_for_groups
+from .evaluate import USUAL_EFFORT, evaluation_of, score_within, seconds_for_groups
 from .own_algorithms import Call, OwnFunction, algorithm_for, name_of
 from .recall import limits_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-# After a time limit has passed, the final estimate still gets this many seconds. If it cannot even
-# start in that time, it falls back on a few reverse samples.
-_GRACE = 0.25
-_HURRIED_EFFORT = USUAL_EFFORT._replace(method="reverse", samples=512)
 
 ONE_DRAW = "the figures are of this one random draw; compare gives the mean of many"
 
@@ -120,18 +115,10 @@ def estimate(
     Returns the scores, and a note if the time limit cut the sampling short. Sampling goes on until
     it is clear whether the first allocation keeps the `near_floors`.
     """
-    source, catalog, run = problem.source, problem.catalog, problem.run
     near = {floor: problem.floors[floor] for floor in near_floors}
     rules = (floors_settled(near, problem.rough_floor_error),) if near else ()
     effort = USUAL_EFFORT._replace(rules=rules, stream=stream)
-    try:
-        with run.alarm.set_for(max(problem.seconds_left, 0) + _GRACE):
-            running = score(source, catalog, placements, effort)
-            if run.alarm.seconds_left > 0:
-                return running, []
-    except OutOfTimeError:
-        running = score(source, catalog, placements, _HURRIED_EFFORT._replace(stream=stream))
-    return running, ["time_limit left little time for the estimates, so their intervals are wide"]
+    return score_within(problem.seconds_left, problem.source, problem.catalog, placements, effort)
 
 
 def scoring_stream(algorithms: Iterable[Algorithm]) -> Stream:

@@ -166,6 +166,10 @@ class ForecastOptions(UserOptions, SamplingOptions, total=False):
     samples: Annotated[
         int | None, Keyword(None, kinds.WHOLE, "the campaigns to simulate; up to 10000")
     ]
+    # A campaign file's time limit is the solver's, so only a flag gives this one.
+    time_limit: Annotated[
+        float | None, Keyword(None, kinds.SECONDS, "simulate no more campaigns after this long")
+    ]
 
 
 class CalibrateOptions(AudienceOptions, SamplingOptions): ...

@@ -141,6 +141,8 @@ def solve(arguments: Namespace) -> None:
         checks.one_of(arguments.algorithm, ALGORITHMS, "algorithm")
         campaign = inputs.load_campaign(arguments.campaign, arguments)
         scenarios = _scenarios(arguments, campaign)
+        if scenarios and arguments.baseline is not None:
+            raise InputError("--baseline does not apply to the report of a plan for scenarios")
         given = _campaign_arguments(arguments, campaign, client, SolveOptions)
         if scenarios:
             return solve_robust(scenarios=scenarios, algorithm=arguments.algorithm, **given), given

@@ -51,7 +51,7 @@ def flag_options(arguments: Namespace, group: type) -> dict[str, Any]:
 
 def call_options(arguments: Namespace, campaign: CampaignFile, group: type) -> dict[str, Any]:
     """Return all that the flags and the campaign say of the group's options."""
-    names = declared(group)
+    names = [name for name, option in declared(group).items() if option.scope]
     given = {name: value for name, value in campaign.options.items() if name in names}
     return {**flag_options(arguments, group), **given}
 

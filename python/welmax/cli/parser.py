@@ -31,7 +31,7 @@ from ..campaign.keywords import (
     UserOptions,
     declared,
 )
-from ..campaign.kinds import Kind
+from ..campaign.kinds import SECONDS, Kind
 from ..campaign.option import Keyword, Scope
 from ..io.graphs import formats
 from ..io.table_kinds import KINDS
@@ -196,6 +196,14 @@ def _report_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--report", metavar="FILE.html", help="also write a page with plots")
 
 
+def _baseline_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--baseline",
+        metavar="ALGORITHM|FILE",
+        help="what the report measures the gain against (simple)",
+    )
+
+
 def _solver_flags(parser: argparse.ArgumentParser) -> None:
     _accuracy_flags(parser)
     _effort_flags(parser)
@@ -237,7 +245,9 @@ def _allocation_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _forecast_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--samples", type=int, help=declared(ForecastOptions)["samples"].help)
+    options = declared(ForecastOptions)
+    parser.add_argument("--samples", type=int, help=options["samples"].help)
+    parser.add_argument("--time-limit", **SECONDS.flag, help=options["time_limit"].help)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -266,7 +276,9 @@ def build_parser() -> argparse.ArgumentParser:
 
     subject = (_graph_flags, _catalog_flags, _user_flags, _source_flags)
     campaign = (*subject, _budget_flags, _solver_flags)
-    add = command(campaign_commands.solve, *campaign, _algorithm_flag, _sampling_flags)
+    add = command(
+        campaign_commands.solve, *campaign, _baseline_flag, _algorithm_flag, _sampling_flags
+    )
     add(
         "--scenario",
         action="append",
@@ -276,9 +288,8 @@ def build_parser() -> argparse.ArgumentParser:
     )
     command(campaign_commands.frontier, *campaign, _algorithm_flag, _sampling_flags)
 
-    add = command(
-        campaign_commands.compare, *campaign, _scoring_flags, _repeat_flags, _sampling_flags
-    )
+    scoring = (_scoring_flags, _repeat_flags, _sampling_flags)
+    add = command(campaign_commands.compare, *campaign, _baseline_flag, *scoring)
     add("--algorithms", "--algorithm", action="append", metavar="A,B", help=", ".join(ALGORITHMS))
     add("--allocation", action="append", metavar="FILE", help="one to score too; repeatable")
 
@@ -287,7 +298,7 @@ def build_parser() -> argparse.ArgumentParser:
         (campaign_commands.explain, ".json or .csv", _scoring_flags),
         (campaign_commands.forecast, ".json or .csv", _forecast_flags),
     ):
-        outputs = (partial(_output_flags, kinds=kinds), _report_flag)
+        outputs = (partial(_output_flags, kinds=kinds), _report_flag, _baseline_flag)
         command(run, *subject, _allocation_flags, *outputs, effort_flags, _sampling_flags)
 
     past = (_graph_flags, _catalog_flags, _allocation_flags, _audience_flags, _source_flags)

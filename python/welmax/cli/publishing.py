@@ -9,12 +9,15 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from typing import Any, BinaryIO
 
+from ..algorithms.registry import ALGORITHMS
+from ..base import checks
 from ..base.files import atomic_output, descriptor_named
 from ..base.host import system
 from ..base.run import Run
 from ..campaign.keywords import RunOptions, SolveOptions, declared
 from ..errors import InputError
 from ..io.allocations import to_csv
+from ..io.tables.table import table_from_flag
 from ..reporting import page as reports
 from ..reporting.subject import Wishes
 from . import inputs
@@ -25,6 +28,7 @@ _INPUT_FLAGS = (
     "fixed",
     "allocation",
     "allocation_file",
+    "baseline",
     "selections",
     "labels",
     "nodes",
@@ -61,6 +65,7 @@ def publish(arguments: Namespace, work: Work, kinds: tuple[str, ...] = (".json",
     if arguments.seed is None:
         arguments.seed = Run().seed
         command.insert(2, f"--seed={arguments.seed}")
+    wishes = _wishes(arguments)
     with ExitStack() as stack:
         page = opened(stack, arguments, "report", (".html", ".htm"))
         if page is not None:
@@ -70,11 +75,23 @@ def publish(arguments: Namespace, work: Work, kinds: tuple[str, ...] = (".json",
         if page is not None:
             subject = given["graph"], given["catalog"], result
             options = inputs.flag_options(arguments, RunOptions)
-            page.write(
-                reports.page(
-                    *subject, options, Wishes(), system.command_line(command), arguments.doubts
-                )
-            )
+            typed = system.command_line(command)
+            page.write(reports.page(*subject, options, wishes, typed, arguments.doubts))
+
+
+def _wishes(arguments: Namespace) -> Wishes:
+    """Return what the flags ask of the report, or refuse them before any work is done."""
+    if (baseline := getattr(arguments, "baseline", None)) is None:
+        return Wishes()
+    if arguments.report is None:
+        raise InputError("--baseline is for the report, so give --report too")
+    if baseline in ALGORITHMS:
+        return Wishes(baseline)
+    table = table_from_flag(baseline)
+    if not os.path.exists(table.source):
+        hint = checks.suggestion(baseline, ALGORITHMS)
+        raise InputError(f"--baseline names neither an algorithm nor a file: {baseline!r}{hint}")
+    return Wishes(table)
 
 
 def _answered(

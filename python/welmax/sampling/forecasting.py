@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,8 @@ class Campaigns(NamedTuple):
     outcomes: np.ndarray
     # For each item that has seeds: the number of campaigns in which each user adopted it.
     adoptions: dict[int, np.ndarray]
+    # Whether there was no time for as many as were wanted.
+    is_cut_short: bool
 
 
 class _CampaignShard:
@@ -52,8 +55,14 @@ def run_campaigns(
     placement: Placement,
     samples: int | None,
     stream: int = Stream.FORECAST,
+    seconds: float = math.inf,
 ) -> Campaigns:
-    """Simulate `samples` campaigns, or as many as are affordable if that is None."""
+    """Simulate `samples` campaigns, or as many as are affordable if that is None.
+
+    It starts no more than it expects to finish within `seconds`. None is abandoned, since that
+    would leave out the largest.
+    """
+    ends_at = source.run.seconds + seconds
     shards = source.backend.create(_CampaignShard, catalog, placement)
     seeded = sorted(item for item, nodes in placement.items() if nodes)
     # The result has a float for each user and item, and is made from counts that take half as much.
@@ -64,23 +73,33 @@ def run_campaigns(
     )
     outcomes, counts = [], np.zeros(len(seeded) * source.graph.num_nodes, np.uint32)
 
-    def run(begin: int, end: int) -> int:
-        """Add these campaigns to the results, and return the visits that they took."""
-        source.run.expect(end - begin)
-        answers = shards.query(_CampaignShard.run, stream, begin, end)
-        for shard_outcomes, shard_counts, _ in answers:
-            outcomes.append(shard_outcomes)
-            np.add(counts, shard_counts, out=counts)
-        return sum(work for *_, work in answers)
+    done = work = 0
+    in_time = 1.0 if seconds < math.inf else math.inf
 
-    work = run(0, samples or _LEAST_CAMPAIGNS)
-    if samples is None:
+    def run_until(wanted: int) -> bool:
+        """Add campaigns until there are this many, and return whether there was time for that."""
+        nonlocal done, work, in_time
+        while done < wanted and in_time >= 1:
+            batch, started = int(min(wanted - done, in_time)), source.run.seconds
+            source.run.expect(batch)
+            for own in shards.query(_CampaignShard.run, stream, done, done + batch):
+                outcomes.append(own[0])
+                np.add(counts, own[1], out=counts)
+                work += own[2]
+            done += batch
+            if seconds < math.inf:
+                # A few campaigns say little of the cost, so their number at most doubles.
+                each = max(source.run.seconds - started, 1e-9) / batch
+                in_time = min(done, (ends_at - source.run.seconds) / each)
+        return done >= wanted
+
+    is_finished = run_until(samples or _LEAST_CAMPAIGNS)
+    if samples is None and is_finished:
         allowance = _SHARE_OF_ALLOWANCE * sampling_allowance(source.graph.num_arcs)
-        affordable = allowance / (START_COST + work / _LEAST_CAMPAIGNS)
-        if (end := int(min(affordable, _MOST_CAMPAIGNS))) > _LEAST_CAMPAIGNS:
-            run(_LEAST_CAMPAIGNS, end)
+        is_finished = run_until(int(min(allowance / (START_COST + work / done), _MOST_CAMPAIGNS)))
     by_item = counts.reshape(len(seeded), source.graph.num_nodes)
     return Campaigns(
         np.concatenate(outcomes).reshape(-1, 3 + len(catalog.items)),
         dict(zip(seeded, by_item, strict=True)),
+        not is_finished,
     )
