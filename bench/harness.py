@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import multiprocessing
-import resource
 import statistics
 import sys
 import time
@@ -59,6 +58,8 @@ def mean_spread(graph: wm.Graph, seed_sets: list[list[Any]]) -> float:
 def peak_memory() -> int:
     """The most bytes that this process has had resident, mapped files included."""
     if sys.platform == "darwin":
+        import resource
+
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     # On Linux, getrusage would count the memory of the process that started this one.
     status = Path("/proc/self/status").read_text()

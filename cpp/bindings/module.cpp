@@ -31,9 +31,27 @@ void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-v
   }
 }
 
+/// The threads that are reporting progress, and the thread that exits Python once it has begun to.
+std::atomic<int> reporting{0};
+std::atomic<unsigned long> exiting_thread{0};
+
+/// Ends the other threads' reports, before Python starts to end any thread that asks for the GIL. A
+/// report comes from within a team of threads, and Windows hangs at exit if its leader is ended.
+void end_reports() {
+  exiting_thread = PyThread_get_thread_ident();
+  const ReleasedGil released;
+  // The wait is limited, since a forked process may count a thread that it does not have.
+  for (int waited = 0; reporting != 0 && waited < 1000; ++waited)
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+}
+
 std::unique_ptr<Context> make_context(int threads, const py::object& on_progress) {
   // The context is only ever destroyed by Python, with the GIL held.
   return std::make_unique<Context>(threads, [on_progress](Progress progress) {
+    ++reporting;
+    const std::unique_ptr<std::atomic<int>, void (*)(std::atomic<int>*)> counted(
+        &reporting, [](std::atomic<int>* total) { --*total; });
+    if (exiting_thread != 0 && exiting_thread != PyThread_get_thread_ident()) return;
     with_gil([&] {
       check_signals(0);
       on_progress(progress.share, progress.samples);
@@ -45,6 +63,7 @@ std::unique_ptr<Context> make_context(int threads, const py::object& on_progress
 
 PYBIND11_MODULE(_core, module) {
   py::register_local_exception_translator(translate);
+  py::module_::import("atexit").attr("register")(py::cpp_function(end_reports));
   module.attr("HAS_OPENMP") = has_openmp();
   module.def("openmp_threads", &default_threads);
   module.def("vector_path", [] { return name_of(vector_path()); });

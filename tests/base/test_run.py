@@ -83,8 +83,8 @@ def work():
     while True:
         wm.evaluate(graph, catalog, {{"i": [0]}}, samples={samples}, threads=2)
 class SlowToGo:
-    def __del__(self, sleep=time.sleep):
-        sleep(0.2)
+    def __del__(self, wait=threading.Event().wait):
+        wait(0.2)
 import sys, types
 sys.modules["other"] = types.ModuleType("other")
 sys.modules["other"].kept = SlowToGo()
