@@ -53,6 +53,10 @@ both_ways = pytest.mark.parametrize("load", [from_text, from_frame])
         ("# t node1 node2 / 0 1 2 / 300 1 3", "1-2 1-3"),
         (":START_ID(User),calls:int,:END_ID(User) / 1,5,2 / 2,9,3", "1-2 2-3"),
         ("id,kids,friend1,friend2 / 1,2,2,3 / 2,3,3, / 3,2,2,", "1-2 1-3 2-3 3-2"),
+        ("personId:END_ID(P),personId:START_ID(P) / 1,2 / 2,3", "2-1 3-2"),
+        ("# columns: target source / 1 2 / 1 3", "2-1 3-1"),
+        ("from,to / a,b;c / b,c;a / c,a", "a-b a-c b-c b-a c-a"),
+        ("Source,Target,type / a,b,direct message / b,c,mention", "a-b b-c"),
         ("1\t{2, 3} / 2\t{1} / 3\tset()", "1-2 1-3 2-1"),
         ("1,{2,3,4} / 2,{1}", "1-2 1-3 1-4 2-1"),
         ('user,friends / 1,"(2, 3)" / 2,"(1,)" / 3,()', "1-2 1-3 2-1"),
@@ -80,11 +84,45 @@ def test_what_is_declared_or_plain_is_read_in_silence(text, arcs):
         ("Source,Target,Type / a,b,Non orienté", "directed=True", 1),
         ("a,b" + " / 0,1 / 1,0" * 6, "only 2 users", 2),
         ("a,b / {1,2 / 3},2", "brackets", 2),
+        ("from,to / a,b c / a,c / b,c / c,a", "'b c' is read as one user", 4),
+        ("ego,alter,name1,name2 / 1,2,Al,Bo / 2,3,Bo,Al / 3,1,Al,Al", "'1' influences '2'", 3),
+        ("id,friend_a,friend_b / 1,2,3 / 2,3,1 / 3,1,2", "others could be", 3),
+        ("id,mfriend1,mfriend2,ffriend1,ffriend2 / 1,2,,13, / 2,1,,14,", "target=", 2),
+        ("from,to / a,-8 / b,-8 / c,-8 / a,-9 / a,b", "-8.? is read as a node", 5),
+        ("from,to / a,77777 / b,77777 / c,77777 / a,b", "77777.? is read as a node", 4),
+        (
+            "from,to" + "".join(f" / {u},{-6 - u % 4} / {u},{u + 1}" for u in range(20)),
+            "missing=",
+            40,
+        ),
     ],
 )
 def test_doubtful_tables_are_told(load, text, message, arcs):
     with doubted(message):
         assert load(text).num_edges == arcs
+
+
+def test_a_comment_in_prose_is_no_header():
+    with doubted("others could be"):
+        graph = from_text("# from follower to followee / 1 2 5 7 / 2 3 5 9 / 3 1 6 9")
+    assert set(arcs_of(graph)) == {(1, 2), (2, 3), (3, 1)}
+
+
+@both_ways
+def test_a_flag_that_is_written_as_floats_is_told(load):
+    with doubted("like a flag"):
+        load("source,target,verified / a,b,0.0 / b,c,1.0", probability=None)
+
+
+@both_ways
+def test_lists_of_columns_beside_the_other_columns(load):
+    typed = "Source,Target,Type / a,b,Undirected"
+    assert load(typed, source="Source", target=["Target"]).num_edges == 2
+    survey = "id,friend1,friend2 / 1,2,3 / 2,3, / 3,1,"
+    assert load(survey, source="id", target=["friend1"], probability=None).num_edges == 3
+    assert ("A/1", "A/2") in arcs_of(load("v,source,target / A,1,2", source=["v", "source"]))
+    with doubted("if it is a place"):
+        load("v1,a,v2,b / A,1,A,2 / A,2,B,3", source=["v1", "a"], target=["v2", "b"])
 
 
 @both_ways
@@ -139,7 +177,7 @@ def test_the_command_line_tells_a_guess_and_takes_its_flags(write, capsys):
     flags = "--source id --target net1 --target net2 --target net3"
     assert flags in capsys.readouterr().err
     for given in (flags, "--source id --target net1,net2,net3"):
-        assert main(["info", path, *given.split(), "--missing", "-9"]) == 0
+        assert main(["info", path, *given.split(), "--missing", "-9,-8"]) == 0
         out, err = capsys.readouterr()
         assert "3 nodes and 4 arcs" in out and not err
 
@@ -201,6 +239,9 @@ def test_other_libraries_keep_their_labels():
     assert set(arcs_of(wm.Graph.from_igraph(converted))) == set(network.edges)
     with doubted("go by their positions"):
         wm.Graph.from_igraph(igraph.Graph([(0, 1)], vertex_attrs={"id": [7, 5]}))
+    with doubted("'label'"):
+        from_gml = {"id": [0.0, 1.0], "label": ["20", "10"]}
+        wm.Graph.from_igraph(igraph.Graph([(0, 1)], vertex_attrs=from_gml))
     with doubted("-1 is read as a node"):
         wm.Graph.from_networkx(nx.star_graph([-1, 0, 1, 2]))
 
@@ -322,6 +363,7 @@ def test_single_precision_means_the_decimal_that_it_prints():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("cascade,user,time,adopted / 1,1,0,ja / 1,2,1,", "whatever column 'adopted'"),
         (
             "cascade,user,time,adopted / 1,1,0,1 / 1,2,1,0 / 2,1,0,1 / 2,2,1,0",
             "whatever column 'adopted'",

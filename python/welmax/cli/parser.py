@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NoReturn
@@ -42,6 +43,8 @@ class _Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
         super().__init__(allow_abbrev=False, **settings)
+        # No flag starts with a digit, so "-1,-9" is a value, as "-1" is.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"welmax: error: {message} (see '{self.prog} --help')\n")
@@ -119,9 +122,7 @@ def _graph_flags(parser: argparse.ArgumentParser) -> None:
     add("--comment", metavar="MARKS", help="the characters that start a comment line")
     add("--encoding", help="such as utf-8, utf-16 or cp1250")
     add("--format", help=", ".join(formats.OPTIONS))
-    add(
-        "--missing", action="append", metavar="A,B", help="labels that stand for nobody; repeatable"
-    )
+    add("--missing", action="append", metavar="A,B", help="labels of nobody, or ''; repeatable")
     add("--nodes", metavar="FILE", help="a table of users; those in no edge join the graph")
 
 

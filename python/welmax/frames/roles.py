@@ -57,6 +57,7 @@ def _spellings(name: str) -> tuple[frozenset[str], frozenset[str]]:
     """
     # Graph databases add a type to the name, as in calls:int and :START_ID(User).
     name = re.sub(r"(?<=_ID)\(\w+\)$|(?<=\w):(int|long|float|double|string)$", "", name[:200])
+    name = re.sub(r"^\w+(?=:(START|END)_ID)", "", name)
     words = re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold())
     whole = "".join(words)
     stem = re.sub(r"(?<=..)(ids?|idstr|no|nr|number|name|key|code|label)$", "", whole)

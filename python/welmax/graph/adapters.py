@@ -171,7 +171,9 @@ def from_igraph(builder: GraphBuilder, graph: Any, weight: Any) -> IndexedGraph:
     nodes = np.arange(graph.vcount())
     if held and held[0].endswith("name") and tuple not in map(type, graph.vs[held[0]]):
         nodes = as_objects(graph.vs[held[0]])
-    elif held and graph.vs[held[0]] != nodes.tolist():
+    elif held := [
+        key for key in held if any(own not in (at, str(at)) for at, own in enumerate(graph.vs[key]))
+    ]:
         builder.doubt(
             f"the vertices go by their positions, and not by their {held[0]!r}; copy the labels "
             "that you mean into graph.vs['name']"

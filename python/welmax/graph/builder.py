@@ -313,7 +313,7 @@ class GraphBuilder:
             self._doubted_labels.add(label)
             self.doubt(
                 f"{label!r} is read as a node, and {evidence}; if it stands for a missing value, "
-                f"drop it or pass missing=[{label!r}], and if not, missing=[] confirms it"
+                f"drop it or read it with missing=[{label!r}], and if not, missing=[] confirms it"
             )
 
     def _add_more_nodes(self, nodes: Any) -> None:

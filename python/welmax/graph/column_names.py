@@ -24,6 +24,9 @@ _NODE_WORDS = re.compile(
     "node|vertex|user|person|id|name|v|x|col|column|ego|alter|friend|calle[re]|author|actor|"
     f"parent|child|head|tail|character|({_INFLUENCED}|{_INFLUENCER}){_NOUN}"
 )
+NOMINEE = re.compile("friend|alter|nom|contact|neighbo|peer|choice|advi[sc]|confidant|named")
+# A name that ends in the word "id", as post_id and postId do.
+IDENTIFIER = re.compile(r"[\W_](?i:id)$|[a-z]I[dD]$")
 _TIMES = ("date", "time", "timestamp", "datetime", "year", "createdat", "ts")
 _ROW_NUMBERS = ("", "id", "index", "edge", "edgeid", "key", "unnamed0", "row", "no")
 
@@ -44,11 +47,6 @@ def is_row_number(name: str) -> bool:
 
 def is_time(name: str) -> bool:
     return _folded(name) in _TIMES
-
-
-def is_identifier(name: str) -> bool:
-    """Return whether the name ends in the word "id", as post_id and postId do."""
-    return re.search(r"[\W_](?i:id)$|[a-z]I[dD]$", name) is not None
 
 
 def is_led(name: str) -> bool:

@@ -28,7 +28,7 @@ NOT_SQUARE = (
     f"share a column, and if it lists edges, {_HOW_TO_CHOOSE}"
 )
 # Parts of the words for "directed" and "undirected" in the languages that Gephi exports in.
-_SAYS_DIRECTION = re.compile("(?i)orient|dirig|dire[ct]|gericht|skierow|yönl|риент|向")
+_SAYS_DIRECTION = re.compile("(?i)orient|dirig|dire(cted|c[iț]|tt)|gericht|skierow|yönl|риент|向")
 
 
 class Wanted(NamedTuple):
@@ -180,7 +180,8 @@ def choose_weight(
     )
     guess = Guess(reading, {"weight": frame.choice_of(weight)}) if is_guess else None
     is_unnamed = choice is None and not EDGE_WEIGHT.fits(frame.name_of(weight))
-    may_be_flag = is_unnamed and frame.samples[weight].is_flag
+    sample = frame.samples[weight]
+    may_be_flag = is_unnamed and (sample.values <= {"0", "1"} if frame.names else sample.is_flag)
     return weight if builder.accepts_weights(title, may_be_flag, guess) else None
 
 
@@ -206,7 +207,7 @@ def _likeliest_weight(
         if builder.needs_weights:
             return sample.numeric or not names
         says_when = column_names.is_time(name) or sample.is_unix_time
-        return sample.numeric and not says_when and not column_names.is_identifier(name)
+        return sample.numeric and not says_when and not column_names.IDENTIFIER.search(name)
 
     if names is None:
         return next(filter(is_plausible, others[:1]), None), len(others) > 1

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from ..frames import Frame
 from ..frames.first_cells import Sample
-from ..frames.roles import EDGE_WEIGHT, SOURCE, TARGET, Role
-from .column_names import is_row_number, is_time, pairs_of_users
+from ..frames.roles import EDGE_WEIGHT, SOURCE, TARGET, USER, Role
+from .column_names import NOMINEE, is_row_number, is_time, pairs_of_users
 
 # The ends are looked for among this many columns at most.
 _MOST_CANDIDATES = 30
@@ -49,8 +49,11 @@ def by_names(given: list[int | None], free: list[int], frame: Frame) -> Named:
     if source is not None and target is not None:
         is_sure = SOURCE.rank(frame.name_of(source)) == TARGET.rank(frame.name_of(target)) == 0
         return Named([*free[:2]], is_sure) if free[:2] in pairs else usual
-    if pairs:
-        return Named([*pairs[0]], len(pairs) > 1)
+    # After a user's own column, as in "ego,friend_a,friend_b", a pair may be about that user.
+    users = [*filter(USER.fits, (frame.name_of(at) for at in free if pairs and at < pairs[0][0]))]
+    if pairs and all(map(is_row_number, users)):
+        are_nominees = bool(users and NOMINEE.search(frame.name_of(pairs[0][0]).casefold()))
+        return Named([*pairs[0]], len(pairs) > 1 or are_nominees)
     # A lone word such as "origin" beyond the first two columns only describes the edge.
     return Named([end if end in free[:2] else None for end in (source, target)])
 

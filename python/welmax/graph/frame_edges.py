@@ -17,13 +17,10 @@ from .review import CODE, out_of_range
 def add_frame(
     frame: Frame, wanted: columns.Wanted, builder: GraphBuilder, directed: bool | None
 ) -> bool:
-    """Choose the frame's columns, and add its edges to the builder a batch at a time.
-
-    Return whether the graph is directed: as the user says, or else the table, or else True.
-    """
+    """Choose the frame's columns, add its edges a batch at a time, and return `is_directed`."""
     if nominations := find_nominations(frame, wanted, builder):
         add_nominations(frame, nominations, builder)
-        return directed is not False
+        return is_directed(frame, builder, directed)
     chosen = columns.choose(frame, wanted, builder)
     frame = frame.with_value_labels(chosen[:2])
     used, rows = [at for at in chosen if at is not None], 0
@@ -35,13 +32,13 @@ def add_frame(
         builder.add_edges(sources, targets, cells[2] if len(cells) > 2 else None, place)
         rows += len(cells[0])
         builder.run.count(rows, "rows")
-    return _declared_direction(frame, builder) if directed is None else directed
+    return is_directed(frame, builder, directed)
 
 
-def _declared_direction(frame: Frame, builder: GraphBuilder) -> bool:
-    """Return False if every row of a Type column says Undirected, and refuse a mixture."""
-    if (found := columns.direction_column(frame, builder)) is None:
-        return True
+def is_directed(frame: Frame, builder: GraphBuilder, given: bool | None) -> bool:
+    """Return what the user says, or else all rows of a Type column, or else True."""
+    if given is not None or (found := columns.direction_column(frame, builder)) is None:
+        return given is not False
     for (cells,), place in frame.batches(found[:1]):
         kinds = cells.tolist()
         for kind in set(kinds):

@@ -15,13 +15,13 @@ from typing import Any, NamedTuple
 from ..errors import Guess, InputError
 from ..frames import Frame
 from ..frames.first_cells import Sample
-from ..frames.roles import PARTLY, USER
+from ..frames.roles import PARTLY, TARGET, USER
 from . import column_names, columns
 from .builder import GraphBuilder
+from .column_names import NOMINEE
 from .columns import Wanted
 
 _NUMBERED = re.compile(r"(.*?[a-z])[\W_]*(\d{1,2})(?:[\W_]*(?:id|name))?")
-_NOMINEE = re.compile("friend|alter|nom|contact|neighbo|peer|choice|advi[sc]|confidant|named")
 
 
 class Nominations(NamedTuple):
@@ -38,7 +38,7 @@ class Nominations(NamedTuple):
 
 def is_numbered_nominee(name: str) -> bool:
     """Return whether a column's name is like "friend1" or "contact_2"."""
-    return bool(_NUMBERED.fullmatch(name.casefold()) and _NOMINEE.search(name.casefold()))
+    return bool(_NUMBERED.fullmatch(name.casefold()) and NOMINEE.search(name.casefold()))
 
 
 def find_nominations(frame: Frame, wanted: Wanted, builder: GraphBuilder) -> Nominations | None:
@@ -54,9 +54,12 @@ def find_nominations(frame: Frame, wanted: Wanted, builder: GraphBuilder) -> Nom
     respondent, nominees = _asked(frame, source, "source"), _asked(frame, target, "target")
     if len({*respondent, *nominees}) < len(respondent) + len(nominees):
         raise InputError("source and target must be different columns")
+    if is_asked and not nominees:
+        nominees = [at for at, name in enumerate(names) if TARGET.rank(name) == 0]
     families = {"named": nominees} if nominees else _families(names, respondent)
-    pooled = {stem: _pooled(family, frame) for stem, family in families.items()}
-    stem = max(families, key=lambda stem: bool(_NOMINEE.search(stem)), default="")
+    cells = [sample.cells for sample in frame.samples]
+    pooled = {stem: Sample([*chain(*(cells[at] for at in own))]) for stem, own in families.items()}
+    stem = max(families, key=lambda stem: bool(NOMINEE.search(stem)), default="")
     is_given = is_declared = bool(respondent)
     if families and not is_given:
         respondent, is_declared = _respondent(frame, {*chain(*families.values())}, pooled[stem])
@@ -68,21 +71,27 @@ def find_nominations(frame: Frame, wanted: Wanted, builder: GraphBuilder) -> Nom
     # If every row has an id and exactly two friends, the friends may be the ends of an edge.
     is_pair = len(families[stem]) == 2 and all(pooled[stem].cells) and not (is_given or is_asked)
     could_be_edges = is_pair and column_names.is_row_number(frame.name_of(respondent[-1]))
-    is_unclear = could_be_edges or not _NOMINEE.search(stem)
+    is_unclear = could_be_edges or not NOMINEE.search(stem)
     if is_unclear and not (is_asked or shares[stem]):
         return None
     # Further sets of columns hold nominees too if their names say so and they name respondents.
     sharing = [other for other in families if shares[other] >= shares[stem] / 4]
-    nominees = [
-        at for own in sharing if own == stem or _NOMINEE.search(own) for at in families[own]
-    ]
+    nominees = [at for own in sharing if own == stem or NOMINEE.search(own) for at in families[own]]
     if len(nominees) > 1 and wanted.weight is not None and wanted.weight is not False:
         raise InputError("weight= does not apply to a row that has several nominees")
     choice = wanted.weight if len(nominees) == 1 else False
-    weight = columns.choose_weight(frame, choice, builder, [*respondent, *nominees])
+    left_out = [at for at, name in enumerate(names) if is_numbered_nominee(name)]
+    weight = columns.choose_weight(frame, choice, builder, [*respondent, *nominees], left_out)
+    place, first = (frame.samples[own[0]] for own in (respondent, nominees))
+    is_place = 1 < len(respondent) == len(nominees) and nominees[0] not in left_out
+    if is_place and place.overlap(first) > frame.samples[respondent[-1]].overlap(first):
+        builder.doubt(
+            f"{frame.describe(nominees[0])} is read as nominees, as all of target= is; if it is a "
+            "place, as in an edge between villages, join it to the id's column first"
+        )
     found = Nominations(respondent, nominees, weight, is_given)
     guess = _guess_of(frame, found, could_be_edges, builder)
-    if is_unclear or len(sharing) > 1 or not is_declared:
+    if is_unclear or len({*sharing, *filter(NOMINEE.search, families)}) > 1 or not is_declared:
         builder.doubt(guess)
     else:
         builder.note(guess.reading.partition(";")[0])
@@ -103,10 +112,6 @@ def _asked(frame: Frame, choice: Any, role: str) -> list[int]:
     return [frame.position(own, role) for own in choices if choice is not None]
 
 
-def _pooled(family: list[int], frame: Frame) -> Sample:
-    return Sample([cell for column in family for cell in frame.samples[column].cells])
-
-
 def _families(names: Sequence[str], respondent: list[int]) -> dict[str, list[int]]:
     """Return the sets of numbered columns by their stems, or {} if none could hold nominees.
 
@@ -120,7 +125,7 @@ def _families(names: Sequence[str], respondent: list[int]) -> dict[str, list[int
 
     def is_plausible(stem: str) -> bool:
         size, has_respondent = len(families[stem]), families[stem][0] > 0 or bool(respondent)
-        return size >= 2 if _NOMINEE.search(stem) else size >= 3 and has_respondent
+        return size >= 2 if NOMINEE.search(stem) else size >= 3 and has_respondent
 
     stems = sorted(families, key=lambda stem: not is_plausible(stem))
     return {stem: families[stem] for stem in stems} if stems and is_plausible(stems[0]) else {}

@@ -22,7 +22,7 @@ from .labels import Label
 # At most this many of the text labels that hold a telltale character are examined.
 _MOST_LABELS = 100_000
 # The numbers that surveys and databases use for "nobody".
-CODE = re.compile(r"0|-\d+|9+9")
+CODE, _MOST_CODES = re.compile(r"0|-\d+|9+9|(\d)\1{4,}"), 6
 _EXPONENT = re.compile(r"\d([.,]\d+)?[eE]\+\d+")
 _WRAPPED = re.compile(r"""b?(['"]).*\1|\[.*\]|\{(?![a-zA-Z]+\}).*\}|\(.*\)|np\.\w+\(.*\)""")
 
@@ -68,11 +68,14 @@ def doubts_about_text(labels: _core.Labels, is_from_text: bool, are_listed: bool
             break
     marked = labels.holding(b"[]{}()'\"+", _MOST_LABELS)
     odd = [label for label in marked if _is_notation(label)]
+    for label in labels.holding(b";|, ", 100) if not are_listed else ():
+        parts = re.split("[;|, ]+", label)
+        odd += [label] * all(labels.find_text(part) is not None for part in parts)
     # Listed nodes that are all written so, as tuples are, have been named on purpose.
     are_all_so = len(odd) == min(len(labels), _MOST_LABELS) and all(map(_WRAPPED.fullmatch, odd))
     if odd and not (are_listed and are_all_so):
         yield (
-            f"{checks.shown(odd[0])} is read as one user, with its brackets, quotes or exponent; "
+            f"{checks.shown(odd[0])} is read as one user, with its brackets, marks or exponent; "
             "if it is part of a list, give each edge a row or pass format='adjlist', and otherwise "
             "write the ids plainly"
         )
@@ -95,7 +98,7 @@ def out_of_range(values: np.ndarray | Sequence[int]) -> list[int]:
     size = len(values)
     if size < 3:
         return []
-    few = max(1, min(3, (size - 2) // 3))
+    few = max(1, min(_MOST_CODES, (size - 2) // 3))
     lowest, highest = (list(map(int, part)) for part in (values[: few + 1], values[-few - 1 :]))
     gap = max(1, (highest[0] - lowest[-1]) / max(1, size - 2 * few - 1))
     pairs = enumerate(itertools.pairwise(lowest))
@@ -118,9 +121,10 @@ def stand_in(
         word = word_for_nobody(lambda word: labels.find_text(word) is not None, first)
         if may_be_word and word is not None and not set(first) <= set(MISSING_WORDS):
             return word
-        # Numbers sort before words, so this is a lone number among names.
-        is_code = len(first) > 1 and CODE.fullmatch(str(first[0]))
-        odd = [0] if is_code and not is_integer(str(first[1])) else []
+        # Numbers sort before words, so these are a few codes among names.
+        numbers = [str(label) for label in first if is_integer(str(label))]
+        are_codes = len(numbers) < len(first) and all(map(CODE.fullmatch, numbers))
+        odd = [*range(len(numbers) * are_codes)]
     if not odd:
         return None
     arcs = np.diff(network.offsets) + network.out_degrees(run.context)

@@ -126,13 +126,13 @@ def _doubt_flags(reading: Reading) -> None:
     """Warn if the log may also have rows for users who did not adopt."""
     is_declared = all(map(reading.asked, (CASCADE, USER, TIME)))
     for column in (at for at in reading.free if not reading.counts_rows(at)):
-        if not is_declared or re.search(
-            "(?i)adopt|conver|activ|infect", reading.frame.name_of(column)
-        ):
+        is_named = bool(re.search("(?i)adopt|conver|activ|infect", reading.frame.name_of(column)))
+        if is_named or not is_declared:
             reading.doubt_flag(
                 column,
                 "keep only the rows of adoptions, or if all are, drop the column"
                 + ("" if is_declared else " or confirm it with Table's cascade=, node= and time="),
+                is_named,
             )
 
 

@@ -12,7 +12,7 @@ from itertools import chain
 
 from ... import _core
 from ...errors import Guess, InputError, about
-from ...frames.roles import USER
+from ...frames.roles import SOURCE, TARGET, USER
 from ...graph.arrays import IndexedGraph
 from ...graph.builder import GraphBuilder
 from ...graph.labels import from_text
@@ -162,5 +162,5 @@ def _node_and_list(line: str) -> list[str]:
 def _is_header(rows: list[tuple[str, list[str]]]) -> bool:
     """Return whether the first row has headings such as "user,friends"."""
     node, rest = rows[0]
-    is_named = USER.fits(node) or node.lower() == "source"
-    return is_named and len(rest) == 1 and bool(_LIST_NAMES.search(rest[0]))
+    is_list = len(rest) == 1 and bool(_LIST_NAMES.search(rest[0]) or TARGET.rank(rest[0]) == 0)
+    return is_list and (USER.fits(node) or SOURCE.rank(node) == 0)

@@ -9,7 +9,6 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable
-from itertools import dropwhile
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -47,15 +46,13 @@ class _Shape(NamedTuple):
 
 def _rows(head: Head) -> list[Row]:
     """Return the rows without titles, and without an empty column from trailing delimiters."""
-    rows = list(dropwhile(lambda row: _is_title(row) and head.width > 2, rows_of(head)))
+    rows = rows_of(head)
+    while rows and head.width > 2 and not (any(rows[0].fields[1:]) or is_number(rows[0].fields[0])):
+        del rows[0]
     has_words = any(cell and not is_number(cell) for row in rows[:1] for cell in row.fields)
     if has_words and not any(row.fields[-1] for row in rows):
         return [row._replace(fields=row.fields[:-1]) for row in rows]
     return rows
-
-
-def _is_title(row: Row) -> bool:
-    return not any(row.fields[1:]) and not is_number(row.fields[0])
 
 
 def _as_in_rows(above: list[str], first_cells: list[str]) -> list[str]:

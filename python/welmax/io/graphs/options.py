@@ -9,14 +9,8 @@ from ...base import checks
 from ...errors import InputError
 from ...graph.columns import Wanted
 
-_DELIMITER_NAMES = {
-    "\\t": "\t",
-    "tab": "\t",
-    "space": " ",
-    "whitespace": " ",
-    "comma": ",",
-    "semicolon": ";",
-}
+_BLANK_NAMES = {"\\t": "\t", "tab": "\t", "space": " ", "whitespace": " "}
+_DELIMITER_NAMES = _BLANK_NAMES | {"comma": ",", "semicolon": ";"}
 
 
 @dataclass

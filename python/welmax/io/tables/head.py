@@ -41,7 +41,7 @@ class Head:
     """The first rows as one delimiter splits them, and the comment lines among them.
 
     `width` is the most common number of fields, or 0 if no row has two. `agreement` is the share of
-    the rows that have that width.
+    the rows that have that width, and `split_share` the share that are split at all.
     """
 
     def __init__(
@@ -99,6 +99,7 @@ class Head:
             line += _line_ends(data, start, end)
             start = end
         self.width, self.agreement = _usual_width(self.rows)
+        self.split_share = sum(len(row.fields) > 1 for row in self.rows) / max(1, len(self.rows))
 
     def split(self, text: str) -> list[str]:
         """Return the fields of a row, or the whole row as one field if it is malformed."""
@@ -159,11 +160,6 @@ def _has_integer_ends(head: Head) -> bool:
     return mostly(lambda row: is_integer(row[0]) and is_integer(row[1]), head.usual_rows)
 
 
-def _split_share(head: Head) -> float:
-    """Return the share of the rows that the delimiter splits at all."""
-    return sum(len(row.fields) > 1 for row in head.rows) / max(1, len(head.rows))
-
-
 def _blanks_win(blanks: Head, explicit: Head) -> bool:
     """Return whether blanks are a likelier delimiter than the best explicit one.
 
@@ -196,7 +192,7 @@ def _blanks_win(blanks: Head, explicit: Head) -> bool:
     if all(re.search(r" \{.*\}$", row.text) and row.text[0] == "(" for row in blanks.rows):
         return True  # networkx's rows, with tuples for labels
     # A few labels that hold a comma do not make it the delimiter.
-    return _split_share(explicit) < 0.5 and blanks.agreement > 0.8
+    return explicit.split_share < 0.5 and blanks.agreement > 0.8
 
 
 def likeliest(heads: Mapping[str, Head], doubt: Callable[[str], None]) -> Head:
@@ -210,11 +206,11 @@ def likeliest(heads: Mapping[str, Head], doubt: Callable[[str], None]) -> Head:
         for head in heads.values()
         if head.width
         and head is not blanks
-        and (_split_share(head) >= 0.5 or all(len(r.fields) > 1 for r in head.rows[-2:]))
+        and (head.split_share >= 0.5 or all(len(r.fields) > 1 for r in head.rows[-2:]))
     ]
     if not fitting:
         return blanks
-    fitting.sort(key=lambda head: (-_split_share(head), not _has_integer_ends(head)))
+    fitting.sort(key=lambda head: (-head.split_share, not _has_integer_ends(head)))
     best, *others = fitting
     if _blanks_win(blanks, best):
         return blanks

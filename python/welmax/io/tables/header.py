@@ -60,10 +60,11 @@ def commented_header(
     """Return the columns' names from a comment above the rows, as SNAP and NumPy write it, or None.
 
     Prose splits at blanks too, so there the names must be known. Under another delimiter, a last
-    comment that has a word for each column is enough.
+    comment that has a word for each column is enough. "From x to y" is always prose.
     """
     for comment in reversed(head.preamble):
         text = comment.text.lstrip(head.dialect.comment_marks + " \t")
+        text = re.sub(r"(?i)^(columns?|fields|format): +|.*\bfrom \S+ to \S.*", "", text)
         names = head.split(text)
         if len(names) != width:  # NumPy does not make the header's delimiter match the rows'
             names = re.split(r"[\s,;]+", text)

@@ -120,9 +120,10 @@ class Reading:
         if not any(sample.cells for sample in self.frame.samples):
             raise InputError("it holds only a header")
 
-    def doubt_flag(self, column: int, advice: str) -> None:
-        """Warn if a column that is not used says yes in some rows and no in others."""
-        if {value.lower() for value in self.frame.samples[column].values} in _YES_AND_NO:
+    def doubt_flag(self, column: int, advice: str, is_named: bool = False) -> None:
+        """Warn if an unused column says yes and no: in any two ways, if it `is_named` as a flag."""
+        said = {value.lower() for value in self.frame.samples[column].values}
+        if said in _YES_AND_NO or (is_named and len({*self.frame.samples[column].cells}) == 2):
             self.doubt(f"every row counts, whatever {self.frame.describe(column)} says; {advice}")
 
     def asked(self, role: Role) -> list[int]:

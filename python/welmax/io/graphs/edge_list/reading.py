@@ -14,7 +14,7 @@ from ....graph import columns
 from ....graph.arrays import IndexedGraph
 from ....graph.builder import GraphBuilder
 from ....graph.columns import is_header
-from ....graph.frame_edges import add_nominations
+from ....graph.frame_edges import add_nominations, is_directed
 from ....graph.nominations import find_nominations
 from ...name_lists import skip_name_list
 from ...streams import Stream
@@ -53,7 +53,7 @@ def read_edge_list(text: Stream, options: ReadOptions, builder: GraphBuilder) ->
     frame = frame_from_rows(text, head.dialect, layout.names, layout.body, builder.run)
     if nominations := find_nominations(frame, options.wanted, builder):
         add_nominations(frame, nominations, builder)
-        return builder.finish(options.is_directed(None), one_kind=True)
+        return builder.finish(is_directed(frame, builder, options.directed), one_kind=True)
     return _read_edges(text, head, layout, frame, options, builder)
 
 
