@@ -116,6 +116,34 @@ def test_two_contacts_put_the_seeds_together():
     assert "Behaviour: contacts 2." in repr(result)
 
 
+@pytest.mark.parametrize(("contacts", "budget"), [(2, 3), (2, 5), (3, 3), (3, 4), (4, 6)])
+def test_seeds_who_share_their_listeners_beat_larger_hubs_that_share_none(contacts, budget):
+    arcs = [(f"hub {hub}", f"{hub}/{leaf}") for hub in range(6) for leaf in range(21)]
+    arcs += [(f"voice {own}", f"ear {ear}") for own in range(contacts) for ear in range(20)]
+    graph = wm.Graph.from_edges(*map(list, zip(*arcs, strict=True)), probability=1)
+    assert wm.solve(graph, ONE, budget, contacts=contacts, seed=0).welfare.mean == 20 + budget
+
+
+@pytest.mark.parametrize("fixed", [{}, {"i": [1]}])
+def test_seeds_who_hardly_ever_accept_are_certified_on_every_random_seed(fixed):
+    # The first samples often see no seed accept, and then show no variance.
+    graph = wm.Graph.from_edges([0] * 30, range(1, 31), probability=1)
+    for seed in range(10):
+        found = wm.solve(graph, ONE, {"i": 1}, fixed=fixed, acceptance=0.02, gap=0.2, seed=seed)
+        assert found.certificate.ratio >= 0.8
+
+
+@pytest.mark.parametrize("algorithm", ["degree", "pagerank", "imm", "celf", "degree-discount"])
+def test_a_ranking_says_that_it_is_blind_to_the_rules(algorithm):
+    notes = wm.solve(PATH, ONE, 1, algorithm=algorithm, acceptance=0.5, seed=0).notes
+    assert "the users were ranked blind to acceptance" in notes
+
+
+def test_a_misspelt_item_is_not_taken_for_a_user():
+    with refused("unknown item 'jj'"):
+        wm.solve(PATH, TWO, 1, acceptance={"i": 0.5, "jj": 0.5})
+
+
 def test_a_sure_arc_that_is_drawn_many_times_is_one_contact():
     for method in ("forward", "reverse", "shared"):
         graph = PATH.with_probability(0.999)

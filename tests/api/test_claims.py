@@ -1,6 +1,7 @@
 """What a planner is told: the report's gain, waves, times, and results beside published ones."""
 
 import html
+import os
 import re
 import runpy
 from pathlib import Path
@@ -64,6 +65,38 @@ def test_the_report_says_who_pays_and_what_is_left(words, is_free, sentences):
     assert re.search(r"members\s+revenue.*far\s+3\s+30\s+10\s", page, re.DOTALL)
 
 
+@pytest.mark.parametrize("call", [wm.solve, wm.compare])
+@pytest.mark.parametrize("option", [{"deadline": 0}, {"contacts": 2}, {"node_weights": {0: 1}}])
+def test_a_report_under_other_options_scores_anew_and_proves_nothing(words, call, option):
+    plan = call(PATH, APP, 1, *[["auto"]] * (call is wm.compare), seed=0)
+    page = words(PATH, APP, plan, **option)
+    assert re.search(r"It gives +1 welfare", page)
+    assert "Nothing is proved" in page
+
+
+def test_a_report_s_options_are_the_result_s_own_unless_they_differ(words):
+    chances = {0: 0.5, 1: 0.25}
+    plan = wm.solve(PATH, APP, 1, acceptance=chances, seed=0)
+    assert "It is proved" in words(PATH, APP, plan)
+    assert "It is proved" in words(PATH, APP, plan, acceptance=chances, groups={0: "a"})
+    assert re.search(r"It gives +6 welfare", words(PATH, APP, plan, acceptance=None))
+    curve = wm.frontier(PATH, APP, [1, 2], seed=0)
+    with doubted("as it was planned"):
+        assert words(PATH, APP, curve, deadline=0) == words(PATH, APP, curve)
+
+
+def test_the_report_says_that_its_baseline_may_miss_the_floors(words):
+    plan = wm.solve(PATH, APP, 1, min_adopters={"app": 2}, seed=0)
+    assert "not held to the floors" in words(PATH, APP, plan)
+
+
+def test_an_evaluation_s_fixed_seeds_are_not_paid_for(words):
+    graph = wm.Graph.from_edges([0, 2], [1, 3], probability=1)
+    plan = wm.solve(graph, APP, {"app": 1}, fixed={"app": [0]}, seed=0)
+    page = words(graph, APP, wm.evaluate(graph, APP, plan, seed=0))
+    assert re.search(r"It costs +1 seed .*Already seeded with app +0", page, re.DOTALL)
+
+
 def test_a_cascade_s_own_holders_still_hold():
     first = wm.simulate(PATH, APP, {"app": [4]})
     second = wm.simulate(PATH, APP, {"app": [2]}, holding=first)
@@ -86,9 +119,8 @@ def test_compare_s_times():
     assert re.search(r"degree .* \d\.\d\d s ± \d\.\d\d s", str(comparison))
 
 
+@pytest.mark.skipif(os.name == "nt" or not wm._core.HAS_OPENMP, reason="it needs a shared OpenMP")
 def test_threadpoolctl_limits_the_threads(monkeypatch):
-    if not any(pool["user_api"] == "openmp" for pool in threadpoolctl.threadpool_info()):
-        pytest.skip("threadpoolctl does not see an OpenMP that is linked statically")
     monkeypatch.setenv("OMP_NUM_THREADS", "7")
     with threadpoolctl.threadpool_limits(5):
         assert default_threads() == 5

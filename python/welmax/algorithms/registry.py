@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from ..base import checks
@@ -40,10 +41,13 @@ class Algorithm(NamedTuple):
     # Whether it is a user's function that is given the random seed. With that seed, `evaluate`
     # would show it the very worlds on which answers are usually scored.
     knows_seed: bool = False
+    # Whether it only ranks users, in an order that knows nothing of how they behave.
+    is_ranking: bool = False
 
 
 _ALL_BUT_FLOORS = ~Demand.FLOORS
 _EFFORT = ("gap", "time_limit", "certify")
+_ranking = partial(Algorithm, honours=_ALL_BUT_FLOORS, is_ranking=True)
 
 ALGORITHMS = {
     "auto": Algorithm(auto, ~Demand.NOTHING, _EFFORT),
@@ -63,18 +67,18 @@ ALGORITHMS = {
     "balance-c": Algorithm(balance_c, Demand.LISTS_PER_ITEM, check=two_items),
     "round-robin": Algorithm(round_robin, Demand.CLUSTER),
     "snake": Algorithm(snake, Demand.CLUSTER),
-    "degree": Algorithm(degree, _ALL_BUT_FLOORS, uses_accuracy=lambda _: False),
-    "pagerank": Algorithm(pagerank, _ALL_BUT_FLOORS, uses_accuracy=lambda _: False),
+    "degree": _ranking(degree, uses_accuracy=lambda _: False),
+    "pagerank": _ranking(pagerank, uses_accuracy=lambda _: False),
     "random": Algorithm(at_random, _ALL_BUT_FLOORS, uses_accuracy=lambda _: False, is_lottery=True),
-    "imm": Algorithm(imm, _ALL_BUT_FLOORS),
-    "opim": Algorithm(opim, _ALL_BUT_FLOORS),
-    "celf": Algorithm(
+    "imm": _ranking(imm),
+    "opim": _ranking(opim),
+    "celf": _ranking(
         celf,
-        _ALL_BUT_FLOORS & ~Demand.CLUSTER,
-        ("worlds",),
+        honours=_ALL_BUT_FLOORS & ~Demand.CLUSTER,
+        steered_by=("worlds",),
         uses_accuracy=lambda problem: not problem.effort.worlds,
     ),
-    "degree-discount": Algorithm(degree_discount, _ALL_BUT_FLOORS, uses_accuracy=lambda _: False),
+    "degree-discount": _ranking(degree_discount, uses_accuracy=lambda _: False),
     "simple": Algorithm(best_simple, _ALL_BUT_FLOORS, _EFFORT),
 }
 

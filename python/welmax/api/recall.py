@@ -11,7 +11,7 @@ from ..algorithms.problem import Problem
 from ..campaign.diffusion import Diffusion
 from ..campaign.placements import Placement, labelled
 from ..campaign.whole import Limits
-from ..catalog import Catalog, compiled
+from ..catalog import Catalog
 from ..errors import InputError
 from ..graph import Graph, indexed
 from ..results import Outcome, Result
@@ -29,7 +29,7 @@ def campaign_of(source: SampleSource, catalog: Catalog, seeds: Placement) -> Cam
     """Record the seeds and the options of the diffusion, for a result to keep."""
     diffusion = source.diffusion.stored(source.setting)
     named = labelled(source.graph, catalog, seeds)
-    if source.fixed.size and compiled(catalog).behaviour.may_decline:
+    if source.fixed.size:
         named = AllSeeds(named, labelled(source.graph, catalog, source.fixed))
     return CampaignRecord(named, diffusion, {})
 
@@ -77,7 +77,7 @@ def _refuse_if_forgotten(outcome: Outcome, missing: list[str]) -> None:
 def recalls(function: Call) -> Call:
     """Let the results among a call's arguments give its options' defaults, if they agree.
 
-    A result may be its `allocation`, or an entry of its `algorithms`.
+    A result may be its `allocation` or `result`, or an entry of its `algorithms`.
     """
     signature = inspect.signature(function)
 
@@ -85,7 +85,8 @@ def recalls(function: Call) -> Call:
     def call(*arguments: Any, **keywords: Any) -> Any:
         given = {**dict(zip(signature.parameters, arguments, strict=False)), **keywords}
         graph, wanted = given.get("graph"), list(signature.parameters)
-        if graph is not None and isinstance(result := given.get("allocation"), Result):
+        result = given.get("allocation", given.get("result"))
+        if graph is not None and isinstance(result, Result):
             keywords |= recalled(graph, result, wanted, given)
         elif graph is not None and isinstance(entries := given.get("algorithms"), Mapping):
             results = {name: own for name, own in entries.items() if isinstance(own, Result)}

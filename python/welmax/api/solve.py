@@ -12,6 +12,7 @@ from ..algorithms.registry import ALGORITHMS, Algorithm
 from ..base.run import Stream
 from ..campaign.floors import Floor
 from ..campaign.keywords import SolveOptions, takes
+from ..campaign.option import Demand
 from ..campaign.placements import Placement, labelled
 from ..catalog import Catalog
 from ..graph import Graph
@@ -141,6 +142,8 @@ def choose(algorithm: Algorithm, problem: Problem) -> Solution:
     unused = (
         ["epsilon, ell and confidence play no part in this choice of seeds"] if is_unused else []
     )
+    if algorithm.is_ranking and (rules := problem.options_with(Demand.BEHAVIOUR)):
+        unused.append(f"the users were ranked blind to {' and '.join(rules)}")
     return completed(problem, replace(solution, notes=solution.notes + unused))
 
 

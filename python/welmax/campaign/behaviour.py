@@ -139,6 +139,10 @@ class Contacts(Option):
     def stored(self, setting: Setting) -> ByUser | float:
         return _stored(self._needed, 1, setting)
 
+    def at(self, nodes: np.ndarray) -> np.ndarray:
+        """Return how many users must tell each of these nodes."""
+        return np.full(len(nodes), self.most or 1) if self.by_node is None else self.by_node[nodes]
+
     def in_words(self, catalog: Catalog) -> str:
         return _in_words(self._needed)
 

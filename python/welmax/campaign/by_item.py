@@ -69,4 +69,7 @@ def _is_by_item(given: Any, option: str, setting: Setting) -> bool:
             return True
         raise InputTypeError(f"{option} must hold one number for a node")
     # The values are single numbers. The keys are items unless they also name users.
-    return all(name in names and setting.graph.labels.find_text(name) is None for name in given)
+    find = setting.graph.labels.find_text
+    return any(name in names for name in given) and all(
+        isinstance(name, str) and find(name) is None for name in given
+    )

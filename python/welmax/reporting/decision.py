@@ -169,6 +169,8 @@ def _against_baseline(subject: Subject) -> str:
         f"{name}{f' ({remarks})' if remarks else ''}, within the same limits, gives "
         f"{rounded(theirs)} {objective_name(subject.outcome)}."
     )
+    if isinstance(subject.outcome, Result) and _floors(subject.outcome):
+        opening += " It is not held to the floors, and may miss them."
     if low <= 0 <= high:
         return f"{opening} This plan is level with that: the difference is {lead}."
     way = "more" if lead.mean > 0 else "less"

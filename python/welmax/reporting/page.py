@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from .._version import __version__
 from ..algorithms.registry import ALGORITHMS
+from ..api.recall import recalls
 from ..base import checks
 from ..base.files import atomic_output
+from ..campaign.diffusion import Diffusion
 from ..campaign.keywords import SimulateOptions, defaults_of, takes
 from ..catalog import Catalog
 from ..errors import InputError, InputTypeError, warn
@@ -54,6 +56,7 @@ pre { background: #f4f4f4; padding: 0.8em; white-space: pre-wrap }
 """
 
 
+@recalls
 @takes(SimulateOptions)
 def report(
     graph: Graph,
@@ -69,7 +72,7 @@ def report(
 
     It opens in plain words with whom to seed, what to expect, what that costs, the gain over
     the best simple plan or your own, and what is proved. It also says which inputs were assumed.
-    The options are the result's own, unless you give others.
+    The options are the result's own. If you give others, its seeds are scored anew, unproved.
 
     Parameters
     ----------
@@ -106,7 +109,11 @@ def report(
     if not isinstance(result, Shown):
         raise InputTypeError(f"result must be what a welmax call gave, not {checks.shown(result)}")
     defaults = defaults_of(SimulateOptions)
-    given = {name: own for name, own in options.items() if own is not defaults[name]}
+    # `recalls` has put in a result's own options, so a default there is one that was asked for.
+    asked = [kind.name for kind in Diffusion.kinds()] if isinstance(result, Result) else []
+    given = {
+        name: own for name, own in options.items() if name in asked or own is not defaults[name]
+    }
     is_default = isinstance(baseline, str) and baseline == "simple"
     wishes = Wishes(None if is_default else baseline, samples)
     check_wishes(wishes, type(result))

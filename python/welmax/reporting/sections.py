@@ -8,6 +8,7 @@ from typing import Any
 
 from ..base.checks import counted
 from ..catalog import Catalog
+from ..errors import warn
 from ..graph import Graph
 from ..results import Comparison, Evaluation, Explanation, Forecast, Frontier, Result, RobustPlan
 from ..results.decision_views import rounded, spread_of, step_in_words
@@ -25,14 +26,19 @@ def sections_of(
 ) -> Sections:
     """Return the HTML of each section, by its heading. An empty section is not shown."""
     if isinstance(result, Frontier):
-        subject = Subject(graph, catalog, result.results[0], given, wishes)
+        subject = _as_it_was_planned(graph, catalog, result.results[0], given, wishes)
         sections = _of_frontier(result, subject)
     elif isinstance(result, RobustPlan) and result.results:
-        subject = Subject(graph, catalog, next(iter(result.results.values())), given, wishes)
+        subject = _as_it_was_planned(
+            graph, catalog, next(iter(result.results.values())), given, wishes
+        )
         sections = _of_robust_plan(result, subject)
     elif isinstance(result, Result | Comparison | Evaluation | Explanation | Forecast):
         outcome = result[result.best] if isinstance(result, Comparison) else result
         subject = Subject(graph, catalog, outcome, given, wishes)
+        if subject.is_another_campaign:
+            result = subject.scored_anew()
+            subject = Subject(graph, catalog, result, given, wishes)
         sections = _of_allocation(result, subject)
     else:
         return {"The result": result._repr_html_()}
@@ -40,6 +46,17 @@ def sections_of(
         "Items": items_view(catalog).html(),
         "Input": network_view(subject).html(),
     }
+
+
+def _as_it_was_planned(
+    graph: Graph, catalog: Catalog, result: Result, given: Mapping[str, Any], wishes: Wishes
+) -> Subject:
+    """Return the subject of a page that cannot be scored anew, and so takes no other options."""
+    subject = Subject(graph, catalog, result, given, wishes)
+    if subject.is_another_campaign:
+        warn("a frontier or a robust plan is reported as it was planned, not under these options")
+        return Subject(graph, catalog, result, {}, wishes)
+    return subject
 
 
 def _of_allocation(result: Any, subject: Subject) -> Sections:

@@ -4,18 +4,32 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar, cast
 
 from ..api.compare import compare
+from ..api.evaluate import evaluate
 from ..api.explain import explain
 from ..api.forecast import forecast
 from ..api.recall import recalled
+from ..campaign.diffusion import Diffusion
 from ..campaign.keywords import SimulateOptions, declared, defaults_of
 from ..catalog import Catalog
 from ..errors import InputError, MemoryLimitError, WelmaxWarning
 from ..graph import Graph
-from ..results import Comparison, Explanation, Forecast, Outcome, Result, Seeds, all_seeds
+from ..results import (
+    Comparison,
+    Evaluation,
+    Explanation,
+    Forecast,
+    Outcome,
+    Result,
+    Seeds,
+    all_seeds,
+)
+from ..results.campaign import AllSeeds, are_same, for_users
+from ..sampling.source import SampleSource
 
 Answer = TypeVar("Answer")
 
@@ -46,7 +60,7 @@ class Subject:
         """The `given` options override those that the outcome remembers."""
         self.graph, self.catalog, self.outcome = graph, catalog, outcome
         self.baseline = "simple" if wishes.baseline is None else wishes.baseline
-        self._samples = wishes.samples
+        self._samples, self._given = wishes.samples, given
         remembered = recalled(graph, outcome, declared(SimulateOptions), given)
         seed = {"seed": getattr(outcome, "seed", None)}
         # Further calls get these options, so that they are about the same campaign.
@@ -72,6 +86,25 @@ class Subject:
                 "this result is from an older release, which did not keep its seeds; "
                 "evaluate the allocation again"
             )
+
+    @property
+    def is_another_campaign(self) -> bool:
+        """Whether the given options differ from those that the outcome's figures are of."""
+        names = [kind.name for kind in Diffusion.kinds() if kind.name in self._given]
+        # Groups change nothing in the diffusion.
+        if self.outcome.campaign is None or not (names := [*set(names) - {"groups"}]):
+            return False
+        with SampleSource(self.graph, cast(Any, self.options), self.catalog) as source:
+            now = for_users(source.diffusion.stored(source.setting), source.graph.label_array)
+        before = recalled(self.graph, self.outcome, names, ())
+        return not all(are_same(before[name], now[name]) for name in names)
+
+    def scored_anew(self) -> Evaluation:
+        """Return the seeds' figures under the given options, within the outcome's limits."""
+        seeds, groups = AllSeeds(self.seeds, self.fixed), self.options["groups"]
+        scored = self._quietly(evaluate, seeds, groups=groups)
+        assert scored.campaign is not None
+        return replace(scored, campaign=replace(scored.campaign, limits=self.limits))
 
     def _quietly(self, call: Callable[..., Answer], *arguments: Any, **options: Any) -> Answer:
         """Make a call in this campaign without warnings: a rough figure's interval shows that."""

@@ -80,14 +80,18 @@ class LowerBound:
         while self.samples < most:
             mean, variance = self._moments(self._scores)
             size = max(abs(mean - self._shift), beside)
-            has_seen_nothing = mean == 0 or size == 0
+            unseen = self._unseen_error(self._scores)
+            has_seen_nothing = mean <= _NEGLIGIBLE * unseen or size == 0
             if has_seen_nothing and self.samples >= max(_LEAST_TERMS, most / BLIND_DISCOUNT):
                 return
             goal = min(enough + self._shift, mean - margin * size)
             aim = _WIDEST_MARGIN if has_seen_nothing else min(1 - goal / mean, _WIDEST_MARGIN)
             if not has_seen_nothing and self.value + self._shift >= mean * (1 - aim):
                 return
-            stake, needed = samples_to_bet(max(aim, _NEGLIGIBLE), variance, self._log_inv_delta)
+            aim = max(aim, _NEGLIGIBLE)
+            stake, needed = samples_to_bet(aim, variance, self._log_inv_delta)
+            if mean and unseen:
+                stake = min(stake, self._safe_stake(aim, max(mean / unseen, _SMALLEST_MEAN)))
             # A last step is not made tiny.
             wanted = math.inf if has_seen_nothing else max(needed - self.samples, self.samples / 8)
             step = min(wanted, _MOST_GROWTH * self._scores.samples, most - self.samples)
@@ -126,6 +130,23 @@ class LowerBound:
         if cost(pilot) > least and source.shared_worlds_fit:
             pilot = min(self._pilots.shared_pilot(), pilot, key=cost)
         self._method, self._unit_cost, self._scores = pilot.method, pilot.unit_cost, pilot.scores
+
+    def _unseen_error(self, scores: _core.Scores) -> float:
+        """Return the allowance for rare events that these samples may have missed."""
+        figures = self._scorer.figures(self._method, scores)
+        return (figures.lead(0, 1) if self._problem.baselines else figures.objective(0)).unseen
+
+    def _safe_stake(self, aim: float, mean_over_unseen: float) -> float:
+        """Return the highest stake at which a rare event, not seen so far, cannot ruin the bound.
+
+        The bound is charged the square of the stake times each term, and would never recover. A
+        stake is safe if that product is small for the largest term, or if it suits that term's
+        variance.
+        """
+        assert self._scores is not None
+        samples = self._scores.samples
+        variance = samples / min(mean_over_unseen, 1 / _SMALLEST_MEAN) ** 2
+        return max(mean_over_unseen / samples, samples_to_bet(aim, variance, 1)[0])
 
     def _terms(self, scores: _core.Scores) -> _core.Tally:
         """Return the tally of the value: the objective, less that of any baseline."""

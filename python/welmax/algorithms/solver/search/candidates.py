@@ -18,6 +18,7 @@ from ...problem import Problem
 from ..pilot import Pilot, rechecked, run_pilot
 from ..tuning import Tuning
 from . import simple
+from .echoes import echoing_teams
 from .offers import offers_of
 from .rankings import Ranking, by_reach, by_worth, far_reaching, rooms_of, strongest
 
@@ -110,9 +111,15 @@ def find_candidates(
         # A visit to a user with utilities of its own costs about as much as three others.
         walks = pilot.walks_for(roots) / max(1, len(offers) / (3 if pilot.is_nearly_alike else 1))
         worth = [by_worth(problem, pilot, offer, walks, stream) for offer in offers]
+        teams: list[Placement] = []
         if not problem.has_upper_bound:
             # Seeds who need each other gain by their many neighbours, and little by their reach.
             seeds += [node for room in rooms for node in strongest(room, tuning.bound_width)]
+        if not (problem.has_upper_bound or number):
+            # A team that gains stays in the incumbent, so the first round's try is enough.
+            width, spare = tuning.search_width, tuning.spare
+            firsts = {node for room in rooms for node in strongest(room, width, spare=spare)}
+            teams = echoing_teams(problem, sorted(firsts))[: problem.most_seeds]
         if problem.fixed and not problem.fits_sketches:
             # A seed that only blocks reaches nobody. It belongs where the fixed seeds get to.
             adoptions = run_campaigns(
@@ -129,7 +136,7 @@ def find_candidates(
         simple.by_reach(problem, rankings).values() for rankings in (reach, worth) if rankings
     )
     return Candidates(next(heads), next(heads), list(leaders), reach, [], []).including(
-        starts=(start for group in starts for start in group)
+        starts=(start for group in starts for start in group), teams=teams
     )
 
 

@@ -158,7 +158,9 @@ def far_reaching(room: Room, pilot: Pilot) -> list[int]:
     return order.seeds[: order.gains.index(order.gains[-1])]
 
 
-def strongest(room: Room, width: float, exposure: np.ndarray | None = None) -> list[int]:
+def strongest(
+    room: Room, width: float, exposure: np.ndarray | None = None, spare: int = 0
+) -> list[int]:
     """Return a head of the nodes whose out-arcs' probabilities add up to the most.
 
     With an `exposure` for each node, that multiplies its own share and its arcs'.
@@ -166,7 +168,7 @@ def strongest(room: Room, width: float, exposure: np.ndarray | None = None) -> l
     spec = _plain_sets(room)
     scores = spec.network.out_strengths(spec.run.context)
     scores = spec.expected(scores if exposure is None else exposure * (1 + scores))
-    return room.head(room.best(spec, scores, width), width)
+    return room.head(room.best(spec, scores, width), width, spare)
 
 
 def _plain_sets(room: Room) -> RRSetSpec:

@@ -41,11 +41,13 @@ class SimpleRules:
             return {}
         orders = self._orders_by_degree(problem)
         wanted = [item for item in items if not payoffs or payoffs[item] >= 0]
-        plans = {"degree": hand_out(problem, orders)}
+        is_weighted = any(problem.chances(1 << item).ndim for item in items)
+        rule = "degree times the chance to accept" if is_weighted else "degree"
+        plans = {rule: hand_out(problem, orders)}
         if wanted == items:
             return plans
         harmless = hand_out(problem, {item: orders[item] for item in wanted})
-        return {"degree, without the items that count below 0": harmless, **plans}
+        return {f"{rule}, without the items that count below 0": harmless, **plans}
 
     def _orders_by_degree(self, problem: Problem) -> dict[int, np.ndarray]:
         """Return each item's nodes by their degrees, times their chances to take part."""
