@@ -102,6 +102,14 @@ def test_doubtful_tables_are_told(load, text, message, arcs):
         assert load(text).num_edges == arcs
 
 
+@both_ways
+def test_naming_the_ends_confirms_labels_that_are_all_tuples(load):
+    text = 'from,to / "(0, 1)","(1, 1)" / "(0, 1)","(0, 0)"'
+    with doubted("confirm them with source="):
+        load(text)
+    assert load(text, source="from", target="to").num_nodes == 3
+
+
 def test_a_comment_in_prose_is_no_header():
     with doubted("others could be"):
         graph = from_text("# from follower to followee / 1 2 5 7 / 2 3 5 9 / 3 1 6 9")

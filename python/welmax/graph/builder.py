@@ -296,7 +296,7 @@ class GraphBuilder:
     ) -> None:
         """Warn of labels that seem to be no users. `rows` counts the edges, if they differ."""
         are_listed = self.has_listed_nodes or self.read_more_nodes is not None
-        for doubt in review.doubts_about_text(names, one_kind, are_listed):
+        for doubt in review.doubts_about_text(names, one_kind, are_listed, self.are_ends_given):
             self.doubt(doubt)
         if len(names) <= 2 and rows >= 10 and not (self.has_listed_nodes or self.are_ends_given):
             self.doubt(

@@ -56,7 +56,9 @@ class EndsInQuestion(NamedTuple):
         return 5 * both < sources + targets - both
 
 
-def doubts_about_text(labels: _core.Labels, is_from_text: bool, are_listed: bool) -> Iterator[str]:
+def doubts_about_text(
+    labels: _core.Labels, is_from_text: bool, are_listed: bool, are_ends_given: bool
+) -> Iterator[str]:
     """Yield a warning for labels that are spelled twice, or are pieces of another notation.
 
     `are_listed` means that the nodes were listed apart from the edges.
@@ -71,13 +73,13 @@ def doubts_about_text(labels: _core.Labels, is_from_text: bool, are_listed: bool
     for label in labels.holding(b";|, ", 100) if not are_listed else ():
         parts = re.split("[;|, ]+", label)
         odd += [label] * all(labels.find_text(part) is not None for part in parts)
-    # Listed nodes that are all written so, as tuples are, have been named on purpose.
+    # Listed or declared nodes that are all written so, as tuples are, have been named on purpose.
     are_all_so = len(odd) == min(len(labels), _MOST_LABELS) and all(map(_WRAPPED.fullmatch, odd))
-    if odd and not (are_listed and are_all_so):
+    if odd and not (are_all_so and (are_listed or are_ends_given)):
         yield (
             f"{checks.shown(odd[0])} is read as one user, with its brackets, marks or exponent; "
             "if it is part of a list, give each edge a row or pass format='adjlist', and otherwise "
-            "write the ids plainly"
+            "write the ids plainly" + ", or confirm them with source= and target=" * are_all_so
         )
 
 
