@@ -18,7 +18,7 @@ from welmax.algorithms.bounds import mean_at_least_betting
 from welmax.algorithms.published import orders
 from welmax.algorithms.solver.proof import dual_size
 from welmax.sampling import source
-from welmax.sampling.cascade_sizes import CascadeSizes
+from welmax.sampling.cascade_sizes import CascadeSizes, meet_every_large_set
 from welmax.sampling.rr_sets import RRSetSpec, SeedOrder
 from welmax.sampling.world_pool import WorldPool
 
@@ -289,3 +289,9 @@ def test_memory_progress_and_ctrl_c(capsys, ctrl_c):
             wm.evaluate(graph, catalog, allocation, method="shared", samples=10**12, progress=True)
         assert time.monotonic() - started < 20
         assert "evaluating" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("seeds", "takes_off"), [([0], True), ([], False)])
+def test_the_trial_of_taking_off_ends_though_no_set_is_large(seeds, takes_off):
+    star = wm.Graph.from_edges([0] * 9, range(1, 10), probability=1)
+    assert meet_every_large_set(source_of(star).backend, seeds, 512) is takes_off

@@ -64,9 +64,10 @@ def meet_every_large_set(backend: Backend, seeds: list[int], trials: int) -> boo
     met, begin, end = 0, 0, _FIRST_SAMPLES
     while met < trials:
         counts = set_sizes(backend, seeds, _core.MAX_NODES, begin, end)
-        if counts[LARGE.bit_length() :].any():
-            return False
         met += int(counts[0])
+        # Seeds that lie in fewer sets than the smallest giant part would may never be met enough.
+        if counts[LARGE.bit_length() :].any() or end > _MOST_SAMPLES * (met + 1):
+            return False
         begin, end = end, math.ceil(end * min(4, (trials + _FIRST_SAMPLES) / max(met, 1)))
     return True
 
