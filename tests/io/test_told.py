@@ -211,6 +211,15 @@ def test_other_kinds_of_file_are_refused_by_name(text, message):
         from_text(text)
 
 
+@pytest.mark.parametrize("attributes", [{}, {"weight": 0.5}])
+def test_a_multiline_adjacency_list_is_refused_by_name(tmp_path, attributes):
+    graph = nx.empty_graph(["alone"])
+    graph.add_edges_from([(0, 1), (0, 2), (1, 2)], **attributes)
+    nx.write_multiline_adjlist(graph, tmp_path / "graph.adjlist")
+    with refused("read_multiline_adjlist"):
+        wm.read_graph(tmp_path / "graph.adjlist")
+
+
 @pytest.mark.parametrize(
     ("text", "name"),
     [

@@ -22,6 +22,8 @@ _FROM_GDF = "pandas.read_csv(io.StringIO(open(path).read().split('edgedef>')[1])
 _FROM_MARKDOWN = (
     r"pandas.read_csv(path, sep=r' *\| *', skiprows=[1], engine='python').iloc[:, 1:-1]"
 )
+# A node with its degree, and then a neighbour with a dict of the edge's attributes.
+_MULTILINE_LIST = r"(#.*\n)*([^#\s]+ 0\r?\n)*\S+ \d+\r?\n\S+ \{(\}|'.*':)"
 _TEXT = (
     (r"<!doctype html|<html|<table", "HTML", "pandas.read_html(path)[0]"),
     (r"<\?xml|<!doctype", "a kind of XML", "pandas.read_xml(path)"),
@@ -29,6 +31,7 @@ _TEXT = (
     (r"(strict\s+)?(di)?graph\b.{0,80}\{\s*[\r\n]", "DOT", "networkx.nx_pydot.read_dot(path)"),
     (r"(node|edge)def>", "a GDF file", _FROM_GDF),
     (r"\|.*\|\s*[\r\n]\s*\|[ :]*--[-:| ]*[\r\n]", "a Markdown table", _FROM_MARKDOWN),
+    (_MULTILINE_LIST, "a multiline adjacency list", "networkx.read_multiline_adjlist(path)"),
     (r"```", "text inside a Markdown fence", "pandas.read_csv(path, comment='`')"),
     (r"dl[\s,]+(n[rcm]?\s*[= ]\s*\d|format\b)", "UCINET's DL", "igraph.Graph.Read_DL(path)"),
 )
