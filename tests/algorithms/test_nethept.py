@@ -35,6 +35,17 @@ def test_reference_welfare(nethept, preset, budgets, maxgrd, seqgrd_nm):
             assert found == pytest.approx(expected, rel=0.03)
 
 
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("preset", "each", "seqgrd_nm"), [("c1", 50, 1628), ("lastfm", 40, 12334)])
+def test_a_rough_search_does_not_stop_where_it_draws_level_with_a_simple_plan(
+    nethept, preset, each, seqgrd_nm, seed
+):
+    # A simple plan gets 93% here, and a search on few samples passes it only in its third round.
+    catalog = wm.presets.catalog(preset)
+    plan = wm.solve(nethept, catalog, each, epsilon=0.5, certify=False, seed=seed)
+    assert wm.evaluate(nethept, catalog, plan, seed=0).welfare.mean > 0.96 * seqgrd_nm
+
+
 def test_supgrd_beats_seqgrd_nm_on_c6(nethept):
     top = wm.select_seeds(nethept, 50, seed=0)
     assert top.spread.mean == pytest.approx(965, rel=0.02)

@@ -64,6 +64,12 @@ def test_an_incumbent_that_held_its_place_is_not_taken_for_the_search_s_answer()
     assert isinstance(next_step(after(first, lead=0.02, progress=1, has_improved=False)), Search)
 
 
+def test_nor_is_a_simple_plan_that_the_round_before_lost_to():
+    first = after(START, lead=0.3, has_improved=False)
+    assert isinstance(next_step(after(first, lead=0.02, progress=1, last_lag=0.001)), Prove)
+    assert isinstance(next_step(after(first, lead=0.02, progress=1, last_lag=0.05)), Search)
+
+
 def test_cheap_rounds_are_made_even_once_it_has_settled():
     cheap = SETTLED._replace(cheap_work=3 * SETTLED.rounds[-1].work)
     assert next_step(cheap).size == pytest.approx(240_000)

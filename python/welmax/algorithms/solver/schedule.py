@@ -65,6 +65,8 @@ class Searched(NamedTuple):
     error: float = 0
     # The share of the value that pricing says unseen nodes would surely add.
     promise: float = 0
+    # The share by which the round before had lost to the incumbent, as it may to a simple plan.
+    last_lag: float = 0
 
     @property
     def growth(self) -> float:
@@ -223,7 +225,9 @@ def regret_of(search: Searched) -> float:
     the test's it leads by their difference, which also falls where the search's samples are biased.
     """
     # An incumbent that has held its place may be just as good as the search's answer.
-    by_search = regret_from_lead(search.lead, search.growth if search.has_improved else 1)
+    by_search = regret_from_lead(search.lead, 1)
+    if search.has_improved:
+        by_search = min(by_search, regret_from_lead(search.lead + search.last_lag, search.growth))
     if search.growth <= 1:
         # With no larger round to compare, a few seeds may agree with the incumbent's by chance.
         return max(by_search, search.error)

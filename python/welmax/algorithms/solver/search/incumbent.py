@@ -52,9 +52,11 @@ class Incumbent:
         # The size of everything that the objective counts, fixed seeds included. Under welfare it
         # equals the value.
         self.scale = 0.0
-        # About the most by which the last test's challengers differed from the incumbent, as a
-        # share of the scale.
+        # About the most by which the last test's challengers differed from the incumbent, or led
+        # the answer of the round before, as a share of the scale.
         self.progress = 0.0
+        # The share by which the last full round's answer was behind the incumbent.
+        self.lag = 0.0
         self._tests = 0
         # The allocations that the last test could not rule out.
         self._contenders: set[Placement] = set()
@@ -136,8 +138,11 @@ class Incumbent:
         self.scale = max(map(figures.scale, [best, *range(len(placements), len(whole))]))
         leads = [figures.lead(column, held) for column in range(len(placements))]
         # The first challenger counts even if it lost, since a large loss also shows that the search
-        # has not settled.
-        most = max(abs(leads[0].mean), *(lead.mean for lead in leads))
+        # has not settled. Nor has one that lost before, and has only now caught up.
+        first = leads[0].mean
+        most = max(-first, first + self.lag * self.scale, *(lead.mean for lead in leads))
+        if terms.is_favoured:
+            self.lag = -first / self.scale if best == held and first < 0 < self.scale else 0
         most += Z_95 * max(lead.seen for lead in leads)
         self.progress = most / self.scale if self.scale > 0 else 1
         self.value, self._tests = value_of(figures, best).mean, self._tests + 1
