@@ -295,3 +295,11 @@ def test_memory_progress_and_ctrl_c(capsys, ctrl_c):
 def test_the_trial_of_taking_off_ends_though_no_set_is_large(seeds, takes_off):
     star = wm.Graph.from_edges([0] * 9, range(1, 10), probability=1)
     assert meet_every_large_set(source_of(star).backend, seeds, 512) is takes_off
+
+
+def test_fixed_seeds_alone_are_certified_behind_a_giant_part():
+    graph = wm.generate(600, 3000, directed=False, probability=0.4, seed=1)
+    catalog = wm.Catalog.from_utilities({"a": 1, "b": 0.5})
+    result = wm.solve(graph, catalog, {"a": 0}, fixed={"b": [0]}, epsilon=0.4, seed=0)
+    assert not result.allocation["a"]
+    assert result.certificate.upper_bound >= 0.95 * result.welfare.mean > 100

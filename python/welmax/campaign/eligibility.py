@@ -100,8 +100,8 @@ class Eligibility(Option):
     def of_any(self, items: Iterable[int]) -> Eligible:
         """Return the nodes that are eligible for at least one of the items."""
         groups = self.groups(items)
-        if len(groups) == 1:
-            return groups[0]
+        if len(groups) <= 1:
+            return groups[0] if groups else np.empty(0, np.uint32)
         limited = [nodes for nodes in groups if nodes is not None]
         return np.unique(np.concatenate(limited)) if len(limited) == len(groups) else None
 
