@@ -65,7 +65,7 @@ def meet_every_large_set(backend: Backend, seeds: list[int], trials: int) -> boo
     while met < trials:
         counts = set_sizes(backend, seeds, _core.MAX_NODES, begin, end)
         met += int(counts[0])
-        # Seeds that lie in fewer sets than the smallest giant part would may never be met enough.
+        # Give up on seeds that are met more rarely than any giant part is, or this may never end.
         if counts[LARGE.bit_length() :].any() or end > _MOST_SAMPLES * (met + 1):
             return False
         begin, end = end, math.ceil(end * min(4, (trials + _FIRST_SAMPLES) / max(met, 1)))

@@ -119,8 +119,13 @@ class Searcher:
         roots = pools.roots
         work = pools.work + tuning.side_share * roots * self._pilot.cost_per_root
         searched = Searched(
-            step, roots, lead=found.lead, blindness=found.blindness, error=found.error
-        )._replace(last_lag=incumbent.lag)
+            step,
+            roots,
+            lead=found.lead,
+            blindness=found.blindness,
+            error=found.error,
+            last_lag=incumbent.lag,
+        )
         terms = Terms(self._indifference(searched), tuning.side_share**2 * work)
         has_improved = incumbent.challenge(
             found.finalists,
